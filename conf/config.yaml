@@ -1,0 +1,27 @@
+defaults:
+  - _self_
+  - scale: paper
+  - search: paper
+  - runtime: ray
+
+# Any of makespan, load_balance, cost, energy, total_workload, max_workload.
+# null: the first four, or for a shop without rates the makespan and the two workloads.
+objectives: null
+
+model:
+  max: rank  # or componentwise
+  idle: until_last  # or horizon, between
+
+# Whichever comes first. With none given, 200 generations.
+stop:
+  generations: null
+  seconds: null
+  stall: null  # Generations without a better front.
+
+archive:
+  size: 100
+
+seed: 1
+
+out: null  # null: runs/<shop>-<date>-<time>
+overwrite: false  # Whether an earlier run in `out` may be replaced.

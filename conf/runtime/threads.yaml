@@ -1,0 +1,2 @@
+# A thread per island, in this process. Starts at once.
+name: threads

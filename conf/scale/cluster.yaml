@@ -1,0 +1,3 @@
+# For several machines.
+islands: 64
+fish: 10

@@ -1,0 +1,3 @@
+# For two to four cores.
+islands: 4
+fish: 10

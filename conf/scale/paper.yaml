@@ -1,0 +1,3 @@
+# The paper's setting.
+islands: 5
+fish: 40

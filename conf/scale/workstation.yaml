@@ -1,0 +1,3 @@
+# For eight to sixteen cores.
+islands: 16
+fish: 10

@@ -1,0 +1,36 @@
+"""Pareto fronts of schedules for remanufacturing shops with uncertain times.
+
+The names here are the whole public interface. Every module below this one is private.
+"""
+
+from islands._result import Result, Solution
+from islands._solve import solve
+from islands._version import __version__
+from islands.formats.read import paper_shop, read_shop
+from islands.search.settings import Scale, Stop
+from islands.shop.errors import InputError, RunError
+from islands.shop.fuzzy import Triangle
+from islands.shop.model import Model
+from islands.shop.replay import Timetable, replay
+from islands.shop.shop import Job, Machine, Operation, Shop
+
+__all__ = [
+    "InputError",
+    "Job",
+    "Machine",
+    "Model",
+    "Operation",
+    "Result",
+    "RunError",
+    "Scale",
+    "Shop",
+    "Solution",
+    "Stop",
+    "Timetable",
+    "Triangle",
+    "__version__",
+    "paper_shop",
+    "read_shop",
+    "replay",
+    "solve",
+]

@@ -1,0 +1,75 @@
+"""The Python entry point."""
+
+from collections.abc import Iterable
+
+from islands._result import Result
+from islands.search.settings import Scale, Settings, Stop, named_search
+from islands.shop.errors import InputError
+from islands.shop.model import Model, choose_objectives
+from islands.shop.shop import Shop
+
+
+def solve(
+    shop: Shop,
+    stop: Stop | None = None,
+    *,
+    objectives: Iterable[str] | None = None,
+    model: Model | None = None,
+    search: str = "paper",
+    scale: Scale | None = None,
+    seed: int = 1,
+    archive_size: int = 100,
+    runtime: str = "threads",
+) -> Result:
+    """Search for the schedules that best trade the objectives against each other.
+
+    Ctrl-C ends the search after the current generation, and the front so far is returned.
+
+    Parameters
+    ----------
+    shop
+        The shop to schedule.
+    stop
+        When to end; by default after 200 generations.
+    objectives
+        Any of ``makespan``, ``load_balance``, ``cost``, ``energy``, ``total_workload`` and
+        ``max_workload``. By default the first four, or for a shop without rates the makespan and
+        the two workloads.
+    model
+        By default ``Model()``.
+    search
+        ``"paper"``, or one of its baselines, ``"paper_single"`` and ``"paper_ga"``.
+    scale
+        By default five islands of 40 fish.
+    seed
+        The same seed and number of generations give the same schedules, on any runtime.
+    archive_size
+        The most schedules to return.
+    runtime
+        ``"threads"``, or ``"ray"``. That uses a Ray which is already initialised and leaves it
+        running, or else starts one on this machine and stops it again.
+
+    Raises
+    ------
+    InputError
+        If a setting is impossible.
+
+    Examples
+    --------
+    >>> from islands import Job, Shop
+    >>> shop = Shop([Job("Pump", [{"Lathe": 4, "Mill": 5}]), Job("Axle", [{"Lathe": (2, 3, 6)}])])
+    >>> solve(shop, Stop(generations=5), objectives=["makespan"]).recommended.values
+    {'makespan': 5.0}
+    """
+    # Imported late, so that `import islands` does not wait for Numba.
+    from islands._run import run
+    from islands.runtime.places import Runtime
+
+    stop, model, scale = stop or Stop(), model or Model(), scale or Scale()
+    for value, kind in ((shop, Shop), (stop, Stop), (model, Model), (scale, Scale)):
+        if not isinstance(value, kind):
+            name = kind.__name__
+            raise InputError(f"{name.lower()}: expected an islands.{name}, got {value!r}")
+    chosen = choose_objectives(shop, objectives)
+    settings = Settings(chosen, model, named_search(search), scale, seed, archive_size)
+    return run(shop, settings, stop, Runtime(runtime))

@@ -1,0 +1,56 @@
+"""A run's folder: never taken from an earlier run unasked, nor shared by two at once."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from islands.shop.errors import InputError
+
+RESULT = "result.json"
+FRONT = "front.csv"
+SCHEDULE = "schedule.csv"
+FRONT_PICTURE = "front.png"
+GANTT_PICTURE = "gantt.png"
+SHOP = "shop.json"
+CONFIG = "config.yaml"
+EVENTS = "tensorboard"
+_RUN_FILES = (RESULT, FRONT, SCHEDULE, FRONT_PICTURE, GANTT_PICTURE, SHOP, CONFIG, EVENTS)
+_LOCK = ".lock"
+
+
+@contextmanager
+def claimed(folder: Path, overwrite: bool) -> Iterator[Path]:
+    """Hold the folder for a new run. Overwriting removes an earlier run's files and no others."""
+    with held(folder):
+        if not overwrite and any(path.name != _LOCK for path in folder.iterdir()):
+            raise InputError(
+                f"{folder}: already holds files; choose another folder, or allow an earlier run "
+                "there to be replaced with overwrite=true"
+            )
+        for path in (folder / name for name in _RUN_FILES):
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink(missing_ok=True)
+        yield folder
+
+
+@contextmanager
+def held(folder: Path) -> Iterator[None]:
+    """Keep other runs out of the folder. The system lets go if this process is killed."""
+    lock = FileLock(folder / _LOCK)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"{folder}: another run is writing to this folder") from None
+    except OSError as error:
+        raise InputError(f"{folder}: expected a folder to write to: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        (folder / _LOCK).unlink(missing_ok=True)
+        lock.release()

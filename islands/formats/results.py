@@ -1,0 +1,80 @@
+"""A result as files: `result.json`, `front.csv` and `schedule.csv`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from islands.formats.writing import replacing, write_csv
+from islands.shop.fuzzy import Triangle
+from islands.shop.replay import Timetable
+from islands.shop.shop import Shop
+
+if TYPE_CHECKING:
+    from islands._result import Result
+
+FORMAT = 1
+
+
+def write_result(result: Result, path: Path) -> None:
+    head = {
+        "format": FORMAT,
+        "objectives": result.objectives,
+        "model": asdict(result.model),
+        "jobs": [job.name for job in result.shop.jobs],
+        "machines": [machine.name for machine in result.shop.machines],
+        "run": asdict(result.run),
+        "recommended": result.recommended.id,
+    }
+    # A line per solution: readable, and a large front is never in memory as Python lists.
+    with replacing(path) as file:
+        file.write(json.dumps(head).encode()[:-1] + b',\n"solutions": [')
+        for solution in result.solutions:
+            entry = {
+                "id": solution.id,
+                "values": solution.values,
+                "makespan": solution.makespan,
+                "sequence": solution.sequence.tolist(),
+                "assignment": solution.assignment.tolist(),
+            }
+            file.write(b"\n" if solution is result.solutions[0] else b",\n")
+            file.write(json.dumps(entry, separators=(",", ":")).encode())
+        file.write(b"\n]}\n")
+
+
+def write_front(result: Result, path: Path) -> None:
+    recommended = result.recommended
+    header = ["id", *result.objectives, *_triangle_columns("makespan"), "recommended"]
+    rows = [
+        [s.id, *s.values.values(), *s.makespan, "yes" if s is recommended else ""]
+        for s in result.solutions
+    ]
+    write_csv(path, [header, *rows])
+
+
+def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
+    """A header, and a row per operation in the order in which they start."""
+    jobs = {job.name: job for job in shop.jobs}
+    labelled = any(operation.label for operation in shop.operations)
+    yield [
+        *("job", "operation", "machine", "planned_start", "planned_end"),
+        *_triangle_columns("start"),
+        *_triangle_columns("end"),
+        *("start", "end"),
+        *["label"] * labelled,
+    ]
+    for task in sorted(timetable.tasks, key=lambda task: task.planned_start):
+        yield [
+            *(task.job, task.operation, task.machine, task.planned_start, task.planned_end),
+            *task.start,
+            *task.end,
+            *("", ""),
+            *[jobs[task.job].operations[task.operation - 1].label] * labelled,
+        ]
+
+
+def _triangle_columns(name: str) -> list[str]:
+    return [f"{name}_{component}" for component in Triangle._fields]

@@ -1,0 +1,1 @@
+"""Compiled loops, arrays in and arrays out. Private: use the names in `islands`."""

@@ -1,0 +1,141 @@
+"""Shops and schedules as the arrays that kernels work on."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from islands.kernels.jit import inner, view
+from islands.shop.model import IDLE_RULES, OBJECTIVES, Model
+from islands.shop.shop import Shop
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+# Unsigned, because Numba then leaves out its check for negative indices.
+Indices: TypeAlias = NDArray[np.uint32]
+
+MAKESPAN, LOAD_BALANCE, COST, ENERGY, TOTAL_WORKLOAD, MAX_WORKLOAD = range(len(OBJECTIVES))
+UNTIL_LAST, HORIZON, BETWEEN = range(len(IDLE_RULES))
+
+
+class PackedShop(NamedTuple):
+    """A shop, a model and the objectives to minimise.
+
+    Operations are numbered job after job. An option is an operation on one of its machines.
+    Times are in ticks, chosen so that they are whole numbers and add without rounding.
+    """
+
+    first_operation: Indices  # Per job, and one more to end the last job.
+    job: Indices  # Per operation.
+    first_option: Indices  # Per operation, and one more.
+    machine: Indices  # Per option.
+    time: Floats  # Per option: the expected time.
+    triangle: Floats  # Per option: optimistic, likely and pessimistic time.
+    power: Floats  # Per machine, like the next two.
+    idle_power: Floats
+    cost_rate: Floats
+    objectives: Indices
+    ticks: float  # Per unit of the user's time.
+    componentwise: bool
+    idle_rule: int
+
+
+class Fish(NamedTuple):
+    """One schedule, and its value in each of the shop's objectives."""
+
+    sequence: Indices  # Jobs.
+    choices: Indices  # Per operation: its option.
+    values: Floats
+
+
+class School(NamedTuple):
+    """Many fish, one in each row."""
+
+    sequences: Indices
+    choices: Indices
+    values: Floats
+
+
+def pack_shop(shop: Shop, model: Model, objectives: Sequence[str]) -> PackedShop:
+    index = {machine.name: k for k, machine in enumerate(shop.machines)}
+    lengths = [len(job.operations) for job in shop.jobs]
+    # Sorted, so that a search does not depend on the order in which a file lists the options.
+    options = [sorted((index[m], t) for m, t in step.times.items()) for step in shop.operations]
+    first_option = np.cumsum([0, *map(len, options)], dtype=np.uint32)
+    triangles = np.array([time for choices in options for _, time in choices], np.float64)
+    horizon = float(np.maximum.reduceat(triangles[:, 2], first_option[:-1].astype(int)).sum())
+    triangles, ticks = _in_ticks(triangles, horizon)
+    return PackedShop(
+        first_operation=np.cumsum([0, *lengths], dtype=np.uint32),
+        job=np.repeat(np.arange(len(lengths), dtype=np.uint32), lengths),
+        first_option=first_option,
+        machine=np.array([k for choices in options for k, _ in choices], np.uint32),
+        time=(triangles[:, 0] + 2 * triangles[:, 1] + triangles[:, 2]) / 4,
+        triangle=triangles,
+        power=np.array([machine.power for machine in shop.machines]),
+        idle_power=np.array([machine.idle_power for machine in shop.machines]),
+        cost_rate=np.array([machine.cost_rate for machine in shop.machines]),
+        objectives=np.array([OBJECTIVES.index(name) for name in objectives], np.uint32),
+        ticks=ticks,
+        componentwise=model.max == "componentwise",
+        idle_rule=IDLE_RULES.index(model.idle),
+    )
+
+
+def _in_ticks(times: Floats, horizon: float) -> tuple[Floats, float]:
+    """Scale decimal times to whole numbers, if even their longest sum then stays exact."""
+    for decimals in range(16):
+        ticks = 10.0**decimals
+        if 4 * horizon * ticks > 2**53:
+            break
+        whole = np.rint(times * ticks)
+        if np.array_equal(whole / ticks, times):
+            return whole, ticks
+    return times, 1.0
+
+
+def new_school(shop: PackedShop, size: int) -> School:
+    genes = size, len(shop.job)
+    values = np.zeros((size, len(shop.objectives)))
+    return School(np.zeros(genes, np.uint32), np.zeros(genes, np.uint32), values)
+
+
+def take(school: School, rows: Ints | Flags | slice) -> School:
+    return School(school.sequences[rows], school.choices[rows], school.values[rows])
+
+
+def join(*schools: School) -> School:
+    return School(*(np.concatenate(parts) for parts in zip(*schools, strict=True)))
+
+
+def assignment_of(shop: PackedShop, fish: Fish) -> Indices:
+    """The fish's machines, side by side with its sequence."""
+    assignment = np.empty_like(fish.choices)
+    assignment[np.argsort(fish.sequence, kind="stable")] = shop.machine[fish.choices]
+    return assignment
+
+
+@view
+def fish_at(school: School, row: int) -> Fish:
+    return Fish(school.sequences[row], school.choices[row], school.values[row])
+
+
+@inner
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@inner
+def fill(target: NDArray[Any], value: float) -> None:
+    for i in range(len(target)):
+        target[i] = value
+
+
+@inner
+def copy_fish(source: Fish, target: Fish) -> None:
+    copy(source.sequence, target.sequence)
+    copy(source.choices, target.choices)
+    copy(source.values, target.values)

@@ -1,0 +1,85 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import getpass
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+from platformdirs import user_cache_path
+
+from islands.shop.errors import RunError
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_SOURCE = Path(__file__).parent
+
+
+def kernel(function: F) -> F:
+    """Compile an entry point: callable from Python, cached on disk, free of the GIL."""
+    # Numba reads this setting once, here, so other code in the process keeps its own.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    try:
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return cast(F, numba.njit(cache=True, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def inner(function: F) -> F:
+    """Compile a function for kernels to call. It cannot allocate, and must not return an array.
+
+    In exchange it counts no references, which would otherwise cost more than the loops do.
+    """
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(F, register_jitable(**options)(function))
+
+
+def view(function: F) -> F:
+    """Compile, into each caller, a function that returns views of its arguments."""
+    return cast(F, register_jitable(inline="always")(function))
+
+
+@cache
+def cache_root() -> Path:
+    """The first folder that can be written to, of those that may hold compiled code."""
+    for folder in _cache_roots():
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    raise RunError("found no folder to keep compiled code in; set NUMBA_CACHE_DIR to one")
+
+
+@cache
+def cache_folder() -> Path:
+    """A folder for this version of all kernels: Numba notices changes to a kernel's file only."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(_SOURCE.glob("*.py")):
+        digest.update(path.read_bytes())
+    folder = cache_root() / f"islands-{digest.hexdigest()[:16]}"
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+def _cache_roots() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen).absolute()
+    yield _SOURCE / "__pycache__"
+    yield user_cache_path("islands")
+    # Numba unpickles what it finds, so a folder that another user planted must not be used.
+    shared = Path(tempfile.gettempdir()) / f"islands-{_user()}"
+    shared.mkdir(mode=0o700, exist_ok=True)
+    if not hasattr(os, "getuid") or shared.lstat().st_uid == os.getuid():
+        yield shared
+
+
+def _user() -> str:
+    return str(os.getuid()) if hasattr(os, "getuid") else getpass.getuser()

@@ -1,0 +1,90 @@
+"""What the person at the terminal sees during and after a run."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console, Group
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from islands.formats import folder as names
+from islands.report.words import counted, figure, title
+from islands.search.archive import Summary
+from islands.search.loop import Progress, shares_used
+from islands.search.settings import Stop
+
+if TYPE_CHECKING:
+    from islands._result import Result
+
+
+def new_console() -> Console:
+    """A console that takes users' names as they are, and never folds a line of a log."""
+    console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+    if not console.is_terminal:
+        console.width = 200
+    return console
+
+
+class ProgressView:
+    """A bar with the best values so far; when piped, a plain line now and then."""
+
+    def __init__(self, console: Console, objectives: Sequence[str], stop: Stop) -> None:
+        self._console = console
+        self._objectives = objectives
+        self._stop = stop
+        self._live = Live(console=console, auto_refresh=False, transient=True)
+        self._next_seconds = 0.0
+
+    def __call__(self, progress: Progress, summary: Summary) -> None:
+        if progress.seconds < self._next_seconds:
+            return
+        pairs = zip(self._objectives, progress.best, strict=True)
+        best = ", ".join(f"{title(name)} {figure(value)}" for name, value in pairs)
+        where = (
+            f"generation {progress.generation:,}, {progress.seconds:.1f} s, "
+            f"{counted(len(summary.front), 'schedule')}"
+        )
+        if self._console.is_terminal:
+            done = min(1.0, max(shares_used(self._stop, progress).values()))
+            line = Table.grid(padding=(0, 1))
+            line.add_row(ProgressBar(1, done, width=24), f"{done:.0%}", where)
+            self._live.start()
+            self._live.update(Group(line, Text(f"best: {best}")), refresh=True)
+            self._next_seconds = progress.seconds + 0.2
+        else:
+            self._console.print(f"{where}; best: {best}")
+            self._next_seconds = progress.seconds + min(60, max(1, progress.seconds / 5))
+
+    def close(self) -> None:
+        self._live.stop()
+
+
+def show_result(console: Console, result: Result, folder: Path) -> None:
+    run = result.run
+    ending = "Interrupted after" if run.stopped_by == "interrupt" else "Searched"
+    console.print(
+        f"{ending} {counted(run.generations, 'generation')} in {run.search_seconds:.1f} s "
+        f"(start-up {run.startup_seconds:.1f} s) and kept "
+        f"{counted(len(result.solutions), 'schedule')}."
+    )
+    table = Table("", box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in ("id", *map(title, result.objectives)):
+        table.add_column(heading, justify="right", overflow="fold")
+    rows = {"recommended": result.recommended}
+    if len(result.solutions) > 1:
+        rows |= {f"best {title(name)}": result.best(name) for name in result.objectives}
+    for label, solution in rows.items():
+        cells = label, str(solution.id), *map(figure, solution.values.values())
+        table.add_row(*cells, style="bold" if label == "recommended" else None)
+    console.print(table, soft_wrap=False)
+    console.print(f"Files are in {folder}")
+    console.print(f"  {names.SCHEDULE}, {names.GANTT_PICTURE}   the recommended schedule")
+    console.print(f"  {names.FRONT}, {names.FRONT_PICTURE}      all schedules, by their values")
+    console.print(f"Curves: tensorboard --logdir {shlex.quote(str(folder))}")

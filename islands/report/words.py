@@ -1,0 +1,19 @@
+"""Names and numbers as people read them."""
+
+import math
+
+
+def title(objective: str) -> str:
+    return objective.replace("_", " ")
+
+
+def figure(value: float) -> str:
+    """Five significant digits, or all the whole ones."""
+    if not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.5g}"
+    text = f"{value:,.{max(0, 4 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""Where islands live: threads or Ray actors. Private: use the names in `islands`."""

@@ -1,0 +1,50 @@
+"""Compiling a search's kernels, or loading them, before the clock starts."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from filelock import FileLock
+
+from islands.kernels.arrays import fish_at, pack_shop
+from islands.kernels.decode import makespan_triangle, new_ledger
+from islands.kernels.jit import cache_folder
+from islands.search.archive import Archive
+from islands.search.kinds import island_kind, new_island
+from islands.search.settings import Scale, Settings
+from islands.shop.generate import generate_shop
+from islands.shop.model import OBJECTIVES
+
+_loaded: set[Path] = set()
+
+
+def needs_compiling(settings: Settings) -> bool:
+    return not _receipt(settings).exists()
+
+
+def warm_up(settings: Settings) -> None:
+    """Have the kernels ready in this process. Of all that share a cache, only one compiles."""
+    receipt = _receipt(settings)
+    if receipt in _loaded:
+        return
+    if not receipt.exists():
+        with FileLock(cache_folder() / "compiling.lock"):
+            if not receipt.exists():
+                _rehearse(settings)
+                receipt.touch()
+    _rehearse(settings)
+    _loaded.add(receipt)
+
+
+def _receipt(settings: Settings) -> Path:
+    return cache_folder() / f"{island_kind(settings).__name__}.compiled"
+
+
+def _rehearse(settings: Settings) -> None:
+    """Search a toy shop, far enough to call every kernel."""
+    search = type(settings.search)()
+    toy = replace(settings, objectives=OBJECTIVES[:2], search=search, scale=Scale(1, 4))
+    shop = pack_shop(generate_shop(jobs=2, machines=3, seed=0), toy.model, toy.objectives)
+    island, archive = new_island(shop, toy, 0), Archive(shop, replace(toy, archive_size=2))
+    for generation in range(2):
+        archive.merge([island.step(generation, archive.migrations(generation)[0])])
+    makespan_triangle(shop, fish_at(archive.school, 0), new_ledger(shop))

@@ -1,0 +1,1 @@
+"""The method: islands, the archive and the loop. Private: use the names in `islands`."""

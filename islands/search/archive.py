@@ -1,0 +1,76 @@
+"""The central archive: the best schedules of all islands, and the source of their elites."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.arrays import Floats, Ints, PackedShop, School, join, new_school, take
+from islands.kernels.pareto import dispersion, non_dominated
+from islands.search.island import Catch, Migration, State
+from islands.search.quality import hypervolume, shop_bounds
+from islands.search.settings import Settings
+
+
+class Summary(NamedTuple):
+    """How a generation went."""
+
+    front: Floats
+    hypervolume: float
+    evaluations: int
+    tried: Ints  # Per behaviour, like the next.
+    succeeded: Ints
+    diversity: Floats  # Per island, like the next.
+    contribution: Ints  # Schedules in the archive that the island found.
+
+
+class Archive:
+    def __init__(self, shop: PackedShop, settings: Settings) -> None:
+        self.settings = settings
+        self.bounds = shop_bounds(shop)
+        self.school = new_school(shop, 0)
+        self.finders = np.zeros(0, np.int64)
+
+    def merge(self, catches: Sequence[Catch]) -> Summary:
+        """Take in each island's candidates, drop the dominated, and truncate by dispersion."""
+        schools = [self.school, *(catch.candidates for catch in catches)]
+        values = np.concatenate([school.values for school in schools])
+        kept = np.flatnonzero(non_dominated(values))
+        if len(kept) > self.settings.archive_size:
+            kept = kept[self._most_dispersed(values[kept])]
+
+        # Genes are copied only for the survivors: with many islands, most candidates are not.
+        edges = np.cumsum([0, *(len(school.values) for school in schools)])
+        rows = np.split(kept, np.searchsorted(kept, edges[1:-1]))
+        self.school = join(*map(take, schools, map(np.subtract, rows, edges)))
+        finders = np.repeat(np.arange(len(catches)), np.diff(edges)[1:])
+        self.finders = np.concatenate([self.finders, finders])[kept]
+        return Summary(
+            front=self.school.values,
+            hypervolume=hypervolume(self.school.values, self.bounds),
+            evaluations=sum(int(catch.tally.evaluations[0]) for catch in catches),
+            tried=np.sum([catch.tally.tried for catch in catches], axis=0),
+            succeeded=np.sum([catch.tally.succeeded for catch in catches], axis=0),
+            diversity=np.array([catch.diversity for catch in catches]),
+            contribution=np.bincount(self.finders, minlength=len(catches)),
+        )
+
+    def migrations(self, generation: int) -> list[Migration]:
+        """Random elites for each island to take into this generation."""
+        islands, size = self.settings.islands, len(self.finders)
+        # The archive draws as if it were one more island.
+        seeds = np.random.SeedSequence(self.settings.seed, spawn_key=(islands, generation))
+        lots = np.random.Generator(np.random.PCG64(seeds)).random((islands, size))
+        chosen = np.argsort(lots, axis=1)[:, : self.settings.search.elites]
+        return [Migration(take(self.school, rows), self.school.values) for rows in chosen]
+
+    def state(self) -> State:
+        return {**self.school._asdict(), "finders": self.finders}
+
+    def restore(self, state: State) -> None:
+        self.school = School(*(state[name] for name in School._fields))
+        self.finders = state["finders"]
+
+    def _most_dispersed(self, values: Floats) -> Ints:
+        order = np.argsort(-dispersion(values), kind="stable")
+        return np.sort(order[: self.settings.archive_size])

@@ -1,0 +1,67 @@
+"""What every kind of island does in a generation, and what it trades with the archive."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+from numpy.typing import NDArray
+
+from islands.kernels.arrays import Floats, PackedShop, School, new_school, take
+from islands.kernels.chance import Stream, new_stream
+from islands.kernels.operators import diversity
+from islands.kernels.pareto import non_dominated_beyond
+from islands.kernels.tally import BEHAVIOURS, Tally, new_tally
+from islands.search.settings import Settings
+
+State: TypeAlias = dict[str, NDArray[Any]]
+
+
+class Migration(NamedTuple):
+    """From the archive to an island."""
+
+    elites: School
+    front: Floats  # The archive's values, so that the island sends nothing they cover.
+
+
+class Catch(NamedTuple):
+    """From an island to the archive."""
+
+    candidates: School
+    tally: Tally
+    diversity: float
+
+
+class Island(ABC):
+    """A subpopulation. Its next state follows from its state, the generation and the migration."""
+
+    behaviours: ClassVar[tuple[str, ...]] = BEHAVIOURS
+
+    def __init__(self, shop: PackedShop, settings: Settings, index: int) -> None:
+        self.shop = shop
+        self.settings = settings
+        self.index = index
+        self.school = new_school(shop, settings.fish)
+
+    def step(self, generation: int, migration: Migration) -> Catch:
+        """Live one generation. Generation 0 makes the first population."""
+        stream = new_stream(self.settings.seed, self.index, generation)
+        tally = new_tally(len(self.behaviours))
+        if generation == 0:
+            found = self.populate(tally, stream)
+        else:
+            found = self.evolve(migration, tally, stream)
+        candidates = take(found, non_dominated_beyond(migration.front, found.values))
+        return Catch(candidates, tally, diversity(self.school))
+
+    @abstractmethod
+    def populate(self, tally: Tally, stream: Stream) -> School:
+        """Fill the school, and return what the archive should consider."""
+
+    @abstractmethod
+    def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
+        """Move the school on, and return what the archive should consider."""
+
+    def state(self) -> State:
+        return {name: array.copy() for name, array in self.school._asdict().items()}
+
+    def restore(self, state: State) -> None:
+        self.school = School(*(state[name].copy() for name in School._fields))

@@ -1,0 +1,16 @@
+"""Which kind of island each search uses."""
+
+from islands.kernels.arrays import PackedShop
+from islands.search.island import Island
+from islands.search.paper import GeneticIsland, SwarmIsland
+from islands.search.settings import GeneticSearch, PaperSearch, Settings
+
+_KINDS: dict[type, type[Island]] = {PaperSearch: SwarmIsland, GeneticSearch: GeneticIsland}
+
+
+def island_kind(settings: Settings) -> type[Island]:
+    return _KINDS[type(settings.search)]
+
+
+def new_island(shop: PackedShop, settings: Settings, index: int) -> Island:
+    return island_kind(settings)(shop, settings, index)

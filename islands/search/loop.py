@@ -1,0 +1,100 @@
+"""The one generation loop, whatever the search and wherever the islands live."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from islands.kernels.arrays import School
+from islands.kernels.pareto import ROUNDING
+from islands.search.archive import Summary
+from islands.search.island import State
+from islands.search.settings import DEFAULT_GENERATIONS, Stop
+
+
+class Snapshot(NamedTuple):
+    """All that a search remembers between two generations."""
+
+    generation: int
+    islands: list[State]
+    archive: State
+
+
+class Archipelago(Protocol):
+    """The islands and their archive."""
+
+    def advance(self, generation: int) -> Summary:
+        """Send elites to the islands, let each live a generation, and merge what they found."""
+
+    def front(self) -> School: ...
+
+    def snapshot(self) -> Snapshot: ...
+
+    def restore(self, snapshot: Snapshot) -> None: ...
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a run stands after a generation, counted from its beginning."""
+
+    generation: int = -1
+    seconds: float = 0.0
+    evaluations: int = 0
+    best: tuple[float, ...] = ()
+    record_hypervolume: float = 0.0
+    stalled: int = 0
+
+    def after(self, summary: Summary, seconds: float) -> "Progress":
+        best = summary.front.min(axis=0)
+        # Against the record, since truncation can trade schedules back and forth for ever.
+        improved = (
+            not self.best
+            or summary.hypervolume > self.record_hypervolume * (1 + ROUNDING)
+            or bool(np.any(best * (1 + ROUNDING) < self.best))
+        )
+        return Progress(
+            generation=self.generation + 1,
+            seconds=seconds,
+            evaluations=self.evaluations + summary.evaluations,
+            best=tuple(best.tolist()),
+            record_hypervolume=max(self.record_hypervolume, summary.hypervolume),
+            stalled=0 if improved else self.stalled + 1,
+        )
+
+
+def shares_used(stop: Stop, progress: Progress) -> dict[str, float]:
+    """How much of each limit the run has used. It ends when one reaches 1."""
+    limits = {
+        "generations": (progress.generation, stop.generations),
+        "seconds": (progress.seconds, stop.seconds),
+        "stall": (progress.stalled, stop.stall),
+    }
+    if stop == Stop():
+        limits["generations"] = progress.generation, DEFAULT_GENERATIONS
+    return {
+        name: used / limit if limit else 1.0
+        for name, (used, limit) in limits.items()
+        if limit is not None
+    }
+
+
+def limit_reached(stop: Stop, progress: Progress) -> str | None:
+    """The name of a limit that ends the run. The first population always completes."""
+    if progress.generation < 0:
+        return None
+    return next((name for name, used in shares_used(stop, progress).items() if used >= 1), None)
+
+
+def generations(
+    archipelago: Archipelago, stop: Stop, progress: Progress, interrupted: Callable[[], bool]
+) -> Iterator[tuple[Progress, Summary]]:
+    """Run the search on from `progress`, and yield after each generation."""
+    began = time.perf_counter() - progress.seconds
+    while not limit_reached(stop, progress):
+        summary = archipelago.advance(progress.generation + 1)
+        progress = progress.after(summary, time.perf_counter() - began)
+        yield progress, summary
+        if interrupted():
+            return

@@ -1,0 +1,127 @@
+"""What a run is asked to do. Errors name each setting by its key on the command line."""
+
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from islands.shop.errors import InputError, as_number, check_choice, check_whole
+from islands.shop.model import Model
+
+DEFAULT_GENERATIONS = 200
+MOST_ISLANDS = 1024
+MOST_FISH = 2000
+LARGEST_ARCHIVE = 2000
+
+
+@dataclass(frozen=True)
+class Stop:
+    """When a run ends: at the first limit that it reaches, always on a whole generation.
+
+    Parameters
+    ----------
+    generations
+        Not counting the first population. With no limit given at all, 200.
+    seconds
+        Of search, from when the first population is begun. Start-up comes before that.
+    stall
+        Generations in a row without a better front.
+    """
+
+    generations: int | None = None
+    seconds: float | None = None
+    stall: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.generations is not None:
+            check_whole("stop.generations", self.generations, 0)
+        if self.seconds is not None:
+            as_number("stop.seconds", self.seconds)
+        if self.stall is not None:
+            check_whole("stop.stall", self.stall, 1)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How many islands search side by side, and how many fish each has."""
+
+    islands: int = 5
+    fish: int = 40
+
+    def __post_init__(self) -> None:
+        check_whole("scale.islands", self.islands, 1, MOST_ISLANDS)
+        check_whole("scale.fish", self.fish, 2, MOST_FISH)
+
+
+@dataclass(frozen=True)
+class PaperSearch:
+    """The paper's fish swarm; see conf/search/paper.yaml."""
+
+    name: str = "paper"
+    visual: float = 0.93
+    crowding: float = 0.8
+    tries: int = 15
+    elites: int = 4
+
+    def __post_init__(self) -> None:
+        as_number("search.visual", self.visual, most=100)
+        as_number("search.crowding", self.crowding, most=1)
+        check_whole("search.tries", self.tries, 0, 10_000)
+        check_whole("search.elites", self.elites, 0, LARGEST_ARCHIVE)
+
+
+@dataclass(frozen=True)
+class GeneticSearch:
+    """The paper's genetic baseline; see conf/search/paper_ga.yaml."""
+
+    name: str = "paper_ga"
+    crossover: float = 0.8
+    mutation: float = 0.01
+    elites: int = 4
+
+    def __post_init__(self) -> None:
+        as_number("search.crossover", self.crossover, most=1)
+        as_number("search.mutation", self.mutation, most=1)
+        check_whole("search.elites", self.elites, 0, LARGEST_ARCHIVE)
+
+
+Search: TypeAlias = PaperSearch | GeneticSearch
+
+SEARCHES: dict[str, type[Search]] = {
+    "paper": PaperSearch,
+    "paper_single": PaperSearch,
+    "paper_ga": GeneticSearch,
+}
+
+
+def named_search(name: str, **tuning: float) -> Search:
+    check_choice("search", name, SEARCHES)
+    return SEARCHES[name](name, **tuning)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that decides which schedules a generation holds, the shop apart."""
+
+    objectives: tuple[str, ...]
+    model: Model = field(default_factory=Model)
+    search: Search = field(default_factory=PaperSearch)
+    scale: Scale = field(default_factory=Scale)
+    seed: int = 1
+    archive_size: int = 100
+
+    def __post_init__(self) -> None:
+        check_whole("seed", self.seed, 0)
+        check_whole("archive.size", self.archive_size, len(self.objectives), LARGEST_ARCHIVE)
+        if self.fish > MOST_FISH:
+            raise InputError(
+                f"scale: expected at most {MOST_FISH:,} fish in all for paper_single, "
+                f"got {self.fish:,}"
+            )
+
+    @property
+    def islands(self) -> int:
+        return 1 if self.search.name == "paper_single" else self.scale.islands
+
+    @property
+    def fish(self) -> int:
+        """On each island; `paper_single` has those of all islands on one."""
+        return self.scale.fish * self.scale.islands // self.islands

@@ -1,0 +1,1 @@
+"""The problem: times, shops and the replay. Private: use the names in `islands`."""

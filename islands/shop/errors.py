@@ -1,0 +1,45 @@
+"""The errors that users are meant to see, and checks that raise them."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+from numbers import Integral, Real
+
+# Squares and sums of anything below this stay finite, in TensorBoard's float32 too.
+LARGEST_NUMBER = 1e18
+
+
+class InputError(ValueError):
+    """A shop, a file or a setting is wrong. The message names the place and the cause."""
+
+
+class RunError(RuntimeError):
+    """A run could not start or go on, through no fault of its input."""
+
+
+def suggest(word: object, choices: Collection[str]) -> str:
+    """Return " (did you mean ...?)" if one of the choices is close to the word."""
+    close = get_close_matches(str(word), choices, n=1)
+    return f" (did you mean {close[0]}?)" if close else ""
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(
+            f"{name}: expected one of {', '.join(choices)}, got {value!r}{suggest(value, choices)}"
+        )
+
+
+def check_whole(name: str, value: object, least: int, most: int = 2**63 - 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name}: expected a whole number of at least {least}, got {value!r}")
+    if int(value) > most:
+        raise InputError(f"{name}: expected a whole number from {least} to {most:,}, got {value}")
+
+
+def as_number(name: str, value: object, most: float = LARGEST_NUMBER) -> float:
+    """Return the value as a float, if it is a number from 0 to `most`."""
+    if type(value) is float and 0 <= value <= most:  # Spares large shops the slow check below.
+        return value
+    if isinstance(value, Real) and not isinstance(value, bool) and value <= most and not value < 0:
+        return float(value)
+    raise InputError(f"{name}: expected a number from 0 to {most:g}, got {value!r}")

@@ -1,0 +1,52 @@
+import os
+import signal
+from pathlib import Path
+
+import psutil
+import pytest
+import ray
+
+from islands import Scale, Stop, solve
+from islands.runtime.embedded import embedded_ray
+from islands.search.settings import SEARCHES
+
+
+@pytest.fixture(scope="class")
+def callers_ray():
+    with embedded_ray():
+        yield
+
+
+@pytest.mark.usefixtures("callers_ray")
+class TestOnARunningRay:
+    @pytest.mark.parametrize("search", SEARCHES)
+    def test_actors_give_the_schedules_of_threads(self, paper, search):
+        options = {"search": search, "scale": Scale(3, 8), "seed": 7}
+        on_ray = solve(paper, Stop(8), runtime="ray", **options)
+        assert on_ray.solutions == solve(paper, Stop(8), **options).solutions
+        assert ray.is_initialized()
+
+    def test_ray_listens_on_loopback_and_will_not_ask_who_hosts_it(self):
+        children = psutil.Process().children(recursive=True)
+        listening, homes = set(), set()
+        for process in (psutil.Process(), *children):
+            try:
+                listening |= {c.laddr.ip for c in process.net_connections() if not c.raddr}
+                if "dashboard.py" in " ".join(process.cmdline()):
+                    homes.add(process.environ()["HOME"])
+            except psutil.NoSuchProcess:
+                continue
+        assert listening
+        assert listening <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
+        assert [Path(home, "ray_bootstrap_config.yaml").exists() for home in homes] == [True]
+
+
+def test_the_embedded_ray_leaves_nothing_behind(paper, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    environment, on_sigterm = dict(os.environ), signal.getsignal(signal.SIGTERM)
+    result = solve(paper, Stop(2), runtime="ray", scale=Scale(5, 4))
+    assert result.run.generations == 2
+    assert not ray.is_initialized()
+    assert (dict(os.environ), signal.getsignal(signal.SIGTERM)) == (environment, on_sigterm)
+    assert list(tmp_path.iterdir()) == []
+    assert psutil.Process().children(recursive=True) == []
