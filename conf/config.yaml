@@ -1,7 +1,7 @@
 defaults:
   - _self_
-  - scale: paper
-  - search: paper
+  - scale: laptop
+  - search: hybrid
   - runtime: ray
 
 # Any of makespan, load_balance, cost, energy, total_workload, max_workload.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from islands._result import Result
-from islands.search.settings import Scale, Settings, Stop, named_search
+from islands.search.settings import Scale, Settings, Stop, default_scale, named_search
 from islands.shop.errors import InputError
 from islands.shop.model import Model, choose_objectives
 from islands.shop.shop import Shop
@@ -15,7 +15,7 @@ def solve(
     *,
     objectives: Iterable[str] | None = None,
     model: Model | None = None,
-    search: str = "paper",
+    search: str = "hybrid",
     scale: Scale | None = None,
     seed: int = 1,
     archive_size: int = 100,
@@ -38,9 +38,9 @@ def solve(
     model
         By default ``Model()``.
     search
-        ``"paper"``, or one of its baselines, ``"paper_single"`` and ``"paper_ga"``.
+        ``"hybrid"``; or the paper's own ``"paper"``, ``"paper_single"`` and ``"paper_ga"``.
     scale
-        By default five islands of 40 fish.
+        By default four islands of ten fish, and for the paper's searches five of 40.
     seed
         The same seed and number of generations give the same schedules, on any runtime.
     archive_size
@@ -65,11 +65,12 @@ def solve(
     from islands._run import run
     from islands.runtime.places import Runtime
 
-    stop, model, scale = stop or Stop(), model or Model(), scale or Scale()
+    method = named_search(search)
+    stop, model, scale = stop or Stop(), model or Model(), scale or default_scale(method)
     for value, kind in ((shop, Shop), (stop, Stop), (model, Model), (scale, Scale)):
         if not isinstance(value, kind):
             name = kind.__name__
             raise InputError(f"{name.lower()}: expected an islands.{name}, got {value!r}")
     chosen = choose_objectives(shop, objectives)
-    settings = Settings(chosen, model, named_search(search), scale, seed, archive_size)
+    settings = Settings(chosen, model, method, scale, seed, archive_size)
     return run(shop, settings, stop, Runtime(runtime))

@@ -49,7 +49,7 @@ def test_a_timed_run_is_repeated_by_its_generations(paper):
 def test_stall_and_the_default_limit():
     shop = Shop([Job("only", [{"M": 1}])])
     assert solve(shop, Stop(stall=4)).run.generations == 4
-    assert solve(shop, scale=Scale(1, 2)).run.generations == 200
+    assert solve(shop, search="paper", scale=Scale(1, 2)).run.generations == 200
 
 
 def test_the_recommended_schedule_is_nearest_the_ideal_point(paper):

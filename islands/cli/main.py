@@ -22,9 +22,9 @@ settings (the default comes first):
   objectives=[makespan,cost]
                          any of makespan, load_balance, cost, energy (the default
                          four), total_workload, max_workload
-  search=                paper, paper_single, paper_ga
-  scale=                 paper (5 islands x 40 fish), laptop, workstation, cluster;
-                         or set scale.islands and scale.fish
+  search=                hybrid; the paper's own: paper, paper_single, paper_ga
+  scale=                 laptop (4 islands), workstation (16), cluster (64), paper
+                         (5 x 40 fish); or set scale.islands and scale.fish
   runtime=               ray, threads (starts at once, same schedules)
   model.max=             rank, componentwise: the later of two uncertain times
   model.idle=            until_last, horizon, between: when machines draw idle power

@@ -167,7 +167,9 @@ def _read_as(dialect: str, body: list[_Line], jobs: int, machines: int) -> list[
             routes.append(read_route(cursor))
         if not cursor.done:
             cursor.read += 1
-            raise cursor.misfit(f"expected the end of the file after {jobs} jobs, got more numbers")
+            surplus = cursor.misfit(f"expected the end of the file after {jobs} jobs, got more")
+            surplus.progress = sum(len(line.words) for line in body)
+            raise surplus
         return routes
 
     problems, routes, progress = Problems(), [], 0

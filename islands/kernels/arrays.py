@@ -1,7 +1,7 @@
 """Shops and schedules as the arrays that kernels work on."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,8 @@ Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 # Unsigned, because Numba then leaves out its check for negative indices.
 Indices: TypeAlias = NDArray[np.uint32]
+# Numba's int() leaves an index unsigned, and unsigned and signed together make a float.
+signed = cast(Callable[[Any], int], np.int64)
 
 MAKESPAN, LOAD_BALANCE, COST, ENERGY, TOTAL_WORKLOAD, MAX_WORKLOAD = range(len(OBJECTIVES))
 UNTIL_LAST, HORIZON, BETWEEN = range(len(IDLE_RULES))
@@ -132,6 +134,14 @@ def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
 def fill(target: NDArray[Any], value: float) -> None:
     for i in range(len(target)):
         target[i] = value
+
+
+@inner
+def total(values: Floats) -> float:
+    added = 0.0
+    for value in values:
+        added += value
+    return added
 
 
 @inner

@@ -36,12 +36,16 @@ def inner(function: F) -> F:
 
     In exchange it counts no references, which would otherwise cost more than the loops do.
     """
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options = {"_nrt": False, "forceinline": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     return cast(F, register_jitable(**options)(function))
 
 
 def view(function: F) -> F:
-    """Compile, into each caller, a function that returns views of its arguments."""
+    """Compile, into each caller, a function that returns views of its arguments.
+
+    Write through such a view only in a function that it is passed to: Numba drops a direct
+    assignment in the caller as dead code.
+    """
     return cast(F, register_jitable(inline="always")(function))
 
 

@@ -4,7 +4,7 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from islands.kernels.arrays import Fish, Indices, PackedShop, School, copy, fish_at
+from islands.kernels.arrays import Fish, Indices, PackedShop, School, copy, fish_at, signed
 from islands.kernels.chance import Stream, below, shuffle, uniform
 from islands.kernels.jit import inner, kernel
 
@@ -34,7 +34,7 @@ def _most_complex_first(shop: PackedShop, sequence: Indices, stream: Stream) -> 
             remaining[operation] = max(remaining[operation], energy)
         if operation + 1 < shop.first_operation[shop.job[operation] + 1]:
             remaining[operation] += remaining[operation + 1]
-    queue = [(-remaining[o], uniform(stream), np.int64(o)) for o in shop.first_operation[:-1]]
+    queue = [(-remaining[o], uniform(stream), signed(o)) for o in shop.first_operation[:-1]]
     heapify(queue)
     for position in range(len(sequence)):
         following = heappop(queue)[2] + 1
@@ -63,7 +63,7 @@ def randomise(shop: PackedShop, fish: Fish, stream: Stream) -> None:
 
 @inner
 def random_option(shop: PackedShop, operation: int, stream: Stream) -> int:
-    first = int(np.int64(shop.first_option[operation]))
+    first = signed(shop.first_option[operation])
     return first + below(stream, shop.first_option[operation + 1] - first)
 
 

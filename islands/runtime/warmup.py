@@ -1,6 +1,5 @@
 """Compiling a search's kernels, or loading them, before the clock starts."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock
@@ -41,10 +40,11 @@ def _receipt(settings: Settings) -> Path:
 
 def _rehearse(settings: Settings) -> None:
     """Search a toy shop, far enough to call every kernel."""
-    search = type(settings.search)()
-    toy = replace(settings, objectives=OBJECTIVES[:2], search=search, scale=Scale(1, 4))
+    toy = Settings(
+        OBJECTIVES[:4], search=type(settings.search)(), scale=Scale(1, 8), archive_size=4
+    )
     shop = pack_shop(generate_shop(jobs=2, machines=3, seed=0), toy.model, toy.objectives)
-    island, archive = new_island(shop, toy, 0), Archive(shop, replace(toy, archive_size=2))
-    for generation in range(2):
+    island, archive = new_island(shop, toy, 0), Archive(shop, toy)
+    for generation in range(3):
         archive.merge([island.step(generation, archive.migrations(generation)[0])])
     makespan_triangle(shop, fish_at(archive.school, 0), new_ledger(shop))

@@ -7,9 +7,10 @@ import numpy as np
 
 from islands.kernels.arrays import Floats, Ints, PackedShop, School, join, new_school, take
 from islands.kernels.pareto import dispersion, non_dominated
+from islands.kernels.volume import most_voluminous
 from islands.search.island import Catch, Migration, State
-from islands.search.quality import hypervolume, shop_bounds
-from islands.search.settings import Settings
+from islands.search.quality import hypervolume, normalised, shop_bounds
+from islands.search.settings import HybridSearch, Settings
 
 
 class Summary(NamedTuple):
@@ -27,6 +28,7 @@ class Summary(NamedTuple):
 class Archive:
     def __init__(self, shop: PackedShop, settings: Settings) -> None:
         self.settings = settings
+        self.hybrid = isinstance(settings.search, HybridSearch)
         self.bounds = shop_bounds(shop)
         self.school = new_school(shop, 0)
         self.finders = np.zeros(0, np.int64)
@@ -61,6 +63,10 @@ class Archive:
         # The archive draws as if it were one more island.
         seeds = np.random.SeedSequence(self.settings.seed, spawn_key=(islands, generation))
         lots = np.random.Generator(np.random.PCG64(seeds)).random((islands, size))
+        if self.hybrid and size:  # Each island also gets one objective's best, in turn.
+            champions = self.school.values.argmin(axis=0)
+            turns = (np.arange(islands) + generation) % len(champions)
+            lots[np.arange(islands), champions[turns]] = -1
         chosen = np.argsort(lots, axis=1)[:, : self.settings.search.elites]
         return [Migration(take(self.school, rows), self.school.values) for rows in chosen]
 
@@ -72,5 +78,7 @@ class Archive:
         self.finders = state["finders"]
 
     def _most_dispersed(self, values: Floats) -> Ints:
+        if self.hybrid:
+            return np.flatnonzero(most_voluminous(normalised(values), self.settings.archive_size))
         order = np.argsort(-dispersion(values), kind="stable")
         return np.sort(order[: self.settings.archive_size])

@@ -1,11 +1,16 @@
 """Which kind of island each search uses."""
 
 from islands.kernels.arrays import PackedShop
+from islands.search.hybrid import HybridIsland
 from islands.search.island import Island
 from islands.search.paper import GeneticIsland, SwarmIsland
-from islands.search.settings import GeneticSearch, PaperSearch, Settings
+from islands.search.settings import GeneticSearch, HybridSearch, PaperSearch, Settings
 
-_KINDS: dict[type, type[Island]] = {PaperSearch: SwarmIsland, GeneticSearch: GeneticIsland}
+_KINDS: dict[type, type[Island]] = {
+    HybridSearch: HybridIsland,
+    PaperSearch: SwarmIsland,
+    GeneticSearch: GeneticIsland,
+}
 
 
 def island_kind(settings: Settings) -> type[Island]:

@@ -43,8 +43,8 @@ class Stop:
 class Scale:
     """How many islands search side by side, and how many fish each has."""
 
-    islands: int = 5
-    fish: int = 40
+    islands: int = 4
+    fish: int = 10
 
     def __post_init__(self) -> None:
         check_whole("scale.islands", self.islands, 1, MOST_ISLANDS)
@@ -83,9 +83,24 @@ class GeneticSearch:
         check_whole("search.elites", self.elites, 0, LARGEST_ARCHIVE)
 
 
-Search: TypeAlias = PaperSearch | GeneticSearch
+@dataclass(frozen=True)
+class HybridSearch:
+    """The default search; see conf/search/hybrid.yaml."""
+
+    name: str = "hybrid"
+    effort: float = 1.0
+    elites: int = 8
+
+    def __post_init__(self) -> None:
+        if as_number("search.effort", self.effort, most=1000) < 0.01:
+            raise InputError(f"search.effort: expected at least 0.01, got {self.effort}")
+        check_whole("search.elites", self.elites, 0, LARGEST_ARCHIVE)
+
+
+Search: TypeAlias = HybridSearch | PaperSearch | GeneticSearch
 
 SEARCHES: dict[str, type[Search]] = {
+    "hybrid": HybridSearch,
     "paper": PaperSearch,
     "paper_single": PaperSearch,
     "paper_ga": GeneticSearch,
@@ -97,13 +112,17 @@ def named_search(name: str, **tuning: float) -> Search:
     return SEARCHES[name](name, **tuning)  # type: ignore[arg-type]
 
 
+def default_scale(search: Search) -> Scale:
+    return Scale() if isinstance(search, HybridSearch) else Scale(islands=5, fish=40)
+
+
 @dataclass(frozen=True)
 class Settings:
     """Everything that decides which schedules a generation holds, the shop apart."""
 
     objectives: tuple[str, ...]
     model: Model = field(default_factory=Model)
-    search: Search = field(default_factory=PaperSearch)
+    search: Search = field(default_factory=HybridSearch)
     scale: Scale = field(default_factory=Scale)
     seed: int = 1
     archive_size: int = 100

@@ -1,0 +1,157 @@
+"""Finding a good schedule for a taste: prices and dispatching, tabu search, annealing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.anneal import Cooling, anneal
+from islands.kernels.arrays import (
+    COST,
+    ENERGY,
+    HORIZON,
+    LOAD_BALANCE,
+    MAKESPAN,
+    MAX_WORKLOAD,
+    TOTAL_WORKLOAD,
+    Fish,
+    Floats,
+    PackedShop,
+    School,
+    fish_at,
+    new_school,
+)
+from islands.kernels.chance import Stream, new_stream
+from islands.kernels.decode import evaluate_school, new_ledger
+from islands.kernels.dispatch import dispatch
+from islands.kernels.graph import new_graph
+from islands.kernels.net import Net
+from islands.kernels.pricing import SWEEPS, Tariff, price_machines
+from islands.kernels.tabu import Rules, tabu_search
+from islands.shop.model import OBJECTIVES
+
+# Annealing starts near this share of what a typical operation weighs: cooler in a larger shop,
+# which has fewer moves for each operation to settle in.
+_HEAT, _HEAT_GROWTH, _COOLING = 0.3, -0.28, 0.25
+_TURN_EFFORT = 100_000  # Of the Python around a turn.
+
+
+class Work(NamedTuple):
+    effort: int
+    evaluations: int
+
+
+class Forager:
+    def __init__(self, shop: PackedShop) -> None:
+        self.shop = shop
+        self.graph, self.ledger = new_graph(shop), new_ledger(shop)
+        fastest = np.minimum.reduceat(shop.time, shop.first_option[:-1].astype(int))
+        self.typical = float(fastest.mean() or shop.time.mean() or 1)
+        self.overhead = _overheads(shop, fastest)
+        # How scarce each machine's time is when only the makespan counts; 1 on average.
+        tariff = self._tariff(np.eye(len(OBJECTIVES))[MAKESPAN])
+        prices = price_machines(shop, tariff, new_school(shop, 1).choices[0], new_stream(0))
+        self.scarcity = prices / prices.mean()
+
+    def priced_start(self, taste: Floats, rng: np.random.Generator, stream: Stream) -> School:
+        """One fish, with machines chosen by price and the most work remaining dispatched first."""
+        shop, weights = self.shop, self._weights(taste)
+        tariff = self._tariff(weights)
+        # Loads do not show that jobs wait for their own operations, so fast machines get a bonus.
+        haste = self._makespan_share(weights, tariff) ** 4 * rng.random() ** 2
+        tariff = tariff._replace(rate=tariff.rate + haste * tariff.unit / self.typical)
+        start = new_school(shop, 1)
+        fish = fish_at(start, 0)
+        price_machines(shop, tariff, fish.choices, stream)
+        work = shop.time[fish.choices] * rng.uniform(0.8, 1.2, len(shop.job))
+        if weights[ENERGY] and shop.idle_rule != HORIZON:
+            # Hurry the work of machines that have little, so that they can be switched off.
+            machine = shop.machine[fish.choices]
+            load = np.bincount(machine, work)
+            work *= 1 + 8 * rng.random() * (1 - load / (load.max() or 1))[machine]
+        dispatch(shop, fish, work_remaining(shop, work))
+        evaluate_school(shop, start, self.ledger)
+        return start
+
+    def forage(
+        self,
+        fish: Fish,
+        taste: Floats,
+        fresh: bool,
+        effort: int,
+        net: Net,
+        rng: np.random.Generator,
+        stream: Stream,
+    ) -> Work:
+        """Improve the fish by its taste, with about this much effort."""
+        shop, weights = self.shop, self._weights(taste)
+        tariff = self._tariff(weights)
+        spent = _TURN_EFFORT + fresh * 2 * SWEEPS * len(shop.time)
+        evaluations = 0
+        only_makespan = self._makespan_share(weights, tariff) > 0.99
+        if only_makespan or (fresh and tariff.peak > 0):
+            # Tabu search sees expected times and the makespan only; annealing sees to the rest.
+            exact = len(taste) == 1 and not shop.componentwise
+            share = (1.0 if exact else 0.7) if only_makespan else 0.5
+            rules = self._rules(only_makespan, int(effort * share), rng)
+            evaluations, used = tabu_search(shop, fish, rules, self.graph, self.ledger, stream)
+            spent += used
+            if only_makespan and exact:
+                return Work(spent, evaluations)
+        heat = tariff.unit * _HEAT * len(shop.job) ** _HEAT_GROWTH * _either_side_of_one(rng)
+        rest = max(effort - spent, effort // 5)
+        cooling = Cooling(weights, tariff.rate, heat, heat * _COOLING, rest)
+        evaluations += anneal(shop, fish, cooling, net, self.graph, self.ledger, stream)
+        return Work(spent + rest, evaluations)
+
+    def _rules(self, reassign: bool, effort: int, rng: np.random.Generator) -> Rules:
+        """No one toll or tenure suits every shop, so each search draws its own."""
+        prices = (self.scarcity + rng.random() ** 2)[self.shop.machine]
+        toll = self.shop.time * prices * (0.75 * rng.random())
+        return Rules(toll, reassign, _either_side_of_one(rng), effort)
+
+    def _weights(self, taste: Floats) -> Floats:
+        """The taste, with a 0 for each objective that the run does not have."""
+        weights = np.zeros(len(OBJECTIVES))
+        weights[self.shop.objectives] = taste
+        return weights
+
+    def _tariff(self, weights: Floats) -> Tariff:
+        shop, per_tick = self.shop, weights / self.shop.ticks
+        rate = per_tick[COST] * shop.cost_rate + per_tick[ENERGY] * shop.power
+        rate += per_tick[TOTAL_WORKLOAD]
+        timed = per_tick[MAKESPAN]
+        if shop.idle_rule == HORIZON:
+            rate -= per_tick[ENERGY] * shop.idle_power
+            timed += per_tick[ENERGY] * shop.idle_power.sum()
+        peak, spread = timed + per_tick[MAX_WORKLOAD], per_tick[LOAD_BALANCE]
+        unit = self.typical * (np.abs(rate).mean() + (peak + spread) / len(rate)) or 1.0
+        overhead = self.overhead * (timed / peak if peak else 0)
+        return Tariff(rate, float(peak), float(spread), overhead, float(unit))
+
+    def _makespan_share(self, weights: Floats, tariff: Tariff) -> float:
+        per_operation = weights[MAKESPAN] / self.shop.ticks * self.typical / len(tariff.rate)
+        return float(per_operation / tariff.unit)
+
+
+def _either_side_of_one(rng: np.random.Generator) -> float:
+    return math.exp(rng.uniform(-0.5, 0.5))
+
+
+def work_remaining(shop: PackedShop, work: Floats) -> Floats:
+    """For each operation, its own work and that of the rest of its job."""
+    done = np.concatenate([[0], np.cumsum(work)])
+    remaining: Floats = done[shop.first_operation[shop.job + 1]] - done[:-1]
+    return remaining
+
+
+def _overheads(shop: PackedShop, fastest: Floats) -> Floats:
+    """Per machine: the least time that must pass before its first operation and after its last."""
+    remaining = work_remaining(shop, fastest)
+    before, after = remaining[shop.first_operation[shop.job]] - remaining, remaining - fastest
+    overheads = np.zeros(len(shop.power))
+    for wait in (before, after):
+        least = np.full(len(shop.power), np.inf)
+        np.minimum.at(least, shop.machine, np.repeat(wait, np.diff(shop.first_option)))
+        overheads += np.where(least < np.inf, least, 0)
+    return overheads

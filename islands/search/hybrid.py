@@ -1,0 +1,148 @@
+"""The default search: fish that swarm, follow and prey, and then forage where they arrive."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.arrays import Floats, PackedShop, School, fish_at, join, new_school, take
+from islands.kernels.chance import Stream
+from islands.kernels.net import haul, new_net
+from islands.kernels.tally import FOLLOW, PREY, SWARM, Tally, count
+from islands.search.forage import Forager
+from islands.search.island import Island, Migration, State
+from islands.search.quality import shop_bounds
+from islands.search.settings import HybridSearch, Settings
+from islands.search.sight import centre_of, difference
+from islands.search.taste import Palate, scores
+
+# Effort counts visits to an operation, about 2 ns each, so that no result depends on the clock.
+_EFFORT = 700_000
+_EFFORT_GROWTH = 0.55  # As a power of the number of operations.
+_TURNS = 6  # In a generation, with several objectives. A lone makespan wants one long search.
+_NET_GENES = 200_000
+_CROWDED = 0.02  # Fish that differ less than this have nothing to learn from each other.
+_SINGLE_MINDED = 0.35  # The share of new tastes that are for bettering one objective's best.
+# Few fish converge fast and many go far, so the school wakes one at a time.
+_FIRST_AWAKE, _TURNS_PER_WAKING = 3, 30
+
+
+class _Trial(NamedTuple):
+    """Where a behaviour takes a fish, and what it then has to beat."""
+
+    school: School  # Of one fish.
+    taste: Floats
+    rival: Floats
+    fresh: bool  # Its sequence has seen no local search.
+
+
+class HybridIsland(Island):
+    def __init__(self, shop: PackedShop, settings: Settings, index: int) -> None:
+        super().__init__(shop, settings, index)
+        search, operations = settings.search, len(shop.job)
+        assert isinstance(search, HybridSearch)
+        self.forager = Forager(shop)
+        self.bounds = shop_bounds(shop)
+        self.effort = int(search.effort * _EFFORT * operations**_EFFORT_GROWTH) + 1
+        self.tastes = np.zeros_like(self.school.values)
+        self.turns = 0
+        self.lone_makespan = settings.objectives == ("makespan",)
+        # The larger the shop, the more prices achieve beside local search.
+        prey = min(0.7, 0.1 + operations / 4000)
+        self.odds = (0.92, 0.04, 0.04) if self.lone_makespan else (0.1, 0.9 - prey, prey)
+
+    def populate(self, tally: Tally, stream: Stream) -> School:
+        """Every fish gets a priced start; the first ones each care for a single objective."""
+        rng = np.random.Generator(np.random.PCG64(stream))
+        palate = Palate(np.array([self.bounds.best, self.bounds.poor]), self.bounds, rng)
+        objectives, starts = self.tastes.shape[1], []
+        for row in range(self.settings.fish):
+            number = row * self.settings.islands + self.index
+            self.tastes[row] = palate.pure(number) if number < objectives else palate.random()
+            starts.append(self.forager.priced_start(self.tastes[row], rng, stream))
+        self.school = join(*starts)
+        tally.evaluations[0] += self.settings.fish
+        return self.school
+
+    def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
+        rng = np.random.Generator(np.random.PCG64(stream))
+        palate = Palate(migration.front, self.bounds, rng)
+        net = new_net(self.shop, migration.front, min(96, 4 + _NET_GENES // len(self.shop.job)))
+        turn_effort = self.effort if self.lone_makespan else self.effort // _TURNS
+        effort, found = self.effort, []
+        while effort > turn_effort // 4:
+            awake = min(self.settings.fish, _FIRST_AWAKE + self.turns // _TURNS_PER_WAKING)
+            row, self.turns = self.turns % awake, self.turns + 1
+            behaviour = int(rng.choice(len(self.odds), p=self.odds))
+            if behaviour == SWARM:
+                trial = self.swarm(row, awake, migration.elites, rng, stream)
+            elif behaviour == FOLLOW:
+                trial = self.follow(migration.elites, palate, rng)
+            else:
+                assert behaviour == PREY
+                trial = self.prey(row, palate, rng, stream)
+            work = self.forager.forage(
+                fish_at(trial.school, 0),
+                trial.taste,
+                trial.fresh,
+                min(effort, turn_effort),
+                net,
+                rng,
+                stream,
+            )
+            effort -= work.effort
+            tally.evaluations[0] += work.evaluations
+            count(tally, behaviour, self._settle(row, trial, keep_ties=behaviour != FOLLOW))
+            found.append(trial.school)
+        return join(*found, haul(net))
+
+    def swarm(
+        self, row: int, awake: int, elites: School, rng: np.random.Generator, stream: Stream
+    ) -> _Trial:
+        """Move to the centre between this fish and another; a crowded one meets a newcomer."""
+        fish, taste = fish_at(self.school, row), self.tastes[row]
+        if len(elites.values) and (not self.lone_makespan or rng.random() < 0.1):
+            mate = fish_at(elites, int(scores(elites.values, taste).argmin()))
+        else:
+            mate = fish_at(self.school, (row + 1 + int(rng.integers(awake - 1))) % awake)
+        if difference(self.shop, fish, mate) < _CROWDED:
+            mate = fish_at(self.forager.priced_start(taste, rng, stream), 0)
+        centre = new_school(self.shop, 1)
+        centre_of(self.shop, fish, mate, fish_at(centre, 0), rng)
+        return _Trial(centre, taste, fish.values, fresh=True)
+
+    def follow(self, elites: School, palate: Palate, rng: np.random.Generator) -> _Trial:
+        """Move to an elite, and take on the taste by which it stands out."""
+        leaders = elites if len(elites.values) else self.school
+        if rng.random() < _SINGLE_MINDED:
+            taste = palate.pure(palate.improvable(leaders.values))
+            leader = int(scores(leaders.values, taste).argmin())
+        else:
+            leader = int(rng.integers(len(leaders.values)))
+            taste = palate.flattering(leaders.values[leader])
+        return _Trial(take(leaders, np.array([leader])), taste, leaders.values[leader], fresh=False)
+
+    def prey(self, row: int, palate: Palate, rng: np.random.Generator, stream: Stream) -> _Trial:
+        """Take on a random taste, and go where prices say that it is best served."""
+        if rng.random() < _SINGLE_MINDED:
+            taste = palate.pure(palate.improvable(self.school.values))
+        else:
+            taste = palate.random()
+        start = self.forager.priced_start(taste, rng, stream)
+        return _Trial(start, taste, self.school.values[row], fresh=True)
+
+    def state(self) -> State:
+        return {**super().state(), "tastes": self.tastes.copy(), "turns": np.array([self.turns])}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self.tastes, self.turns = state["tastes"].copy(), int(state["turns"][0])
+
+    def _settle(self, row: int, trial: _Trial, keep_ties: bool) -> bool:
+        """Let the fish stay where the trial ended, unless that is worse. True if it is better."""
+        new, old = scores(np.array([trial.school.values[0], trial.rival]), trial.taste)
+        if new < old or (keep_ties and new == old):
+            self.tastes[row] = trial.taste
+            self.school.sequences[row] = trial.school.sequences[0]
+            self.school.choices[row] = trial.school.choices[0]
+            self.school.values[row] = trial.school.values[0]
+        return bool(new < old)

@@ -1,0 +1,91 @@
+"""What each part of the hybrid buys: the same runs with one part taken away."""
+
+import argparse
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from statistics import mean
+from unittest.mock import patch
+
+import numpy as np
+
+from islands import Stop, paper_shop, read_shop
+from islands.kernels.decode import evaluate_school
+from islands.kernels.pareto import dispersion, non_dominated
+from islands.kernels.tally import FOLLOW, PREY, SWARM
+from islands.search import archive, forage, hybrid
+from islands.search.settings import HybridSearch, Settings
+from islands.shop.generate import generate_shop
+from scripts.bench.trial import FOUR, markdown, run_islands
+from scripts.bench.yardsticks import hypervolume_share
+
+
+def without_behaviour(behaviour: int) -> AbstractContextManager:
+    build = hybrid.HybridIsland.__init__
+
+    def build_without(island: hybrid.HybridIsland, *arguments: object) -> None:
+        build(island, *arguments)
+        odds = np.where(np.arange(3) == behaviour, 0, island.odds)
+        island.odds = odds / odds.sum()
+
+    return patch.object(hybrid.HybridIsland, "__init__", build_without)
+
+
+def only_evaluate(forager: forage.Forager, fish: tuple, *_: object) -> forage.Work:
+    evaluate_school(forager.shop, hybrid.School(*(part[None] for part in fish)), forager.ledger)
+    return forage.Work(effort=200_000, evaluations=1)
+
+
+def by_equation_10(scaled: np.ndarray, size: int) -> np.ndarray:
+    return np.isin(np.arange(len(scaled)), np.argsort(-dispersion(scaled))[:size])
+
+
+VARIANTS: dict[str, Callable[[], AbstractContextManager]] = {
+    "everything": nullcontext,
+    "no swarm": lambda: without_behaviour(SWARM),
+    "no follow": lambda: without_behaviour(FOLLOW),
+    "no prey": lambda: without_behaviour(PREY),
+    "no local search": lambda: patch.object(forage.Forager, "forage", only_evaluate),
+    "no migration": nullcontext,
+    "equation 10 as dispersion": lambda: patch.object(archive, "most_voluminous", by_equation_10),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("shops", nargs="+", type=Path, help="benchmark files, for the makespan")
+    parser.add_argument("--seconds", type=float, default=2)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--out", type=Path, default=Path("docs/figures"))
+    options = parser.parse_args()
+
+    work = [(path.stem, read_shop(path), ("makespan",)) for path in options.shops]
+    work += [("paper", paper_shop(), FOUR), ("small", generate_shop(30, 15, 1), FOUR)]
+    work += [("medium", generate_shop(200, 40, 1), FOUR)]
+    columns = []
+    for _, shop, objectives in work:
+        fronts = {}
+        for variant, patched in VARIANTS.items():
+            search = HybridSearch(elites=0) if variant == "no migration" else HybridSearch()
+            runs = [Settings(objectives, search=search, seed=s + 1) for s in range(options.seeds)]
+            with patched():
+                stop = Stop(seconds=options.seconds)
+                fronts[variant] = [run_islands(shop, run, stop).front for run in runs]
+        pooled = np.concatenate([front for runs in fronts.values() for front in runs])
+        reference = pooled[non_dominated(pooled)]
+        columns.append(
+            [
+                f"{mean(hypervolume_share(front, reference) for front in runs):.3f}"
+                if len(objectives) > 1
+                else f"{mean(front.min() for front in runs):.1f}"
+                for runs in fronts.values()
+            ]
+        )
+    header = [f"{name}: {'share' if len(aims) > 1 else 'makespan'}" for name, _, aims in work]
+    table = markdown(["search", *header], zip(VARIANTS, *columns, strict=True))
+    print(table)
+    (options.out / "ablation.md").write_text(table)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""What the scripts share: the rivals, the yardsticks and the tables."""

@@ -1,0 +1,109 @@
+"""pymoo's NSGA-II and NSGA-III, with our compiled operators and replay, and greedy starts."""
+
+import time
+
+import numba
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+from pymoo.util.ref_dirs import get_reference_directions
+
+from islands import Shop
+from islands.kernels.arrays import PackedShop, School, fish_at, new_school, pack_shop, take
+from islands.kernels.chance import Stream, new_stream
+from islands.kernels.decode import evaluate_school, new_ledger
+from islands.kernels.dispatch import dispatch
+from islands.kernels.operators import cross, first_population, mutate
+from islands.kernels.pareto import non_dominated
+from islands.search.forage import work_remaining
+from islands.search.settings import Settings
+from scripts.bench.trial import Trial, replayed
+
+_POPULATION = 100
+
+
+@numba.njit
+def _cross_all(mothers: School, fathers: School, children: School, stream: Stream) -> None:
+    kept = np.zeros(mothers.sequences[0].max() + 1, np.uint32)
+    for i in range(len(children.values)):
+        cross(fish_at(mothers, i), fish_at(fathers, i), fish_at(children, i), kept, stream)
+
+
+@numba.njit
+def _mutate_all(shop: PackedShop, school: School, stream: Stream) -> None:
+    for i in range(len(school.values)):
+        mutate(shop, fish_at(school, i), stream)
+
+
+class _Scheduling(Problem):
+    def __init__(self, shop: PackedShop, seed: int) -> None:
+        super().__init__(n_var=2 * len(shop.job), n_obj=len(shop.objectives))
+        self.shop, self.ledger, self.stream = shop, new_ledger(shop), new_stream(seed)
+
+    def school(self, genes: np.ndarray) -> School:
+        halves = (np.ascontiguousarray(half, np.uint32) for half in np.hsplit(genes, 2))
+        return School(*halves, np.zeros((len(genes), self.n_obj)))
+
+    def _evaluate(self, genes: np.ndarray, out: dict, *_: object, **__: object) -> None:
+        school = self.school(genes)
+        evaluate_school(self.shop, school, self.ledger)
+        out["F"] = school.values
+
+
+class _Crossing(Crossover):
+    def _do(self, problem: _Scheduling, parents: np.ndarray, **_: object) -> np.ndarray:
+        children = new_school(problem.shop, parents.shape[1])
+        _cross_all(*map(problem.school, parents), children, problem.stream)
+        return np.hstack(children[:2])[None]
+
+
+class _Mutating(Mutation):
+    def _do(self, problem: _Scheduling, genes: np.ndarray, **_: object) -> np.ndarray:
+        school = problem.school(genes)
+        _mutate_all(problem.shop, school, problem.stream)
+        return np.hstack(school[:2])
+
+
+def _greedy_population(shop: PackedShop, seed: int) -> np.ndarray:
+    """The paper's start, of which half then take their fastest, cheapest or thriftiest machines."""
+    school, rng = new_school(shop, _POPULATION), np.random.default_rng(seed)
+    first_population(shop, school, new_stream(seed))
+    operation = np.repeat(np.arange(len(shop.job)), np.diff(shop.first_option))
+    rates = np.ones_like(shop.power), shop.cost_rate, shop.power
+    for row in range(0, _POPULATION, 2):
+        noise = rng.uniform(1, 1 + row / _POPULATION, len(shop.time))
+        charge = shop.time * rates[row % 3][shop.machine] * noise
+        school.choices[row] = np.lexsort((charge, operation))[shop.first_option[:-1]]
+        dispatch(shop, fish_at(school, row), work_remaining(shop, shop.time[school.choices[row]]))
+    return np.hstack(school[:2])
+
+
+def run_nsga(version: int, shop: Shop, settings: Settings, seconds: float) -> Trial:
+    packed = pack_shop(shop, settings.model, settings.objectives)
+    problem = _Scheduling(packed, settings.seed)
+    parts = {
+        "pop_size": _POPULATION,
+        "sampling": _greedy_population(packed, settings.seed),
+        "crossover": _Crossing(n_parents=2, n_offsprings=1),
+        "mutation": _Mutating(),
+        "eliminate_duplicates": False,
+    }
+    if version == 2:
+        algorithm = NSGA2(**parts)
+    else:
+        directions = get_reference_directions("energy", problem.n_obj, _POPULATION, seed=1)
+        algorithm = NSGA3(directions, **parts)
+    algorithm.setup(problem, termination=NoTermination(), seed=settings.seed)
+    for _ in range(2):  # Compiles, off the clock.
+        algorithm.next()
+    began, history = time.perf_counter(), []
+    while time.perf_counter() - began < seconds:
+        algorithm.next()
+        history.append((time.perf_counter() - began, algorithm.pop.get("F")))
+    school = problem.school(algorithm.pop.get("X"))._replace(values=algorithm.pop.get("F"))
+    front = replayed(shop, packed, settings, take(school, non_dominated(school.values)))
+    return Trial(front, history, algorithm.evaluator.n_eval)

@@ -1,0 +1,50 @@
+"""One timed run of one solver, with every schedule replayed before it counts."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from islands import Shop, Stop, replay
+from islands.kernels.arrays import Floats, PackedShop, School, assignment_of, fish_at, pack_shop
+from islands.runtime.threads import on_threads
+from islands.search.loop import Progress, generations
+from islands.search.settings import Settings
+
+FOUR = ("makespan", "load_balance", "cost", "energy")
+
+
+class Trial(NamedTuple):
+    front: Floats  # No rows if the solver found no schedule.
+    history: list[tuple[float, Floats]]  # The front at some of the seconds on the way.
+    evaluations: int = 0
+
+
+def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -> Trial:
+    """Ends early if the first objective reaches a proved bound, since nothing more can happen."""
+    packed = pack_shop(shop, settings.model, settings.objectives)
+    history: list[tuple[float, Floats]] = []
+
+    def is_optimal() -> bool:
+        return bool(history[-1][1][:, 0].min() <= bound)
+
+    with on_threads(packed, settings) as archipelago:
+        for progress, summary in generations(archipelago, stop, Progress(), is_optimal):
+            history.append((progress.seconds, summary.front))
+        front = archipelago.front()
+    return Trial(replayed(shop, packed, settings, front), history, progress.evaluations)
+
+
+def replayed(shop: Shop, packed: PackedShop, settings: Settings, school: School) -> Floats:
+    for row, claimed in enumerate(school.values):
+        fish = fish_at(school, row)
+        schedule = fish.sequence.tolist(), assignment_of(packed, fish).tolist()
+        values = replay(shop, *schedule, settings.model).values
+        true = [values[name] for name in settings.objectives]
+        np.testing.assert_allclose(claimed, true, rtol=1e-9, err_msg="the replay disagrees")
+    return school.values
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)

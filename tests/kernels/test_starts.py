@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+from islands import Job, Machine, Model, Shop
+from islands.kernels.arrays import fish_at, new_school, pack_shop
+from islands.kernels.chance import new_stream
+from islands.kernels.dispatch import dispatch
+from islands.kernels.operators import first_population
+from islands.kernels.pricing import Tariff, price_machines
+from tests.helpers import replay_row, shops
+
+
+@pytest.mark.parametrize(
+    ("rate", "peak", "spread", "loads"),
+    [
+        ([1, 1], 0, 0, [30, 0]),
+        ([3, 1], 0, 0, [0, 60]),
+        ([0, 0], 1, 0, [20, 20]),
+        ([0, 0], 0, 1, [20, 20]),
+    ],
+)
+def test_prices_share_out_the_work(rate, peak, spread, loads):
+    jobs = [Job(f"J{j}", [{"fast": 1, "slow": 2}]) for j in range(30)]
+    packed = pack_shop(Shop(jobs, [Machine("fast"), Machine("slow")]), Model(), ["makespan"])
+    tariff = Tariff(np.array(rate, float), float(peak), float(spread), np.zeros(2), 0.5)
+    choices = np.zeros(30, np.uint32)
+    price_machines(packed, tariff, choices, new_stream(1))
+    assert np.bincount(packed.machine[choices], packed.time[choices], 2).tolist() == loads
+
+
+@given(shops())
+def test_no_machine_idles_while_a_job_waits_for_it(shop):
+    packed = pack_shop(shop, Model(), ["makespan"])
+    school = new_school(packed, 1)
+    first_population(packed, school, new_stream(1))
+    dispatch(packed, fish_at(school, 0), np.random.default_rng(1).random(len(packed.job)))
+    ready, free, last_idle = {}, {}, {}
+    for task in replay_row(shop, packed, school, 0).tasks:
+        if task.planned_start > free.get(task.machine, 0):
+            last_idle[task.machine] = task.planned_start
+        assert ready.get(task.job, 0) >= last_idle.get(task.machine, 0)
+        ready[task.job] = free[task.machine] = task.planned_end

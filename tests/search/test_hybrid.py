@@ -1,0 +1,79 @@
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from islands import Model, Scale, Stop, replay, solve
+from islands._run import run
+from islands.kernels.pareto import non_dominated
+from islands.runtime.places import Runtime
+from islands.search.settings import HybridSearch, Settings
+from islands.shop.generate import generate_shop
+from islands.shop.model import OBJECTIVES
+from tests.helpers import TIMES, assert_replays, models, shops
+
+
+def enumerated_front(shop, model, objectives):
+    index = {machine.name: k for k, machine in enumerate(shop.machines)}
+    jobs = [j for j, job in enumerate(shop.jobs) for _ in job.operations]
+    values = []
+    for machines in product(*([index[m] for m in step.times] for step in shop.operations)):
+        for sequence in set(permutations(jobs)):
+            assignment = np.empty(len(jobs), int)
+            assignment[np.argsort(sequence, kind="stable")] = machines
+            true = replay(shop, sequence, assignment.tolist(), model).values
+            values.append([true[name] for name in objectives])
+    values = np.array(values)
+    return values[non_dominated(values)]
+
+
+@settings(max_examples=40)
+@given(
+    shops(TIMES["whole"] | TIMES["tied"], most_jobs=3, most_steps=2, most_machines=2),
+    models,
+    st.lists(st.sampled_from(OBJECTIVES), min_size=1, max_size=4, unique=True),
+)
+def test_the_front_of_a_tiny_shop_is_complete(shop, model, objectives):
+    result = solve(shop, Stop(8), objectives=objectives, model=model)
+    found = [list(solution.values.values()) for solution in result.solutions]
+    true = enumerated_front(shop, model, objectives)
+    assert sorted(np.round(found, 6).tolist()) == sorted(np.round(true, 6).tolist())
+
+
+@pytest.mark.parametrize(
+    ("objective", "optimum"), [("makespan", 65.5), ("cost", 2.571025), ("energy", 155315)]
+)
+def test_the_proved_optima_of_the_papers_shop(paper, objective, optimum):
+    result = solve(paper, Stop(30), objectives=[objective])
+    assert result.recommended.values[objective] == pytest.approx(optimum, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("objective", "rules"),
+    [
+        ("makespan", {"max": "componentwise"}),
+        ("energy", {"idle": "horizon"}),
+        ("energy", {"idle": "between"}),
+    ],
+)
+def test_other_rules_are_optimised_and_not_just_reported(objective, rules):
+    shop, model = generate_shop(jobs=8, machines=6, seed=1), Model(**rules)
+    aware, unaware = (solve(shop, Stop(10), objectives=[objective], model=m) for m in (model, None))
+    plan = unaware.recommended
+    relabelled = replay(shop, plan.sequence, plan.assignment, model).values[objective]
+    assert aware.recommended.values[objective] < relabelled
+
+
+@pytest.mark.parametrize("elites", [0, 8])
+def test_no_best_value_ever_worsens(paper, elites):
+    bests = []
+    small = Settings(
+        OBJECTIVES, search=HybridSearch(elites=elites), scale=Scale(2, 2), archive_size=6
+    )
+    result = run(
+        paper, small, Stop(25), Runtime(), [lambda progress, _: bests.append(progress.best)]
+    )
+    assert np.all(np.diff(bests, axis=0) <= 1e-12 * np.array(bests[1:]))
+    assert_replays(result)
