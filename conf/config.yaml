@@ -3,6 +3,7 @@ defaults:
   - scale: laptop
   - search: hybrid
   - runtime: ray
+  - sweep: null
 
 # Any of makespan, load_balance, cost, energy, total_workload, max_workload.
 # null: the first four, or for a shop without rates the makespan and the two workloads.
@@ -20,6 +21,7 @@ stop:
 
 archive:
   size: 100
+  lag: 0  # Generations by which elites may lag, so that islands need not wait for the slowest.
 
 seed: 1
 

@@ -3,7 +3,7 @@
 The names here are the whole public interface. Every module below this one is private.
 """
 
-from islands._result import Result, Solution
+from islands._result import Result, Solution, load_result
 from islands._solve import solve
 from islands._version import __version__
 from islands.formats.read import paper_shop, read_shop
@@ -29,6 +29,7 @@ __all__ = [
     "Timetable",
     "Triangle",
     "__version__",
+    "load_result",
     "paper_shop",
     "read_shop",
     "replay",

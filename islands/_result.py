@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from islands.shop.errors import check_choice
+from islands.shop.errors import InputError, check_choice
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
 from islands.shop.replay import Timetable, replay
@@ -63,7 +64,7 @@ class Run:
     startup_seconds
         Starting the runtime and compiling, which `search_seconds` does not include.
     stopped_by
-        ``"generations"``, ``"seconds"``, ``"stall"`` or ``"interrupt"``.
+        ``"generations"``, ``"seconds"``, ``"stall"``, ``"interrupt"`` or ``"fault"``.
     """
 
     search: str
@@ -88,6 +89,8 @@ class Result:
         The front.
     run
         The facts of the search, such as ``run.generations`` and ``run.search_seconds``.
+    history
+        At up to 256 generations: its number, the seconds, the hypervolume, each objective's best.
     """
 
     shop: Shop
@@ -95,16 +98,21 @@ class Result:
     objectives: tuple[str, ...]
     solutions: tuple[Solution, ...]
     run: Run
+    history: Sequence[Sequence[float]]
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        """The front as an array: a row for each solution, a column for each objective."""
+        import numpy as np
+
+        return np.array([list(solution.values.values()) for solution in self.solutions])
 
     @property
     def recommended(self) -> Solution:
         """The schedule nearest the ideal point, with each objective scaled from 0 to 1."""
-        import numpy as np
-
         from islands.search.quality import normalised
 
-        scaled = normalised(np.array([list(s.values.values()) for s in self.solutions]))
-        return self.solutions[int(np.argmin(np.sum(scaled**2, axis=1)))]
+        return self.solutions[int((normalised(self.values) ** 2).sum(axis=1).argmin())]
 
     def best(self, objective: str) -> Solution:
         """The schedule with the least value in this objective."""
@@ -134,3 +142,38 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result({len(self.solutions)} solutions, objectives={self.objectives})"
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Read what a run, or `Result.save`, left in a folder.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no whole result.
+    """
+    import numpy as np
+
+    from islands.formats.folder import RESULT, SHOP
+    from islands.formats.read import read_shop
+    from islands.formats.results import read_result
+
+    path = Path(folder, RESULT)
+    data, shop = read_result(path), read_shop(Path(folder, SHOP))
+    try:
+        solutions = tuple(
+            Solution(
+                id=entry["id"],
+                values={name: float(entry["values"][name]) for name in data["objectives"]},
+                makespan=Triangle(*entry["makespan"]),
+                sequence=np.array(entry["sequence"], np.int32),
+                assignment=np.array(entry["assignment"], np.int32),
+            )
+            for entry in data["solutions"]
+        )
+        model, run = Model(**data["model"]), Run(**data["run"])
+        result = Result(shop, model, tuple(data["objectives"]), solutions, run, data["history"])
+        result.timetable(solutions[0])
+    except (LookupError, TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{path}: is damaged, or is not for {SHOP}: {error}") from None
+    return result

@@ -2,27 +2,53 @@
 
 import signal
 import time
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from islands._result import Result, Run, Solution
 from islands.kernels.arrays import PackedShop, School, assignment_of, fish_at, pack_shop
 from islands.kernels.decode import makespan_triangle, new_ledger
-from islands.runtime.interrupt import deferring
+from islands.runtime.interrupt import Interruption
 from islands.runtime.places import Runtime
 from islands.search.archive import Summary
-from islands.search.loop import Progress, generations, limit_reached
-from islands.search.quality import hypervolume, shop_bounds
-from islands.search.settings import Settings, Stop
+from islands.search.loop import Bookmark, Evolving, Progress, generations, limit_reached
+from islands.search.settings import Settings, Stop, check_fits
+from islands.shop.errors import RunError
 from islands.shop.fuzzy import Triangle
 from islands.shop.shop import Shop
 
+Watcher: TypeAlias = Callable[[Progress, Summary], None]
 
-class Watcher(Protocol):
-    def __call__(self, progress: Progress, summary: Summary, /) -> None:
-        """Take note of a generation."""
+_BOOKMARK_SECONDS = 10.0  # Sooner while the run is younger than that.
+_BOOKMARK_SHARE = 0.05  # Of the run's time, at most.
+
+
+class Hooks(NamedTuple):
+    """How a command takes part in a run."""
+
+    watchers: Sequence[Watcher] = ()
+    keep: Callable[[Bookmark], None] = lambda _: None
+    signals: Sequence[signal.Signals] = (signal.SIGINT,)
+
+
+class _Bookmarks:
+    """Takes snapshots, which both recovery and checkpoints go back to."""
+
+    def __init__(self, start: Bookmark, keep: Callable[[Bookmark], None]) -> None:
+        self.latest = start
+        self.due = 0.0
+        self._keep = keep
+
+    def take(self, archipelago: Evolving, progress: Progress) -> None:
+        if progress is self.latest.progress:
+            return
+        began = time.perf_counter()
+        self.latest = Bookmark(progress, archipelago.snapshot())
+        self._keep(self.latest)
+        interval = min(_BOOKMARK_SECONDS, max(1.0, progress.seconds))
+        self.due = progress.seconds + max(interval, (time.perf_counter() - began) / _BOOKMARK_SHARE)
 
 
 def run(
@@ -30,33 +56,53 @@ def run(
     settings: Settings,
     stop: Stop,
     runtime: Runtime,
-    watchers: Sequence[Watcher] = (),
-    signals: Sequence[signal.Signals] = (signal.SIGINT,),
+    hooks: Hooks | None = None,
+    start: Bookmark | None = None,
 ) -> Result:
-    began = time.perf_counter()
+    began, hooks, start = time.perf_counter(), hooks or Hooks(), start or Bookmark(Progress(), None)
+    check_fits(settings, len(shop.operations))
     packed = pack_shop(shop, settings.model, settings.objectives)
-    reached = Progress()
-    with runtime.host(packed, settings) as archipelago, deferring(*signals) as interruption:
-        startup_seconds = time.perf_counter() - began
-        for progress, summary in generations(archipelago, stop, reached, interruption.happened):
-            reached = progress
-            for watch in watchers:
-                watch(progress, summary)
-        front = archipelago.front()
+    bookmarks, interruption, failure = _Bookmarks(start, hooks.keep), Interruption(), None
+    with runtime.host(packed, settings, interruption.happened) as archipelago:
+        if start.snapshot:
+            archipelago.restore(start.snapshot)
+        startup_seconds, progress = time.perf_counter() - began, start.progress
+        try:
+            with interruption.deferring(hooks.signals):
+                steps = generations(archipelago, stop, start.progress, interruption.happened)
+                for progress, summary in steps:
+                    if progress.seconds >= bookmarks.due:
+                        bookmarks.take(archipelago, progress)
+                    for watch in hooks.watchers:
+                        watch(progress, summary)
+                bookmarks.take(archipelago, progress)
+        except RunError as error:
+            if not bookmarks.latest.snapshot:
+                raise
+            failure = error
+
+    progress, snapshot = bookmarks.latest
+    assert snapshot
+    ending = "fault" if failure and not interruption.happened() else "interrupt"
     facts = Run(
         search=settings.search.name,
         islands=settings.islands,
         fish=settings.fish,
         seed=int(settings.seed),
-        generations=reached.generation,
-        evaluations=reached.evaluations,
-        hypervolume=hypervolume(front.values, shop_bounds(packed)),
-        search_seconds=reached.seconds,
+        generations=progress.generation,
+        evaluations=progress.evaluations,
+        hypervolume=progress.history[-1][2],
+        search_seconds=progress.seconds,
         startup_seconds=startup_seconds,
-        stopped_by=limit_reached(stop, reached) or "interrupt",
+        stopped_by=limit_reached(stop, progress) or ending,
     )
+    front = School(*(snapshot.archive[name] for name in School._fields))
     solutions = _solutions(packed, settings.objectives, front)
-    return Result(shop, settings.model, settings.objectives, solutions, facts)
+    result = Result(shop, settings.model, settings.objectives, solutions, facts, progress.history)
+    if failure:
+        failure.result = result
+        raise failure
+    return result
 
 
 def _solutions(shop: PackedShop, objectives: Sequence[str], front: School) -> tuple[Solution, ...]:

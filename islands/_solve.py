@@ -47,12 +47,15 @@ def solve(
         The most schedules to return.
     runtime
         ``"threads"``, or ``"ray"``. That uses a Ray which is already initialised and leaves it
-        running, or else starts one on this machine and stops it again.
+        running, or else starts one on this machine and stops it again. ``"cluster"`` joins the
+        cluster that ``RAY_ADDRESS`` names.
 
     Raises
     ------
     InputError
         If a setting is impossible.
+    RunError
+        If the runtime fails for good; its ``result`` holds the front so far.
 
     Examples
     --------

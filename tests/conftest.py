@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, settings
 
 import islands
 from islands.cli.main import main
+from islands.runtime.embedded import embedded_ray
 
 settings.register_profile(
     "seeded",
@@ -30,3 +31,9 @@ def command(capsys, tmp_path, monkeypatch):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="class")
+def running_ray():
+    with embedded_ray():
+        yield

@@ -1,5 +1,8 @@
 """Random shops, and checks that several tests share."""
 
+from contextlib import suppress
+
+import psutil
 import pytest
 from hypothesis import strategies as st
 
@@ -41,3 +44,13 @@ def assert_replays(result):
 def replay_row(shop, packed, school, row, model=None):
     fish = fish_at(school, row)
     return replay(shop, fish.sequence.tolist(), assignment_of(packed, fish).tolist(), model)
+
+
+def actors(kind):
+    """This process's own Ray actors of one kind."""
+    found = []
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            if f"ray::{kind}" in " ".join(process.cmdline()):
+                found.append(process)
+    return found

@@ -1,65 +1,139 @@
-"""`islands solve`."""
+"""`islands solve` for one run, and `islands resume`."""
 
 import signal
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from omegaconf import OmegaConf
+import yaml
 
-from islands._run import run
-from islands.cli.config import compose_config, split_words, to_request
+from islands._result import Result
+from islands._run import Hooks, run
+from islands.cli.config import Config, compose_config, flattened, key_of, split_words, to_request
 from islands.formats import folder as names
-from islands.formats.folder import claimed
+from islands.formats.folder import claimed, held
 from islands.formats.read import paper_shop, read_shop
+from islands.formats.shop_json import write_shop_json
+from islands.formats.text import read_bytes
 from islands.formats.writing import replacing
 from islands.report.board import Board
 from islands.report.files import write_result_files
 from islands.report.overview import size_of
 from islands.report.terminal import ProgressView, new_console, show_result
 from islands.report.words import counted
+from islands.runtime.checkpoint import Checkpoint, read_checkpoint, sha256, write_checkpoint
+from islands.runtime.interrupt import Interruption
 from islands.runtime.warmup import needs_compiling
 from islands.search.kinds import island_kind
-from islands.shop.errors import InputError
+from islands.search.loop import Bookmark, Progress, limit_reached
+from islands.shop.errors import InputError, RunError
+from islands.shop.shop import Shop
+
+_SIGNALS = signal.SIGINT, signal.SIGTERM
+_RESUMABLE = ("stop", "runtime")
 
 
-def solve_command(words: Sequence[str]) -> int:
-    paths, overrides = split_words(words)
-    if len(paths) > 1:
-        raise InputError(f"expected one shop and key=value settings, got {', '.join(paths)}")
+def solve_command(path: str | None, overrides: Sequence[str]) -> int:
     config = compose_config(overrides)
-    shop = read_shop(paths[0]) if paths else paper_shop()
-    request = to_request(config, shop)
-    settings = request.settings
-    folder = request.out or _fresh_folder(Path(paths[0]).resolve().stem if paths else "paper")
-
-    console = new_console()
-    with claimed(folder, request.overwrite):
-        config.objectives = list(settings.objectives)
-        with replacing(folder / names.CONFIG) as file:
-            file.write(OmegaConf.to_yaml(config).encode())
-        console.print(f"{paths[0] if paths else 'The shop of Guo et al. (2020)'}: {size_of(shop)}")
-        console.print(
-            f"Starting {counted(settings.islands, 'island')} of {settings.fish} fish "
-            f"(search={settings.search.name}, runtime={request.runtime.name})"
-        )
-        if needs_compiling(settings):
-            console.print("Compiling the search; this happens once and takes up to a minute")
-        board = Board(folder / names.EVENTS, settings.objectives, island_kind(settings).behaviours)
-        with (
-            closing(board),
-            closing(ProgressView(console, settings.objectives, request.stop)) as view,
-        ):
-            signals = signal.SIGINT, signal.SIGTERM
-            result = run(shop, settings, request.stop, request.runtime, [board, view], signals)
-        write_result_files(result, folder)
-    show_result(console, result, folder)
-    return 0
+    folder = Path(config["out"]).expanduser() if config["out"] else fresh_folder(shop_name(path))
+    return exit_status(solve_into(folder, path, config))
 
 
-def _fresh_folder(name: str) -> Path:
+def solve_into(folder: Path, path: str | None, config: Config) -> Result:
+    shop = read_shop(path) if path else paper_shop()
+    objectives = list(to_request(config, shop).settings.objectives)
+    config = {"shop": path or "paper", **config, "objectives": objectives, "out": str(folder)}
+    with claimed(folder, config["overwrite"]):
+        write_shop_json(shop, folder / names.SHOP)
+        digest = sha256(read_bytes(folder / names.SHOP))
+        return _search(folder, shop, Checkpoint(config, digest, Bookmark(Progress(), None)))
+
+
+def resume_command(folder: Path, words: Sequence[str]) -> int:
+    others, overrides = split_words(words)
+    if others:
+        raise InputError(f"expected one run and key=value settings, got {others[0]}")
+    if not (folder / names.CHECKPOINT).is_file():
+        raise InputError(f"{folder}: expected a run's folder, with {names.CHECKPOINT}")
+    with held(folder):
+        checkpoint = read_checkpoint(folder / names.CHECKPOINT)
+        if sha256(read_bytes(folder / names.SHOP)) != checkpoint.shop_sha256:
+            raise InputError(f"{folder / names.SHOP}: has changed since the run began")
+        checkpoint = checkpoint._replace(config=_resumed(checkpoint.config, overrides))
+        return exit_status(_search(folder, read_shop(folder / names.SHOP), checkpoint))
+
+
+def exit_status(result: Result) -> int:
+    return 128 + signal.SIGINT if result.run.stopped_by == "interrupt" else 0
+
+
+def shop_name(path: str | None) -> str:
+    return Path(path).resolve().stem if path else "paper"
+
+
+def fresh_folder(name: str) -> Path:
     stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
     folders = (Path("runs", stem if n == 1 else f"{stem}-{n}") for n in count(1))
     return next(folder for folder in folders if not folder.exists())
+
+
+def _resumed(config: Config, overrides: Sequence[str]) -> Config:
+    """The run's config, with a new stop or runtime. Any new limit replaces all the old ones."""
+    keys = [key_of(word) for word in overrides]
+    for key in keys:
+        if key.partition(".")[0] not in _RESUMABLE:
+            raise InputError(
+                f"{key}: a resumed run keeps its settings; expected stop.generations, "
+                "stop.seconds, stop.stall or runtime"
+            )
+    same_runtime = [] if "runtime" in keys else [f"runtime={config['runtime']['name']}"]
+    new = compose_config([*same_runtime, *overrides])
+    if same_runtime:
+        new["runtime"] |= {k: v for k, v in config["runtime"].items() if f"runtime.{k}" not in keys}
+    stop = new["stop"] if any(key.startswith("stop.") for key in keys) else config["stop"]
+    return {**config, "stop": stop, "runtime": new["runtime"]}
+
+
+def _search(folder: Path, shop: Shop, checkpoint: Checkpoint) -> Result:
+    """Go on from the checkpoint, in a folder that this process holds."""
+    config, start = checkpoint.config, checkpoint.bookmark
+    request, console = to_request(config, shop), new_console()
+    settings, stop = request.settings, request.stop
+
+    def keep(bookmark: Bookmark) -> None:
+        write_checkpoint(checkpoint._replace(bookmark=bookmark), folder / names.CHECKPOINT)
+
+    keep(start)
+    with replacing(folder / names.CONFIG) as file:
+        file.write(yaml.safe_dump(config, sort_keys=False, allow_unicode=True).encode())
+    console.print(f"{config['shop']}: {size_of(shop)}")
+    if limit := limit_reached(stop, start.progress):
+        console.print(f"The run has reached stop.{limit}; give a later one to go on")
+    console.print(
+        f"{'Resuming' if start.snapshot else 'Starting'} {counted(settings.islands, 'island')} of "
+        f"{settings.fish} fish (search={settings.search.name}, runtime={request.runtime.name})"
+    )
+    if needs_compiling(settings):
+        console.print("Compiling the search; this happens once and takes about half a minute")
+
+    behaviours = island_kind(settings).behaviours
+    board = Board(folder / names.EVENTS, settings.objectives, behaviours, start.progress)
+    with closing(board), closing(ProgressView(console, settings.objectives, stop)) as view:
+        board.describe(flattened(config))
+        try:
+            hooks = Hooks([board, view], keep, _SIGNALS)
+            result = run(shop, settings, stop, request.runtime, hooks, start)
+        except RunError as error:
+            if error.result:
+                with suppress(RunError):  # The first cause is the one to report.
+                    write_result_files(error.result, folder)
+                    console.print(
+                        f"The front of generation {error.result.run.generations} is in {folder}"
+                    )
+            raise
+        with Interruption().deferring(_SIGNALS):
+            write_result_files(result, folder)
+    show_result(console, result, folder)
+    return result

@@ -17,7 +17,18 @@ GANTT_PICTURE = "gantt.png"
 SHOP = "shop.json"
 CONFIG = "config.yaml"
 EVENTS = "tensorboard"
-_RUN_FILES = (RESULT, FRONT, SCHEDULE, FRONT_PICTURE, GANTT_PICTURE, SHOP, CONFIG, EVENTS)
+CHECKPOINT = "checkpoint.msgpack"
+_RUN_FILES = (
+    RESULT,
+    FRONT,
+    SCHEDULE,
+    FRONT_PICTURE,
+    GANTT_PICTURE,
+    SHOP,
+    CONFIG,
+    EVENTS,
+    CHECKPOINT,
+)
 _LOCK = ".lock"
 
 

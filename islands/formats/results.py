@@ -6,9 +6,11 @@ import json
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from islands.formats.shop_json import check_format, parse_json
 from islands.formats.writing import replacing, write_csv
+from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
 from islands.shop.replay import Timetable
 from islands.shop.shop import Shop
@@ -28,6 +30,7 @@ def write_result(result: Result, path: Path) -> None:
         "machines": [machine.name for machine in result.shop.machines],
         "run": asdict(result.run),
         "recommended": result.recommended.id,
+        "history": result.history,
     }
     # A line per solution: readable, and a large front is never in memory as Python lists.
     with replacing(path) as file:
@@ -43,6 +46,17 @@ def write_result(result: Result, path: Path) -> None:
             file.write(b"\n" if solution is result.solutions[0] else b",\n")
             file.write(json.dumps(entry, separators=(",", ":")).encode())
         file.write(b"\n]}\n")
+
+
+def read_result(path: Path) -> Any:
+    try:
+        data = parse_json(path.read_bytes())
+        check_format(data, FORMAT)
+    except OSError as error:
+        raise InputError(f"{path}: expected a finished run's result: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return data
 
 
 def write_front(result: Result, path: Path) -> None:

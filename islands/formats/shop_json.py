@@ -39,7 +39,7 @@ def write_shop_json(shop: Shop, path: Path) -> None:
         file.write(json.dumps(shop_to_data(shop), ensure_ascii=False).encode() + b"\n")
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str | bytes) -> Any:
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:

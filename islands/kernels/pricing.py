@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Floats, Indices, PackedShop, copy, total
+from islands.kernels.arrays import Floats, Indices, PackedShop, copy, signed, total
 from islands.kernels.chance import Stream, shuffle
 from islands.kernels.jit import inner, kernel
 from islands.kernels.operators import random_option
@@ -40,7 +40,7 @@ def price_machines(shop: PackedShop, tariff: Tariff, choices: Indices, stream: S
         turns[turn] = turn
     shuffle(stream, turns)
     for operation in turns:
-        trial[operation] = random_option(shop, operation, stream)
+        trial[operation] = random_option(shop, signed(operation), stream)
         load[shop.machine[trial[operation]]] += shop.time[trial[operation]]
 
     # Both prices are lines in the load, with a common slope; these are their values at no load.

@@ -19,12 +19,15 @@ _REFERENCE = 1.1
 _PRIMES = (2, 3, 5, 7, 11, 13)
 
 
-def most_voluminous(scaled: Floats, size: int) -> Flags:
-    """Mark `size` of the rows, scaled from 0 to 1. Each objective's best is among them."""
-    protected = np.zeros(len(scaled), np.bool_)
+def most_voluminous(scaled: Floats, size: int, settled: int = 0) -> Flags:
+    """Mark `size` of the rows, scaled from 0 to 1.
+
+    Each objective's best and the first `settled` rows are marked even if they are more than that.
+    """
+    protected = np.arange(len(scaled)) < settled
     protected[scaled.argmin(axis=0)] = True
     gains = np.ascontiguousarray((_REFERENCE - scaled).T, np.float32)
-    return _thin(gains, _rays(scaled.shape[1]), protected, size)
+    return _thin(gains, _rays(scaled.shape[1]), protected, max(size, int(protected.sum())))
 
 
 @cache

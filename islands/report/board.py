@@ -2,12 +2,16 @@
 
 import io
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 
-from tensorboardX import FileWriter
-from tensorboardX.proto.summary_pb2 import Summary as Event
+from tensorboardX.event_file_writer import EventsWriter
+from tensorboardX.proto.event_pb2 import Event, SessionLog
+from tensorboardX.proto.summary_pb2 import Summary as Record
+from tensorboardX.summary import hparams
 
+from islands.formats.writing import writing_to
 from islands.report.canvas import styled
 from islands.report.scatter import draw_front
 from islands.search.archive import Summary
@@ -19,13 +23,35 @@ _PICTURE_DPI = 80
 
 
 class Board:
-    def __init__(self, folder: Path, objectives: Sequence[str], behaviours: Sequence[str]) -> None:
-        self._writer = FileWriter(str(folder), flush_secs=2)
+    """Writes in the caller's thread: tensorboardX's own would hang the run on a full disk."""
+
+    def __init__(
+        self, folder: Path, objectives: Sequence[str], behaviours: Sequence[str], start: Progress
+    ) -> None:
+        self._folder = folder
         self._objectives = objectives
         self._behaviours = behaviours
-        self._seconds = 0.0
-        self._next_picture = _FIRST_PICTURE_SECONDS
+        self._seconds = start.seconds
+        self._next_picture = start.seconds + _FIRST_PICTURE_SECONDS
         self._undrawn: tuple[int, Summary] | None = None
+        with writing_to(folder):
+            folder.mkdir(exist_ok=True)
+            # TensorBoard reads files in the order of their names.
+            suffix = f".{len(list(folder.iterdir())):04}"
+            self._writer = EventsWriter(str(folder / "events"), suffix)
+        # Drops whatever a killed run logged after its last checkpoint.
+        self._write(start.generation + 1, session_log=SessionLog(status=SessionLog.START))
+
+    def describe(self, settings: Mapping[str, object]) -> None:
+        """List the run in the HParams tab."""
+        shown = {
+            key: value if isinstance(value, int | float) else str(value)
+            for key, value in settings.items()
+            if value is not None and key not in ("out", "overwrite")
+        }
+        # With no experiment declared, TensorBoard makes its columns from all the runs.
+        _, session_start, _ = hparams(shown, {})
+        self._write(0, summary=session_start)
 
     def __call__(self, progress: Progress, summary: Summary) -> None:
         scalars = {
@@ -43,8 +69,8 @@ class Board:
         for island, diversity in enumerate(summary.diversity):
             scalars[f"diversity/island_{island + 1}"] = diversity
             scalars[f"contribution/island_{island + 1}"] = summary.contribution[island]
-        values = [Event.Value(tag=tag, simple_value=value) for tag, value in scalars.items()]
-        self._writer.add_summary(Event(value=values), progress.generation)
+        values = [Record.Value(tag=tag, simple_value=value) for tag, value in scalars.items()]
+        self._write(progress.generation, summary=Record(value=values))
 
         self._undrawn = progress.generation, summary
         if progress.seconds >= self._next_picture:
@@ -53,9 +79,14 @@ class Board:
             self._next_picture = progress.seconds + (time.perf_counter() - began) / _PICTURE_SHARE
 
     def close(self) -> None:
-        if self._undrawn:
-            self._draw(*self._undrawn)
-        self._writer.close()
+        with writing_to(self._folder), closing(self._writer):
+            if self._undrawn:
+                self._draw(*self._undrawn)
+
+    def _write(self, step: int, **content: object) -> None:
+        with writing_to(self._folder):
+            self._writer.write_event(Event(wall_time=time.time(), step=step, **content))
+            self._writer.flush()
 
     def _draw(self, generation: int, summary: Summary) -> None:
         png = io.BytesIO()
@@ -63,7 +94,7 @@ class Board:
             figure = draw_front(self._objectives, summary.front)
             figure.savefig(png, format="png", dpi=_PICTURE_DPI)
         width, height = (int(inches * _PICTURE_DPI) for inches in figure.get_size_inches())
-        image = Event.Image(width=width, height=height, encoded_image_string=png.getvalue())
-        picture = Event.Value(tag="front/picture", image=image)
-        self._writer.add_summary(Event(value=[picture]), generation)
+        image = Record.Image(width=width, height=height, encoded_image_string=png.getvalue())
+        picture = Record.Value(tag="front/picture", image=image)
+        self._write(generation, summary=Record(value=[picture]))
         self._undrawn = None

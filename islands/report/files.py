@@ -5,8 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from islands.formats import folder as names
 from islands.formats.results import schedule_rows, write_front, write_result
 from islands.formats.shop_json import write_shop_json
@@ -21,13 +19,16 @@ if TYPE_CHECKING:
 
 def write_result_files(result: Result, folder: Path) -> None:
     write_result(result, folder / names.RESULT)
-    write_shop_json(result.shop, folder / names.SHOP)
+    if not (folder / names.SHOP).exists():  # A checkpoint vouches for the one that is there.
+        write_shop_json(result.shop, folder / names.SHOP)
     write_front(result, folder / names.FRONT)
     chosen = result.recommended
     timetable = result.timetable(chosen)
     write_csv(folder / names.SCHEDULE, schedule_rows(result.shop, timetable))
-    values = np.array([list(solution.values.values()) for solution in result.solutions])
     with styled():
-        save(draw_front(result.objectives, values, chosen.id - 1), folder / names.FRONT_PICTURE)
+        save(
+            draw_front(result.objectives, result.values, chosen.id - 1),
+            folder / names.FRONT_PICTURE,
+        )
         gantt = draw_gantt(result.shop, timetable, f"Schedule {chosen.id}")
         save(gantt, folder / names.GANTT_PICTURE)

@@ -87,4 +87,6 @@ def show_result(console: Console, result: Result, folder: Path) -> None:
     console.print(f"Files are in {folder}")
     console.print(f"  {names.SCHEDULE}, {names.GANTT_PICTURE}   the recommended schedule")
     console.print(f"  {names.FRONT}, {names.FRONT_PICTURE}      all schedules, by their values")
+    if run.stopped_by == "interrupt":
+        console.print(f"Go on:  islands resume {shlex.quote(str(folder))}")
     console.print(f"Curves: tensorboard --logdir {shlex.quote(str(folder))}")

@@ -3,40 +3,46 @@
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack
 from islands.search.archive import Archive
+from islands.search.island import Island
 from islands.search.kinds import new_island
 from islands.search.settings import Settings
 
 
-class IslandActor:
+class _Shell:
+    _inside: Island | Archive
+
+    def pulse(self) -> None:
+        """Answered on a thread of its own, so that a busy actor differs from a hung one."""
+
+    def state(self) -> bytes:
+        return pack(self._inside.state())
+
+    def restore(self, state: bytes) -> None:
+        self._inside.restore(unpack(state))
+
+
+class IslandActor(_Shell):
+    _inside: Island
+
     def start(self, shop: bytes, settings: Settings, index: int) -> None:
         warm_up(settings)
-        self._island = new_island(unpack(shop), settings, index)
+        self._inside = new_island(unpack(shop), settings, index)
 
     def step(self, generation: int, migration: bytes) -> bytes:
-        return pack(self._island.step(generation, unpack(migration)))
-
-    def state(self) -> bytes:
-        return pack(self._island.state())
-
-    def restore(self, state: bytes) -> None:
-        self._island.restore(unpack(state))
+        return pack(self._inside.step(generation, unpack(migration)))
 
 
-class ArchiveActor:
+class ArchiveActor(_Shell):
+    _inside: Archive
+
     def start(self, shop: bytes, settings: Settings) -> None:
         warm_up(settings)
-        self._archive = Archive(unpack(shop), settings)
+        self._inside = Archive(unpack(shop), settings)
 
-    def merge(self, generation: int, *catches: bytes) -> list[bytes]:
-        """Return the generation's summary, and then each island's next migration."""
-        summary = self._archive.merge([unpack(catch) for catch in catches])
-        return [pack(summary), *self.migrations(generation + 1)]
+    def merge(self, *catches: bytes) -> bytes:
+        return pack(self._inside.merge([unpack(catch) for catch in catches]))
 
-    def migrations(self, generation: int) -> list[bytes]:
-        return [pack(migration) for migration in self._archive.migrations(generation)]
-
-    def state(self) -> bytes:
-        return pack(self._archive.state())
-
-    def restore(self, state: bytes) -> None:
-        self._archive.restore(unpack(state))
+    def migrations(self, generation: int) -> list[bytes] | bytes:
+        """An object for each, which Ray wants bare if there is only one."""
+        packed = [pack(migration) for migration in self._inside.migrations(generation)]
+        return packed if len(packed) > 1 else packed[0]

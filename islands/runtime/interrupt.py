@@ -2,33 +2,37 @@
 
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from types import FrameType
 
 
 class Interruption:
     def __init__(self) -> None:
-        self.signal: signal.Signals | None = None
+        self._received: set[int] = set()
 
     def happened(self) -> bool:
-        return self.signal is not None
+        return bool(self._received)
 
-    def receive(self, number: int, _frame: FrameType | None) -> None:
-        if self.signal is signal.SIGINT and number == signal.SIGINT:
+    def deferring(self, signals: Sequence[signal.Signals]) -> AbstractContextManager[None]:
+        """Note these signals and carry on. A second Ctrl-C is not deferred."""
+        return handling(signals, self._receive)
+
+    def _receive(self, number: int, _frame: FrameType | None) -> None:
+        if number == signal.SIGINT and number in self._received:
             raise KeyboardInterrupt
-        self.signal = signal.Signals(number)
+        self._received.add(number)
 
 
 @contextmanager
-def deferring(*signals: signal.Signals) -> Iterator[Interruption]:
-    """Note these signals and carry on. A second Ctrl-C is not deferred."""
-    interruption = Interruption()
+def handling(
+    signals: Sequence[signal.Signals], handler: Callable[[int, FrameType | None], object]
+) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         signals = ()
-    theirs = {number: signal.signal(number, interruption.receive) for number in signals}
+    theirs = {number: signal.signal(number, handler) for number in signals}
     try:
-        yield interruption
+        yield
     finally:
-        for number, handler in theirs.items():
-            signal.signal(number, handler or signal.SIG_DFL)
+        for number, previous in theirs.items():
+            signal.signal(number, previous or signal.SIG_DFL)

@@ -1,77 +1,147 @@
 """Islands as Ray actors, around a central archive actor."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import Any
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
 
 import ray
 
-from islands.kernels.arrays import PackedShop, School
+from islands.kernels.arrays import PackedShop
 from islands.runtime.actors import ArchiveActor, IslandActor
-from islands.runtime.embedded import embedded_ray
+from islands.runtime.placement import Placement
+from islands.runtime.recovery import Fault, Recovering
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack
-from islands.search.archive import Summary
-from islands.search.loop import Snapshot
+from islands.search.archive import Summary, migration_count
+from islands.search.island import Catch, State
 from islands.search.settings import Settings
 
+if TYPE_CHECKING:
+    from islands.runtime.places import Runtime
 
-class RayArchipelago:
-    def __init__(self, shop: PackedShop, settings: Settings) -> None:
-        # No actor reserves a CPU: those that did would never start when islands outnumber cores.
-        island, archive = (ray.remote(num_cpus=0)(kind) for kind in (IslandActor, ArchiveActor))
-        self._islands = [island.remote() for _ in range(settings.islands)]
-        self._archive = archive.remote()
+_PULSE_SECONDS = 1.0
+# An actor that answers its pulse but takes this many times the slowest generation is stuck.
+_STUCK_FACTOR = 50
+
+
+class RayHosts:
+    def __init__(self, shop: PackedShop, settings: Settings, runtime: "Runtime") -> None:
         self._shop = ray.put(pack(shop))
         self._settings = settings
-        self._generation = -1
-        self._migrations: list[Any] = []
+        self._patience = runtime.patience
+        self._placement = Placement(runtime.cpus_per_island, runtime.patience)
+        self._islands: list[Any] = []
+        self._archive: Any = None
+        self._waits: list[float] = []  # The two longest for catches, once there have been two.
 
     def start(self) -> None:
+        """Replace all actors by new ones, on the nodes that are alive now."""
+        self.close()
         shop, settings = self._shop, self._settings
-        starts = [actor.start.remote(shop, settings, i) for i, actor in enumerate(self._islands)]
-        ray.get([*starts, self._archive.start.remote(shop, settings)])
-        self._migrations = ray.get(self._archive.migrations.remote(0))
-
-    def advance(self, generation: int) -> Summary:
-        catches = [
-            island.step.remote(generation, migration)
-            for island, migration in zip(self._islands, self._migrations, strict=True)
-        ]
-        merge = self._archive.merge.options(num_returns=1 + len(catches))
-        summary, *self._migrations = merge.remote(generation, *catches)
-        self._generation = generation
-        outcome: Summary = unpack(ray.get(summary))
-        return outcome
-
-    def front(self) -> School:
-        state = unpack(ray.get(self._archive.state.remote()))
-        return School(*(state[name] for name in School._fields))
-
-    def snapshot(self) -> Snapshot:
-        states = ray.get([actor.state.remote() for actor in (self._archive, *self._islands)])
-        archive, *islands = map(unpack, states)
-        return Snapshot(self._generation, islands, archive)
-
-    def restore(self, snapshot: Snapshot) -> None:
-        pairs = zip(
-            (self._archive, *self._islands), (snapshot.archive, *snapshot.islands), strict=True
+        archive_place, *island_places = self._placement.places(settings.islands)
+        island, archive = (
+            ray.remote(concurrency_groups={"pulse": 1})(kind)
+            for kind in (IslandActor, ArchiveActor)
         )
-        ray.get([actor.restore.remote(pack(state)) for actor, state in pairs])
-        self._generation = snapshot.generation
-        self._migrations = ray.get(self._archive.migrations.remote(snapshot.generation + 1))
+        self._archive = archive.options(**archive_place).remote()
+        self._islands = [island.options(**place).remote() for place in island_places]
+        self._placement.await_birth([_pulse(actor) for actor in self._actors])
+        starts = [actor.start.remote(shop, settings, i) for i, actor in enumerate(self._islands)]
+        self._get([self._archive.start.remote(shop, settings), *starts], self._actors)
+
+    def launch(self, generation: int) -> list[Any]:
+        count = migration_count(self._settings)
+        sent = self._archive.migrations.options(num_returns=count).remote(generation)
+        migrations = cycle(sent if count > 1 else [sent])
+        return [island.step.remote(generation, next(migrations)) for island in self._islands]
+
+    def merge(self, claim: list[Any]) -> Summary:
+        # Catches go from the islands to the archive; only word that they are ready comes here.
+        began = time.monotonic()
+        self._wait(claim, self._islands)
+        self._waits = sorted([*self._waits, time.monotonic() - began])[-2:]
+        summary: Summary = unpack(
+            self._get([self._archive.merge.remote(*claim)], [self._archive])[0]
+        )
+        return summary
+
+    def catches(self, claim: list[Any]) -> list[Catch]:
+        return [unpack(catch) for catch in self._get(claim, self._islands)]
+
+    def claim_on(self, catches: list[Catch]) -> list[Any]:
+        return [ray.put(pack(catch)) for catch in catches]
+
+    def states(self) -> list[State]:
+        states = self._get([actor.state.remote() for actor in self._actors], self._actors)
+        return [unpack(state) for state in states]
+
+    def restore(self, states: list[State]) -> None:
+        pairs = zip(self._actors, states, strict=True)
+        self._get([actor.restore.remote(pack(state)) for actor, state in pairs], self._actors)
 
     def close(self) -> None:
-        for actor in (self._archive, *self._islands):
+        for actor in filter(None, self._actors):
             ray.kill(actor)
+
+    @property
+    def _actors(self) -> list[Any]:
+        return [self._archive, *self._islands]
+
+    def _get(self, answers: list[Any], actors: Sequence[Any]) -> list[Any]:
+        self._wait(answers, actors)
+        try:
+            return list(ray.get(answers, timeout=10 * self._patience))
+        except ray.exceptions.RayError as error:
+            raise Fault(_cause(error)) from error
+
+    def _wait(self, answers: list[Any], actors: Sequence[Any]) -> None:
+        """Wait for an answer from each actor, for as long as they and the archive show life."""
+        began, pulses = time.monotonic(), {}
+        while late := _unready(answers, _PULSE_SECONDS):
+            now = time.monotonic()
+            awaited = [
+                actor for actor, answer in zip(actors, answers, strict=True) if answer in late
+            ]
+            for actor in {*awaited, self._archive}:
+                if actor not in pulses or not _unready([pulses[actor][0]], 0):
+                    pulses[actor] = _pulse(actor), now
+                elif now - pulses[actor][1] > self._patience:
+                    raise Fault(
+                        f"{self._name(actor)} gave no sign of life for {self._patience:g} s"
+                    )
+            usual = self._waits[-1] if len(self._waits) == 2 else float("inf")
+            if now - began > 10 * self._patience + _STUCK_FACTOR * usual:
+                raise Fault(f"{self._name(awaited[0])} was still busy after {now - began:.0f} s")
+
+    def _name(self, actor: Any) -> str:
+        return "the archive" if actor is self._archive else f"island {self._actors.index(actor)}"
+
+
+def _pulse(actor: Any) -> Any:
+    return actor.pulse.options(concurrency_group="pulse").remote()
+
+
+def _unready(answers: list[Any], seconds: float) -> set[Any]:
+    return set(ray.wait(answers, num_returns=len(answers), timeout=seconds, fetch_local=False)[1])
+
+
+def _cause(error: BaseException) -> str:
+    while isinstance(error, ray.exceptions.RayTaskError):
+        error = error.cause
+    return f"{type(error).__name__}: {str(error).strip().splitlines()[0] if str(error) else ''}"
 
 
 @contextmanager
-def on_ray(shop: PackedShop, settings: Settings) -> Iterator[RayArchipelago]:
-    with ThreadPoolExecutor(1) as background:
-        compiled = background.submit(warm_up, settings)
-        with embedded_ray(), closing(RayArchipelago(shop, settings)) as archipelago:
-            compiled.result()
-            archipelago.start()
-            yield archipelago
+def on_ray(
+    shop: PackedShop, settings: Settings, runtime: "Runtime", interrupted: Callable[[], bool]
+) -> Iterator[Recovering]:
+    # Compiles while Ray starts; actors on this machine wait for it and then load the result.
+    compiling = threading.Thread(target=warm_up, args=(settings,), daemon=True)
+    compiling.start()
+    with runtime.connect(), closing(RayHosts(shop, settings, runtime)) as hosts:
+        archipelago = Recovering(hosts, settings.lag, interrupted)
+        compiling.join()
+        yield archipelago

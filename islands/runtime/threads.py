@@ -1,52 +1,60 @@
 """Islands as threads of this process. Kernels release the GIL, so they do run side by side."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from itertools import cycle
 
-from islands.kernels.arrays import PackedShop, School
+from islands.kernels.arrays import PackedShop
 from islands.runtime.warmup import warm_up
+from islands.search.archipelago import Archipelago
 from islands.search.archive import Archive, Summary
+from islands.search.island import Catch, State
 from islands.search.kinds import new_island
-from islands.search.loop import Snapshot
 from islands.search.settings import Settings
 
-_MOST_THREADS = 256
 
-
-class ThreadArchipelago:
-    def __init__(self, shop: PackedShop, settings: Settings, pool: ThreadPoolExecutor) -> None:
+class ThreadHosts:
+    def __init__(self, shop: PackedShop, settings: Settings) -> None:
         self._islands = [new_island(shop, settings, index) for index in range(settings.islands)]
         self._archive = Archive(shop, settings)
-        self._pool = pool
-        self._generation = -1
+        # A thread each, and not one per core: five islands then share two cores evenly.
+        self._threads = [ThreadPoolExecutor(1, "island") for _ in self._islands]
 
-    def advance(self, generation: int) -> Summary:
-        migrations = self._archive.migrations(generation)
-        steps = [
-            self._pool.submit(island.step, generation, migration)
-            for island, migration in zip(self._islands, migrations, strict=True)
+    def launch(self, generation: int) -> list[Future[Catch]]:
+        migrations = cycle(self._archive.migrations(generation))
+        return [
+            thread.submit(island.step, generation, next(migrations))
+            for thread, island in zip(self._threads, self._islands, strict=True)
         ]
-        self._generation = generation
-        return self._archive.merge([step.result() for step in steps])
 
-    def front(self) -> School:
-        return self._archive.school
+    def merge(self, claim: list[Future[Catch]]) -> Summary:
+        return self._archive.merge(self.catches(claim))
 
-    def snapshot(self) -> Snapshot:
-        states = [island.state() for island in self._islands]
-        return Snapshot(self._generation, states, self._archive.state())
+    def catches(self, claim: list[Future[Catch]]) -> list[Catch]:
+        return [catch.result() for catch in claim]
 
-    def restore(self, snapshot: Snapshot) -> None:
-        for island, state in zip(self._islands, snapshot.islands, strict=True):
+    def claim_on(self, catches: list[Catch]) -> list[Future[Catch]]:
+        claim: list[Future[Catch]] = [Future() for _ in catches]
+        for future, catch in zip(claim, catches, strict=True):
+            future.set_result(catch)
+        return claim
+
+    def states(self) -> list[State]:
+        return [self._archive.state(), *(island.state() for island in self._islands)]
+
+    def restore(self, states: list[State]) -> None:
+        self._archive.restore(states[0])
+        for island, state in zip(self._islands, states[1:], strict=True):
             island.restore(state)
-        self._archive.restore(snapshot.archive)
-        self._generation = snapshot.generation
+
+    def close(self) -> None:
+        for thread in self._threads:
+            thread.shutdown(cancel_futures=True)
 
 
 @contextmanager
-def on_threads(shop: PackedShop, settings: Settings) -> Iterator[ThreadArchipelago]:
+def on_threads(shop: PackedShop, settings: Settings) -> Iterator[Archipelago]:
     warm_up(settings)
-    # A thread each, and not one per core: five islands then share two cores evenly.
-    with ThreadPoolExecutor(min(settings.islands, _MOST_THREADS), "island") as pool:
-        yield ThreadArchipelago(shop, settings, pool)
+    with closing(ThreadHosts(shop, settings)) as hosts:
+        yield Archipelago(hosts, settings.lag)

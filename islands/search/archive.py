@@ -12,6 +12,9 @@ from islands.search.island import Catch, Migration, State
 from islands.search.quality import hypervolume, normalised, shop_bounds
 from islands.search.settings import HybridSearch, Settings
 
+# More islands than this share migrations, so that the archive's work stops growing with them.
+_MOST_MIGRATIONS = 16
+
 
 class Summary(NamedTuple):
     """How a generation went."""
@@ -23,6 +26,10 @@ class Summary(NamedTuple):
     succeeded: Ints
     diversity: Floats  # Per island, like the next.
     contribution: Ints  # Schedules in the archive that the island found.
+
+
+def migration_count(settings: Settings) -> int:
+    return min(settings.islands, _MOST_MIGRATIONS)
 
 
 class Archive:
@@ -58,15 +65,17 @@ class Archive:
         )
 
     def migrations(self, generation: int) -> list[Migration]:
-        """Random elites for each island to take into this generation."""
-        islands, size = self.settings.islands, len(self.finders)
+        """Random elites to take into this generation, dealt to the islands in turn."""
+        count, size = migration_count(self.settings), len(self.finders)
         # The archive draws as if it were one more island.
-        seeds = np.random.SeedSequence(self.settings.seed, spawn_key=(islands, generation))
-        lots = np.random.Generator(np.random.PCG64(seeds)).random((islands, size))
+        seeds = np.random.SeedSequence(
+            self.settings.seed, spawn_key=(self.settings.islands, generation)
+        )
+        lots = np.random.Generator(np.random.PCG64(seeds)).random((count, size))
         if self.hybrid and size:  # Each island also gets one objective's best, in turn.
             champions = self.school.values.argmin(axis=0)
-            turns = (np.arange(islands) + generation) % len(champions)
-            lots[np.arange(islands), champions[turns]] = -1
+            turns = (np.arange(count) + generation) % len(champions)
+            lots[np.arange(count), champions[turns]] = -1
         chosen = np.argsort(lots, axis=1)[:, : self.settings.search.elites]
         return [Migration(take(self.school, rows), self.school.values) for rows in chosen]
 

@@ -7,10 +7,12 @@ import numpy as np
 from islands.kernels.arrays import Floats, PackedShop, School, fish_at, join, new_school, take
 from islands.kernels.chance import Stream
 from islands.kernels.net import haul, new_net
+from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.tally import FOLLOW, PREY, SWARM, Tally, count
+from islands.kernels.volume import most_voluminous
 from islands.search.forage import Forager
 from islands.search.island import Island, Migration, State
-from islands.search.quality import shop_bounds
+from islands.search.quality import normalised, shop_bounds
 from islands.search.settings import HybridSearch, Settings
 from islands.search.sight import centre_of, difference
 from islands.search.taste import Palate, scores
@@ -20,6 +22,7 @@ _EFFORT = 700_000
 _EFFORT_GROWTH = 0.55  # As a power of the number of operations.
 _TURNS = 6  # In a generation, with several objectives. A lone makespan wants one long search.
 _NET_GENES = 200_000
+_ARCHIVE_INTAKE = 512  # Candidates in a generation, from all islands together.
 _CROWDED = 0.02  # Fish that differ less than this have nothing to learn from each other.
 _SINGLE_MINDED = 0.35  # The share of new tastes that are for bettering one objective's best.
 # Few fish converge fast and many go far, so the school wakes one at a time.
@@ -93,7 +96,7 @@ class HybridIsland(Island):
             tally.evaluations[0] += work.evaluations
             count(tally, behaviour, self._settle(row, trial, keep_ties=behaviour != FOLLOW))
             found.append(trial.school)
-        return join(*found, haul(net))
+        return self._shortlist(join(*found, haul(net)), migration.front)
 
     def swarm(
         self, row: int, awake: int, elites: School, rng: np.random.Generator, stream: Stream
@@ -136,6 +139,15 @@ class HybridIsland(Island):
     def restore(self, state: State) -> None:
         super().restore(state)
         self.tastes, self.turns = state["tastes"].copy(), int(state["turns"][0])
+
+    def _shortlist(self, found: School, front: Floats) -> School:
+        """With many islands, each sends only what would add most to the front."""
+        quota = max(2, _ARCHIVE_INTAKE // self.settings.islands)
+        new = take(found, non_dominated_beyond(front, found.values))
+        if len(new.values) <= quota:
+            return new
+        scaled = normalised(np.concatenate([front, new.values]))
+        return take(new, most_voluminous(scaled, len(front) + quota, len(front))[len(front) :])
 
     def _settle(self, row: int, trial: _Trial, keep_ties: bool) -> bool:
         """Let the fish stay where the trial ended, unless that is worse. True if it is better."""

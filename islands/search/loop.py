@@ -1,34 +1,24 @@
 """The one generation loop, whatever the search and wherever the islands live."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from islands.kernels.arrays import School
 from islands.kernels.pareto import ROUNDING
+from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
-from islands.search.island import State
 from islands.search.settings import DEFAULT_GENERATIONS, Stop
 
-
-class Snapshot(NamedTuple):
-    """All that a search remembers between two generations."""
-
-    generation: int
-    islands: list[State]
-    archive: State
+_HISTORY_POINTS = 256
 
 
-class Archipelago(Protocol):
-    """The islands and their archive."""
+class Evolving(Protocol):
+    """An `Archipelago`, or something that stands in for one."""
 
-    def advance(self, generation: int) -> Summary:
-        """Send elites to the islands, let each live a generation, and merge what they found."""
-
-    def front(self) -> School: ...
+    def advance(self) -> Summary: ...
 
     def snapshot(self) -> Snapshot: ...
 
@@ -42,9 +32,14 @@ class Progress:
     generation: int = -1
     seconds: float = 0.0
     evaluations: int = 0
-    best: tuple[float, ...] = ()
     record_hypervolume: float = 0.0
     stalled: int = 0
+    # Generation, seconds, hypervolume and each objective's best; ever sparser as the run goes on.
+    history: Sequence[Sequence[float]] = ()
+
+    @property
+    def best(self) -> Sequence[float]:
+        return self.history[-1][3:] if self.history else ()
 
     def after(self, summary: Summary, seconds: float) -> "Progress":
         best = summary.front.min(axis=0)
@@ -54,14 +49,24 @@ class Progress:
             or summary.hypervolume > self.record_hypervolume * (1 + ROUNDING)
             or bool(np.any(best * (1 + ROUNDING) < self.best))
         )
+        generation = self.generation + 1
+        stride = 1 << (generation // _HISTORY_POINTS).bit_length()
+        earlier = [point for point in self.history if point[0] % stride == 0]
         return Progress(
-            generation=self.generation + 1,
+            generation=generation,
             seconds=seconds,
             evaluations=self.evaluations + summary.evaluations,
-            best=tuple(best.tolist()),
+            history=(*earlier, (generation, seconds, summary.hypervolume, *best.tolist())),
             record_hypervolume=max(self.record_hypervolume, summary.hypervolume),
             stalled=0 if improved else self.stalled + 1,
         )
+
+
+class Bookmark(NamedTuple):
+    """A place in a run to go on from. Before the first population there is no snapshot."""
+
+    progress: Progress
+    snapshot: Snapshot | None
 
 
 def shares_used(stop: Stop, progress: Progress) -> dict[str, float]:
@@ -88,12 +93,12 @@ def limit_reached(stop: Stop, progress: Progress) -> str | None:
 
 
 def generations(
-    archipelago: Archipelago, stop: Stop, progress: Progress, interrupted: Callable[[], bool]
+    archipelago: Evolving, stop: Stop, progress: Progress, interrupted: Callable[[], bool]
 ) -> Iterator[tuple[Progress, Summary]]:
     """Run the search on from `progress`, and yield after each generation."""
     began = time.perf_counter() - progress.seconds
     while not limit_reached(stop, progress):
-        summary = archipelago.advance(progress.generation + 1)
+        summary = archipelago.advance()
         progress = progress.after(summary, time.perf_counter() - began)
         yield progress, summary
         if interrupted():

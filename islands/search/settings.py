@@ -10,6 +10,7 @@ DEFAULT_GENERATIONS = 200
 MOST_ISLANDS = 1024
 MOST_FISH = 2000
 LARGEST_ARCHIVE = 2000
+MOST_GENES = 50_000_000  # Schedules times operations, on one island or in the archive.
 
 
 @dataclass(frozen=True)
@@ -126,9 +127,11 @@ class Settings:
     scale: Scale = field(default_factory=Scale)
     seed: int = 1
     archive_size: int = 100
+    lag: int = 0
 
     def __post_init__(self) -> None:
         check_whole("seed", self.seed, 0)
+        check_whole("archive.lag", self.lag, 0, 100)
         check_whole("archive.size", self.archive_size, len(self.objectives), LARGEST_ARCHIVE)
         if self.fish > MOST_FISH:
             raise InputError(
@@ -144,3 +147,12 @@ class Settings:
     def fish(self) -> int:
         """On each island; `paper_single` has those of all islands on one."""
         return self.scale.fish * self.scale.islands // self.islands
+
+
+def check_fits(settings: Settings, operations: int) -> None:
+    for key, schedules in (("scale.fish", settings.fish), ("archive.size", settings.archive_size)):
+        if schedules * operations > MOST_GENES:
+            raise InputError(
+                f"{key}: expected at most {MOST_GENES // operations:,} for a shop of "
+                f"{operations:,} operations, got {schedules:,}"
+            )

@@ -3,6 +3,10 @@
 from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Integral, Real
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from islands._result import Result
 
 # Squares and sums of anything below this stay finite, in TensorBoard's float32 too.
 LARGEST_NUMBER = 1e18
@@ -13,7 +17,15 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """A run could not start or go on, through no fault of its input."""
+    """A run could not start or go on, through no fault of its input.
+
+    Attributes
+    ----------
+    result
+        The front so far, if the run had one.
+    """
+
+    result: "Result | None" = None
 
 
 def suggest(word: object, choices: Collection[str]) -> str:

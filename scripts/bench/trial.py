@@ -31,7 +31,7 @@ def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -
     with on_threads(packed, settings) as archipelago:
         for progress, summary in generations(archipelago, stop, Progress(), is_optimal):
             history.append((progress.seconds, summary.front))
-        front = archipelago.front()
+        front = School(*(archipelago.snapshot().archive[name] for name in School._fields))
     return Trial(replayed(shop, packed, settings, front), history, progress.evaluations)
 
 

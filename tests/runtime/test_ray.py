@@ -7,17 +7,10 @@ import pytest
 import ray
 
 from islands import Scale, Stop, solve
-from islands.runtime.embedded import embedded_ray
 from islands.search.settings import SEARCHES
 
 
-@pytest.fixture(scope="class")
-def callers_ray():
-    with embedded_ray():
-        yield
-
-
-@pytest.mark.usefixtures("callers_ray")
+@pytest.mark.usefixtures("running_ray")
 class TestOnARunningRay:
     @pytest.mark.parametrize("search", SEARCHES)
     def test_actors_give_the_schedules_of_threads(self, paper, search):

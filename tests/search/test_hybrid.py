@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands import Model, Scale, Stop, replay, solve
-from islands._run import run
+from islands._run import Hooks, run
 from islands.kernels.pareto import non_dominated
 from islands.runtime.places import Runtime
 from islands.search.settings import HybridSearch, Settings
@@ -73,7 +73,7 @@ def test_no_best_value_ever_worsens(paper, elites):
         OBJECTIVES, search=HybridSearch(elites=elites), scale=Scale(2, 2), archive_size=6
     )
     result = run(
-        paper, small, Stop(25), Runtime(), [lambda progress, _: bests.append(progress.best)]
+        paper, small, Stop(25), Runtime(), Hooks([lambda progress, _: bests.append(progress.best)])
     )
     assert np.all(np.diff(bests, axis=0) <= 1e-12 * np.array(bests[1:]))
     assert_replays(result)

@@ -1,0 +1,10 @@
+# @package _global_
+# Runs a sweep's trials side by side as Ray tasks. Needs the extra `launcher`.
+defaults:
+  - override /hydra/launcher: ray
+
+hydra:
+  launcher:
+    ray:
+      remote:
+        num_cpus: 1

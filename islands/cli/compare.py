@@ -1,0 +1,50 @@
+"""`islands compare`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import yaml
+
+from islands._result import load_result
+from islands.cli.config import flattened
+from islands.formats import folder as names
+from islands.formats.text import read_bytes, read_text
+from islands.formats.writing import write_csv
+from islands.report.canvas import save, styled
+from islands.report.comparison import COLUMNS, Entry, compare, draw_comparison, show_comparison
+from islands.report.terminal import new_console
+from islands.runtime.checkpoint import sha256
+from islands.shop.errors import InputError
+
+
+def compare_command(paths: Sequence[Path], out: Path | None) -> int:
+    folders: dict[Path, None] = {}
+    for path in paths:
+        if not (found := sorted(path.rglob(names.RESULT))):
+            raise InputError(f"{path}: expected a finished run, or a folder of them")
+        folders |= dict.fromkeys(result.parent.resolve() for result in found)
+    rows = compare([_entry(folder) for folder in folders])
+    out = out or (paths[0] if len(paths) == 1 else Path())
+    write_csv(out / "compare.csv", [COLUMNS, *rows])
+    with styled():
+        save(draw_comparison(rows), out / "compare.png")
+    console = new_console()
+    show_comparison(console, rows)
+    console.print(f"Wrote {out / 'compare.csv'} and {out / 'compare.png'}")
+    return 0
+
+
+def _entry(folder: Path) -> Entry:
+    result, path = load_result(folder), folder / names.CONFIG
+    run = result.run
+    settings = {"search.name": run.search, "scale.islands": run.islands, "scale.fish": run.fish}
+    if path.exists():  # A result saved from Python has no config.
+        try:
+            settings = flattened(yaml.safe_load(read_text(path)))
+        except (yaml.YAMLError, AttributeError):
+            raise InputError(f"{path}: expected a run's config") from None
+    name = Path(str(settings.get("shop", folder))).name
+    problem = sha256(read_bytes(folder / names.SHOP)), result.objectives, result.model
+    for key in ("shop", "seed", "out", "overwrite"):
+        settings.pop(key, None)
+    return Entry(name, problem, settings, result.values)

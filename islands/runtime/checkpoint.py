@@ -1,0 +1,60 @@
+"""`checkpoint.msgpack`: a map of `format`, `body` and the body's `sha256`."""
+
+import hashlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from islands.formats.shop_json import check_format
+from islands.formats.writing import replacing
+from islands.runtime.wire import pack, unpack
+from islands.search.archipelago import Snapshot
+from islands.search.loop import Bookmark, Progress
+from islands.shop.errors import InputError
+
+FORMAT = 1
+
+
+class Checkpoint(NamedTuple):
+    config: dict[str, Any]
+    shop_sha256: str  # Of the run's shop file.
+    bookmark: Bookmark
+
+
+def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
+    progress, snapshot = checkpoint.bookmark
+    body = pack(
+        {
+            "config": checkpoint.config,
+            "shop_sha256": checkpoint.shop_sha256,
+            "progress": asdict(progress),
+            "snapshot": snapshot and snapshot._asdict(),
+        }
+    )
+    with replacing(path) as file:
+        file.write(pack({"format": FORMAT, "sha256": sha256(body), "body": body}))
+
+
+def read_checkpoint(path: Path) -> Checkpoint:
+    try:
+        envelope = unpack(path.read_bytes())
+        check_format(envelope, FORMAT)
+        if sha256(envelope["body"]) != envelope["sha256"]:
+            raise ValueError
+        body = unpack(envelope["body"])
+        snapshot = body["snapshot"] and Snapshot(**body["snapshot"])
+        bookmark = Bookmark(Progress(**body["progress"]), snapshot)
+        return Checkpoint(body["config"], body["shop_sha256"], bookmark)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{path}: is damaged, and was left as it is; solving again with the settings in "
+            "config.yaml gives the same schedules"
+        ) from None
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

@@ -1,0 +1,120 @@
+"""How the search scales: with Ray, cores, islands, operations and the length of a run."""
+
+import argparse
+import os
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import cycle, islice
+from statistics import mean, median
+
+import psutil
+
+from islands import Model, Scale, Stop, solve
+from islands._run import Hooks, run
+from islands.kernels.arrays import pack_shop
+from islands.runtime.actors import ArchiveActor
+from islands.runtime.embedded import embedded_ray
+from islands.runtime.places import Runtime
+from islands.runtime.wire import pack, unpack
+from islands.search.kinds import new_island
+from islands.search.settings import Settings
+from islands.shop.generate import generate_shop
+from scripts.bench.trial import FOUR, markdown
+
+
+def runtimes() -> str:
+    shop, cores = generate_shop(200, 40, 1), os.sched_getaffinity(0)
+
+    def seconds(runtime: str, lag: int = 0) -> float:
+        return run(shop, Settings(FOUR, lag=lag), Stop(30), Runtime(runtime)).run.search_seconds
+
+    with embedded_ray():
+        rounds = [(seconds("threads"), seconds("ray"), seconds("ray", lag=1)) for _ in range(3)]
+    threads, ray, lagging = map(median, zip(*rounds, strict=True))
+    os.sched_setaffinity(0, {min(cores)})
+    one_core = seconds("threads")
+    os.sched_setaffinity(0, cores)
+    times = {"threads": threads, "Ray": ray, "Ray, `archive.lag=1`": lagging, "one core": one_core}
+    rows = [(name, f"{t:.2f}", f"{t / threads:.2f}") for name, t in times.items()]
+    return markdown(["2,000 operations, 30 generations", "seconds", "against threads"], rows)
+
+
+def archive() -> str:
+    """Real islands take turns in one process, so that the archive is timed with a core to itself."""
+    shop = pack_shop(generate_shop(1000, 100, 1), Model(), FOUR)
+    return markdown(
+        ["islands", "MB to the archive", "MB from it", "archive, s", "one island, s"],
+        _archive_rows(shop),
+    )
+
+
+def _archive_rows(shop: object) -> Iterator[list[object]]:
+    for count in (4, 16, 64, 256):
+        settings, actor = Settings(FOUR, scale=Scale(count, 2)), ArchiveActor()
+        actor.start(pack(shop), settings)
+        # 32 real islands speak for more, in turn: each repeat draws for another generation.
+        islands = [new_island(shop, settings, index) for index in range(min(count, 32))]
+        for generation in range(2 if count > 64 else 3):
+            sent = actor.migrations(generation)
+            speakers = islice(cycle(islands), count if generation else len(islands))
+            began = time.perf_counter()
+            catches = [
+                pack(island.step(generation * (1 + turn), unpack(migration)))
+                for turn, (island, migration) in enumerate(zip(speakers, cycle(sent)))
+            ]
+            merging = time.perf_counter()
+            actor.merge(*catches)
+            sent = actor.migrations(generation + 1)
+            merged = time.perf_counter()
+        megabytes = (f"{sum(map(len, messages)) / 1e6:.1f}" for messages in (catches, sent))
+        yield [count, *megabytes, f"{merged - merging:.3f}", f"{(merging - began) / count:.3f}"]
+
+
+def memory() -> str:
+    def largest_actor() -> int:
+        sizes = []
+        for process in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                if "Actor" in " ".join(process.cmdline()):
+                    sizes.append(process.memory_info().rss)
+        return max(sizes) >> 20
+
+    rows = []
+    with embedded_ray():
+        for jobs, machines, generations in ((10, 8, 1000), (1000, 100, 20), (10_000, 1000, 6)):
+            shop, marks = generate_shop(jobs, machines, 1), []
+
+            def note(
+                progress: object, _: object, marks: list = marks, last: int = generations
+            ) -> None:
+                if progress.generation in (last // 2, last):
+                    marks.append((progress.seconds, largest_actor()))
+
+            run(shop, Settings(FOUR), Stop(generations), Runtime("ray"), Hooks([note]))
+            (early, half), (late, whole) = marks
+            each = (late - early) / (generations / 2)
+            rows.append([f"{len(shop.operations):,}", generations, f"{each:.2f}", half, whole])
+    header = ["operations", "generations", "s each", "largest actor halfway, MB", "at the end"]
+    return markdown(header, rows)
+
+
+def islands() -> str:
+    shop, rows = generate_shop(30, 15, 1), []
+    for count in (1, 4, 16, 64):
+        runs = [solve(shop, Stop(10), scale=Scale(count), seed=seed).run for seed in (1, 2, 3)]
+        volumes = [run.hypervolume for run in runs]
+        rows.append([count, f"{mean(volumes):.4f} ({min(volumes):.4f} to {max(volumes):.4f})"])
+    return markdown(["islands", "hypervolume after 10 generations"], rows)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (runtimes, archive, memory, islands)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    for name in parser.parse_args().parts:
+        print(parts[name](), flush=True)
+
+
+if __name__ == "__main__":
+    main()

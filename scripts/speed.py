@@ -1,0 +1,71 @@
+"""The speed of the replay, of the paper's search and of start-up, each beside a peer."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from statistics import median
+from timeit import repeat
+
+from islands import Model, Shop, Stop, paper_shop, replay, solve
+from islands.kernels.arrays import assignment_of, fish_at, new_school, pack_shop
+from islands.kernels.chance import new_stream
+from islands.kernels.decode import evaluate_school, new_ledger
+from islands.kernels.operators import first_population
+from islands.shop.generate import generate_shop
+from scripts.bench.trial import FOUR, markdown
+
+_FIRST_RUN = "import islands as i; print(i.solve(i.paper_shop(), i.Stop(0)).run.startup_seconds)"
+
+
+def replay_nanoseconds(shop: Shop, rule: str) -> str:
+    packed = pack_shop(shop, Model(rule), FOUR)
+    school, ledger = new_school(packed, 200), new_ledger(packed)
+    first_population(packed, school, new_stream(1))
+    fish = fish_at(school, 0)
+    schedule = fish.sequence.tolist(), assignment_of(packed, fish).tolist()
+    kernel = median(repeat(lambda: evaluate_school(packed, school, ledger), number=5)) / 1000
+    python = median(repeat(lambda: replay(shop, *schedule, Model(rule)), number=1))
+    each = 1e9 / len(packed.job)
+    return f"{kernel * each:.1f} ns; plain Python {python * each:,.0f} ns"
+
+
+def python_says(code: str, **variables: str) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables))
+
+
+def main() -> None:
+    rows = [
+        (
+            f"replay, per operation, of {len(shop.operations):,}, `{rule}`",
+            replay_nanoseconds(shop, rule),
+        )
+        for shop in (paper_shop(), generate_shop(1000, 100, 1))
+        for rule in ("rank", "componentwise")
+    ]
+    for runtime in ("threads", "ray"):
+        runs = [solve(paper_shop(), search="paper", runtime=runtime).run for _ in range(3)]
+        search, start = (
+            median(getattr(r, f"{k}_seconds") for r in runs) for k in ("search", "startup")
+        )
+        rows.append(
+            (
+                f"`search=paper`, 200 generations, `{runtime}`",
+                f"{search:.1f} s after {start:.1f} s of start-up",
+            )
+        )
+    for name, shop in (("35", paper_shop()), ("10,000", generate_shop(1000, 100, 1))):
+        run = solve(shop, Stop(20)).run
+        rows.append((f"a hybrid generation, {name} operations", f"{run.search_seconds / 20:.3f} s"))
+    with tempfile.TemporaryDirectory() as cache:
+        for label in ("first start, compiling", "later starts, on threads"):
+            rows.append((label, f"{python_says(_FIRST_RUN, NUMBA_CACHE_DIR=cache):.1f} s"))
+    began = time.perf_counter()
+    python_says("import islands; print(0)")
+    rows.append(("`python -c 'import islands'`", f"{time.perf_counter() - began:.2f} s"))
+    print(markdown(["what", "time"], rows))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,187 @@
+"""A head and two workers, started by the Compose file's commands in namespaces with no way out."""
+
+import json
+import os
+import secrets
+import shlex
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+import yaml
+
+import islands
+from islands.kernels.jit import cache_folder
+
+COMPOSE = yaml.safe_load((Path(__file__).parents[2] / "docker/compose.yaml").read_text())
+ADDRESSES = {"head": "10.77.0.1", "worker1": "10.77.0.2", "worker2": "10.77.0.3"}
+JOIN = f"runtime=cluster runtime.address={ADDRESSES['head']}:6379"
+
+needs_namespaces = pytest.mark.skipif(
+    sys.platform != "linux" or os.geteuid() != 0 or not shutil.which("ip"),
+    reason="making network namespaces needs Linux, root and iproute2",
+)
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.token, self.started = folder, secrets.token_hex(16), []
+        self.spaces = {node: f"islands{os.getpid()}{node}" for node in ADDRESSES}
+
+    def wire(self):
+        head = self.spaces["head"]
+        for node, space in self.spaces.items():
+            links = [f"netns add {space}", f"-n {space} link set lo up"]
+            if node == "head":
+                links += [f"-n {head} link add net type bridge"]
+            else:
+                links += [f"-n {head} link add {node} type veth peer name net netns {space}"]
+                links += [f"-n {head} link set {node} master net up"]
+            links += [f"-n {space} addr add {ADDRESSES[node]}/24 dev net"]
+            for link in (*links, f"-n {space} link set net up"):
+                subprocess.run(["ip", *link.split()], check=True)
+            (self.folder / node).mkdir()
+            (self.folder / node / "ray_bootstrap_config.yaml").write_text("{}")
+            shutil.copytree(cache_folder(), self.folder / node / cache_folder().name)
+        for name in ("out", "ray"):
+            (self.folder / name).mkdir()
+
+    def start(self, node, command, **variables):
+        environment = {name: value for name, value in os.environ.items() if "RAY_" not in name}
+        environment |= COMPOSE["x-node"]["environment"] | {
+            "RAY_AUTH_TOKEN": self.token,
+            "RAY_USAGE_STATS_ENABLED": "0",
+            "RAY_TMPDIR": str(self.folder),
+            "HOME": str(self.folder / node),
+            "NUMBA_CACHE_DIR": str(self.folder / node),
+            "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+            **variables,
+        }
+        if node != "head":  # A worker sees neither the results nor the head's Ray folder.
+            command = f"mount -t tmpfs none out && mount -t tmpfs none ray && {command}"
+        process = subprocess.Popen(
+            ["ip", "netns", "exec", self.spaces[node], "sh", "-c", command],
+            cwd=self.folder,
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        self.started.append(process)
+        return process
+
+    def start_node(self, node, **variables):
+        command = COMPOSE["services"][node.rstrip("12")]["command"]
+        command = command.replace("head:", f"{ADDRESSES['head']}:")
+        process = self.start(node, f"{command} --node-ip-address={ADDRESSES[node]}", **variables)
+        assert any("Ray runtime started" in line for line in process.stdout)
+
+    def run(self, command, **variables):
+        process = self.start("head", command, **variables)
+        return process.communicate(timeout=180)[0], process.returncode
+
+    def pids(self, node):
+        listed = subprocess.run(["ip", "netns", "pids", self.spaces[node]], capture_output=True)
+        return [int(pid) for pid in listed.stdout.split()]
+
+    def islands_on(self, node):
+        count = 0
+        for pid in self.pids(node):
+            with suppress(psutil.Error):
+                count += "ray::IslandActor" in " ".join(psutil.Process(pid).cmdline())
+        return count
+
+    def kill(self, node):
+        while pids := self.pids(node):
+            for pid in pids:
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+
+    def close(self):
+        for node, space in self.spaces.items():
+            self.kill(node)
+            subprocess.run(["ip", "netns", "delete", space], check=False)
+        for process in self.started:
+            process.communicate()
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    pytest.importorskip("aiohttp_cors", reason="a cluster needs the extra `cluster`")
+    islands.solve(islands.paper_shop(), islands.Stop(0))  # Each node gets a copy of the kernels.
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # Short, for the paths of sockets.
+        cluster = Cluster(Path(folder))
+        try:
+            cluster.wire()
+            for node in ADDRESSES:
+                cluster.start_node(node)
+            yield cluster
+        finally:
+            cluster.close()
+
+
+def values_in(folder):
+    return [s["values"] for s in json.loads((folder / "result.json").read_text())["solutions"]]
+
+
+@needs_namespaces
+def test_a_submitted_job(cluster, paper):
+    solve = "islands solve runtime=cluster stop.generations=3 scale.islands=2 out="
+    out = shlex.quote(str(cluster.folder / "out/job"))
+    output, status = cluster.run(f"ray job submit --address http://127.0.0.1:8265 -- {solve}{out}")
+    assert status == 0, output
+    expected = islands.solve(paper, islands.Stop(3), scale=islands.Scale(islands=2))
+    assert values_in(cluster.folder / "out/job") == [s.values for s in expected.solutions]
+
+
+@needs_namespaces
+def test_a_wrong_token(cluster):
+    output, status = cluster.run(f"islands solve {JOIN} out=out/token", RAY_AUTH_TOKEN="wrong")
+    assert status == 1
+    assert "RAY_AUTH_TOKEN" in output and "Traceback" not in output
+
+
+@needs_namespaces
+def test_islands_spread_and_survive_the_loss_of_a_node(cluster, paper):
+    solving = cluster.start("head", f"islands solve {JOIN} stop.generations=120 out=out/lost")
+    assert any(line.startswith("generation 0") for line in solving.stdout)
+    assert [cluster.islands_on(node) for node in ADDRESSES] == [0, 2, 2]
+    cluster.kill("worker2")
+    output = solving.communicate(timeout=180)[0]
+    assert solving.returncode == 0, output
+    assert "after a fault" in output
+    expected = islands.solve(paper, islands.Stop(120))
+    assert values_in(cluster.folder / "out/lost") == [s.values for s in expected.solutions]
+
+
+@needs_namespaces
+def test_a_node_with_another_build(cluster):
+    cluster.kill("worker2")
+    # The node hides the installed package, behind a copy that says it is another version.
+    package, other = Path(islands.__file__).parent, cluster.folder / "other"
+    shutil.copytree(package, other, ignore=shutil.ignore_patterns("__pycache__"))
+    (other / "_version.py").write_text('__version__ = "0.0.1"')
+    start = cluster.start
+    cluster.start = lambda node, command, **v: start(
+        node, f"mount --bind {other} {package} && {command}" if node == "worker2" else command, **v
+    )
+    cluster.start_node("worker2")
+    output, status = cluster.run(f"islands solve {JOIN} out=out/other")
+    assert status == 1
+    assert f"node {ADDRESSES['worker2']} has islands 0.0.1" in output
+
+
+def test_an_address_where_nothing_listens(command):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{unused.getsockname()[1]}"
+        status, _, error = command("solve", "runtime=cluster", f"runtime.address={address}")
+    assert status == 1
+    assert f"cannot reach a cluster at {address}" in error

@@ -1,0 +1,63 @@
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from islands import RunError, Scale, Stop
+from islands._run import Hooks, run
+from islands.runtime.places import Runtime
+from islands.runtime.recovery import Fault
+from islands.runtime.remote import RayHosts
+from islands.search.settings import Settings
+from tests.helpers import actors
+
+pytestmark = pytest.mark.usefixtures("running_ray")
+FOUR = ("makespan", "load_balance", "cost", "energy")
+
+
+@pytest.mark.parametrize("lag", [0, 2])
+def test_killed_and_hung_actors_change_nothing(paper, lag, caplog):
+    settings, stop = Settings(FOUR, scale=Scale(2, 4), lag=lag), Stop(12)
+    harm = {
+        2: ("IslandActor", psutil.Process.kill),
+        5: ("ArchiveActor", psutil.Process.kill),
+        8: ("IslandActor", psutil.Process.suspend),
+    }
+    harmed = []
+
+    def strike(progress, _):
+        if progress.generation in harm:
+            kind, blow = harm[progress.generation]
+            harmed.append(max(actors(kind), key=psutil.Process.create_time))
+            blow(harmed[-1])
+
+    try:
+        disturbed = run(paper, settings, stop, Runtime("ray", patience=3), Hooks([strike]))
+    finally:
+        for process in harmed:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+    assert disturbed.solutions == run(paper, settings, stop, Runtime()).solutions
+    assert len(caplog.messages) == 3
+    assert "no sign of life" in caplog.messages[-1]
+
+
+def test_a_fault_that_repeats_ends_the_run_with_its_cause_and_a_front(paper, monkeypatch):
+    launch, settings = RayHosts.launch, Settings(FOUR, scale=Scale(1, 4))
+
+    def failing(hosts, generation):
+        if generation == 3:
+            raise Fault("out of memory")
+        return launch(hosts, generation)
+
+    monkeypatch.setattr(RayHosts, "launch", failing)
+    with pytest.raises(RunError, match="3 attempts: out of memory") as caught:
+        run(paper, settings, Stop(9), Runtime("ray"))
+    saved = caught.value.result
+    assert saved.run.stopped_by == "fault"
+    assert saved.solutions == run(paper, settings, Stop(saved.run.generations), Runtime()).solutions
+
+
+def test_cpus_that_can_never_be_had(paper):
+    with pytest.raises(RunError, match="cannot host 4 islands"):
+        run(paper, Settings(FOUR), Stop(1), Runtime("ray", cpus_per_island=1000, patience=1))
