@@ -12,7 +12,7 @@ from islands.shop.errors import InputError, RunError
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
 from islands.shop.replay import Timetable, replay
-from islands.shop.shop import Job, Machine, Operation, Shop
+from islands.shop.shop import Job, Machine, Operation, Shop, Units
 
 __all__ = [
     "InputError",
@@ -28,6 +28,7 @@ __all__ = [
     "Stop",
     "Timetable",
     "Triangle",
+    "Units",
     "__version__",
     "load_result",
     "paper_shop",

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from islands.shop.errors import InputError, check_choice
 from islands.shop.fuzzy import Triangle
@@ -17,6 +17,19 @@ from islands.shop.shop import Shop
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+
+class Risk(NamedTuple):
+    """True makespans, with each machine keeping its order.
+
+    `optimistic` and `pessimistic` have every time so. `p50` and `p90` are met in half and in nine
+    tenths of a simulation that draws each time from its triangle.
+    """
+
+    optimistic: float
+    p50: float
+    p90: float
+    pessimistic: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +43,9 @@ class Solution:
     values
         Each objective of the run, by name.
     makespan
-        The makespan as a triangle.
+        The makespan as a triangle, which follows one critical path and so flatters.
+    risk
+        How far to trust it: ``optimistic``, ``p50``, ``p90`` and ``pessimistic`` makespans.
     sequence, assignment
         Side by side: indices into the shop's jobs and into its machines.
     """
@@ -38,6 +53,7 @@ class Solution:
     id: int
     values: dict[str, float]
     makespan: Triangle
+    risk: Risk
     sequence: NDArray[np.int32]
     assignment: NDArray[np.int32]
 
@@ -110,9 +126,43 @@ class Result:
     @property
     def recommended(self) -> Solution:
         """The schedule nearest the ideal point, with each objective scaled from 0 to 1."""
-        from islands.search.quality import normalised
+        return self.pick()
 
-        return self.solutions[int((normalised(self.values) ** 2).sum(axis=1).argmin())]
+    def pick(
+        self,
+        *,
+        weights: Mapping[str, float] | None = None,
+        limits: Mapping[str, float] | None = None,
+        least: str | None = None,
+    ) -> Solution:
+        """Choose a schedule by the objectives' names, or by ``"p50"`` and ``"p90"``.
+
+        Parameters
+        ----------
+        weights
+            Take the least weighted sum, with each value scaled from 0 to 1 over the front.
+        limits
+            The most that is allowed of each.
+        least
+            Instead of weights: take the least of this one.
+
+        Raises
+        ------
+        InputError
+            If no schedule keeps the limits.
+        """
+        import numpy as np
+
+        from islands.search.choice import choose
+
+        measures = dict(zip(self.objectives, self.values.T, strict=True))
+        _, measures["p50"], measures["p90"], _ = np.array([s.risk for s in self.solutions]).T
+        if least is not None:
+            check_choice("least", least, measures)
+            if weights:
+                raise InputError("expected weights or least, not both")
+            weights = {least: 1}
+        return self.solutions[choose(measures, self.objectives, weights or {}, limits or {})]
 
     def best(self, objective: str) -> Solution:
         """The schedule with the least value in this objective."""
@@ -127,7 +177,7 @@ class Result:
         )
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the shop, the front, the recommended schedule and their pictures to a folder.
+        """Write the shop, the front, the recommended schedule and the report to a folder.
 
         Raises
         ------
@@ -139,6 +189,25 @@ class Result:
 
         with claimed(Path(folder), overwrite) as path:
             write_result_files(self, path)
+
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        solution: Solution | None = None,
+        *,
+        overwrite: bool = False,
+    ) -> None:
+        """Write a schedule, by default the recommended one, in the form that the ending asks for.
+
+        ``.csv`` is a table, ``.xlsx`` adds a dispatch list for each machine, and ``.png`` and
+        ``.svg`` are Gantt charts.
+        """
+        from islands.formats.folder import refuse_existing
+        from islands.report.export import export_schedule
+
+        refuse_existing(Path(path), overwrite)
+        solution = solution or self.recommended
+        export_schedule(self.shop, self.timetable(solution), f"Schedule {solution.id}", Path(path))
 
     def __repr__(self) -> str:
         return f"Result({len(self.solutions)} solutions, objectives={self.objectives})"
@@ -166,6 +235,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
                 id=entry["id"],
                 values={name: float(entry["values"][name]) for name in data["objectives"]},
                 makespan=Triangle(*entry["makespan"]),
+                risk=Risk(**entry["risk"]),
                 sequence=np.array(entry["sequence"], np.int32),
                 assignment=np.array(entry["assignment"], np.int32),
             )

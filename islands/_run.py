@@ -7,13 +7,14 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from islands._result import Result, Run, Solution
-from islands.kernels.arrays import PackedShop, School, assignment_of, fish_at, pack_shop
+from islands._result import Result, Risk, Run, Solution
+from islands.kernels.arrays import PackedShop, School, assignment_of, fish_at, pack_shop, take
 from islands.kernels.decode import makespan_triangle, new_ledger
 from islands.runtime.interrupt import Interruption
 from islands.runtime.places import Runtime
 from islands.search.archive import Summary
 from islands.search.loop import Bookmark, Evolving, Progress, generations, limit_reached
+from islands.search.risk import risks
 from islands.search.settings import Settings, Stop, check_fits
 from islands.shop.errors import RunError
 from islands.shop.fuzzy import Triangle
@@ -107,14 +108,16 @@ def run(
 
 def _solutions(shop: PackedShop, objectives: Sequence[str], front: School) -> tuple[Solution, ...]:
     ledger = new_ledger(shop)
-    school = [fish_at(front, row) for row in np.lexsort(front.values.T[::-1])]
+    front = take(front, np.lexsort(front.values.T[::-1]))
+    school = [(fish_at(front, row), risk) for row, risk in enumerate(risks(shop, front).tolist())]
     return tuple(
         Solution(
             id=number,
             values=dict(zip(objectives, fish.values.tolist(), strict=True)),
             makespan=Triangle(*makespan_triangle(shop, fish, ledger)),
+            risk=Risk(*risk),
             sequence=fish.sequence.astype(np.int32),
             assignment=assignment_of(shop, fish).astype(np.int32),
         )
-        for number, fish in enumerate(school, 1)
+        for number, (fish, risk) in enumerate(school, 1)
     )

@@ -41,7 +41,7 @@ def runtimes() -> str:
 
 
 def archive() -> str:
-    """Real islands take turns in one process, so that the archive is timed with a core to itself."""
+    """Real islands take turns in one process, so the archive has a core to itself."""
     shop = pack_shop(generate_shop(1000, 100, 1), Model(), FOUR)
     return markdown(
         ["islands", "MB to the archive", "MB from it", "archive, s", "one island, s"],

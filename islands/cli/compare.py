@@ -1,6 +1,6 @@
 """`islands compare`."""
 
-from collections.abc import Sequence
+from argparse import Namespace
 from pathlib import Path
 
 import yaml
@@ -17,14 +17,15 @@ from islands.runtime.checkpoint import sha256
 from islands.shop.errors import InputError
 
 
-def compare_command(paths: Sequence[Path], out: Path | None) -> int:
+def compare_command(arguments: Namespace) -> int:
+    paths = arguments.runs
     folders: dict[Path, None] = {}
     for path in paths:
         if not (found := sorted(path.rglob(names.RESULT))):
             raise InputError(f"{path}: expected a finished run, or a folder of them")
         folders |= dict.fromkeys(result.parent.resolve() for result in found)
     rows = compare([_entry(folder) for folder in folders])
-    out = out or (paths[0] if len(paths) == 1 else Path())
+    out = arguments.out or (paths[0] if len(paths) == 1 else Path())
     write_csv(out / "compare.csv", [COLUMNS, *rows])
     with styled():
         save(draw_comparison(rows), out / "compare.png")

@@ -1,24 +1,68 @@
 """The commands that read or write a shop without searching it."""
 
+from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from islands.formats.read import read_shop
-from islands.formats.shop_tables import write_shop_tables
+from islands.formats.folder import refuse_existing
+from islands.formats.read import PAPER, Reader, Reading
+from islands.formats.write import fjs_losses, write_shop
 from islands.report.overview import overview, size_of
-from islands.shop.errors import InputError
+from islands.shop.errors import InputError, check_choice
 from islands.shop.generate import generate_shop
 
+_MOST_NOTES = 20
 
-def check_command(path: Path) -> int:
-    shop = read_shop(path)
-    print(f"{path}: {size_of(shop)}", *overview(shop), sep="\n  ")
+
+def is_for_reader(word: str) -> bool:
+    """These settings bypass Hydra, whose grammar would reject most headers."""
+    return word.startswith(("columns.", "read.")) and "=" in word
+
+
+def read_with(path: str | Path | None, words: Sequence[str]) -> Reading:
+    options: dict[str, Any] = {"columns": {}}
+    for word in words:
+        key, _, value = word.partition("=")
+        if key.startswith("columns."):
+            options["columns"][key.removeprefix("columns.")] = value
+        else:
+            check_choice("setting", key, ("read.encoding", "read.decimal", "columns.FIELD"))
+            options[key.removeprefix("read.")] = value
+    return Reader(**options).read(path or PAPER)
+
+
+def notes_of(reading: Reading) -> list[str]:
+    more = len(reading.ignored) - _MOST_NOTES
+    return reading.ignored[:_MOST_NOTES] + [f"and {more:,} more notes"] * (more > 0)
+
+
+def check_command(arguments: Namespace) -> int:
+    reading = read_with(arguments.shop, arguments.words)
+    print(f"{arguments.shop}: {size_of(reading.shop)}", *overview(reading.shop), sep="\n  ")
+    for heading, lines in (("Understood", reading.understood), ("Left aside", notes_of(reading))):
+        if lines:
+            print(heading, *lines, sep="\n  ")
     return 0
 
 
-def generate_command(out: Path, jobs: int, machines: int, seed: int) -> int:
-    if out.exists() and not (out.is_dir() and not any(out.iterdir())):
-        raise InputError(f"{out}: already exists; choose another name, or remove it")
-    shop = generate_shop(jobs, machines, seed)
-    write_shop_tables(shop, out)
-    print(f"{out}: {size_of(shop)}")
+def convert_command(arguments: Namespace) -> int:
+    paths = [Path(word) for word in arguments.words if not is_for_reader(word)]
+    if len(paths) not in (1, 2):
+        raise InputError("expected SHOP and OUT, or OUT alone for the paper's shop")
+    source, out = (None, *paths)[-2:]
+    assert out
+    reading = read_with(source, list(filter(is_for_reader, arguments.words)))
+    refuse_existing(out, arguments.overwrite)
+    write_shop(reading.shop, out, arguments.lossy)
+    lost = [f"dropped: {what}" for what in fjs_losses(reading.shop) if out.suffix.lower() == ".fjs"]
+    print(f"{out}: {size_of(reading.shop)}", *notes_of(reading), *lost, sep="\n  ")
+    return 0
+
+
+def generate_command(arguments: Namespace) -> int:
+    refuse_existing(arguments.out, arguments.overwrite)
+    shop = generate_shop(arguments.jobs, arguments.machines, arguments.seed)
+    write_shop(shop, arguments.out, lossy=True)
+    print(f"{arguments.out}: {size_of(shop)}")
     return 0

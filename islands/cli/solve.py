@@ -1,6 +1,7 @@
 """`islands solve` for one run, and `islands resume`."""
 
 import signal
+from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from datetime import datetime
@@ -12,9 +13,10 @@ import yaml
 from islands._result import Result
 from islands._run import Hooks, run
 from islands.cli.config import Config, compose_config, flattened, key_of, split_words, to_request
+from islands.cli.shops import notes_of, read_with
 from islands.formats import folder as names
 from islands.formats.folder import claimed, held
-from islands.formats.read import paper_shop, read_shop
+from islands.formats.read import read_shop
 from islands.formats.shop_json import write_shop_json
 from islands.formats.text import read_bytes
 from islands.formats.writing import replacing
@@ -35,24 +37,27 @@ _SIGNALS = signal.SIGINT, signal.SIGTERM
 _RESUMABLE = ("stop", "runtime")
 
 
-def solve_command(path: str | None, overrides: Sequence[str]) -> int:
+def solve_one(path: str | None, reading: Sequence[str], overrides: Sequence[str]) -> int:
     config = compose_config(overrides)
     folder = Path(config["out"]).expanduser() if config["out"] else fresh_folder(shop_name(path))
-    return exit_status(solve_into(folder, path, config))
+    return exit_status(solve_into(folder, path, reading, config))
 
 
-def solve_into(folder: Path, path: str | None, config: Config) -> Result:
-    shop = read_shop(path) if path else paper_shop()
+def solve_into(folder: Path, path: str | None, reading: Sequence[str], config: Config) -> Result:
+    read = read_with(path, reading)
+    shop = read.shop
     objectives = list(to_request(config, shop).settings.objectives)
     config = {"shop": path or "paper", **config, "objectives": objectives, "out": str(folder)}
     with claimed(folder, config["overwrite"]):
+        for note in notes_of(read):
+            new_console().print(note)
         write_shop_json(shop, folder / names.SHOP)
         digest = sha256(read_bytes(folder / names.SHOP))
         return _search(folder, shop, Checkpoint(config, digest, Bookmark(Progress(), None)))
 
 
-def resume_command(folder: Path, words: Sequence[str]) -> int:
-    others, overrides = split_words(words)
+def resume_command(arguments: Namespace) -> int:
+    folder, (others, overrides) = arguments.run, split_words(arguments.words)
     if others:
         raise InputError(f"expected one run and key=value settings, got {others[0]}")
     if not (folder / names.CHECKPOINT).is_file():

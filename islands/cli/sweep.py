@@ -4,6 +4,7 @@ import math
 import re
 import signal
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -15,8 +16,19 @@ from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from islands.cli.config import Config, check_keys, composing, key_of, parse, plain, quote, values_of
-from islands.cli.solve import exit_status, fresh_folder, shop_name, solve_into
+from islands.cli.config import (
+    Config,
+    check_keys,
+    composing,
+    key_of,
+    parse,
+    plain,
+    quote,
+    split_words,
+    values_of,
+)
+from islands.cli.shops import is_for_reader
+from islands.cli.solve import exit_status, fresh_folder, shop_name, solve_into, solve_one
 from islands.formats.folder import claimed
 from islands.runtime.places import Runtime
 from islands.shop.errors import InputError, RunError
@@ -35,6 +47,7 @@ class _Trial:
 
     folder: Path
     paths: list[str | None]
+    reading: Sequence[str]
     fixed: set[str]  # Settings that all trials share, and that names leave out.
     rays: ExitStack | None
 
@@ -48,7 +61,7 @@ class _Trial:
         try:
             if self.rays:
                 self.rays.enter_context(Runtime(**config["runtime"]).connect())
-            result = solve_into(folder, path, config)
+            result = solve_into(folder, path, self.reading, config)
         except Exception as error:
             folder.mkdir(exist_ok=True)
             (folder / _FAILURE).write_text(f"{type(error).__name__}: {error}\n", "utf-8")
@@ -58,7 +71,15 @@ class _Trial:
         return result.run.hypervolume
 
 
-def sweep_command(paths: Sequence[str], overrides: Sequence[str]) -> int:
+def solve_command(arguments: Namespace) -> int:
+    reading = list(filter(is_for_reader, arguments.words))
+    paths, overrides = split_words([word for word in arguments.words if word not in reading])
+    if arguments.multirun or len(paths) > 1:
+        return _sweep(paths, reading, overrides)
+    return solve_one(paths[0] if paths else None, reading, overrides)
+
+
+def _sweep(paths: Sequence[str], reading: Sequence[str], overrides: Sequence[str]) -> int:
     hydras = [word for word in overrides if re.match(r"\+*hydra[./]", word)]
     ours = [word for word in overrides if word not in hydras]
     plugins = _plugins(overrides)
@@ -86,7 +107,11 @@ def sweep_command(paths: Sequence[str], overrides: Sequence[str]) -> int:
                 rays.enter_context(_launchers_runtime(fixed).connect())
             unvaried = {"+shop", *map(key_of, fixed)}
             trial = _Trial(
-                folder.absolute(), [*paths] or [None], unvaried, None if "ray" in plugins else rays
+                folder.absolute(),
+                [*paths] or [None],
+                reading,
+                unvaried,
+                None if "ray" in plugins else rays,
             )
             hydra = GlobalHydra.instance().hydra
             assert hydra

@@ -6,6 +6,7 @@ Nothing in such a file says which of the three it is, so each is tried, and exac
 import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
+from unicodedata import normalize
 
 from islands.formats.problems import Problems
 from islands.shop.errors import InputError
@@ -105,7 +106,8 @@ _DIALECTS: dict[str, Callable[[_Cursor], _Route]] = {
 
 
 def looks_like_benchmark(text: str) -> bool:
-    return any(_is_header(line) for line in _lines(text[:20_000]))
+    first = next((line for line in _lines(text[:20_000]) if _NUMBER.fullmatch(line.words[0])), None)
+    return first is not None and _is_header(first)
 
 
 def parse_benchmark(text: str, name: str) -> Shop:
@@ -129,8 +131,8 @@ def parse_benchmark(text: str, name: str) -> Shop:
 
 def _lines(text: str) -> Iterator[_Line]:
     for row, line in enumerate(text.split("\n"), 1):
-        words = re.split(r"#|//|%", line, maxsplit=1)[0].split()
-        if words and words[0].strip("+-="):
+        words = re.split(r"#|//|%", normalize("NFKC", line), maxsplit=1)[0].split()
+        if words and words[0].strip("+-=`") and not words[0].startswith("```"):
             yield _Line(row, words)
 
 

@@ -14,12 +14,14 @@ FRONT = "front.csv"
 SCHEDULE = "schedule.csv"
 FRONT_PICTURE = "front.png"
 GANTT_PICTURE = "gantt.png"
+PAGE = "report.html"
 SHOP = "shop.json"
 CONFIG = "config.yaml"
 EVENTS = "tensorboard"
 CHECKPOINT = "checkpoint.msgpack"
 _RUN_FILES = (
     RESULT,
+    PAGE,
     FRONT,
     SCHEDULE,
     FRONT_PICTURE,
@@ -30,6 +32,11 @@ _RUN_FILES = (
     CHECKPOINT,
 )
 _LOCK = ".lock"
+
+
+def refuse_existing(path: Path, overwrite: bool) -> None:
+    if not overwrite and path.exists() and not (path.is_dir() and not any(path.iterdir())):
+        raise InputError(f"{path}: already exists; choose another name, or ask to overwrite it")
 
 
 @contextmanager

@@ -5,12 +5,17 @@ from contextlib import contextmanager
 
 from islands.shop.errors import InputError
 
-_MOST_LISTED = 50
+_MOST_LISTED = 200
 
 
 class Problems:
     def __init__(self) -> None:
         self._messages: dict[str, None] = {}
+        self.notes: list[str] = []
+
+    def note(self, place: str, remark: str) -> None:
+        """Something that is no error, but that the user should be able to see."""
+        self.notes.append(f"{place}: {remark}")
 
     def add(self, place: str, cause: object) -> None:
         self._messages[f"{place}: {cause}"] = None

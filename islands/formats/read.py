@@ -1,37 +1,69 @@
 """The one reader, which serves every command and the API."""
 
+import codecs
 import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from islands.formats.benchmark import looks_like_benchmark, parse_benchmark
+from islands.formats.cells import Cell, Numbers, folded
+from islands.formats.folder import SHOP
+from islands.formats.headers import TRIANGLE, Vocabulary
+from islands.formats.layouts import read_options
+from islands.formats.machines_table import Park
+from islands.formats.problems import Problems
+from islands.formats.routes import read_jobs
+from islands.formats.sheets import Sheet, delimited_sheet, python_sheet
 from islands.formats.shop_json import parse_json, shop_from_data
-from islands.formats.tables import read_tables
-from islands.formats.text import read_text
-from islands.shop.errors import InputError
-from islands.shop.shop import Shop
+from islands.formats.tables import Table, find_tables
+from islands.formats.text import decode, read_bytes
+from islands.formats.workbooks import is_workbook, workbook_sheets
+from islands.shop.errors import InputError, check_choice
+from islands.shop.shop import RATES, Shop
+
+_TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_MARKS = {"point": ".", "comma": ","}
 
 
-def read_shop(source: str | os.PathLike[str]) -> Shop:
-    """Read a folder of tables, an operations table, benchmark text or a run's ``shop.json``.
+class Reading(NamedTuple):
+    shop: Shop
+    understood: list[str]
+    ignored: list[str]
+
+
+def read_shop(
+    source: str | os.PathLike[str] | Any,
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Shop:
+    """Read a shop from files, rows or data frames.
+
+    Parameters
+    ----------
+    source
+        A folder of tables, a workbook, an operations table, benchmark text or our JSON. Or the
+        operations as a data frame or as rows; or a mapping of names to several such tables.
+    columns
+        Your header for any field that is not recognised, such as ``{"job": "Auftrag"}``.
+    encoding
+        Of text files, where the guess is wrong.
+    decimal
+        ``"point"`` or ``"comma"``, where the numbers do not settle it.
 
     Raises
     ------
     InputError
-        With every problem found, by file, row, job and machine.
+        With every problem found, by sheet, row and name.
+
+    Examples
+    --------
+    >>> read_shop([{"job": "Pump", "operation": "Strip", "machine": "B1, B2", "time": "20-30 min"}])
+    Shop(1 jobs, 2 machines, 1 operations)
     """
-    path = Path(source)
-    if path.is_dir():
-        machines = path / "machines.csv"
-        return read_tables(path / "operations.csv", machines if machines.exists() else None)
-    text = read_text(path)
-    if text.lstrip().startswith("{"):
-        try:
-            return shop_from_data(parse_json(text))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-    if path.suffix.lower() == ".csv" and not looks_like_benchmark(text):
-        return read_tables(path, None)
-    return parse_benchmark(text, str(path))
+    return Reader(columns, encoding, decimal).read(source).shop
 
 
 def paper_shop() -> Shop:
@@ -42,4 +74,158 @@ def paper_shop() -> Shop:
     >>> paper_shop()
     Shop(10 jobs, 8 machines, 35 operations)
     """
-    return read_shop(Path(__file__).with_name("paper"))
+    return read_shop(PAPER)
+
+
+PAPER = Path(__file__).with_name("paper")
+
+
+class Reader:
+    def __init__(
+        self,
+        columns: Mapping[str, str] | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> None:
+        if decimal is not None:
+            check_choice("read.decimal", decimal, _MARKS)
+        try:
+            b" ".decode(codecs.lookup(encoding or "utf-8").name, "ignore")
+        except (LookupError, TypeError):
+            raise InputError(f"read.encoding: expected one such as gbk, got {encoding!r}") from None
+        self._vocabulary = Vocabulary(columns or {})
+        self._encoding, self._mark = encoding, _MARKS.get(decimal or "")
+        self._problems = Problems()
+        self._understood: list[str] = []
+
+    def read(self, source: Any) -> Reading:
+        shop = self._shop(source)
+        return Reading(shop, self._understood, self._problems.notes)
+
+    def _shop(self, source: Any) -> Shop:
+        if isinstance(source, Mapping):
+            return self._assemble(
+                [python_sheet(t, str(name)) for name, t in source.items()], "tables"
+            )
+        if not isinstance(source, str | os.PathLike):
+            return self._assemble([python_sheet(source, "rows")], "rows")
+        path = Path(source)
+        if os.path.isfile(path / SHOP):  # noqa: PTH113 - unlike Path's, it never raises.
+            path /= SHOP
+        if os.path.isdir(path):  # noqa: PTH112
+            return self._assemble(list(self._folder(path)), str(path))
+        data = read_bytes(path)
+        if is_workbook(data):
+            return self._assemble(workbook_sheets(data, str(path)), str(path))
+        text = self._text(data, path)
+        if text.lstrip().startswith("{"):
+            try:
+                return shop_from_data(parse_json(text))
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+        if looks_like_benchmark(text) or path.suffix.lower() == ".fjs":
+            return parse_benchmark(text, str(path))
+        return self._assemble(
+            [delimited_sheet(text, str(path), path.stem, self._vocabulary)], str(path)
+        )
+
+    def _folder(self, folder: Path) -> Iterator[Sheet]:
+        try:
+            paths = sorted(p for p in folder.iterdir() if not p.name.startswith((".", "~$")))
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+        for path in paths:
+            if path.suffix.lower() not in _TABLE_FILES or path.is_dir():
+                self._problems.note(str(path), "ignored")
+            elif is_workbook(data := read_bytes(path)):
+                yield from workbook_sheets(data, str(path))
+            else:
+                yield delimited_sheet(
+                    self._text(data, path), str(path), path.stem, self._vocabulary
+                )
+
+    def _text(self, data: bytes, path: Path) -> str:
+        text, encoding = decode(data, str(path), self._encoding)
+        if not encoding.startswith("utf"):
+            self._understood.append(f"{path}: text in {encoding}")
+        return text
+
+    def _assemble(self, sheets: list[Sheet], place: str) -> Shop:
+        problems, tables = self._problems, self._tables(sheets)
+        if "operations" not in tables or not tables["operations"].rows:
+            problems.add(
+                place,
+                "expected benchmark text, or a table of operations with headers such as job, "
+                "operation, machine and time, and with rows below them; name your own headers "
+                "with columns.job=HEADER and so on",
+            )
+            problems.raise_any()
+
+        def numeric_cells() -> Iterator[Cell]:
+            for table in tables.values():
+                for i, header in enumerate(table.headers):
+                    if header.field in ("", "time", *TRIANGLE, *RATES):
+                        yield from (cells[i] for _, cells in table.rows)
+
+        numbers = Numbers(self._mark, numeric_cells, any(s.separator == ";" for s in sheets))
+        park = Park(tables.get("machines"), numbers, problems)
+        try:
+            options = read_options(tables["operations"], park, numbers, problems)
+        except InputError as error:
+            problems.add(*str(error).split(": ", 1))
+            options = []
+        jobs, time_unit = read_jobs(tables["operations"], options, problems)
+        with problems.at(place):
+            machines, units = park.machines(time_unit)
+        problems.raise_any()
+        for table in tables.values():
+            self._describe(table)
+        try:
+            return Shop(jobs, machines, units=units)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+
+    def _tables(self, sheets: list[Sheet]) -> dict[str, Table]:
+        """One table of each kind. Among several, a sheet that is named for the kind decides."""
+        found: dict[str, list[Table]] = {}
+        for sheet in sheets:
+            tables = list(find_tables(sheet, self._vocabulary, self._problems))
+            for table in tables:
+                found.setdefault(table.kind, []).append(table)
+            if (
+                not tables
+                and folded(sheet.name) in ("machines", "设备")
+                and any(map(any, sheet.rows))
+            ):
+                self._problems.add(
+                    sheet.place,
+                    "expected a header such as machine; name yours with columns.machine=HEADER",
+                )
+            elif not tables:
+                self._problems.note(sheet.place, "ignored, with no table that we know")
+        chosen = {}
+        for kind, rivals in found.items():
+            named = [table for table in rivals if folded(table.sheet.name) == kind] or rivals
+            if kind != "progress":
+                chosen[kind] = named[0]
+                for table in named[1:]:
+                    self._problems.add(
+                        table.place(),
+                        f"expected one table of {kind}, but {named[0].place()} begins another",
+                    )
+            for table in rivals:
+                if table is not chosen.get(kind):
+                    self._problems.note(table.sheet.place, f"ignored, as a table of {kind}")
+        return chosen
+
+    def _describe(self, table: Table) -> None:
+        def meaning(column: int) -> str:
+            field, title = table.headers[column].field, table.title(column)
+            return title if not field or folded(title) == field else f"{title} = {field}"
+
+        columns = ", ".join(map(meaning, sorted(table.used)[:12])) + ", …" * (len(table.used) > 12)
+        self._understood.append(
+            f"{table.sheet.place}: {len(table.rows):,} rows of {table.kind} ({columns})"
+        )
+        if unused := table.unused():
+            self._problems.note(table.sheet.place, f"ignored {', '.join(map(table.title, unused))}")

@@ -26,6 +26,7 @@ def write_result(result: Result, path: Path) -> None:
         "format": FORMAT,
         "objectives": result.objectives,
         "model": asdict(result.model),
+        "units": asdict(result.shop.units),
         "jobs": [job.name for job in result.shop.jobs],
         "machines": [machine.name for machine in result.shop.machines],
         "run": asdict(result.run),
@@ -40,6 +41,7 @@ def write_result(result: Result, path: Path) -> None:
                 "id": solution.id,
                 "values": solution.values,
                 "makespan": solution.makespan,
+                "risk": solution.risk._asdict(),
                 "sequence": solution.sequence.tolist(),
                 "assignment": solution.assignment.tolist(),
             }
@@ -61,9 +63,18 @@ def read_result(path: Path) -> Any:
 
 def write_front(result: Result, path: Path) -> None:
     recommended = result.recommended
-    header = ["id", *result.objectives, *_triangle_columns("makespan"), "recommended"]
+    header = [
+        "id",
+        *result.objectives,
+        *_triangle_columns("makespan"),
+        "all_optimistic",
+        "p50",
+        "p90",
+        "all_pessimistic",
+        "recommended",
+    ]
     rows = [
-        [s.id, *s.values.values(), *s.makespan, "yes" if s is recommended else ""]
+        [s.id, *s.values.values(), *s.makespan, *s.risk, "yes" if s is recommended else ""]
         for s in result.solutions
     ]
     write_csv(path, [header, *rows])

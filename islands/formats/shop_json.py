@@ -7,7 +7,7 @@ from typing import Any
 
 from islands.formats.writing import replacing
 from islands.shop.errors import InputError
-from islands.shop.shop import Job, Machine, Operation, Shop
+from islands.shop.shop import Job, Machine, Operation, Shop, Units
 
 FORMAT = 1
 
@@ -15,6 +15,7 @@ FORMAT = 1
 def shop_to_data(shop: Shop) -> dict[str, Any]:
     return {
         "format": FORMAT,
+        "units": asdict(shop.units),
         "machines": [asdict(machine) for machine in shop.machines],
         "jobs": [
             {"name": job.name, "operations": [_operation_data(step) for step in job.operations]}
@@ -27,7 +28,9 @@ def shop_from_data(data: Any) -> Shop:
     check_format(data, FORMAT)
     try:
         machines = [Machine(**machine) for machine in data["machines"]]
-        return Shop([_job(**job) for job in data["jobs"]], machines)
+        return Shop(
+            [_job(**job) for job in data["jobs"]], machines, units=Units(**data.get("units", {}))
+        )
     except KeyError as error:
         raise InputError(f"expected a shop, but found no {error}") from None
     except TypeError as error:

@@ -1,29 +1,36 @@
-"""Writing a shop in its basic form: a folder of two tables."""
+"""A shop as tables, in the basic columns; labels and units follow in further ones."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from typing import TypeAlias
 
-from islands.formats.writing import write_csv
 from islands.shop.fuzzy import Triangle
 from islands.shop.shop import RATES, Shop, has_rates
 
-
-def write_shop_tables(shop: Shop, folder: Path) -> None:
-    write_csv(folder / "operations.csv", operation_rows(shop))
-    write_csv(folder / "machines.csv", machine_rows(shop))
+Rows: TypeAlias = Iterator[list[object]]
 
 
-def operation_rows(shop: Shop) -> Iterator[list[object]]:
+def shop_tables(shop: Shop) -> dict[str, Rows]:
+    return {"operations": _operation_rows(shop), "machines": _machine_rows(shop)}
+
+
+def _operation_rows(shop: Shop) -> Rows:
     labelled = any(operation.label for operation in shop.operations)
-    yield ["job", "operation", "machine", *Triangle._fields, *["label"] * labelled]
+    units = [shop.units.time] * bool(shop.units.time)
+    extra = ["label"] * labelled + ["time_unit"] * len(units)
+    yield ["job", "operation", "machine", *Triangle._fields, *extra]
     for job in shop.jobs:
         for number, operation in enumerate(job.operations, 1):
             for machine, time in operation.times.items():
-                yield [job.name, number, machine, *time, *[operation.label] * labelled]
+                yield [job.name, number, machine, *time, *[operation.label] * labelled, *units]
 
 
-def machine_rows(shop: Shop) -> Iterator[list[object]]:
-    rates = RATES if has_rates(shop) else ()
-    yield ["machine", *rates]
+def _machine_rows(shop: Shop) -> Rows:
+    rates, units = RATES if has_rates(shop) else (), {}
+    per = f"/{shop.units.time}" if shop.units.time else ""
+    if shop.units.energy == "kWh" and per:
+        units["power_unit"] = f"kWh{per}"
+    if shop.units.currency:
+        units["cost_unit"] = shop.units.currency + per
+    yield ["machine", *rates, *units]
     for machine in shop.machines:
-        yield [machine.name, *(getattr(machine, rate) for rate in rates)]
+        yield [machine.name, *(getattr(machine, rate) for rate in rates), *units.values()]

@@ -1,94 +1,151 @@
-"""Reading a shop from its folder of tables."""
+"""Finding the tables in a sheet, among titles, repeated headers, totals and empty rows."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
+from islands.formats.cells import Cell, folded
+from islands.formats.headers import Header, Vocabulary, kind_of
 from islands.formats.problems import Problems
-from islands.formats.text import read_text
-from islands.formats.writing import FORMULA_STARTS
-from islands.shop.errors import InputError, as_number, suggest
-from islands.shop.fuzzy import Triangle, as_triangle
-from islands.shop.shop import RATES, Job, Machine, Operation, Shop
+from islands.formats.sheets import Sheet
+from islands.formats.units import time_unit
 
-_OPERATION_COLUMNS = ("job", "operation", "machine", *Triangle._fields)
-
-
-def read_tables(operations: Path, machines: Path | None) -> Shop:
-    problems = Problems()
-    park = _read_machines(machines, problems) if machines else None
-    jobs: dict[str, dict[int, dict[str, Triangle]]] = {}
-    labels: dict[tuple[str, int], str] = {}
-    for row, cells in _rows(operations, _OPERATION_COLUMNS):
-        job, machine = cells["job"], cells["machine"]
-        with problems.at(f"{operations}, row {row}, job {job or '?'}, machine {machine or '?'}"):
-            if not (job and machine and cells["operation"].isdecimal()):
-                raise InputError("expected a job, an operation number and a machine")
-            if park is not None and machine not in park:
-                raise InputError(f"expected a machine of {machines}{suggest(machine, park)}")
-            number = int(cells["operation"])
-            time = as_triangle([_number(name, cells[name]) for name in Triangle._fields])
-            if jobs.setdefault(job, {}).setdefault(number, {}).setdefault(machine, time) != time:
-                raise InputError(f"expected one time for operation {number}, got two")
-            labels[job, number] = cells.get("label", "")
-    if not jobs:
-        problems.add(str(operations), "expected at least one operation")
-    problems.raise_any()
-    routes = [
-        Job(job, [Operation(steps[number], labels[job, number]) for number in sorted(steps)])
-        for job, steps in jobs.items()
-    ]
-    if park is None:
-        names = {name for steps in jobs.values() for times in steps.values() for name in times}
-        park = {name: Machine(name) for name in sorted(names, key=natural_order)}
-    return Shop(routes, park.values())
+# The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
+COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
+_TOTALS = re.compile(r"((sub|grand)?totals?|sum|合计|总计|小计):?")
+_MACHINES_SHEET = re.compile(r"machines?|resources?|equipment|设备.*|机器.*")
+_UNIT = re.compile(r"[(\[]?(k?w|.{0,3}/\w{1,5})[)\]]?")
 
 
-def natural_order(name: str) -> list[str]:
-    """A sort key that puts M2 before M10."""
-    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name)] + [
-        name
-    ]
+@dataclass
+class Table:
+    sheet: Sheet
+    kind: str
+    header_row: int
+    headers: list[Header]
+    rows: list[tuple[int, list[Cell]]] = field(default_factory=list)  # With their numbers.
+    used: set[int] = field(default_factory=set)
+
+    def place(self, row: int | None = None) -> str:
+        return f"{self.sheet.place}, row {row or self.header_row}"
+
+    def candidates(self, *fields: str) -> list[int]:
+        """The columns that could be the first of these fields that any is, the clearest first."""
+        for name in fields:
+            found = [
+                i for i, h in enumerate(self.headers) if h.field == name and i not in self.used
+            ]
+            if found:
+                return sorted(found, key=lambda i: self.headers[i].rank)
+        return []
+
+    def take(self, problems: Problems, *fields: str) -> int | None:
+        """The column for a field. Two that are equally clear must agree."""
+        first, *others = self.candidates(*fields) or [None]
+        if first is None:
+            return None
+        for other in (i for i in others if self.headers[i].text == self.headers[first].text):
+            if any(cells[other] != cells[first] for _, cells in self.rows):
+                problems.add(self.place(), f"expected one column {self.headers[first].text!r}")
+        self.used.add(first)
+        return first
+
+    def unused(self) -> list[int]:
+        columns = (i for i in range(len(self.headers)) if i not in self.used)
+        return [i for i in columns if any(cells[i] != "" for _, cells in self.rows)]
+
+    def title(self, column: int) -> str:
+        return self.headers[column].text or f"column {column + 1}"
 
 
-def _read_machines(path: Path, problems: Problems) -> dict[str, Machine]:
-    park: dict[str, Machine] = {}
-    for row, cells in _rows(path, ("machine",)):
-        name = cells["machine"]
-        with problems.at(f"{path}, row {row}, machine {name or '?'}"):
-            if name in park:
-                raise InputError("expected each machine once")
-            park[name] = Machine(name)
-            park[name] = Machine(name, *(_number(rate, cells.get(rate) or "0") for rate in RATES))
-    return park
+def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Iterator[Table]:
+    table: Table | None = None
+    skip = 0
+    for number, cells in enumerate(sheet.rows, 1):
+        first = next((cell for cell in cells if cell != ""), None)
+        if first is None or number == skip:
+            continue
+        # Only a row that begins like a header is looked at closely, for the sake of long tables.
+        if table is None or vocabulary.header(first).field or first == table.headers[0].text:
+            following = sheet.rows[number] if number < len(sheet.rows) else []
+            kind, headers, took_two = _header_at(sheet, cells, following, vocabulary)
+            if kind and (
+                table is None
+                or not any(isinstance(c, float) for c in cells)
+                or headers == table.headers
+            ):
+                skip = number + took_two
+                if table is None or headers != table.headers:
+                    table = Table(sheet, kind, number, headers)
+                    yield table
+                continue
+        if table is None:
+            continue
+        width = len(table.headers)
+        if len(cells) > width and any(cell != "" for cell in cells[width:]) and sheet.separator:
+            problems.add(
+                table.place(number),
+                f"expected {width} cells, got {len(cells)}; put quotes round any cell that holds "
+                f"a {sheet.separator!r}",
+            )
+        elif _TOTALS.fullmatch(folded(first)) and _is_total(table, cells):
+            problems.note(table.place(number), "ignored, as a total")
+        else:
+            table.rows.append((number, cells + [""] * (width - len(cells))))
 
 
-def _rows(path: Path, required: tuple[str, ...]) -> Iterator[tuple[int, dict[str, str]]]:
-    reader = csv.reader(io.StringIO(read_text(path)))
-    try:
-        header = [cell.strip().lower() for cell in next(reader, [])]
-        if missing := [name for name in required if name not in header]:
-            raise InputError(f"{path}, row 1: expected a column {', '.join(missing)}")
-        for cells in reader:
-            if any(cells[len(header) :]):
-                raise InputError(f"{path}, row {reader.line_num}: expected {len(header)} cells")
-            if any(cell.strip() for cell in cells):
-                padded = [*map(_unguarded, cells), *[""] * len(header)]
-                yield reader.line_num, dict(zip(header, padded, strict=False))
-    except csv.Error as error:
-        raise InputError(f"{path}, row {reader.line_num}: {error}") from None
+def _is_total(table: Table, cells: list[Cell]) -> bool:
+    """A job may be called Total; then its row has a machine too."""
+    pairs = zip(table.headers, cells, strict=False)
+    names = [c for h, c in pairs if h.field in ("job", "machine", "group", "name") and c != ""]
+    return len(names) <= 1
 
 
-def _unguarded(cell: str) -> str:
-    cell = cell.strip()
-    return cell[1:] if cell[:1] == "'" and cell.lstrip("'").startswith(FORMULA_STARTS) else cell
+def _header_at(
+    sheet: Sheet, cells: Sequence[Cell], following: Sequence[Cell], vocabulary: Vocabulary
+) -> tuple[str, list[Header], bool]:
+    """The kind of table that begins here, its headers, and whether they take up two rows."""
+
+    def read(cell: Cell) -> Header:
+        return Header(folded(cell)) if isinstance(cell, float) else vocabulary.header(cell)
+
+    headers, below = [read(cell) for cell in cells], [read(cell) for cell in following]
+    if kind_of(below) and below != headers:
+        known = (sum(bool(header.field) for header in row) for row in (below, headers))
+        if next(known) > next(known):
+            return "", headers, False  # These are group names over the real headers.
+    filled = [folded(cell) for cell in following if cell != ""]
+    kind = kind_of(headers) or (_kind_by_content(sheet, headers, filled[0]) if filled else "")
+    if not (kind and filled) or below == headers:
+        return kind, headers, False
+
+    wide = headers + [Header("")] * (len(below) - len(headers))
+    if all(
+        time_unit(text.strip("()[]")) or _UNIT.fullmatch(text) or text == "-" for text in filled
+    ):
+        for i, cell in enumerate(following):
+            if unit := str(cell).strip("()[]-"):
+                wide[i] = wide[i]._replace(unit=unit)
+        return kind, wide, True
+    # As under "Time": a second row that names no job or operation, and holds no number.
+    naming = [i for i, h in enumerate(headers[: len(below)]) if h.field in ("job", "operation")]
+    is_blank = len(naming) > 1 and all(below[i] in (Header(""), headers[i]) for i in naming)
+    if not is_blank or any(text[0].isdigit() for text in filled):
+        return kind, headers, False
+    shared = next((header.unit for header in headers if header.field == "time"), "")
+    for i, header in enumerate(below):
+        if header.text and header != wide[i]:
+            wide[i] = header._replace(unit=header.unit or wide[i].unit or shared)
+    return kind, wide, True
 
 
-def _number(name: str, cell: str) -> float:
-    try:
-        number = float(cell)
-    except ValueError:
-        raise InputError(f"{name}: expected a number, got {cell!r}") from None
-    return as_number(name, number)
+def _kind_by_content(sheet: Sheet, headers: list[Header], first_below: str) -> str:
+    fields = {header.field for header in headers}
+    if COMBINED.fullmatch(first_below) and sum(bool(header.text) for header in headers) > 1:
+        return "operations"
+    named = _MACHINES_SHEET.fullmatch(folded(sheet.name))
+    return "machines" if named and fields & {"machine", "name"} and not _is_title(headers) else ""
+
+
+def _is_title(headers: list[Header]) -> bool:
+    return len(headers) > 1 and len({header.text for header in headers} - {""}) == 1

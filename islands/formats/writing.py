@@ -11,7 +11,7 @@ from typing import BinaryIO
 from islands.shop.errors import RunError
 
 # A spreadsheet would run a cell that starts with one of these as a formula.
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @contextmanager
@@ -52,9 +52,15 @@ def number_text(number: float) -> str:
     return repr(float(number)).removesuffix(".0")
 
 
+def unguarded(cell: str) -> str:
+    """A CSV cell without stray spaces, or the apostrophe that keeps it from being a formula."""
+    text = cell.strip()
+    return text[1:] if text[:1] == "'" and text.lstrip("'").startswith(_FORMULA_STARTS) else text
+
+
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return number_text(value)
-    if isinstance(value, str) and value.lstrip("'").startswith(FORMULA_STARTS):
+    if isinstance(value, str) and value.lstrip("'").startswith(_FORMULA_STARTS):
         return f"'{value}"
     return value

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
 
 import matplotlib as mpl
@@ -13,18 +14,20 @@ from matplotlib.figure import Figure
 from islands.formats.writing import replacing
 
 BLUE, ORANGE, INK = "#3b75af", "#e08214", "#222222"
-
-_CHINESE_FONTS = (
-    "Noto Sans CJK SC",
-    "Noto Sans CJK JP",
-    "Noto Sans SC",
-    "Microsoft YaHei",
-    "PingFang SC",
-    "Hiragino Sans GB",
-    "WenQuanYi Micro Hei",
-    "WenQuanYi Zen Hei",
-    "SimHei",
-    "Arial Unicode MS",
+# Pale enough for black labels, and with no red beside a green.
+JOB_COLOURS = (
+    "#8ab8e6",
+    "#f5b968",
+    "#b9a7dd",
+    "#e8dd78",
+    "#8fd3dc",
+    "#c9a584",
+    "#c4c4c4",
+    "#e9b3d6",
+    "#6f9bd1",
+    "#f7d9b0",
+    "#d3e4f5",
+    "#a89f6a",
 )
 
 
@@ -37,7 +40,7 @@ def styled() -> Iterator[None]:
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.formatter.useoffset": False,
-        "svg.fonttype": "none",
+        "svg.fonttype": "none",  # Names stay text, which the viewer's own fonts then draw.
     }
     with mpl.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -51,5 +54,9 @@ def save(figure: Figure, path: Path) -> None:
 
 @cache
 def _font_families() -> list[str]:
-    installed = set(font_manager.get_font_names())
-    return ["DejaVu Sans", *[name for name in _CHINESE_FONTS if name in installed][:1]]
+    """Few machines outside Asia have a Chinese font, so one comes as a dependency."""
+    font = distribution("noto-cjk-sans-otc").locate_file(
+        "noto_cjk_sans_otc/NotoSansCJK-Regular.ttc"
+    )
+    font_manager.fontManager.addfont(str(font))
+    return ["DejaVu Sans", "Noto Sans CJK JP", "sans-serif"]

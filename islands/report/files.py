@@ -11,7 +11,9 @@ from islands.formats.shop_json import write_shop_json
 from islands.formats.writing import write_csv
 from islands.report.canvas import save, styled
 from islands.report.gantt import draw_gantt
+from islands.report.page import write_page
 from islands.report.scatter import draw_front
+from islands.report.words import heading
 
 if TYPE_CHECKING:
     from islands._result import Result
@@ -22,12 +24,17 @@ def write_result_files(result: Result, folder: Path) -> None:
     if not (folder / names.SHOP).exists():  # A checkpoint vouches for the one that is there.
         write_shop_json(result.shop, folder / names.SHOP)
     write_front(result, folder / names.FRONT)
+    write_page(result, folder / names.PAGE)
     chosen = result.recommended
     timetable = result.timetable(chosen)
     write_csv(folder / names.SCHEDULE, schedule_rows(result.shop, timetable))
     with styled():
         save(
-            draw_front(result.objectives, result.values, chosen.id - 1),
+            draw_front(
+                [heading(name, result.shop.units) for name in result.objectives],
+                result.values,
+                chosen.id - 1,
+            ),
             folder / names.FRONT_PICTURE,
         )
         gantt = draw_gantt(result.shop, timetable, f"Schedule {chosen.id}")

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from islands.report.canvas import INK
+from islands.report.canvas import INK, JOB_COLOURS
 from islands.report.words import figure as figure_text
+from islands.report.words import heading as name_with_unit
 from islands.shop.replay import Task, Timetable
 from islands.shop.shop import Shop
 
@@ -23,8 +23,7 @@ def draw_gantt(shop: Shop, timetable: Timetable, heading: str) -> Figure:
     """Bars are the planned times. The triangle under a bar is its start, that over it its end."""
     tasks, makespan = timetable.tasks, timetable.makespan
     rows = {machine.name: row for row, machine in enumerate(shop.machines)}
-    palette = colormaps["tab20"]
-    shades = {job.name: palette((2 * i + i // 10) % 20) for i, job in enumerate(shop.jobs)}
+    shades = {job.name: JOB_COLOURS[i % len(JOB_COLOURS)] for i, job in enumerate(shop.jobs)}
     colours = [shades[task.job] for task in tasks]
     detailed = len(tasks) <= _MOST_DETAILED
     height = min(24, 1.5 + len(rows) * (0.62 if detailed else 0.2))
@@ -45,7 +44,8 @@ def draw_gantt(shop: Shop, timetable: Timetable, heading: str) -> Figure:
     axes.set_yticks([rows[name] for name in named], [_shortened(name) for name in named])
     axes.set(xlim=(0, end), ylim=(len(rows) - 0.4, -0.6))
     key = "; triangles: uncertain start (below) and end (above)" if detailed else ""
-    axes.set_xlabel(f"time\nbars: planned times{key}; grey band: the makespan's triangle")
+    time = name_with_unit("time", shop.units)
+    axes.set_xlabel(f"{time}\nbars: planned times{key}; grey band: the makespan's triangle")
     triangle = ", ".join(map(figure_text, makespan))
     axes.set_title(f"{heading}: makespan {figure_text(makespan.expected)} ({triangle})")
     return figure
@@ -57,7 +57,7 @@ def _bar(task: Task, row: int, half: float) -> list[tuple[float, float]]:
 
 
 def _draw_triangles(
-    axes: Axes, tasks: tuple[Task, ...], rows: dict[str, int], colours: Sequence[tuple[float, ...]]
+    axes: Axes, tasks: tuple[Task, ...], rows: dict[str, int], colours: Sequence[str]
 ) -> None:
     for side, times in ((1, [t.start for t in tasks]), (-1, [t.end for t in tasks])):
         shapes = [

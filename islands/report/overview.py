@@ -1,10 +1,12 @@
 """A shop in a few lines, for `islands check`."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from dataclasses import astuple
+from heapq import nlargest
 
 from islands.report.words import counted, figure
 from islands.shop.model import choose_objectives
-from islands.shop.shop import Shop
+from islands.shop.shop import Operation, Shop
 
 
 def size_of(shop: Shop) -> str:
@@ -23,6 +25,33 @@ def overview(shop: Shop) -> list[str]:
         f"times       {figure(least)} to {figure(most)}; {uncertain:,} options are uncertain",
         f"objectives  {', '.join(choose_objectives(shop, None))}",
     ]
+    lines.append(f"bottleneck  {_bottleneck(shop)}")
+    if units := [unit for unit in astuple(shop.units) if unit]:
+        lines.append(f"units       {', '.join(units)}")
     if unused := [machine.name for machine in shop.machines if machine.name not in options]:
         lines.append(f"unused      {', '.join(unused)}")
     return lines
+
+
+def _bottleneck(shop: Shop) -> str:
+    """What bounds the makespan most: a job, or a set of machines with work that only it can do."""
+
+    def fastest(operation: Operation) -> float:
+        return min(a + 2 * b + c for a, b, c in operation.times.values()) / 4
+
+    work: dict[frozenset[str], float] = defaultdict(float)
+    for operation in shop.operations:
+        work[frozenset(operation.times)] += fastest(operation)
+    longest = max(shop.jobs, key=lambda job: sum(map(fastest, job.operations)))
+    bounds = {f"job {longest.name} takes": sum(map(fastest, longest.operations))}
+    names = [machine.name for machine in shop.machines]
+    for team in (*nlargest(30, work, key=lambda team: work[team] / len(team)), frozenset(names)):
+        who = (
+            "all machines"
+            if len(team) == len(names) > 1
+            else ", ".join(n for n in names if n in team)
+        )
+        each = " each, on average," if len(team) > 1 else ""
+        bounds[f"{who} must{each} work"] = sum(w for t, w in work.items() if t <= team) / len(team)
+    cause = max(bounds, key=bounds.__getitem__)
+    return f"{cause} at least {figure(bounds[cause])} {shop.units.time}".strip()

@@ -15,13 +15,14 @@ from rich.table import Table
 from rich.text import Text
 
 from islands.formats import folder as names
-from islands.report.words import counted, figure, title
+from islands.report.advice import risk_of, trade_off, why_recommended
+from islands.report.words import counted, figure, heading, title
 from islands.search.archive import Summary
 from islands.search.loop import Progress, shares_used
 from islands.search.settings import Stop
 
 if TYPE_CHECKING:
-    from islands._result import Result
+    from islands._result import Result, Solution
 
 
 def new_console() -> Console:
@@ -74,19 +75,47 @@ def show_result(console: Console, result: Result, folder: Path) -> None:
         f"(start-up {run.startup_seconds:.1f} s) and kept "
         f"{counted(len(result.solutions), 'schedule')}."
     )
-    table = Table("", box=box.SIMPLE_HEAD, pad_edge=False)
-    for heading in ("id", *map(title, result.objectives)):
-        table.add_column(heading, justify="right", overflow="fold")
-    rows = {"recommended": result.recommended}
-    if len(result.solutions) > 1:
-        rows |= {f"best {title(name)}": result.best(name) for name in result.objectives}
-    for label, solution in rows.items():
-        cells = label, str(solution.id), *map(figure, solution.values.values())
-        table.add_row(*cells, style="bold" if label == "recommended" else None)
-    console.print(table, soft_wrap=False)
+    _show_table(console, result, _notable(result))
+    console.print(
+        risk_of(result.recommended, result.shop.units.time).replace(
+            " it ", " the recommended schedule ", 1
+        )
+    )
     console.print(f"Files are in {folder}")
+    console.print(f"  {names.PAGE}               every schedule, in a browser")
     console.print(f"  {names.SCHEDULE}, {names.GANTT_PICTURE}   the recommended schedule")
     console.print(f"  {names.FRONT}, {names.FRONT_PICTURE}      all schedules, by their values")
     if run.stopped_by == "interrupt":
         console.print(f"Go on:  islands resume {shlex.quote(str(folder))}")
     console.print(f"Curves: tensorboard --logdir {shlex.quote(str(folder))}")
+
+
+def show_choices(console: Console, result: Result, picked: Solution) -> None:
+    rows, recommended = _notable(result), result.recommended
+    if picked is not recommended:
+        rows = {"your pick": picked, **rows}
+    _show_table(console, result, rows)
+    console.print(why_recommended(result))
+    for label, solution in rows.items():
+        if solution is not recommended:
+            console.print(f"  {solution.id} ({label}) {trade_off(solution, recommended)}")
+    console.print(f"Schedule {picked.id}: {risk_of(picked, result.shop.units.time)}")
+
+
+def _notable(result: Result) -> dict[str, Solution]:
+    bests = result.objectives if len(result.solutions) > 1 else ()
+    return {"recommended": result.recommended} | {f"best {title(n)}": result.best(n) for n in bests}
+
+
+def _show_table(console: Console, result: Result, rows: dict[str, Solution]) -> None:
+    table = Table("", box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1))
+    for text in ("id", *(heading(name, result.shop.units) for name in result.objectives), "P90"):
+        table.add_column(text, justify="right", overflow="fold")
+    for label, solution in rows.items():
+        cells = (
+            label,
+            str(solution.id),
+            *map(figure, (*solution.values.values(), solution.risk.p90)),
+        )
+        table.add_row(*cells, style=None if table.rows else "bold")
+    console.print(table, soft_wrap=False)

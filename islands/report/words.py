@@ -2,9 +2,20 @@
 
 import math
 
+from islands.shop.shop import Units
+
 
 def title(objective: str) -> str:
     return objective.replace("_", " ")
+
+
+def unit_of(objective: str, units: Units) -> str:
+    return {"cost": units.currency, "energy": units.energy}.get(objective, units.time)
+
+
+def heading(objective: str, units: Units) -> str:
+    unit = unit_of(objective, units)
+    return f"{title(objective)} ({unit})" if unit else title(objective)
 
 
 def figure(value: float) -> str:

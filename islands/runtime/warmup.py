@@ -9,6 +9,7 @@ from islands.kernels.decode import makespan_triangle, new_ledger
 from islands.kernels.jit import cache_folder
 from islands.search.archive import Archive
 from islands.search.kinds import island_kind, new_island
+from islands.search.risk import risks
 from islands.search.settings import Scale, Settings
 from islands.shop.generate import generate_shop
 from islands.shop.model import OBJECTIVES
@@ -48,3 +49,4 @@ def _rehearse(settings: Settings) -> None:
     for generation in range(3):
         archive.merge([island.step(generation, archive.migrations(generation)[0])])
     makespan_triangle(shop, fish_at(archive.school, 0), new_ledger(shop))
+    risks(shop, archive.school)

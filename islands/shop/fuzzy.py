@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
-from islands.shop.errors import InputError, as_number
+from islands.shop.errors import LARGEST_NUMBER, InputError, as_number
 
 
 class Triangle(NamedTuple):
@@ -29,6 +29,8 @@ ZERO: Exact = (Decimal(0), Decimal(0), Decimal(0))
 
 def as_triangle(time: TimeLike) -> Triangle:
     """Validate one number, or three in rising order."""
+    if type(time) is Triangle and 0 <= time[0] <= time[1] <= time[2] <= LARGEST_NUMBER:
+        return time
     parts = tuple(time) if isinstance(time, Iterable) and not isinstance(time, str) else (time,) * 3
     if len(parts) != 3:
         raise InputError(f"expected one time or three, got {len(parts)}")

@@ -2,14 +2,40 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from islands.shop.errors import InputError, as_number, suggest
+from islands.shop.errors import InputError, as_number, check_choice, suggest
 from islands.shop.fuzzy import TimeLike, Triangle, as_triangle
 
 RATES = ("power", "idle_power", "cost_rate")
+SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 MOST_OPERATIONS = 200_000
 MOST_MACHINES = 5_000
+
+
+@dataclass(frozen=True, slots=True)
+class Units:
+    """What a shop's numbers are in. Reports show these; they change no number.
+
+    Parameters
+    ----------
+    time
+        ``"s"``, ``"min"``, ``"h"`` or ``"d"``; empty if unknown, like the others.
+    energy
+        What a machine's power times a time gives, such as ``"kWh"``.
+    currency
+        What its cost rate times a time gives, such as ``"€"``.
+    """
+
+    time: str = ""
+    energy: str = ""
+    currency: str = ""
+
+    def __post_init__(self) -> None:
+        if self.time:
+            check_choice("units.time", self.time, SECONDS)
+        if not (isinstance(self.energy, str) and isinstance(self.currency, str)):
+            raise InputError(f"units: expected text, got {self.energy!r} and {self.currency!r}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +77,7 @@ class Operation:
     """
 
     times: Mapping[str, Triangle]
-    label: str
+    label: str = field(compare=False)
 
     def __init__(self, times: Mapping[str, TimeLike], label: str = "") -> None:
         if not isinstance(times, Mapping) or not times:
@@ -106,6 +132,8 @@ class Shop:
         At least one.
     machines
         Every machine, unused ones too. By default those that the jobs name, without rates.
+    units
+        By default none.
 
     Examples
     --------
@@ -115,8 +143,16 @@ class Shop:
 
     jobs: tuple[Job, ...]
     machines: tuple[Machine, ...]
+    units: Units
 
-    def __init__(self, jobs: Iterable[Job], machines: Iterable[Machine] | None = None) -> None:
+    def __init__(
+        self,
+        jobs: Iterable[Job],
+        machines: Iterable[Machine] | None = None,
+        *,
+        units: Units | None = None,
+    ) -> None:
+        object.__setattr__(self, "units", units or Units())
         object.__setattr__(self, "jobs", tuple(jobs))
         _check_members(self.jobs, Job)
         if machines is None:

@@ -48,7 +48,7 @@ def test_or_library_with_a_preamble_ragged_rows_and_a_revisit(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "expected a first row"),
+        ("", "expected benchmark text"),
         ("2 2 1\n1 1 1 3\n1 1 7 3\n", "row 3, job J2, operation 1: expected a machine from 0 to 2"),
         ("1 2 1\n2 1 1 3 1 2\n", "row 2, job J1, operation 2, machine 2: expected a time"),
         ("1 2 1\n1 1 2 5 4 6\n", "machine 2: expected optimistic <= likely <= pessimistic"),

@@ -1,0 +1,142 @@
+"""The commands' arguments and their help."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from islands._version import __version__
+
+_SOLVE_HELP = """\
+SHOP is a workbook, a folder of tables, an operations table, benchmark text or JSON;
+see `islands check --help`. With no SHOP, the paper's shop is solved.
+
+settings (the default comes first):
+  stop.generations=200   end after this many generations,
+  stop.seconds=30        or after this much search,
+  stop.stall=50          or after this many generations without a better front
+  objectives=[makespan,cost]
+                         any of makespan, load_balance, cost, energy (the default
+                         four), total_workload, max_workload
+  search=                hybrid; the paper's own: paper, paper_single, paper_ga
+  scale=                 laptop (4 islands), workstation (16), cluster (64), paper
+                         (5 x 40 fish); or set scale.islands and scale.fish
+  runtime=               ray, threads (starts at once, same schedules), cluster
+                         (with runtime.address=HOST:PORT)
+  model.max=             rank, componentwise: the later of two uncertain times
+  model.idle=            until_last, horizon, between: when machines draw idle power
+  seed=1                 the same seed and generations give the same schedules
+  archive.size=100       the most schedules to return
+  out=FOLDER             by default runs/<shop>-<date>-<time>
+  overwrite=false        whether an earlier run in out may be replaced
+
+examples:
+  islands solve
+  islands solve my-shop stop.seconds=30 out=runs/monday
+  islands solve mk10.fjs 'objectives=[makespan]' runtime=threads
+  islands solve a.fjs b.fjs seed=1,2,3 scale.islands=2,4 -m
+"""
+_RESUME_HELP = """\
+A new stop.generations, stop.seconds or stop.stall replaces the run's limits, and
+counts from its beginning. The runtime may change too.
+
+example:
+  islands resume runs/monday stop.seconds=600
+"""
+_READ_HELP = """\
+An operations table has the columns job, operation, machine and time, or optimistic,
+likely and pessimistic for the time; or else a column of times for each machine.
+A machines table may give machine, group, power, idle_power and cost_rate.
+For a workbook to fill in: islands convert my-shop.xlsx
+
+settings, for solve and convert too:
+  columns.job=Auftrag    your header for a field that is not recognised
+  read.encoding=gbk      of text files, where the guess is wrong
+  read.decimal=comma     or point, where the numbers do not settle it
+"""
+_PICK_HELP = """\
+Without a choice, the recommended schedule. Besides objectives, p50 and p90 can be named.
+
+examples:
+  --pick 12
+  --weights makespan=2,cost=1
+  --limits makespan=80 --least energy
+"""
+
+
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)
+    # argparse takes the words on only one side of an option such as -m.
+    if rest and ("words" not in arguments or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    arguments.words = [*getattr(arguments, "words", ()), *rest]
+    return arguments
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="islands", description="Schedules for remanufacturing shops with uncertain times."
+    )
+    parser.add_argument("--version", action="version", version=f"islands {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=epilog,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+
+    solve = command("solve", "search a shop for its best schedules", _SOLVE_HELP)
+    solve.usage = "islands solve [SHOP ...] [key=value ...] [-m]"
+    solve.add_argument("words", nargs="*", help=argparse.SUPPRESS)
+
+    solve.add_argument(
+        "-m", "--multirun", action="store_true", help="a run for each of seed=1,2,3 and the like"
+    )
+
+    resume = command("resume", "go on from a run's checkpoint", _RESUME_HELP)
+    resume.add_argument("run", type=Path, metavar="RUN")
+    resume.add_argument("words", nargs="*", metavar="key=value")
+
+    compare = command("compare", "tabulate and plot the quality of runs")
+    compare.add_argument("runs", nargs="+", type=Path, metavar="RUN", help="a run or a sweep")
+    compare.add_argument("--out", type=Path, help="a folder for compare.csv and compare.png")
+
+    report = command("report", "explain a run's choices and write report.html", _PICK_HELP)
+    export = command("export", "write one schedule of a run", _PICK_HELP)
+    for picking in (report, export):
+        picking.add_argument("run", type=Path, metavar="RUN")
+        picking.add_argument("--pick", type=int, metavar="ID", help="as in front.csv")
+        for option, meaning in (
+            ("--weights", "how much each counts"),
+            ("--limits", "the most allowed"),
+        ):
+            picking.add_argument(
+                option, action="append", default=[], metavar="NAME=N,...", help=meaning
+            )
+        picking.add_argument("--least", metavar="NAME", help="within the limits, the least of this")
+    export.add_argument("out", type=Path, metavar="OUT", help=".csv, .xlsx, .png or .svg")
+
+    check = command("check", "read a shop, validate it and summarise it", _READ_HELP)
+    check.add_argument("shop", type=Path, metavar="SHOP")
+    check.add_argument("words", nargs="*", metavar="key=value")
+
+    convert = command(
+        "convert", "write a shop as a folder of tables, .xlsx, .json or .fjs", _READ_HELP
+    )
+    convert.usage = "islands convert [SHOP] OUT [key=value ...] [--lossy] [--overwrite]"
+    convert.add_argument("words", nargs="+", metavar="OUT", help=argparse.SUPPRESS)
+    convert.add_argument("--lossy", action="store_true", help="drop what .fjs cannot hold")
+
+    generate = command("generate", "make up a remanufacturing shop")
+    generate.add_argument("out", type=Path, metavar="OUT", help="a folder, .xlsx, .json or .fjs")
+    generate.add_argument("--jobs", type=int, default=30, help="of about ten operations (30)")
+    generate.add_argument("--machines", type=int, default=15, help="(15)")
+    generate.add_argument("--seed", type=int, default=1, help="(1)")
+
+    for writing in (export, convert, generate):
+        writing.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
+    return parser

@@ -1,0 +1,55 @@
+"""The commands for a finished run: `islands report` and `islands export`."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from islands._result import Result, Solution, load_result
+from islands.formats import folder as names
+from islands.report.advice import trade_off
+from islands.report.page import write_page
+from islands.report.terminal import new_console, show_choices
+from islands.shop.errors import InputError
+
+
+def report_command(arguments: Namespace) -> int:
+    result = load_result(arguments.run)
+    picked = _picked(result, arguments)
+    write_page(result, arguments.run / names.PAGE)
+    console = new_console()
+    show_choices(console, result, picked)
+    console.print(f"Open {arguments.run / names.PAGE} to see them all.")
+    return 0
+
+
+def export_command(arguments: Namespace) -> int:
+    result = load_result(arguments.run)
+    picked = _picked(result, arguments)
+    result.export(arguments.out, picked, overwrite=arguments.overwrite)
+    against = trade_off(picked, result.recommended)
+    remark = f"against the recommended one, it {against}" if against else "the recommended one"
+    print(f"{arguments.out}: schedule {picked.id}; {remark}")
+    return 0
+
+
+def _picked(result: Result, arguments: Namespace) -> Solution:
+    weights, limits = _pairs("--weights", arguments.weights), _pairs("--limits", arguments.limits)
+    if arguments.pick is None:
+        return result.pick(weights=weights, limits=limits, least=arguments.least)
+    if weights or limits or arguments.least:
+        raise InputError("--pick: expected an id alone, without weights or limits")
+    if not 1 <= arguments.pick <= len(result.solutions):
+        raise InputError(
+            f"--pick: expected an id from 1 to {len(result.solutions)}, got {arguments.pick}"
+        )
+    solution: Solution = result.solutions[arguments.pick - 1]
+    return solution
+
+
+def _pairs(option: str, words: Sequence[str]) -> dict[str, float]:
+    try:
+        pairs = (pair.split("=") for word in words for pair in word.split(","))
+        return {name.strip(): float(number) for name, number in pairs}
+    except ValueError:
+        raise InputError(
+            f"{option}: expected pairs such as makespan=80,cost=3, got {' '.join(words)}"
+        ) from None

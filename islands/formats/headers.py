@@ -1,0 +1,152 @@
+"""What a header means, and which kind of table a row of headers begins."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+from unicodedata import normalize
+
+from islands.formats.cells import Cell
+from islands.formats.units import time_unit
+from islands.shop.errors import InputError, check_choice
+from islands.shop.shop import RATES
+
+# For each field, the clearest word first. Case, spaces and endings such as "no." do not count.
+_SYNONYMS = {
+    "job": "job 工件 作业 任务 workorder productionorder order wo 工单 订单 lot batch core serial "
+    "workpiece part item product component 零件 产品",
+    "operation": "operation op 工序 step sequence seq stage task process activity 工步 步骤 顺序",
+    "label": "label operationname opname stepname operationdescription 工序名称 工序名 "
+    "description 工序内容",
+    "machine": "machine 设备 机器 机床 resource equipment workstation station eligiblemachine "
+    "alternativemachine 加工设备 可选设备 可用设备 资源",
+    "group": "group machinegroup resourcegroup machinetype workcenter workcentre 设备组 设备类型 "
+    "工作中心 type 组 组别 类型",
+    "time": "time duration processingtime processtime proctime runtime cycletime operationtime "
+    "machiningtime fuzzytime estimate hours minutes 时间 加工时间 工时 作业时间 时长 模糊加工时间",
+    "optimistic": "optimistic bestcase best min minimum shortest low lower lowerbound opt a 乐观 "
+    "最乐观 最短 最小 下限",
+    "likely": "likely mostlikely mostprobable probable mode typical normal nominal expected mid "
+    "ml b m 最可能 最有可能 可能 正常",
+    "pessimistic": "pessimistic worstcase worst max maximum longest high upper upperbound pess c "
+    "悲观 最悲观 最长 最大 上限",
+    "time_unit": "timeunit unit uom 单位 时间单位",
+    "power": "power runningpower runpower operatingpower processingpower workingpower activepower "
+    "ratedpower powerrunning powerconsumption 运行功率 加工功率 工作功率 额定功率 功率",
+    "idle_power": "idlepower standbypower noloadpower poweridle idlingpower idle standby 空载功率 "
+    "待机功率 空闲功率",
+    "cost_rate": "costrate cost rate machinerate machinecost unitcost processingcost operatingcost "
+    "price unitprice 加工单价 单价 加工成本 成本 费率 费用 加工费用 单位成本",
+    "power_unit": "powerunit",
+    "cost_unit": "costunit currency 货币",
+    "start": "start actualstart starttime started begin 开始 开始时间 实际开始",
+    "end": "end actualend endtime finish finished 结束 结束时间 实际结束",
+    "name": "name id code 名称 编号",
+}
+FIELDS = tuple(field for field in _SYNONYMS if field != "name")
+TRIANGLE = ("optimistic", "likely", "pessimistic")
+_WORDS = {
+    word: (field, rank)
+    for field, words in _SYNONYMS.items()
+    for rank, word in enumerate(words.split())
+}
+_COSTS = _SYNONYMS["cost_rate"].split()
+_ENDINGS = (
+    "s",
+    "no",
+    "nr",
+    "num",
+    "number",
+    "id",
+    "name",
+    "code",
+    "编号",
+    "代码",
+    "名称",
+    "序号",
+    "号",
+    "名",
+)
+_TIME_WORD = re.compile(r"(processing)?time|duration|estimate|value|^t(?=m)|加工|时间|工时|值")
+_BRACKETED = re.compile(r"(.*?)\s*/?\s*[(\[【](.*)[)\]】]\s*[*:]?")
+
+
+class Header(NamedTuple):
+    text: str  # Without its unit.
+    field: str = ""  # Empty if the header is unknown.
+    unit: str = ""
+    rank: int = 0  # Of two headers for one field, the lower is the clearer.
+
+
+class Vocabulary:
+    def __init__(self, columns: Mapping[str, str]) -> None:
+        """`columns` gives the user's own header for any of the fields."""
+        for field, header in columns.items():
+            check_choice("columns", field, FIELDS)
+            if not isinstance(header, str) or not _key(header):
+                raise InputError(f"columns.{field}: expected a header, got {header!r}")
+        self._own = {_key(header): (field, -1) for field, header in columns.items()}
+        self.header = lru_cache(1 << 16)(self._header)
+
+    def _header(self, cell: Cell) -> Header:
+        if not isinstance(cell, str) or len(cell) > 80:
+            return Header("")
+        text = " ".join(normalize("NFKC", cell).split())
+        bracketed = _BRACKETED.fullmatch(text)
+        for name, unit in _readings(text, bracketed):
+            key = _key(name)
+            if (
+                meaning := self._own.get(key)
+                or (_key(text) in self._own and self._own[_key(text)])
+                or _meaning(key)
+            ):
+                return Header(
+                    name, meaning[0], unit or time_unit(key * (len(key) > 3)) or "", meaning[1]
+                )
+        if bracketed and time_unit(bracketed[2]):
+            return Header(bracketed[1], unit=bracketed[2])
+        return Header(text)
+
+
+def kind_of(headers: Sequence[Header]) -> str:
+    """The kind of table that has these headers, or an empty text."""
+    fields = {header.field for header in headers}
+    if "job" in fields and fields & {"operation", "label"}:
+        is_progress = "start" in fields and not fields & {"time", *TRIANGLE}
+        return "progress" if is_progress else "operations"
+    if "job" in fields and "machine" in fields and fields & {"time", *TRIANGLE}:
+        return "operations"
+    if fields & {"machine", "name"} and fields & {*RATES, "group"}:
+        return "machines"
+    return ""
+
+
+def _readings(text: str, bracketed: re.Match[str] | None) -> list[tuple[str, str]]:
+    """The ways to split a header into a name and a unit, the likeliest first."""
+    if bracketed:
+        both = [(f"{bracketed[2]} {bracketed[1]}", "")] * (not time_unit(bracketed[2]))
+        return [*both, (bracketed[1], bracketed[2].strip())]
+    readings = [(text, "")]
+    if hourly := re.fullmatch(r"(?:hourly|每?小时)[ _]?(.+)", text, re.I):
+        readings.append((hourly[1], "/h"))
+    words = text.replace("_", " ")
+    for gap in re.finditer(r"\s+in\s+|[\s,/]+", words):
+        name, unit = words[: gap.start()], words[gap.end() :]
+        if time_unit(unit) or re.fullmatch(r"k?w|\S*\s*(/|per\s).*|[$€£¥元]|eur|usd", unit, re.I):
+            per = "/" if gap[0] == "/" and time_unit(unit) and _key(name) in _COSTS else ""
+            readings.append((name, per + unit))
+    return readings
+
+
+def _meaning(key: str) -> tuple[str, int] | None:
+    if meaning := _WORDS.get(key):
+        return meaning
+    bare = _WORDS.get(_TIME_WORD.sub("", key))
+    if bare and bare[0] in TRIANGLE:
+        return bare
+    stems = (_WORDS.get(key.removesuffix(ending)) for ending in _ENDINGS)
+    return next((stem for stem in stems if stem and stem[0] not in TRIANGLE), None)
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\W_]", "", normalize("NFKC", text).casefold())

@@ -1,0 +1,86 @@
+"""Grids of cells, from delimited text or from Python."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from datetime import date, time, timedelta
+from decimal import Decimal
+from itertools import islice
+from numbers import Real
+from typing import Any, NamedTuple
+
+from islands.formats.cells import Cell
+from islands.formats.headers import Vocabulary
+from islands.formats.writing import unguarded
+from islands.shop.errors import InputError
+
+MOST_ROWS = 2_000_000
+_SEPARATORS = ",;\t|，；"
+
+
+class Sheet(NamedTuple):
+    place: str  # For messages.
+    name: str  # Of the file or of the sheet: a hint at its kind.
+    rows: list[list[Cell]]
+    separator: str = ""
+
+
+def delimited_sheet(text: str, place: str, name: str, vocabulary: Vocabulary) -> Sheet:
+    if text.count("\n") > MOST_ROWS:
+        raise InputError(f"{place}: expected at most {MOST_ROWS:,} rows")
+    text = re.sub(r"(?m)^```.*$", "", text) if "```" in text else text
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.I):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = max(_SEPARATORS, key=lambda s: _fit(text[:20_000], s, vocabulary))
+    reader = _reader(text, separator)
+    tidy = unguarded if "'" in text else str.strip
+    try:
+        return Sheet(place, name, [list(map(tidy, row)) for row in reader], separator)
+    except csv.Error as error:
+        raise InputError(
+            f"{place}, row {reader.line_num}: {error}; is a quote left open?"
+        ) from None
+
+
+def python_sheet(table: Any, name: str) -> Sheet:
+    """From a pandas or Polars data frame, rows as mappings, or a header and rows as sequences."""
+    if hasattr(table, "itertuples"):
+        table = table.reset_index() if any(table.index.names) else table
+        table = [table.columns, *table.astype(object).where(table.notna(), None).to_numpy()]
+    elif hasattr(table, "iter_rows"):
+        table = [table.columns, *table.iter_rows()]
+    rows = list(table) if isinstance(table, Iterable) else [None]
+    if not all(isinstance(row, Iterable) and not isinstance(row, str | bytes) for row in rows):
+        raise InputError(
+            f"{name}: expected a path, a data frame or rows, got {type(table).__name__}"
+        )
+    if all(isinstance(row, Mapping) for row in rows):
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        rows = [header, *([row.get(key) for key in header] for row in rows)]
+    return Sheet(name, name, [[as_cell(value) for value in row] for row in rows])
+
+
+def as_cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float | Real | Decimal) and not isinstance(value, bool):
+        return float(value) if value == value else ""  # Data frames have NaN for an empty cell.
+    if isinstance(value, date | time | timedelta):
+        return value
+    if isinstance(value, tuple | list):
+        return "; ".join(map(str, value))
+    return "" if value is None else str(value)
+
+
+def _reader(text: str, separator: str) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _fit(text: str, separator: str, vocabulary: Vocabulary) -> tuple[int, int]:
+    """How many headers a separator brings out, and then how many rows of equal length."""
+    rows = list(islice(_reader(text, separator), 60))
+    known = (sum(bool(vocabulary.header(cell).field) for cell in row) for row in rows if row[1:])
+    return max(known, default=0), max(Counter(len(r) for r in rows if r[1:]).values(), default=0)

@@ -1,0 +1,66 @@
+"""Writing a shop in the form that a path's ending asks for."""
+
+from pathlib import Path
+
+from islands.formats.shop_json import write_shop_json
+from islands.formats.shop_tables import shop_tables
+from islands.formats.writing import number_text, replacing, write_csv
+from islands.formats.xlsx import Page, write_workbook
+from islands.shop.errors import InputError
+from islands.shop.shop import Shop, Units, has_rates
+
+_HELP = """\
+How to fill this in
+Replace the rows of the other sheets with your own, then run: islands check FILE
+operations: a row for each machine that can do an operation. Number each job's operations in order.
+Give three times, or only the likely one. A machine cell may list several machines, or name a group.
+machines: every machine, with its power while running, its power while idle, and its cost rate.
+Add a column 'group' to group machines.
+Units are optional. Put them in the headers, as in: likely (min), power (kW), cost_rate (€/h)."""
+
+
+def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
+    suffix, tables = path.suffix.lower(), shop_tables(shop)
+    if suffix == ".json":
+        write_shop_json(shop, path)
+    elif suffix == ".xlsx":
+        guide = Page("help", [[line] for line in _HELP.splitlines()], width=100)
+        write_workbook(path, [*(Page(name, rows) for name, rows in tables.items()), guide])
+    elif suffix == ".fjs":
+        if not lossy and (losses := fjs_losses(shop)):
+            raise InputError(
+                f"{path}: .fjs cannot hold this shop's {', '.join(losses)}; choose another form, "
+                "or allow the loss with --lossy"
+            )
+        with replacing(path) as file:
+            file.write(_fjs_text(shop).encode())
+    elif suffix in (".csv", ".tsv", ".txt", ".xls", ".ods"):
+        raise InputError(f"{path}: expected a folder, or a name ending in .xlsx, .json or .fjs")
+    else:
+        for name, rows in tables.items():
+            write_csv(path / f"{name}.csv", rows)
+
+
+def fjs_losses(shop: Shop) -> list[str]:
+    has = {
+        "job names": any(job.name != f"J{i}" for i, job in enumerate(shop.jobs, 1)),
+        "machine names": any(machine.name != f"M{k}" for k, machine in enumerate(shop.machines, 1)),
+        "rates": has_rates(shop),
+        "labels": any(operation.label for operation in shop.operations),
+        "units": shop.units != Units(),
+    }
+    return [what for what, present in has.items() if present]
+
+
+def _fjs_text(shop: Shop) -> str:
+    numbers = {machine.name: k for k, machine in enumerate(shop.machines, 1)}
+    times = [time for operation in shop.operations for time in operation.times.values()]
+    width = 3 if any(time.optimistic < time.pessimistic for time in times) else 1
+    lines = [f"{len(shop.jobs)} {len(numbers)} {len(times) / len(shop.operations):.2f}"]
+    for job in shop.jobs:
+        row: list[float] = [len(job.operations)]
+        for operation in job.operations:
+            row.append(len(operation.times))
+            row += [n for m, time in operation.times.items() for n in (numbers[m], *time[:width])]
+        lines.append(" ".join(map(number_text, row)))
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,44 @@
+"""Why a schedule is recommended, and what the others gain and cost against it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from islands.report.words import figure, title
+from islands.search.quality import normalised
+
+if TYPE_CHECKING:
+    from islands._result import Result, Solution
+
+
+def why_recommended(result: Result) -> str:
+    chosen = result.recommended
+    if len(result.solutions) == 1:
+        return f"Schedule {chosen.id} is the best found in every objective."
+    places = normalised(result.values)[result.solutions.index(chosen)]
+    weakest = title(result.objectives[places.argmax()])
+    return (
+        f"Schedule {chosen.id} is recommended because, of all {len(result.solutions)}, "
+        f"it is nearest to having the best value of every objective. Its weakest is {weakest}, "
+        f"{places.max():.0%} of the way from the best to the worst."
+    )
+
+
+def trade_off(solution: Solution, against: Solution) -> str:
+    """Such as "gains makespan 12%; costs energy 3%"."""
+    sides: dict[str, list[str]] = {"gains": [], "costs": []}
+    for name, theirs in against.values.items():
+        if change := solution.values[name] - theirs:
+            size = f"{abs(change) / theirs:.1%}" if theirs else figure(abs(change))
+            sides["gains" if change < 0 else "costs"].append(f"{title(name)} {size}")
+    return "; ".join(f"{side} {', '.join(items)}" for side, items in sides.items() if items)
+
+
+def risk_of(solution: Solution, unit: str) -> str:
+    optimistic, p50, p90, pessimistic = (f"{figure(x)} {unit}".strip() for x in solution.risk)
+    if optimistic == pessimistic:
+        return f"No uncertain time affects its makespan of {p50}."
+    return (
+        f"In simulation it ends by {p50} half the time and by {p90} nine times in ten; "
+        f"{optimistic} if all goes well, {pessimistic} if nothing does."
+    )

@@ -1,0 +1,69 @@
+// Building blocks. Users' text enters the page only as text nodes, never as markup.
+
+const byId = (id) => document.getElementById(id);
+
+function filled(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  for (const child of children.flat()) node.append(child);
+  return node;
+}
+
+const html = (tag, attributes = {}, ...children) =>
+  filled(document.createElement(tag), attributes, children);
+
+const svg = (tag, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+const canvas = (width, height, ...children) =>
+  svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img" }, ...children);
+
+const label = (x, y, text, anchor = "middle", more = {}) =>
+  svg("text", { x, y, "text-anchor": anchor, ...more }, text);
+
+const precise = new Intl.NumberFormat("en", {
+  maximumSignificantDigits: 5,
+  maximumFractionDigits: 0,
+  roundingPriority: "morePrecision",
+});
+const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+const figure = (number) => precise.format(number);
+const withUnit = (name, unit) => name.replaceAll("_", " ") + (unit ? ` (${unit})` : "");
+
+function extent(numbers) {
+  const least = numbers.reduce((a, b) => Math.min(a, b));
+  const most = numbers.reduce((a, b) => Math.max(a, b));
+  const margin = most - least > 1e-9 * most ? 0 : 0.05 * most || 1;
+  return [least - margin, most + margin];
+}
+
+function scale([least, most], from, to) {
+  const place = (value) => from + ((value - least) / (most - least)) * (to - from);
+  place.ticks = (count) => {
+    const rough = (most - least) / count;
+    const power = 10 ** Math.floor(Math.log10(rough));
+    const step = power * [1, 2, 5, 10].find((factor) => power * factor >= rough);
+    const first = Math.ceil(least / step);
+    return Array.from({ length: Math.floor(most / step) - first + 1 }, (_, i) => (first + i) * step);
+  };
+  return place;
+}
+
+// A small chart with both axes; `draw` gets their scales and returns the marks.
+function chart(xName, xs, yName, ys, draw, height = 200) {
+  const [left, right, top, bottom] = [52, 212, 10, height - 36];
+  const x = scale(extent(xs), left + 5, right - 5);
+  const y = scale(extent(ys), bottom - 5, top + 5);
+  const tick = { class: "tick", "font-size": 10 };
+  return canvas(220, height,
+    x.ticks(4).flatMap((value) => [
+      svg("path", { class: "grid", d: `M${x(value)} ${top}V${bottom}` }),
+      label(x(value), bottom + 12, compact.format(value), "middle", tick),
+    ]),
+    y.ticks(5).flatMap((value) => [
+      svg("path", { class: "grid", d: `M${left} ${y(value)}H${right}` }),
+      label(left - 3, y(value) + 3, compact.format(value), "end", tick),
+    ]),
+    label((left + right) / 2, height - 9, xName),
+    label(-(top + bottom) / 2, 11, yName, "middle", { transform: "rotate(-90)" }),
+    draw(x, y));
+}

@@ -1,0 +1,83 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from islands import Job, Machine, Model, Shop, Stop, Units, solve
+
+BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH")
+HOSTILE = ["</script><img src=x onerror=alert(1)>", "=1+1", "变速箱 é", '<!--"$data"']
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Open a result's page offline; any error or request fails the test."""
+    page, troubles = browser.new_page(offline=True), []
+    page.on("pageerror", troubles.append)
+    page.on("dialog", troubles.append)
+    page.on("console", troubles.append)
+    page.on("request", lambda request: request.url.startswith("http") and troubles.append(request))
+
+    def open_page(result):
+        result.save(tmp_path / "run")
+        page.goto((tmp_path / "run/report.html").as_uri())
+        expect(page.locator("#heading")).to_have_text(
+            f"Schedule {result.recommended.id} (recommended)"
+        )
+        return page
+
+    yield open_page
+    page.close()
+    assert troubles == []
+
+
+def assert_downloads(page, result, solution, tmp_path):
+    with page.expect_download() as download:
+        page.click("#download")
+    result.export(tmp_path / "expected.csv", solution, overwrite=True)
+    assert download.value.path().read_bytes() == (tmp_path / "expected.csv").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "model", [Model(), Model("componentwise", "between"), Model(idle="horizon")]
+)
+def test_a_click_shows_that_schedule_everywhere(opened, paper, tmp_path, model):
+    result = solve(paper, Stop(3), model=model)
+    page, thriftiest = opened(result), result.best("energy")
+    page.click("#front th:has-text('energy') button")
+    page.click("#front tbody tr >> nth=0")
+    expect(page.locator("#heading")).to_have_text(f"Schedule {thriftiest.id}")
+    expect(page.locator(f".selected[data-id='{thriftiest.id}']")).to_have_count(6 + 1 + 1)
+    expect(page.locator("#gantt [data-task]")).to_have_count(35)
+    expect(page.locator("#trade-off")).to_contain_text("energy")
+    totals = [
+        float(t.replace(",", "")) for t in page.locator("#machines tfoot th").all_inner_texts()[3:]
+    ]
+    values = thriftiest.values
+    assert (totals[0], totals[1] + totals[2]) == pytest.approx(
+        (values["cost"], values["energy"]), rel=1e-4
+    )
+    assert_downloads(page, result, thriftiest, tmp_path)
+
+    page.click("#scatters circle:not(.selected) >> nth=0", force=True)
+    expect(page.locator("#heading")).not_to_have_text(f"Schedule {thriftiest.id}")
+
+
+def test_names_stay_text(opened, tmp_path):
+    jobs = [Job(name, [{name: (0.1, 0.2, 0.7)}]) for name in HOSTILE]
+    result = solve(
+        Shop(jobs, map(Machine, HOSTILE), units=Units("h")), Stop(0), objectives=["makespan"]
+    )
+    page = opened(result)
+    assert page.locator("#names div").all_text_contents() == HOSTILE
+    for name in HOSTILE:
+        expect(page.locator("#gantt")).to_contain_text(name)
+    expect(page.locator("img")).to_have_count(0)
+    assert_downloads(page, result, result.recommended, tmp_path)

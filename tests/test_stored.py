@@ -1,0 +1,23 @@
+"""What an earlier version stored still opens."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from islands import load_result
+from tests.helpers import assert_replays
+
+RUNS = sorted((Path(__file__).parent / "data").glob("format*"))
+
+
+@pytest.mark.parametrize("stored", RUNS, ids=lambda path: path.name)
+def test_a_stored_run_opens_and_resumes(command, stored):
+    shutil.copytree(stored, "run")
+    before = load_result("run")
+    assert_replays(before)
+    assert command("resume", "run", "stop.generations=4")[0] == 0
+    after = load_result("run")
+    assert_replays(after)
+    assert (before.run.generations, after.run.generations) == (2, 4)
+    assert (after.values.min(axis=0) <= before.values.min(axis=0)).all()
