@@ -5,8 +5,9 @@ defaults:
   - runtime: ray
   - sweep: null
 
-# Any of makespan, load_balance, cost, energy, total_workload, max_workload.
-# null: the first four, or for a shop without rates the makespan and the two workloads.
+# Any of makespan, load_balance, cost, energy, total_workload, max_workload, tardiness, changes.
+# null: the first four, or for a shop without rates the makespan and the two workloads; and
+# tardiness if any job is due.
 objectives: null
 
 model:
@@ -24,6 +25,12 @@ archive:
   lag: 0  # Generations by which elites may lag, so that islands need not wait for the slowest.
 
 seed: 1
+
+# To plan again.
+progress: null  # A table of job, operation, machine, start and end.
+now: null  # null: the latest time in it.
+warm_start: null  # An earlier run's folder.
+baseline: null  # The id of its schedule that `changes` counts against. null: the recommended one.
 
 out: null  # null: runs/<shop>-<date>-<time>
 overwrite: false  # Whether an earlier run in `out` may be replaced.

@@ -8,13 +8,17 @@ from islands._solve import solve
 from islands._version import __version__
 from islands.formats.read import paper_shop, read_shop
 from islands.search.settings import Scale, Stop
+from islands.shop.calendar import Calendar, Shift
 from islands.shop.errors import InputError, RunError
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
 from islands.shop.replay import Timetable, replay
 from islands.shop.shop import Job, Machine, Operation, Shop, Units
+from islands.shop.working import Downtime, Setup
 
 __all__ = [
+    "Calendar",
+    "Downtime",
     "InputError",
     "Job",
     "Machine",
@@ -23,6 +27,8 @@ __all__ = [
     "Result",
     "RunError",
     "Scale",
+    "Setup",
+    "Shift",
     "Shop",
     "Solution",
     "Stop",

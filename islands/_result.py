@@ -46,6 +46,8 @@ class Solution:
         The makespan as a triangle, which follows one critical path and so flatters.
     risk
         How far to trust it: ``optimistic``, ``p50``, ``p90`` and ``pessimistic`` makespans.
+    on_time
+        For each job with a due time, the share of that simulation in which it is met.
     sequence, assignment
         Side by side: indices into the shop's jobs and into its machines.
     """
@@ -54,6 +56,7 @@ class Solution:
     values: dict[str, float]
     makespan: Triangle
     risk: Risk
+    on_time: dict[str, float]
     sequence: NDArray[np.int32]
     assignment: NDArray[np.int32]
 
@@ -80,7 +83,8 @@ class Run:
     startup_seconds
         Starting the runtime and compiling, which `search_seconds` does not include.
     stopped_by
-        ``"generations"``, ``"seconds"``, ``"stall"``, ``"interrupt"`` or ``"fault"``.
+        ``"generations"``, ``"seconds"``, ``"stall"``, ``"interrupt"``, ``"fault"``, or ``"done"``
+        if no work was left to plan.
     """
 
     search: str
@@ -236,6 +240,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
                 values={name: float(entry["values"][name]) for name in data["objectives"]},
                 makespan=Triangle(*entry["makespan"]),
                 risk=Risk(**entry["risk"]),
+                on_time=entry["on_time"],
                 sequence=np.array(entry["sequence"], np.int32),
                 assignment=np.array(entry["assignment"], np.int32),
             )

@@ -5,19 +5,19 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
-from islands._result import Result, Risk, Run, Solution
-from islands.kernels.arrays import PackedShop, School, assignment_of, fish_at, pack_shop, take
-from islands.kernels.decode import makespan_triangle, new_ledger
+from islands._collect import solutions_of
+from islands._result import Result, Run
+from islands.kernels.arrays import PackedShop, School, new_school
+from islands.kernels.decode import evaluate_school, new_ledger
+from islands.kernels.packing import pack_shop
 from islands.runtime.interrupt import Interruption
 from islands.runtime.places import Runtime
+from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
 from islands.search.loop import Bookmark, Evolving, Progress, generations, limit_reached
-from islands.search.risk import risks
+from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import Settings, Stop, check_fits
 from islands.shop.errors import RunError
-from islands.shop.fuzzy import Triangle
 from islands.shop.shop import Shop
 
 Watcher: TypeAlias = Callable[[Progress, Summary], None]
@@ -64,25 +64,20 @@ def run(
     check_fits(settings, len(shop.operations))
     packed = pack_shop(shop, settings.model, settings.objectives)
     bookmarks, interruption, failure = _Bookmarks(start, hooks.keep), Interruption(), None
-    with runtime.host(packed, settings, interruption.happened) as archipelago:
-        if start.snapshot:
-            archipelago.restore(start.snapshot)
-        startup_seconds, progress = time.perf_counter() - began, start.progress
-        try:
-            with interruption.deferring(hooks.signals):
-                steps = generations(archipelago, stop, start.progress, interruption.happened)
-                for progress, summary in steps:
-                    if progress.seconds >= bookmarks.due:
-                        bookmarks.take(archipelago, progress)
-                    for watch in hooks.watchers:
-                        watch(progress, summary)
-                bookmarks.take(archipelago, progress)
-        except RunError as error:
-            if not bookmarks.latest.snapshot:
-                raise
-            failure = error
+    startup_seconds = 0.0
+    if len(packed.job):
+        with runtime.host(packed, settings, interruption.happened) as archipelago:
+            if start.snapshot:
+                archipelago.restore(start.snapshot)
+            startup_seconds = time.perf_counter() - began
+            try:
+                _search(archipelago, stop, hooks, bookmarks, interruption)
+            except RunError as error:
+                if bookmarks.latest.progress.generation < 0:
+                    raise
+                failure = error
 
-    progress, snapshot = bookmarks.latest
+    progress, snapshot = bookmarks.latest if len(packed.job) else _without_search(packed)
     assert snapshot
     ending = "fault" if failure and not interruption.happened() else "interrupt"
     facts = Run(
@@ -95,10 +90,10 @@ def run(
         hypervolume=progress.history[-1][2],
         search_seconds=progress.seconds,
         startup_seconds=startup_seconds,
-        stopped_by=limit_reached(stop, progress) or ending,
+        stopped_by=(limit_reached(stop, progress) or ending) if len(packed.job) else "done",
     )
     front = School(*(snapshot.archive[name] for name in School._fields))
-    solutions = _solutions(packed, settings.objectives, front)
+    solutions = solutions_of(shop, packed, settings.objectives, front)
     result = Result(shop, settings.model, settings.objectives, solutions, facts, progress.history)
     if failure:
         failure.result = result
@@ -106,18 +101,27 @@ def run(
     return result
 
 
-def _solutions(shop: PackedShop, objectives: Sequence[str], front: School) -> tuple[Solution, ...]:
-    ledger = new_ledger(shop)
-    front = take(front, np.lexsort(front.values.T[::-1]))
-    school = [(fish_at(front, row), risk) for row, risk in enumerate(risks(shop, front).tolist())]
-    return tuple(
-        Solution(
-            id=number,
-            values=dict(zip(objectives, fish.values.tolist(), strict=True)),
-            makespan=Triangle(*makespan_triangle(shop, fish, ledger)),
-            risk=Risk(*risk),
-            sequence=fish.sequence.astype(np.int32),
-            assignment=assignment_of(shop, fish).astype(np.int32),
-        )
-        for number, (fish, risk) in enumerate(school, 1)
-    )
+def _search(
+    archipelago: Evolving,
+    stop: Stop,
+    hooks: Hooks,
+    bookmarks: _Bookmarks,
+    interruption: Interruption,
+) -> None:
+    start = progress = bookmarks.latest.progress
+    with interruption.deferring(hooks.signals):
+        for progress, summary in generations(archipelago, stop, start, interruption.happened):
+            if progress.seconds >= bookmarks.due:
+                bookmarks.take(archipelago, progress)
+            for watch in hooks.watchers:
+                watch(progress, summary)
+        bookmarks.take(archipelago, progress)
+
+
+def _without_search(packed: PackedShop) -> Bookmark:
+    """Everything has begun, so there is one schedule, with no open work in it."""
+    school = new_school(packed, 1)
+    evaluate_school(packed, school, new_ledger(packed))
+    volume = hypervolume(school.values, shop_bounds(packed))
+    progress = Progress(0, evaluations=1, history=[(0, 0.0, volume, *school.values[0].tolist())])
+    return Bookmark(progress, Snapshot(0, school._asdict(), [], []))

@@ -12,7 +12,7 @@ import psutil
 
 from islands import Model, Scale, Stop, solve
 from islands._run import Hooks, run
-from islands.kernels.arrays import pack_shop
+from islands.kernels.packing import pack_shop
 from islands.runtime.actors import ArchiveActor
 from islands.runtime.embedded import embedded_ray
 from islands.runtime.places import Runtime

@@ -9,10 +9,11 @@ from statistics import median
 from timeit import repeat
 
 from islands import Model, Shop, Stop, paper_shop, replay, solve
-from islands.kernels.arrays import assignment_of, fish_at, new_school, pack_shop
+from islands.kernels.arrays import assignment_of, fish_at, new_school
 from islands.kernels.chance import new_stream
 from islands.kernels.decode import evaluate_school, new_ledger
 from islands.kernels.operators import first_population
+from islands.kernels.packing import pack_shop
 from islands.shop.generate import generate_shop
 from scripts.bench.trial import FOUR, markdown
 

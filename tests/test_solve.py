@@ -11,13 +11,14 @@ from hypothesis import strategies as st
 import islands
 from islands import InputError, Job, Scale, Shop, Stop, solve
 from islands.search.settings import SEARCHES
-from islands.shop.model import OBJECTIVES
-from tests.helpers import assert_replays, models, shops
+from tests.helpers import CLASSIC, assert_replays, models, shops, working_shops
 
 
 @pytest.mark.parametrize("search", SEARCHES)
 @settings(max_examples=25)
-@given(shops(), models, st.lists(st.sampled_from(OBJECTIVES), min_size=1, unique=True))
+@given(
+    shops() | working_shops(), models, st.lists(st.sampled_from(CLASSIC), min_size=1, unique=True)
+)
 def test_any_shop_gives_a_true_front(search, shop, model, objectives):
     options = {"objectives": objectives, "model": model, "scale": Scale(2, 4), "archive_size": 6}
     result = solve(shop, Stop(generations=3), search=search, **options)

@@ -16,7 +16,7 @@ settings (the default comes first):
   stop.stall=50          or after this many generations without a better front
   objectives=[makespan,cost]
                          any of makespan, load_balance, cost, energy (the default
-                         four), total_workload, max_workload
+                         four), total_workload, max_workload, tardiness, changes
   search=                hybrid; the paper's own: paper, paper_single, paper_ga
   scale=                 laptop (4 islands), workstation (16), cluster (64), paper
                          (5 x 40 fish); or set scale.islands and scale.fish
@@ -28,6 +28,11 @@ settings (the default comes first):
   archive.size=100       the most schedules to return
   out=FOLDER             by default runs/<shop>-<date>-<time>
   overwrite=false        whether an earlier run in out may be replaced
+
+to plan again:
+  progress=done.csv      job, operation, machine, start, end; a schedule.csv will do
+  now=TIME               a working time, or a date and time
+  warm_start=RUN         an earlier run, whose front seeds the search
 
 examples:
   islands solve
@@ -46,12 +51,15 @@ _READ_HELP = """\
 An operations table has the columns job, operation, machine and time, or optimistic,
 likely and pessimistic for the time; or else a column of times for each machine.
 A machines table may give machine, group, power, idle_power and cost_rate.
+A working shop adds tables of jobs, setups, downtime and shifts.
 For a workbook to fill in: islands convert my-shop.xlsx
 
 settings, for solve and convert too:
   columns.job=Auftrag    your header for a field that is not recognised
   read.encoding=gbk      of text files, where the guess is wrong
   read.decimal=comma     or point, where the numbers do not settle it
+  read.start=2026-03-02  the date, and perhaps time, at which the plan starts
+  read.dates=dmy         or mdy, for dates such as 03/04/2026
 """
 _PICK_HELP = """\
 Without a choice, the recommended schedule. Besides objectives, p50 and p90 can be named.
@@ -136,6 +144,11 @@ def _parser() -> argparse.ArgumentParser:
     generate.add_argument("--jobs", type=int, default=30, help="of about ten operations (30)")
     generate.add_argument("--machines", type=int, default=15, help="(15)")
     generate.add_argument("--seed", type=int, default=1, help="(1)")
+
+    generate.add_argument(
+        "--working", action="store_true", help="add releases, due dates and setups"
+    )
+    generate.add_argument("--crisp", action="store_true", help="keep only the likely times")
 
     for writing in (export, convert, generate):
         writing.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")

@@ -26,7 +26,7 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel has conf/ inside the package, a checkout beside it.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 _GROUPS = ("search", "scale", "runtime", "sweep")
-_TEXT_KEYS = ("out", "runtime.address")
+_TEXT_KEYS = ("out", "runtime.address", "progress", "now", "warm_start")
 _SETTING = re.compile(r"[+~]*[A-Za-z_][\w./@]*=")
 
 
@@ -108,7 +108,7 @@ def plain(config: DictConfig) -> Config:
 
 
 def flattened(config: Config, prefix: str = "") -> Config:
-    flat = {}
+    flat: Config = {}
     for key, value in config.items():
         nested = isinstance(value, dict)
         flat |= flattened(value, f"{prefix}{key}.") if nested else {prefix + key: value}

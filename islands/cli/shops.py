@@ -10,7 +10,7 @@ from islands.formats.read import PAPER, Reader, Reading
 from islands.formats.write import fjs_losses, write_shop
 from islands.report.overview import overview, size_of
 from islands.shop.errors import InputError, check_choice
-from islands.shop.generate import generate_shop
+from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
 
 _MOST_NOTES = 20
 
@@ -20,16 +20,20 @@ def is_for_reader(word: str) -> bool:
     return word.startswith(("columns.", "read.")) and "=" in word
 
 
-def read_with(path: str | Path | None, words: Sequence[str]) -> Reading:
+def reader_with(words: Sequence[str]) -> Reader:
     options: dict[str, Any] = {"columns": {}}
     for word in words:
         key, _, value = word.partition("=")
         if key.startswith("columns."):
             options["columns"][key.removeprefix("columns.")] = value
         else:
-            check_choice("setting", key, ("read.encoding", "read.decimal", "columns.FIELD"))
+            check_choice(
+                "setting",
+                key,
+                ("read.encoding", "read.decimal", "read.start", "read.dates", "columns.FIELD"),
+            )
             options[key.removeprefix("read.")] = value
-    return Reader(**options).read(path or PAPER)
+    return Reader(**options)
 
 
 def notes_of(reading: Reading) -> list[str]:
@@ -38,7 +42,7 @@ def notes_of(reading: Reading) -> list[str]:
 
 
 def check_command(arguments: Namespace) -> int:
-    reading = read_with(arguments.shop, arguments.words)
+    reading = reader_with(arguments.words).read(arguments.shop)
     print(f"{arguments.shop}: {size_of(reading.shop)}", *overview(reading.shop), sep="\n  ")
     for heading, lines in (("Understood", reading.understood), ("Left aside", notes_of(reading))):
         if lines:
@@ -52,7 +56,7 @@ def convert_command(arguments: Namespace) -> int:
         raise InputError("expected SHOP and OUT, or OUT alone for the paper's shop")
     source, out = (None, *paths)[-2:]
     assert out
-    reading = read_with(source, list(filter(is_for_reader, arguments.words)))
+    reading = reader_with(list(filter(is_for_reader, arguments.words))).read(source or PAPER)
     refuse_existing(out, arguments.overwrite)
     write_shop(reading.shop, out, arguments.lossy)
     lost = [f"dropped: {what}" for what in fjs_losses(reading.shop) if out.suffix.lower() == ".fjs"]
@@ -63,6 +67,8 @@ def convert_command(arguments: Namespace) -> int:
 def generate_command(arguments: Namespace) -> int:
     refuse_existing(arguments.out, arguments.overwrite)
     shop = generate_shop(arguments.jobs, arguments.machines, arguments.seed)
-    write_shop(shop, arguments.out, lossy=True)
+    shop = as_crisp_shop(shop) if arguments.crisp else shop
+    shop = as_working_shop(shop, arguments.seed) if arguments.working else shop
+    write_shop(shop, arguments.out, lossy=not arguments.working)
     print(f"{arguments.out}: {size_of(shop)}")
     return 0

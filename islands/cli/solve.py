@@ -10,16 +10,18 @@ from pathlib import Path
 
 import yaml
 
+from islands._replan import as_it_stands, earlier_result, first_bookmark
 from islands._result import Result
 from islands._run import Hooks, run
 from islands.cli.config import Config, compose_config, flattened, key_of, split_words, to_request
-from islands.cli.shops import notes_of, read_with
+from islands.cli.shops import notes_of, reader_with
 from islands.formats import folder as names
 from islands.formats.folder import claimed, held
-from islands.formats.read import read_shop
+from islands.formats.read import PAPER, read_shop
 from islands.formats.shop_json import write_shop_json
 from islands.formats.text import read_bytes
 from islands.formats.writing import replacing
+from islands.kernels.packing import needs_floor
 from islands.report.board import Board
 from islands.report.files import write_result_files
 from islands.report.overview import size_of
@@ -29,7 +31,7 @@ from islands.runtime.checkpoint import Checkpoint, read_checkpoint, sha256, writ
 from islands.runtime.interrupt import Interruption
 from islands.runtime.warmup import needs_compiling
 from islands.search.kinds import island_kind
-from islands.search.loop import Bookmark, Progress, limit_reached
+from islands.search.loop import Bookmark, limit_reached
 from islands.shop.errors import InputError, RunError
 from islands.shop.shop import Shop
 
@@ -44,16 +46,20 @@ def solve_one(path: str | None, reading: Sequence[str], overrides: Sequence[str]
 
 
 def solve_into(folder: Path, path: str | None, reading: Sequence[str], config: Config) -> Result:
-    read = read_with(path, reading)
-    shop = read.shop
-    objectives = list(to_request(config, shop).settings.objectives)
+    reader = reader_with(reading)
+    read, earlier = reader.read(path or PAPER), earlier_result(config["warm_start"])
+    shop = as_it_stands(
+        read.shop, reader, config["progress"], config["now"], earlier, config["baseline"]
+    )
+    settings = to_request(config, shop).settings
+    start, objectives = first_bookmark(shop, settings, earlier), list(settings.objectives)
     config = {"shop": path or "paper", **config, "objectives": objectives, "out": str(folder)}
     with claimed(folder, config["overwrite"]):
         for note in notes_of(read):
             new_console().print(note)
         write_shop_json(shop, folder / names.SHOP)
         digest = sha256(read_bytes(folder / names.SHOP))
-        return _search(folder, shop, Checkpoint(config, digest, Bookmark(Progress(), None)))
+        return _search(folder, shop, Checkpoint(config, digest, start))
 
 
 def resume_command(arguments: Namespace) -> int:
@@ -116,11 +122,12 @@ def _search(folder: Path, shop: Shop, checkpoint: Checkpoint) -> Result:
     console.print(f"{config['shop']}: {size_of(shop)}")
     if limit := limit_reached(stop, start.progress):
         console.print(f"The run has reached stop.{limit}; give a later one to go on")
+    verb = "Resuming" if start.progress.history else "Starting"
     console.print(
-        f"{'Resuming' if start.snapshot else 'Starting'} {counted(settings.islands, 'island')} of "
+        f"{verb} {counted(settings.islands, 'island')} of "
         f"{settings.fish} fish (search={settings.search.name}, runtime={request.runtime.name})"
     )
-    if needs_compiling(settings):
+    if needs_compiling(settings, needs_floor(shop)):
         console.print("Compiling the search; this happens once and takes about half a minute")
 
     behaviours = island_kind(settings).behaviours

@@ -23,7 +23,8 @@ _SYNONYMS = {
     "group": "group machinegroup resourcegroup machinetype workcenter workcentre 设备组 设备类型 "
     "工作中心 type 组 组别 类型",
     "time": "time duration processingtime processtime proctime runtime cycletime operationtime "
-    "machiningtime fuzzytime estimate hours minutes 时间 加工时间 工时 作业时间 时长 模糊加工时间",
+    "machiningtime setuptime setup changeover 换型时间 准备时间 "
+    "fuzzytime estimate hours minutes 时间 加工时间 工时 作业时间 时长 模糊加工时间",
     "optimistic": "optimistic bestcase best min minimum shortest low lower lowerbound opt a 乐观 "
     "最乐观 最短 最小 下限",
     "likely": "likely mostlikely mostprobable probable mode typical normal nominal expected mid "
@@ -40,7 +41,16 @@ _SYNONYMS = {
     "power_unit": "powerunit",
     "cost_unit": "costunit currency 货币",
     "start": "start actualstart starttime started begin 开始 开始时间 实际开始",
-    "end": "end actualend endtime finish finished 结束 结束时间 实际结束",
+    "end": "end enddate actualend endtime finish finished 结束 结束时间 实际结束",
+    "release": "release releasedate releasetime released arrival arrivaldate arrives ready "
+    "available earlieststart 释放时间 到达时间 到达 投放时间",
+    "due": "due duedate duetime deadline delivery deliverydate 交货期 交期 截止时间 截止日期",
+    "weight": "weight importance penalty 权重",
+    "family": "family jobfamily productfamily setupfamily 产品族 工件族 族 系列",
+    "from": "from fromfamily before previous 从 前",
+    "to": "to tofamily until after next 到 至 后",
+    "day": "day weekday dayofweek 星期 工作日",
+    "start_date": "startdate planstart 开始日期",
     "name": "name id code 名称 编号",
 }
 FIELDS = tuple(field for field in _SYNONYMS if field != "name")
@@ -116,6 +126,18 @@ def kind_of(headers: Sequence[Header]) -> str:
         return "progress" if is_progress else "operations"
     if "job" in fields and "machine" in fields and fields & {"time", *TRIANGLE}:
         return "operations"
+    if "job" in fields:
+        return "jobs" if fields & {"release", "due", "weight", "family"} else ""
+    if {"from", "to"} <= fields and fields & {"time", *TRIANGLE} and not fields & {"day"}:
+        return "setups"
+    if (
+        fields & {"start", "from", "start_date"}
+        and fields & {"day", "machine"}
+        and not fields & {*RATES}
+    ):
+        return "shifts" if "day" in fields and "machine" not in fields else "downtime"
+    if fields - {""} == {"start_date"} and sum(bool(header.text) for header in headers) == 1:
+        return "calendar"
     if fields & {"machine", "name"} and fields & {*RATES, "group"}:
         return "machines"
     return ""

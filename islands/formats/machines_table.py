@@ -19,6 +19,7 @@ class Park:
 
     def __init__(self, table: Table | None, numbers: Numbers, problems: Problems) -> None:
         self.table = table
+        self.closed = table is not None  # No other name can become a machine.
         self._problems = problems
         self._rates: dict[str, list[tuple[float, Rate | None]]] = {}
         self._spellings: dict[str, list[str]] = defaultdict(list)
@@ -26,6 +27,10 @@ class Park:
         self.named = cache(self._named)
         if table:
             self._read(table, numbers)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._rates)
 
     def knows(self, name: str) -> bool:
         return folded(name) in self._spellings or folded(name) in self.groups
@@ -76,9 +81,10 @@ class Park:
             return [name]
         if len(spellings) == 1 or group:
             return spellings or group
-        if self.table:
+        if self.closed:
+            where = self.table.sheet.place if self.table else "the shop"
             raise InputError(
-                f"expected a machine or a group of {self.table.sheet.place}, "
+                f"expected a machine or a group of {where}, "
                 f"got {name!r}{suggest(name, self._rates)}"
             )
         self._add(name)

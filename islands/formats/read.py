@@ -3,6 +3,7 @@
 import codecs
 import os
 from collections.abc import Iterator, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,15 +13,19 @@ from islands.formats.folder import SHOP
 from islands.formats.headers import TRIANGLE, Vocabulary
 from islands.formats.layouts import read_options
 from islands.formats.machines_table import Park
+from islands.formats.moments import DATE_ORDERS, Moments
 from islands.formats.problems import Problems
+from islands.formats.progress_table import read_progress
 from islands.formats.routes import read_jobs
-from islands.formats.sheets import Sheet, delimited_sheet, python_sheet
+from islands.formats.sheets import Sheet, as_cell, delimited_sheet, python_sheet
 from islands.formats.shop_json import parse_json, shop_from_data
 from islands.formats.tables import Table, find_tables
 from islands.formats.text import decode, read_bytes
 from islands.formats.workbooks import is_workbook, workbook_sheets
+from islands.formats.working_tables import read_calendar, read_downtime, read_setups, with_dates
 from islands.shop.errors import InputError, check_choice
 from islands.shop.shop import RATES, Shop
+from islands.shop.working import Standing
 
 _TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _MARKS = {"point": ".", "comma": ","}
@@ -38,6 +43,8 @@ def read_shop(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    start: str | date | None = None,
+    dates: str | None = None,
 ) -> Shop:
     """Read a shop from files, rows or data frames.
 
@@ -52,6 +59,10 @@ def read_shop(
         Of text files, where the guess is wrong.
     decimal
         ``"point"`` or ``"comma"``, where the numbers do not settle it.
+    start
+        The date and time at which the plan starts, if no table gives it.
+    dates
+        ``"dmy"`` or ``"mdy"``, for dates such as 03/04/2026.
 
     Raises
     ------
@@ -63,7 +74,7 @@ def read_shop(
     >>> read_shop([{"job": "Pump", "operation": "Strip", "machine": "B1, B2", "time": "20-30 min"}])
     Shop(1 jobs, 2 machines, 1 operations)
     """
-    return Reader(columns, encoding, decimal).read(source).shop
+    return Reader(columns, encoding, decimal, start, dates).read(source).shop
 
 
 def paper_shop() -> Shop:
@@ -86,7 +97,12 @@ class Reader:
         columns: Mapping[str, str] | None = None,
         encoding: str | None = None,
         decimal: str | None = None,
+        start: str | date | None = None,
+        dates: str | None = None,
     ) -> None:
+        if dates is not None:
+            check_choice("read.dates", dates, DATE_ORDERS)
+        self._start, self._dates = start, dates
         if decimal is not None:
             check_choice("read.decimal", decimal, _MARKS)
         try:
@@ -101,6 +117,36 @@ class Reader:
     def read(self, source: Any) -> Reading:
         shop = self._shop(source)
         return Reading(shop, self._understood, self._problems.notes)
+
+    def read_standing(self, shop: Shop, progress: Any, now: object) -> Standing:
+        """Read a progress table, from a file or from Python, and the time that it is now."""
+        problems, sheets = self._problems, []
+        if isinstance(progress, str | os.PathLike):
+            sheets = self._file(Path(progress))
+        elif progress is not None:
+            sheets = [python_sheet(progress, "progress")]
+        found = [t for sheet in sheets for t in find_tables(sheet, self._vocabulary, problems)]
+        tables = [t for t in found if t.kind == "progress" and t.candidates("machine")]
+        if progress is not None and not tables:
+            place = sheets[0].place if sheets else progress
+            raise InputError(
+                f"{place}: expected the columns job, operation, machine, start and end"
+            )
+        cells = [cell for table in tables for _, row in table.rows for cell in row]
+        numbers = Numbers(self._mark, lambda: cells, any(s.separator == ";" for s in sheets))
+        moments, time = Moments(numbers, shop.units.time, shop.calendar, self._dates), None
+        if now is not None:
+            with problems.at("now"):
+                time = max(0.0, moments.read(as_cell(now)))
+            problems.raise_any()
+        standing = read_progress(shop, tables, time, moments, problems)
+        problems.raise_any()
+        return standing
+
+    def _file(self, path: Path) -> list[Sheet]:
+        if is_workbook(data := read_bytes(path)):
+            return workbook_sheets(data, str(path))
+        return [delimited_sheet(self._text(data, path), str(path), path.stem, self._vocabulary)]
 
     def _shop(self, source: Any) -> Shop:
         if isinstance(source, Mapping):
@@ -137,12 +183,8 @@ class Reader:
         for path in paths:
             if path.suffix.lower() not in _TABLE_FILES or path.is_dir():
                 self._problems.note(str(path), "ignored")
-            elif is_workbook(data := read_bytes(path)):
-                yield from workbook_sheets(data, str(path))
             else:
-                yield delimited_sheet(
-                    self._text(data, path), str(path), path.stem, self._vocabulary
-                )
+                yield from self._file(path)
 
     def _text(self, data: bytes, path: Path) -> str:
         text, encoding = decode(data, str(path), self._encoding)
@@ -175,13 +217,25 @@ class Reader:
             problems.add(*str(error).split(": ", 1))
             options = []
         jobs, time_unit = read_jobs(tables["operations"], options, problems)
+        if not options:
+            problems.raise_any()
+        park.closed = True
+        calendar = read_calendar(tables, self._start, self._dates, time_unit, problems)
+        if self._start and not calendar:
+            problems.raise_any()
+        moments = Moments(numbers, time_unit, calendar, self._dates)
+        jobs = with_dates(jobs, tables.get("jobs"), moments, problems)
+        setups = read_setups(tables.get("setups"), jobs, park, moments, problems)
+        downtime = read_downtime(tables.get("downtime"), park, moments, problems)
         with problems.at(place):
             machines, units = park.machines(time_unit)
         problems.raise_any()
         for table in tables.values():
             self._describe(table)
         try:
-            return Shop(jobs, machines, units=units)
+            return Shop(
+                jobs, machines, units=units, setups=setups, downtime=downtime, calendar=calendar
+            )
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
 

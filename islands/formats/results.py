@@ -13,7 +13,7 @@ from islands.formats.writing import replacing, write_csv
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
 from islands.shop.replay import Timetable
-from islands.shop.shop import Shop
+from islands.shop.shop import Shop, on_clock
 
 if TYPE_CHECKING:
     from islands._result import Result
@@ -42,6 +42,7 @@ def write_result(result: Result, path: Path) -> None:
                 "values": solution.values,
                 "makespan": solution.makespan,
                 "risk": solution.risk._asdict(),
+                "on_time": solution.on_time,
                 "sequence": solution.sequence.tolist(),
                 "assignment": solution.assignment.tolist(),
             }
@@ -84,20 +85,25 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
     """A header, and a row per operation in the order in which they start."""
     jobs = {job.name: job for job in shop.jobs}
     labelled = any(operation.label for operation in shop.operations)
+    replanned = any(task.status for task in timetable.tasks)
     yield [
         *("job", "operation", "machine", "planned_start", "planned_end"),
         *_triangle_columns("start"),
         *_triangle_columns("end"),
         *("start", "end"),
         *["label"] * labelled,
+        *["status"] * replanned,
     ]
     for task in sorted(timetable.tasks, key=lambda task: task.planned_start):
+        lasts = task.planned_end > task.planned_start
+        starts = [on_clock(shop, time) for time in (task.planned_start, *task.start)]
+        ends = [on_clock(shop, time, is_end=lasts) for time in (task.planned_end, *task.end)]
         yield [
-            *(task.job, task.operation, task.machine, task.planned_start, task.planned_end),
-            *task.start,
-            *task.end,
-            *("", ""),
+            *(task.job, task.operation, task.machine, starts[0], ends[0], *starts[1:], *ends[1:]),
+            starts[0] if task.status in ("finished", "running") else "",
+            ends[0] if task.status == "finished" else "",
             *[jobs[task.job].operations[task.operation - 1].label] * labelled,
+            *[task.status] * replanned,
         ]
 
 

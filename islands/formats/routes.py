@@ -72,7 +72,7 @@ def _triangle(times: tuple[Amount, ...], unit: str) -> Triangle:
 
 
 @lru_cache(1 << 16)
-def _number_and_name(cell: Cell) -> tuple[float | None, str]:
+def number_and_name(cell: Cell) -> tuple[float | None, str]:
     numbered = _NUMBERED.fullmatch(normalize("NFKC", text_of(cell)))
     if not numbered:
         return None, folded(cell)
@@ -83,7 +83,7 @@ def _in_order(table: Table, options: list[Option], problems: Problems) -> list[l
     """A job's options, operation by operation: by their numbers, or else in row order."""
     numbered: dict[float | None, list[Option]] = defaultdict(list)
     for option in options:
-        numbered[_number_and_name(option.operation)[0]].append(option)
+        numbered[number_and_name(option.operation)[0]].append(option)
     if None not in numbered:
         return [numbered[number] for number in sorted(numbered, key=lambda number: number or 0)]
     if len(numbered) > 1:
@@ -107,7 +107,7 @@ def _in_order(table: Table, options: list[Option], problems: Problems) -> list[l
 def _label(number: int, rows: list[Option]) -> str:
     """What the user calls the operation, where its number in the job does not say it."""
     step, label = rows[0].operation, next((option.label for option in rows if option.label), "")
-    return label if _number_and_name(step) == (number, "") else f"{text_of(step)} {label}".strip()
+    return label if number_and_name(step) == (number, "") else f"{text_of(step)} {label}".strip()
 
 
 def _check_spellings(table: Table, by_job: dict[str, list[Option]], problems: Problems) -> None:

@@ -52,7 +52,7 @@ def python_sheet(table: Any, name: str) -> Sheet:
         table = [table.columns, *table.astype(object).where(table.notna(), None).to_numpy()]
     elif hasattr(table, "iter_rows"):
         table = [table.columns, *table.iter_rows()]
-    rows = list(table) if isinstance(table, Iterable) else [None]
+    rows: list[Any] = list(table) if isinstance(table, Iterable) else [None]
     if not all(isinstance(row, Iterable) and not isinstance(row, str | bytes) for row in rows):
         raise InputError(
             f"{name}: expected a path, a data frame or rows, got {type(table).__name__}"

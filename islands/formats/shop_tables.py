@@ -10,7 +10,40 @@ Rows: TypeAlias = Iterator[list[object]]
 
 
 def shop_tables(shop: Shop) -> dict[str, Rows]:
-    return {"operations": _operation_rows(shop), "machines": _machine_rows(shop)}
+    return {"operations": _operation_rows(shop), "machines": _machine_rows(shop)} | {
+        name: iter([header, *rows]) for name, (header, rows) in working_tables(shop).items() if rows
+    }
+
+
+def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object]]]]:
+    """Headers and rows. Times are working time, which the calendar's dates may not hit exactly."""
+
+    def blank(time: float | None) -> object:
+        return "" if time is None else time
+
+    jobs: list[list[object]] = [
+        [j.name, j.release, blank(j.due), j.weight, j.family] for j in shop.jobs
+    ]
+    calendar = shop.calendar
+    return {
+        "jobs": (
+            ["job", "release", "due", "weight", "family"],
+            jobs * any(row[1:] != [0, "", 1, ""] for row in jobs),
+        ),
+        "setups": (
+            ["machine", "from", "to", *Triangle._fields],
+            [[s.machine, s.before, s.after, *s.time] for s in shop.setups],
+        ),
+        "downtime": (
+            ["machine", "start", "end"],
+            [[d.machine, d.start, blank(d.end)] for d in shop.downtime],
+        ),
+        "shifts": (
+            ["day", "start", "end"],
+            [[s.day, str(s.start), str(s.end)] for s in (calendar.shifts if calendar else ())],
+        ),
+        "calendar": (["start date"], [[str(calendar.start)]] if calendar else []),
+    }
 
 
 def _operation_rows(shop: Shop) -> Rows:

@@ -41,9 +41,9 @@ class Table:
 
     def take(self, problems: Problems, *fields: str) -> int | None:
         """The column for a field. Two that are equally clear must agree."""
-        first, *others = self.candidates(*fields) or [None]
-        if first is None:
+        if not (candidates := self.candidates(*fields)):
             return None
+        first, *others = candidates
         for other in (i for i in others if self.headers[i].text == self.headers[first].text):
             if any(cells[other] != cells[first] for _, cells in self.rows):
                 problems.add(self.place(), f"expected one column {self.headers[first].text!r}")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from islands.formats.shop_json import write_shop_json
-from islands.formats.shop_tables import shop_tables
+from islands.formats.shop_tables import shop_tables, working_tables
 from islands.formats.writing import number_text, replacing, write_csv
 from islands.formats.xlsx import Page, write_workbook
 from islands.shop.errors import InputError
@@ -16,11 +16,17 @@ operations: a row for each machine that can do an operation. Number each job's o
 Give three times, or only the likely one. A machine cell may list several machines, or name a group.
 machines: every machine, with its power while running, its power while idle, and its cost rate.
 Add a column 'group' to group machines.
-Units are optional. Put them in the headers, as in: likely (min), power (kW), cost_rate (€/h)."""
+Units are optional. Put them in the headers, as in: likely (min), power (kW), cost_rate (€/h).
+Further sheets are optional too. jobs: job, release, due, weight, family. setups: from, to, time.
+downtime: machine, start, end. shifts: day, start, end. calendar: start date."""
 
 
 def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
     suffix, tables = path.suffix.lower(), shop_tables(shop)
+    if shop.standing.begun and suffix != ".json" and not lossy:
+        raise InputError(
+            f"{path}: only .json holds the work that has begun; allow its loss with --lossy"
+        )
     if suffix == ".json":
         write_shop_json(shop, path)
     elif suffix == ".xlsx":
@@ -37,6 +43,11 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
     elif suffix in (".csv", ".tsv", ".txt", ".xls", ".ods"):
         raise InputError(f"{path}: expected a folder, or a name ending in .xlsx, .json or .fjs")
     else:
+        for name in working_tables(shop).keys() - tables.keys():
+            if (path / f"{name}.csv").exists():
+                raise InputError(
+                    f"{path / f'{name}.csv'}: would become part of this shop; remove it"
+                )
         for name, rows in tables.items():
             write_csv(path / f"{name}.csv", rows)
 
@@ -48,6 +59,7 @@ def fjs_losses(shop: Shop) -> list[str]:
         "rates": has_rates(shop),
         "labels": any(operation.label for operation in shop.operations),
         "units": shop.units != Units(),
+        **{f"table of {name}": bool(rows) for name, (_, rows) in working_tables(shop).items()},
     }
     return [what for what, present in has.items() if present]
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.arrays import (
+    CHANGES,
     ENERGY,
     LOAD_BALANCE,
-    MAKESPAN,
     MAX_WORKLOAD,
     Fish,
     Floats,
@@ -19,11 +19,14 @@ from islands.kernels.arrays import (
 )
 from islands.kernels.chance import Stream, below, uniform
 from islands.kernels.decode import Ledger, evaluate
+from islands.kernels.floor import is_impossible, is_working
 from islands.kernels.graph import (
     Graph,
     appraise,
+    close_at_due_times,
     longest_path,
     move,
+    pass_cost,
     read_fish,
     start_of,
     update_ends,
@@ -31,7 +34,7 @@ from islands.kernels.graph import (
     write_fish,
 )
 from islands.kernels.jit import inner, kernel
-from islands.kernels.moves import begin_slide, best_place, can_slide, slide_on
+from islands.kernels.moves import begin_slide, best_place, can_slide, setup_of, slide_on
 from islands.kernels.net import Net, offer
 from islands.kernels.operators import random_option
 
@@ -42,6 +45,8 @@ _HOPE = 0.5  # The share of its time by which moving a critical operation may cu
 class Cooling(NamedTuple):
     weights: Floats  # For every objective, per unit of it.
     rate: Floats  # Per machine: what a tick of its load weighs in cost, energy and workload.
+    delay: float  # What it weighs, at least, to make the longest path a tick longer.
+    by_due_times: bool  # Paths are measured against due times, and not only the makespan.
     hottest: float
     coldest: float
     effort: int
@@ -85,8 +90,11 @@ def _walk(
     score = record = _weigh(cooling.weights, ledger.totals)
     makespan, spread = longest_path(graph), ledger.totals[LOAD_BALANCE] * shop.ticks
     mean = total(graph.load) / len(graph.load)
-    per_tick = cooling.weights[MAKESPAN] / shop.ticks
-    pass_effort = (graph.none * (6 if shop.componentwise else 1)) + 8 * len(graph.load) + 60
+    per_tick = cooling.delay
+    if cooling.by_due_times:
+        close_at_due_times(shop.floor, shop, graph, makespan)
+        update_tails(graph, graph.none - 1)
+    pass_effort = (graph.none * pass_cost(shop)) + 8 * len(graph.load) + 60
     effort = evaluations = next_cooling = 0
     temperature = cooling.hottest
     while effort < cooling.effort:
@@ -106,16 +114,20 @@ def _walk(
             random_option(shop, operation, stream) if uniform(stream) < _REASSIGNING else old_option
         )
         critical = start_of(graph, operation) + graph.tail[operation] >= makespan
+        # Estimates know nothing of a job's gain from another's delay, nor of the earlier schedule.
+        trusted = not (is_impossible(shop.floor, makespan) or (cooling.by_due_times and critical))
+        trusted &= cooling.weights[CHANGES] == 0 or uniform(stream) < 0.8
         if option == old_option:
             foreseen = 0.0
             estimate, behind = _slide(graph, operation, stream)
         else:
             foreseen = _load_change(shop, cooling, graph, old_option, option, mean, spread)
-            if foreseen - per_tick * graph.time[operation] * critical * _HOPE > allowed:
+            foreseen -= cooling.rate[shop.machine[old_option]] * setup_of(graph, operation)
+            if trusted and foreseen - per_tick * graph.time[operation] * critical * _HOPE > allowed:
                 continue
-            estimate, behind = best_place(shop, graph, operation, option)
+            estimate, behind = best_place(shop, graph, operation, option, 0.0)
         delay = max(estimate - makespan, -graph.time[operation] * critical * _HOPE)
-        if estimate == math.inf or foreseen + per_tick * delay > allowed:
+        if estimate == math.inf or (trusted and foreseen + per_tick * delay > allowed):
             continue
 
         first, last = move(shop, graph, operation, option, behind)
@@ -124,9 +136,13 @@ def _walk(
         effort, evaluations = effort + pass_effort, evaluations + 1
         new_score = _weigh(cooling.weights, ledger.totals)
         if new_score - score > allowed:
-            move(shop, graph, operation, old_option, old_behind)
+            back = move(shop, graph, operation, old_option, old_behind)[0]
             copy(kept_ends, graph.end)
+            if is_working(shop.floor):  # Pauses and setups have to go back too.
+                update_ends(graph, min(first, back))
             continue
+        if cooling.by_due_times:
+            close_at_due_times(shop.floor, shop, graph, longest_path(graph))
         update_tails(graph, last)
         copy(graph.end, kept_ends)
         effort += graph.none // 2
@@ -151,7 +167,10 @@ def _slide(graph: Graph, operation: int, stream: Stream) -> tuple[float, int]:
     forwards = uniform(stream) < 0.5
     slide = begin_slide(graph, operation, forwards)
     waiter = slide.facing if forwards else operation
-    if graph.end[graph.before[waiter]] > graph.end[graph.job_before[waiter]]:
+    if (
+        is_working(graph.floor)
+        or graph.end[graph.before[waiter]] > graph.end[graph.job_before[waiter]]
+    ):
         while can_slide(graph, slide) and (slide.passed == 0 or uniform(stream) < 0.5):
             slide = slide_on(graph, slide)
     return slide.estimate, slide.behind

@@ -1,14 +1,14 @@
 """Shops and schedules as the arrays that kernels work on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from islands.kernels.floor import Floor
 from islands.kernels.jit import inner, view
-from islands.shop.model import IDLE_RULES, OBJECTIVES, Model
-from islands.shop.shop import Shop
+from islands.shop.model import IDLE_RULES, OBJECTIVES
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -18,7 +18,9 @@ Indices: TypeAlias = NDArray[np.uint32]
 # Numba's int() leaves an index unsigned, and unsigned and signed together make a float.
 signed = cast(Callable[[Any], int], np.int64)
 
-MAKESPAN, LOAD_BALANCE, COST, ENERGY, TOTAL_WORKLOAD, MAX_WORKLOAD = range(len(OBJECTIVES))
+MAKESPAN, LOAD_BALANCE, COST, ENERGY, TOTAL_WORKLOAD, MAX_WORKLOAD, TARDINESS, CHANGES = range(
+    len(OBJECTIVES)
+)
 UNTIL_LAST, HORIZON, BETWEEN = range(len(IDLE_RULES))
 
 
@@ -42,6 +44,7 @@ class PackedShop(NamedTuple):
     ticks: float  # Per unit of the user's time.
     componentwise: bool
     idle_rule: int
+    floor: Floor | None
 
 
 class Fish(NamedTuple):
@@ -58,44 +61,6 @@ class School(NamedTuple):
     sequences: Indices
     choices: Indices
     values: Floats
-
-
-def pack_shop(shop: Shop, model: Model, objectives: Sequence[str]) -> PackedShop:
-    index = {machine.name: k for k, machine in enumerate(shop.machines)}
-    lengths = [len(job.operations) for job in shop.jobs]
-    # Sorted, so that a search does not depend on the order in which a file lists the options.
-    options = [sorted((index[m], t) for m, t in step.times.items()) for step in shop.operations]
-    first_option = np.cumsum([0, *map(len, options)], dtype=np.uint32)
-    triangles = np.array([time for choices in options for _, time in choices], np.float64)
-    horizon = float(np.maximum.reduceat(triangles[:, 2], first_option[:-1].astype(int)).sum())
-    triangles, ticks = _in_ticks(triangles, horizon)
-    return PackedShop(
-        first_operation=np.cumsum([0, *lengths], dtype=np.uint32),
-        job=np.repeat(np.arange(len(lengths), dtype=np.uint32), lengths),
-        first_option=first_option,
-        machine=np.array([k for choices in options for k, _ in choices], np.uint32),
-        time=(triangles[:, 0] + 2 * triangles[:, 1] + triangles[:, 2]) / 4,
-        triangle=triangles,
-        power=np.array([machine.power for machine in shop.machines]),
-        idle_power=np.array([machine.idle_power for machine in shop.machines]),
-        cost_rate=np.array([machine.cost_rate for machine in shop.machines]),
-        objectives=np.array([OBJECTIVES.index(name) for name in objectives], np.uint32),
-        ticks=ticks,
-        componentwise=model.max == "componentwise",
-        idle_rule=IDLE_RULES.index(model.idle),
-    )
-
-
-def _in_ticks(times: Floats, horizon: float) -> tuple[Floats, float]:
-    """Scale decimal times to whole numbers, if even their longest sum then stays exact."""
-    for decimals in range(16):
-        ticks = 10.0**decimals
-        if 4 * horizon * ticks > 2**53:
-            break
-        whole = np.rint(times * ticks)
-        if np.array_equal(whole / ticks, times):
-            return whole, ticks
-    return times, 1.0
 
 
 def new_school(shop: PackedShop, size: int) -> School:

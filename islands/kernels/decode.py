@@ -7,24 +7,39 @@ import numpy as np
 
 from islands.kernels.arrays import (
     BETWEEN,
+    CHANGES,
     COST,
     ENERGY,
     HORIZON,
     LOAD_BALANCE,
     MAKESPAN,
     MAX_WORKLOAD,
+    TARDINESS,
     TOTAL_WORKLOAD,
     Fish,
     Floats,
     Indices,
+    Ints,
     PackedShop,
     School,
     fill,
     fish_at,
+    signed,
+)
+from islands.kernels.floor import (
+    FIRST_OPEN,
+    NEW,
+    Floor,
+    down_between,
+    is_impossible,
+    is_working,
+    pause,
+    setup_part,
 )
 from islands.kernels.jit import inner, kernel
 from islands.shop.model import OBJECTIVES
 
+IMPOSSIBLE = 1e30
 _Three: TypeAlias = tuple[float, float, float]
 
 
@@ -38,6 +53,7 @@ class Ledger(NamedTuple):
     load: Floats
     job_triangle: Floats
     machine_triangle: Floats
+    last: Ints  # Per machine: its latest operation.
     totals: Floats  # Every objective, wanted or not.
 
 
@@ -51,6 +67,7 @@ def new_ledger(shop: PackedShop) -> Ledger:
         load=np.zeros(machines),
         job_triangle=np.zeros((jobs, 3)),
         machine_triangle=np.zeros((machines, 3)),
+        last=np.zeros(machines, np.int64),
         totals=np.zeros(len(OBJECTIVES)),
     )
 
@@ -63,15 +80,15 @@ def evaluate_school(shop: PackedShop, school: School, ledger: Ledger) -> None:
 
 @kernel
 def makespan_triangle(shop: PackedShop, fish: Fish, ledger: Ledger) -> _Three:
-    a, b, c = _replay_triangles(shop, fish, ledger)
+    a, b, c = _replay_triangles(shop.floor, shop, fish, ledger)
     return a / shop.ticks, b / shop.ticks, c / shop.ticks
 
 
 @inner
 def evaluate(shop: PackedShop, fish: Fish, ledger: Ledger) -> None:
     """Replay the fish and fill in its values."""
-    if shop.componentwise:
-        makespan = _expected(_replay_triangles(shop, fish, ledger))
+    if shop.componentwise or is_working(shop.floor):
+        makespan = _expected(_replay_triangles(shop.floor, shop, fish, ledger))
     else:
         makespan = _replay_expected(shop, fish, ledger)
     add_up(shop, makespan, ledger)
@@ -88,7 +105,13 @@ def add_up(shop: PackedShop, makespan: float, ledger: Ledger) -> None:
         load = ledger.load[k]
         switched_on = ledger.machine_start[k] if shop.idle_rule == BETWEEN else 0.0
         switched_off = makespan if shop.idle_rule == HORIZON else ledger.machine_end[k]
-        idle = max(0.0, switched_off - switched_on - load)  # An unused machine starts at infinity.
+        idle = max(
+            0.0,
+            switched_off
+            - switched_on
+            - load
+            - down_between(shop.floor, k, switched_on, switched_off),
+        )  # An unused machine starts at infinity.
         total += load
         busiest = max(busiest, load)
         cost += load * shop.cost_rate[k]
@@ -103,6 +126,12 @@ def add_up(shop: PackedShop, makespan: float, ledger: Ledger) -> None:
     ledger.totals[ENERGY] = energy / shop.ticks
     ledger.totals[TOTAL_WORKLOAD] = total / shop.ticks
     ledger.totals[MAX_WORKLOAD] = busiest / shop.ticks
+    if is_impossible(shop.floor, makespan):
+        # Worse than any possible schedule in everything, and the better the less work is stuck.
+        stuck = 0.0
+        for k in range(machines):
+            stuck += ledger.machine_end[k] * is_impossible(shop.floor, ledger.machine_end[k])
+        fill(ledger.totals, IMPOSSIBLE * (1 + math.log1p(stuck)))
 
 
 @inner
@@ -139,27 +168,77 @@ def _replay_expected(shop: PackedShop, fish: Fish, ledger: Ledger) -> float:
 
 
 @inner
-def _replay_triangles(shop: PackedShop, fish: Fish, ledger: Ledger) -> _Three:
+def _replay_triangles(floor: Floor | None, shop: PackedShop, fish: Fish, ledger: Ledger) -> _Three:
     _clear(shop, ledger)
     makespan = (0.0, 0.0, 0.0)
     for job in range(len(ledger.job_triangle)):
         _write(ledger.job_triangle[job], makespan)
     for machine in range(len(ledger.machine_triangle)):
         _write(ledger.machine_triangle[machine], makespan)
+    if floor is not None:
+        makespan = _begin_as_it_stands(floor, shop, ledger)
     for job in fish.sequence:
-        option = fish.choices[ledger.next_operation[job]]
+        operation = signed(ledger.next_operation[job])
         ledger.next_operation[job] += 1
-        machine, time = shop.machine[option], _read(shop.triangle[option])
+        option = fish.choices[operation]
+        machine, time = signed(shop.machine[option]), _read(shop.triangle[option])
         job_end, machine_end = ledger.job_triangle[job], ledger.machine_triangle[machine]
-        start = _later(shop.componentwise, _read(job_end), _read(machine_end))
-        end = start[0] + time[0], start[1] + time[1], start[2] + time[2]
+        free = _read(machine_end)
+        if floor is not None:
+            free = _set_up(floor, machine, operation, free, ledger)
+        start = _later(shop.componentwise, _read(job_end), free)
+        end = _after(floor, machine, start, time)
         _write(job_end, end)
         _write(machine_end, end)
         ledger.load[machine] += shop.time[option]
         ledger.machine_start[machine] = min(ledger.machine_start[machine], _expected(start))
         ledger.machine_end[machine] = _expected(end)
         makespan = _later(shop.componentwise, makespan, end)
+    if floor is not None:
+        tardiness = floor.begun_tardiness
+        for job in range(len(floor.due)):
+            (a, b, c), due = _read(ledger.job_triangle[job]), floor.due[job]
+            late = max(0.0, a - due), max(0.0, b - due), max(0.0, c - due)
+            tardiness += floor.weight[job] * _expected(late)
+        ledger.totals[TARDINESS] = tardiness / shop.ticks
     return makespan
+
+
+@inner
+def _begin_as_it_stands(floor: Floor, shop: PackedShop, ledger: Ledger) -> _Three:
+    now = floor.now, floor.now, floor.now
+    for job in range(len(ledger.job_triangle)):
+        _write(ledger.job_triangle[job], _later(shop.componentwise, _read(floor.release[job]), now))
+    for machine in range(len(ledger.load)):
+        _write(ledger.machine_triangle[machine], _read(floor.free[machine]))
+        ledger.load[machine] = floor.begun_load[machine]
+        ledger.machine_start[machine] = floor.begun_start[machine]
+        ledger.machine_end[machine] = floor.begun_end[machine]
+        ledger.last[machine] = len(shop.job)
+    ledger.totals[CHANGES] = 0
+    return _read(floor.begun_makespan)
+
+
+@inner
+def _set_up(floor: Floor, machine: int, operation: int, free: _Three, ledger: Ledger) -> _Three:
+    """Make the operation the machine's next. Returns when the machine is ready for it."""
+    last, ledger.last[machine] = ledger.last[machine], operation
+    behind = FIRST_OPEN if last == len(floor.earlier_before) else last
+    was_on, was_behind = floor.earlier_machine[operation], floor.earlier_before[operation]
+    ledger.totals[CHANGES] += was_on != NEW and (was_on != machine or was_behind != behind)
+    setup = (
+        setup_part(floor, machine, last, operation, 0),
+        setup_part(floor, machine, last, operation, 1),
+        setup_part(floor, machine, last, operation, 2),
+    )
+    ledger.load[machine] += _expected(setup)
+    return _after(floor, machine, free, setup)
+
+
+@inner
+def _after(floor: Floor | None, machine: int, start: _Three, work: _Three) -> _Three:
+    paused = pause(floor, machine, _expected(start), _expected(work))
+    return start[0] + work[0] + paused, start[1] + work[1] + paused, start[2] + work[2] + paused
 
 
 @inner

@@ -2,47 +2,107 @@
 
 import numpy as np
 
-from islands.kernels.arrays import Fish, Floats, Indices, PackedShop
+from islands.kernels.arrays import Fish, Floats, Indices, PackedShop, signed
+from islands.kernels.floor import Floor, has_setups, mean_of, pause, setup_time
 from islands.kernels.jit import inner, kernel
+
+_CONSIDERED = 31  # Of the most urgent operations in a queue, for a shorter setup.
 
 
 @kernel
-def dispatch(shop: PackedShop, fish: Fish, urgency: Floats) -> None:
-    """Fill in the sequence. A free machine takes the most urgent operation of those waiting."""
-    machines, operations = len(shop.power), len(shop.job)
-    # Heaps: one for each machine's waiting operations, side by side, and one of running ones.
+def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: float) -> None:
+    """Fill in the sequence. A free machine takes the most urgent operation of those waiting.
+
+    Each tick of setup takes `setup_aversion` off an operation's urgency.
+    """
+    machines, operations, jobs = len(shop.power), len(shop.job), len(shop.first_operation) - 1
+    # Heaps: one for each machine's waiting operations, side by side, and one of coming events.
+    # Events are numbered: operations that end, then jobs that arrive, then machines that do.
     queues, waiting = np.zeros(operations, np.uint32), np.zeros(machines, np.int64)
     queue_start = np.zeros(machines + 1, np.int64)
-    running, busy = np.zeros(machines, np.uint32), np.zeros(machines, np.bool_)
-    earliness = np.zeros(operations)  # Minus the end, since the heaps give their greatest.
+    events, busy = np.zeros(machines + jobs, np.uint32), np.zeros(machines, np.bool_)
+    earliness = np.zeros(operations + jobs + machines)  # Minus the time: heaps give their greatest.
+    last, pending = np.zeros(machines, np.int64), 0
+    _note_arrivals(shop.floor, earliness[operations:])
     for option in fish.choices:
         queue_start[shop.machine[option] + 1] += 1
     for k in range(machines):
         queue_start[k + 1] += queue_start[k]
-    for operation in shop.first_operation[:-1]:
-        k = shop.machine[fish.choices[operation]]
-        waiting[k] = _push(queues[queue_start[k] :], waiting[k], operation, urgency)
+        busy[k], last[k] = earliness[operations + jobs + k] < 0, operations
+    for event in range(operations, len(earliness)):
+        if earliness[event] < 0:
+            pending = _push(events, pending, event, earliness)
+        elif event < operations + jobs:
+            operation = signed(shop.first_operation[event - operations])
+            k = signed(shop.machine[fish.choices[operation]])
+            waiting[k] = _push(queues[queue_start[k] :], waiting[k], operation, urgency)
 
     to_check, checks = np.arange(machines + 1), machines
-    now, started, active = 0.0, 0, 0
+    now, started = 0.0, 0
     while True:
         for k in to_check[:checks]:
             if waiting[k] and not busy[k]:
-                operation = _pop(queues[queue_start[k] :], waiting[k], urgency)
-                waiting[k], busy[k] = waiting[k] - 1, True
+                queue = queues[queue_start[k] :]
+                if has_setups(shop.floor):
+                    _promote(shop, queue, waiting[k], urgency, setup_aversion, k, last[k])
+                operation = _pop(queue, waiting[k], urgency)
+                work = (
+                    setup_time(shop.floor, k, last[k], operation)
+                    + shop.time[fish.choices[operation]]
+                )
+                earliness[operation] = -now - work - pause(shop.floor, k, now, work)
+                waiting[k], busy[k], last[k] = waiting[k] - 1, True, operation
                 fish.sequence[started], started = shop.job[operation], started + 1
-                earliness[operation] = -now - shop.time[fish.choices[operation]]
-                active = _push(running, active, operation, earliness)
-        if not active:
+                pending = _push(events, pending, operation, earliness)
+        if not pending:
             return
-        operation, active = _pop(running, active, earliness), active - 1
-        now, checks = -earliness[operation], 1
-        to_check[0] = shop.machine[fish.choices[operation]]
-        busy[to_check[0]] = False
-        if operation + 1 < shop.first_operation[shop.job[operation] + 1]:
-            k = shop.machine[fish.choices[operation + 1]]
-            waiting[k] = _push(queues[queue_start[k] :], waiting[k], operation + 1, urgency)
-            to_check[1], checks = k, 2
+        event, pending = _pop(events, pending, earliness), pending - 1
+        now, checks, arriving = -earliness[event], 0, -1
+        if operations <= event < operations + jobs:
+            arriving = signed(shop.first_operation[event - operations])
+        else:
+            ended = event < operations
+            to_check[0] = (
+                signed(shop.machine[fish.choices[event]]) if ended else event - operations - jobs
+            )
+            busy[to_check[0]], checks = False, 1
+            if ended and event + 1 < shop.first_operation[shop.job[event] + 1]:
+                arriving = event + 1
+        if arriving >= 0:
+            k = signed(shop.machine[fish.choices[arriving]])
+            waiting[k] = _push(queues[queue_start[k] :], waiting[k], arriving, urgency)
+            to_check[checks], checks = k, checks + 1
+
+
+@inner
+def _note_arrivals(floor: Floor | None, earliness: Floats) -> None:
+    if floor is not None:
+        for job in range(len(floor.release)):
+            earliness[job] = -mean_of(floor.release[job])
+        for k in range(len(floor.free)):
+            earliness[len(floor.release) + k] = -mean_of(floor.free[k])
+
+
+@inner
+def _promote(
+    shop: PackedShop,
+    heap: Indices,
+    size: int,
+    urgency: Floats,
+    aversion: float,
+    machine: int,
+    last: int,
+) -> None:
+    """Bring the operation that is most urgent, given its setup, to the top to be popped."""
+    place, most = 0, -np.inf
+    for candidate in range(min(size, _CONSIDERED)):
+        operation = signed(heap[candidate])
+        net = urgency[operation] - aversion * setup_time(shop.floor, machine, last, operation)
+        if net > most:
+            place, most = candidate, net
+    while place > 0:
+        parent = (place - 1) >> 1
+        heap[place], heap[parent], place = heap[parent], heap[place], parent
 
 
 @inner
@@ -65,4 +125,4 @@ def _pop(heap: Indices, size: int, keys: Floats) -> int:
             break
         heap[place], place = heap[child], child
     heap[place] = item
-    return int(top)
+    return signed(top)

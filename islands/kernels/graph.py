@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.arrays import (
+    TARDINESS,
     Fish,
     Flags,
     Floats,
@@ -21,6 +22,7 @@ from islands.kernels.arrays import (
     signed,
 )
 from islands.kernels.decode import Ledger, add_up, evaluate, rewind
+from islands.kernels.floor import Floor, is_working, mean_of, pause, setup_time
 from islands.kernels.jit import inner
 
 
@@ -46,6 +48,13 @@ class Graph(NamedTuple):
     lane_start: Ints
     lane_end: Ints
     load: Floats
+    # In a working shop, `time` includes pauses. These are per operation, and for none.
+    floor: Floor | None
+    machine: Ints
+    work: Floats
+    release: Floats
+    gap: Floats  # The setup before it, with its pauses.
+    closing: Floats  # The least tail after it, which stands for its job's due time.
 
 
 def new_graph(shop: PackedShop) -> Graph:
@@ -54,6 +63,10 @@ def new_graph(shop: PackedShop) -> Graph:
     job_before[shop.first_operation] = job_after[shop.first_operation[1:] - 1] = none
     job_after[none] = none
     capacity = np.bincount(shop.machine, minlength=machines)
+    release = np.zeros(none + 1)
+    if shop.floor:
+        means = np.average(shop.floor.release, axis=1, weights=(1, 2, 1))
+        release[shop.first_operation[:-1]] = np.maximum(means, shop.floor.now)
 
     def indices(size: int) -> Indices:
         return np.zeros(size, np.uint32)
@@ -77,6 +90,12 @@ def new_graph(shop: PackedShop) -> Graph:
         lane_start=np.cumsum(capacity) - capacity,
         lane_end=np.zeros(machines, np.int64),
         load=np.zeros(machines),
+        floor=shop.floor,
+        machine=np.zeros(none + 1, np.int64),
+        work=np.zeros(none + 1),
+        release=release,
+        gap=np.zeros(none + 1),
+        closing=np.zeros(none + 1),
     )
 
 
@@ -85,12 +104,13 @@ def read_fish(shop: PackedShop, fish: Fish, graph: Graph, ledger: Ledger) -> Non
     rewind(shop, ledger.next_operation)
     copy(graph.lane_start, graph.lane_end)
     fill(graph.load, 0.0)
+    fill(graph.closing, 0.0)
     for position in range(graph.none):
         operation = ledger.next_operation[fish.sequence[position]]
         ledger.next_operation[fish.sequence[position]] += 1
         graph.order[position], graph.position[operation] = operation, position
         option = fish.choices[operation]
-        _link(shop, graph, operation, option, last_on(graph, shop.machine[option]))
+        _link(shop, graph, signed(operation), signed(option), last_on(graph, shop.machine[option]))
     update_ends(graph, 0)
     update_tails(graph, graph.none - 1)
 
@@ -109,8 +129,53 @@ def last_on(graph: Graph, machine: int) -> int:
 
 
 @inner
+def ready_at(graph: Graph, operation: int) -> float:
+    """When its job lets the operation start."""
+    ready = float(graph.end[graph.job_before[operation]])
+    return max(ready, graph.release[operation]) if is_working(graph.floor) else ready
+
+
+@inner
+def job_tail(graph: Graph, operation: int) -> float:
+    """The longest path after the operation that goes on in its job."""
+    rest = float(graph.tail[graph.job_after[operation]])
+    return max(rest, graph.closing[operation]) if is_working(graph.floor) else rest
+
+
+@inner
+def free_at(floor: Floor | None, graph: Graph, machine: int, behind: int) -> float:
+    """When the machine has done all up to `behind`."""
+    if floor is None:
+        return float(graph.end[behind])
+    return mean_of(floor.free[machine]) if behind == graph.none else float(graph.end[behind])
+
+
+@inner
+def set_up_at(graph: Graph, machine: int, behind: int, operation: int) -> float:
+    """When the machine would be ready for the operation, right behind another or none."""
+    free = free_at(graph.floor, graph, machine, behind)
+    setup = setup_time(graph.floor, machine, behind, operation)
+    return free + setup + pause(graph.floor, machine, free, setup)
+
+
+@inner
+def added_setup(graph: Graph, operation: int, machine: int, behind: int, ahead: int) -> float:
+    """How much more setup there is with the operation between these two than without it."""
+    if not is_working(graph.floor):
+        return -0.0
+    before = setup_time(graph.floor, machine, behind, operation)
+    after = setup_time(graph.floor, machine, operation, ahead)
+    return before + after - setup_time(graph.floor, machine, behind, ahead)
+
+
+@inner
+def machine_ready_at(graph: Graph, operation: int) -> float:
+    return set_up_at(graph, graph.machine[operation], signed(graph.before[operation]), operation)
+
+
+@inner
 def start_of(graph: Graph, operation: int) -> float:
-    return float(max(graph.end[graph.job_before[operation]], graph.end[graph.before[operation]]))
+    return max(ready_at(graph, operation), machine_ready_at(graph, operation))
 
 
 @inner
@@ -124,7 +189,7 @@ def longest_path(graph: Graph) -> float:
 @inner
 def appraise(shop: PackedShop, graph: Graph, spare: Fish, ledger: Ledger) -> None:
     """Put every objective's value in the ledger. The ends must be up to date."""
-    if shop.componentwise:  # The graph knows expected times only.
+    if shop.componentwise or _is_beyond_graph(shop.floor):  # The graph knows expected times only.
         write_fish(shop, graph, spare)
         evaluate(shop, spare, ledger)
         return
@@ -137,23 +202,80 @@ def appraise(shop: PackedShop, graph: Graph, spare: Fish, ledger: Ledger) -> Non
         ledger.machine_start[machine] = math.inf
         if last != graph.none:
             first = graph.lanes[graph.lane_start[machine]]
-            ledger.machine_start[machine] = graph.end[graph.job_before[first]]
-    add_up(shop, makespan, ledger)
+            ledger.machine_start[machine] = start_of(graph, signed(first))
+    add_up(shop, _with_begun_work(shop.floor, shop, graph, makespan, ledger), ledger)
+
+
+@inner
+def pass_cost(shop: PackedShop) -> int:
+    """The effort, for each operation, of updating and appraising the graph."""
+    in_full = shop.componentwise or _is_beyond_graph(shop.floor)
+    return (4 if is_working(shop.floor) else 1) + 5 * in_full
+
+
+@inner
+def _is_beyond_graph(floor: Floor | None) -> bool:
+    if floor is None:
+        return False
+    return floor.beyond_graph
+
+
+@inner
+def _with_begun_work(
+    floor: Floor | None, shop: PackedShop, graph: Graph, makespan: float, ledger: Ledger
+) -> float:
+    """Add begun work and tardiness to the ledger, and return the makespan of the whole plan."""
+    if floor is None:
+        return makespan
+    for k in range(len(graph.load)):
+        ledger.load[k] += floor.begun_load[k]
+        ledger.machine_start[k] = min(ledger.machine_start[k], floor.begun_start[k])
+        ledger.machine_end[k] = max(ledger.machine_end[k], floor.begun_end[k])
+    tardiness = floor.begun_tardiness
+    for job in range(len(floor.due)):
+        end = graph.end[signed(shop.first_operation[job + 1]) - 1]
+        tardiness += floor.weight[job] * max(0.0, end - floor.due[job])
+    ledger.totals[TARDINESS] = tardiness / shop.ticks
+    return max(makespan, mean_of(floor.begun_makespan))
 
 
 @inner
 def update_ends(graph: Graph, first: int) -> None:
+    _update_ends(graph.floor, graph, first)
+
+
+@inner
+def _update_ends(floor: Floor | None, graph: Graph, first: int) -> None:
     for operation in graph.order[first:]:
-        ready = max(graph.end[graph.job_before[operation]], graph.end[graph.before[operation]])
-        graph.end[operation] = ready + graph.time[operation]
+        start = max(graph.end[graph.job_before[operation]], graph.end[graph.before[operation]])
+        if floor is not None:
+            machine, work = graph.machine[operation], graph.work[operation]
+            set_up = machine_ready_at(graph, signed(operation))
+            start = max(start, graph.release[operation], set_up)
+            graph.gap[operation] = set_up - graph.end[graph.before[operation]]
+            graph.time[operation] = work + pause(floor, machine, start, work)
+        graph.end[operation] = start + graph.time[operation]
 
 
 @inner
 def update_tails(graph: Graph, last: int) -> None:
-    for position in range(last, -1, -1):
+    working = is_working(graph.floor)  # Then pauses may have changed after `last` too.
+    for position in range(graph.none - 1 if working else last, -1, -1):
         operation = graph.order[np.uint64(position)]
-        rest = max(graph.tail[graph.job_after[operation]], graph.tail[graph.after[operation]])
-        graph.tail[operation] = rest + graph.time[operation]
+        ahead = graph.after[operation]
+        on_machine = graph.tail[ahead] + graph.gap[ahead] if working else graph.tail[ahead]
+        graph.tail[operation] = max(job_tail(graph, operation), on_machine) + graph.time[operation]
+
+
+@inner
+def close_at_due_times(
+    floor: Floor | None, shop: PackedShop, graph: Graph, makespan: float
+) -> None:
+    """Make any path as long as the makespan if a delay on it would make its job later than due."""
+    if floor is not None:
+        for job in range(len(floor.due)):
+            last = signed(shop.first_operation[job + 1]) - 1
+            graph.closing[last] = max(0.0, makespan - max(floor.due[job], graph.end[last]))
 
 
 @inner
@@ -203,7 +325,9 @@ def _unlink(shop: PackedShop, graph: Graph, operation: int) -> None:
     machine = shop.machine[graph.choices[operation]]
     behind, ahead = graph.before[operation], graph.after[operation]
     graph.after[behind], graph.before[ahead] = ahead, behind
-    graph.load[machine] -= graph.time[operation]
+    graph.load[machine] -= shop.time[graph.choices[operation]] + added_setup(
+        graph, operation, signed(machine), signed(behind), signed(ahead)
+    )
     graph.lane_end[machine] -= 1
     for slot in range(graph.slot[operation], graph.lane_end[machine]):
         graph.lanes[slot] = graph.lanes[slot + 1]
@@ -223,4 +347,8 @@ def _link(shop: PackedShop, graph: Graph, operation: int, option: int, behind: i
     graph.before[operation], graph.after[operation] = behind, ahead
     graph.after[behind] = graph.before[ahead] = operation
     graph.choices[operation], graph.time[operation] = option, shop.time[option]
-    graph.load[machine] += shop.time[option]
+    graph.load[machine] += shop.time[option] + added_setup(
+        graph, operation, signed(machine), behind, signed(ahead)
+    )
+    if is_working(graph.floor):
+        graph.machine[operation], graph.work[operation] = machine, shop.time[option]

@@ -8,8 +8,19 @@ import math
 from typing import NamedTuple
 
 from islands.kernels.arrays import PackedShop, signed
-from islands.kernels.graph import Graph, start_of
+from islands.kernels.floor import has_setups, pause, setup_time
+from islands.kernels.graph import (
+    Graph,
+    added_setup,
+    free_at,
+    job_tail,
+    ready_at,
+    set_up_at,
+    start_of,
+)
 from islands.kernels.jit import inner
+
+_FURTHER = 2  # Later places to try, which only a shorter setup could make better.
 
 
 class Slide(NamedTuple):
@@ -20,16 +31,22 @@ class Slide(NamedTuple):
     passed: int  # How many so far.
     facing: int  # The next one to pass.
     behind: int  # The one that it now stands behind.
+    ahead: int  # The one that it now stands ahead of.
     reach: float  # The new end (forwards) or tail (backwards) of the last one passed.
     side_path: float  # The longest path that leaves the machine at one of those passed.
     estimate: float  # The longest path through the operation or any of those passed.
 
 
 @inner
-def best_place(shop: PackedShop, graph: Graph, operation: int, option: int) -> tuple[float, int]:
-    """On another machine: the least path through the operation, and whom it then stands behind."""
-    machine, following = shop.machine[option], graph.job_after[operation]
-    ready, rest = graph.end[graph.job_before[operation]], graph.tail[following]
+def best_place(
+    shop: PackedShop, graph: Graph, operation: int, option: int, setup_toll: float
+) -> tuple[float, int]:
+    """On another machine: the least path through the operation, and whom it then stands behind.
+
+    `setup_toll` times the setup that the operation adds there counts as part of the path.
+    """
+    machine, following = signed(shop.machine[option]), signed(graph.job_after[operation])
+    ready, rest = ready_at(graph, operation), job_tail(graph, operation)
     first, last = graph.lane_start[machine], graph.lane_end[machine]
     slot, count = first, last - first
     while count > 0:  # Skip all that end before the job is ready: going ahead of them is no use.
@@ -38,17 +55,23 @@ def best_place(shop: PackedShop, graph: Graph, operation: int, option: int) -> t
         slot += (count - half) * early
         count = half
 
-    behind = graph.lanes[slot - 1] if slot > first else graph.none
-    if behind != graph.none and may_wait_for(graph, behind, following):
+    behind = signed(graph.lanes[slot - 1]) if slot > first else graph.none
+    if may_wait_for(graph, behind, following):
         return math.inf, graph.none  # Among operations of zero time only.
-    least, chosen = math.inf, behind
+    least, chosen, further = math.inf, behind, _FURTHER * has_setups(graph.floor)
     while True:
-        ahead = graph.lanes[slot] if slot < last else graph.none
-        path = max(ready, graph.end[behind]) + max(rest, graph.tail[ahead])
+        ahead = signed(graph.lanes[slot]) if slot < last else graph.none
+        start = max(ready, set_up_at(graph, machine, behind, operation))
+        on_machine = setup_time(graph.floor, machine, operation, ahead) + graph.tail[ahead]
+        path = start + pause(graph.floor, machine, start, shop.time[option]) + max(rest, on_machine)
+        if has_setups(graph.floor):
+            path += setup_toll * added_setup(graph, operation, machine, behind, ahead)
         if path < least:
             least, chosen = path, behind
         if graph.tail[ahead] <= rest:
-            return least + shop.time[option], chosen
+            if not further or ahead == graph.none or may_wait_for(graph, ahead, following):
+                return least + shop.time[option], chosen
+            further -= 1
         behind, slot = ahead, slot + 1
 
 
@@ -67,10 +90,9 @@ def may_wait_for(graph: Graph, later: int, earlier: int) -> bool:
 @inner
 def begin_slide(graph: Graph, operation: int, forwards: bool) -> Slide:
     behind, ahead = signed(graph.before[operation]), signed(graph.after[operation])
-    reach = graph.end[behind] if forwards else graph.tail[ahead]
-    return Slide(
-        operation, forwards, 0, ahead if forwards else behind, behind, reach, 0.0, math.inf
-    )
+    free = free_at(graph.floor, graph, graph.machine[operation], behind)
+    facing, reach = (ahead, free) if forwards else (behind, graph.tail[ahead])
+    return Slide(operation, forwards, 0, facing, behind, ahead, reach, 0.0, math.inf)
 
 
 @inner
@@ -78,27 +100,38 @@ def can_slide(graph: Graph, slide: Slide) -> bool:
     if slide.facing == graph.none:
         return False
     if slide.forwards:
-        return not may_wait_for(graph, slide.facing, graph.job_after[slide.operation])
-    return not may_wait_for(graph, graph.job_before[slide.operation], slide.facing)
+        return not may_wait_for(graph, slide.facing, signed(graph.job_after[slide.operation]))
+    return not may_wait_for(graph, signed(graph.job_before[slide.operation]), slide.facing)
 
 
 @inner
 def slide_on(graph: Graph, slide: Slide) -> Slide:
     """Let the operation pass the neighbour that it faces."""
-    operation, other = slide.operation, slide.facing
-    ready, rest = graph.end[graph.job_before[operation]], graph.tail[graph.job_after[operation]]
-    its_ready, its_rest = graph.end[graph.job_before[other]], graph.tail[graph.job_after[other]]
+    operation, other, machine = slide.operation, slide.facing, graph.machine[slide.operation]
+    ready, rest = ready_at(graph, operation), job_tail(graph, operation)
+    its_ready, its_rest = ready_at(graph, other), job_tail(graph, other)
     if slide.forwards:
-        behind, facing = other, signed(graph.after[other])
-        reach = max(slide.reach, its_ready) + graph.time[other]
-        side_path = max(slide.side_path, reach + its_rest)
-        path = max(reach, ready) + max(rest, graph.tail[facing])
+        behind, ahead = other, signed(graph.after[other])
+        set_up = slide.reach + setup_time(graph.floor, machine, slide.behind, other)
+        reach = max(set_up, its_ready) + graph.time[other]
+        side_path, free, tail = max(slide.side_path, reach + its_rest), reach, graph.tail[ahead]
     else:
-        behind = facing = signed(graph.before[other])
-        reach = max(slide.reach, its_rest) + graph.time[other]
+        behind, ahead = signed(graph.before[other]), other
+        on_machine = slide.reach + setup_time(graph.floor, machine, other, slide.ahead)
+        reach = max(on_machine, its_rest) + graph.time[other]
         side_path = max(slide.side_path, reach + its_ready)
-        path = max(ready, graph.end[facing]) + max(reach, rest)
+        free, tail = free_at(graph.floor, graph, machine, behind), reach
+    start = max(ready, free + setup_time(graph.floor, machine, behind, operation))
+    path = start + max(rest, tail + setup_time(graph.floor, machine, operation, ahead))
     estimate = max(side_path, path + graph.time[operation])
+    facing, passed = ahead if slide.forwards else behind, slide.passed + 1
     return Slide(
-        operation, slide.forwards, slide.passed + 1, facing, behind, reach, side_path, estimate
+        operation, slide.forwards, passed, facing, behind, ahead, reach, side_path, estimate
     )
+
+
+@inner
+def setup_of(graph: Graph, operation: int) -> float:
+    """The setup that would be saved by taking the operation from where it is."""
+    behind, ahead = signed(graph.before[operation]), signed(graph.after[operation])
+    return added_setup(graph, operation, graph.machine[operation], behind, ahead)

@@ -11,6 +11,7 @@ import numpy as np
 
 from islands.kernels.arrays import Floats, Indices, PackedShop, copy, signed, total
 from islands.kernels.chance import Stream, shuffle
+from islands.kernels.floor import Floor
 from islands.kernels.jit import inner, kernel
 from islands.kernels.operators import random_option
 
@@ -48,6 +49,7 @@ def price_machines(shop: PackedShop, tariff: Tariff, choices: Indices, stream: S
     peak_price, spread_price = np.zeros(machines), np.zeros(machines)
     prices, least = np.zeros(machines), math.inf
     typical = total(load) / operations or 1.0
+    _add_begun_load(shop.floor, load)
     for sweep in range(SWEEPS):
         slope = tariff.unit / typical**2 * _SOFTEST * (_STIFFEST / _SOFTEST) ** (sweep / SWEEPS)
         _update_peak(tariff, load, slope, peak_price, peak)
@@ -70,6 +72,13 @@ def price_machines(shop: PackedShop, tariff: Tariff, choices: Indices, stream: S
         for k in range(machines):
             prices[k] += peak_price[k] * (sweep >= SWEEPS // 4)
     return prices
+
+
+@inner
+def _add_begun_load(floor: Floor | None, load: Floats) -> None:
+    if floor is not None:
+        for k in range(len(load)):
+            load[k] += floor.begun_load[k]
 
 
 @inner

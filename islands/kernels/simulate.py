@@ -1,65 +1,170 @@
 """How schedules fare when each time is drawn from its triangle and each machine keeps its order."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from islands.kernels.arrays import Floats, Indices, PackedShop, School, fill
+from islands.kernels.arrays import Floats, Indices, Ints, PackedShop, School, fill, signed
 from islands.kernels.chance import Stream, uniform
 from islands.kernels.decode import rewind
+from islands.kernels.floor import Floor, has_setups, setup_part
 from islands.kernels.jit import inner, kernel
 
 LANES = 64  # Draws that go through a schedule side by side, so that the loops are vectorised.
 ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW = range(3)
 
 
-@kernel
-def simulate(shop: PackedShop, school: School, batches: int, stream: Stream) -> Floats:
-    """Makespans: a row for each schedule, a column for each draw. All meet the same luck.
+class _Room(NamedTuple):
+    # The greater and the lesser of two uniform numbers: for each operation, then for each machine's
+    # running work, then for each operation's setup. a + (b - a) * greater + (c - b) * lesser
+    # follows the triangle (a, b, c).
+    greater: Floats
+    lesser: Floats
+    job_end: Floats
+    machine_end: Floats
+    latest: Floats
+    next_operation: Indices
+    last: Ints  # Per machine.
 
-    With two uniform numbers, a + (b - a) * max + (c - b) * min follows the triangle (a, b, c).
+
+@kernel
+def simulate(
+    shop: PackedShop, school: School, batches: int, stream: Stream
+) -> tuple[Floats, Floats]:
+    """For each schedule: each draw's makespan, and in how many draws each job is on time.
+
+    After the jobs come the machines, for the job running on each. All schedules meet the same luck.
     """
-    jobs, operations = len(shop.first_operation) - 1, len(shop.job)
+    jobs, machines, operations = len(shop.first_operation) - 1, len(shop.power), len(shop.job)
     makespans = np.zeros((len(school.values), batches * LANES))
-    greater, lesser = np.zeros((operations, LANES)), np.zeros((operations, LANES))
-    job_end, machine_end = np.zeros((jobs, LANES)), np.zeros((len(shop.power), LANES))
-    next_operation = np.zeros(jobs, np.uint32)
+    on_time = np.zeros((len(school.values), jobs + machines))
+    lots = operations * (1 + has_setups(shop.floor)) + machines
+    room = _Room(
+        np.zeros((lots, LANES)),
+        np.zeros((lots, LANES)),
+        np.zeros((jobs, LANES)),
+        np.zeros((machines, LANES)),
+        np.zeros(LANES),
+        np.zeros(jobs, np.uint32),
+        np.zeros(machines, np.int64),
+    )
     for batch in range(batches):
-        for operation in range(operations):
+        first = FIRST_DRAW if batch == 0 else 0
+        for lot in range(lots):
             for lane in range(LANES):
                 u, v = uniform(stream), uniform(stream)
-                if batch == 0 and lane < FIRST_DRAW:
-                    u = v = float(lane == ALL_PESSIMISTIC)
-                greater[operation, lane], lesser[operation, lane] = max(u, v), min(u, v)
+                if lane < first:
+                    u = v = 1.0 if lane == ALL_PESSIMISTIC else 0.0
+                room.greater[lot, lane], room.lesser[lot, lane] = max(u, v), min(u, v)
         for row in range(len(school.values)):
-            rewind(shop, next_operation)
-            _run(shop, school, row, greater, lesser, job_end, machine_end, next_operation)
-            latest = makespans[row, batch * LANES :]
-            for job in range(jobs):
-                for lane in range(LANES):
-                    latest[lane] = max(latest[lane], job_end[job, lane] / shop.ticks)
-    return makespans
+            _run(shop.floor, shop, school, row, room, on_time[row], first)
+            for lane in range(LANES):
+                makespans[row, batch * LANES + lane] = room.latest[lane] / shop.ticks
+    return makespans, on_time
 
 
 @inner
 def _run(
+    floor: Floor | None,
     shop: PackedShop,
     school: School,
     row: int,
-    greater: Floats,
-    lesser: Floats,
-    job_end: Floats,
-    machine_end: Floats,
-    next_operation: Indices,
+    room: _Room,
+    on_time: Floats,
+    first: int,
 ) -> None:
-    for index in range(len(job_end)):
-        fill(job_end[index], 0.0)
-    for index in range(len(machine_end)):
-        fill(machine_end[index], 0.0)
+    rewind(shop, room.next_operation)
+    fill(room.latest, 0.0)
+    for index in range(len(room.job_end)):
+        fill(room.job_end[index], 0.0)
+    for index in range(len(room.machine_end)):
+        fill(room.machine_end[index], 0.0)
+    if floor is not None:
+        _finish_running_work(floor, shop, room, on_time[len(room.job_end) :], first)
     for job in school.sequences[row]:
-        operation = next_operation[job]
-        next_operation[job] += 1
+        operation = signed(room.next_operation[job])
+        room.next_operation[job] += 1
         option = school.choices[row, operation]
         a, b, c = shop.triangle[option, 0], shop.triangle[option, 1], shop.triangle[option, 2]
-        ready, free = job_end[job], machine_end[shop.machine[option]]
+        machine = signed(shop.machine[option])
+        ready, free = room.job_end[job], room.machine_end[machine]
+        if floor is not None:
+            _set_up(floor, machine, operation, room)
         for lane in range(LANES):
-            time = a + (b - a) * greater[operation, lane] + (c - b) * lesser[operation, lane]
-            ready[lane] = free[lane] = max(ready[lane], free[lane]) + time
+            free[lane] = max(ready[lane], free[lane])
+        _work(floor, machine, (a, b, c), room, operation)
+        for lane in range(LANES):
+            ready[lane] = free[lane]
+    for job in range(len(room.job_end)):
+        for lane in range(LANES):
+            room.latest[lane] = max(room.latest[lane], room.job_end[job, lane])
+        if floor is not None:
+            on_time[job] += _count_by(room.job_end[job, first:], floor.due[job])
+
+
+@inner
+def _work(
+    floor: Floor | None, machine: int, time: tuple[float, float, float], room: _Room, lot: int
+) -> None:
+    """Move the machine's clock on by a drawn time, and by any pause in it.
+
+    Work that a draw carries into a downtime without end is let finish, to keep the figures finite.
+    """
+    (a, b, c), clock = time, room.machine_end[machine]
+    greater, lesser = room.greater[lot], room.lesser[lot]
+    if floor is not None and floor.first_window[machine] < floor.first_window[machine + 1]:
+        for lane in range(LANES):
+            work = a + (b - a) * greater[lane] + (c - b) * lesser[lane]
+            start, clock[lane] = clock[lane], clock[lane] + work
+            for window in range(floor.first_window[machine], floor.first_window[machine + 1]):
+                down, up = floor.windows[window, 0], floor.windows[window, 1]
+                if work > 0 and down < clock[lane] and up < floor.never:
+                    clock[lane] += max(0.0, up - max(down, start))
+        return
+    for lane in range(LANES):
+        clock[lane] += a + (b - a) * greater[lane] + (c - b) * lesser[lane]
+
+
+@inner
+def _set_up(floor: Floor, machine: int, operation: int, room: _Room) -> None:
+    last, room.last[machine] = room.last[machine], operation
+    longest = setup_part(floor, machine, last, operation, 2)
+    if longest > 0:
+        time = (
+            setup_part(floor, machine, last, operation, 0),
+            setup_part(floor, machine, last, operation, 1),
+            longest,
+        )
+        _work(floor, machine, time, room, len(room.greater) - 1 - operation)
+
+
+@inner
+def _finish_running_work(
+    floor: Floor, shop: PackedShop, room: _Room, on_time: Floats, first: int
+) -> None:
+    fill(room.latest, floor.finished_makespan)
+    for job in range(len(room.job_end)):
+        fill(room.job_end[job], max(floor.now, floor.release[job, 0]))
+    for machine in range(len(room.machine_end)):
+        running, clock = floor.running[machine], room.machine_end[machine]
+        room.last[machine] = len(shop.job)
+        fill(clock, floor.now)
+        if math.isnan(running[0]):
+            continue
+        fill(clock, running[0])
+        _work(floor, machine, (running[1], running[2], running[3]), room, len(shop.job) + machine)
+        for lane in range(LANES):
+            clock[lane] = max(clock[lane], floor.now)
+            room.latest[lane] = max(room.latest[lane], clock[lane])
+            if floor.running_job[machine] >= 0:
+                room.job_end[floor.running_job[machine], lane] = clock[lane]
+        on_time[machine] += _count_by(clock[first:], running[4])
+
+
+@inner
+def _count_by(ends: Floats, due: float) -> int:
+    count = 0
+    for end in ends:
+        count += end <= due
+    return count

@@ -8,20 +8,25 @@ import numpy as np
 from islands.kernels.arrays import Fish, Floats, Indices, Ints, PackedShop, signed
 from islands.kernels.chance import Stream, below, uniform
 from islands.kernels.decode import Ledger, evaluate
+from islands.kernels.floor import has_setups, is_working
 from islands.kernels.graph import (
     Graph,
+    added_setup,
     last_on,
     longest_path,
+    machine_ready_at,
     move,
     read_fish,
+    ready_at,
     update_ends,
     update_tails,
     write_fish,
 )
 from islands.kernels.jit import inner, kernel
-from islands.kernels.moves import begin_slide, best_place, can_slide, slide_on
+from islands.kernels.moves import begin_slide, best_place, can_slide, setup_of, slide_on
 
 _ARC_BITS = 14
+_SETUP_TOLL = 0.5  # Setup is load, which a path through one operation does not show.
 
 
 class Rules(NamedTuple):
@@ -87,7 +92,7 @@ def _search(
                 shop, graph, rules.toll, memory, critical, clock, chosen, stream
             )
             weighed += 2 * more
-        effort += graph.none + 12 * weighed + 100
+        effort += graph.none * (3 if is_working(shop.floor) else 1) + 12 * weighed + 100
         if chosen.score == math.inf:
             break
         tenure = rules.tenure * (4 + len(critical) / 10) * (1 + uniform(stream))
@@ -118,7 +123,7 @@ def _trace_critical_path(graph: Graph, makespan: float, path: Indices, stream: S
         begin -= 1
         path[begin] = operation
         in_job, on_machine = graph.job_before[operation], graph.before[operation]
-        lead = graph.end[in_job] - graph.end[on_machine]
+        lead = ready_at(graph, signed(operation)) - machine_ready_at(graph, signed(operation))
         operation = in_job if lead > 0 or (lead == 0 and uniform(stream) < 0.5) else on_machine
     return begin
 
@@ -137,7 +142,8 @@ def _best_slide(
         ):
             block_end += 1
         # The path gets shorter only if an inner edge of a block gets another operation.
-        opens, closes = block_start > 0, block_end < len(critical)
+        working, anywhere = is_working(graph.floor), has_setups(graph.floor)
+        opens, closes = working or block_start > 0, working or block_end < len(critical)
         for index in range(block_start, block_end):
             operation = signed(critical[index])
             for forwards in (True, False):
@@ -153,9 +159,15 @@ def _best_slide(
                     pair = (slide.facing, operation) if forwards else (operation, slide.facing)
                     tabu |= memory.arcs[_arc(pair[0], pair[1])] > clock.step
                     slide = slide_on(graph, slide)
-                    if leaves_edge or slide.passed == room:
+                    if leaves_edge or anywhere or slide.passed == room:
                         option = signed(graph.choices[operation])
-                        candidate = _Move(slide.estimate, operation, option, slide.behind)
+                        added = added_setup(
+                            graph, operation, graph.machine[operation], slide.behind, slide.ahead
+                        )
+                        toll = (
+                            _SETUP_TOLL * (added - setup_of(graph, operation)) if anywhere else -0.0
+                        )
+                        candidate = _Move(slide.estimate + toll, operation, option, slide.behind)
                         barred = tabu and slide.estimate >= clock.record
                         best = _better(best, candidate, barred, clock.record, stream)
                 weighed += slide.passed
@@ -179,11 +191,13 @@ def _best_reassignment(
         current = graph.choices[operation]
         job_path = graph.end[graph.job_before[operation]] + graph.tail[graph.job_after[operation]]
         for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            toll = tolls[option] - tolls[current]
+            toll = tolls[option] - tolls[current] - _SETUP_TOLL * setup_of(graph, signed(operation))
             if option == current or job_path + shop.time[option] + toll > best.score:
                 continue
             weighed += 1
-            estimate, behind = best_place(shop, graph, operation, option)
+            estimate, behind = best_place(
+                shop, graph, signed(operation), signed(option), _SETUP_TOLL
+            )
             barred = memory.operations[operation] > clock.step and estimate >= clock.record
             candidate = _Move(estimate + toll, signed(operation), signed(option), signed(behind))
             best = _better(best, candidate, barred, clock.record, stream)

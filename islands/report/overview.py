@@ -6,7 +6,7 @@ from heapq import nlargest
 
 from islands.report.words import counted, figure
 from islands.shop.model import choose_objectives
-from islands.shop.shop import Operation, Shop
+from islands.shop.shop import Operation, Shop, on_clock
 
 
 def size_of(shop: Shop) -> str:
@@ -28,6 +28,11 @@ def overview(shop: Shop) -> list[str]:
     lines.append(f"bottleneck  {_bottleneck(shop)}")
     if units := [unit for unit in astuple(shop.units) if unit]:
         lines.append(f"units       {', '.join(units)}")
+    if shop.calendar:
+        lines.append(f"starts      {shop.calendar.start:%a %Y-%m-%d %H:%M}")
+    if dues := [job.due for job in shop.jobs if job.due is not None]:
+        first, last = (on_clock(shop, due, is_end=True) for due in (min(dues), max(dues)))
+        lines.append(f"due         {counted(len(dues), 'job')}, from {first} to {last}")
     if unused := [machine.name for machine in shop.machines if machine.name not in options]:
         lines.append(f"unused      {', '.join(unused)}")
     return lines

@@ -16,6 +16,7 @@ from rich.text import Text
 
 from islands.formats import folder as names
 from islands.report.advice import risk_of, trade_off, why_recommended
+from islands.report.dates import late_jobs
 from islands.report.words import counted, figure, heading, title
 from islands.search.archive import Summary
 from islands.search.loop import Progress, shares_used
@@ -71,7 +72,9 @@ def show_result(console: Console, result: Result, folder: Path) -> None:
     run = result.run
     ending = "Interrupted after" if run.stopped_by == "interrupt" else "Searched"
     console.print(
-        f"{ending} {counted(run.generations, 'generation')} in {run.search_seconds:.1f} s "
+        "All work has begun, so there was nothing to search."
+        if run.stopped_by == "done"
+        else f"{ending} {counted(run.generations, 'generation')} in {run.search_seconds:.1f} s "
         f"(start-up {run.startup_seconds:.1f} s) and kept "
         f"{counted(len(result.solutions), 'schedule')}."
     )
@@ -81,6 +84,8 @@ def show_result(console: Console, result: Result, folder: Path) -> None:
             " it ", " the recommended schedule ", 1
         )
     )
+    if result.recommended.on_time:
+        console.print(late_jobs(result, result.recommended))
     console.print(f"Files are in {folder}")
     console.print(f"  {names.PAGE}               every schedule, in a browser")
     console.print(f"  {names.SCHEDULE}, {names.GANTT_PICTURE}   the recommended schedule")

@@ -10,7 +10,9 @@ def title(objective: str) -> str:
 
 
 def unit_of(objective: str, units: Units) -> str:
-    return {"cost": units.currency, "energy": units.energy}.get(objective, units.time)
+    return {"cost": units.currency, "energy": units.energy, "changes": ""}.get(
+        objective, units.time
+    )
 
 
 def heading(objective: str, units: Units) -> str:

@@ -1,5 +1,6 @@
 """The Ray actors: thin shells that unpack a message, call a plain class, and pack its answer."""
 
+from islands.kernels.arrays import PackedShop
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack
 from islands.search.archive import Archive
@@ -25,8 +26,7 @@ class IslandActor(_Shell):
     _inside: Island
 
     def start(self, shop: bytes, settings: Settings, index: int) -> None:
-        warm_up(settings)
-        self._inside = new_island(unpack(shop), settings, index)
+        self._inside = new_island(_warmed_up(shop, settings), settings, index)
 
     def step(self, generation: int, migration: bytes) -> bytes:
         return pack(self._inside.step(generation, unpack(migration)))
@@ -36,8 +36,7 @@ class ArchiveActor(_Shell):
     _inside: Archive
 
     def start(self, shop: bytes, settings: Settings) -> None:
-        warm_up(settings)
-        self._inside = Archive(unpack(shop), settings)
+        self._inside = Archive(_warmed_up(shop, settings), settings)
 
     def merge(self, *catches: bytes) -> bytes:
         return pack(self._inside.merge([unpack(catch) for catch in catches]))
@@ -46,3 +45,9 @@ class ArchiveActor(_Shell):
         """An object for each, which Ray wants bare if there is only one."""
         packed = [pack(migration) for migration in self._inside.migrations(generation)]
         return packed if len(packed) > 1 else packed[0]
+
+
+def _warmed_up(packed: bytes, settings: Settings) -> PackedShop:
+    shop: PackedShop = unpack(packed)
+    warm_up(settings, shop.floor is not None)
+    return shop

@@ -17,6 +17,7 @@ from ray._private import ray_constants
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from islands.kernels.jit import cache_root
+from islands.runtime.janitor import janitor
 
 # Ray makes Unix sockets 70 characters below its folder, and their paths must fit in 104.
 _LONGEST_TEMP_FOLDER = 16
@@ -30,9 +31,8 @@ def embedded_ray() -> Iterator[None]:
         return
     temp = tempfile.gettempdir()
     short_temp = temp if len(temp) <= _LONGEST_TEMP_FOLDER or os.name == "nt" else "/tmp"
-    with tempfile.TemporaryDirectory(
-        prefix="ray", dir=short_temp, ignore_cleanup_errors=True
-    ) as home:
+    home = tempfile.mkdtemp(prefix="ray", dir=short_temp)
+    with janitor(home):
         try:
             with _confined_to(Path(home)), keeping_process_hooks():
                 ray.init(

@@ -29,10 +29,10 @@ class Placement:
             node = min(cpus, key=lambda node: (hosted[node] + 1) / cpus[node])
             hosted[node] += 1
             # By default no CPU is reserved: islands that outnumber cores would never start.
-            strategy = "SPREAD" if self._cpus else _near(node)
+            strategy = "SPREAD" if self._cpus else _on(node)
             places.append({"num_cpus": self._cpus, "scheduling_strategy": strategy})
         roomiest = min(cpus, key=lambda node: hosted[node] / cpus[node])
-        return [{"num_cpus": 0, "scheduling_strategy": _near(roomiest)}, *places]
+        return [{"num_cpus": 0, "scheduling_strategy": _on(roomiest)}, *places]
 
     def await_birth(self, first_answers: list[Any]) -> None:
         """Wait for as long as actors keep coming to life."""
@@ -63,9 +63,7 @@ class Placement:
     def _check_builds(self, nodes: set[str]) -> None:
         addresses = {node["NodeID"]: node["NodeManagerAddress"] for node in ray.nodes()}
         probe = ray.remote(num_cpus=0, max_retries=0)(_build_probe())
-        answers = {
-            n: probe.options(scheduling_strategy=_near(n, soft=False)).remote() for n in nodes
-        }
+        answers = {n: probe.options(scheduling_strategy=_on(n)).remote() for n in nodes}
         for node, answer in answers.items():
             try:
                 theirs = ray.get(answer, timeout=_BIRTH_PATIENCE * self._patience)
@@ -84,8 +82,9 @@ def _alone() -> bool:
     return bool(ray._private.worker._global_node.head)
 
 
-def _near(node: str, soft: bool = True) -> Any:
-    return NodeAffinitySchedulingStrategy(node, soft=soft)
+def _on(node: str) -> Any:
+    # Not soft: Ray ignores a mere preference of an actor that reserves nothing.
+    return NodeAffinitySchedulingStrategy(node, soft=False)
 
 
 def _build_probe() -> Callable[[], str]:

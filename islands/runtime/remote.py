@@ -79,8 +79,8 @@ class RayHosts:
         return [unpack(state) for state in states]
 
     def restore(self, states: list[State]) -> None:
-        pairs = zip(self._actors, states, strict=True)
-        self._get([actor.restore.remote(pack(state)) for actor, state in pairs], self._actors)
+        actors = self._actors[: len(states)]
+        self._get([a.restore.remote(pack(s)) for a, s in zip(actors, states, strict=True)], actors)
 
     def close(self) -> None:
         for actor in filter(None, self._actors):
@@ -99,7 +99,8 @@ class RayHosts:
 
     def _wait(self, answers: list[Any], actors: Sequence[Any]) -> None:
         """Wait for an answer from each actor, for as long as they and the archive show life."""
-        began, pulses = time.monotonic(), {}
+        began = time.monotonic()
+        pulses: dict[Any, tuple[Any, float]] = {}  # By actor: its latest, and when it was sent.
         while late := _unready(answers, _PULSE_SECONDS):
             now = time.monotonic()
             awaited = [
@@ -139,7 +140,9 @@ def on_ray(
     shop: PackedShop, settings: Settings, runtime: "Runtime", interrupted: Callable[[], bool]
 ) -> Iterator[Recovering]:
     # Compiles while Ray starts; actors on this machine wait for it and then load the result.
-    compiling = threading.Thread(target=warm_up, args=(settings,), daemon=True)
+    compiling = threading.Thread(
+        target=warm_up, args=(settings, shop.floor is not None), daemon=True
+    )
     compiling.start()
     with runtime.connect(), closing(RayHosts(shop, settings, runtime)) as hosts:
         archipelago = Recovering(hosts, settings.lag, interrupted)

@@ -45,7 +45,7 @@ class ThreadHosts:
 
     def restore(self, states: list[State]) -> None:
         self._archive.restore(states[0])
-        for island, state in zip(self._islands, states[1:], strict=True):
+        for island, state in zip(self._islands, states[1:], strict=False):
             island.restore(state)
 
     def close(self) -> None:
@@ -55,6 +55,6 @@ class ThreadHosts:
 
 @contextmanager
 def on_threads(shop: PackedShop, settings: Settings) -> Iterator[Archipelago]:
-    warm_up(settings)
+    warm_up(settings, shop.floor is not None)
     with closing(ThreadHosts(shop, settings)) as hosts:
         yield Archipelago(hosts, settings.lag)

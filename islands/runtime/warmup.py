@@ -4,49 +4,54 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from islands.kernels.arrays import fish_at, pack_shop
+from islands.kernels.arrays import fish_at
 from islands.kernels.decode import makespan_triangle, new_ledger
 from islands.kernels.jit import cache_folder
+from islands.kernels.packing import pack_shop
 from islands.search.archive import Archive
 from islands.search.kinds import island_kind, new_island
-from islands.search.risk import risks
+from islands.search.risk import outlook
 from islands.search.settings import Scale, Settings
-from islands.shop.generate import generate_shop
+from islands.shop.generate import as_working_shop, generate_shop
 from islands.shop.model import OBJECTIVES
 
 _loaded: set[Path] = set()
 
 
-def needs_compiling(settings: Settings) -> bool:
-    return not _receipt(settings).exists()
+def needs_compiling(settings: Settings, working: bool) -> bool:
+    return not _receipt(settings, working).exists()
 
 
-def warm_up(settings: Settings) -> None:
+def warm_up(settings: Settings, working: bool) -> None:
     """Have the kernels ready in this process. Of all that share a cache, only one compiles."""
-    receipt = _receipt(settings)
+    receipt = _receipt(settings, working)
     if receipt in _loaded:
         return
     if not receipt.exists():
         with FileLock(cache_folder() / "compiling.lock"):
             if not receipt.exists():
-                _rehearse(settings)
+                _rehearse(settings, working)
                 receipt.touch()
-    _rehearse(settings)
+    _rehearse(settings, working)
     _loaded.add(receipt)
 
 
-def _receipt(settings: Settings) -> Path:
-    return cache_folder() / f"{island_kind(settings).__name__}.compiled"
+def _receipt(settings: Settings, working: bool) -> Path:
+    """A working shop has kernels of its own."""
+    return cache_folder() / f"{island_kind(settings).__name__}{'.working' * working}.compiled"
 
 
-def _rehearse(settings: Settings) -> None:
+def _rehearse(settings: Settings, working: bool) -> None:
     """Search a toy shop, far enough to call every kernel."""
     toy = Settings(
         OBJECTIVES[:4], search=type(settings.search)(), scale=Scale(1, 8), archive_size=4
     )
-    shop = pack_shop(generate_shop(jobs=2, machines=3, seed=0), toy.model, toy.objectives)
+    plain = generate_shop(jobs=2, machines=3, seed=0)
+    shop = pack_shop(
+        as_working_shop(plain, seed=0) if working else plain, toy.model, toy.objectives
+    )
     island, archive = new_island(shop, toy, 0), Archive(shop, toy)
     for generation in range(3):
         archive.merge([island.step(generation, archive.migrations(generation)[0])])
     makespan_triangle(shop, fish_at(archive.school, 0), new_ledger(shop))
-    risks(shop, archive.school)
+    outlook(shop, archive.school)

@@ -12,7 +12,7 @@ class Snapshot(NamedTuple):
 
     generation: int
     archive: State
-    islands: list[State]
+    islands: list[State]  # Empty while only a warm start has filled the archive.
     ahead: list[list[Catch]]  # From later generations, which lagging elites let the islands live.
 
 

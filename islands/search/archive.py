@@ -38,7 +38,7 @@ class Archive:
         self.hybrid = isinstance(settings.search, HybridSearch)
         self.bounds = shop_bounds(shop)
         self.school = new_school(shop, 0)
-        self.finders = np.zeros(0, np.int64)
+        self.finders = np.zeros(0, np.int64)  # Islands, or -1 for an earlier run.
 
     def merge(self, catches: Sequence[Catch]) -> Summary:
         """Take in each island's candidates, drop the dominated, and truncate by dispersion."""
@@ -61,7 +61,7 @@ class Archive:
             tried=np.sum([catch.tally.tried for catch in catches], axis=0),
             succeeded=np.sum([catch.tally.succeeded for catch in catches], axis=0),
             diversity=np.array([catch.diversity for catch in catches]),
-            contribution=np.bincount(self.finders, minlength=len(catches)),
+            contribution=np.bincount(self.finders + 1, minlength=1 + len(catches))[1:],
         )
 
     def migrations(self, generation: int) -> list[Migration]:

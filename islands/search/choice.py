@@ -35,5 +35,5 @@ def choose(
     for name, weight in weights.items():
         check_choice("weight", name, measures)
         score += as_number(f"weight {name}", weight) * normalised(measures[name])
-    distance = sum(normalised(measures[name]) ** 2 for name in objectives)
+    distance = np.sum([normalised(measures[name]) ** 2 for name in objectives], axis=0)
     return int(np.lexsort((distance, score, ~allowed))[0])

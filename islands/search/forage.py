@@ -7,12 +7,14 @@ import numpy as np
 
 from islands.kernels.anneal import Cooling, anneal
 from islands.kernels.arrays import (
+    CHANGES,
     COST,
     ENERGY,
     HORIZON,
     LOAD_BALANCE,
     MAKESPAN,
     MAX_WORKLOAD,
+    TARDINESS,
     TOTAL_WORKLOAD,
     Fish,
     Floats,
@@ -24,6 +26,7 @@ from islands.kernels.arrays import (
 from islands.kernels.chance import Stream, new_stream
 from islands.kernels.decode import evaluate_school, new_ledger
 from islands.kernels.dispatch import dispatch
+from islands.kernels.floor import Floor
 from islands.kernels.graph import new_graph
 from islands.kernels.net import Net
 from islands.kernels.pricing import SWEEPS, Tariff, price_machines
@@ -33,6 +36,8 @@ from islands.shop.model import OBJECTIVES
 # Annealing starts near this share of what a typical operation weighs: cooler in a larger shop,
 # which has fewer moves for each operation to settle in.
 _HEAT, _HEAT_GROWTH, _COOLING = 0.3, -0.28, 0.25
+_LATE_SHARE = 0.3  # Of the jobs with a due time, those that a slower shop is taken to delay.
+_CHANGES_A_MOVE = 3
 _TURN_EFFORT = 100_000  # Of the Python around a turn.
 
 
@@ -47,7 +52,12 @@ class Forager:
         self.graph, self.ledger = new_graph(shop), new_ledger(shop)
         fastest = np.minimum.reduceat(shop.time, shop.first_option[:-1].astype(int))
         self.typical = float(fastest.mean() or shop.time.mean() or 1)
-        self.overhead = _overheads(shop, fastest)
+        self.overhead, self.job_weight, self.due_weight = _overheads(shop, fastest), 0.0, 0.0
+        if shop.floor:
+            self.overhead = _lost_time(shop.floor, fastest.sum(), self.overhead)
+            weights = shop.floor.weight[shop.floor.due < np.inf]
+            self.job_weight = float(weights.mean()) if len(weights) else 0.0
+            self.due_weight = _LATE_SHARE * float(weights.sum())
         # How scarce each machine's time is when only the makespan counts; 1 on average.
         tariff = self._tariff(np.eye(len(OBJECTIVES))[MAKESPAN])
         prices = price_machines(shop, tariff, new_school(shop, 1).choices[0], new_stream(0))
@@ -58,7 +68,8 @@ class Forager:
         shop, weights = self.shop, self._weights(taste)
         tariff = self._tariff(weights)
         # Loads do not show that jobs wait for their own operations, so fast machines get a bonus.
-        haste = self._makespan_share(weights, tariff) ** 4 * rng.random() ** 2
+        hurry = self._makespan_share(weights, tariff) ** 4 + 3 * self._pressure(weights)
+        haste = hurry * rng.random() ** 2
         tariff = tariff._replace(rate=tariff.rate + haste * tariff.unit / self.typical)
         start = new_school(shop, 1)
         fish = fish_at(start, 0)
@@ -69,7 +80,11 @@ class Forager:
             machine = shop.machine[fish.choices]
             load = np.bincount(machine, work)
             work *= 1 + 8 * rng.random() * (1 - load / (load.max() or 1))[machine]
-        dispatch(shop, fish, work_remaining(shop, work))
+        urgency, aversion = work_remaining(shop, work), 0.0
+        if shop.floor:
+            urgency -= self._pressure(weights) * _slack(shop, shop.floor, work, urgency, rng)
+            aversion = math.exp(rng.uniform(0, 5))
+        dispatch(shop, fish, urgency, aversion)
         evaluate_school(shop, start, self.ledger)
         return start
 
@@ -89,9 +104,10 @@ class Forager:
         spent = _TURN_EFFORT + fresh * 2 * SWEEPS * len(shop.time)
         evaluations = 0
         only_makespan = self._makespan_share(weights, tariff) > 0.99
-        if only_makespan or (fresh and tariff.peak > 0):
+        by_due_times = self._pressure(weights) > 0.3
+        if only_makespan or (fresh and tariff.peak > 0 and not by_due_times):
             # Tabu search sees expected times and the makespan only; annealing sees to the rest.
-            exact = len(taste) == 1 and not shop.componentwise
+            exact = len(taste) == 1 and not (shop.componentwise or shop.floor)
             share = (1.0 if exact else 0.7) if only_makespan else 0.5
             rules = self._rules(only_makespan, int(effort * share), rng)
             evaluations, used = tabu_search(shop, fish, rules, self.graph, self.ledger, stream)
@@ -100,7 +116,10 @@ class Forager:
                 return Work(spent, evaluations)
         heat = tariff.unit * _HEAT * len(shop.job) ** _HEAT_GROWTH * _either_side_of_one(rng)
         rest = max(effort - spent, effort // 5)
-        cooling = Cooling(weights, tariff.rate, heat, heat * _COOLING, rest)
+        delay = (
+            weights[MAKESPAN] + by_due_times * weights[TARDINESS] * self.job_weight / 2
+        ) / shop.ticks
+        cooling = Cooling(weights, tariff.rate, delay, by_due_times, heat, heat * _COOLING, rest)
         evaluations += anneal(shop, fish, cooling, net, self.graph, self.ledger, stream)
         return Work(spent + rest, evaluations)
 
@@ -120,14 +139,20 @@ class Forager:
         shop, per_tick = self.shop, weights / self.shop.ticks
         rate = per_tick[COST] * shop.cost_rate + per_tick[ENERGY] * shop.power
         rate += per_tick[TOTAL_WORKLOAD]
-        timed = per_tick[MAKESPAN]
+        timed = per_tick[MAKESPAN] + per_tick[TARDINESS] * self.due_weight
         if shop.idle_rule == HORIZON:
             rate -= per_tick[ENERGY] * shop.idle_power
             timed += per_tick[ENERGY] * shop.idle_power.sum()
         peak, spread = timed + per_tick[MAX_WORKLOAD], per_tick[LOAD_BALANCE]
-        unit = self.typical * (np.abs(rate).mean() + (peak + spread) / len(rate)) or 1.0
+        unit = self.typical * (np.abs(rate).mean() + (peak + spread) / len(rate))
+        unit = unit + weights[CHANGES] * _CHANGES_A_MOVE or 1.0
         overhead = self.overhead * (timed / peak if peak else 0)
         return Tariff(rate, float(peak), float(spread), overhead, float(unit))
+
+    def _pressure(self, weights: Floats) -> float:
+        """How much of the weight on time is for due times, and not for the makespan."""
+        late = weights[TARDINESS] * self.due_weight
+        return float(late and late / (late + weights[MAKESPAN]))
 
     def _makespan_share(self, weights: Floats, tariff: Tariff) -> float:
         per_operation = weights[MAKESPAN] / self.shop.ticks * self.typical / len(tariff.rate)
@@ -155,3 +180,29 @@ def _overheads(shop: PackedShop, fastest: Floats) -> Floats:
         np.minimum.at(least, shop.machine, np.repeat(wait, np.diff(shop.first_option)))
         overheads += np.where(least < np.inf, least, 0)
     return overheads
+
+
+def _lost_time(floor: Floor, work: float, overheads: Floats) -> Floats:
+    """Per machine: the time until the plan's likely end that it cannot give to open work."""
+    free = np.average(floor.free, axis=1, weights=(1, 2, 1)) + overheads
+    machine = np.repeat(np.arange(len(free)), np.diff(floor.first_window))
+    end = free.mean() + work / len(free)
+    for _ in range(4):
+        down, up = np.clip(
+            floor.windows, free[machine, None], np.maximum(end, free)[machine, None]
+        ).T
+        lost: Floats = free + np.bincount(machine, up - down, len(free))
+        end = (lost.sum() + 1.1 * work) / len(free)
+    return lost - floor.begun_load
+
+
+def _slack(
+    shop: PackedShop, floor: Floor, work: Floats, remaining: Floats, rng: np.random.Generator
+) -> Floats:
+    """Per operation: its job's due time, put off for long and light jobs by a random amount."""
+    due = np.minimum(
+        floor.due, 2 * (floor.due[floor.due < np.inf].max(initial=0) + work.sum() / len(shop.power))
+    )
+    lightness = (floor.weight.mean() or 1) / (floor.weight + 1e-9 * (floor.weight.max() or 1))
+    slack: Floats = due[shop.job] + 4 * rng.random() ** 2 * remaining * lightness[shop.job]
+    return slack

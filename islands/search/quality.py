@@ -31,19 +31,44 @@ def shop_bounds(shop: PackedShop) -> Bounds:
     def most(per_option: Floats) -> Floats:
         return np.maximum.reduceat(per_option, starts)
 
-    cost, energy = time * shop.cost_rate[shop.machine], time * shop.power[shop.machine]
-    even_load = least(time).sum() / machines
+    # Work that has begun, the longest wait for a job or a machine, and the longest setup.
+    begun, wait, slow, floor = np.zeros(machines), 0.0, time, shop.floor
+    if floor:
+        begun = floor.begun_load / shop.ticks
+        ends = floor.windows[floor.windows < floor.never]
+        wait = max(floor.release.max(initial=0), floor.free.max(), ends.max(initial=0)) / shop.ticks
+        slow = time + floor.setups.max() / shop.ticks
+
+    def total(rates: Floats) -> tuple[float, float]:
+        spent = (begun * rates).sum()
+        return spent + least(time * rates[shop.machine]).sum(), 1.1 * (
+            spent + most(slow * rates[shop.machine]).sum()
+        )
+
+    even_load = (least(time).sum() + begun.sum()) / machines
     # The load of the busiest machine, when each operation is shared evenly among its options.
-    blind_load = np.bincount(shop.machine, time / np.repeat(counts, counts)).max()
-    poor_makespan = 2 * (blind_load + np.add.reduceat(most(time), job_starts).max())
+    blind_load = (
+        np.bincount(shop.machine, slow / np.repeat(counts, counts), machines) + begun
+    ).max()
+    longest_job = np.add.reduceat(least(time), job_starts).max(initial=0)
+    poor_makespan = wait + 2 * (blind_load + np.add.reduceat(most(slow), job_starts).max(initial=0))
+    late = floor.begun_tardiness / shop.ticks if floor else 0.0
+    later = (
+        (floor.weight * np.maximum(0, poor_makespan - floor.due / shop.ticks)).sum()
+        if floor
+        else 0.0
+    )
+    least_energy, most_energy = total(shop.power)
     bounds = np.array(
         [
-            (max(even_load, np.add.reduceat(least(time), job_starts).max()), poor_makespan),
+            (max(even_load, longest_job), poor_makespan),
             (0, blind_load),
-            (least(cost).sum(), 1.1 * most(cost).sum()),
-            (least(energy).sum(), 1.1 * most(energy).sum() + shop.idle_power.sum() * poor_makespan),
-            (least(time).sum(), 1.1 * most(time).sum()),
-            (even_load, 2 * max(blind_load, time.max())),
+            total(shop.cost_rate),
+            (least_energy, most_energy + shop.idle_power.sum() * poor_makespan),
+            total(np.ones(machines)),
+            (even_load, 2 * max(blind_load, slow.max(initial=0))),
+            (late, late + later),
+            (0, 1.1 * len(shop.job)),
         ]
     )[shop.objectives]
     best, poor = bounds.T

@@ -1,5 +1,7 @@
 """How far each schedule's makespan can be trusted."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from islands.kernels.arrays import Floats, PackedShop, School
@@ -10,14 +12,22 @@ from islands.kernels.simulate import ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW
 _FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 10_000_000
 
 
+class Outlook(NamedTuple):
+    """A row for each schedule."""
+
+    makespans: Floats  # With all times optimistic, P50, P90, and with all pessimistic.
+    on_time: Floats  # The chance of each job, and then of the job running on each machine.
+
+
 def draws_for(operations: int) -> int:
-    return min(_MOST_DRAWS, max(_FEWEST_DRAWS, _DRAWN_OPERATIONS // operations))
+    wanted = min(_MOST_DRAWS, max(_FEWEST_DRAWS, _DRAWN_OPERATIONS // max(1, operations)))
+    return -(-(FIRST_DRAW + wanted) // LANES) * LANES - FIRST_DRAW
 
 
-def risks(shop: PackedShop, school: School) -> Floats:
-    """For each schedule: the makespan with all times optimistic, P50, P90, and all pessimistic."""
+def outlook(shop: PackedShop, school: School) -> Outlook:
     draws = draws_for(len(shop.job))
     # One seed for all runs, so that a schedule's risk is the same wherever it is found.
-    makespans = simulate(shop, school, -(-(FIRST_DRAW + draws) // LANES), new_stream(0))
-    p50, p90 = np.percentile(makespans[:, FIRST_DRAW : FIRST_DRAW + draws], [50, 90], axis=1)
-    return np.stack([makespans[:, ALL_OPTIMISTIC], p50, p90, makespans[:, ALL_PESSIMISTIC]], 1)
+    ends, on_time = simulate(shop, school, (FIRST_DRAW + draws) // LANES, new_stream(0))
+    p50, p90 = np.percentile(ends[:, FIRST_DRAW:], [50, 90], axis=1)
+    makespans = np.stack([ends[:, ALL_OPTIMISTIC], p50, p90, ends[:, ALL_PESSIMISTIC]], axis=1)
+    return Outlook(makespans, on_time / draws)

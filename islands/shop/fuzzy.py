@@ -46,6 +46,10 @@ def exact(time: Triangle) -> Exact:
     return Decimal(str(time[0])), Decimal(str(time[1])), Decimal(str(time[2]))
 
 
+def certain(time: float) -> Exact:
+    return (Decimal(str(time)),) * 3
+
+
 def rounded(time: Exact) -> Triangle:
     return Triangle(float(time[0]), float(time[1]), float(time[2]))
 

@@ -1,10 +1,12 @@
 """Made-up remanufacturing shops, for trials and benchmarks."""
 
+from itertools import permutations
 from random import Random
 from typing import NamedTuple
 
 from islands.shop.errors import InputError, check_whole
 from islands.shop.shop import MOST_MACHINES, MOST_OPERATIONS, Job, Machine, Operation, Shop
+from islands.shop.working import Setup
 
 
 class _Stage(NamedTuple):
@@ -30,6 +32,7 @@ _ROUTE = (
     _Stage("Assemble", 1.0, 40, 0.3, 250, 0.60),
     _Stage("Test", 1.0, 25, 0.5, 500, 0.75),
 )
+_FAMILIES = ("Gearbox", "Pump", "Engine", "Axle")
 _REPAIRS = slice(3, 10)
 _MOST_OPTIONS = 5
 
@@ -69,6 +72,38 @@ def generate_shop(jobs: int, machines: int, seed: int) -> Shop:
         return Job(f"J{number}", [operation(stage, size) for stage in needed])
 
     return Shop([job(number) for number in range(1, jobs + 1)], park)
+
+
+def as_working_shop(shop: Shop, seed: int) -> Shop:
+    """Add releases in the first half of the plan, tight due dates, and setups."""
+    rng = Random(seed)
+    work = {
+        j.name: sum(min(t.likely for t in o.times.values()) for o in j.operations)
+        for j in shop.jobs
+    }
+    span = sum(work.values()) / len(shop.machines)
+    jobs = []
+    for job in shop.jobs:
+        release = round(rng.uniform(0, span / 2))
+        due = release + round(work[job.name] * rng.uniform(1, 1.5) + rng.uniform(0, span / 2))
+        weight, family = rng.choice((1, 1, 2, 4)), rng.choice(_FAMILIES)
+        jobs.append(
+            Job(job.name, job.operations, release=release, due=due, weight=weight, family=family)
+        )
+    setups = [Setup(*pair, rng.randint(5, 10)) for pair in permutations(_FAMILIES, 2)]
+    return Shop(jobs, shop.machines, setups=setups)
+
+
+def as_crisp_shop(shop: Shop) -> Shop:
+    """Keep only the likely times."""
+    routes = (
+        (
+            j.name,
+            [Operation({m: t.likely for m, t in o.times.items()}, o.label) for o in j.operations],
+        )
+        for j in shop.jobs
+    )
+    return Shop([Job(*route) for route in routes], shop.machines)
 
 
 def _home_stages(machines: int) -> list[_Stage]:

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from islands.shop.errors import InputError, check_choice
 from islands.shop.shop import Shop, has_rates
 
-OBJECTIVES = ("makespan", "load_balance", "cost", "energy", "total_workload", "max_workload")
+OBJECTIVES = (
+    "makespan",
+    "load_balance",
+    "cost",
+    "energy",
+    "total_workload",
+    "max_workload",
+    "tardiness",
+    "changes",
+)
 MAXIMA = ("rank", "componentwise")
 IDLE_RULES = ("until_last", "horizon", "between")
 
@@ -35,8 +44,12 @@ class Model:
 
 def choose_objectives(shop: Shop, wanted: Iterable[str] | None) -> tuple[str, ...]:
     """Validate the wanted objectives, or give the shop's default ones."""
+    has_dates = any(job.due is not None for job in shop.jobs)
     if wanted is None:
-        return OBJECTIVES[:4] if has_rates(shop) else ("makespan", "total_workload", "max_workload")
+        usual = (
+            OBJECTIVES[:4] if has_rates(shop) else ("makespan", "total_workload", "max_workload")
+        )
+        return usual + ("tardiness",) * has_dates
     is_list = isinstance(wanted, Iterable) and not isinstance(wanted, str)
     names = tuple(wanted) if is_list else (str(wanted),)
     if not names:
@@ -45,6 +58,14 @@ def choose_objectives(shop: Shop, wanted: Iterable[str] | None) -> tuple[str, ..
         check_choice("objectives", name, OBJECTIVES)
         if names.count(name) > 1:
             raise InputError(f"objectives: expected each once, got {name} again")
+        if name == "tardiness" and not has_dates:
+            raise InputError(
+                "objectives: tardiness needs a job with a due date, and this shop has none"
+            )
+        if name == "changes" and not shop.standing.earlier:
+            raise InputError(
+                "objectives: changes needs an earlier run to count against; give warm_start"
+            )
         if name in ("cost", "energy") and not has_rates(shop):
             raise InputError(
                 f"objectives: {name} needs machines with rates, and this shop has none; give "

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from decimal import Context, Decimal, localcontext
+from decimal import Context, localcontext
 from functools import reduce
 from statistics import pstdev
 from typing import NamedTuple
@@ -14,26 +15,14 @@ from islands.shop.fuzzy import (
     Exact,
     Triangle,
     add,
+    certain,
     componentwise_max,
-    exact,
     expected,
-    rank_max,
     rounded,
 )
 from islands.shop.model import Model
-from islands.shop.shop import Machine, Shop
-
-
-class Task(NamedTuple):
-    """An operation with its machine and its times. `operation` counts from 1 within the job."""
-
-    job: str
-    operation: int
-    machine: str
-    start: Triangle
-    end: Triangle
-    planned_start: float
-    planned_end: float
+from islands.shop.shop import Job, Machine, Shop
+from islands.shop.timeline import Log, Task, Timeline
 
 
 class Usage(NamedTuple):
@@ -54,6 +43,8 @@ class Timetable:
     tasks
         Every operation in sequence order, with ``job``, ``operation``, ``machine``, the triangles
         ``start`` and ``end``, and their expected values ``planned_start`` and ``planned_end``.
+        ``setup`` is the planned start and end of its setup, or None. When replanning, ``status``
+        may be ``"finished"``, ``"running"``, ``"changed"`` or ``"new"``.
     makespan
         The latest end.
     usage
@@ -66,15 +57,6 @@ class Timetable:
     makespan: Triangle
     usage: dict[str, Usage]
     values: dict[str, float]
-
-
-@dataclass
-class _Log:
-    """What a machine has done so far."""
-
-    first_start: Exact | None = None
-    last_end: Exact = ZERO
-    load: Decimal = Decimal(0)
 
 
 def replay(
@@ -101,23 +83,14 @@ def replay(
     Triangle(optimistic=60.0, likely=65.0, pessimistic=85.0)
     """
     model = model or Model()
-    later = rank_max if model.max == "rank" else componentwise_max
-    job_end = {job.name: ZERO for job in shop.jobs}
-    logs = {machine.name: _Log() for machine in shop.machines}
-    tasks = []
-    with localcontext(Context(prec=60)):
-        for job, number, machine, time in _steps(shop, list(sequence), list(assignment)):
-            log = logs[machine]
-            start = later(job_end[job], log.last_end)
-            job_end[job] = log.last_end = end = add(start, time)
-            log.first_start = log.first_start or start
-            log.load += expected(time)
-            planned = float(expected(start)), float(expected(end))
-            tasks.append(Task(job, number, machine, rounded(start), rounded(end), *planned))
+    with exactly():
+        line = Timeline(shop, model)
+        for job, number, machine in _open_steps(shop, list(sequence), list(assignment)):
+            line.add(job, number, machine)
 
-        makespan = reduce(later, job_end.values())
-        usage = {m.name: _usage(m, logs[m.name], makespan, model.idle) for m in shop.machines}
-        loads = [log.load for log in logs.values()]
+        makespan = reduce(line.later, line.job_end.values())
+        usage = {m.name: _usage(m, line.logs[m.name], makespan, model.idle) for m in shop.machines}
+        loads = [log.load for log in line.logs.values()]
         values = {
             "makespan": float(expected(makespan)),
             "load_balance": float(pstdev(loads)),
@@ -125,23 +98,37 @@ def replay(
             "energy": sum(use.energy for use in usage.values()),
             "total_workload": float(sum(loads)),
             "max_workload": float(max(loads)),
+            "tardiness": sum(job.weight * lateness(job, line) for job in shop.jobs),
+            "changes": float(sum(task.status == "changed" for task in line.tasks)),
         }
-    return Timetable(tuple(tasks), rounded(makespan), usage, values)
+    return Timetable(tuple(line.tasks), rounded(makespan), usage, values)
 
 
-def _usage(machine: Machine, log: _Log, makespan: Exact, idle_rule: str) -> Usage:
-    switched_on = (log.first_start or ZERO) if idle_rule == "between" else ZERO
-    switched_off = makespan if idle_rule == "horizon" else log.last_end
+def exactly() -> AbstractContextManager[Context]:
+    return localcontext(Context(prec=60))
+
+
+def lateness(job: Job, line: Timeline) -> float:
+    if job.due is None:
+        return 0.0
+    return float(expected(componentwise_max(ZERO, add(line.job_end[job.name], certain(-job.due)))))
+
+
+def _usage(machine: Machine, log: Log, makespan: Exact, idle_rule: str) -> Usage:
+    switched_on = expected((log.first_start or ZERO) if idle_rule == "between" else ZERO)
+    switched_off = expected(makespan if idle_rule == "horizon" else log.last_end)
     load = float(log.load)
-    idle = float(expected(switched_off) - expected(switched_on) - log.load)
+    idle = float(
+        switched_off - switched_on - log.load - log.down_between(switched_on, switched_off)
+    )
     energy = load * machine.power + idle * machine.idle_power
     return Usage(load, idle, load * machine.cost_rate, energy)
 
 
-def _steps(
+def _open_steps(
     shop: Shop, sequence: list[int], assignment: list[int]
-) -> Iterator[tuple[str, int, str, Exact]]:
-    """Yield job, operation number, machine and time, refusing what is no schedule of this shop."""
+) -> Iterator[tuple[Job, int, str]]:
+    """Yield job, operation number and machine, refusing what is no schedule of this shop."""
     appearances = Counter(sequence)
     for index, job in enumerate(shop.jobs):
         if appearances[index] != len(job.operations):
@@ -155,15 +142,19 @@ def _steps(
             f"got {len(sequence)} and {len(assignment)}"
         )
     names = dict(enumerate(machine.name for machine in shop.machines))
+    begun = {(entry.job, entry.operation): entry.machine for entry in shop.standing.begun}
     done = [0] * len(shop.jobs)
-    for index, machine in zip(sequence, assignment, strict=True):
-        job = shop.jobs[index]
-        times = job.operations[done[index]].times
+    for position, (index, machine) in enumerate(zip(sequence, assignment, strict=True)):
+        job, name = shop.jobs[index], names.get(machine, f"number {machine}")
         done[index] += 1
-        name = names.get(machine, f"number {machine}")
-        if name not in times:
-            raise InputError(
-                f"job {job.name}, operation {done[index]}, machine {name}: "
-                f"expected one of {', '.join(times)}"
-            )
-        yield job.name, done[index], name, exact(times[name])
+        able = job.operations[done[index] - 1].times
+        if name not in able:
+            cause = f"expected one of {', '.join(able)}"
+        elif position >= len(begun):
+            yield job, done[index], name
+            continue
+        elif begun.get((job.name, done[index])) != name:
+            cause = "expected begun work first, on the machines where it began"
+        else:
+            continue
+        raise InputError(f"job {job.name}, operation {done[index]}, machine {name}: {cause}")

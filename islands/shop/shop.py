@@ -2,10 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
+from datetime import datetime
 
+from islands.shop.calendar import Calendar
 from islands.shop.errors import InputError, as_number, check_choice, suggest
 from islands.shop.fuzzy import TimeLike, Triangle, as_triangle
+from islands.shop.working import Downtime, Setup, Standing, contradictions
 
 RATES = ("power", "idle_power", "cost_rate")
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -103,12 +107,31 @@ class Job:
         Unique in its shop.
     operations
         In order. A plain mapping of machines to times stands for an `Operation`.
+    release
+        It cannot start before this.
+    due, weight
+        Each unit of time that it ends after `due` adds `weight` to the tardiness.
+    family
+        Decides the setups before and after it.
     """
 
     name: str
     operations: tuple[Operation, ...]
+    release: float
+    due: float | None
+    weight: float
+    family: str
 
-    def __init__(self, name: str, operations: Iterable[Operation | Mapping[str, TimeLike]]) -> None:
+    def __init__(
+        self,
+        name: str,
+        operations: Iterable[Operation | Mapping[str, TimeLike]],
+        *,
+        release: float = 0,
+        due: float | None = None,
+        weight: float = 1,
+        family: str = "",
+    ) -> None:
         _check_name("job", name)
         chain: list[Operation] = []
         for step in operations:
@@ -120,6 +143,10 @@ class Job:
             raise InputError(f"job {name}: expected at least one operation")
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "operations", tuple(chain))
+        object.__setattr__(self, "release", as_number(f"job {name}, release", release))
+        object.__setattr__(self, "due", due if due is None else as_number(f"job {name}, due", due))
+        object.__setattr__(self, "weight", as_number(f"job {name}, weight", weight))
+        object.__setattr__(self, "family", str(family))
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
@@ -134,6 +161,10 @@ class Shop:
         Every machine, unused ones too. By default those that the jobs name, without rates.
     units
         By default none.
+    setups, downtime
+        Of the machines.
+    calendar
+        Lets files and reports have dates and clock times. It needs a unit of time.
 
     Examples
     --------
@@ -144,6 +175,10 @@ class Shop:
     jobs: tuple[Job, ...]
     machines: tuple[Machine, ...]
     units: Units
+    setups: tuple[Setup, ...]
+    downtime: tuple[Downtime, ...]
+    calendar: Calendar | None
+    standing: Standing  # Private: `solve` sets it when replanning.
 
     def __init__(
         self,
@@ -151,6 +186,9 @@ class Shop:
         machines: Iterable[Machine] | None = None,
         *,
         units: Units | None = None,
+        setups: Iterable[Setup] = (),
+        downtime: Iterable[Downtime] = (),
+        calendar: Calendar | None = None,
     ) -> None:
         object.__setattr__(self, "units", units or Units())
         object.__setattr__(self, "jobs", tuple(jobs))
@@ -161,7 +199,15 @@ class Shop:
         object.__setattr__(self, "machines", tuple(machines))
         _check_members(self.machines, Machine)
         check_size(len(self.operations), len(self.machines))
+        object.__setattr__(self, "setups", tuple(setups))
+        object.__setattr__(self, "downtime", tuple(downtime))
+        object.__setattr__(self, "calendar", calendar)
+        object.__setattr__(self, "standing", Standing())
         self._check_machines_exist()
+        if calendar and not (isinstance(calendar, Calendar) and self.units.time):
+            raise InputError("calendar: expected a Calendar, in a shop with a unit of time")
+        if len({(s.machine, s.before, s.after) for s in self.setups}) < len(self.setups):
+            raise InputError("setups: expected each pair of families once for a machine")
 
     @property
     def operations(self) -> list[Operation]:
@@ -176,6 +222,12 @@ class Shop:
 
     def _check_machines_exist(self) -> None:
         known = {machine.name for machine in self.machines}
+        for entries, kind in ((self.setups, Setup), (self.downtime, Downtime)):
+            for entry in entries:
+                if not isinstance(entry, kind):
+                    raise InputError(f"expected a {kind.__name__}, got {entry!r}")
+                if entry.machine or kind is Downtime:
+                    check_choice(f"machine of a {kind.__name__.lower()}", entry.machine, known)
         for job in self.jobs:
             for number, operation in enumerate(job.operations, 1):
                 if unknown := operation.times.keys() - known:
@@ -184,6 +236,24 @@ class Shop:
                         f"job {job.name}, operation {number}, machine {name}: "
                         f"expected one of the shop's machines{suggest(name, known)}"
                     )
+
+
+def at_standing(shop: Shop, standing: Standing) -> Shop:
+    """The shop, with this work begun."""
+    now = as_number("now", standing.now)
+    begun = tuple(sorted(standing.begun, key=lambda entry: entry.turn))
+    for index, cause in contradictions(shop.jobs, begun, now):
+        raise InputError(f"job {begun[index].job}, operation {begun[index].operation}: {cause}")
+    changed = copy(shop)
+    object.__setattr__(changed, "standing", Standing(now, begun, standing.earlier))
+    return changed
+
+
+def on_clock(shop: Shop, time: float, *, is_end: bool = False) -> float | datetime:
+    """A working time as users want to see it: a date and time, if the shop has a calendar."""
+    if not shop.calendar:
+        return time
+    return shop.calendar.moment(time * SECONDS[shop.units.time], is_end=is_end)
 
 
 def has_rates(shop: Shop) -> bool:

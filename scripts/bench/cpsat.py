@@ -1,4 +1,7 @@
-"""CP-SAT on the makespan, with the load bound per machine that it needs to do well."""
+"""CP-SAT on the makespan or tardiness, with the load bound per machine that it needs to do well."""
+
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -10,31 +13,67 @@ from scripts.bench.trial import Trial
 _QUARTERS = 4  # The expected value of a triangle of whole numbers is a whole number of these.
 
 
+class _Task(NamedTuple):
+    job: int
+    number: int
+    start: cp_model.IntVar
+    end: cp_model.IntVar
+    chosen: dict[str, cp_model.IntVar]  # By machine.
+
+
 class _History(cp_model.CpSolverSolutionCallback):
-    def __init__(self) -> None:
+    def __init__(self, unit: float) -> None:
         super().__init__()
         self.points: list[tuple[float, Floats]] = []
-        self.unit = 1.0
+        self.unit = unit
 
     def on_solution_callback(self) -> None:
         self.points.append((self.wall_time, np.array([[self.objective_value * self.unit]])))
 
 
-def run_cpsat(shop: Shop, seconds: float, seed: int, workers: int = 2) -> Trial:
-    times = [[{m: t.expected for m, t in o.times.items()} for o in j.operations] for j in shop.jobs]
-    quarters = [round(_QUARTERS * t) for job in times for step in job for t in step.values()]
-    unit = int(np.gcd.reduce(quarters)) / _QUARTERS
-    horizon = round(sum(max(step.values()) for job in times for step in job) / unit)
+def run_cpsat(shop: Shop, seconds: float, seed: int, objective: str = "makespan") -> Trial:
+    """Building the model is off the clock."""
+    unit = _common_unit(shop)
+    model, tasks = _model(shop, unit, objective)
+    solver, history = cp_model.CpSolver(), _History(unit)
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 2
+    solver.parameters.random_seed = seed
+    status = solver.solve(model, history)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Trial(np.zeros((0, 1)), [])
+
+    index = {machine.name: k for k, machine in enumerate(shop.machines)}
+    tasks.sort(key=lambda task: (solver.value(task.start), solver.value(task.end), task.number))
+    machines = [next(index[m] for m, on in t.chosen.items() if solver.value(on)) for t in tasks]
+    true = replay(shop, [task.job for task in tasks], machines).values[objective]
+    # The replay starts everything as early as it can, which CP-SAT's schedule need not do.
+    assert solver.best_objective_bound * unit <= true <= solver.objective_value * unit
+    return Trial(np.array([[true]]), history.points, proved=status == cp_model.OPTIMAL)
+
+
+def _common_unit(shop: Shop) -> float:
+    times = [time.expected for step in shop.operations for time in step.times.values()]
+    times += [setup.time.expected for setup in shop.setups]
+    times += [moment or 0 for job in shop.jobs for moment in (job.release, job.due)]
+    return int(np.gcd.reduce([round(_QUARTERS * time) for time in times])) / _QUARTERS
+
+
+def _model(shop: Shop, unit: float, objective: str) -> tuple[cp_model.CpModel, list[_Task]]:
+    setups = {(s.before, s.after): round(s.time.expected / unit) for s in shop.setups}
+    work = sum(max(time.expected for time in step.times.values()) for step in shop.operations)
+    horizon = round((work + max(job.release for job in shop.jobs)) / unit)
+    horizon += len(shop.operations) * max(setups.values(), default=0)
 
     model = cp_model.CpModel()
     makespan = model.new_int_var(0, horizon, "")
     intervals = {machine.name: [] for machine in shop.machines}
     loads = {machine.name: [] for machine in shop.machines}
-    tasks = []
-    for job, steps in enumerate(times):
-        ready = 0
-        for number, step in enumerate(steps):
-            lengths = {machine: round(time / unit) for machine, time in step.items()}
+    tasks, tardiness = [], []
+    for j, job in enumerate(shop.jobs):
+        ready = round(job.release / unit)
+        for number, step in enumerate(job.operations):
+            lengths = {m: round(time.expected / unit) for m, time in step.times.items()}
             start, end = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
             domain = cp_model.Domain.from_values(sorted(set(lengths.values())))
             length = model.new_int_var_from_domain(domain, "")
@@ -50,25 +89,34 @@ def run_cpsat(shop: Shop, seconds: float, seed: int, workers: int = 2) -> Trial:
                 loads[machine].append(fixed * on)
             model.add(start >= ready)
             ready = end
-            tasks.append((start, end, number, job, chosen))
+            tasks.append(_Task(j, number, start, end, chosen))
         model.add(makespan >= ready)
+        if objective == "tardiness":
+            late = model.new_int_var(0, horizon, "")
+            model.add(late >= ready - round(job.due / unit))
+            tardiness.append(round(job.weight) * late)
     for machine in intervals:
         model.add_no_overlap(intervals[machine])
         model.add(makespan >= sum(loads[machine]))
-    model.minimize(makespan)
+    if setups:
+        _keep_apart(model, tasks, [job.family for job in shop.jobs], setups)
+    model.minimize(sum(tardiness) if objective == "tardiness" else makespan)
+    return model, tasks
 
-    solver, history = cp_model.CpSolver(), _History()
-    history.unit = unit
-    solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers = workers
-    solver.parameters.random_seed = seed
-    if solver.solve(model, history) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Trial(np.zeros((0, 1)), [])
 
-    index = {machine.name: k for k, machine in enumerate(shop.machines)}
-    tasks.sort(key=lambda task: (solver.value(task[0]), solver.value(task[1]), task[2]))
-    machines = [next(index[m] for m, on in task[4].items() if solver.value(on)) for task in tasks]
-    true = replay(shop, [task[3] for task in tasks], machines).values["makespan"]
-    # The replay starts everything as early as it can, which CP-SAT's schedule need not do.
-    assert solver.best_objective_bound * unit <= true <= solver.objective_value * unit
-    return Trial(np.array([[true]]), history.points)
+def _keep_apart(
+    model: cp_model.CpModel, tasks: list[_Task], families: list[str], setups: dict
+) -> None:
+    """A setup between any two on a machine, neighbours or not.
+
+    That is exact where no setup is longer than two others, as in generated shops, and it takes
+    far fewer variables than a circuit for each machine.
+    """
+    for one, other in combinations(tasks, 2):
+        pair = families[one.job], families[other.job]
+        if pair in setups and (shared := sorted(one.chosen.keys() & other.chosen.keys())):
+            leads, follows = model.new_bool_var(""), model.new_bool_var("")
+            model.add(other.start >= one.end + setups[pair]).only_enforce_if(leads)
+            model.add(one.start >= other.end + setups[pair[::-1]]).only_enforce_if(follows)
+            for machine in shared:
+                model.add_bool_or(~one.chosen[machine], ~other.chosen[machine], leads, follows)

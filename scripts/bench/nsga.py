@@ -13,11 +13,12 @@ from pymoo.core.termination import NoTermination
 from pymoo.util.ref_dirs import get_reference_directions
 
 from islands import Shop
-from islands.kernels.arrays import PackedShop, School, fish_at, new_school, pack_shop, take
+from islands.kernels.arrays import PackedShop, School, fish_at, new_school, take
 from islands.kernels.chance import Stream, new_stream
 from islands.kernels.decode import evaluate_school, new_ledger
 from islands.kernels.dispatch import dispatch
 from islands.kernels.operators import cross, first_population, mutate
+from islands.kernels.packing import pack_shop
 from islands.kernels.pareto import non_dominated
 from islands.search.forage import work_remaining
 from islands.search.settings import Settings
@@ -78,7 +79,9 @@ def _greedy_population(shop: PackedShop, seed: int) -> np.ndarray:
         noise = rng.uniform(1, 1 + row / _POPULATION, len(shop.time))
         charge = shop.time * rates[row % 3][shop.machine] * noise
         school.choices[row] = np.lexsort((charge, operation))[shop.first_option[:-1]]
-        dispatch(shop, fish_at(school, row), work_remaining(shop, shop.time[school.choices[row]]))
+        dispatch(
+            shop, fish_at(school, row), work_remaining(shop, shop.time[school.choices[row]]), 0.0
+        )
     return np.hstack(school[:2])
 
 

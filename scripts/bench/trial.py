@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islands import Shop, Stop, replay
-from islands.kernels.arrays import Floats, PackedShop, School, assignment_of, fish_at, pack_shop
+from islands.kernels.arrays import Floats, PackedShop, School, assignment_of, fish_at
+from islands.kernels.packing import pack_shop
 from islands.runtime.threads import on_threads
 from islands.search.loop import Progress, generations
 from islands.search.settings import Settings
@@ -18,6 +19,7 @@ class Trial(NamedTuple):
     front: Floats  # No rows if the solver found no schedule.
     history: list[tuple[float, Floats]]  # The front at some of the seconds on the way.
     evaluations: int = 0
+    proved: bool = False  # To be optimal.
 
 
 def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -> Trial:

@@ -6,7 +6,8 @@ from scipy import sparse
 from scipy.optimize import OptimizeResult, linprog
 
 from islands import Model, Shop
-from islands.kernels.arrays import Floats, pack_shop
+from islands.kernels.arrays import Floats
+from islands.kernels.packing import pack_shop
 
 
 def hypervolume_share(front: Floats, reference: Floats) -> float:

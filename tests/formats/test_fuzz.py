@@ -1,6 +1,7 @@
 """Whatever goes into the reader, only a shop or a clear error comes out."""
 
 from pathlib import Path
+from tempfile import mkdtemp
 
 import pytest
 from hypothesis import given, settings
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 
 from islands import InputError, Shop, read_shop
 from islands.formats.write import write_shop
-from tests.helpers import shops
+from tests.helpers import shops, working_shops
 
 PLANNER = Path(__file__).parents[1] / "data/planner"
 SAMPLES = [
@@ -66,9 +67,36 @@ def test_any_tables(start, header, body, other_header, other_body):
     assert_shop_or_error({"a": [start + header, *body], "machines": [other_header, *other_body]})
 
 
+@settings(max_examples=400)
+@given(
+    st.sampled_from(
+        [
+            "job release due weight family",
+            "machine from to time",
+            "machine start end",
+            "day start end",
+        ]
+    ),
+    st.lists(
+        st.lists(
+            cells
+            | st.sampled_from(["A", "M1", "Mon-Fri", "8:00", "3/4/26", "13.1.2026 9:00", "1 Mar"]),
+            min_size=5,
+            max_size=5,
+        ),
+        max_size=3,
+    ),
+    st.sampled_from([[], [["start date"], ["2026-01-05"]]]),
+)
+def test_any_working_tables(header, body, calendar):
+    operations = [["job", "op", "machine", "time (h)"], ["A", 1, "M1", 2]]
+    assert_shop_or_error({"a": operations, "b": [header.split(), *body], "c": calendar})
+
+
 @pytest.mark.parametrize("name", ["tables", "shop.json", "shop.xlsx"])
 @settings(max_examples=40)
-@given(shops())
+@given(shops() | working_shops().filter(lambda shop: not shop.standing.earlier))
 def test_round_trip(tmp_path, name, shop):
-    write_shop(shop, tmp_path / name)
-    assert read_shop(tmp_path / name) == shop
+    path = Path(mkdtemp(dir=tmp_path), name)
+    write_shop(shop, path)
+    assert read_shop(path) == shop

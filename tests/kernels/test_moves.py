@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from islands.kernels.arrays import fish_at, new_school, pack_shop
+from islands.kernels.arrays import fish_at, new_school
 from islands.kernels.chance import new_stream
 from islands.kernels.decode import new_ledger
 from islands.kernels.graph import (
@@ -22,8 +22,9 @@ from islands.kernels.graph import (
 )
 from islands.kernels.moves import begin_slide, best_place, can_slide, slide_on
 from islands.kernels.operators import first_population
+from islands.kernels.packing import pack_shop
 from islands.shop.model import OBJECTIVES
-from tests.helpers import models, replay_row, shops
+from tests.helpers import TIMES, models, replay_row, shops, working_shops
 
 
 def every_move(packed, graph):
@@ -32,7 +33,7 @@ def every_move(packed, graph):
         current = graph.choices[operation]
         for option in range(*packed.first_option[operation : operation + 2]):
             if option != current:
-                estimate, behind = best_place(packed, graph, operation, option)
+                estimate, behind = best_place(packed, graph, operation, option, 0.0)
                 if estimate < math.inf:
                     yield operation, option, behind, estimate, []
         for forwards in (True, False):
@@ -43,9 +44,12 @@ def every_move(packed, graph):
                 yield operation, current, slide.behind, slide.estimate, passed
 
 
-@given(shops(), models, st.randoms(use_true_random=False))
+@settings(max_examples=200)
+@given(shops() | working_shops(TIMES["tied"]), models, st.randoms(use_true_random=False))
 def test_moves_keep_the_graph_true_and_stay_within_their_estimates(shop, model, rng):
-    packed = pack_shop(shop, model, OBJECTIVES)
+    objectives = OBJECTIVES[: rng.choice([6, 7, 8])]
+    packed = pack_shop(shop, model, objectives)
+    assume(len(packed.job))
     school, ledger = new_school(packed, 1), new_ledger(packed)
     first_population(packed, school, new_stream(1))
     fish, graph, rebuilt = fish_at(school, 0), new_graph(packed), new_graph(packed)
@@ -71,8 +75,12 @@ def test_moves_keep_the_graph_true_and_stay_within_their_estimates(shop, model, 
             assert np.array_equal(getattr(graph, field), getattr(rebuilt, field)), field
         appraise(packed, graph, fish, ledger)
         true = replay_row(shop, packed, school, 0, model).values
-        np.testing.assert_allclose(ledger.totals, list(true.values()), rtol=1e-13)
+        np.testing.assert_allclose(
+            ledger.totals[packed.objectives], [true[o] for o in objectives], 1e-13
+        )
 
+        if packed.floor:  # There an estimate cannot see pauses move, or setups left behind.
+            continue
         through = max(start_of(graph, o) + graph.tail[o] for o in (operation, *passed))
         assert through <= estimate
         assert longest_path(graph) <= max(before, estimate)

@@ -4,9 +4,10 @@ import numba
 import numpy as np
 
 from islands import Job, Machine, Model, Shop
-from islands.kernels.arrays import School, fish_at, new_school, pack_shop
+from islands.kernels.arrays import School, fish_at, new_school
 from islands.kernels.chance import new_stream
 from islands.kernels.operators import cross, diversity, first_population, mutate
+from islands.kernels.packing import pack_shop
 
 
 def populated(shop, size):

@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given
 
 from islands import Job, Machine, Model, Shop
-from islands.kernels.arrays import fish_at, new_school, pack_shop
+from islands.kernels.arrays import fish_at, new_school
 from islands.kernels.chance import new_stream
 from islands.kernels.dispatch import dispatch
 from islands.kernels.operators import first_population
+from islands.kernels.packing import pack_shop
 from islands.kernels.pricing import Tariff, price_machines
 from tests.helpers import replay_row, shops
 
@@ -34,7 +35,7 @@ def test_no_machine_idles_while_a_job_waits_for_it(shop):
     packed = pack_shop(shop, Model(), ["makespan"])
     school = new_school(packed, 1)
     first_population(packed, school, new_stream(1))
-    dispatch(packed, fish_at(school, 0), np.random.default_rng(1).random(len(packed.job)))
+    dispatch(packed, fish_at(school, 0), np.random.default_rng(1).random(len(packed.job)), 0.0)
     ready, free, last_idle = {}, {}, {}
     for task in replay_row(shop, packed, school, 0).tasks:
         if task.planned_start > free.get(task.machine, 0):

@@ -1,9 +1,10 @@
 import numpy as np
 
 from islands import Job, Model, Shop
-from islands.kernels.arrays import new_school, pack_shop
+from islands.kernels.arrays import new_school
 from islands.kernels.chance import new_stream
 from islands.kernels.decode import evaluate_school, new_ledger
+from islands.kernels.packing import pack_shop
 from islands.kernels.swarm import Habits, new_pond, swim
 from islands.kernels.tally import new_tally
 

@@ -1,12 +1,14 @@
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from islands import Job, Machine, Model, Shop, Stop, Units, solve
+from islands import Downtime, Job, Machine, Model, Shop, Stop, Units, read_shop, solve
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH")
+WEEK = Path(__file__).parents[2] / "docs/week"
 HOSTILE = ["</script><img src=x onerror=alert(1)>", "=1+1", "变速箱 é", '<!--"$data"']
 
 
@@ -80,4 +82,40 @@ def test_names_stay_text(opened, tmp_path):
     for name in HOSTILE:
         expect(page.locator("#gantt")).to_contain_text(name)
     expect(page.locator("img")).to_have_count(0)
+    assert_downloads(page, result, result.recommended, tmp_path)
+
+
+@pytest.mark.parametrize("model", [Model(), Model("componentwise", "between")])
+def test_a_replanned_week(opened, tmp_path, model):
+    shop = read_shop(WEEK)
+    first = solve(shop, Stop(2), model=model)
+    done = [
+        [
+            t.job,
+            t.operation,
+            t.machine,
+            t.planned_start,
+            t.planned_end if t.planned_end < 200 else "",
+        ]
+        for t in first.timetable().tasks
+        if t.planned_start < 200
+    ]
+    progress = [["job", "operation", "machine", "start", "end"], *done]
+    broken = Shop(
+        shop.jobs,
+        shop.machines,
+        units=shop.units,
+        setups=shop.setups,
+        calendar=shop.calendar,
+        downtime=[*shop.downtime, Downtime("Lathe 1", 200, 900)],
+    )
+    result = solve(broken, Stop(2), model=model, progress=progress, now=200, warm_start=first)
+    page, timetable = opened(result), result.timetable()
+    assert timetable.values["changes"] > 0
+    expect(page.locator("#gantt .changed")).to_have_count(int(timetable.values["changes"]))
+    expect(page.locator("#due tbody tr")).to_have_count(len(shop.jobs))
+    ends = {task.job: task.planned_end for task in timetable.tasks}
+    expect(page.locator("#due tr.late")).to_have_count(sum(ends[j.name] > j.due for j in shop.jobs))
+    idle = float(page.locator("#machines tfoot th").nth(2).inner_text().replace(",", ""))
+    assert idle == pytest.approx(sum(use.idle for use in timetable.usage.values()), rel=1e-4)
     assert_downloads(page, result, result.recommended, tmp_path)

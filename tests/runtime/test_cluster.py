@@ -77,10 +77,10 @@ class Cluster:
         self.started.append(process)
         return process
 
-    def start_node(self, node, **variables):
+    def start_node(self, node, first=""):
         command = COMPOSE["services"][node.rstrip("12")]["command"]
         command = command.replace("head:", f"{ADDRESSES['head']}:")
-        process = self.start(node, f"{command} --node-ip-address={ADDRESSES[node]}", **variables)
+        process = self.start(node, f"{first}{command} --node-ip-address={ADDRESSES[node]}")
         assert any("Ray runtime started" in line for line in process.stdout)
 
     def run(self, command, **variables):
@@ -162,20 +162,21 @@ def test_islands_spread_and_survive_the_loss_of_a_node(cluster, paper):
 
 
 @needs_namespaces
-def test_a_node_with_another_build(cluster):
+@pytest.mark.parametrize(
+    ("version_file", "message"),
+    [
+        ('__version__ = "0.0.1"', "has islands 0.0.1"),
+        ("raise ModuleNotFoundError", "has no usable islands package"),
+    ],
+)
+def test_a_node_with_another_build_or_none(cluster, tmp_path, version_file, message):
     cluster.kill("worker2")
-    # The node hides the installed package, behind a copy that says it is another version.
-    package, other = Path(islands.__file__).parent, cluster.folder / "other"
-    shutil.copytree(package, other, ignore=shutil.ignore_patterns("__pycache__"))
-    (other / "_version.py").write_text('__version__ = "0.0.1"')
-    start = cluster.start
-    cluster.start = lambda node, command, **v: start(
-        node, f"mount --bind {other} {package} && {command}" if node == "worker2" else command, **v
-    )
-    cluster.start_node("worker2")
-    output, status = cluster.run(f"islands solve {JOIN} out=out/other")
+    other, ours = tmp_path / "_version.py", Path(islands.__file__).with_name("_version.py")
+    other.write_text(version_file)
+    cluster.start_node("worker2", f"mount --bind {other} {ours} && ")  # Seen by this node alone.
+    output, status = cluster.run(f"islands solve {JOIN} out=out/{tmp_path.name}")
     assert status == 1
-    assert f"node {ADDRESSES['worker2']} has islands 0.0.1" in output
+    assert f"node {ADDRESSES['worker2']} {message}" in output
 
 
 def test_an_address_where_nothing_listens(command):

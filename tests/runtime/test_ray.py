@@ -8,6 +8,7 @@ import ray
 
 from islands import Scale, Stop, solve
 from islands.search.settings import SEARCHES
+from islands.shop.generate import as_working_shop, generate_shop
 
 
 @pytest.mark.usefixtures("running_ray")
@@ -18,6 +19,12 @@ class TestOnARunningRay:
         on_ray = solve(paper, Stop(8), runtime="ray", **options)
         assert on_ray.solutions == solve(paper, Stop(8), **options).solutions
         assert ray.is_initialized()
+
+    def test_a_working_shop_and_a_warm_start_too(self):
+        shop = as_working_shop(generate_shop(4, 3, 1), 1)
+        options = {"scale": Scale(2, 4), "now": 30, "warm_start": solve(shop, Stop(1))}
+        on_ray = solve(shop, Stop(3), runtime="ray", **options)
+        assert on_ray.solutions == solve(shop, Stop(3), **options).solutions
 
     def test_ray_listens_on_loopback_and_will_not_ask_who_hosts_it(self):
         children = psutil.Process().children(recursive=True)

@@ -15,7 +15,7 @@ def loaded():
     kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
     return {(k.__name__, len(k.signatures)) for k in kernels if k.signatures}
 
-warm_up(Settings(("cost",), search=named_search(sys.argv[1])))
+warm_up(Settings(("cost",), search=named_search(sys.argv[1])), False)
 before = loaded()
 for objectives, rule in ((None, "rank"), (["makespan"], "componentwise")):
     shop, stop, model = islands.paper_shop(), islands.Stop(5), islands.Model(rule)

@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given
 
 from islands import Model, Scale
-from islands.kernels.arrays import new_school, pack_shop
+from islands.kernels.arrays import new_school
 from islands.kernels.chance import new_stream
 from islands.kernels.decode import evaluate_school, new_ledger
 from islands.kernels.operators import first_population
+from islands.kernels.packing import pack_shop
 from islands.kernels.tally import new_tally
 from islands.search.archive import Archive
 from islands.search.island import Catch
@@ -14,7 +15,7 @@ from islands.search.paper import SwarmIsland
 from islands.search.quality import Bounds, hypervolume, shop_bounds
 from islands.search.settings import Settings, named_search
 from islands.shop.model import OBJECTIVES
-from tests.helpers import models, shops
+from tests.helpers import models, shops, working_shops
 
 
 @pytest.fixture
@@ -59,7 +60,7 @@ def test_visual_is_50_on_the_papers_shop(packed):
     assert SwarmIsland(packed, settings, 0).habits.visual == 50
 
 
-@given(shops(), models)
+@given(shops() | working_shops(), models)
 def test_no_schedule_beats_the_shops_bounds(shop, model):
     packed = pack_shop(shop, model, OBJECTIVES)
     school = new_school(packed, 20)

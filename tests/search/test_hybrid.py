@@ -11,8 +11,9 @@ from islands.kernels.pareto import non_dominated
 from islands.runtime.places import Runtime
 from islands.search.settings import HybridSearch, Settings
 from islands.shop.generate import generate_shop
-from islands.shop.model import OBJECTIVES
-from tests.helpers import TIMES, assert_replays, models, shops
+from tests.helpers import CLASSIC, TIMES, assert_replays, models, shops, working_shops
+
+TINY = {"most_jobs": 3, "most_steps": 2, "most_machines": 2}
 
 
 def enumerated_front(shop, model, objectives):
@@ -31,15 +32,26 @@ def enumerated_front(shop, model, objectives):
 
 @settings(max_examples=40)
 @given(
-    shops(TIMES["whole"] | TIMES["tied"], most_jobs=3, most_steps=2, most_machines=2),
+    shops(TIMES["whole"] | TIMES["tied"], **TINY),
     models,
-    st.lists(st.sampled_from(OBJECTIVES), min_size=1, max_size=4, unique=True),
+    st.lists(st.sampled_from(CLASSIC), min_size=1, max_size=4, unique=True),
 )
 def test_the_front_of_a_tiny_shop_is_complete(shop, model, objectives):
     result = solve(shop, Stop(8), objectives=objectives, model=model)
     found = [list(solution.values.values()) for solution in result.solutions]
     true = enumerated_front(shop, model, objectives)
     assert sorted(np.round(found, 6).tolist()) == sorted(np.round(true, 6).tolist())
+
+
+@settings(max_examples=40)
+@given(
+    working_shops(**TINY).filter(lambda shop: not shop.standing.begun),
+    models,
+    st.sampled_from([*CLASSIC, "tardiness"]),
+)
+def test_the_optimum_of_a_tiny_working_shop(shop, model, objective):
+    found = solve(shop, Stop(8), objectives=[objective], model=model).values
+    assert found == pytest.approx(enumerated_front(shop, model, [objective]))
 
 
 @pytest.mark.parametrize(
@@ -69,9 +81,7 @@ def test_other_rules_are_optimised_and_not_just_reported(objective, rules):
 @pytest.mark.parametrize("elites", [0, 8])
 def test_no_best_value_ever_worsens(paper, elites):
     bests = []
-    small = Settings(
-        OBJECTIVES, search=HybridSearch(elites=elites), scale=Scale(2, 2), archive_size=6
-    )
+    small = Settings(CLASSIC, search=HybridSearch(elites=elites), scale=Scale(2, 2), archive_size=6)
     result = run(
         paper, small, Stop(25), Runtime(), Hooks([lambda progress, _: bests.append(progress.best)])
     )

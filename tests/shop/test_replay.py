@@ -19,6 +19,8 @@ def test_every_objective():
         "energy": 90 + 2 * 1 + 4 * 10,
         "total_workload": 7,
         "max_workload": 5,
+        "tardiness": 0,
+        "changes": 0,
     }
 
 

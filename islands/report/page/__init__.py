@@ -14,18 +14,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.formats.writing import replacing
-from islands.kernels.arrays import pack_shop
+from islands.kernels.floor import Floor
+from islands.kernels.packing import open_jobs, open_steps, pack_shop
 from islands.report.advice import risk_of, trade_off, why_recommended
 from islands.report.canvas import JOB_COLOURS
 from islands.report.overview import size_of
 from islands.report.words import unit_of
 from islands.search.risk import draws_for
+from islands.shop.shop import SECONDS
 
 if TYPE_CHECKING:
     from islands._result import Result
 
 _HERE = Path(__file__).parent
-_SCRIPTS = ("draw.js", "replay.js", "front.js", "gantt.js", "details.js", "main.js")
+_SCRIPTS = ("draw.js", "replay.js", "schedule.js", "front.js", "gantt.js", "details.js", "main.js")
 
 
 def write_page(result: Result, path: Path) -> None:
@@ -57,8 +59,16 @@ def _data(result: Result) -> dict[str, Any]:
         "history": result.history,
         "draws": draws_for(len(packed.job)),
         "colours": JOB_COLOURS,
-        "jobs": [job.name for job in shop.jobs],
-        "labels": [operation.label for operation in shop.operations],
+        "jobs": [{"name": job.name, "due": job.due} for job in shop.jobs],
+        "openJobs": open_jobs(shop),
+        "labels": [job.operations[number - 1].label for job, number in open_steps(shop)],
+        "isLabelled": any(operation.label for operation in shop.operations),
+        "isReplanned": bool(shop.standing.earlier),
+        "now": shop.standing.now,
+        "begun": _begun(result),
+        "floor": packed.floor and _floor(packed.floor),
+        "calendar": shop.calendar
+        and shop.calendar._table() | {"unitSeconds": SECONDS[shop.units.time]},
         "machines": [asdict(machine) for machine in shop.machines],
         "ticks": packed.ticks,
         "arrays": {
@@ -74,6 +84,9 @@ def _data(result: Result) -> dict[str, Any]:
                 "risk": solution.risk._asdict(),
                 "riskText": risk_of(solution, shop.units.time),
                 "tradeOff": trade_off(solution, recommended),
+                "onTime": _packed(
+                    np.rint(100 * np.array([*solution.on_time.values()])).astype(int)
+                ),
                 "sequence": _packed(solution.sequence),
                 "assignment": _packed(solution.assignment),
             }
@@ -82,8 +95,44 @@ def _data(result: Result) -> dict[str, Any]:
     }
 
 
+def _begun(result: Result) -> list[dict[str, Any]]:
+    shop = result.shop
+    jobs = {job.name: j for j, job in enumerate(shop.jobs)}
+    machines = {machine.name: k for k, machine in enumerate(shop.machines)}
+    return [
+        {
+            "job": jobs[task.job],
+            "machine": machines[task.machine],
+            "number": task.operation,
+            "label": shop.jobs[jobs[task.job]].operations[task.operation - 1].label,
+            "start": task.start,
+            "end": task.end,
+            "plannedStart": task.planned_start,
+            "plannedEnd": task.planned_end,
+            "status": task.status,
+        }
+        for task in (
+            result.timetable().tasks[: len(shop.standing.begun)] if shop.standing.begun else ()
+        )
+    ]
+
+
+def _floor(floor: Floor) -> dict[str, Any]:
+    names = (
+        "release family setup_table free last_family begun_load begun_end begun_makespan "
+        "earlier_machine earlier_before"
+    )
+    return {name: getattr(floor, name).tolist() for name in names.split()} | {
+        "setups": floor.setups[..., :3].tolist(),
+        "windows": [part.tolist() for part in np.split(floor.windows, floor.first_window[1:-1])],
+        "begun_start": [start if start < np.inf else None for start in floor.begun_start.tolist()],
+    }
+
+
 def _packed(array: NDArray[Any]) -> list[str]:
     """The name of a JavaScript typed array, and its bytes: deflated, then in base 64."""
-    narrow = array if array.dtype.kind == "f" else array.astype(np.min_scalar_type(array.max()))
+    narrow = (
+        array if array.dtype.kind == "f" else array.astype(np.min_scalar_type(array.max(initial=0)))
+    )
     data = zlib.compress(narrow.astype(narrow.dtype.newbyteorder("<")).tobytes(), 1)
     return [f"{narrow.dtype.name.capitalize()}Array", base64.b64encode(data).decode()]

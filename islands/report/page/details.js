@@ -41,3 +41,22 @@ function drawFigures(data, solution) {
     html("div", { class: "quiet" }, objectiveName(data, name),
       html("b", { style: "color:var(--ink)" }, figure(solution.values[name]))));
 }
+
+// Jobs with a due time, the latest and least safe first.
+async function drawDueDates(data, solution, { tasks }) {
+  const ends = new Map(tasks.map((task) => [task.job, task.plannedEnd]));
+  const percent = await unpack(solution.onTime);
+  const rows = data.jobs
+    .map((job, j) => ({ ...job, end: ends.get(j) }))
+    .filter((job) => job.due !== null)
+    .map((job, i) => ({ ...job, late: job.end - job.due, chance: percent[i] }))
+    .sort((a, b) => Math.max(0, b.late) - Math.max(0, a.late) || a.chance - b.chance);
+  const names = ["job", "due", "planned end", withUnit("late by", data.units.makespan), "chance of being on time"];
+  return [
+    html("thead", {}, html("tr", {}, names.map((name) => html("th", {}, name)))),
+    html("tbody", {}, rows.map((job) => html("tr", { class: job.late > 0 ? "late" : "" },
+      [job.name, shownTime(data, job.due, true), shownTime(data, job.end, true), job.late > 0 ? figure(job.late) : ""]
+        .map((text) => html("td", {}, text)),
+      html("td", { class: "share", style: `--share:${job.chance}%` }, `${job.chance}%`)))),
+  ];
+}

@@ -27,23 +27,32 @@ function drawGantt(data, { tasks, makespan }, zoom) {
     width: Math.max(0.6, x(task.plannedEnd) - x(task.plannedStart) - (detailed ? 1 : 0.3)),
     height: 2 * half,
     fill: colour(task),
+    class: task.status,
   }));
+  const band = (from, to, y, height, kind) =>
+    svg("rect", { class: kind, x: x(from), width: Math.max(0, x(Math.min(to, last)) - x(from)), y, height });
+  const setups = tasks.filter((task) => task.setup).map((task) => band(...task.setup, middle(task) - 2, 4, "setup"));
+  const downtime = (data.floor?.windows ?? []).flatMap((windows, k) => windows.map(([from, to]) =>
+    band(from / data.ticks, to / data.ticks, k * rowHeight + 1, rowHeight - 2, "downtime")));
+  const hatch = svg("pattern", { id: "hatch", width: 6, height: 6, patternUnits: "userSpaceOnUse" },
+    svg("path", { d: "M0 6L6 0", stroke: "#555" }));
   const labels = tasks.flatMap((task) => {
-    const [job, room] = [data.jobs[task.job], x(task.plannedEnd) - x(task.plannedStart)];
+    const [job, room] = [data.jobs[task.job].name, x(task.plannedEnd) - x(task.plannedStart)];
     const texts = [`${job} · ${task.label || task.number}`, `${job}·${task.number}`, job];
     const text = texts.find((candidate) => textWidth(candidate) < room);
     return text ? label(x(task.plannedStart) + room / 2, middle(task) + 4, text) : [];
   });
   const focus = svg("g");
   const picture = svg("svg", { style: `width:${width}px;height:${bottom + 20}px` },
-    x.ticks(12 * zoom).flatMap((time) => [
+    x.ticks((data.calendar ? 9 : 12) * zoom).flatMap((time) => [
       svg("path", { class: "grid", d: `M${x(time)} 0V${bottom}` }),
-      label(x(time), bottom + 14, figure(time), "middle", { class: "tick" }),
+      label(x(time), bottom + 14, shownTime(data, time), time ? "middle" : "start", { class: "tick" }),
     ]),
     svg("rect", { x: x(makespan[0]), width: x(makespan[2]) - x(makespan[0]), height: bottom, opacity: 0.05 }),
     svg("path", { d: `M${x(expected(makespan))} 0V${bottom}`, stroke: "#222", "stroke-dasharray": "4 3" }),
     detailed ? tasks.flatMap((task) => triangles(task)) : [],
-    bars, labels, focus);
+    hatch, setups, bars, downtime, labels, focus,
+    data.now ? svg("path", { d: `M${x(data.now)} 0V${bottom}`, stroke: "#222", "stroke-width": 1.5 }) : []);
 
   picture.addEventListener("mouseover", ({ target }) => {
     const task = tasks[target.dataset.task];
@@ -55,7 +64,12 @@ function drawGantt(data, { tasks, makespan }, zoom) {
   byId("key").textContent =
     `${withUnit("Bars are planned times", data.units.makespan)}. ` +
     (detailed ? "Triangles show" : "Point at a bar for triangles that show") +
-    " the uncertain start (below) and end (above). The grey band is the makespan's triangle.";
+    " the uncertain start (below) and end (above). The grey band is the makespan's triangle." +
+    (setups.length ? " Thin dark bars are setups." : "") +
+    (downtime.length ? " Work pauses where a machine is hatched." : "") +
+    (data.now ? " The solid line is now, and finished work is pale." : "") +
+    (data.isReplanned ? " Outlined bars moved; those with a dashed outline are new." : "") +
+    (data.calendar ? " Time outside shifts is left out." : "");
 }
 
 function textWidth(text) {
@@ -63,11 +77,12 @@ function textWidth(text) {
 }
 
 function describeTask(data, task) {
-  const time = (planned, triangle) => `${figure(planned)} (${triangle.map(figure).join(" / ")})`;
+  const time = (planned, triangle, isEnd) =>
+    `${shownTime(data, planned, isEnd)} (${triangle.map((t) => shownTime(data, t, isEnd)).join(" / ")})`;
   return [
-    `${data.jobs[task.job]}, operation ${task.number} ${task.label}`,
+    `${data.jobs[task.job].name}, operation ${task.number} ${task.label} ${task.status}`,
     `on ${data.machines[task.machine].name}`,
     `start ${time(task.plannedStart, task.start)}`,
-    `end ${time(task.plannedEnd, task.end)}`,
+    `end ${time(task.plannedEnd, task.end, true)}`,
   ].join("\n");
 }

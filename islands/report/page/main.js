@@ -19,6 +19,7 @@ function redrawGantt() {
 async function choose(id) {
   const solution = (chosen = data.solutions.find((candidate) => candidate.id === id));
   const replayed = await replay(data, shop, solution);
+  const dueDates = await drawDueDates(data, solution, replayed);
   if (solution !== chosen) return; // A later click has overtaken this one.
   timetable = replayed;
   for (const mark of highlight("selected", id)) {
@@ -33,6 +34,7 @@ async function choose(id) {
     isRecommended ? "" : `Against the recommended schedule, it ${solution.tradeOff}.`;
   byId("figures").replaceChildren(...drawFigures(data, solution));
   byId("machines").replaceChildren(...drawMachines(data, timetable));
+  byId("due").replaceChildren(...dueDates);
   byId("risk").replaceChildren(drawRisk(solution, timetable));
   byId("risk-text").textContent = `${solution.riskText} From ${figure(data.draws)} draws.`;
   redrawGantt();
@@ -47,6 +49,7 @@ function download() {
 const { run } = data;
 byId("summary").textContent = `${data.size}. Search: ${run.search}, seed ${run.seed}, ` +
   `${figure(run.generations)} generations in ${run.search_seconds.toFixed(1)} s.`;
+byId("dates").hidden = data.jobs.every((job) => job.due === null);
 byId("why").textContent = data.why;
 byId("scatters").append(...drawScatters(data));
 byId("parallel").append(drawParallel(data));

@@ -1,4 +1,4 @@
-// A schedule's times from its sequence, as in islands/shop/replay.py. Storing them for every
+// A schedule's times from its sequence, as in islands/kernels/decode.py. Storing them for every
 // schedule would make the page several times larger. Times are in ticks until the end.
 
 async function unpack([type, text]) {
@@ -7,72 +7,81 @@ async function unpack([type, text]) {
   return new globalThis[type](await new Response(inflated).arrayBuffer());
 }
 
+const [NEW, FIRST_OPEN] = [-1, -2];
 const ZERO = [0, 0, 0];
 const expected = ([a, b, c]) => (a + 2 * b + c) / 4;
-const add = (x, y) => x.map((part, i) => part + y[i]);
 const MAXIMA = {
   rank: (x, y) =>
     (expected(x) - expected(y) || x[1] - y[1] || x[2] - x[0] - (y[2] - y[0])) >= 0 ? x : y,
   componentwise: (x, y) => x.map((part, i) => Math.max(part, y[i])),
 };
 
+function after(windows, start, work) {
+  const [begin, length] = [expected(start), expected(work)];
+  let pause = 0;
+  for (const [down, up] of windows) {
+    if (length && down < begin + length + pause) pause += Math.max(0, up - Math.max(down, begin));
+  }
+  return start.map((part, i) => part + work[i] + pause);
+}
+
 async function replay(data, shop, solution) {
-  const sequence = await unpack(solution.sequence);
-  const assignment = await unpack(solution.assignment);
+  const { floor, begun } = data;
+  const sequence = (await unpack(solution.sequence)).slice(begun.length);
+  const assignment = (await unpack(solution.assignment)).slice(begun.length);
   const later = MAXIMA[data.model.max];
   const inUnits = (time) => time.map((part) => part / data.ticks);
-  const next = Array.from(shop.firstOperation);
-  const jobEnd = data.jobs.map(() => ZERO);
-  const logs = data.machines.map(() => ({ first: null, last: ZERO, load: 0 }));
+  const jobs = new Map(data.openJobs.map(([job, done], j) =>
+    [job, { next: shop.firstOperation[j], number: done, end: floor?.release[j] ?? ZERO }]));
+  const logs = data.machines.map((_, k) => ({
+    windows: floor?.windows[k] ?? [],
+    free: floor?.free[k] ?? ZERO,
+    family: floor?.last_family[k],
+    last: FIRST_OPEN,
+    first: floor?.begun_start[k] ?? null,
+    end: floor?.begun_end[k] ?? 0,
+    load: floor?.begun_load[k] ?? 0,
+  }));
+  let makespan = floor?.begun_makespan ?? ZERO;
 
-  const tasks = Array.from(sequence, (job, position) => {
-    const [operation, machine] = [next[job]++, assignment[position]];
+  const open = Array.from(sequence, (job, position) => {
+    const [state, machine] = [jobs.get(job), assignment[position]];
+    const [operation, log] = [state.next++, logs[machine]];
     const option = shop.machine.indexOf(machine, shop.firstOption[operation]);
     const time = Array.from(shop.triangle.subarray(3 * option, 3 * option + 3));
-    const log = logs[machine];
-    const start = later(jobEnd[job], log.last);
-    const end = (jobEnd[job] = log.last = add(start, time));
-    log.first ??= start;
-    log.load += expected(time);
+    const family = floor?.family[operation];
+    const setup = floor?.setups[floor.setup_table[machine]][log.family][family] ?? ZERO;
+    const [free, setUp] = [log.free, after(log.windows, log.free, setup)];
+    const start = later(state.end, setUp);
+    const end = (state.end = after(log.windows, start, time));
+    const wasOn = data.isReplanned ? floor.earlier_machine[operation] : null;
+    const stays = wasOn === null || (wasOn === machine && floor.earlier_before[operation] === log.last);
+    Object.assign(log, { free: end, family, last: operation, end: expected(end) });
+    log.first ??= expected(start);
+    log.load += expected(setup) + expected(time);
+    makespan = later(makespan, end);
     return {
       job,
       machine,
-      number: operation - shop.firstOperation[job] + 1,
+      number: ++state.number,
       label: data.labels[operation],
       start: inUnits(start),
       end: inUnits(end),
       plannedStart: expected(start) / data.ticks,
       plannedEnd: expected(end) / data.ticks,
+      setup: expected(setup) ? inUnits([expected(free), expected(setUp)]) : null,
+      status: stays ? "" : wasOn === NEW ? "new" : "changed",
     };
   });
 
-  const makespan = jobEnd.reduce(later);
   const usage = logs.map((log, k) => {
-    const on = data.model.idle === "between" ? (log.first ?? ZERO) : ZERO;
-    const off = data.model.idle === "horizon" ? makespan : log.last;
-    const load = log.load / data.ticks;
-    const idle = (expected(off) - expected(on) - log.load) / data.ticks;
+    const on = data.model.idle === "between" ? (log.first ?? 0) : 0;
+    const off = data.model.idle === "horizon" ? expected(makespan) : log.end;
+    const down = log.windows.reduce(
+      (sum, [from, to]) => sum + Math.max(0, Math.min(off, to) - Math.max(on, from)), 0);
+    const [load, idle] = inUnits([log.load, off - on - log.load - down]);
     const { cost_rate, power, idle_power } = data.machines[k];
     return { load, idle, cost: load * cost_rate, running: load * power, waiting: idle * idle_power };
   });
-  return { tasks, usage, makespan: inUnits(makespan) };
-}
-
-// The same table as schedule.csv.
-function scheduleCsv(data, { tasks }) {
-  const parts = (name) => ["optimistic", "likely", "pessimistic"].map((part) => `${name}_${part}`);
-  const labelled = (cell) => (data.labels.some(Boolean) ? [cell] : []);
-  const header = ["job", "operation", "machine", "planned_start", "planned_end",
-    ...parts("start"), ...parts("end"), "start", "end", ...labelled("label")];
-  const rows = tasks.toSorted((a, b) => a.plannedStart - b.plannedStart).map((task) => [
-    data.jobs[task.job], task.number, data.machines[task.machine].name,
-    task.plannedStart, task.plannedEnd, ...task.start, ...task.end, "", "", task.label,
-  ].slice(0, header.length));
-  const cell = (value) => {
-    const isFormula = typeof value === "string" && /^'*[=+\-@\t\r]/.test(value);
-    const text = (isFormula ? "'" : "") + value;
-    return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  };
-  const text = [header, ...rows].map((row) => row.map(cell).join(",") + "\n").join("");
-  return /[^\0-\x7f]/.test(text) ? "\ufeff" + text : text;
+  return { tasks: [...begun, ...open], usage, makespan: inUnits(makespan) };
 }
