@@ -6,9 +6,11 @@ python3 -m venv "$PREFIX"
 "$PREFIX/bin/pip" install --quiet --no-cache-dir "$1[cluster]"
 cd "$PREFIX"
 "$PREFIX/bin/python" -c '
-import islands
-for search in ("hybrid", "paper", "paper_ga"):
-    islands.solve(islands.paper_shop(), islands.Stop(generations=1), search=search)
+from islands.runtime.warmup import warm_up
+from islands.search.settings import SEARCHES, Settings, named_search
+for search in SEARCHES:
+    for working in (False, True):
+        warm_up(Settings(("makespan",), search=named_search(search)), working)
 '
 # Without this file a Ray head asks cloud metadata addresses who hosts it.
 echo '{}' >"$HOME/ray_bootstrap_config.yaml"

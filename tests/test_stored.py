@@ -8,10 +8,10 @@ import pytest
 from islands import load_result
 from tests.helpers import assert_replays
 
-RUNS = sorted((Path(__file__).parent / "data").glob("format*"))
+RUNS = sorted((Path(__file__).parent / "data").glob("format*/*"))
 
 
-@pytest.mark.parametrize("stored", RUNS, ids=lambda path: path.name)
+@pytest.mark.parametrize("stored", RUNS, ids=lambda path: f"{path.parent.name}-{path.name}")
 def test_a_stored_run_opens_and_resumes(command, stored):
     shutil.copytree(stored, "run")
     before = load_result("run")

@@ -65,7 +65,8 @@ def cache_root() -> Path:
 @cache
 def cache_folder() -> Path:
     """A folder for this version of all kernels: Numba notices changes to a kernel's file only."""
-    digest = hashlib.sha256(numba.__version__.encode())
+    # Numba compiles each install apart, so two must not share the receipt that says it has.
+    digest = hashlib.sha256(numba.__version__.encode() + bytes(_SOURCE))
     for path in sorted(_SOURCE.glob("*.py")):
         digest.update(path.read_bytes())
     folder = cache_root() / f"islands-{digest.hexdigest()[:16]}"

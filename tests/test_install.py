@@ -1,0 +1,49 @@
+"""Installed away from the checkout, the command finds its configs, its example and its page."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir")
+
+
+def pip(command, *words):
+    subprocess.run([sys.executable, "-m", "pip", command, *OFFLINE, *words], check=True)
+
+
+def wheel_of(source):
+    pip("wheel", "--wheel-dir", source.parent, source)
+    return next(source.parent.glob("islands-*.whl"))
+
+
+def git_url_of(source):
+    if not shutil.which("git"):
+        pytest.skip("installing from a git URL needs git")
+    git = ["git", "-C", source, "-c", "user.name=islands", "-c", "user.email=islands@localhost"]
+    for words in ("init --quiet", "add .", "commit --quiet --no-gpg-sign --message=All"):
+        subprocess.run([*git, *words.split()], check=True)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("packaged", [wheel_of, git_url_of])
+def test_an_installed_copy_solves(tmp_path, packaged):
+    source, target = tmp_path / "source", tmp_path / "installed"
+    for folder in ("islands", "conf"):
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pyc*"))
+    for file in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / file, source)
+    pip("install", "--target", target, packaged(source))
+    shutil.rmtree(source)
+
+    environment = os.environ | {"PYTHONPATH": str(target), "NUMBA_CACHE_DIR": ""}
+    solve = "solve search=paper_ga runtime=threads stop.generations=2 out=run"
+    subprocess.run(
+        [target / "bin/islands", *solve.split()], cwd=tmp_path, env=environment, check=True
+    )
+    assert (tmp_path / "run/report.html").exists()
+    assert list(target.rglob("*.compiled")), "the checkout ran in place of the installed copy"
