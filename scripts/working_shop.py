@@ -26,7 +26,9 @@ def against_cpsat(sizes: list[tuple[int, int, int]]) -> str:
     for size in sizes:
         shop = crisp_working_shop(*size)
         for objective in ("makespan", "tardiness"):
-            peer = run_cpsat(shop, 10, 0, objective)
+            # By itself CP-SAT finds no schedule in time for 300 operations with setups.
+            start = solve(shop, Stop(0), objectives=[objective]).timetable()
+            peer = run_cpsat(shop, 10, 0, objective, start)
             theirs = peer.front.min(initial=np.inf)
             bound, stop = theirs if peer.proved else 0, Stop(seconds=10)
             trials = [

@@ -2,13 +2,16 @@
 
 from pathlib import Path
 
+import numpy as np
 from filelock import FileLock
 
 from islands.kernels.arrays import fish_at
+from islands.kernels.chance import new_stream
 from islands.kernels.decode import makespan_triangle, new_ledger
 from islands.kernels.jit import cache_folder
 from islands.kernels.packing import pack_shop
 from islands.search.archive import Archive
+from islands.search.hybrid import HybridIsland
 from islands.search.kinds import island_kind, new_island
 from islands.search.risk import outlook
 from islands.search.settings import Scale, Settings
@@ -53,5 +56,7 @@ def _rehearse(settings: Settings, working: bool) -> None:
     island, archive = new_island(shop, toy, 0), Archive(shop, toy)
     for generation in range(3):
         archive.merge([island.step(generation, archive.migrations(generation)[0])])
+    if isinstance(island, HybridIsland) and not working:
+        island.level(0, 1, np.random.default_rng(0), new_stream(0))
     makespan_triangle(shop, fish_at(archive.school, 0), new_ledger(shop))
     outlook(shop, archive.school)

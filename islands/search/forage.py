@@ -28,7 +28,9 @@ from islands.kernels.decode import evaluate_school, new_ledger
 from islands.kernels.dispatch import dispatch
 from islands.kernels.floor import Floor
 from islands.kernels.graph import new_graph
+from islands.kernels.levelling import level_loads, new_levelling
 from islands.kernels.net import Net
+from islands.kernels.pareto import ROUNDING
 from islands.kernels.pricing import SWEEPS, Tariff, price_machines
 from islands.kernels.tabu import Rules, tabu_search
 from islands.shop.model import OBJECTIVES
@@ -36,6 +38,7 @@ from islands.shop.model import OBJECTIVES
 # Annealing starts near this share of what a typical operation weighs: cooler in a larger shop,
 # which has fewer moves for each operation to settle in.
 _HEAT, _HEAT_GROWTH, _COOLING = 0.3, -0.28, 0.25
+_LEVELLING_HEAT, _LEVELLING_MOVE = 0.04, 25  # Of a typical time; the effort of a move.
 _LATE_SHARE = 0.3  # Of the jobs with a due time, those that a slower shop is taken to delay.
 _CHANGES_A_MOVE = 3
 _TURN_EFFORT = 100_000  # Of the Python around a turn.
@@ -62,6 +65,7 @@ class Forager:
         tariff = self._tariff(np.eye(len(OBJECTIVES))[MAKESPAN])
         prices = price_machines(shop, tariff, new_school(shop, 1).choices[0], new_stream(0))
         self.scarcity = prices / prices.mean()
+        self.levelling = new_levelling(shop, self.overhead)
 
     def priced_start(self, taste: Floats, rng: np.random.Generator, stream: Stream) -> School:
         """One fish, with machines chosen by price and the most work remaining dispatched first."""
@@ -86,6 +90,25 @@ class Forager:
             aversion = math.exp(rng.uniform(0, 5))
         dispatch(shop, fish, urgency, aversion)
         evaluate_school(shop, start, self.ledger)
+        return start
+
+    def is_load_bound(self, fish: Fish) -> bool:
+        """Whether no other sequence could shorten the fish: its busiest machine never waits."""
+        shop = self.shop
+        load = np.bincount(shop.machine[fish.choices], shop.time[fish.choices], len(shop.power))
+        return bool(fish.values[0] * shop.ticks <= (load + self.overhead).max() * (1 + ROUNDING))
+
+    def levelled_start(
+        self, taste: Floats, effort: int, rng: np.random.Generator, stream: Stream
+    ) -> School:
+        """A priced start with its loads levelled, and a sequence sought for just those machines."""
+        shop, start = self.shop, self.priced_start(taste, rng, stream)
+        fish = fish_at(start, 0)
+        heat = _LEVELLING_HEAT * self.typical * _either_side_of_one(rng)
+        level_loads(shop, self.levelling, fish.choices, heat, effort // _LEVELLING_MOVE, stream)
+        dispatch(shop, fish, work_remaining(shop, shop.time[fish.choices]), 0.0)
+        rules = self._rules(False, effort // 4, rng)
+        tabu_search(shop, fish, rules, self.graph, self.ledger, stream)
         return start
 
     def forage(

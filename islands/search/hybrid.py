@@ -25,6 +25,7 @@ _NET_GENES = 200_000
 _ARCHIVE_INTAKE = 512  # Candidates in a generation, from all islands together.
 _CROWDED = 0.02  # Fish that differ less than this have nothing to learn from each other.
 _SINGLE_MINDED = 0.35  # The share of new tastes that are for bettering one objective's best.
+_LEVELLING_ODDS, _LEVELLING_SHARE = 0.3, 0.65  # For a load-bound fish; of its turn.
 # Few fish converge fast and many go far, so the school wakes one at a time.
 _FIRST_AWAKE, _TURNS_PER_WAKING = 3, 30
 
@@ -76,7 +77,10 @@ class HybridIsland(Island):
             awake = min(self.settings.fish, _FIRST_AWAKE + self.turns // _TURNS_PER_WAKING)
             row, self.turns = self.turns % awake, self.turns + 1
             behaviour = int(rng.choice(len(self.odds), p=self.odds))
-            if behaviour == SWARM:
+            if self._should_level(row, rng):
+                behaviour, effort = PREY, int(effort * (1 - _LEVELLING_SHARE))
+                trial = self.level(row, int(turn_effort * _LEVELLING_SHARE), rng, stream)
+            elif behaviour == SWARM:
                 trial = self.swarm(row, awake, migration.elites, rng, stream)
             elif behaviour == FOLLOW:
                 trial = self.follow(migration.elites, palate, rng)
@@ -133,12 +137,23 @@ class HybridIsland(Island):
         start = self.forager.priced_start(taste, rng, stream)
         return _Trial(start, taste, self.school.values[row], fresh=True)
 
+    def level(self, row: int, effort: int, rng: np.random.Generator, stream: Stream) -> _Trial:
+        """Prey for other machines, where these leave nothing to gain by the sequence."""
+        start = self.forager.levelled_start(self.tastes[row], effort, rng, stream)
+        return _Trial(start, self.tastes[row], self.school.values[row], fresh=True)
+
     def state(self) -> State:
         return {**super().state(), "tastes": self.tastes.copy(), "turns": np.array([self.turns])}
 
     def restore(self, state: State) -> None:
         super().restore(state)
         self.tastes, self.turns = state["tastes"].copy(), int(state["turns"][0])
+
+    def _should_level(self, row: int, rng: np.random.Generator) -> bool:
+        if not self.lone_makespan or self.shop.floor:
+            return False
+        fish = fish_at(self.school, row)
+        return self.forager.is_load_bound(fish) and rng.random() < _LEVELLING_ODDS
 
     def _shortlist(self, found: School, front: Floats) -> School:
         """With many islands, each sends only what would add most to the front."""

@@ -82,10 +82,11 @@ def as_working_shop(shop: Shop, seed: int) -> Shop:
         for j in shop.jobs
     }
     span = sum(work.values()) / len(shop.machines)
+    queueing = max(0, span - sum(work.values()) / len(work))
     jobs = []
     for job in shop.jobs:
         release = round(rng.uniform(0, span / 2))
-        due = release + round(work[job.name] * rng.uniform(1, 1.5) + rng.uniform(0, span / 2))
+        due = release + round(work[job.name] * rng.uniform(1, 1.2) + rng.uniform(0, queueing))
         weight, family = rng.choice((1, 1, 2, 4)), rng.choice(_FAMILIES)
         jobs.append(
             Job(job.name, job.operations, release=release, due=due, weight=weight, family=family)

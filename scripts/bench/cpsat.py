@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from islands import Shop, replay
+from islands import Shop, Timetable, replay
 from islands.kernels.arrays import Floats
 from scripts.bench.trial import Trial
 
@@ -31,10 +31,18 @@ class _History(cp_model.CpSolverSolutionCallback):
         self.points.append((self.wall_time, np.array([[self.objective_value * self.unit]])))
 
 
-def run_cpsat(shop: Shop, seconds: float, seed: int, objective: str = "makespan") -> Trial:
-    """Building the model is off the clock."""
+def run_cpsat(
+    shop: Shop,
+    seconds: float,
+    seed: int,
+    objective: str = "makespan",
+    start: Timetable | None = None,
+) -> Trial:
+    """Building the model, and making a hint of `start`, are off the clock."""
     unit = _common_unit(shop)
     model, tasks = _model(shop, unit, objective)
+    if start:
+        _hint(model, tasks, shop, start, unit)
     solver, history = cp_model.CpSolver(), _History(unit)
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = 2
@@ -50,6 +58,24 @@ def run_cpsat(shop: Shop, seconds: float, seed: int, objective: str = "makespan"
     # The replay starts everything as early as it can, which CP-SAT's schedule need not do.
     assert solver.best_objective_bound * unit <= true <= solver.objective_value * unit
     return Trial(np.array([[true]]), history.points, proved=status == cp_model.OPTIMAL)
+
+
+def _hint(
+    model: cp_model.CpModel, tasks: list[_Task], shop: Shop, start: Timetable, unit: float
+) -> None:
+    """CP-SAT takes a hint at once only if every variable has one, so let it fill in the rest."""
+    planned = {(task.job, task.operation - 1): task for task in start.tasks}
+    for task in tasks:
+        plan = planned[shop.jobs[task.job].name, task.number]
+        model.add_hint(task.start, round(plan.planned_start / unit))
+        for machine, on in task.chosen.items():
+            model.add_hint(on, machine == plan.machine)
+    solver = cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    assert solver.solve(model) == cp_model.OPTIMAL
+    model.clear_hints()
+    for index, value in enumerate(solver.response_proto.solution):
+        model.add_hint(model.get_int_var_from_proto_index(index), value)
 
 
 def _common_unit(shop: Shop) -> float:
