@@ -23,7 +23,6 @@ from islands.kernels.floor import is_impossible, is_working
 from islands.kernels.graph import (
     Graph,
     appraise,
-    close_at_due_times,
     longest_path,
     move,
     pass_cost,
@@ -37,8 +36,11 @@ from islands.kernels.jit import inner, kernel
 from islands.kernels.moves import begin_slide, best_place, can_slide, setup_of, slide_on
 from islands.kernels.net import Net, offer
 from islands.kernels.operators import random_option
+from islands.kernels.pressure import Pressure, cheapest_place, measure_pressure, slide_cost
 
 _REASSIGNING = 0.7  # The share of moves that draw a machine.
+_HOPELESS = -1  # In place of whom an operation is to stand behind.
+_UNJUDGED = 2  # Moves tried whatever their pressure, in as many as there are operations.
 _HOPE = 0.5  # The share of its time by which moving a critical operation may cut the makespan.
 
 
@@ -50,6 +52,21 @@ class Cooling(NamedTuple):
     hottest: float
     coldest: float
     effort: int
+
+
+class _Totals(NamedTuple):
+    makespan: float
+    mean_load: float
+    spread: float
+
+
+class _Room(NamedTuple):
+    spare: Fish
+    pressure: Pressure
+    # The graph's own, as they were before the move on trial.
+    end: Floats
+    time: Floats
+    gap: Floats
 
 
 @kernel
@@ -66,8 +83,10 @@ def anneal(
     spare = Fish(
         np.zeros(graph.none, np.uint32), np.zeros(graph.none, np.uint32), np.zeros(len(fish.values))
     )
-    kept_ends = np.zeros(graph.none + 1)
-    evaluations = _walk(shop, fish, cooling, net, graph, ledger, spare, kept_ends, stream)
+    size = graph.none + 1
+    pressure = Pressure(np.zeros(size), np.zeros(size), cooling.delay)
+    room = _Room(spare, pressure, np.zeros(size), np.zeros(size), np.zeros(size))
+    evaluations = _walk(shop, fish, cooling, net, graph, ledger, room, stream)
     evaluate(shop, fish, ledger)
     return evaluations
 
@@ -80,74 +99,48 @@ def _walk(
     net: Net,
     graph: Graph,
     ledger: Ledger,
-    spare: Fish,
-    kept_ends: Floats,
+    room: _Room,
     stream: Stream,
 ) -> int:
     read_fish(shop, fish, graph, ledger)
-    copy(graph.end, kept_ends)
-    appraise(shop, graph, spare, ledger)
+    appraise(shop, graph, room.spare, ledger)
     score = record = _weigh(cooling.weights, ledger.totals)
-    makespan, spread = longest_path(graph), ledger.totals[LOAD_BALANCE] * shop.ticks
-    mean = total(graph.load) / len(graph.load)
-    per_tick = cooling.delay
-    if cooling.by_due_times:
-        close_at_due_times(shop.floor, shop, graph, makespan)
-        update_tails(graph, graph.none - 1)
+    totals = _settle(shop, cooling, graph, ledger, room, graph.none - 1)
     pass_effort = (graph.none * pass_cost(shop)) + 8 * len(graph.load) + 60
     effort = evaluations = next_cooling = 0
     temperature = cooling.hottest
     while effort < cooling.effort:
-        effort += 25
+        effort += 60 if cooling.by_due_times else 25
         if effort >= next_cooling:
             done = effort / cooling.effort
             temperature = cooling.hottest * (cooling.coldest / cooling.hottest) ** done
             next_cooling += cooling.effort // 64
         # Drawing the worsening that will pass first lets estimates turn most moves down.
         allowed = -temperature * math.log(1 - uniform(stream))
-        operation = below(stream, graph.none)
-        old_option, old_behind = (
-            signed(graph.choices[operation]),
-            signed(graph.before[operation]),
-        )
-        option = (
-            random_option(shop, operation, stream) if uniform(stream) < _REASSIGNING else old_option
-        )
-        critical = start_of(graph, operation) + graph.tail[operation] >= makespan
-        # Estimates know nothing of a job's gain from another's delay, nor of the earlier schedule.
-        trusted = not (is_impossible(shop.floor, makespan) or (cooling.by_due_times and critical))
-        trusted &= cooling.weights[CHANGES] == 0 or uniform(stream) < 0.8
-        if option == old_option:
-            foreseen = 0.0
-            estimate, behind = _slide(graph, operation, stream)
+        if is_working(shop.floor) and cooling.by_due_times:
+            operation, option, behind = _by_pressure(
+                shop, cooling, graph, room.pressure, totals, allowed, stream
+            )
         else:
-            foreseen = _load_change(shop, cooling, graph, old_option, option, mean, spread)
-            foreseen -= cooling.rate[shop.machine[old_option]] * setup_of(graph, operation)
-            if trusted and foreseen - per_tick * graph.time[operation] * critical * _HOPE > allowed:
-                continue
-            estimate, behind = best_place(shop, graph, operation, option, 0.0)
-        delay = max(estimate - makespan, -graph.time[operation] * critical * _HOPE)
-        if estimate == math.inf or (trusted and foreseen + per_tick * delay > allowed):
+            operation, option, behind = _by_path(shop, cooling, graph, totals, allowed, stream)
+        if behind == _HOPELESS:
             continue
 
+        old_option, old_behind = signed(graph.choices[operation]), signed(graph.before[operation])
         first, last = move(shop, graph, operation, option, behind)
         update_ends(graph, first)
-        appraise(shop, graph, spare, ledger)
+        appraise(shop, graph, room.spare, ledger)
         effort, evaluations = effort + pass_effort, evaluations + 1
         new_score = _weigh(cooling.weights, ledger.totals)
         if new_score - score > allowed:
-            back = move(shop, graph, operation, old_option, old_behind)[0]
-            copy(kept_ends, graph.end)
-            if is_working(shop.floor):  # Pauses and setups have to go back too.
-                update_ends(graph, min(first, back))
+            move(shop, graph, operation, old_option, old_behind)
+            copy(room.end, graph.end)
+            if is_working(shop.floor):
+                copy(room.time, graph.time)
+                copy(room.gap, graph.gap)
             continue
-        if cooling.by_due_times:
-            close_at_due_times(shop.floor, shop, graph, longest_path(graph))
-        update_tails(graph, last)
-        copy(graph.end, kept_ends)
-        effort += graph.none // 2
-        makespan, spread = longest_path(graph), ledger.totals[LOAD_BALANCE] * shop.ticks
-        mean = total(graph.load) / len(graph.load)
+        totals = _settle(shop, cooling, graph, ledger, room, last)
+        effort += graph.none * (6 if is_working(shop.floor) else 1) // 2
         if (
             new_score != score
             and new_score < record + 3 * cooling.hottest
@@ -159,6 +152,102 @@ def _walk(
             record = score
             write_fish(shop, graph, fish)
     return evaluations
+
+
+@inner
+def _settle(
+    shop: PackedShop, cooling: Cooling, graph: Graph, ledger: Ledger, room: _Room, last: int
+) -> _Totals:
+    """Make the graph's schedule the one that moves are tried on."""
+    if cooling.by_due_times:
+        measure_pressure(shop.floor, shop, graph, cooling.weights, room.pressure)
+    update_tails(graph, last)
+    copy(graph.end, room.end)
+    if is_working(shop.floor):
+        copy(graph.time, room.time)
+        copy(graph.gap, room.gap)
+    mean, spread = total(graph.load) / len(graph.load), ledger.totals[LOAD_BALANCE] * shop.ticks
+    return _Totals(longest_path(graph), mean, spread)
+
+
+@inner
+def _by_path(
+    shop: PackedShop,
+    cooling: Cooling,
+    graph: Graph,
+    totals: _Totals,
+    allowed: float,
+    stream: Stream,
+) -> tuple[int, int, int]:
+    """A random move, judged by the longest path through it: operation, option and `behind`."""
+    operation = below(stream, graph.none)
+    option = _draw_option(shop, graph, operation, stream)
+    critical = start_of(graph, operation) + graph.tail[operation] >= totals.makespan
+    trusted, hope = (
+        _is_trusted(shop, cooling, totals, stream),
+        graph.time[operation] * critical * _HOPE,
+    )
+    if option == graph.choices[operation]:
+        foreseen = 0.0
+        estimate, behind = _slide(graph, operation, stream)
+    else:
+        foreseen = _load_change(shop, cooling, graph, operation, option, totals)
+        if trusted and foreseen - cooling.delay * hope > allowed:
+            return operation, option, _HOPELESS
+        estimate, behind = best_place(shop, graph, operation, option, 0.0)
+    foreseen += cooling.delay * max(estimate - totals.makespan, -hope)
+    hopeless = estimate == math.inf or (trusted and foreseen > allowed)
+    return operation, option, _HOPELESS if hopeless else behind
+
+
+@inner
+def _by_pressure(
+    shop: PackedShop,
+    cooling: Cooling,
+    graph: Graph,
+    pressure: Pressure,
+    totals: _Totals,
+    allowed: float,
+    stream: Stream,
+) -> tuple[int, int, int]:
+    """The same, judged by the late jobs that it holds up or lets go."""
+    one, other = below(stream, graph.none), below(stream, graph.none)
+    operation = other if pressure.whole[other] > pressure.whole[one] else one
+    option = _draw_option(shop, graph, operation, stream)
+    if option == graph.choices[operation]:
+        estimate, behind = _slide(graph, operation, stream)
+        if estimate == math.inf:
+            return operation, option, _HOPELESS
+        foreseen = slide_cost(graph, pressure, totals.makespan, operation, behind)
+    else:
+        # More work delays others sooner or later, though no path shows it yet.
+        rate = cooling.rate[shop.machine[option]] + cooling.delay
+        foreseen, behind = cheapest_place(
+            shop, graph, pressure, totals.makespan, operation, option, rate
+        )
+        foreseen += _load_change(shop, cooling, graph, operation, option, totals)
+        more_work = shop.time[option] - graph.work[operation] - setup_of(graph, operation)
+        foreseen += cooling.delay * more_work
+    trusted = (
+        _is_trusted(shop, cooling, totals, stream) and uniform(stream) * graph.none > _UNJUDGED
+    )
+    hopeless = foreseen == math.inf or (trusted and foreseen > allowed)
+    return operation, option, _HOPELESS if hopeless else behind
+
+
+@inner
+def _draw_option(shop: PackedShop, graph: Graph, operation: int, stream: Stream) -> int:
+    if uniform(stream) < _REASSIGNING:
+        return random_option(shop, operation, stream)
+    return signed(graph.choices[operation])
+
+
+@inner
+def _is_trusted(shop: PackedShop, cooling: Cooling, totals: _Totals, stream: Stream) -> bool:
+    """Estimates know nothing of downtime without end, nor of the earlier schedule."""
+    if is_impossible(shop.floor, totals.makespan):
+        return False
+    return bool(cooling.weights[CHANGES] == 0 or uniform(stream) < 0.8)
 
 
 @inner
@@ -178,9 +267,10 @@ def _slide(graph: Graph, operation: int, stream: Stream) -> tuple[float, int]:
 
 @inner
 def _load_change(
-    shop: PackedShop, cooling: Cooling, graph: Graph, old: int, new: int, mean: float, spread: float
+    shop: PackedShop, cooling: Cooling, graph: Graph, operation: int, new: int, totals: _Totals
 ) -> float:
     """What changing options adds to the score through the loads, erring on the hopeful side."""
+    old, mean, spread = graph.choices[operation], totals.mean_load, totals.spread
     source, target, machines = shop.machine[old], shop.machine[new], len(graph.load)
     freed, added = shop.time[old], shop.time[new]
     squares = freed * (freed - 2 * (graph.load[source] - mean))
@@ -190,7 +280,8 @@ def _load_change(
     change -= cooling.weights[ENERGY] * shop.idle_power[target] * added
     relief = graph.load[source] - graph.load[target] - added
     change -= cooling.weights[MAX_WORKLOAD] * min(freed, max(0.0, relief))
-    return float(change / shop.ticks + cooling.rate[target] * added - cooling.rate[source] * freed)
+    saved = cooling.rate[source] * (freed + setup_of(graph, operation))
+    return float(change / shop.ticks + cooling.rate[target] * added - saved)
 
 
 @inner

@@ -268,17 +268,6 @@ def update_tails(graph: Graph, last: int) -> None:
 
 
 @inner
-def close_at_due_times(
-    floor: Floor | None, shop: PackedShop, graph: Graph, makespan: float
-) -> None:
-    """Make any path as long as the makespan if a delay on it would make its job later than due."""
-    if floor is not None:
-        for job in range(len(floor.due)):
-            last = signed(shop.first_operation[job + 1]) - 1
-            graph.closing[last] = max(0.0, makespan - max(floor.due[job], graph.end[last]))
-
-
-@inner
 def move(
     shop: PackedShop, graph: Graph, operation: int, option: int, behind: int
 ) -> tuple[int, int]:

@@ -48,13 +48,7 @@ def best_place(
     machine, following = signed(shop.machine[option]), signed(graph.job_after[operation])
     ready, rest = ready_at(graph, operation), job_tail(graph, operation)
     first, last = graph.lane_start[machine], graph.lane_end[machine]
-    slot, count = first, last - first
-    while count > 0:  # Skip all that end before the job is ready: going ahead of them is no use.
-        half = count >> 1
-        early = graph.end[graph.lanes[slot + half]] <= ready
-        slot += (count - half) * early
-        count = half
-
+    slot = first_useful_slot(graph, machine, ready)
     behind = signed(graph.lanes[slot - 1]) if slot > first else graph.none
     if may_wait_for(graph, behind, following):
         return math.inf, graph.none  # Among operations of zero time only.
@@ -73,6 +67,18 @@ def best_place(
                 return least + shop.time[option], chosen
             further -= 1
         behind, slot = ahead, slot + 1
+
+
+@inner
+def first_useful_slot(graph: Graph, machine: int, ready: float) -> int:
+    """Skip all that end before the job is ready: going ahead of them is no use."""
+    slot, count = graph.lane_start[machine], graph.lane_end[machine] - graph.lane_start[machine]
+    while count > 0:
+        half = count >> 1
+        early = graph.end[graph.lanes[slot + half]] <= ready
+        slot += (count - half) * early
+        count = half
+    return signed(slot)
 
 
 @inner

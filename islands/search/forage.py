@@ -39,6 +39,7 @@ from islands.shop.model import OBJECTIVES
 # which has fewer moves for each operation to settle in.
 _HEAT, _HEAT_GROWTH, _COOLING = 0.3, -0.28, 0.25
 _LEVELLING_HEAT, _LEVELLING_MOVE = 0.04, 25  # Of a typical time; the effort of a move.
+_MELT = 2.5
 _LATE_SHARE = 0.3  # Of the jobs with a due time, those that a slower shop is taken to delay.
 _CHANGES_A_MOVE = 3
 _TURN_EFFORT = 100_000  # Of the Python around a turn.
@@ -53,6 +54,9 @@ class Forager:
     def __init__(self, shop: PackedShop) -> None:
         self.shop = shop
         self.graph, self.ledger = new_graph(shop), new_ledger(shop)
+        # Tabu search sees expected times and the makespan only; annealing sees to the rest.
+        is_plain = not (shop.componentwise or shop.floor)
+        self.tabu_only = is_plain and shop.objectives.tolist() == [MAKESPAN]
         fastest = np.minimum.reduceat(shop.time, shop.first_option[:-1].astype(int))
         self.typical = float(fastest.mean() or shop.time.mean() or 1)
         self.overhead, self.job_weight, self.due_weight = _overheads(shop, fastest), 0.0, 0.0
@@ -129,22 +133,34 @@ class Forager:
         only_makespan = self._makespan_share(weights, tariff) > 0.99
         by_due_times = self._pressure(weights) > 0.3
         if only_makespan or (fresh and tariff.peak > 0 and not by_due_times):
-            # Tabu search sees expected times and the makespan only; annealing sees to the rest.
-            exact = len(taste) == 1 and not (shop.componentwise or shop.floor)
-            share = (1.0 if exact else 0.7) if only_makespan else 0.5
+            share = 1.0 if self.tabu_only else 0.7 if only_makespan else 0.5
             rules = self._rules(only_makespan, int(effort * share), rng)
             evaluations, used = tabu_search(shop, fish, rules, self.graph, self.ledger, stream)
             spent += used
-            if only_makespan and exact:
+            if self.tabu_only:
                 return Work(spent, evaluations)
-        heat = tariff.unit * _HEAT * len(shop.job) ** _HEAT_GROWTH * _either_side_of_one(rng)
         rest = max(effort - spent, effort // 5)
-        delay = (
-            weights[MAKESPAN] + by_due_times * weights[TARDINESS] * self.job_weight / 2
-        ) / shop.ticks
-        cooling = Cooling(weights, tariff.rate, delay, by_due_times, heat, heat * _COOLING, rest)
+        cooling = self._cooling(weights, tariff, by_due_times, rest, rng)
         evaluations += anneal(shop, fish, cooling, net, self.graph, self.ledger, stream)
         return Work(spent + rest, evaluations)
+
+    def _cooling(
+        self,
+        weights: Floats,
+        tariff: Tariff,
+        by_due_times: bool,
+        effort: int,
+        rng: np.random.Generator,
+    ) -> Cooling:
+        operations, delay, melt = len(self.shop.job), weights[MAKESPAN], 1.0
+        heat = tariff.unit * _HEAT * operations**_HEAT_GROWTH * _either_side_of_one(rng)
+        if by_due_times:
+            delay += weights[TARDINESS] * self.job_weight / 2
+            # Whole jobs overtake each other only in great heat, and then need time to settle.
+            melt = max(1, _MELT * math.sqrt(effort) / operations) ** math.sqrt(rng.random())
+        hottest, coldest = heat * melt, heat * math.sqrt(melt) * _COOLING
+        per_tick = delay / self.shop.ticks
+        return Cooling(weights, tariff.rate, per_tick, by_due_times, hottest, coldest, effort)
 
     def _rules(self, reassign: bool, effort: int, rng: np.random.Generator) -> Rules:
         """No one toll or tenure suits every shop, so each search draws its own."""

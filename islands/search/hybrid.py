@@ -20,7 +20,7 @@ from islands.search.taste import Palate, scores
 # Effort counts visits to an operation, about 2 ns each, so that no result depends on the clock.
 _EFFORT = 700_000
 _EFFORT_GROWTH = 0.55  # As a power of the number of operations.
-_TURNS = 6  # In a generation, with several objectives. A lone makespan wants one long search.
+_TURNS = 6  # In a generation, with several objectives. A lone one wants one long search.
 _NET_GENES = 200_000
 _ARCHIVE_INTAKE = 512  # Candidates in a generation, from all islands together.
 _CROWDED = 0.02  # Fish that differ less than this have nothing to learn from each other.
@@ -49,10 +49,15 @@ class HybridIsland(Island):
         self.effort = int(search.effort * _EFFORT * operations**_EFFORT_GROWTH) + 1
         self.tastes = np.zeros_like(self.school.values)
         self.turns = 0
-        self.lone_makespan = settings.objectives == ("makespan",)
-        # The larger the shop, the more prices achieve beside local search.
-        prey = min(0.7, 0.1 + operations / 4000)
-        self.odds = (0.92, 0.04, 0.04) if self.lone_makespan else (0.1, 0.9 - prey, prey)
+        self.lone = len(settings.objectives) == 1
+        if settings.objectives == ("makespan",) and not shop.floor:
+            self.odds = (0.92, 0.04, 0.04)
+        elif self.lone:  # The larger the shop, the longer annealing takes to mend a centre.
+            swarm = min(0.6, 0.1 + 100 / operations)
+            self.odds = (swarm, 0.95 - swarm, 0.05)
+        else:  # The larger the shop, the more prices achieve beside local search.
+            prey = min(0.7, 0.1 + operations / 4000)
+            self.odds = (0.1, 0.9 - prey, prey)
 
     def populate(self, tally: Tally, stream: Stream) -> School:
         """Every fish gets a priced start; the first ones each care for a single objective."""
@@ -71,7 +76,7 @@ class HybridIsland(Island):
         rng = np.random.Generator(np.random.PCG64(stream))
         palate = Palate(migration.front, self.bounds, rng)
         net = new_net(self.shop, migration.front, min(96, 4 + _NET_GENES // len(self.shop.job)))
-        turn_effort = self.effort if self.lone_makespan else self.effort // _TURNS
+        turn_effort = self.effort if self.lone else self.effort // _TURNS
         effort, found = self.effort, []
         while effort > turn_effort // 4:
             awake = min(self.settings.fish, _FIRST_AWAKE + self.turns // _TURNS_PER_WAKING)
@@ -107,7 +112,7 @@ class HybridIsland(Island):
     ) -> _Trial:
         """Move to the centre between this fish and another; a crowded one meets a newcomer."""
         fish, taste = fish_at(self.school, row), self.tastes[row]
-        if len(elites.values) and (not self.lone_makespan or rng.random() < 0.1):
+        if len(elites.values) and (not self.lone or rng.random() < 0.1):
             mate = fish_at(elites, int(scores(elites.values, taste).argmin()))
         else:
             mate = fish_at(self.school, (row + 1 + int(rng.integers(awake - 1))) % awake)
@@ -150,10 +155,8 @@ class HybridIsland(Island):
         self.tastes, self.turns = state["tastes"].copy(), int(state["turns"][0])
 
     def _should_level(self, row: int, rng: np.random.Generator) -> bool:
-        if not self.lone_makespan or self.shop.floor:
-            return False
-        fish = fish_at(self.school, row)
-        return self.forager.is_load_bound(fish) and rng.random() < _LEVELLING_ODDS
+        forager, fish = self.forager, fish_at(self.school, row)
+        return forager.tabu_only and forager.is_load_bound(fish) and rng.random() < _LEVELLING_ODDS
 
     def _shortlist(self, found: School, front: Floats) -> School:
         """With many islands, each sends only what would add most to the front."""

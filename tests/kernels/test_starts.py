@@ -1,3 +1,5 @@
+from itertools import pairwise, product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,10 +8,11 @@ from islands import Job, Machine, Model, Shop
 from islands.kernels.arrays import fish_at, new_school
 from islands.kernels.chance import new_stream
 from islands.kernels.dispatch import dispatch
+from islands.kernels.levelling import level_loads, new_levelling
 from islands.kernels.operators import first_population
 from islands.kernels.packing import pack_shop
 from islands.kernels.pricing import Tariff, price_machines
-from tests.helpers import replay_row, shops
+from tests.helpers import TIMES, replay_row, shops
 
 
 @pytest.mark.parametrize(
@@ -42,3 +45,18 @@ def test_no_machine_idles_while_a_job_waits_for_it(shop):
             last_idle[task.machine] = task.planned_start
         assert ready.get(task.job, 0) >= last_idle.get(task.machine, 0)
         ready[task.job] = free[task.machine] = task.planned_end
+
+
+@given(shops(TIMES["whole"], most_jobs=3, most_steps=2, most_machines=3))
+def test_levelling_finds_the_least_peak_of_a_tiny_shop(shop):
+    packed = pack_shop(shop, Model(), ["makespan"])
+    overhead = np.arange(len(shop.machines), dtype=float)
+
+    def peak(options):
+        loads = np.bincount(packed.machine[options], packed.time[options], len(overhead))
+        return (loads + overhead).max()
+
+    choices, heat = packed.first_option[:-1].copy(), packed.time.max()
+    level_loads(packed, new_levelling(packed, overhead), choices, heat, 20_000, new_stream(1))
+    everything = product(*(range(*ends) for ends in pairwise(packed.first_option)))
+    assert peak(choices) == min(peak(list(options)) for options in everything)

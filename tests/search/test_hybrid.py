@@ -71,11 +71,16 @@ def test_the_proved_optima_of_the_papers_shop(paper, objective, optimum):
     ],
 )
 def test_other_rules_are_optimised_and_not_just_reported(objective, rules):
-    shop, model = generate_shop(jobs=8, machines=6, seed=1), Model(**rules)
-    aware, unaware = (solve(shop, Stop(10), objectives=[objective], model=m) for m in (model, None))
-    plan = unaware.recommended
-    relabelled = replay(shop, plan.sequence, plan.assignment, model).values[objective]
-    assert aware.recommended.values[objective] < relabelled
+    model, gains = Model(**rules), []
+    for seed in (1, 2, 3):
+        shop = generate_shop(jobs=10, machines=15, seed=seed)
+        aware, unaware = (
+            solve(shop, Stop(10), objectives=[objective], model=m).recommended
+            for m in (model, None)
+        )
+        relabelled = replay(shop, unaware.sequence, unaware.assignment, model).values[objective]
+        gains.append(1 - aware.values[objective] / relabelled)
+    assert np.mean(gains) > 0.002
 
 
 @pytest.mark.parametrize("elites", [0, 8])
