@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import re
 from collections import defaultdict
 from pathlib import Path
 from statistics import mean, median
@@ -27,7 +28,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="+", choices=PARTS)
     parser.add_argument("--data", type=Path, help="a folder with makespans.csv and its shops")
     parser.add_argument("--shops", type=Path, help="small, medium and large; else generated ones")
-    parser.add_argument("--only", default="", help="makespan: shops with this in their name")
+    parser.add_argument("--only", default="", help="makespan: a pattern for the shops' names")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--peer-seeds", type=int, default=1)
     parser.add_argument("--out", type=Path, default=Path("docs/figures"))
@@ -43,7 +44,9 @@ def main() -> None:
 
 def makespans(options: argparse.Namespace) -> str:
     with (options.data / "makespans.csv").open() as file:
-        entries = [entry for entry in csv.DictReader(file) if options.only in entry["shop"]]
+        entries = [
+            entry for entry in csv.DictReader(file) if re.search(options.only, entry["shop"])
+        ]
     rows, gaps, curves = [], defaultdict(list), defaultdict(lambda: defaultdict(list))
     for entry in entries:
         shop, best = read_shop(options.data / entry["shop"]), float(entry["best_known"])
@@ -124,6 +127,11 @@ def large(options: argparse.Namespace) -> str:
     for name, objective, bound in (("makespan", 0, bounds.makespan), ("cost", 2, bounds.cost)):
         ours, theirs = (above(t, objective, bound) if t else "" for t in (trials, peer))
         rows.append([f"large, four objectives, 60 s: best {name} above its bound", ours, theirs])
+
+    peer = [run_cpsat(shop, 30, 0)] if options.peer_seeds else []
+    ours = above(runs(shop, ("makespan",), 30), 0, bounds.makespan)
+    theirs = "".join(above([t], 0, bounds.makespan) if len(t.front) else "none" for t in peer)
+    rows.append(["large, makespan alone, 30 s: above its bound", ours, f"CP-SAT: {theirs}"])
 
     shop = _shop(options, "medium")
     bounds, trials = Relaxation(shop), runs(shop, ("makespan", "cost"), 30)

@@ -27,17 +27,17 @@ def runtimes() -> str:
     shop, cores = generate_shop(200, 40, 1), os.sched_getaffinity(0)
 
     def seconds(runtime: str, lag: int = 0) -> float:
-        return run(shop, Settings(FOUR, lag=lag), Stop(30), Runtime(runtime)).run.search_seconds
+        return run(shop, Settings(FOUR, lag=lag), Stop(15), Runtime(runtime)).run.search_seconds
 
     with embedded_ray():
-        rounds = [(seconds("threads"), seconds("ray"), seconds("ray", lag=1)) for _ in range(3)]
+        rounds = [(seconds("threads"), seconds("ray"), seconds("ray", lag=1)) for _ in range(5)]
     threads, ray, lagging = map(median, zip(*rounds, strict=True))
     os.sched_setaffinity(0, {min(cores)})
     one_core = seconds("threads")
     os.sched_setaffinity(0, cores)
     times = {"threads": threads, "Ray": ray, "Ray, `archive.lag=1`": lagging, "one core": one_core}
     rows = [(name, f"{t:.2f}", f"{t / threads:.2f}") for name, t in times.items()]
-    return markdown(["2,000 operations, 30 generations", "seconds", "against threads"], rows)
+    return markdown(["2,000 operations, 15 generations", "seconds", "against threads"], rows)
 
 
 def archive() -> str:
@@ -82,7 +82,7 @@ def memory() -> str:
 
     rows = []
     with embedded_ray():
-        for jobs, machines, generations in ((10, 8, 1000), (1000, 100, 20), (10_000, 1000, 6)):
+        for jobs, machines, generations in ((10, 8, 600), (1000, 100, 20), (10_000, 1000, 6)):
             shop, marks = generate_shop(jobs, machines, 1), []
 
             def note(

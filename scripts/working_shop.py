@@ -66,7 +66,13 @@ def after_a_breakdown(plan: Result, newcomers: list[Job]) -> tuple[Shop, dict]:
         if task.planned_start < now
     ]
     arrivals = [
-        Job(f"New {job.name}", job.operations, release=now, due=now + job.due, family=job.family)
+        Job(
+            f"New {job.name}",
+            job.operations,
+            release=now,
+            due=job.due and now + job.due,
+            family=job.family,
+        )
         for job in newcomers
     ]
     downtime = [Downtime(busiest, now, 2 * now)]
@@ -75,7 +81,13 @@ def after_a_breakdown(plan: Result, newcomers: list[Job]) -> tuple[Shop, dict]:
 
 
 def replan() -> str:
-    shop = as_working_shop(generate_shop(200, 40, 1), 1)
+    plain = generate_shop(200, 40, 1)
+    shops = {"plain": plain, "releases, due dates, setups": as_working_shop(plain, 1)}
+    rows = [[kind, *row] for kind, shop in shops.items() for row in warm_and_cold(shop)]
+    return markdown(["shop", "start", "hypervolume", "share of the pooled front's"], rows)
+
+
+def warm_and_cold(shop: Shop) -> list[list[str]]:
     plan = solve(shop, Stop(seconds=30))
     today, standing = after_a_breakdown(plan, list(shop.jobs[:5]))
     results = {
@@ -87,7 +99,7 @@ def replan() -> str:
     }
     pooled = np.concatenate([result.values for runs in results.values() for result in runs])
     reference = pooled[non_dominated(pooled)]
-    rows = [
+    return [
         [
             name,
             f"{median(result.run.hypervolume for result in runs):.4f}",
@@ -95,7 +107,6 @@ def replan() -> str:
         ]
         for name, runs in results.items()
     ]
-    return markdown(["start", "hypervolume", "share of the pooled front's"], rows)
 
 
 def main() -> None:

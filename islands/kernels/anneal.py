@@ -22,6 +22,7 @@ from islands.kernels.decode import Ledger, evaluate
 from islands.kernels.floor import is_impossible, is_working
 from islands.kernels.graph import (
     Graph,
+    added_setup,
     appraise,
     longest_path,
     move,
@@ -33,7 +34,14 @@ from islands.kernels.graph import (
     write_fish,
 )
 from islands.kernels.jit import inner, kernel
-from islands.kernels.moves import begin_slide, best_place, can_slide, setup_of, slide_on
+from islands.kernels.moves import (
+    begin_slide,
+    best_place,
+    can_slide,
+    setup_behind,
+    setup_of,
+    slide_on,
+)
 from islands.kernels.net import Net, offer
 from islands.kernels.operators import random_option
 from islands.kernels.pressure import Pressure, cheapest_place, measure_pressure, slide_cost
@@ -41,6 +49,7 @@ from islands.kernels.pressure import Pressure, cheapest_place, measure_pressure,
 _REASSIGNING = 0.7  # The share of moves that draw a machine.
 _HOPELESS = -1  # In place of whom an operation is to stand behind.
 _UNJUDGED = 2  # Moves tried whatever their pressure, in as many as there are operations.
+_SETUP_TOLL = 8.0  # Against a tick of path, in choosing a place: most paths have slack.
 _HOPE = 0.5  # The share of its time by which moving a critical operation may cut the makespan.
 
 
@@ -183,18 +192,18 @@ def _by_path(
     operation = below(stream, graph.none)
     option = _draw_option(shop, graph, operation, stream)
     critical = start_of(graph, operation) + graph.tail[operation] >= totals.makespan
-    trusted, hope = (
-        _is_trusted(shop, cooling, totals, stream),
-        graph.time[operation] * critical * _HOPE,
-    )
+    trusted = _is_trusted(shop, cooling, totals, stream)
+    hope, machine = graph.time[operation] * critical * _HOPE, signed(shop.machine[option])
     if option == graph.choices[operation]:
-        foreseen = 0.0
+        foreseen = -cooling.rate[machine] * setup_of(graph, operation)
         estimate, behind = _slide(graph, operation, stream)
     else:
         foreseen = _load_change(shop, cooling, graph, operation, option, totals)
         if trusted and foreseen - cooling.delay * hope > allowed:
             return operation, option, _HOPELESS
-        estimate, behind = best_place(shop, graph, operation, option, 0.0)
+        estimate, behind = best_place(shop, graph, operation, option, _SETUP_TOLL)
+        estimate -= _SETUP_TOLL * setup_behind(graph, operation, machine, behind)
+    foreseen += cooling.rate[machine] * setup_behind(graph, operation, machine, behind)
     foreseen += cooling.delay * max(estimate - totals.makespan, -hope)
     hopeless = estimate == math.inf or (trusted and foreseen > allowed)
     return operation, option, _HOPELESS if hopeless else behind
@@ -214,23 +223,25 @@ def _by_pressure(
     one, other = below(stream, graph.none), below(stream, graph.none)
     operation = other if pressure.whole[other] > pressure.whole[one] else one
     option = _draw_option(shop, graph, operation, stream)
+    machine = signed(shop.machine[option])
     if option == graph.choices[operation]:
         estimate, behind = _slide(graph, operation, stream)
         if estimate == math.inf:
             return operation, option, _HOPELESS
         foreseen = slide_cost(graph, pressure, totals.makespan, operation, behind)
+        more_setup = setup_behind(graph, operation, machine, behind) - setup_of(graph, operation)
+        foreseen += cooling.rate[machine] * more_setup
     else:
         # More work delays others sooner or later, though no path shows it yet.
-        rate = cooling.rate[shop.machine[option]] + cooling.delay
+        rate = cooling.rate[machine] + cooling.delay
         foreseen, behind = cheapest_place(
             shop, graph, pressure, totals.makespan, operation, option, rate
         )
         foreseen += _load_change(shop, cooling, graph, operation, option, totals)
         more_work = shop.time[option] - graph.work[operation] - setup_of(graph, operation)
         foreseen += cooling.delay * more_work
-    trusted = (
-        _is_trusted(shop, cooling, totals, stream) and uniform(stream) * graph.none > _UNJUDGED
-    )
+    is_judged = uniform(stream) * graph.none > _UNJUDGED
+    trusted = is_judged and _is_trusted(shop, cooling, totals, stream)
     hopeless = foreseen == math.inf or (trusted and foreseen > allowed)
     return operation, option, _HOPELESS if hopeless else behind
 
@@ -260,8 +271,11 @@ def _slide(graph: Graph, operation: int, stream: Stream) -> tuple[float, int]:
         is_working(graph.floor)
         or graph.end[graph.before[waiter]] > graph.end[graph.job_before[waiter]]
     ):
-        while can_slide(graph, slide) and (slide.passed == 0 or uniform(stream) < 0.5):
+        machine, setup, onwards = graph.machine[operation], setup_of(graph, operation), 1.0
+        while can_slide(graph, slide) and (slide.passed == 0 or uniform(stream) < onwards):
             slide = slide_on(graph, slide)
+            is_dearer = added_setup(graph, operation, machine, slide.behind, slide.ahead) > setup
+            onwards = 0.9 if is_dearer else 0.5
     return slide.estimate, slide.behind
 
 

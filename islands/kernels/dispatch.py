@@ -10,10 +10,11 @@ _CONSIDERED = 31  # Of the most urgent operations in a queue, for a shorter setu
 
 
 @kernel
-def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: float) -> None:
+def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: float) -> Floats:
     """Fill in the sequence. A free machine takes the most urgent operation of those waiting.
 
-    Each tick of setup takes `setup_aversion` off an operation's urgency.
+    Each tick of setup takes `setup_aversion` off an operation's urgency. Returns about when each
+    operation ends.
     """
     machines, operations, jobs = len(shop.power), len(shop.job), len(shop.first_operation) - 1
     # Heaps: one for each machine's waiting operations, side by side, and one of coming events.
@@ -55,7 +56,10 @@ def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: floa
                 fish.sequence[started], started = shop.job[operation], started + 1
                 pending = _push(events, pending, operation, earliness)
         if not pending:
-            return
+            ends = np.zeros(operations)
+            for operation in range(operations):
+                ends[operation] = -earliness[operation]
+            return ends
         event, pending = _pop(events, pending, earliness), pending - 1
         now, checks, arriving = -earliness[event], 0, -1
         if operations <= event < operations + jobs:

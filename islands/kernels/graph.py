@@ -123,6 +123,12 @@ def write_fish(shop: PackedShop, graph: Graph, fish: Fish) -> None:
 
 
 @inner
+def first_on(graph: Graph, machine: int) -> int:
+    used = graph.lane_end[machine] > graph.lane_start[machine]
+    return signed(graph.lanes[graph.lane_start[machine]]) if used else graph.none
+
+
+@inner
 def last_on(graph: Graph, machine: int) -> int:
     used = graph.lane_end[machine] > graph.lane_start[machine]
     return signed(graph.lanes[graph.lane_end[machine] - 1]) if used else graph.none
@@ -201,8 +207,7 @@ def appraise(shop: PackedShop, graph: Graph, spare: Fish, ledger: Ledger) -> Non
         makespan = max(makespan, graph.end[last])
         ledger.machine_start[machine] = math.inf
         if last != graph.none:
-            first = graph.lanes[graph.lane_start[machine]]
-            ledger.machine_start[machine] = start_of(graph, signed(first))
+            ledger.machine_start[machine] = start_of(graph, first_on(graph, machine))
     add_up(shop, _with_begun_work(shop.floor, shop, graph, makespan, ledger), ledger)
 
 

@@ -8,10 +8,11 @@ import math
 from typing import NamedTuple
 
 from islands.kernels.arrays import PackedShop, signed
-from islands.kernels.floor import has_setups, pause, setup_time
+from islands.kernels.floor import has_setups, is_working, pause, setup_time
 from islands.kernels.graph import (
     Graph,
     added_setup,
+    first_on,
     free_at,
     job_tail,
     ready_at,
@@ -141,3 +142,12 @@ def setup_of(graph: Graph, operation: int) -> float:
     """The setup that would be saved by taking the operation from where it is."""
     behind, ahead = signed(graph.before[operation]), signed(graph.after[operation])
     return added_setup(graph, operation, graph.machine[operation], behind, ahead)
+
+
+@inner
+def setup_behind(graph: Graph, operation: int, machine: int, behind: int) -> float:
+    """The setup that the operation would add in a new place, right behind another or none."""
+    if not is_working(graph.floor):
+        return -0.0
+    ahead = first_on(graph, machine) if behind == graph.none else signed(graph.after[behind])
+    return added_setup(graph, operation, machine, behind, ahead)

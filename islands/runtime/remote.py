@@ -60,12 +60,10 @@ class RayHosts:
 
     def merge(self, claim: list[Any]) -> Summary:
         # Catches go from the islands to the archive; only word that they are ready comes here.
-        began = time.monotonic()
+        began, merged = time.monotonic(), self._archive.merge.remote(*claim)
         self._wait(claim, self._islands)
         self._waits = sorted([*self._waits, time.monotonic() - began])[-2:]
-        summary: Summary = unpack(
-            self._get([self._archive.merge.remote(*claim)], [self._archive])[0]
-        )
+        summary: Summary = unpack(self._get([merged], [self._archive])[0])
         return summary
 
     def catches(self, claim: list[Any]) -> list[Catch]:

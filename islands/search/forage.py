@@ -33,13 +33,15 @@ from islands.kernels.net import Net
 from islands.kernels.pareto import ROUNDING
 from islands.kernels.pricing import SWEEPS, Tariff, price_machines
 from islands.kernels.tabu import Rules, tabu_search
+from islands.search.mirror import Mirror
 from islands.shop.model import OBJECTIVES
 
 # Annealing starts near this share of what a typical operation weighs: cooler in a larger shop,
 # which has fewer moves for each operation to settle in.
 _HEAT, _HEAT_GROWTH, _COOLING = 0.3, -0.28, 0.25
 _LEVELLING_HEAT, _LEVELLING_MOVE = 0.04, 25  # Of a typical time; the effort of a move.
-_MELT = 2.5
+_LEISURE, _MELT = 5.0, 2.5
+_MOST_ROUNDS = 5
 _LATE_SHARE = 0.3  # Of the jobs with a due time, those that a slower shop is taken to delay.
 _CHANGES_A_MOVE = 3
 _TURN_EFFORT = 100_000  # Of the Python around a turn.
@@ -69,6 +71,7 @@ class Forager:
         tariff = self._tariff(np.eye(len(OBJECTIVES))[MAKESPAN])
         prices = price_machines(shop, tariff, new_school(shop, 1).choices[0], new_stream(0))
         self.scarcity = prices / prices.mean()
+        self.mirror = Mirror(shop)
         self.levelling = new_levelling(shop, self.overhead)
 
     def priced_start(self, taste: Floats, rng: np.random.Generator, stream: Stream) -> School:
@@ -92,7 +95,11 @@ class Forager:
         if shop.floor:
             urgency -= self._pressure(weights) * _slack(shop, shop.floor, work, urgency, rng)
             aversion = math.exp(rng.uniform(0, 5))
-        dispatch(shop, fish, urgency, aversion)
+        # The mirror serves the makespan, and forgets what `urgency` says of due times and idling.
+        rounds = (
+            int(rng.integers(_MOST_ROUNDS + 1)) if self._pressure(weights) < rng.random() else 0
+        )
+        self.mirror.dispatch(fish, urgency, aversion, rounds)
         evaluate_school(shop, start, self.ledger)
         return start
 
@@ -154,10 +161,13 @@ class Forager:
     ) -> Cooling:
         operations, delay, melt = len(self.shop.job), weights[MAKESPAN], 1.0
         heat = tariff.unit * _HEAT * operations**_HEAT_GROWTH * _either_side_of_one(rng)
+        leisure = math.sqrt(effort) / operations
+        if self.shop.floor:  # Its moves are dear, so a large one has no time to cool from much.
+            heat *= min(1, leisure / _LEISURE) ** 2
         if by_due_times:
             delay += weights[TARDINESS] * self.job_weight / 2
             # Whole jobs overtake each other only in great heat, and then need time to settle.
-            melt = max(1, _MELT * math.sqrt(effort) / operations) ** math.sqrt(rng.random())
+            melt = max(1, _MELT * leisure) ** math.sqrt(rng.random())
         hottest, coldest = heat * melt, heat * math.sqrt(melt) * _COOLING
         per_tick = delay / self.shop.ticks
         return Cooling(weights, tariff.rate, per_tick, by_due_times, hottest, coldest, effort)

@@ -20,6 +20,7 @@ from islands.search.taste import Palate, scores
 # Effort counts visits to an operation, about 2 ns each, so that no result depends on the clock.
 _EFFORT = 700_000
 _EFFORT_GROWTH = 0.55  # As a power of the number of operations.
+_FRONT_EFFORT, _FULL_SIZE = 55_000, 2000  # For each operation, up to that many.
 _TURNS = 6  # In a generation, with several objectives. A lone one wants one long search.
 _NET_GENES = 200_000
 _ARCHIVE_INTAKE = 512  # Candidates in a generation, from all islands together.
@@ -46,7 +47,7 @@ class HybridIsland(Island):
         assert isinstance(search, HybridSearch)
         self.forager = Forager(shop)
         self.bounds = shop_bounds(shop)
-        self.effort = int(search.effort * _EFFORT * operations**_EFFORT_GROWTH) + 1
+        self.effort = int(search.effort * _usual_effort(shop)) + 1
         self.tastes = np.zeros_like(self.school.values)
         self.turns = 0
         self.lone = len(settings.objectives) == 1
@@ -55,8 +56,8 @@ class HybridIsland(Island):
         elif self.lone:  # The larger the shop, the longer annealing takes to mend a centre.
             swarm = min(0.6, 0.1 + 100 / operations)
             self.odds = (swarm, 0.95 - swarm, 0.05)
-        else:  # The larger the shop, the more prices achieve beside local search.
-            prey = min(0.7, 0.1 + operations / 4000)
+        else:  # The larger the shop, the more prices achieve. They know no setups or due times.
+            prey = min(0.3 if shop.floor else 0.7, 0.1 + operations / 4000)
             self.odds = (0.1, 0.9 - prey, prey)
 
     def populate(self, tally: Tally, stream: Stream) -> School:
@@ -76,7 +77,9 @@ class HybridIsland(Island):
         rng = np.random.Generator(np.random.PCG64(stream))
         palate = Palate(migration.front, self.bounds, rng)
         net = new_net(self.shop, migration.front, min(96, 4 + _NET_GENES // len(self.shop.job)))
-        turn_effort = self.effort if self.lone else self.effort // _TURNS
+        turn_effort = self.effort // (
+            1 if self.lone else _TURNS // 2 if self.shop.floor else _TURNS
+        )
         effort, found = self.effort, []
         while effort > turn_effort // 4:
             awake = min(self.settings.fish, _FIRST_AWAKE + self.turns // _TURNS_PER_WAKING)
@@ -176,3 +179,12 @@ class HybridIsland(Island):
             self.school.choices[row] = trial.school.choices[0]
             self.school.values[row] = trial.school.values[0]
         return bool(new < old)
+
+
+def _usual_effort(shop: PackedShop) -> float:
+    operations = len(shop.job)
+    effort: float = _EFFORT * operations**_EFFORT_GROWTH
+    if len(shop.objectives) == 1 or shop.floor:
+        return effort
+    # Each of several turns has to make up for its priced start, and the whole for Ray's round trip.
+    return max(effort, _FRONT_EFFORT * min(operations, _FULL_SIZE))

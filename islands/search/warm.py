@@ -9,8 +9,11 @@ from islands.kernels.decode import evaluate_school, new_ledger
 from islands.kernels.dispatch import dispatch
 from islands.kernels.packing import open_steps
 from islands.search.forage import work_remaining
+from islands.search.mirror import Mirror
 from islands.shop.shop import Shop
 from islands.shop.working import Step
+
+_AVERSION = 20.0  # To setups, in ticks of urgency for each of theirs.
 
 
 def repaired(
@@ -19,12 +22,12 @@ def repaired(
     """Each plan gives an operation's position and machine, and is repaired in three ways.
 
     One keeps its order and adds new work at the end, which changes least. One keeps it as an order
-    of urgency, closing the gaps. One keeps only the machines.
+    of urgency, closing the gaps. One goes on from there through the mirror.
     """
     steps = [(job.name, number) for job, number in open_steps(shop)]
     index = {machine.name: k for k, machine in enumerate(shop.machines)}
     operation = np.repeat(np.arange(len(steps)), np.diff(packed.first_option))
-    schools = []
+    mirror, schools = Mirror(packed), []
     for plan in plans:
         places = [plan.get(step, (len(plan), "")) for step in steps]
         position = np.array([place[0] for place in places], float)
@@ -39,8 +42,10 @@ def repaired(
         is_new = position == len(plan)
         # New work is as urgent as old work that has as much before it.
         by_rank = np.sort(position)[::-1][np.argsort(np.argsort(remaining))]
-        dispatch(packed, fish_at(school, 1), -np.where(is_new, by_rank, position), 0.0)
-        dispatch(packed, fish_at(school, 2), remaining, 0.0)
+        aversion = _AVERSION * len(plan) / (packed.time[school.choices[0]].sum() / len(index) or 1)
+        urgency = -np.where(is_new, by_rank, position)
+        dispatch(packed, fish_at(school, 1), urgency, aversion)
+        mirror.dispatch(fish_at(school, 2), urgency, _AVERSION, rounds=2)
         schools.append(school)
     school = join(*schools)
     evaluate_school(packed, school, new_ledger(packed))
