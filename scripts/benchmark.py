@@ -96,6 +96,7 @@ def fronts(options: argparse.Namespace) -> str:
             "NSGA-II": [run_nsga(2, shop, s, seconds) for s in theirs],
             "NSGA-III": [run_nsga(3, shop, s, seconds) for s in theirs],
         }
+        trials = {solver: runs for solver, runs in trials.items() if runs}
         reference = _reference(options, name, [t for runs in trials.values() for t in runs])
         curves[name] = {
             solver: [_share_curve(trial, reference, seconds) for trial in runs]
