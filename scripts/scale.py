@@ -1,6 +1,5 @@
 """How the search scales: with Ray, cores, islands, operations and the length of a run."""
 
-import argparse
 import os
 import time
 from collections.abc import Iterator
@@ -20,7 +19,7 @@ from islands.runtime.wire import pack, unpack
 from islands.search.kinds import new_island
 from islands.search.settings import Settings
 from islands.shop.generate import generate_shop
-from scripts.bench.trial import FOUR, markdown
+from scripts.bench.trial import FOUR, markdown, print_parts
 
 
 def runtimes() -> str:
@@ -108,13 +107,5 @@ def islands() -> str:
     return markdown(["islands", "hypervolume after 10 generations"], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (runtimes, archive, memory, islands)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    for name in parser.parse_args().parts:
-        print(parts[name](), flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_parts(__doc__, runtimes, archive, memory, islands)

@@ -5,10 +5,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 from statistics import median
-from timeit import repeat
+from timeit import repeat, timeit
 
-from islands import Model, Shop, Stop, paper_shop, replay, solve
+from islands import Model, Shop, Stop, paper_shop, read_shop, replay, solve
+from islands.formats.write import write_shop
 from islands.kernels.arrays import assignment_of, fish_at, new_school
 from islands.kernels.chance import new_stream
 from islands.kernels.decode import evaluate_school, new_ledger
@@ -17,7 +21,7 @@ from islands.kernels.packing import pack_shop
 from islands.shop.generate import generate_shop
 from scripts.bench.trial import FOUR, markdown
 
-_FIRST_RUN = "import islands as i; print(i.solve(i.paper_shop(), i.Stop(0)).run.startup_seconds)"
+_FIRST_RUN = "import islands as i; print(i.solve(i.{}, i.Stop(0)).run.startup_seconds)"
 
 
 def replay_nanoseconds(shop: Shop, rule: str) -> str:
@@ -34,6 +38,19 @@ def replay_nanoseconds(shop: Shop, rule: str) -> str:
 
 def python_says(code: str, **variables: str) -> float:
     return float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables))
+
+
+def file_times() -> Iterator[tuple[str, str]]:
+    huge, result = generate_shop(10_000, 1000, 1), solve(generate_shop(1000, 100, 1), Stop(6))
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, path in (("CSV", Path(folder, "shop")), ("xlsx", Path(folder, "shop.xlsx"))):
+            write_shop(huge, path)
+            seconds = timeit(partial(read_shop, path), "gc.enable()", number=1)
+            yield f"reading {len(huge.operations):,} operations from {kind}", f"{seconds:.1f} s"
+        seconds = timeit(partial(result.save, Path(folder, "run")), "gc.enable()", number=1)
+        page = Path(folder, "run/report.html").stat().st_size / 1e6
+        what = f"saving {len(result.solutions)} schedules of 10,000 operations"
+        yield what, f"{seconds:.1f} s, with a page of {page:.1f} MB"
 
 
 def main() -> None:
@@ -59,9 +76,12 @@ def main() -> None:
     for name, shop in (("35", paper_shop()), ("10,000", generate_shop(1000, 100, 1))):
         run = solve(shop, Stop(20)).run
         rows.append((f"a hybrid generation, {name} operations", f"{run.search_seconds / 20:.3f} s"))
-    with tempfile.TemporaryDirectory() as cache:
-        for label in ("first start, compiling", "later starts, on threads"):
-            rows.append((label, f"{python_says(_FIRST_RUN, NUMBA_CACHE_DIR=cache):.1f} s"))
+    for kind, shop in (("plain", "paper_shop()"), ("working", "read_shop('docs/week')")):
+        with tempfile.TemporaryDirectory() as cache:
+            for label in ("first start, compiling", "later starts, on threads"):
+                seconds = python_says(_FIRST_RUN.format(shop), NUMBA_CACHE_DIR=cache)
+                rows.append((f"{label}, {kind} shop", f"{seconds:.1f} s"))
+    rows += file_times()
     began = time.perf_counter()
     python_says("import islands; print(0)")
     rows.append(("`python -c 'import islands'`", f"{time.perf_counter() - began:.2f} s"))

@@ -4,4 +4,4 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/setup.sh
-PATH="$PWD/.venv/bin:$PATH" exec pytest "$@"
+PATH="$PWD/.venv/bin:$PATH" exec pytest --numprocesses=2 --dist=loadfile "$@"

@@ -1,6 +1,5 @@
 """Releases, due dates and setups beside CP-SAT, and a warm start beside a cold one."""
 
-import argparse
 from statistics import median
 
 import numpy as np
@@ -10,7 +9,7 @@ from islands.kernels.pareto import non_dominated
 from islands.search.settings import Settings
 from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
 from scripts.bench.cpsat import run_cpsat
-from scripts.bench.trial import markdown, run_islands
+from scripts.bench.trial import markdown, print_parts, run_islands
 from scripts.bench.yardsticks import hypervolume_share
 
 _SEEDS = (1, 2, 3)
@@ -109,13 +108,5 @@ def warm_and_cold(shop: Shop) -> list[list[str]]:
     ]
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (small, large, replan)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    for name in parser.parse_args().parts:
-        print(parts[name](), flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_parts(__doc__, small, large, replan)

@@ -13,6 +13,7 @@ from islands.shop.errors import InputError
 from islands.shop.shop import SECONDS
 
 DATE_ORDERS = ("dmy", "mdy")
+_DAY_ZERO = datetime(1899, 12, 30)
 _YEAR_LAST = re.compile(r"(?<![\d:./-])(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)")
 _DATE_LIKE = re.compile(
     r"\d([./-])\d{1,2}\1\d|年|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.I
@@ -44,7 +45,13 @@ class Moments:
                 raise InputError(
                     f"expected one time, or a date with its year, got {text_of(cell)!r}"
                 )
-            return self.in_shop_unit(number, unit or time_unit(header_unit) or "")
+            unit = unit or time_unit(header_unit) or ""
+            if not unit and could_be_a_date(number, self._calendar):
+                raise InputError(
+                    f"{number:g} could be a spreadsheet's number for a date; format it as a date, "
+                    f"or write {number:g} {self.unit} for working time"
+                )
+            return self.in_shop_unit(number, unit)
         if not self._calendar:
             raise InputError(
                 f"the date {text_of(cell)} needs the shop's start date; give it with "
@@ -59,6 +66,11 @@ class Moments:
         if unit and not self.unit:
             raise InputError(f"is in {unit}, but the operations' times have no unit; give them one")
         return number if unit in ("", self.unit) else round(convert(number, unit, self.unit), 6)
+
+
+def could_be_a_date(number: float, calendar: Calendar | None) -> bool:
+    """Whether a spreadsheet would show it as a date within a year of the start."""
+    return calendar is not None and abs(number - (calendar.start - _DAY_ZERO).days) <= 366
 
 
 def as_date(cell: Cell, order: str | None) -> date | None:

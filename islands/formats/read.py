@@ -1,8 +1,10 @@
 """The one reader, which serves every command and the API."""
 
 import codecs
+import gc
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -91,6 +93,18 @@ def paper_shop() -> Shop:
 PAPER = Path(__file__).with_name("paper")
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Looking for cycles among the rows of a large table would take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Reader:
     def __init__(
         self,
@@ -115,7 +129,8 @@ class Reader:
         self._understood: list[str] = []
 
     def read(self, source: Any) -> Reading:
-        shop = self._shop(source)
+        with _collector_paused():
+            shop = self._shop(source)
         return Reading(shop, self._understood, self._problems.notes)
 
     def read_standing(self, shop: Shop, progress: Any, now: object) -> Standing:

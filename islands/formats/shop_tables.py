@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from islands.formats.moments import could_be_a_date
 from islands.shop.fuzzy import Triangle
 from islands.shop.shop import RATES, Shop, has_rates
 
@@ -18,11 +19,13 @@ def shop_tables(shop: Shop) -> dict[str, Rows]:
 def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object]]]]:
     """Headers and rows. Times are working time, which the calendar's dates may not hit exactly."""
 
-    def blank(time: float | None) -> object:
-        return "" if time is None else time
+    def moment(time: float | None) -> object:
+        if time is None:
+            return ""
+        return f"{time!r} {shop.units.time}" if could_be_a_date(time, shop.calendar) else time
 
     jobs: list[list[object]] = [
-        [j.name, j.release, blank(j.due), j.weight, j.family] for j in shop.jobs
+        [j.name, moment(j.release), moment(j.due), j.weight, j.family] for j in shop.jobs
     ]
     calendar = shop.calendar
     return {
@@ -36,7 +39,7 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
         ),
         "downtime": (
             ["machine", "start", "end"],
-            [[d.machine, d.start, blank(d.end)] for d in shop.downtime],
+            [[d.machine, moment(d.start), moment(d.end)] for d in shop.downtime],
         ),
         "shifts": (
             ["day", "start", "end"],

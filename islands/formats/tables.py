@@ -12,6 +12,7 @@ from islands.formats.units import time_unit
 
 # The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
 COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
+_NAMING = ("job", "machine", "group", "name")
 _TOTALS = re.compile(r"((sub|grand)?totals?|sum|合计|总计|小计):?")
 _MACHINES_SHEET = re.compile(r"machines?|resources?|equipment|设备.*|机器.*")
 _UNIT = re.compile(r"[(\[]?(k?w|.{0,3}/\w{1,5})[)\]]?")
@@ -97,7 +98,7 @@ def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Ite
 def _is_total(table: Table, cells: list[Cell]) -> bool:
     """A job may be called Total; then its row has a machine too."""
     pairs = zip(table.headers, cells, strict=False)
-    names = [c for h, c in pairs if h.field in ("job", "machine", "group", "name") and c != ""]
+    names = [c for h, c in pairs if h.field in _NAMING and c != ""]
     return len(names) <= 1
 
 
@@ -120,9 +121,7 @@ def _header_at(
         return kind, headers, False
 
     wide = headers + [Header("")] * (len(below) - len(headers))
-    if all(
-        time_unit(text.strip("()[]")) or _UNIT.fullmatch(text) or text == "-" for text in filled
-    ):
+    if _is_units_row(headers, following):
         for i, cell in enumerate(following):
             if unit := str(cell).strip("()[]-"):
                 wide[i] = wide[i]._replace(unit=unit)
@@ -137,6 +136,16 @@ def _header_at(
         if header.text and header != wide[i]:
             wide[i] = header._replace(unit=header.unit or wide[i].unit or shared)
     return kind, wide, True
+
+
+def _is_units_row(headers: list[Header], cells: Sequence[Cell]) -> bool:
+    """A name has no unit, so a machine may be called M or W."""
+    names = {i for i, header in enumerate(headers) if header.field in _NAMING}
+    return all(
+        i not in names and (time_unit(text.strip("()[]")) or _UNIT.fullmatch(text))
+        for i, text in enumerate(map(folded, cells))
+        if text not in ("", "-")
+    )
 
 
 def _kind_by_content(sheet: Sheet, headers: list[Header], first_below: str) -> str:

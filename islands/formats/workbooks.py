@@ -114,10 +114,7 @@ def _xlsx_sheets(archive: ZipFile) -> Iterator[tuple[str, bytes]]:
 
 def _xlsx_errors(xml: bytes) -> _Errors:
     """Errors and formulas without a value, which calamine would show as empty cells."""
-    filled = re.findall(rb' r="([A-Z]{1,3})(\d+)"[^>/]*>', xml)
-    if filled:
-        last_row = max(int(row) for row in {row for _, row in filled})
-        _check_extent(last_row, max(map(_column, {column for column, _ in filled})) + 1)
+    _check_xlsx_extent(xml)
     errors = {}
     if b't="e"' in xml or re.search(rb"[<:]f[ >]", xml):
         cells = rb'c ([^>]*\br="([A-Z]+)(\d+)"[^>/]*)>(.*?)</(?:\w+:)?c>'
@@ -128,6 +125,14 @@ def _xlsx_errors(xml: bytes) -> _Errors:
             elif not value and b't="str"' not in attributes and re.search(rb"[<:]f[ >]", inside):
                 errors[int(row) - 1, _column(column)] = "#CALC! (open and save the workbook)"
     return errors
+
+
+def _check_xlsx_extent(xml: bytes) -> None:
+    if letters := set(re.findall(rb' r="([A-Z]{1,3})\d+"[^>/]*>', xml)):
+        columns = max(map(_column, letters)) + 1
+        digits = len(str(MOST_CELLS // columns))  # Shorter row numbers cannot be past the limit.
+        rows = re.findall(rb' r="[A-Z]{1,3}(\d{%d,})"[^>/]*>' % digits, xml)
+        _check_extent(max(map(int, rows), default=0), columns)
 
 
 def _column(letters: bytes) -> int:

@@ -79,11 +79,8 @@ def show_result(console: Console, result: Result, folder: Path) -> None:
         f"{counted(len(result.solutions), 'schedule')}."
     )
     _show_table(console, result, _notable(result))
-    console.print(
-        risk_of(result.recommended, result.shop.units.time).replace(
-            " it ", " the recommended schedule ", 1
-        )
-    )
+    risk = risk_of(result.recommended, result.shop.units.time)
+    console.print(risk.replace(" it ", " the recommended schedule ", 1).replace("; ", ";\n"))
     if result.recommended.on_time:
         console.print(late_jobs(result, result.recommended))
     console.print(f"Files are in {folder}")

@@ -1,6 +1,7 @@
 """One timed run of one solver, with every schedule replayed before it counts."""
 
-from collections.abc import Iterable, Sequence
+import argparse
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -50,3 +51,12 @@ def replayed(shop: Shop, packed: PackedShop, settings: Settings, school: School)
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+
+
+def print_parts(description: str, *parts: Callable[[], str]) -> None:
+    """Run those that the command line names."""
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="+", choices=by_name)
+    for name in parser.parse_args().parts:
+        print(by_name[name](), flush=True)

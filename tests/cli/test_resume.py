@@ -43,8 +43,8 @@ def test_any_ending_can_be_resumed_and_leaves_no_process(command, paper, number,
         lines = (line for line in solving.stdout if line.startswith(b"generation"))
         assert next(lines) and next(lines)
         children = psutil.Process(solving.pid).children(recursive=True)
-        # A terminal sends Ctrl-C to the whole group.
-        (os.killpg if number == signal.SIGINT else os.kill)(solving.pid, number)
+        # A terminal sends Ctrl-C to the whole group, as a service manager does SIGTERM.
+        (os.kill if number == signal.SIGKILL else os.killpg)(solving.pid, number)
         solving.communicate(timeout=60)
     alive = psutil.wait_procs(children, timeout=30)[1]
     assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []

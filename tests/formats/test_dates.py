@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from islands import Calendar, InputError, Shift, read_shop
+from islands.formats.write import write_shop
 
 OPERATIONS = [["job", "operation", "machine", "time (h)"], ["A", 1, "M", 2]]
 SHIFTS = [["day", "from", "to"], ["Mon-Fri", "8:00", time(16)]]
@@ -34,6 +35,14 @@ def due(cell, **options):
 )
 def test_spellings(cell, hours):
     assert due(cell) == hours
+
+
+def test_a_date_that_lost_its_format_is_not_taken_for_working_time(tmp_path):
+    with pytest.raises(InputError, match=r"due: 46084\.5 could be a spreadsheet's number"):
+        due(46084.5)
+    tables = {"a": OPERATIONS, "c": [["Job", "Due"], ["A", "46084.5 h"]]}
+    write_shop(read_shop(tables, start="2026-03-02"), tmp_path / "shop")
+    assert read_shop(tmp_path / "shop").jobs[0].due == 46084.5
 
 
 def test_an_ambiguous_day_and_month_names_the_setting():

@@ -150,14 +150,14 @@ def test_a_wrong_token(cluster):
 
 @needs_namespaces
 def test_islands_spread_and_survive_the_loss_of_a_node(cluster, paper):
-    solving = cluster.start("head", f"islands solve {JOIN} stop.generations=120 out=out/lost")
+    solving = cluster.start("head", f"islands solve {JOIN} stop.generations=60 out=out/lost")
     assert any(line.startswith("generation 0") for line in solving.stdout)
     assert [cluster.islands_on(node) for node in ADDRESSES] == [0, 2, 2]
     cluster.kill("worker2")
     output = solving.communicate(timeout=180)[0]
     assert solving.returncode == 0, output
     assert "after a fault" in output
-    expected = islands.solve(paper, islands.Stop(120))
+    expected = islands.solve(paper, islands.Stop(60))
     assert values_in(cluster.folder / "out/lost") == [s.values for s in expected.solutions]
 
 

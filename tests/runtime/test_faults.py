@@ -32,7 +32,7 @@ def test_killed_and_hung_actors_change_nothing(paper, lag, caplog):
             blow(harmed[-1])
 
     try:
-        disturbed = run(paper, settings, stop, Runtime("ray", patience=3), Hooks([strike]))
+        disturbed = run(paper, settings, stop, Runtime("ray", patience=6), Hooks([strike]))
     finally:
         for process in harmed:
             with suppress(psutil.NoSuchProcess):

@@ -32,7 +32,8 @@ const withUnit = (name, unit) => name.replaceAll("_", " ") + (unit ? ` (${unit})
 function extent(numbers) {
   const least = numbers.reduce((a, b) => Math.min(a, b));
   const most = numbers.reduce((a, b) => Math.max(a, b));
-  const margin = most - least > 1e-9 * most ? 0 : 0.05 * most || 1;
+  // In a narrower range, rounded ticks would all read alike.
+  const margin = most ? Math.max(0, 0.02 * most - (most - least)) / 2 : 1;
   return [least - margin, most + margin];
 }
 
