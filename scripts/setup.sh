@@ -4,4 +4,4 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 python3 -m venv .venv
-.venv/bin/pip install --quiet --no-compile --editable ".[dev,cluster,optuna,launcher]"
+.venv/bin/pip install --quiet --editable ".[dev,cluster,optuna,launcher]"

@@ -4,4 +4,5 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/setup.sh
-PATH="$PWD/.venv/bin:$PATH" exec pytest --numprocesses=2 --dist=loadfile "$@"
+# Files go out in the order of their names: by size, the slow ones on Ray would all come last.
+PATH="$PWD/.venv/bin:$PATH" exec pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder "$@"

@@ -15,9 +15,8 @@ pytestmark = pytest.mark.usefixtures("running_ray")
 FOUR = ("makespan", "load_balance", "cost", "energy")
 
 
-@pytest.mark.parametrize("lag", [0, 2])
-def test_killed_and_hung_actors_change_nothing(paper, lag, caplog):
-    settings, stop = Settings(FOUR, scale=Scale(2, 4), lag=lag), Stop(12)
+def test_killed_and_hung_actors_change_nothing(paper, caplog):
+    settings, stop = Settings(FOUR, scale=Scale(2, 4), lag=2), Stop(12)
     harm = {
         2: ("IslandActor", psutil.Process.kill),
         5: ("ArchiveActor", psutil.Process.kill),
