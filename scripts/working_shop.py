@@ -25,7 +25,6 @@ def against_cpsat(sizes: list[tuple[int, int, int]]) -> str:
     for size in sizes:
         shop = crisp_working_shop(*size)
         for objective in ("makespan", "tardiness"):
-            # By itself CP-SAT finds no schedule in time for 300 operations with setups.
             start = solve(shop, Stop(0), objectives=[objective]).timetable()
             peer = run_cpsat(shop, 10, 0, objective, start)
             theirs = peer.front.min(initial=np.inf)

@@ -54,7 +54,7 @@ class HybridIsland(Island):
         if settings.objectives == ("makespan",) and not shop.floor:
             self.odds = (0.92, 0.04, 0.04)
         elif self.lone:  # The larger the shop, the longer annealing takes to mend a centre.
-            swarm = min(0.6, 0.1 + 100 / operations)
+            swarm = min(0.9 if "makespan" in settings.objectives else 0.6, 0.1 + 100 / operations)
             self.odds = (swarm, 0.95 - swarm, 0.05)
         else:  # The larger the shop, the more prices achieve. They know no setups or due times.
             prey = min(0.3 if shop.floor else 0.7, 0.1 + operations / 4000)
