@@ -14,11 +14,13 @@ from islands.kernels.arrays import (
     Floats,
     PackedShop,
     copy,
+    fish_at,
+    new_school,
     signed,
     total,
 )
 from islands.kernels.chance import Stream, below, uniform
-from islands.kernels.decode import Ledger, evaluate
+from islands.kernels.decode import Ledger
 from islands.kernels.floor import is_impossible, is_working
 from islands.kernels.graph import (
     Graph,
@@ -33,7 +35,7 @@ from islands.kernels.graph import (
     update_tails,
     write_fish,
 )
-from islands.kernels.jit import inner, kernel
+from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.moves import (
     begin_slide,
     best_place,
@@ -69,7 +71,7 @@ class _Totals(NamedTuple):
     spread: float
 
 
-class _Room(NamedTuple):
+class Room(NamedTuple):
     spare: Fish
     pressure: Pressure
     # The graph's own, as they were before the move on trial.
@@ -78,7 +80,13 @@ class _Room(NamedTuple):
     gap: Floats
 
 
-@kernel
+def new_room(shop: PackedShop, cooling: Cooling) -> Room:
+    whole, in_job, end, time, gap = np.zeros((5, len(shop.job) + 1))
+    pressure = Pressure(whole, in_job, cooling.delay)
+    return Room(fish_at(new_school(shop, 1), 0), pressure, end, time, gap)
+
+
+@frugal_kernel
 def anneal(
     shop: PackedShop,
     fish: Fish,
@@ -86,35 +94,13 @@ def anneal(
     net: Net,
     graph: Graph,
     ledger: Ledger,
+    room: Room,
     stream: Stream,
 ) -> int:
-    """Make the fish the best schedule met. Returns the number of schedules evaluated."""
-    spare = Fish(
-        np.zeros(graph.none, np.uint32), np.zeros(graph.none, np.uint32), np.zeros(len(fish.values))
-    )
-    size = graph.none + 1
-    pressure = Pressure(np.zeros(size), np.zeros(size), cooling.delay)
-    room = _Room(spare, pressure, np.zeros(size), np.zeros(size), np.zeros(size))
-    evaluations = _walk(shop, fish, cooling, net, graph, ledger, room, stream)
-    evaluate(shop, fish, ledger)
-    return evaluations
-
-
-@inner
-def _walk(
-    shop: PackedShop,
-    fish: Fish,
-    cooling: Cooling,
-    net: Net,
-    graph: Graph,
-    ledger: Ledger,
-    room: _Room,
-    stream: Stream,
-) -> int:
+    """Give the fish the genes of the best schedule met. Returns how many were evaluated."""
     read_fish(shop, fish, graph, ledger)
-    appraise(shop, graph, room.spare, ledger)
-    score = record = _weigh(cooling.weights, ledger.totals)
-    totals = _settle(shop, cooling, graph, ledger, room, graph.none - 1)
+    score = record = math.inf
+    totals = _Totals(0.0, 0.0, 0.0)
     pass_effort = (graph.none * pass_cost(shop)) + 8 * len(graph.load) + 60
     effort = evaluations = next_cooling = 0
     temperature = cooling.hottest
@@ -126,7 +112,9 @@ def _walk(
             next_cooling += cooling.effort // 64
         # Drawing the worsening that will pass first lets estimates turn most moves down.
         allowed = -temperature * math.log(1 - uniform(stream))
-        if is_working(shop.floor) and cooling.by_due_times:
+        if not evaluations:  # A move that changes nothing, to appraise the start.
+            operation, option, behind = 0, signed(graph.choices[0]), signed(graph.before[0])
+        elif is_working(graph.machinery) and cooling.by_due_times:
             operation, option, behind = _by_pressure(
                 shop, cooling, graph, room.pressure, totals, allowed, stream
             )
@@ -144,12 +132,12 @@ def _walk(
         if new_score - score > allowed:
             move(shop, graph, operation, old_option, old_behind)
             copy(room.end, graph.end)
-            if is_working(shop.floor):
+            if is_working(graph.machinery):
                 copy(room.time, graph.time)
                 copy(room.gap, graph.gap)
             continue
         totals = _settle(shop, cooling, graph, ledger, room, last)
-        effort += graph.none * (6 if is_working(shop.floor) else 1) // 2
+        effort += graph.none * (6 if is_working(graph.machinery) else 1) // 2
         if (
             new_score != score
             and new_score < record + 3 * cooling.hottest
@@ -165,14 +153,14 @@ def _walk(
 
 @inner
 def _settle(
-    shop: PackedShop, cooling: Cooling, graph: Graph, ledger: Ledger, room: _Room, last: int
+    shop: PackedShop, cooling: Cooling, graph: Graph, ledger: Ledger, room: Room, last: int
 ) -> _Totals:
     """Make the graph's schedule the one that moves are tried on."""
     if cooling.by_due_times:
         measure_pressure(shop.floor, shop, graph, cooling.weights, room.pressure)
     update_tails(graph, last)
     copy(graph.end, room.end)
-    if is_working(shop.floor):
+    if is_working(graph.machinery):
         copy(graph.time, room.time)
         copy(graph.gap, room.gap)
     mean, spread = total(graph.load) / len(graph.load), ledger.totals[LOAD_BALANCE] * shop.ticks
@@ -268,7 +256,7 @@ def _slide(graph: Graph, operation: int, stream: Stream) -> tuple[float, int]:
     slide = begin_slide(graph, operation, forwards)
     waiter = slide.facing if forwards else operation
     if (
-        is_working(graph.floor)
+        is_working(graph.machinery)
         or graph.end[graph.before[waiter]] > graph.end[graph.job_before[waiter]]
     ):
         machine, setup, onwards = graph.machine[operation], setup_of(graph, operation), 1.0

@@ -30,13 +30,15 @@ from islands.kernels.floor import (
     FIRST_OPEN,
     NEW,
     Floor,
+    Machinery,
     down_between,
     is_impossible,
     is_working,
+    machinery_of,
     pause,
     setup_part,
 )
-from islands.kernels.jit import inner, kernel
+from islands.kernels.jit import frugal_kernel, inner
 from islands.shop.model import OBJECTIVES
 
 IMPOSSIBLE = 1e30
@@ -72,13 +74,13 @@ def new_ledger(shop: PackedShop) -> Ledger:
     )
 
 
-@kernel
+@frugal_kernel
 def evaluate_school(shop: PackedShop, school: School, ledger: Ledger) -> None:
     for row in range(len(school.values)):
         evaluate(shop, fish_at(school, row), ledger)
 
 
-@kernel
+@frugal_kernel
 def makespan_triangle(shop: PackedShop, fish: Fish, ledger: Ledger) -> _Three:
     a, b, c = _replay_triangles(shop.floor, shop, fish, ledger)
     return a / shop.ticks, b / shop.ticks, c / shop.ticks
@@ -99,7 +101,7 @@ def evaluate(shop: PackedShop, fish: Fish, ledger: Ledger) -> None:
 @inner
 def add_up(shop: PackedShop, makespan: float, ledger: Ledger) -> None:
     """Turn the machines' times into every objective, in the user's units."""
-    machines = len(ledger.load)
+    machines, machinery = len(ledger.load), machinery_of(shop.floor)
     total = busiest = cost = energy = 0.0
     for k in range(machines):
         load = ledger.load[k]
@@ -110,7 +112,7 @@ def add_up(shop: PackedShop, makespan: float, ledger: Ledger) -> None:
             switched_off
             - switched_on
             - load
-            - down_between(shop.floor, k, switched_on, switched_off),
+            - down_between(machinery, k, switched_on, switched_off),
         )  # An unused machine starts at infinity.
         total += load
         busiest = max(busiest, load)
@@ -187,7 +189,7 @@ def _replay_triangles(floor: Floor | None, shop: PackedShop, fish: Fish, ledger:
         if floor is not None:
             free = _set_up(floor, machine, operation, free, ledger)
         start = _later(shop.componentwise, _read(job_end), free)
-        end = _after(floor, machine, start, time)
+        end = _after(machinery_of(floor), machine, start, time)
         _write(job_end, end)
         _write(machine_end, end)
         ledger.load[machine] += shop.time[option]
@@ -210,7 +212,7 @@ def _begin_as_it_stands(floor: Floor, shop: PackedShop, ledger: Ledger) -> _Thre
     for job in range(len(ledger.job_triangle)):
         _write(ledger.job_triangle[job], _later(shop.componentwise, _read(floor.release[job]), now))
     for machine in range(len(ledger.load)):
-        _write(ledger.machine_triangle[machine], _read(floor.free[machine]))
+        _write(ledger.machine_triangle[machine], _read(floor.machinery.free[machine]))
         ledger.load[machine] = floor.begun_load[machine]
         ledger.machine_start[machine] = floor.begun_start[machine]
         ledger.machine_end[machine] = floor.begun_end[machine]
@@ -227,17 +229,17 @@ def _set_up(floor: Floor, machine: int, operation: int, free: _Three, ledger: Le
     was_on, was_behind = floor.earlier_machine[operation], floor.earlier_before[operation]
     ledger.totals[CHANGES] += was_on != NEW and (was_on != machine or was_behind != behind)
     setup = (
-        setup_part(floor, machine, last, operation, 0),
-        setup_part(floor, machine, last, operation, 1),
-        setup_part(floor, machine, last, operation, 2),
+        setup_part(floor.machinery, machine, last, operation, 0),
+        setup_part(floor.machinery, machine, last, operation, 1),
+        setup_part(floor.machinery, machine, last, operation, 2),
     )
     ledger.load[machine] += _expected(setup)
-    return _after(floor, machine, free, setup)
+    return _after(floor.machinery, machine, free, setup)
 
 
 @inner
-def _after(floor: Floor | None, machine: int, start: _Three, work: _Three) -> _Three:
-    paused = pause(floor, machine, _expected(start), _expected(work))
+def _after(machinery: Machinery | None, machine: int, start: _Three, work: _Three) -> _Three:
+    paused = pause(machinery, machine, _expected(start), _expected(work))
     return start[0] + work[0] + paused, start[1] + work[1] + paused, start[2] + work[2] + paused
 
 

@@ -3,7 +3,15 @@
 import numpy as np
 
 from islands.kernels.arrays import Fish, Floats, Indices, PackedShop, signed
-from islands.kernels.floor import Floor, has_setups, mean_of, pause, setup_time
+from islands.kernels.floor import (
+    Floor,
+    Machinery,
+    has_setups,
+    machinery_of,
+    mean_of,
+    pause,
+    setup_time,
+)
 from islands.kernels.jit import inner, kernel
 
 _CONSIDERED = 31  # Of the most urgent operations in a queue, for a shorter setup.
@@ -24,6 +32,7 @@ def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: floa
     events, busy = np.zeros(machines + jobs, np.uint32), np.zeros(machines, np.bool_)
     earliness = np.zeros(operations + jobs + machines)  # Minus the time: heaps give their greatest.
     last, pending = np.zeros(machines, np.int64), 0
+    machinery = machinery_of(shop.floor)
     _note_arrivals(shop.floor, earliness[operations:])
     for option in fish.choices:
         queue_start[shop.machine[option] + 1] += 1
@@ -44,14 +53,14 @@ def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: floa
         for k in to_check[:checks]:
             if waiting[k] and not busy[k]:
                 queue = queues[queue_start[k] :]
-                if has_setups(shop.floor):
-                    _promote(shop, queue, waiting[k], urgency, setup_aversion, k, last[k])
+                if has_setups(machinery):
+                    _promote(machinery, queue, waiting[k], urgency, setup_aversion, k, last[k])
                 operation = _pop(queue, waiting[k], urgency)
                 work = (
-                    setup_time(shop.floor, k, last[k], operation)
+                    setup_time(machinery, k, last[k], operation)
                     + shop.time[fish.choices[operation]]
                 )
-                earliness[operation] = -now - work - pause(shop.floor, k, now, work)
+                earliness[operation] = -now - work - pause(machinery, k, now, work)
                 waiting[k], busy[k], last[k] = waiting[k] - 1, True, operation
                 fish.sequence[started], started = shop.job[operation], started + 1
                 pending = _push(events, pending, operation, earliness)
@@ -83,13 +92,13 @@ def _note_arrivals(floor: Floor | None, earliness: Floats) -> None:
     if floor is not None:
         for job in range(len(floor.release)):
             earliness[job] = -mean_of(floor.release[job])
-        for k in range(len(floor.free)):
-            earliness[len(floor.release) + k] = -mean_of(floor.free[k])
+        for k in range(len(floor.machinery.free)):
+            earliness[len(floor.release) + k] = -mean_of(floor.machinery.free[k])
 
 
 @inner
 def _promote(
-    shop: PackedShop,
+    machinery: Machinery | None,
     heap: Indices,
     size: int,
     urgency: Floats,
@@ -101,7 +110,7 @@ def _promote(
     place, most = 0, -np.inf
     for candidate in range(min(size, _CONSIDERED)):
         operation = signed(heap[candidate])
-        net = urgency[operation] - aversion * setup_time(shop.floor, machine, last, operation)
+        net = urgency[operation] - aversion * setup_time(machinery, machine, last, operation)
         if net > most:
             place, most = candidate, net
     while place > 0:

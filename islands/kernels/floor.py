@@ -9,9 +9,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.kernels.jit import inner
+from islands.kernels.jit import inner, view
 
 NEW, FIRST_OPEN, GONE = -1, -2, -3
+
+
+class Machinery(NamedTuple):
+    """When machines can work. Passed by itself, as each array in an argument slows compiling."""
+
+    family: NDArray[np.uint32]  # Per operation, and for none; 0 is no family.
+    setups: NDArray[np.float64]  # By table, earlier family and later family: a triangle, then E.
+    windows: NDArray[np.float64]  # Of downtime: start and end.
+    first_window: NDArray[np.uint32]  # Per machine, and one more.
+    # Per machine.
+    setup_table: NDArray[np.uint32]
+    free: NDArray[np.float64]  # A triangle: when it is done with its begun work.
+    last_family: NDArray[np.uint32]  # In that work.
 
 
 class Floor(NamedTuple):
@@ -20,16 +33,10 @@ class Floor(NamedTuple):
     release: NDArray[np.float64]  # Per job, a triangle: when its first open operation may start.
     due: NDArray[np.float64]  # Per job, like the next; infinite for none.
     weight: NDArray[np.float64]
-    family: NDArray[np.uint32]  # Per operation, and for none; 0 is no family.
-    setups: NDArray[np.float64]  # By table, earlier family and later family: a triangle, then E.
-    setup_table: NDArray[np.uint32]  # Per machine.
-    first_window: NDArray[np.uint32]  # Per machine, and one more.
-    windows: NDArray[np.float64]  # Of downtime: start and end.
+    machinery: Machinery
     never: float  # The end of a window that has none: later than any schedule that avoids it.
     now: float
     # Per machine.
-    free: NDArray[np.float64]  # A triangle.
-    last_family: NDArray[np.uint32]
     begun_load: NDArray[np.float64]
     begun_start: NDArray[np.float64]
     begun_end: NDArray[np.float64]
@@ -44,14 +51,21 @@ class Floor(NamedTuple):
     beyond_graph: bool  # The objectives need more than expected times.
 
 
-@inner
-def pause(floor: Floor | None, machine: int, start: float, work: float) -> float:
-    """The downtime that work runs into."""
+@view
+def machinery_of(floor: Floor | None) -> Machinery | None:
     if floor is None:
+        return None
+    return floor.machinery
+
+
+@inner
+def pause(machinery: Machinery | None, machine: int, start: float, work: float) -> float:
+    """The downtime that work runs into."""
+    if machinery is None:
         return -0.0  # Which, unlike 0.0, the compiler may leave out of a sum.
     paused = 0.0
-    for window in range(floor.first_window[machine], floor.first_window[machine + 1]):
-        down, up = floor.windows[window, 0], floor.windows[window, 1]
+    for window in range(machinery.first_window[machine], machinery.first_window[machine + 1]):
+        down, up = machinery.windows[window, 0], machinery.windows[window, 1]
         if work <= 0 or down >= start + work + paused:
             break
         paused += max(0.0, up - max(down, start))
@@ -59,40 +73,44 @@ def pause(floor: Floor | None, machine: int, start: float, work: float) -> float
 
 
 @inner
-def down_between(floor: Floor | None, machine: int, start: float, end: float) -> float:
-    if floor is None:
+def down_between(machinery: Machinery | None, machine: int, start: float, end: float) -> float:
+    if machinery is None:
         return 0.0
     total = 0.0
-    for window in range(floor.first_window[machine], floor.first_window[machine + 1]):
-        total += max(0.0, min(end, floor.windows[window, 1]) - max(start, floor.windows[window, 0]))
+    for window in range(machinery.first_window[machine], machinery.first_window[machine + 1]):
+        total += max(
+            0.0, min(end, machinery.windows[window, 1]) - max(start, machinery.windows[window, 0])
+        )
     return total
 
 
 @inner
-def setup_part(floor: Floor, machine: int, before: int, after: int, part: int) -> float:
+def setup_part(machinery: Machinery, machine: int, before: int, after: int, part: int) -> float:
     """Between two operations. With none before, it is after the machine's begun work."""
-    is_first = before == len(floor.family) - 1
-    family = floor.last_family[machine] if is_first else floor.family[before]
-    return float(floor.setups[floor.setup_table[machine], family, floor.family[after], part])
+    is_first = before == len(machinery.family) - 1
+    family = machinery.last_family[machine] if is_first else machinery.family[before]
+    return float(
+        machinery.setups[machinery.setup_table[machine], family, machinery.family[after], part]
+    )
 
 
 @inner
-def setup_time(floor: Floor | None, machine: int, before: int, after: int) -> float:
-    if floor is None:
+def setup_time(machinery: Machinery | None, machine: int, before: int, after: int) -> float:
+    if machinery is None:
         return -0.0
-    return setup_part(floor, machine, before, after, 3)
+    return setup_part(machinery, machine, before, after, 3)
 
 
 @inner
-def has_setups(floor: Floor | None) -> bool:
-    if floor is None:
+def has_setups(machinery: Machinery | None) -> bool:
+    if machinery is None:
         return False
-    return bool(floor.setups.shape[1] > 1)
+    return bool(machinery.setups.shape[1] > 1)
 
 
 @inner
-def is_working(floor: Floor | None) -> bool:
-    if floor is None:  # noqa: SIM103 - only a branch is dropped.
+def is_working(machinery: Floor | Machinery | None) -> bool:
+    if machinery is None:  # noqa: SIM103 - only a branch is dropped.
         return False
     return True
 

@@ -22,7 +22,15 @@ from islands.kernels.arrays import (
     signed,
 )
 from islands.kernels.decode import Ledger, add_up, evaluate, rewind
-from islands.kernels.floor import Floor, is_working, mean_of, pause, setup_time
+from islands.kernels.floor import (
+    Floor,
+    Machinery,
+    is_working,
+    machinery_of,
+    mean_of,
+    pause,
+    setup_time,
+)
 from islands.kernels.jit import inner
 
 
@@ -49,7 +57,7 @@ class Graph(NamedTuple):
     lane_end: Ints
     load: Floats
     # In a working shop, `time` includes pauses. These are per operation, and for none.
-    floor: Floor | None
+    machinery: Machinery | None
     machine: Ints
     work: Floats
     release: Floats
@@ -90,7 +98,7 @@ def new_graph(shop: PackedShop) -> Graph:
         lane_start=np.cumsum(capacity) - capacity,
         lane_end=np.zeros(machines, np.int64),
         load=np.zeros(machines),
-        floor=shop.floor,
+        machinery=machinery_of(shop.floor),
         machine=np.zeros(none + 1, np.int64),
         work=np.zeros(none + 1),
         release=release,
@@ -138,40 +146,40 @@ def last_on(graph: Graph, machine: int) -> int:
 def ready_at(graph: Graph, operation: int) -> float:
     """When its job lets the operation start."""
     ready = float(graph.end[graph.job_before[operation]])
-    return max(ready, graph.release[operation]) if is_working(graph.floor) else ready
+    return max(ready, graph.release[operation]) if is_working(graph.machinery) else ready
 
 
 @inner
 def job_tail(graph: Graph, operation: int) -> float:
     """The longest path after the operation that goes on in its job."""
     rest = float(graph.tail[graph.job_after[operation]])
-    return max(rest, graph.closing[operation]) if is_working(graph.floor) else rest
+    return max(rest, graph.closing[operation]) if is_working(graph.machinery) else rest
 
 
 @inner
-def free_at(floor: Floor | None, graph: Graph, machine: int, behind: int) -> float:
+def free_at(machinery: Machinery | None, graph: Graph, machine: int, behind: int) -> float:
     """When the machine has done all up to `behind`."""
-    if floor is None:
+    if machinery is None:
         return float(graph.end[behind])
-    return mean_of(floor.free[machine]) if behind == graph.none else float(graph.end[behind])
+    return mean_of(machinery.free[machine]) if behind == graph.none else float(graph.end[behind])
 
 
 @inner
 def set_up_at(graph: Graph, machine: int, behind: int, operation: int) -> float:
     """When the machine would be ready for the operation, right behind another or none."""
-    free = free_at(graph.floor, graph, machine, behind)
-    setup = setup_time(graph.floor, machine, behind, operation)
-    return free + setup + pause(graph.floor, machine, free, setup)
+    free = free_at(graph.machinery, graph, machine, behind)
+    setup = setup_time(graph.machinery, machine, behind, operation)
+    return free + setup + pause(graph.machinery, machine, free, setup)
 
 
 @inner
 def added_setup(graph: Graph, operation: int, machine: int, behind: int, ahead: int) -> float:
     """How much more setup there is with the operation between these two than without it."""
-    if not is_working(graph.floor):
+    if not is_working(graph.machinery):
         return -0.0
-    before = setup_time(graph.floor, machine, behind, operation)
-    after = setup_time(graph.floor, machine, operation, ahead)
-    return before + after - setup_time(graph.floor, machine, behind, ahead)
+    before = setup_time(graph.machinery, machine, behind, operation)
+    after = setup_time(graph.machinery, machine, operation, ahead)
+    return before + after - setup_time(graph.machinery, machine, behind, ahead)
 
 
 @inner
@@ -246,25 +254,25 @@ def _with_begun_work(
 
 @inner
 def update_ends(graph: Graph, first: int) -> None:
-    _update_ends(graph.floor, graph, first)
+    _update_ends(graph.machinery, graph, first)
 
 
 @inner
-def _update_ends(floor: Floor | None, graph: Graph, first: int) -> None:
+def _update_ends(machinery: Machinery | None, graph: Graph, first: int) -> None:
     for operation in graph.order[first:]:
         start = max(graph.end[graph.job_before[operation]], graph.end[graph.before[operation]])
-        if floor is not None:
+        if machinery is not None:
             machine, work = graph.machine[operation], graph.work[operation]
             set_up = machine_ready_at(graph, signed(operation))
             start = max(start, graph.release[operation], set_up)
             graph.gap[operation] = set_up - graph.end[graph.before[operation]]
-            graph.time[operation] = work + pause(floor, machine, start, work)
+            graph.time[operation] = work + pause(machinery, machine, start, work)
         graph.end[operation] = start + graph.time[operation]
 
 
 @inner
 def update_tails(graph: Graph, last: int) -> None:
-    working = is_working(graph.floor)  # Then pauses may have changed after `last` too.
+    working = is_working(graph.machinery)  # Then pauses may have changed after `last` too.
     for position in range(graph.none - 1 if working else last, -1, -1):
         operation = graph.order[np.uint64(position)]
         ahead = graph.after[operation]
@@ -344,5 +352,5 @@ def _link(shop: PackedShop, graph: Graph, operation: int, option: int, behind: i
     graph.load[machine] += shop.time[option] + added_setup(
         graph, operation, signed(machine), behind, signed(ahead)
     )
-    if is_working(graph.floor):
+    if is_working(graph.machinery):
         graph.machine[operation], graph.work[operation] = machine, shop.time[option]

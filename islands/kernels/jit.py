@@ -18,17 +18,17 @@ from islands.shop.errors import RunError
 F = TypeVar("F", bound=Callable[..., Any])
 
 _SOURCE = Path(__file__).parent
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
     """Compile an entry point: callable from Python, cached on disk, free of the GIL."""
-    # Numba reads this setting once, here, so other code in the process keeps its own.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(F, numba.njit(cache=True, **options)(function))
-    finally:
-        numba.config.CACHE_DIR = theirs
+    return _entry_point(function)
+
+
+def frugal_kernel(function: F) -> F:
+    """The same, with the limits of `inner`. A kernel around it would compile it twice."""
+    return _entry_point(function, _nrt=False)
 
 
 def inner(function: F) -> F:
@@ -36,17 +36,15 @@ def inner(function: F) -> F:
 
     In exchange it counts no references, which would otherwise cost more than the loops do.
     """
-    options = {"_nrt": False, "forceinline": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(F, register_jitable(**options)(function))
+    return cast(F, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
 def view(function: F) -> F:
-    """Compile, into each caller, a function that returns views of its arguments.
+    """Compile a function that returns arrays from its arguments.
 
-    Write through such a view only in a function that it is passed to: Numba drops a direct
-    assignment in the caller as dead code.
+    It counts references just when its caller does, so the two agree on who owns them.
     """
-    return cast(F, register_jitable(inline="always")(function))
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 @cache
@@ -72,6 +70,15 @@ def cache_folder() -> Path:
     folder = cache_root() / f"islands-{digest.hexdigest()[:16]}"
     folder.mkdir(exist_ok=True)
     return folder
+
+
+def _entry_point(function: F, **options: bool) -> F:
+    # Numba reads this setting once, here, so other code in the process keeps its own.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
 
 
 def _cache_roots() -> Iterator[Path]:

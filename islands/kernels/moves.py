@@ -53,13 +53,17 @@ def best_place(
     behind = signed(graph.lanes[slot - 1]) if slot > first else graph.none
     if may_wait_for(graph, behind, following):
         return math.inf, graph.none  # Among operations of zero time only.
-    least, chosen, further = math.inf, behind, _FURTHER * has_setups(graph.floor)
+    least, chosen, further = math.inf, behind, _FURTHER * has_setups(graph.machinery)
     while True:
         ahead = signed(graph.lanes[slot]) if slot < last else graph.none
         start = max(ready, set_up_at(graph, machine, behind, operation))
-        on_machine = setup_time(graph.floor, machine, operation, ahead) + graph.tail[ahead]
-        path = start + pause(graph.floor, machine, start, shop.time[option]) + max(rest, on_machine)
-        if has_setups(graph.floor):
+        on_machine = setup_time(graph.machinery, machine, operation, ahead) + graph.tail[ahead]
+        path = (
+            start
+            + pause(graph.machinery, machine, start, shop.time[option])
+            + max(rest, on_machine)
+        )
+        if has_setups(graph.machinery):
             path += setup_toll * added_setup(graph, operation, machine, behind, ahead)
         if path < least:
             least, chosen = path, behind
@@ -97,7 +101,7 @@ def may_wait_for(graph: Graph, later: int, earlier: int) -> bool:
 @inner
 def begin_slide(graph: Graph, operation: int, forwards: bool) -> Slide:
     behind, ahead = signed(graph.before[operation]), signed(graph.after[operation])
-    free = free_at(graph.floor, graph, graph.machine[operation], behind)
+    free = free_at(graph.machinery, graph, graph.machine[operation], behind)
     facing, reach = (ahead, free) if forwards else (behind, graph.tail[ahead])
     return Slide(operation, forwards, 0, facing, behind, ahead, reach, 0.0, math.inf)
 
@@ -119,17 +123,17 @@ def slide_on(graph: Graph, slide: Slide) -> Slide:
     its_ready, its_rest = ready_at(graph, other), job_tail(graph, other)
     if slide.forwards:
         behind, ahead = other, signed(graph.after[other])
-        set_up = slide.reach + setup_time(graph.floor, machine, slide.behind, other)
+        set_up = slide.reach + setup_time(graph.machinery, machine, slide.behind, other)
         reach = max(set_up, its_ready) + graph.time[other]
         side_path, free, tail = max(slide.side_path, reach + its_rest), reach, graph.tail[ahead]
     else:
         behind, ahead = signed(graph.before[other]), other
-        on_machine = slide.reach + setup_time(graph.floor, machine, other, slide.ahead)
+        on_machine = slide.reach + setup_time(graph.machinery, machine, other, slide.ahead)
         reach = max(on_machine, its_rest) + graph.time[other]
         side_path = max(slide.side_path, reach + its_ready)
-        free, tail = free_at(graph.floor, graph, machine, behind), reach
-    start = max(ready, free + setup_time(graph.floor, machine, behind, operation))
-    path = start + max(rest, tail + setup_time(graph.floor, machine, operation, ahead))
+        free, tail = free_at(graph.machinery, graph, machine, behind), reach
+    start = max(ready, free + setup_time(graph.machinery, machine, behind, operation))
+    path = start + max(rest, tail + setup_time(graph.machinery, machine, operation, ahead))
     estimate = max(side_path, path + graph.time[operation])
     facing, passed = ahead if slide.forwards else behind, slide.passed + 1
     return Slide(
@@ -147,7 +151,7 @@ def setup_of(graph: Graph, operation: int) -> float:
 @inner
 def setup_behind(graph: Graph, operation: int, machine: int, behind: int) -> float:
     """The setup that the operation would add in a new place, right behind another or none."""
-    if not is_working(graph.floor):
+    if not is_working(graph.machinery):
         return -0.0
     ahead = first_on(graph, machine) if behind == graph.none else signed(graph.after[behind])
     return added_setup(graph, operation, machine, behind, ahead)

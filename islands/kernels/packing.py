@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islands.kernels.arrays import Floats, Indices, PackedShop
-from islands.kernels.floor import FIRST_OPEN, GONE, NEW, Floor
+from islands.kernels.floor import FIRST_OPEN, GONE, NEW, Floor, Machinery
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import ZERO, Triangle, expected, rounded
 from islands.shop.model import IDLE_RULES, OBJECTIVES, Model
@@ -122,10 +122,9 @@ def _offsets(counts: Iterable[int]) -> Indices:
 def _floor(
     shop: Shop, model: Model, objectives: Sequence[str], ticks: float | None, never: float
 ) -> Floor:
-    line, steps = Timeline(shop, model), open_steps(shop)
+    line = Timeline(shop, model)
     jobs, logs = [shop.jobs[j] for j, _ in open_jobs(shop)], list(line.logs.values())
     numbers = {job.name: j for j, job in enumerate(jobs)}
-    families, setups, setup_table = _setup_tables(shop)
     running = {entry.machine: entry for entry in shop.standing.begun if entry.end is None}
     times = (time for step in shop.operations for time in step.times.values())
     uncertain = any(t[0] < t[2] for t in (*times, *(setup.time for setup in shop.setups)))
@@ -144,23 +143,9 @@ def _floor(
         release=_scaled([rounded(line.job_end[job.name]) for job in jobs], ticks).reshape(-1, 3),
         due=_scaled([_due(job) for job in jobs], ticks),
         weight=np.array([job.weight for job in jobs], float),
-        family=np.array([*(families.get(job.family, 0) for job, _ in steps), 0], np.uint32),
-        setups=np.concatenate([s := _scaled(setups, ticks), _expected(s)[..., None]], axis=-1),
-        setup_table=setup_table,
-        first_window=_offsets(len(log.downtime) for log in logs),
-        windows=_scaled(
-            [min(never, t) for log in logs for w in log.downtime for t in w], ticks
-        ).reshape(-1, 2),
+        machinery=_machinery(shop, line, ticks, never),
         never=never * (ticks or 1.0),
         now=float(_scaled(shop.standing.now, ticks)),
-        free=_scaled([rounded(line.later(log.last_end, line.now)) for log in logs], ticks),
-        last_family=np.array(
-            [
-                families.get(line.jobs[log.last_step[0]].family, 0) if log.last_step else 0
-                for log in logs
-            ],
-            np.uint32,
-        ),
         begun_load=_scaled([log.load for log in logs], ticks),
         begun_start=_scaled(
             [log.first_start[0] if log.first_start else math.inf for log in logs], ticks
@@ -178,6 +163,28 @@ def _floor(
         earlier_machine=(earlier := _earlier(shop, line))[0].copy(),
         earlier_before=earlier[1].copy(),
         beyond_graph="changes" in objectives or ("tardiness" in objectives and uncertain),
+    )
+
+
+def _machinery(shop: Shop, line: Timeline, ticks: float | None, never: float) -> Machinery:
+    steps, logs = open_steps(shop), list(line.logs.values())
+    families, setups, setup_table = _setup_tables(shop)
+    return Machinery(
+        family=np.array([*(families.get(job.family, 0) for job, _ in steps), 0], np.uint32),
+        setups=np.concatenate([s := _scaled(setups, ticks), _expected(s)[..., None]], axis=-1),
+        setup_table=setup_table,
+        first_window=_offsets(len(log.downtime) for log in logs),
+        windows=_scaled(
+            [min(never, t) for log in logs for w in log.downtime for t in w], ticks
+        ).reshape(-1, 2),
+        free=_scaled([rounded(line.later(log.last_end, line.now)) for log in logs], ticks),
+        last_family=np.array(
+            [
+                families.get(line.jobs[log.last_step[0]].family, 0) if log.last_step else 0
+                for log in logs
+            ],
+            np.uint32,
+        ),
     )
 
 

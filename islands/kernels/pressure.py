@@ -70,17 +70,17 @@ def slide_cost(
     forwards = there > here
     first, last = (here, there) if forwards else (there + 1, here)
     previous = signed(graph.before[graph.lanes[first]])
-    free, cost = free_at(graph.floor, graph, machine, previous), 0.0
+    free, cost = free_at(graph.machinery, graph, machine, previous), 0.0
     for slot in range(first, last + 1):
         if slot == (last if forwards else first):
             other = operation
         else:
             other = signed(graph.lanes[slot + 1 if forwards else slot - 1])
-        set_up = free + setup_time(graph.floor, machine, previous, other)
+        set_up = free + setup_time(graph.machinery, machine, previous, other)
         free, previous = max(set_up, ready_at(graph, other)) + graph.time[other], other
         cost += _ending_cost(graph, pressure, makespan, other, free)
     ahead = signed(graph.after[graph.lanes[last]])
-    set_up = free + setup_time(graph.floor, machine, previous, ahead)
+    set_up = free + setup_time(graph.machinery, machine, previous, ahead)
     return cost + _starting_cost(graph, pressure, makespan, ahead, set_up)
 
 
@@ -105,8 +105,8 @@ def cheapest_place(
             break
         ahead = signed(graph.lanes[place]) if place < graph.lane_end[machine] else graph.none
         start = max(ready, set_up_at(graph, machine, behind, operation))
-        end = start + work + pause(graph.floor, machine, start, work)
-        set_up = end + setup_time(graph.floor, machine, operation, ahead)
+        end = start + work + pause(graph.machinery, machine, start, work)
+        set_up = end + setup_time(graph.machinery, machine, operation, ahead)
         cost = _ending_cost(graph, pressure, makespan, operation, end)
         cost += _starting_cost(graph, pressure, makespan, ahead, set_up)
         cost += setup_rate * added_setup(graph, operation, machine, behind, ahead)

@@ -29,6 +29,7 @@ class Tariff(NamedTuple):
     spread: float  # For the standard deviation of load.
     overhead: Floats  # Per machine: ticks that it must wait for its first job and after its last.
     unit: float  # What a typical operation weighs in all of these.
+    surcharge: Floats  # Per option, and not per tick.
 
 
 @kernel
@@ -61,11 +62,11 @@ def price_machines(shop: PackedShop, tariff: Tariff, choices: Indices, stream: S
                 k, time = shop.machine[option], shop.time[option]
                 halfway = load[k] + time / 2
                 price = max(0.0, peak[k] + slope * halfway) + spread[k] + spread_slope * halfway
-                charge = time * (tariff.rate[k] + price)
+                charge = time * (tariff.rate[k] + price) + tariff.surcharge[option]
                 if charge < cheapest:
                     cheapest, trial[operation] = charge, option
             load[shop.machine[trial[operation]]] += shop.time[trial[operation]]
-        bill = _bill(tariff, load)
+        bill = _bill(tariff, load, trial)
         if bill < least:
             least = bill
             copy(trial, choices)
@@ -123,9 +124,11 @@ def _update_spread(
 
 
 @inner
-def _bill(tariff: Tariff, load: Floats) -> float:
+def _bill(tariff: Tariff, load: Floats, choices: Indices) -> float:
     mean = total(load) / len(load)
     bill = peak = squares = 0.0
+    for option in choices:
+        bill += tariff.surcharge[option]
     for k in range(len(load)):
         bill += tariff.rate[k] * load[k]
         peak = max(peak, load[k] + tariff.overhead[k])

@@ -8,7 +8,7 @@ import numpy as np
 from islands.kernels.arrays import Floats, Indices, Ints, PackedShop, School, fill, signed
 from islands.kernels.chance import Stream, uniform
 from islands.kernels.decode import rewind
-from islands.kernels.floor import Floor, has_setups, setup_part
+from islands.kernels.floor import Floor, has_setups, machinery_of, setup_part
 from islands.kernels.jit import inner, kernel
 
 LANES = 64  # Draws that go through a schedule side by side, so that the loops are vectorised.
@@ -39,7 +39,7 @@ def simulate(
     jobs, machines, operations = len(shop.first_operation) - 1, len(shop.power), len(shop.job)
     makespans = np.zeros((len(school.values), batches * LANES))
     on_time = np.zeros((len(school.values), jobs + machines))
-    lots = operations * (1 + has_setups(shop.floor)) + machines
+    lots = operations * (1 + has_setups(machinery_of(shop.floor))) + machines
     room = _Room(
         np.zeros((lots, LANES)),
         np.zeros((lots, LANES)),
@@ -113,15 +113,21 @@ def _work(
     """
     (a, b, c), clock = time, room.machine_end[machine]
     greater, lesser = room.greater[lot], room.lesser[lot]
-    if floor is not None and floor.first_window[machine] < floor.first_window[machine + 1]:
-        for lane in range(LANES):
-            work = a + (b - a) * greater[lane] + (c - b) * lesser[lane]
-            start, clock[lane] = clock[lane], clock[lane] + work
-            for window in range(floor.first_window[machine], floor.first_window[machine + 1]):
-                down, up = floor.windows[window, 0], floor.windows[window, 1]
-                if work > 0 and down < clock[lane] and up < floor.never:
-                    clock[lane] += max(0.0, up - max(down, start))
-        return
+    if floor is not None:
+        first, last = (
+            floor.machinery.first_window[machine],
+            floor.machinery.first_window[machine + 1],
+        )
+        windows = floor.machinery.windows[first:last]
+        if len(windows):
+            for lane in range(LANES):
+                work = a + (b - a) * greater[lane] + (c - b) * lesser[lane]
+                start, clock[lane] = clock[lane], clock[lane] + work
+                for window in range(len(windows)):
+                    down, up = windows[window, 0], windows[window, 1]
+                    if work > 0 and down < clock[lane] and up < floor.never:
+                        clock[lane] += max(0.0, up - max(down, start))
+            return
     for lane in range(LANES):
         clock[lane] += a + (b - a) * greater[lane] + (c - b) * lesser[lane]
 
@@ -129,11 +135,11 @@ def _work(
 @inner
 def _set_up(floor: Floor, machine: int, operation: int, room: _Room) -> None:
     last, room.last[machine] = room.last[machine], operation
-    longest = setup_part(floor, machine, last, operation, 2)
+    longest = setup_part(floor.machinery, machine, last, operation, 2)
     if longest > 0:
         time = (
-            setup_part(floor, machine, last, operation, 0),
-            setup_part(floor, machine, last, operation, 1),
+            setup_part(floor.machinery, machine, last, operation, 0),
+            setup_part(floor.machinery, machine, last, operation, 1),
             longest,
         )
         _work(floor, machine, time, room, len(room.greater) - 1 - operation)

@@ -7,7 +7,7 @@ import numpy as np
 
 from islands.kernels.arrays import Fish, Floats, Indices, Ints, PackedShop, signed
 from islands.kernels.chance import Stream, below, uniform
-from islands.kernels.decode import Ledger, evaluate
+from islands.kernels.decode import Ledger
 from islands.kernels.floor import has_setups, is_working
 from islands.kernels.graph import (
     Graph,
@@ -22,7 +22,7 @@ from islands.kernels.graph import (
     update_tails,
     write_fish,
 )
-from islands.kernels.jit import inner, kernel
+from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.moves import begin_slide, best_place, can_slide, setup_of, slide_on
 
 _ARC_BITS = 14
@@ -36,11 +36,12 @@ class Rules(NamedTuple):
     effort: int
 
 
-class _Memory(NamedTuple):
+class Memory(NamedTuple):
     """The step until which a move may not be undone."""
 
     arcs: Ints  # Per hashed pair of operations: putting the first ahead of the second.
     operations: Ints  # Moving it again.
+    path: Indices  # Room for a critical path.
 
 
 class _Clock(NamedTuple):
@@ -55,36 +56,29 @@ class _Move(NamedTuple):
     behind: int
 
 
-@kernel
+def new_memory(shop: PackedShop) -> Memory:
+    arcs, operations = np.zeros(1 << _ARC_BITS, np.int64), np.zeros(len(shop.job), np.int64)
+    return Memory(arcs, operations, np.zeros(len(shop.job), np.uint32))
+
+
+@frugal_kernel
 def tabu_search(
-    shop: PackedShop, fish: Fish, rules: Rules, graph: Graph, ledger: Ledger, stream: Stream
-) -> tuple[int, int]:
-    """Shorten the fish's makespan. Returns the moves made and the effort spent."""
-    memory = _Memory(np.zeros(1 << _ARC_BITS, np.int64), np.zeros(graph.none, np.int64))
-    path = np.zeros(graph.none, np.uint32)
-    outcome = _search(shop, fish, rules, graph, ledger, memory, path, stream)
-    evaluate(shop, fish, ledger)
-    return outcome
-
-
-@inner
-def _search(
     shop: PackedShop,
     fish: Fish,
     rules: Rules,
     graph: Graph,
     ledger: Ledger,
-    memory: _Memory,
-    path: Indices,
+    memory: Memory,
     stream: Stream,
 ) -> tuple[int, int]:
+    """Give the fish genes with a shorter makespan. Returns the moves made and the effort spent."""
     read_fish(shop, fish, graph, ledger)
     makespan = record = longest_path(graph)
     step = effort = 0
     tolls = record_tolls = 0.0
     while effort < rules.effort:
         step += 1
-        critical = path[_trace_critical_path(graph, makespan, path, stream) :]
+        critical = memory.path[_trace_critical_path(graph, makespan, memory.path, stream) :]
         clock = _Clock(step, record)
         chosen, weighed = _best_slide(graph, memory, critical, clock, stream)
         if rules.reassign:
@@ -92,7 +86,7 @@ def _search(
                 shop, graph, rules.toll, memory, critical, clock, chosen, stream
             )
             weighed += 2 * more
-        effort += graph.none * (3 if is_working(shop.floor) else 1) + 12 * weighed + 100
+        effort += graph.none * (3 if is_working(graph.machinery) else 1) + 12 * weighed + 100
         if chosen.score == math.inf:
             break
         tenure = rules.tenure * (4 + len(critical) / 10) * (1 + uniform(stream))
@@ -130,7 +124,7 @@ def _trace_critical_path(graph: Graph, makespan: float, path: Indices, stream: S
 
 @inner
 def _best_slide(
-    graph: Graph, memory: _Memory, critical: Indices, clock: _Clock, stream: Stream
+    graph: Graph, memory: Memory, critical: Indices, clock: _Clock, stream: Stream
 ) -> tuple[_Move, int]:
     """The best move within a block of the path, and how many were weighed."""
     best, weighed, block_end = _Move(math.inf, 0, 0, 0), 0, 0
@@ -142,7 +136,7 @@ def _best_slide(
         ):
             block_end += 1
         # The path gets shorter only if an inner edge of a block gets another operation.
-        working, anywhere = is_working(graph.floor), has_setups(graph.floor)
+        working, anywhere = is_working(graph.machinery), has_setups(graph.machinery)
         opens, closes = working or block_start > 0, working or block_end < len(critical)
         for index in range(block_start, block_end):
             operation = signed(critical[index])
@@ -179,7 +173,7 @@ def _best_reassignment(
     shop: PackedShop,
     graph: Graph,
     tolls: Floats,
-    memory: _Memory,
+    memory: Memory,
     critical: Indices,
     clock: _Clock,
     best: _Move,
@@ -217,7 +211,7 @@ def _better(best: _Move, candidate: _Move, tabu: bool, record: float, stream: St
 
 
 @inner
-def _forbid_undoing(graph: Graph, memory: _Memory, chosen: _Move, until: int) -> None:
+def _forbid_undoing(graph: Graph, memory: Memory, chosen: _Move, until: int) -> None:
     operation = chosen.operation
     memory.operations[operation] = until
     if chosen.option != graph.choices[operation]:

@@ -1,5 +1,8 @@
 """Compiling a search's kernels, or loading them, before the clock starts."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -33,10 +36,22 @@ def warm_up(settings: Settings, working: bool) -> None:
     if not receipt.exists():
         with FileLock(cache_folder() / "compiling.lock"):
             if not receipt.exists():
-                _rehearse(settings, working)
+                with _collecting_seldom():
+                    _rehearse(settings, working)
                 receipt.touch()
     _rehearse(settings, working)
     _loaded.add(receipt)
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Numba makes so many objects that looking for garbage would take a seventh of its time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _receipt(settings: Settings, working: bool) -> Path:

@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.kernels.arrays import PackedShop, School
-from islands.kernels.floor import Floor
+from islands.kernels.floor import Floor, Machinery
 from islands.kernels.tally import Tally
 from islands.search.archive import Summary
 from islands.search.island import Catch, Migration
 
 _ARRAY, _RECORD = 1, 2
 _RECORDS = {
-    kind.__name__: kind for kind in (PackedShop, Floor, School, Tally, Catch, Migration, Summary)
+    kind.__name__: kind
+    for kind in (PackedShop, Floor, Machinery, School, Tally, Catch, Migration, Summary)
 }
 
 

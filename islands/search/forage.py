@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.anneal import Cooling, anneal
+from islands.kernels.anneal import Cooling, anneal, new_room
 from islands.kernels.arrays import (
     CHANGES,
     COST,
@@ -32,7 +32,7 @@ from islands.kernels.levelling import level_loads, new_levelling
 from islands.kernels.net import Net
 from islands.kernels.pareto import ROUNDING
 from islands.kernels.pricing import SWEEPS, Tariff, price_machines
-from islands.kernels.tabu import Rules, tabu_search
+from islands.kernels.tabu import Rules, new_memory, tabu_search
 from islands.search.mirror import Mirror
 from islands.shop.model import OBJECTIVES
 
@@ -61,6 +61,7 @@ class Forager:
         self.tabu_only = is_plain and shop.objectives.tolist() == [MAKESPAN]
         fastest = np.minimum.reduceat(shop.time, shop.first_option[:-1].astype(int))
         self.typical = float(fastest.mean() or shop.time.mean() or 1)
+        self.no_surcharge = np.zeros(len(shop.time))
         self.overhead, self.job_weight, self.due_weight = _overheads(shop, fastest), 0.0, 0.0
         if shop.floor:
             self.overhead = _lost_time(shop.floor, fastest.sum(), self.overhead)
@@ -118,13 +119,13 @@ class Forager:
         heat = _LEVELLING_HEAT * self.typical * _either_side_of_one(rng)
         level_loads(shop, self.levelling, fish.choices, heat, effort // _LEVELLING_MOVE, stream)
         dispatch(shop, fish, work_remaining(shop, shop.time[fish.choices]), 0.0)
-        rules = self._rules(False, effort // 4, rng)
-        tabu_search(shop, fish, rules, self.graph, self.ledger, stream)
+        self._tabu_search(fish, self._rules(False, effort // 4, rng), stream)
+        evaluate_school(shop, start, self.ledger)
         return start
 
     def forage(
         self,
-        fish: Fish,
+        school: School,
         taste: Floats,
         fresh: bool,
         effort: int,
@@ -132,8 +133,8 @@ class Forager:
         rng: np.random.Generator,
         stream: Stream,
     ) -> Work:
-        """Improve the fish by its taste, with about this much effort."""
-        shop, weights = self.shop, self._weights(taste)
+        """Improve the school's one fish by its taste, with about this much effort."""
+        shop, fish, weights = self.shop, fish_at(school, 0), self._weights(taste)
         tariff = self._tariff(weights)
         spent = _TURN_EFFORT + fresh * 2 * SWEEPS * len(shop.time)
         evaluations = 0
@@ -142,14 +143,20 @@ class Forager:
         if only_makespan or (fresh and tariff.peak > 0 and not by_due_times):
             share = 1.0 if self.tabu_only else 0.7 if only_makespan else 0.5
             rules = self._rules(only_makespan, int(effort * share), rng)
-            evaluations, used = tabu_search(shop, fish, rules, self.graph, self.ledger, stream)
+            evaluations, used = self._tabu_search(fish, rules, stream)
             spent += used
-            if self.tabu_only:
-                return Work(spent, evaluations)
-        rest = max(effort - spent, effort // 5)
-        cooling = self._cooling(weights, tariff, by_due_times, rest, rng)
-        evaluations += anneal(shop, fish, cooling, net, self.graph, self.ledger, stream)
-        return Work(spent + rest, evaluations)
+        if not self.tabu_only:
+            rest = max(effort - spent, effort // 5)
+            cooling = self._cooling(weights, tariff, by_due_times, rest, rng)
+            room = new_room(shop, cooling)
+            evaluations += anneal(shop, fish, cooling, net, self.graph, self.ledger, room, stream)
+            spent += rest
+        evaluate_school(shop, school, self.ledger)
+        return Work(spent, evaluations)
+
+    def _tabu_search(self, fish: Fish, rules: Rules, stream: Stream) -> tuple[int, int]:
+        memory = new_memory(self.shop)
+        return tabu_search(self.shop, fish, rules, self.graph, self.ledger, memory, stream)
 
     def _cooling(
         self,
@@ -196,7 +203,7 @@ class Forager:
         unit = self.typical * (np.abs(rate).mean() + (peak + spread) / len(rate))
         unit = unit + weights[CHANGES] * _CHANGES_A_MOVE or 1.0
         overhead = self.overhead * (timed / peak if peak else 0)
-        return Tariff(rate, float(peak), float(spread), overhead, float(unit))
+        return Tariff(rate, float(peak), float(spread), overhead, float(unit), self.no_surcharge)
 
     def _pressure(self, weights: Floats) -> float:
         """How much of the weight on time is for due times, and not for the makespan."""
@@ -233,12 +240,12 @@ def _overheads(shop: PackedShop, fastest: Floats) -> Floats:
 
 def _lost_time(floor: Floor, work: float, overheads: Floats) -> Floats:
     """Per machine: the time until the plan's likely end that it cannot give to open work."""
-    free = np.average(floor.free, axis=1, weights=(1, 2, 1)) + overheads
-    machine = np.repeat(np.arange(len(free)), np.diff(floor.first_window))
+    free = np.average(floor.machinery.free, axis=1, weights=(1, 2, 1)) + overheads
+    machine = np.repeat(np.arange(len(free)), np.diff(floor.machinery.first_window))
     end = free.mean() + work / len(free)
     for _ in range(4):
         down, up = np.clip(
-            floor.windows, free[machine, None], np.maximum(end, free)[machine, None]
+            floor.machinery.windows, free[machine, None], np.maximum(end, free)[machine, None]
         ).T
         lost: Floats = free + np.bincount(machine, up - down, len(free))
         end = (lost.sum() + 1.1 * work) / len(free)

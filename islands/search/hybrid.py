@@ -96,7 +96,7 @@ class HybridIsland(Island):
                 assert behaviour == PREY
                 trial = self.prey(row, palate, rng, stream)
             work = self.forager.forage(
-                fish_at(trial.school, 0),
+                trial.school,
                 trial.taste,
                 trial.fresh,
                 min(effort, turn_effort),

@@ -35,9 +35,12 @@ def shop_bounds(shop: PackedShop) -> Bounds:
     begun, wait, slow, floor = np.zeros(machines), 0.0, time, shop.floor
     if floor:
         begun = floor.begun_load / shop.ticks
-        ends = floor.windows[floor.windows < floor.never]
-        wait = max(floor.release.max(initial=0), floor.free.max(), ends.max(initial=0)) / shop.ticks
-        slow = time + floor.setups.max() / shop.ticks
+        ends = floor.machinery.windows[floor.machinery.windows < floor.never]
+        wait = (
+            max(floor.release.max(initial=0), floor.machinery.free.max(), ends.max(initial=0))
+            / shop.ticks
+        )
+        slow = time + floor.machinery.setups.max() / shop.ticks
 
     def total(rates: Floats) -> tuple[float, float]:
         spent = (begun * rates).sum()

@@ -58,7 +58,7 @@ def _place_homeless(
     """Give each operation without a machine the one where it would add least to a high load."""
     load = np.bincount(packed.machine[kept], packed.time[kept], len(packed.power)) + 0.0
     if packed.floor:
-        load += packed.floor.free[:, 1]
+        load += packed.floor.machinery.free[:, 1]
     for operation in homeless:
         options = np.arange(*packed.first_option[operation : operation + 2])
         time = packed.time[options]

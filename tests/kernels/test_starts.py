@@ -27,7 +27,9 @@ from tests.helpers import TIMES, replay_row, shops
 def test_prices_share_out_the_work(rate, peak, spread, loads):
     jobs = [Job(f"J{j}", [{"fast": 1, "slow": 2}]) for j in range(30)]
     packed = pack_shop(Shop(jobs, [Machine("fast"), Machine("slow")]), Model(), ["makespan"])
-    tariff = Tariff(np.array(rate, float), float(peak), float(spread), np.zeros(2), 0.5)
+    tariff = Tariff(
+        np.array(rate, float), float(peak), float(spread), np.zeros(2), 0.5, np.zeros(60)
+    )
     choices = np.zeros(30, np.uint32)
     price_machines(packed, tariff, choices, new_stream(1))
     assert np.bincount(packed.machine[choices], packed.time[choices], 2).tolist() == loads

@@ -122,9 +122,13 @@ def _floor(floor: Floor) -> dict[str, Any]:
         "release family setup_table free last_family begun_load begun_end begun_makespan "
         "earlier_machine earlier_before"
     )
-    return {name: getattr(floor, name).tolist() for name in names.split()} | {
-        "setups": floor.setups[..., :3].tolist(),
-        "windows": [part.tolist() for part in np.split(floor.windows, floor.first_window[1:-1])],
+    machinery = floor.machinery
+    arrays = floor._asdict() | machinery._asdict()
+    return {name: arrays[name].tolist() for name in names.split()} | {
+        "setups": machinery.setups[..., :3].tolist(),
+        "windows": [
+            part.tolist() for part in np.split(machinery.windows, machinery.first_window[1:-1])
+        ],
         "begun_start": [start if start < np.inf else None for start in floor.begun_start.tolist()],
     }
 
