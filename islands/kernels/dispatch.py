@@ -17,6 +17,10 @@ from islands.kernels.jit import inner, kernel
 _CONSIDERED = 31  # Of the most urgent operations in a queue, for a shorter setup.
 
 
+def dispatch_effort(shop: PackedShop) -> int:
+    return 70 * len(shop.job)
+
+
 @kernel
 def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: float) -> Floats:
     """Fill in the sequence. A free machine takes the most urgent operation of those waiting.

@@ -15,7 +15,8 @@ from islands.kernels.floor import Floor
 from islands.kernels.jit import inner, kernel
 from islands.kernels.operators import random_option
 
-SWEEPS = 60
+_SWEEPS = 60
+_BLOCKS = 512
 # The share by which one more operation raises a price. Soft prices find the right mix of machines;
 # stiff ones then even out the last few operations.
 _SOFTEST, _STIFFEST = 0.01, 0.3
@@ -32,15 +33,17 @@ class Tariff(NamedTuple):
     surcharge: Floats  # Per option, and not per tick.
 
 
+def pricing_effort(shop: PackedShop) -> int:
+    return 2 * _SWEEPS * len(shop.time)
+
+
 @kernel
 def price_machines(shop: PackedShop, tariff: Tariff, choices: Indices, stream: Stream) -> Floats:
     """Fill in the choices, and return how much of the peak is blamed on each machine."""
     machines, operations = len(shop.power), len(choices)
     load, trial = np.zeros(machines), np.zeros(operations, np.uint32)
     turns = np.zeros(operations, np.uint32)
-    for turn in range(operations):
-        turns[turn] = turn
-    shuffle(stream, turns)
+    _deal_turns(turns, np.zeros(min(operations, _BLOCKS), np.uint32), stream)
     for operation in turns:
         trial[operation] = random_option(shop, signed(operation), stream)
         load[shop.machine[trial[operation]]] += shop.time[trial[operation]]
@@ -51,28 +54,43 @@ def price_machines(shop: PackedShop, tariff: Tariff, choices: Indices, stream: S
     prices, least = np.zeros(machines), math.inf
     typical = total(load) / operations or 1.0
     _add_begun_load(shop.floor, load)
-    for sweep in range(SWEEPS):
-        slope = tariff.unit / typical**2 * _SOFTEST * (_STIFFEST / _SOFTEST) ** (sweep / SWEEPS)
+    for sweep in range(_SWEEPS):
+        slope = tariff.unit / typical**2 * _SOFTEST * (_STIFFEST / _SOFTEST) ** (sweep / _SWEEPS)
         _update_peak(tariff, load, slope, peak_price, peak)
         spread_slope = _update_spread(tariff, load, slope, spread_price, spread)
         for operation in turns:
-            load[shop.machine[trial[operation]]] -= shop.time[trial[operation]]
-            cheapest = math.inf
+            chosen, cheapest = trial[operation], math.inf
+            load[shop.machine[chosen]] -= shop.time[chosen]
             for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
                 k, time = shop.machine[option], shop.time[option]
                 halfway = load[k] + time / 2
                 price = max(0.0, peak[k] + slope * halfway) + spread[k] + spread_slope * halfway
                 charge = time * (tariff.rate[k] + price) + tariff.surcharge[option]
-                if charge < cheapest:
-                    cheapest, trial[operation] = charge, option
-            load[shop.machine[trial[operation]]] += shop.time[trial[operation]]
+                chosen = np.uint32(option) if charge < cheapest else chosen
+                cheapest = min(cheapest, charge)
+            trial[operation] = chosen
+            load[shop.machine[chosen]] += shop.time[chosen]
         bill = _bill(tariff, load, trial)
         if bill < least:
             least = bill
             copy(trial, choices)
         for k in range(machines):
-            prices[k] += peak_price[k] * (sweep >= SWEEPS // 4)
+            prices[k] += peak_price[k] * (sweep >= _SWEEPS // 4)
     return prices
+
+
+@inner
+def _deal_turns(turns: Indices, blocks: Indices, stream: Stream) -> None:
+    """A random order, in which a large shop's neighbours stay together for the cache's sake."""
+    for block in range(len(blocks)):
+        blocks[block] = block
+    shuffle(stream, blocks)
+    turn = 0
+    for block in blocks:
+        first, end = signed(block) * len(turns), (signed(block) + 1) * len(turns)
+        for operation in range(first // len(blocks), end // len(blocks)):
+            turns[turn] = operation
+            turn += 1
 
 
 @inner

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from islands.kernels.arrays import fish_at
+from islands.kernels.arrays import fish_at, take
 from islands.kernels.chance import new_stream
 from islands.kernels.decode import makespan_triangle, new_ledger
 from islands.kernels.jit import cache_folder
+from islands.kernels.net import new_net
 from islands.kernels.packing import pack_shop
 from islands.search.archive import Archive
 from islands.search.hybrid import HybridIsland
@@ -71,7 +72,11 @@ def _rehearse(settings: Settings, working: bool) -> None:
     island, archive = new_island(shop, toy, 0), Archive(shop, toy)
     for generation in range(3):
         archive.merge([island.step(generation, archive.migrations(generation)[0])])
-    if isinstance(island, HybridIsland) and not working:
-        island.level(0, 1, np.random.default_rng(0), new_stream(0))
+    if isinstance(island, HybridIsland):  # Its turns are random, and may have missed a kernel.
+        rng, stream, makespan_only = np.random.default_rng(0), new_stream(0), np.eye(4)[0]
+        fish, net = take(archive.school, np.array([0])), new_net(shop, archive.school.values, 1)
+        island.forager.forage(fish, makespan_only, True, 1, net, rng, stream)
+        if not working:
+            island.level(0, 1, rng, stream)
     makespan_triangle(shop, fish_at(archive.school, 0), new_ledger(shop))
     outlook(shop, archive.school)

@@ -25,15 +25,17 @@ from islands.kernels.arrays import (
 )
 from islands.kernels.chance import Stream, new_stream
 from islands.kernels.decode import evaluate_school, new_ledger
-from islands.kernels.dispatch import dispatch
+from islands.kernels.dispatch import dispatch, dispatch_effort
 from islands.kernels.floor import Floor
 from islands.kernels.graph import new_graph
 from islands.kernels.levelling import level_loads, new_levelling
 from islands.kernels.net import Net
 from islands.kernels.pareto import ROUNDING
-from islands.kernels.pricing import SWEEPS, Tariff, price_machines
+from islands.kernels.pricing import Tariff, price_machines, pricing_effort
 from islands.kernels.tabu import Rules, new_memory, tabu_search
+from islands.search.closing import Aim, close_sooner
 from islands.search.mirror import Mirror
+from islands.search.urgency import any_setup_aversion, slack, work_remaining
 from islands.shop.model import OBJECTIVES
 
 # Annealing starts near this share of what a typical operation weighs: cooler in a larger shop,
@@ -44,6 +46,9 @@ _LEISURE, _MELT = 5.0, 2.5
 _MOST_ROUNDS = 5
 _LATE_SHARE = 0.3  # Of the jobs with a due time, those that a slower shop is taken to delay.
 _CHANGES_A_MOVE = 3
+_CLOSING_SHARE = 0.3  # Of a turn.
+_CLOSING_SIZES = (100, 500)  # In operations: never in a shop below the one, always above the other.
+_LEAST_IDLING = 0.002  # Against what a typical operation weighs.
 _TURN_EFFORT = 100_000  # Of the Python around a turn.
 
 
@@ -94,8 +99,8 @@ class Forager:
             work *= 1 + 8 * rng.random() * (1 - load / (load.max() or 1))[machine]
         urgency, aversion = work_remaining(shop, work), 0.0
         if shop.floor:
-            urgency -= self._pressure(weights) * _slack(shop, shop.floor, work, urgency, rng)
-            aversion = math.exp(rng.uniform(0, 5))
+            urgency -= self._pressure(weights) * slack(shop, shop.floor, work, urgency, rng)
+            aversion = any_setup_aversion(rng)
         # The mirror serves the makespan, and forgets what `urgency` says of due times and idling.
         rounds = (
             int(rng.integers(_MOST_ROUNDS + 1)) if self._pressure(weights) < rng.random() else 0
@@ -136,15 +141,20 @@ class Forager:
         """Improve the school's one fish by its taste, with about this much effort."""
         shop, fish, weights = self.shop, fish_at(school, 0), self._weights(taste)
         tariff = self._tariff(weights)
-        spent = _TURN_EFFORT + fresh * 2 * SWEEPS * len(shop.time)
+        spent = _TURN_EFFORT + fresh * (pricing_effort(shop) + _MOST_ROUNDS * dispatch_effort(shop))
         evaluations = 0
+        aim = Aim(taste, tariff, weights[ENERGY] * shop.idle_power / shop.ticks)
+        if self._should_close(aim, fresh, rng):
+            budget = int(effort * _CLOSING_SHARE)
+            evaluations += close_sooner(shop, school, aim, budget, rng, stream)
+            spent += budget
         only_makespan = self._makespan_share(weights, tariff) > 0.99
         by_due_times = self._pressure(weights) > 0.3
         if only_makespan or (fresh and tariff.peak > 0 and not by_due_times):
             share = 1.0 if self.tabu_only else 0.7 if only_makespan else 0.5
             rules = self._rules(only_makespan, int(effort * share), rng)
-            evaluations, used = self._tabu_search(fish, rules, stream)
-            spent += used
+            moves, used = self._tabu_search(fish, rules, stream)
+            evaluations, spent = evaluations + moves, spent + used
         if not self.tabu_only:
             rest = max(effort - spent, effort // 5)
             cooling = self._cooling(weights, tariff, by_due_times, rest, rng)
@@ -153,6 +163,14 @@ class Forager:
             spent += rest
         evaluate_school(shop, school, self.ledger)
         return Work(spent, evaluations)
+
+    def _should_close(self, aim: Aim, fresh: bool, rng: np.random.Generator) -> bool:
+        """Where idling matters to the taste, and the shop is too large for annealing to cut it."""
+        idling = self.typical * aim.idle_rate.mean() / aim.tariff.unit
+        if self.shop.idle_rule == HORIZON or idling < _LEAST_IDLING:
+            return False
+        odds = np.interp(len(self.shop.job), _CLOSING_SIZES, (0, 1 if fresh else 0.5))
+        return bool(rng.random() < odds)
 
     def _tabu_search(self, fish: Fish, rules: Rules, stream: Stream) -> tuple[int, int]:
         memory = new_memory(self.shop)
@@ -219,13 +237,6 @@ def _either_side_of_one(rng: np.random.Generator) -> float:
     return math.exp(rng.uniform(-0.5, 0.5))
 
 
-def work_remaining(shop: PackedShop, work: Floats) -> Floats:
-    """For each operation, its own work and that of the rest of its job."""
-    done = np.concatenate([[0], np.cumsum(work)])
-    remaining: Floats = done[shop.first_operation[shop.job + 1]] - done[:-1]
-    return remaining
-
-
 def _overheads(shop: PackedShop, fastest: Floats) -> Floats:
     """Per machine: the least time that must pass before its first operation and after its last."""
     remaining = work_remaining(shop, fastest)
@@ -250,15 +261,3 @@ def _lost_time(floor: Floor, work: float, overheads: Floats) -> Floats:
         lost: Floats = free + np.bincount(machine, up - down, len(free))
         end = (lost.sum() + 1.1 * work) / len(free)
     return lost - floor.begun_load
-
-
-def _slack(
-    shop: PackedShop, floor: Floor, work: Floats, remaining: Floats, rng: np.random.Generator
-) -> Floats:
-    """Per operation: its job's due time, put off for long and light jobs by a random amount."""
-    due = np.minimum(
-        floor.due, 2 * (floor.due[floor.due < np.inf].max(initial=0) + work.sum() / len(shop.power))
-    )
-    lightness = (floor.weight.mean() or 1) / (floor.weight + 1e-9 * (floor.weight.max() or 1))
-    slack: Floats = due[shop.job] + 4 * rng.random() ** 2 * remaining * lightness[shop.job]
-    return slack

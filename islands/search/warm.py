@@ -8,8 +8,8 @@ from islands.kernels.arrays import PackedShop, School, fish_at, join, new_school
 from islands.kernels.decode import evaluate_school, new_ledger
 from islands.kernels.dispatch import dispatch
 from islands.kernels.packing import open_steps
-from islands.search.forage import work_remaining
 from islands.search.mirror import Mirror
+from islands.search.urgency import work_remaining
 from islands.shop.shop import Shop
 from islands.shop.working import Step
 
