@@ -72,6 +72,9 @@ def _confined_to(home: Path) -> Iterator[None]:
         "PYTHONUSERBASE": site.getuserbase(),
         "NUMBA_CACHE_DIR": str(cache_root()),
         "RAY_USAGE_STATS_ENABLED": "0",
+        # Without a dashboard nobody would read these, and they take time from the islands.
+        "RAY_enable_metrics_collection": "0",
+        "RAY_task_events_report_interval_ms": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # Listen on loopback only, on any system.
         "RAY_AUTH_TOKEN": secrets.token_hex(32),  # Keeps this machine's other users out.
     }

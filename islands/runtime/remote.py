@@ -35,11 +35,14 @@ class RayHosts:
         self._placement = Placement(runtime.cpus_per_island, runtime.patience)
         self._islands: list[Any] = []
         self._archive: Any = None
+        self._launched = -1
+        self._dealt: dict[int, list[Any]] = {}  # Migrations that are on their way, by generation.
         self._waits: list[float] = []  # The two longest for catches, once there have been two.
 
     def start(self) -> None:
         """Replace all actors by new ones, on the nodes that are alive now."""
         self.close()
+        self._dealt.clear()
         shop, settings = self._shop, self._settings
         archive_place, *island_places = self._placement.places(settings.islands)
         island, archive = (
@@ -53,14 +56,16 @@ class RayHosts:
         self._get([self._archive.start.remote(shop, settings), *starts], self._actors)
 
     def launch(self, generation: int) -> list[Any]:
-        count = migration_count(self._settings)
-        sent = self._archive.migrations.options(num_returns=count).remote(generation)
-        migrations = cycle(sent if count > 1 else [sent])
+        dealt = self._dealt.pop(generation, None)
+        migrations = cycle(dealt or self._deal(generation))
+        self._launched = generation
         return [island.step.remote(generation, next(migrations)) for island in self._islands]
 
     def merge(self, claim: list[Any]) -> Summary:
         # Catches go from the islands to the archive; only word that they are ready comes here.
         began, merged = time.monotonic(), self._archive.merge.remote(*claim)
+        # Asking for the next elites now saves a round trip while all islands stand still.
+        self._dealt = {self._launched + 1: self._deal(self._launched + 1)}
         self._wait(claim, self._islands)
         self._waits = sorted([*self._waits, time.monotonic() - began])[-2:]
         summary: Summary = unpack(self._get([merged], [self._archive])[0])
@@ -77,6 +82,7 @@ class RayHosts:
         return [unpack(state) for state in states]
 
     def restore(self, states: list[State]) -> None:
+        self._dealt.clear()
         actors = self._actors[: len(states)]
         self._get([a.restore.remote(pack(s)) for a, s in zip(actors, states, strict=True)], actors)
 
@@ -87,6 +93,11 @@ class RayHosts:
     @property
     def _actors(self) -> list[Any]:
         return [self._archive, *self._islands]
+
+    def _deal(self, generation: int) -> list[Any]:
+        count = migration_count(self._settings)
+        sent = self._archive.migrations.options(num_returns=count).remote(generation)
+        return list(sent) if count > 1 else [sent]
 
     def _get(self, answers: list[Any], actors: Sequence[Any]) -> list[Any]:
         self._wait(answers, actors)
