@@ -3,6 +3,7 @@
 import signal
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 from islands._collect import solutions_of
@@ -32,6 +33,8 @@ class Hooks(NamedTuple):
     watchers: Sequence[Watcher] = ()
     keep: Callable[[Bookmark], None] = lambda _: None
     signals: Sequence[signal.Signals] = (signal.SIGINT,)
+    # Called before the runtime stops, which after SIGTERM takes Ray longer than we may have.
+    deliver: Callable[[Result], None] = lambda _: None
 
 
 class _Bookmarks:
@@ -63,23 +66,43 @@ def run(
     began, hooks, start = time.perf_counter(), hooks or Hooks(), start or Bookmark(Progress(), None)
     check_fits(settings, len(shop.operations))
     packed = pack_shop(shop, settings.model, settings.objectives)
-    bookmarks, interruption, failure = _Bookmarks(start, hooks.keep), Interruption(), None
-    startup_seconds = 0.0
-    if len(packed.job):
-        with runtime.host(packed, settings, interruption.happened) as archipelago:
-            if start.snapshot:
-                archipelago.restore(start.snapshot)
-            startup_seconds = time.perf_counter() - began
-            try:
-                _search(archipelago, stop, hooks, bookmarks, interruption)
-            except RunError as error:
-                if bookmarks.latest.progress.generation < 0:
-                    raise
-                failure = error
+    bookmarks, interruption = _Bookmarks(start, hooks.keep), Interruption()
+    if not len(packed.job):
+        result = _result(shop, packed, settings, _without_search(packed), 0.0, "done")
+        hooks.deliver(result)
+        return result
 
-    progress, snapshot = bookmarks.latest if len(packed.job) else _without_search(packed)
+    def result_so_far(cause: str) -> Result:
+        ending = limit_reached(stop, bookmarks.latest.progress) or cause
+        return _result(shop, packed, settings, bookmarks.latest, startup_seconds, ending)
+
+    with runtime.host(packed, settings, interruption.happened) as archipelago:
+        if start.snapshot:
+            archipelago.restore(start.snapshot)
+        startup_seconds = time.perf_counter() - began
+        try:
+            _search(archipelago, stop, hooks, bookmarks, interruption)
+        except RunError as error:
+            if bookmarks.latest.progress.generation >= 0:
+                error.result = result_so_far("interrupt" if interruption.happened() else "fault")
+                with suppress(RunError):  # The first cause is the one to report.
+                    hooks.deliver(error.result)
+            raise
+        result = result_so_far("interrupt")
+        hooks.deliver(result)
+    return result
+
+
+def _result(
+    shop: Shop,
+    packed: PackedShop,
+    settings: Settings,
+    bookmark: Bookmark,
+    startup_seconds: float,
+    ending: str,
+) -> Result:
+    progress, snapshot = bookmark
     assert snapshot
-    ending = "fault" if failure and not interruption.happened() else "interrupt"
     facts = Run(
         search=settings.search.name,
         islands=settings.islands,
@@ -90,15 +113,11 @@ def run(
         hypervolume=progress.history[-1][2],
         search_seconds=progress.seconds,
         startup_seconds=startup_seconds,
-        stopped_by=(limit_reached(stop, progress) or ending) if len(packed.job) else "done",
+        stopped_by=ending,
     )
     front = School(*(snapshot.archive[name] for name in School._fields))
     solutions = solutions_of(shop, packed, settings.objectives, front)
-    result = Result(shop, settings.model, settings.objectives, solutions, facts, progress.history)
-    if failure:
-        failure.result = result
-        raise failure
-    return result
+    return Result(shop, settings.model, settings.objectives, solutions, facts, progress.history)
 
 
 def _search(

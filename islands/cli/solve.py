@@ -3,7 +3,7 @@
 import signal
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -116,6 +116,12 @@ def _search(folder: Path, shop: Shop, checkpoint: Checkpoint) -> Result:
     def keep(bookmark: Bookmark) -> None:
         write_checkpoint(checkpoint._replace(bookmark=bookmark), folder / names.CHECKPOINT)
 
+    def deliver(result: Result) -> None:
+        with Interruption().deferring(_SIGNALS):
+            write_result_files(result, folder)
+        delivered.append(result)
+
+    delivered: list[Result] = []
     keep(start)
     with replacing(folder / names.CONFIG) as file:
         file.write(yaml.safe_dump(config, sort_keys=False, allow_unicode=True).encode())
@@ -128,24 +134,20 @@ def _search(folder: Path, shop: Shop, checkpoint: Checkpoint) -> Result:
         f"{settings.fish} fish (search={settings.search.name}, runtime={request.runtime.name})"
     )
     if needs_compiling(settings, needs_floor(shop)):
-        console.print("Compiling the search; this happens once and takes about half a minute")
+        console.print("Compiling the search; this happens once and takes up to a minute")
 
     behaviours = island_kind(settings).behaviours
     board = Board(folder / names.EVENTS, settings.objectives, behaviours, start.progress)
     with closing(board), closing(ProgressView(console, settings.objectives, stop)) as view:
         board.describe(flattened(config))
+        hooks = Hooks([board, view], keep, _SIGNALS, deliver)
         try:
-            hooks = Hooks([board, view], keep, _SIGNALS)
             result = run(shop, settings, stop, request.runtime, hooks, start)
-        except RunError as error:
-            if error.result:
-                with suppress(RunError):  # The first cause is the one to report.
-                    write_result_files(error.result, folder)
-                    console.print(
-                        f"The front of generation {error.result.run.generations} is in {folder}"
-                    )
+        except RunError:
+            if delivered:
+                console.print(
+                    f"The front of generation {delivered[0].run.generations} is in {folder}"
+                )
             raise
-        with Interruption().deferring(_SIGNALS):
-            write_result_files(result, folder)
     show_result(console, result, folder)
     return result

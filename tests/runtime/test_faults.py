@@ -57,6 +57,14 @@ def test_a_fault_that_repeats_ends_the_run_with_its_cause_and_a_front(paper, mon
     assert saved.solutions == run(paper, settings, Stop(saved.run.generations), Runtime()).solutions
 
 
+def test_the_result_is_delivered_before_the_actors_go(paper, monkeypatch):
+    events, close = [], RayHosts.close
+    monkeypatch.setattr(RayHosts, "close", lambda hosts: (events.append("closed"), close(hosts)))
+    settings = Settings(FOUR, scale=Scale(1, 4))
+    result = run(paper, settings, Stop(1), Runtime("ray"), Hooks(deliver=events.append))
+    assert events[-2:] == [result, "closed"]
+
+
 def test_cpus_that_can_never_be_had(paper):
     with pytest.raises(RunError, match="cannot host 4 islands"):
         run(paper, Settings(FOUR), Stop(1), Runtime("ray", cpus_per_island=1000, patience=1))
