@@ -23,20 +23,31 @@ from scripts.bench.trial import FOUR, markdown, print_parts
 
 
 def runtimes() -> str:
-    shop, cores = generate_shop(200, 40, 1), os.sched_getaffinity(0)
+    """Each round times all four, so that a slow spell of the machine does not fall on just one."""
+    shop = generate_shop(200, 40, 1)
 
     def seconds(runtime: str, lag: int = 0) -> float:
-        return run(shop, Settings(FOUR, lag=lag), Stop(15), Runtime(runtime)).run.search_seconds
+        return run(shop, Settings(FOUR, lag=lag), Stop(10), Runtime(runtime)).run.search_seconds
+
+    def on_one_core() -> float:
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {min(cores)})
+        try:
+            return seconds("threads")
+        finally:
+            os.sched_setaffinity(0, cores)
 
     with embedded_ray():
-        rounds = [(seconds("threads"), seconds("ray"), seconds("ray", lag=1)) for _ in range(5)]
-    threads, ray, lagging = map(median, zip(*rounds, strict=True))
-    os.sched_setaffinity(0, {min(cores)})
-    one_core = seconds("threads")
-    os.sched_setaffinity(0, cores)
-    times = {"threads": threads, "Ray": ray, "Ray, `archive.lag=1`": lagging, "one core": one_core}
-    rows = [(name, f"{t:.2f}", f"{t / threads:.2f}") for name, t in times.items()]
-    return markdown(["2,000 operations, 15 generations", "seconds", "against threads"], rows)
+        rounds = [
+            (seconds("threads"), seconds("ray"), seconds("ray", lag=1), on_one_core())
+            for _ in range(7)
+        ]
+    rows = []
+    for column, name in enumerate(("threads", "Ray", "Ray, `archive.lag=1`", "threads, one core")):
+        ratios = [times[column] / times[0] for times in rounds]
+        spread = f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+        rows.append([name, f"{median(times[column] for times in rounds):.2f}", spread])
+    return markdown(["2,000 operations, 10 generations", "seconds", "against threads"], rows)
 
 
 def archive() -> str:
