@@ -62,8 +62,7 @@ def close_sooner(
         if scores(draft.school.values, aim.taste) < scores(best.school.values, aim.taste):
             best = draft
     if scores(best.school.values, aim.taste) < scores(school.values, aim.taste):
-        for better, own in zip(best.school, school, strict=True):
-            own[:] = better
+        school.sequences[:], school.choices[:], school.values[:] = best.school
     return rounds
 
 

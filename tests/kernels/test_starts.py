@@ -35,6 +35,19 @@ def test_prices_share_out_the_work(rate, peak, spread, loads):
     assert np.bincount(packed.machine[choices], packed.time[choices], 2).tolist() == loads
 
 
+def test_a_surcharge_drives_its_operation_away_in_a_shop_of_many_blocks():
+    jobs = [Job(f"J{j}", [{"fast": 1, "slow": 2}]) for j in range(1300)]
+    packed = pack_shop(Shop(jobs, [Machine("fast"), Machine("slow")]), Model(), ["makespan"])
+    is_driven, surcharge = np.arange(1300) % 3 == 0, np.zeros(2600)
+    surcharge[::2] = 5 * packed.ticks * is_driven
+    tariff, choices = (
+        Tariff(np.ones(2), 0.0, 0.0, np.zeros(2), 1.0, surcharge),
+        np.zeros(1300, "u4"),
+    )
+    price_machines(packed, tariff, choices, new_stream(1))
+    assert choices.tolist() == (2 * np.arange(1300) + is_driven).tolist()
+
+
 @given(shops())
 def test_no_machine_idles_while_a_job_waits_for_it(shop):
     packed = pack_shop(shop, Model(), ["makespan"])

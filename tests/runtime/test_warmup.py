@@ -1,5 +1,7 @@
 import subprocess
 import sys
+from itertools import product
+from pathlib import Path
 
 import pytest
 
@@ -15,16 +17,19 @@ def loaded():
     kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
     return {(k.__name__, len(k.signatures)) for k in kernels if k.signatures}
 
-warm_up(Settings(("cost",), search=named_search(sys.argv[1])), False)
+search, working = sys.argv[1], sys.argv[2] == "True"
+shop = islands.read_shop("docs/week") if working else islands.paper_shop()
+warm_up(Settings(("cost",), search=named_search(search)), working)
 before = loaded()
 for objectives, rule in ((None, "rank"), (["makespan"], "componentwise")):
-    shop, stop, model = islands.paper_shop(), islands.Stop(5), islands.Model(rule)
-    islands.solve(shop, stop, search=sys.argv[1], objectives=objectives, model=model)
+    stop, model = islands.Stop(5), islands.Model(rule)
+    islands.solve(shop, stop, search=search, objectives=objectives, model=model)
 print(len(before) > 3, loaded() - before)
 """
 
 
-@pytest.mark.parametrize("search", SEARCHES)
-def test_nothing_is_left_to_compile_once_the_clock_runs(search):
-    output = subprocess.check_output([sys.executable, "-c", CHECK, search], text=True)
+@pytest.mark.parametrize(("search", "working"), [*product(SEARCHES, [False]), ("hybrid", True)])
+def test_nothing_is_left_to_compile_once_the_clock_runs(search, working):
+    command = [sys.executable, "-c", CHECK, search, str(working)]
+    output = subprocess.check_output(command, text=True, cwd=Path(__file__).parents[2])
     assert output == "True set()\n"

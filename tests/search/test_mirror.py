@@ -5,7 +5,8 @@ from islands import Model
 from islands.kernels.arrays import fish_at
 from islands.kernels.chance import new_stream
 from islands.kernels.packing import pack_shop
-from islands.search.forage import Forager, work_remaining
+from islands.search.forage import Forager
+from islands.search.urgency import work_remaining
 from islands.shop.generate import as_working_shop, generate_shop
 from tests.helpers import replay_row
 
