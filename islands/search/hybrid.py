@@ -22,6 +22,8 @@ _EFFORT = 700_000
 _EFFORT_GROWTH = 0.55  # As a power of the number of operations.
 _FRONT_EFFORT, _FULL_SIZE = 55_000, 2000  # For each operation, up to that many.
 _TURNS = 6  # In a generation, with several objectives. A lone one wants one long search.
+# Beyond the processor's cache a visit takes longer, so a generation has fewer turns.
+_SLOW_SIZE, _SLOW_SHARE = 5000, 2 / 3
 _NET_GENES = 40_000  # A larger haul makes no better front, and has to travel.
 _ARCHIVE_INTAKE = 512  # Candidates in a generation, from all islands together.
 _CROWDED = 0.02  # Fish that differ less than this have nothing to learn from each other.
@@ -47,10 +49,13 @@ class HybridIsland(Island):
         assert isinstance(search, HybridSearch)
         self.forager = Forager(shop)
         self.bounds = shop_bounds(shop)
+        self.lone = len(settings.objectives) == 1
         self.effort = int(search.effort * _usual_effort(shop)) + 1
+        self.turn_effort = self.effort // (1 if self.lone else _TURNS // (2 if shop.floor else 1))
+        if operations > _SLOW_SIZE and not self.lone:
+            self.effort = int(self.effort * _SLOW_SHARE)
         self.tastes = np.zeros_like(self.school.values)
         self.turns = 0
-        self.lone = len(settings.objectives) == 1
         if settings.objectives == ("makespan",) and not shop.floor:
             self.odds = (0.92, 0.04, 0.04)
         elif self.lone:  # The larger the shop, the longer annealing takes to mend a centre.
@@ -77,10 +82,7 @@ class HybridIsland(Island):
         rng = np.random.Generator(np.random.PCG64(stream))
         palate = Palate(migration.front, self.bounds, rng)
         net = new_net(self.shop, migration.front, min(96, 4 + _NET_GENES // len(self.shop.job)))
-        turn_effort = self.effort // (
-            1 if self.lone else _TURNS // 2 if self.shop.floor else _TURNS
-        )
-        effort, found = self.effort, []
+        effort, turn_effort, found = self.effort, self.turn_effort, []
         while effort > turn_effort // 4:
             awake = min(self.settings.fish, _FIRST_AWAKE + self.turns // _TURNS_PER_WAKING)
             row, self.turns = self.turns % awake, self.turns + 1

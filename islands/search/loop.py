@@ -13,6 +13,7 @@ from islands.search.archive import Summary
 from islands.search.settings import DEFAULT_GENERATIONS, Stop
 
 _HISTORY_POINTS = 256
+_LONG_GENERATION = 0.5  # In seconds. A time limit then ends the run at the nearest, not the next.
 
 
 class Evolving(Protocol):
@@ -71,9 +72,10 @@ class Bookmark(NamedTuple):
 
 def shares_used(stop: Stop, progress: Progress) -> dict[str, float]:
     """How much of each limit the run has used. It ends when one reaches 1."""
+    pace = progress.seconds / max(1, progress.generation + 1)
     limits = {
         "generations": (progress.generation, stop.generations),
-        "seconds": (progress.seconds, stop.seconds),
+        "seconds": (progress.seconds + pace / 2 * (pace > _LONG_GENERATION), stop.seconds),
         "stall": (progress.stalled, stop.stall),
     }
     if stop == Stop():
