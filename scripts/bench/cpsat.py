@@ -11,6 +11,7 @@ from islands.kernels.arrays import Floats
 from scripts.bench.trial import Trial
 
 _QUARTERS = 4  # The expected value of a triangle of whole numbers is a whole number of these.
+_MOST_TO_PRESOLVE = 10_000  # Variables. With more, and setups, presolving takes all the time.
 
 
 class _Task(NamedTuple):
@@ -47,6 +48,9 @@ def run_cpsat(
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = 2
     solver.parameters.random_seed = seed
+    if shop.setups and len(model.proto.variables) > _MOST_TO_PRESOLVE:
+        solver.parameters.cp_model_presolve = False
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     status = solver.solve(model, history)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Trial(np.zeros((0, 1)), [])
