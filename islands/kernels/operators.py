@@ -76,20 +76,20 @@ def cross(mother: Fish, father: Fish, child: Fish, kept: Indices, stream: Stream
     for job in range(len(kept)):
         kept[job] = uniform(stream) < 0.5
     # The child's choices first hold the father's other jobs; written so as to need no branch.
-    others, count = child.choices, 0
+    others, count = child.choices, np.uint64(0)  # Unsigned, to spare the test for a negative index.
     for job in father.sequence:
-        others[count] = job
-        count += kept[job] == 0
-    count = 0
+        others[count], count = job, count + np.uint64(kept[job] == 0)
+    count = np.uint64(0)
     for position in range(len(child.sequence)):
         job, other = mother.sequence[position], others[count]
-        child.sequence[position] = job if kept[job] else other
-        count += kept[job] == 0
-    coins = 0
-    for operation in range(len(child.choices)):
-        coins = below(stream, 2**32) if operation % 32 == 0 else coins >> 1
-        hers, his = mother.choices[operation], father.choices[operation]
-        child.choices[operation] = hers if coins & 1 else his
+        is_his = kept[job] == 0
+        child.sequence[position], count = other if is_his else job, count + np.uint64(is_his)
+    for first in range(0, len(child.choices), 32):
+        coins = below(stream, 2**32)
+        for bit in range(min(32, len(child.choices) - first)):
+            operation = np.uint64(first + bit)
+            hers, his = mother.choices[operation], father.choices[operation]
+            child.choices[operation] = hers if coins >> bit & 1 else his
 
 
 @inner
