@@ -10,6 +10,7 @@ from unittest.mock import patch
 import numpy as np
 
 from islands import Stop, paper_shop, read_shop
+from islands.kernels.arrays import School
 from islands.kernels.decode import evaluate_school
 from islands.kernels.pareto import dispersion, non_dominated
 from islands.kernels.tally import FOLLOW, PREY, SWARM
@@ -31,8 +32,8 @@ def without_behaviour(behaviour: int) -> AbstractContextManager:
     return patch.object(hybrid.HybridIsland, "__init__", build_without)
 
 
-def only_evaluate(forager: forage.Forager, fish: tuple, *_: object) -> forage.Work:
-    evaluate_school(forager.shop, hybrid.School(*(part[None] for part in fish)), forager.ledger)
+def only_evaluate(forager: forage.Forager, school: School, *_: object) -> forage.Work:
+    evaluate_school(forager.shop, school, forager.ledger)
     return forage.Work(effort=200_000, evaluations=1)
 
 
@@ -46,6 +47,7 @@ VARIANTS: dict[str, Callable[[], AbstractContextManager]] = {
     "no follow": lambda: without_behaviour(FOLLOW),
     "no prey": lambda: without_behaviour(PREY),
     "no local search": lambda: patch.object(forage.Forager, "forage", only_evaluate),
+    "no closing times": lambda: patch.object(forage.Forager, "_should_close", lambda *_: False),
     "no migration": nullcontext,
     "equation 10 as dispersion": lambda: patch.object(archive, "most_voluminous", by_equation_10),
 }

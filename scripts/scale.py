@@ -3,8 +3,10 @@
 import os
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from itertools import cycle, islice
+from multiprocessing import get_context
 from statistics import mean, median
 
 import psutil
@@ -22,32 +24,43 @@ from islands.shop.generate import generate_shop
 from scripts.bench.trial import FOUR, markdown, print_parts
 
 
+def search_seconds(runtime: str = "threads", lag: int = 0) -> float:
+    shop, settings = generate_shop(200, 40, 1), Settings(FOUR, lag=lag)
+    seconds = run(shop, settings, Stop(10), Runtime(runtime)).run.search_seconds
+    time.sleep(3 * (runtime == "ray"))  # Ray replaces its workers, which would slow the next run.
+    return seconds
+
+
+def seconds_on_core(core: int) -> float:
+    os.sched_setaffinity(0, {core})
+    return search_seconds()
+
+
 def runtimes() -> str:
-    """Each round times all four, so that a slow spell of the machine does not fall on just one."""
-    shop = generate_shop(200, 40, 1)
-
-    def seconds(runtime: str, lag: int = 0) -> float:
-        return run(shop, Settings(FOUR, lag=lag), Stop(10), Runtime(runtime)).run.search_seconds
-
-    def on_one_core() -> float:
-        cores = os.sched_getaffinity(0)
-        os.sched_setaffinity(0, {min(cores)})
-        try:
-            return seconds("threads")
-        finally:
-            os.sched_setaffinity(0, cores)
-
-    with embedded_ray():
-        rounds = [
-            (seconds("threads"), seconds("ray"), seconds("ray", lag=1), on_one_core())
-            for _ in range(7)
-        ]
-    rows = []
-    for column, name in enumerate(("threads", "Ray", "Ray, `archive.lag=1`", "threads, one core")):
-        ratios = [times[column] / times[0] for times in rounds]
-        spread = f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
-        rows.append([name, f"{median(times[column] for times in rounds):.2f}", spread])
-    return markdown(["2,000 operations, 10 generations", "seconds", "against threads"], rows)
+    """Each round times all, so that a slow spell of the machine does not fall on just one."""
+    cores, rounds = sorted(os.sched_getaffinity(0))[:2], []
+    with embedded_ray(), ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        list(pool.map(seconds_on_core, cores))  # Starts both processes.
+        for _ in range(9):
+            ray, lagging, threads = (
+                search_seconds("ray"),
+                search_seconds("ray", 1),
+                search_seconds(),
+            )
+            alone = pool.submit(seconds_on_core, cores[0]).result()
+            abreast = mean(pool.map(seconds_on_core, cores))
+            rounds.append((ray / threads, lagging / threads, alone / threads, 2 * alone / abreast))
+    names = (
+        "Ray's time over that of threads",
+        "the same with `archive.lag=1`",
+        "speed of threads on two cores over one",
+        "the machine's own limit to that: two separate runs, a core each",
+    )
+    rows = [
+        [name, f"{median(ratios):.2f}", f"{min(ratios):.2f} to {max(ratios):.2f}"]
+        for name, ratios in zip(names, zip(*rounds, strict=True), strict=True)
+    ]
+    return markdown(["2,000 operations, 10 generations", "median", "range"], rows)
 
 
 def archive() -> str:
