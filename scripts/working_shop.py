@@ -93,7 +93,7 @@ def warm_and_cold(shop: Shop) -> list[list[str]]:
             solve(today, Stop(seconds=seconds), seed=seed, warm_start=start, **standing)
             for seed in _SEEDS
         ]
-        for name, seconds, start in (("warm", 5, plan), ("cold", 30, None))
+        for name, seconds, start in (("cold", 5, None), ("warm", 5, plan), ("cold", 30, None))
     }
     pooled = np.concatenate([result.values for runs in results.values() for result in runs])
     reference = pooled[non_dominated(pooled)]
