@@ -9,8 +9,8 @@ from islands.kernels.floor import Floor
 
 
 def any_setup_aversion(rng: np.random.Generator) -> float:
-    """From next to none, to one that outweighs most differences in urgency."""
-    return math.exp(rng.uniform(0, 5))
+    """From a slight one, to one that outweighs any difference in urgency."""
+    return math.exp(rng.uniform(2, 8))
 
 
 def work_remaining(shop: PackedShop, work: Floats) -> Floats:
