@@ -22,8 +22,9 @@ _EFFORT = 700_000
 _EFFORT_GROWTH = 0.55  # As a power of the number of operations.
 _FRONT_EFFORT, _FULL_SIZE = 55_000, 2000  # For each operation, up to that many.
 _TURNS = 6  # In a generation, with several objectives. A lone one wants one long search.
-# Beyond the processor's cache a visit takes longer, so a generation has fewer turns.
-_SLOW_SIZE, _SLOW_SHARE = 5000, 2 / 3
+# A factor on those, by operations. Long generations lose least to waiting for the slowest island,
+# but beyond the processor's cache a visit takes longer, and 200 of them should stay within minutes.
+_SIZES, _LENGTHS = (1000, 2000, 7000), (1, 3 / 2, 2 / 3)
 _NET_GENES = 40_000  # A larger haul makes no better front, and has to travel.
 _ARCHIVE_INTAKE = 512  # Candidates in a generation, from all islands together.
 _CROWDED = 0.02  # Fish that differ less than this have nothing to learn from each other.
@@ -52,8 +53,8 @@ class HybridIsland(Island):
         self.lone = len(settings.objectives) == 1
         self.effort = int(search.effort * _usual_effort(shop)) + 1
         self.turn_effort = self.effort // (1 if self.lone else _TURNS // (2 if shop.floor else 1))
-        if operations > _SLOW_SIZE and not self.lone:
-            self.effort = int(self.effort * _SLOW_SHARE)
+        if not self.lone:
+            self.effort = int(self.effort * np.interp(operations, _SIZES, _LENGTHS))
         self.tastes = np.zeros_like(self.school.values)
         self.turns = 0
         if settings.objectives == ("makespan",) and not shop.floor:
