@@ -1,66 +1,106 @@
 """How the search scales: with Ray, cores, islands, operations and the length of a run."""
 
 import os
+import signal
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import cycle, islice
-from multiprocessing import get_context
 from statistics import mean, median
 
+import numpy as np
 import psutil
 
 from islands import Model, Scale, Stop, solve
 from islands._run import Hooks, run
+from islands.kernels.arrays import PackedShop
 from islands.kernels.packing import pack_shop
 from islands.runtime.actors import ArchiveActor
 from islands.runtime.embedded import embedded_ray
 from islands.runtime.places import Runtime
+from islands.runtime.threads import on_threads
 from islands.runtime.wire import pack, unpack
 from islands.search.kinds import new_island
+from islands.search.loop import Evolving
 from islands.search.settings import Settings
 from islands.shop.generate import generate_shop
 from scripts.bench.trial import FOUR, markdown, print_parts
 
 
-def search_seconds(runtime: str = "threads", lag: int = 0) -> float:
-    shop, settings = generate_shop(200, 40, 1), Settings(FOUR, lag=lag)
-    seconds = run(shop, settings, Stop(10), Runtime(runtime)).run.search_seconds
-    time.sleep(3 * (runtime == "ray"))  # Ray replaces its workers, which would slow the next run.
-    return seconds
-
-
-def seconds_on_core(core: int) -> float:
-    os.sched_setaffinity(0, {core})
-    return search_seconds()
-
-
 def runtimes() -> str:
-    """Each round times all, so that a slow spell of the machine does not fall on just one."""
-    cores, rounds = sorted(os.sched_getaffinity(0))[:2], []
-    with embedded_ray(), ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        list(pool.map(seconds_on_core, cores))  # Starts both processes.
-        for _ in range(9):
-            ray, lagging, threads = (
-                search_seconds("ray"),
-                search_seconds("ray", 1),
-                search_seconds(),
-            )
-            alone = pool.submit(seconds_on_core, cores[0]).result()
-            abreast = mean(pool.map(seconds_on_core, cores))
-            rounds.append((ray / threads, lagging / threads, alone / threads, 2 * alone / abreast))
+    shop = pack_shop(generate_shop(200, 40, 1), Model(), FOUR)
+    with _on_cores(2), embedded_ray():
+        rounds = [_ratios(shop, Settings(FOUR, seed=seed)) for seed in range(1, 8)]
     names = (
         "Ray's time over that of threads",
-        "the same with `archive.lag=1`",
         "speed of threads on two cores over one",
-        "the machine's own limit to that: two separate runs, a core each",
+        "cores that threads keep busy, of two",
     )
     rows = [
         [name, f"{median(ratios):.2f}", f"{min(ratios):.2f} to {max(ratios):.2f}"]
         for name, ratios in zip(names, zip(*rounds, strict=True), strict=True)
     ]
-    return markdown(["2,000 operations, 10 generations", "median", "range"], rows)
+    return markdown(["2,000 operations, 20 generations", "median", "range"], rows)
+
+
+def _ratios(shop: PackedShop, settings: Settings) -> tuple[float, float, float]:
+    """Three equal searches take turns by the generation, so a slow spell falls on all alike."""
+    ray, two, one = np.zeros((3, 2))
+    with (
+        Runtime("ray").host(shop, settings, lambda: False) as on_ray,
+        on_threads(shop, settings) as on_two_cores,
+        on_threads(shop, settings) as on_one_core,
+    ):
+        for generation in range(21):
+            ray += _seconds(on_ray, generation)
+            with _ray_suspended():
+                two += _seconds(on_two_cores, generation)
+                with _on_cores(1):
+                    one += _seconds(on_one_core, generation)
+    return ray[0] / two[0], one[0] / two[0], two[1] / two[0]
+
+
+def _seconds(search: Evolving, generation: int) -> tuple[float, float]:
+    """What a generation takes by the clock, and of this process's processor time."""
+    began, used = time.perf_counter(), time.process_time()
+    search.advance()
+    if generation % 4 == 0:  # About as many snapshots as a run of this length takes.
+        search.snapshot()
+    return time.perf_counter() - began, time.process_time() - used
+
+
+@contextmanager
+def _ray_suspended() -> Iterator[None]:
+    """Its daemons take some of the cores even when idle, which threads must not pay for."""
+    children = psutil.Process().children(recursive=True)
+
+    def send(number: signal.Signals) -> None:
+        for child in children:
+            with suppress(psutil.NoSuchProcess):
+                child.send_signal(number)
+
+    send(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        send(signal.SIGCONT)
+
+
+@contextmanager
+def _on_cores(count: int) -> Iterator[None]:
+    """Confine this process's threads, and the processes that it starts."""
+
+    def confine(cores: set[int]) -> None:
+        for thread in psutil.Process().threads():
+            with suppress(ProcessLookupError):
+                os.sched_setaffinity(thread.id, cores)
+
+    allowed = os.sched_getaffinity(0)
+    confine(set(sorted(allowed)[:count]))
+    try:
+        yield
+    finally:
+        confine(allowed)
 
 
 def archive() -> str:
@@ -72,7 +112,7 @@ def archive() -> str:
     )
 
 
-def _archive_rows(shop: object) -> Iterator[list[object]]:
+def _archive_rows(shop: PackedShop) -> Iterator[list[object]]:
     for count in (4, 16, 64, 256):
         settings, actor = Settings(FOUR, scale=Scale(count, 2)), ArchiveActor()
         actor.start(pack(shop), settings)
