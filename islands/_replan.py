@@ -1,6 +1,8 @@
 """Planning again: today's shop with its progress, and an earlier run to start from."""
 
 import os
+import time
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -8,11 +10,12 @@ import numpy as np
 
 from islands._result import Result, Solution, load_result
 from islands.formats.read import Reader
-from islands.kernels.packing import open_jobs, pack_shop
+from islands.kernels.packing import open_jobs, open_steps, pack_shop
+from islands.runtime.warmup import warm_up
 from islands.search.archipelago import Snapshot
 from islands.search.loop import Bookmark, Progress
 from islands.search.settings import Settings
-from islands.search.warm import repaired
+from islands.search.warm import Plan, repaired
 from islands.shop.errors import InputError, check_whole
 from islands.shop.shop import Shop, at_standing
 from islands.shop.working import Place, Standing, Step
@@ -47,8 +50,8 @@ def as_it_stands(
     places: dict[Step, Place] = {}
     if earlier:
         last: dict[str, Step] = {}
-        plan = _plan(earlier, earlier.solutions[baseline - 1] if baseline else earlier.recommended)
-        for step, (_, machine) in plan.items():
+        solution = earlier.solutions[baseline - 1] if baseline else earlier.recommended
+        for step, machine in _in_sequence(earlier.shop, solution):
             places[step], last[machine] = Place(machine, last.get(machine)), step
     return at_standing(shop, Standing(standing.now, standing.begun, places))
 
@@ -58,17 +61,31 @@ def first_bookmark(shop: Shop, settings: Settings, earlier: Result | None) -> Bo
     if earlier is None or not open_jobs(shop):
         return Bookmark(Progress(), None)
     packed = pack_shop(shop, settings.model, settings.objectives)
-    school = repaired(shop, packed, (_plan(earlier, solution) for solution in earlier.solutions))
+    warm_up(settings, packed.floor is not None)
+    began = time.perf_counter()  # Repairing is search, and counts towards a time limit.
+    school = repaired(packed, list(_plans(shop, settings, earlier)), settings.seed)
     archive = {**school._asdict(), "finders": np.full(len(school.values), -1)}
-    return Bookmark(Progress(), Snapshot(-1, archive, [], []))
+    return Bookmark(Progress(seconds=time.perf_counter() - began), Snapshot(-1, archive, [], []))
 
 
-def _plan(result: Result, solution: Solution) -> dict[Step, tuple[int, str]]:
-    jobs, machines, plan = result.shop.jobs, result.shop.machines, {}
-    done = [0] * len(jobs)
-    for position, (j, k) in enumerate(
-        zip(solution.sequence.tolist(), solution.assignment.tolist(), strict=True)
-    ):
+def _in_sequence(shop: Shop, solution: Solution) -> Iterator[tuple[Step, str]]:
+    done = [0] * len(shop.jobs)
+    for j, k in zip(solution.sequence.tolist(), solution.assignment.tolist(), strict=True):
         done[j] += 1
-        plan[jobs[j].name, done[j]] = position, machines[k].name
-    return plan
+        yield (shop.jobs[j].name, done[j]), shop.machines[k].name
+
+
+def _plans(shop: Shop, settings: Settings, earlier: Result) -> Iterator[Plan]:
+    """Jobs and machines are known again by their names."""
+    steps = ((job.name, n + 1) for job in earlier.shop.jobs for n in range(len(job.operations)))
+    then = {step: index for index, step in enumerate(steps)}
+    operation = np.array([then.get((job.name, n), -1) for job, n in open_steps(shop)])
+    today = {machine.name: k for k, machine in enumerate(shop.machines)}
+    machine = np.array([today.get(machine.name, -1) for machine in earlier.shop.machines])
+    for solution in earlier.solutions:
+        position = np.argsort(solution.sequence, kind="stable")[operation]
+        yield Plan(
+            np.where(operation < 0, np.inf, position),
+            np.where(operation < 0, -1, machine[solution.assignment[position]]),
+            np.array([solution.values.get(name, np.nan) for name in settings.objectives]),
+        )

@@ -32,6 +32,7 @@ from islands.runtime.interrupt import Interruption
 from islands.runtime.warmup import needs_compiling
 from islands.search.kinds import island_kind
 from islands.search.loop import Bookmark, limit_reached
+from islands.search.settings import Settings
 from islands.shop.errors import InputError, RunError
 from islands.shop.shop import Shop
 
@@ -52,6 +53,9 @@ def solve_into(folder: Path, path: str | None, reading: Sequence[str], config: C
         read.shop, reader, config["progress"], config["now"], earlier, config["baseline"]
     )
     settings = to_request(config, shop).settings
+    if earlier:
+        new_console().print(f"Fitting the schedules of {config['warm_start']} to today's shop")
+        _announce_compiling(settings, shop)
     start, objectives = first_bookmark(shop, settings, earlier), list(settings.objectives)
     config = {"shop": path or "paper", **config, "objectives": objectives, "out": str(folder)}
     with claimed(folder, config["overwrite"]):
@@ -107,6 +111,11 @@ def _resumed(config: Config, overrides: Sequence[str]) -> Config:
     return {**config, "stop": stop, "runtime": new["runtime"]}
 
 
+def _announce_compiling(settings: Settings, shop: Shop) -> None:
+    if needs_compiling(settings, needs_floor(shop)):
+        new_console().print("Compiling the search; this happens once and takes up to a minute")
+
+
 def _search(folder: Path, shop: Shop, checkpoint: Checkpoint) -> Result:
     """Go on from the checkpoint, in a folder that this process holds."""
     config, start = checkpoint.config, checkpoint.bookmark
@@ -133,8 +142,7 @@ def _search(folder: Path, shop: Shop, checkpoint: Checkpoint) -> Result:
         f"{verb} {counted(settings.islands, 'island')} of "
         f"{settings.fish} fish (search={settings.search.name}, runtime={request.runtime.name})"
     )
-    if needs_compiling(settings, needs_floor(shop)):
-        console.print("Compiling the search; this happens once and takes up to a minute")
+    _announce_compiling(settings, shop)
 
     behaviours = island_kind(settings).behaviours
     board = Board(folder / names.EVENTS, settings.objectives, behaviours, start.progress)

@@ -140,10 +140,10 @@ class Forager:
     ) -> Work:
         """Improve the school's one fish by its taste, with about this much effort."""
         shop, fish, weights = self.shop, fish_at(school, 0), self._weights(taste)
-        tariff = self._tariff(weights)
+        aim = self.aim(taste)
+        tariff = aim.tariff
         spent = _TURN_EFFORT + fresh * (pricing_effort(shop) + _MOST_ROUNDS * dispatch_effort(shop))
         evaluations = 0
-        aim = Aim(taste, tariff, weights[ENERGY] * shop.idle_power / shop.ticks)
         if self._should_close(aim, fresh, rng):
             budget = int(effort * _CLOSING_SHARE)
             evaluations += close_sooner(shop, school, aim, budget, rng, stream)
@@ -164,10 +164,16 @@ class Forager:
         evaluate_school(shop, school, self.ledger)
         return Work(spent, evaluations)
 
+    def aim(self, taste: Floats) -> Aim:
+        shop, weights = self.shop, self._weights(taste)
+        # A machine that stays on until the horizon saves nothing by finishing early.
+        idle_rate = weights[ENERGY] * shop.idle_power / shop.ticks * (shop.idle_rule != HORIZON)
+        return Aim(taste, self._tariff(weights), idle_rate)
+
     def _should_close(self, aim: Aim, fresh: bool, rng: np.random.Generator) -> bool:
         """Where idling matters to the taste, and the shop is too large for annealing to cut it."""
         idling = self.typical * aim.idle_rate.mean() / aim.tariff.unit
-        if self.shop.idle_rule == HORIZON or idling < _LEAST_IDLING:
+        if idling < _LEAST_IDLING:
             return False
         odds = np.interp(len(self.shop.job), _CLOSING_SIZES, (0, 1 if fresh else 0.5))
         return bool(rng.random() < odds)
