@@ -86,7 +86,7 @@ def replan() -> str:
 
 
 def warm_and_cold(shop: Shop) -> list[list[str]]:
-    plan = solve(shop, Stop(seconds=30))
+    plan = solve(shop)
     today, standing = after_a_breakdown(plan, list(shop.jobs[:5]))
     results = {
         f"{name}, {seconds} s": [
