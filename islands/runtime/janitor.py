@@ -37,7 +37,8 @@ def _serve(folder: str, owner: int) -> None:
                 if child.pid != os.getpid() and folder in _command_of(child):
                     known |= {child, *child.children(recursive=True)}
         known = {process for process in known if process.is_running()}
-        waiting.join(0.1 + (time.monotonic() - began) / 10)  # The agents are among the first.
+        # The agents are among the first, and later looks would take time from the islands.
+        waiting.join(0.1 + ((time.monotonic() - began) / 10) ** 2)
     for process in known:
         with suppress(psutil.Error):
             process.kill()

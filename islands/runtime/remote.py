@@ -62,7 +62,7 @@ class RayHosts:
         return [island.step.remote(generation, next(migrations)) for island in self._islands]
 
     def merge(self, claim: list[Any]) -> Summary:
-        # Catches go from the islands to the archive; only word that they are ready comes here.
+        # Large catches go straight to the archive; only word that they are ready comes here.
         began, merged = time.monotonic(), self._archive.merge.remote(*claim)
         # Asking for the next elites now saves a round trip while all islands stand still.
         self._dealt = {self._launched + 1: self._deal(self._launched + 1)}
