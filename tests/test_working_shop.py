@@ -3,7 +3,8 @@
 import pytest
 
 from islands import Downtime, InputError, Job, Machine, Setup, Shop, Stop, load_result, solve
-from islands.search.settings import SEARCHES
+from islands._replan import first_bookmark
+from islands.search.settings import SEARCHES, Settings
 from tests.helpers import assert_replays
 
 HEADER = ["job", "operation", "machine", "start", "end"]
@@ -143,3 +144,17 @@ def test_a_warm_start_begins_from_the_earlier_front(paper):
     warm, cold = (solve(paper, Stop(0), search="paper", warm_start=w) for w in (earlier, None))
     assert (warm.values.min(axis=0) <= earlier.values.min(axis=0)).all()
     assert warm.run.hypervolume > cold.run.hypervolume
+
+
+@pytest.mark.parametrize(
+    ("today", "kept", "mended"),
+    [
+        ([Job("A", [{"M1": 5, "M2": 6}]), Job("new", [{"M1": 1}, {"M3": 9}])], 15, 10),
+        ([Job("A", [{"M1": 50, "M2": 6}])], 50, 6),
+    ],
+    ids=["new work goes first", "an estimate has grown"],
+)
+def test_a_warm_start_is_kept_and_mended_before_any_search(today, kept, mended):
+    earlier = solve(Shop([Job("A", [{"M1": 5, "M2": 6}])]), Stop(2), objectives=["makespan"])
+    start = first_bookmark(Shop(today), Settings(("makespan",)), earlier)
+    assert start.snapshot.archive["values"].tolist() == [[kept], [mended]]

@@ -29,7 +29,7 @@ from islands.search.urgency import any_setup_aversion, latest_ends, work_remaini
 
 _AVERSION = 20.0  # To setups, in ticks of urgency for each of theirs.
 _INERTIAS = (0.3, 0.05)  # What leaving its machine costs an operation, in typical operations.
-_CLOSING_EFFORT = 2_000_000
+_CLOSING_EFFORT, _FULL_SIZE = 1000, 2000  # For each operation, up to that many.
 
 
 class Plan(NamedTuple):
@@ -109,7 +109,7 @@ def _mended(
         dispatch(shop, fish, urgency, any_setup_aversion(rng))
     evaluate_school(shop, drafts, new_ledger(shop))
     best = take(drafts, np.array([scores(drafts.values, aim.taste).argmin()]))
-    close_sooner(shop, best, aim, _CLOSING_EFFORT, rng, stream)
+    close_sooner(shop, best, aim, _CLOSING_EFFORT * min(len(shop.job), _FULL_SIZE), rng, stream)
     return best
 
 
