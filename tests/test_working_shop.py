@@ -146,15 +146,18 @@ def test_a_warm_start_begins_from_the_earlier_front(paper):
     assert warm.run.hypervolume > cold.run.hypervolume
 
 
+ROUTE = [{"M0": 1}, {"M1": 5, "M2": 6}]
+
+
 @pytest.mark.parametrize(
     ("today", "kept", "mended"),
     [
-        ([Job("A", [{"M1": 5, "M2": 6}]), Job("new", [{"M1": 1}, {"M3": 9}])], 15, 10),
-        ([Job("A", [{"M1": 50, "M2": 6}])], 50, 6),
+        ([Job("A", ROUTE), Job("new", [{"M1": 1}, {"M3": 9}])], 16, 10),
+        ([Job("A", [{"M0": 1}, {"M1": 50, "M2": 6}])], 51, 7),
     ],
-    ids=["new work goes first", "an estimate has grown"],
+    ids=["new work fills a gap", "an estimate has grown"],
 )
 def test_a_warm_start_is_kept_and_mended_before_any_search(today, kept, mended):
-    earlier = solve(Shop([Job("A", [{"M1": 5, "M2": 6}])]), Stop(2), objectives=["makespan"])
+    earlier = solve(Shop([Job("A", ROUTE)]), Stop(2), objectives=["makespan"])
     start = first_bookmark(Shop(today), Settings(("makespan",)), earlier)
     assert start.snapshot.archive["values"].tolist() == [[kept], [mended]]
