@@ -20,6 +20,9 @@ from islands.shop.errors import InputError, check_whole
 from islands.shop.shop import Shop, at_standing
 from islands.shop.working import Place, Standing, Step
 
+# Whatever the search, a repair needs the kernels of the default one.
+REPAIRING = Settings(("makespan",))
+
 
 def earlier_result(warm_start: Result | str | os.PathLike[str] | None) -> Result | None:
     return (
@@ -61,7 +64,7 @@ def first_bookmark(shop: Shop, settings: Settings, earlier: Result | None) -> Bo
     if earlier is None or not open_jobs(shop):
         return Bookmark(Progress(), None)
     packed = pack_shop(shop, settings.model, settings.objectives)
-    warm_up(settings, packed.floor is not None)
+    warm_up(REPAIRING, packed.floor is not None)
     began = time.perf_counter()  # Repairing is search, and counts towards a time limit.
     school = repaired(packed, list(_plans(shop, settings, earlier)), settings.seed)
     archive = {**school._asdict(), "finders": np.full(len(school.values), -1)}

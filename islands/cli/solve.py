@@ -10,7 +10,7 @@ from pathlib import Path
 
 import yaml
 
-from islands._replan import as_it_stands, earlier_result, first_bookmark
+from islands._replan import REPAIRING, as_it_stands, earlier_result, first_bookmark
 from islands._result import Result
 from islands._run import Hooks, run
 from islands.cli.config import Config, compose_config, flattened, key_of, split_words, to_request
@@ -55,7 +55,7 @@ def solve_into(folder: Path, path: str | None, reading: Sequence[str], config: C
     settings = to_request(config, shop).settings
     if earlier:
         new_console().print(f"Fitting the schedules of {config['warm_start']} to today's shop")
-        _announce_compiling(settings, shop)
+        _announce_compiling(REPAIRING, shop)
     start, objectives = first_bookmark(shop, settings, earlier), list(settings.objectives)
     config = {"shop": path or "paper", **config, "objectives": objectives, "out": str(folder)}
     with claimed(folder, config["overwrite"]):

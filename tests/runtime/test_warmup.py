@@ -8,7 +8,7 @@ import pytest
 from islands.search.settings import SEARCHES
 
 # In a new process, so that no other test has loaded a kernel.
-CHECK = """
+PREAMBLE = """
 import gc, sys, numba, islands
 from islands.runtime.warmup import warm_up
 from islands.search.settings import Settings, named_search
@@ -16,7 +16,8 @@ from islands.search.settings import Settings, named_search
 def loaded():
     kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
     return {(k.__name__, len(k.signatures)) for k in kernels if k.signatures}
-
+"""
+SEARCH = """
 search, working = sys.argv[1], sys.argv[2] == "True"
 shop = islands.read_shop("docs/week") if working else islands.paper_shop()
 warm_up(Settings(("cost",), search=named_search(search)), working)
@@ -26,10 +27,29 @@ for objectives, rule in ((None, "rank"), (["makespan"], "componentwise")):
     islands.solve(shop, stop, search=search, objectives=objectives, model=model)
 print(len(before) > 3, loaded() - before)
 """
+REPAIR = """
+from islands import _replan
+
+def watched(*arguments, repaired=_replan.repaired):
+    before = loaded()
+    school = repaired(*arguments)
+    print(len(before) > 3, loaded() - before)
+    return school
+
+_replan.repaired, shop, stop = watched, islands.paper_shop(), islands.Stop(0)
+islands.solve(shop, stop, search="paper", warm_start=islands.solve(shop, stop, search="paper"))
+"""
+
+
+def output_of(script, *arguments):
+    command = [sys.executable, "-c", PREAMBLE + script, *arguments]
+    return subprocess.check_output(command, text=True, cwd=Path(__file__).parents[2])
 
 
 @pytest.mark.parametrize(("search", "working"), [*product(SEARCHES, [False]), ("hybrid", True)])
 def test_nothing_is_left_to_compile_once_the_clock_runs(search, working):
-    command = [sys.executable, "-c", CHECK, search, str(working)]
-    output = subprocess.check_output(command, text=True, cwd=Path(__file__).parents[2])
-    assert output == "True set()\n"
+    assert output_of(SEARCH, search, str(working)) == "True set()\n"
+
+
+def test_nor_for_the_repair_of_a_warm_start_whatever_the_search():
+    assert output_of(REPAIR) == "True set()\n"
