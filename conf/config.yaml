@@ -4,6 +4,18 @@ defaults:
   - search: hybrid
   - runtime: ray
   - sweep: null
+  - override /hydra/job_logging: none
+  - override /hydra/hydra_logging: none
+
+shop: null  # What SHOP on the command line sets. null: the paper's shop.
+
+# Where reading the shop would need a guess; see `islands check --help`.
+read:
+  encoding: null
+  decimal: null  # point or comma
+  start: null
+  dates: null  # dmy or mdy
+columns: {}  # Your own header for a field, such as job: Auftrag
 
 # Any of makespan, load_balance, cost, energy, total_workload, max_workload, tardiness, changes.
 # null: the first four, or for a shop without rates the makespan and the two workloads; and
@@ -32,5 +44,13 @@ now: null  # null: the latest time in it.
 warm_start: null  # An earlier run's folder.
 baseline: null  # The id of its schedule that `changes` counts against. null: the recommended one.
 
-out: null  # null: runs/<shop>-<date>-<time>
+out: null  # Short for hydra.run.dir and hydra.sweep.dir. null: runs/<shop>-<date>-<time>
 overwrite: false  # Whether an earlier run in `out` may be replaced.
+
+hydra:
+  output_subdir: null  # A run stores its own config.yaml.
+  run:
+    dir: ${out_folder:}
+  sweep:
+    dir: ${out_folder:sweep}
+    subdir: ${hydra.job.num}-${job_label:}

@@ -5,7 +5,7 @@ name: islands
 
 x-node: &node
   image: islands
-  build: {context: .., dockerfile: docker/Dockerfile}
+  pull_policy: never  # The head builds it.
   init: true
   shm_size: 2gb
   environment:
@@ -15,6 +15,8 @@ x-node: &node
 services:
   head:
     <<: *node
+    build: {context: .., dockerfile: docker/Dockerfile}
+    pull_policy: build
     # With no CPUs the head hosts no island.
     command: ray start --block --head --port=6379 --num-cpus=0 --dashboard-host=0.0.0.0 --disable-usage-stats
     ports: ["127.0.0.1:8265:8265"]
@@ -29,6 +31,7 @@ services:
 
   tensorboard:
     image: islands
+    pull_policy: never
     command: tensorboard --logdir /out --host 0.0.0.0 --port 6006
     depends_on: [head]
     ports: ["127.0.0.1:6006:6006"]

@@ -1,5 +1,5 @@
-# Needs the KubeRay operator, the image in a registry that the cluster can pull from, and a token:
-#   kubectl create secret generic islands-token --from-literal=token=$(openssl rand -hex 32)
+# Needs KubeRay 1.6 or later, the image in a registry that the cluster can pull from, and a token:
+#   kubectl create secret generic islands-token --from-literal=auth_token=$(openssl rand -hex 32)
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:
@@ -26,12 +26,11 @@ spec:
       containers:
         - name: submitter
           image: islands
-          env: &token
-            - {name: RAY_AUTH_MODE, value: token}
-            - name: RAY_AUTH_TOKEN
-              valueFrom:
-                secretKeyRef: {name: islands-token, key: token}
   rayClusterSpec:
+    # KubeRay gives the token to every container, and needs it itself to ask how the job is doing.
+    authOptions: {mode: token, secretName: islands-token}
+    rayVersion: "2.61.0"  # As in the image. KubeRay refuses a token without it.
+    enableInTreeAutoscaling: true
     headGroupSpec:
       rayStartParams: {num-cpus: "0"}
       template:
@@ -40,7 +39,6 @@ spec:
           containers:
             - name: head
               image: islands
-              env: *token
               resources:
                 limits: {cpu: "2", memory: 4Gi}
               volumeMounts: [{name: out, mountPath: /out}]
@@ -49,8 +47,8 @@ spec:
               persistentVolumeClaim: {claimName: islands-out}
     workerGroupSpecs:
       - groupName: workers
-        replicas: 4
-        minReplicas: 4
+        replicas: 1
+        minReplicas: 1
         maxReplicas: 4
         rayStartParams: {}
         template:
@@ -59,6 +57,5 @@ spec:
             containers:
               - name: worker
                 image: islands
-                env: *token
                 resources:
                   limits: {cpu: "4", memory: 4Gi}

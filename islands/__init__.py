@@ -3,28 +3,34 @@
 The names here are the whole public interface. Every module below this one is private.
 """
 
-from islands._result import Result, Solution, load_result
-from islands._solve import solve
 from islands._version import __version__
+from islands.api.generation import Generation
+from islands.api.result import Result, load_result
+from islands.api.solve import resume, solve
 from islands.formats.read import paper_shop, read_shop
+from islands.result.data import Risk, Run, Solution
 from islands.search.settings import Scale, Stop
 from islands.shop.calendar import Calendar, Shift
 from islands.shop.errors import InputError, RunError
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
-from islands.shop.replay import Timetable, replay
+from islands.shop.replay import Timetable, Usage, replay
 from islands.shop.shop import Job, Machine, Operation, Shop, Units
+from islands.shop.timeline import Task
 from islands.shop.working import Downtime, Setup
 
 __all__ = [
     "Calendar",
     "Downtime",
+    "Generation",
     "InputError",
     "Job",
     "Machine",
     "Model",
     "Operation",
     "Result",
+    "Risk",
+    "Run",
     "RunError",
     "Scale",
     "Setup",
@@ -32,13 +38,16 @@ __all__ = [
     "Shop",
     "Solution",
     "Stop",
+    "Task",
     "Timetable",
     "Triangle",
     "Units",
+    "Usage",
     "__version__",
     "load_result",
     "paper_shop",
     "read_shop",
     "replay",
+    "resume",
     "solve",
 ]

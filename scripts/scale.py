@@ -12,10 +12,10 @@ import numpy as np
 import psutil
 
 from islands import Model, Scale, Stop, solve
-from islands._run import Hooks, run
+from islands.api.run import Hooks, run
 from islands.kernels.arrays import PackedShop
 from islands.kernels.packing import pack_shop
-from islands.runtime.actors import ArchiveActor
+from islands.runtime.actors import ArchiveShell
 from islands.runtime.embedded import embedded_ray
 from islands.runtime.places import Runtime
 from islands.runtime.threads import on_threads
@@ -114,7 +114,7 @@ def archive() -> str:
 
 def _archive_rows(shop: PackedShop) -> Iterator[list[object]]:
     for count in (4, 16, 64, 256):
-        settings, actor = Settings(FOUR, scale=Scale(count, 2)), ArchiveActor()
+        settings, actor = Settings(FOUR, scale=Scale(count, 2)), ArchiveShell()
         actor.start(pack(shop), settings)
         # 32 real islands speak for more, in turn: each repeat draws for another generation.
         islands = [new_island(shop, settings, index) for index in range(min(count, 32))]

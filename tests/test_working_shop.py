@@ -3,7 +3,7 @@
 import pytest
 
 from islands import Downtime, InputError, Job, Machine, Setup, Shop, Stop, load_result, solve
-from islands._replan import first_bookmark
+from islands.api.replan import first_state
 from islands.search.settings import SEARCHES, Settings
 from tests.helpers import assert_replays
 
@@ -159,5 +159,5 @@ ROUTE = [{"M0": 1}, {"M1": 5, "M2": 6}]
 )
 def test_a_warm_start_is_kept_and_mended_before_any_search(today, kept, mended):
     earlier = solve(Shop([Job("A", ROUTE)]), Stop(2), objectives=["makespan"])
-    start = first_bookmark(Shop(today), Settings(("makespan",)), earlier)
+    start = first_state(Shop(today), Settings(("makespan",)), earlier)
     assert start.snapshot.archive["values"].tolist() == [[kept], [mended]]

@@ -5,6 +5,7 @@ defaults:
   - override /hydra/sweeper: optuna
 
 hydra:
+  mode: MULTIRUN
   sweeper:
     direction: maximize
     n_trials: 20

@@ -4,6 +4,7 @@ defaults:
   - override /hydra/launcher: ray
 
 hydra:
+  mode: MULTIRUN
   launcher:
     ray:
       remote:

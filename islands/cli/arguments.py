@@ -1,6 +1,7 @@
 """The commands' arguments and their help."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -33,6 +34,13 @@ to plan again:
   progress=done.csv      job, operation, machine, start, end; a schedule.csv will do
   now=TIME               a working time, or a date and time
   warm_start=RUN         an earlier run, whose front seeds the search
+
+Hydra's options (--hydra-help lists them all):
+  -m                     a run for each of seed=1,2,3 and the like
+  --cfg job              show the config, and run nothing
+  --config-dir DIR       add your own folder of configs, as for +experiment=night
+  --config-dir RUN --config-name config
+                         repeat a run from what it stored
 
 examples:
   islands solve
@@ -73,9 +81,13 @@ examples:
 
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
-    arguments, rest = parser.parse_known_args(argv)
-    # argparse takes the words on only one side of an option such as -m.
-    if rest and ("words" not in arguments or any(word.startswith("-") for word in rest)):
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["-sc"]:  # This is how Hydra's shell completion calls us.
+        words.insert(0, "solve")
+    arguments, rest = parser.parse_known_args(words)
+    # argparse takes the words on only one side of an option. Those of `solve` are all Hydra's.
+    unknown = "words" not in arguments or any(word.startswith("-") for word in rest)
+    if rest and unknown and arguments.command != "solve":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     arguments.words = [*getattr(arguments, "words", ()), *rest]
     return arguments
@@ -98,12 +110,7 @@ def _parser() -> argparse.ArgumentParser:
         )
 
     solve = command("solve", "search a shop for its best schedules", _SOLVE_HELP)
-    solve.usage = "islands solve [SHOP ...] [key=value ...] [-m]"
-    solve.add_argument("words", nargs="*", help=argparse.SUPPRESS)
-
-    solve.add_argument(
-        "-m", "--multirun", action="store_true", help="a run for each of seed=1,2,3 and the like"
-    )
+    solve.usage = "islands solve [SHOP ...] [key=value ...] [-m] [Hydra's options]"
 
     resume = command("resume", "go on from a run's checkpoint", _RESUME_HELP)
     resume.add_argument("run", type=Path, metavar="RUN")

@@ -3,12 +3,11 @@
 from argparse import Namespace
 from pathlib import Path
 
-import yaml
-
-from islands._result import load_result
-from islands.cli.config import flattened
+from islands.api.config import flattened
+from islands.api.result import load_result
 from islands.formats import folder as names
-from islands.formats.text import read_bytes, read_text
+from islands.formats.stored_config import read_config
+from islands.formats.text import read_bytes
 from islands.formats.writing import write_csv
 from islands.report.canvas import save, styled
 from islands.report.comparison import COLUMNS, Entry, compare, draw_comparison, show_comparison
@@ -40,11 +39,8 @@ def _entry(folder: Path) -> Entry:
     run = result.run
     settings = {"search.name": run.search, "scale.islands": run.islands, "scale.fish": run.fish}
     if path.exists():  # A result saved from Python has no config.
-        try:
-            settings = flattened(yaml.safe_load(read_text(path)))
-        except (yaml.YAMLError, AttributeError):
-            raise InputError(f"{path}: expected a run's config") from None
-    name = Path(str(settings.get("shop", folder))).name
+        settings = flattened(read_config(path))
+    name = Path(str(settings.get("shop") or folder)).name
     problem = sha256(read_bytes(folder / names.SHOP)), result.objectives, result.model
     for key in ("shop", "seed", "out", "overwrite"):
         settings.pop(key, None)

@@ -1,146 +1,184 @@
-"""From `key=value` words, through Hydra's groups, to validated settings."""
+"""Hydra with our configs and the user's, and a check on the keys of what it composes."""
 
+import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import fields
+from datetime import datetime
+from itertools import count
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
-from hydra import compose, initialize_config_dir
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override
-from hydra.errors import HydraException
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
+from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from hydra.version import setbase
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
 
+from islands.api.config import Config, flattened
+from islands.cli.words import key_of, literal
+from islands.formats import folder as names
+from islands.formats.stored_config import read_config
 from islands.runtime.places import Runtime
-from islands.search.settings import Scale, Settings, Stop, check_fits, named_search
+from islands.search.settings import SEARCHES, Scale
 from islands.shop.errors import InputError, check_choice, suggest
-from islands.shop.model import Model, choose_objectives
-from islands.shop.shop import Shop
-
-Config: TypeAlias = dict[str, Any]
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel has conf/ inside the package, a checkout beside it.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-_GROUPS = ("search", "scale", "runtime", "sweep")
-_TEXT_KEYS = ("out", "runtime.address", "progress", "now", "warm_start")
-_SETTING = re.compile(r"[+~]*[A-Za-z_][\w./@]*=")
-
-
-@dataclass(frozen=True)
-class Request:
-    """A run as the command line asks for it."""
-
-    settings: Settings
-    stop: Stop
-    runtime: Runtime
-
-
-def split_words(words: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Tell shops from settings. A file that exists is a shop, even with `=` in its name."""
-    settings = [word for word in words if _SETTING.match(word) and not Path(word).exists()]
-    return [word for word in words if word not in settings], [_quoted(word) for word in settings]
+PRIMARY = "config"
+_GIVEN = "given"  # The name under which Hydra finds a user's primary config, and its groups.
+_EXTRAS = {"sweeper/optuna": "optuna", "launcher/ray": "launcher"}
 
 
 @contextmanager
-def composing() -> Iterator[None]:
+def hydra_with(config_dir: str | None = None) -> Iterator[Hydra]:
+    """Hydra's own errors come out as ours."""
+    setbase("1.3")
+    OmegaConf.register_new_resolver("out_folder", _out_folder, replace=True)
+    OmegaConf.register_new_resolver("job_label", _job_label, replace=True)
+    search_path = create_config_search_path(f"file://{CONF}")
+    if config_dir is not None:
+        if not Path(config_dir).is_dir():
+            raise InputError(f"--config-dir: expected a folder, got {config_dir}")
+        place = f"file://{Path(config_dir).absolute()}"
+        search_path.prepend("command-line", place, SearchPathQuery(provider="schema"))
     try:
-        with initialize_config_dir(str(CONF), job_name="islands", version_base="1.3"):
-            yield
-    except (HydraException, OmegaConfBaseException) as error:
-        raise InputError(f"settings: {str(error).splitlines()[0]}") from None
+        yield Hydra.create_main_hydra2("islands", search_path)
+    except (HydraException, OmegaConfBaseException, YAMLError) as error:
+        raise InputError(_explained(error)) from None
+    finally:
+        GlobalHydra.instance().clear()
 
 
-def compose_config(overrides: Sequence[str]) -> Config:
-    for word in overrides:
-        if parse(word).is_sweep_override() or key_of(word) == "sweep":
-            raise InputError(f"{word}: expected one value; write a list as [a,b], or sweep with -m")
-    with composing():
-        check_keys(overrides)
-        return plain(compose("config", list(overrides)))
+def primary_name(config_dir: str | None, name: str | None, has_shop: bool) -> str:
+    """Where Hydra finds the primary config. One of the user's goes before ours of the same name.
+
+    One without a defaults list, such as a run's, is laid over ours, so that `runtime=threads` and
+    the like still choose from their groups.
+    """
+    path = Path(config_dir or "", f"{(name or '').removesuffix('.yaml')}.yaml")
+    if not (name and config_dir and path.is_file()):
+        return name or PRIMARY
+    is_run = path.name == names.CONFIG and path.with_name(names.CHECKPOINT).exists()
+    values: Any = _to_repeat(path, has_shop) if is_run else OmegaConf.load(path)
+    values = OmegaConf.to_container(OmegaConf.create(values))
+    if not isinstance(values, dict):
+        raise InputError(f"{path}: expected keys and their values")
+    store = ConfigStore.instance()
+    if "defaults" not in values:
+        values["defaults"] = [PRIMARY, "_self_"]
+        for group, usual in (("scale", "laptop"), ("search", "hybrid"), ("runtime", "ray")):
+            if isinstance(values.get(group), dict):
+                node = values.pop(group)
+                store.store(
+                    _GIVEN, {"defaults": [node.get("name", usual), "_self_"], **node}, group
+                )
+                values["defaults"].append({f"override {group}": _GIVEN})
+    elif path.stem != PRIMARY:
+        return name
+    store.store(_GIVEN, values)
+    return _GIVEN
 
 
-def check_keys(overrides: Sequence[str]) -> None:
-    """Refuse a choice that no group has, and a key that none of the chosen configs has."""
-    known = dict.fromkeys(_GROUPS)
-    selections: list[list[str]] = [[]]
-    for word in overrides:
-        if (group := key_of(word)) in _GROUPS:
-            choices = sorted(path.stem for path in (CONF / group).glob("*.yaml"))
-            for choice in values_of(word):
-                check_choice(group, choice, choices)
-            if group != "sweep":
-                selections = [[*s, f"{group}={c}"] for s in selections for c in values_of(word)]
-    for selection in selections:
-        known |= dict.fromkeys(flattened(plain(compose("config", selection))))
-    names = [name for name in known if not name.endswith(".name")]
-    for key in map(key_of, overrides):
-        if key not in names:
-            siblings = [name for name in names if name.startswith(key.partition(".")[0] + ".")]
-            raise InputError(
-                f"{key}: no such setting{suggest(key, names)}; "
-                f"expected one of {', '.join(siblings or names)}"
-            )
-
-
-def to_request(config: Config, shop: Shop) -> Request:
-    if not isinstance(config["overwrite"], bool):
-        raise InputError(f"overwrite: expected true or false, got {config['overwrite']!r}")
-    settings = Settings(
-        objectives=choose_objectives(shop, config["objectives"]),
-        model=Model(**config["model"]),
-        search=named_search(**config["search"]),
-        scale=Scale(**config["scale"]),
-        seed=config["seed"],
-        archive_size=config["archive"]["size"],
-        lag=config["archive"]["lag"],
-    )
-    check_fits(settings, len(shop.operations))
-    return Request(settings, Stop(**config["stop"]), Runtime(**config["runtime"]))
-
-
-def plain(config: DictConfig) -> Config:
-    resolved: Any = OmegaConf.to_container(config, resolve=True)
-    return dict(resolved)
-
-
-def flattened(config: Config, prefix: str = "") -> Config:
-    flat: Config = {}
-    for key, value in config.items():
-        nested = isinstance(value, dict)
-        flat |= flattened(value, f"{prefix}{key}.") if nested else {prefix + key: value}
-    return flat
-
-
-def key_of(word: str) -> str:
-    return word.partition("=")[0]
-
-
-def parse(word: str) -> Override:
+def resolved(composed: DictConfig, hydra_settings: DictConfig) -> Config:
+    """A job's config as plain values. A key of the user's own must be used in an interpolation."""
     try:
-        return OverridesParser.create().parse_override(word)
-    except HydraException:
-        raise InputError(
-            f"{word}: expected a number, a word or a list such as [makespan,cost] after ="
-        ) from None
+        config: Any = OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
+    except OmegaConfBaseException as error:
+        raise InputError(_explained(error)) from None
+    text = OmegaConf.to_yaml(composed) + OmegaConf.to_yaml(hydra_settings)
+    groups = [key for key in _known_keys(()) if "." in key]
+    for group in dict.fromkeys(key.partition(".")[0] for key in groups):
+        if not isinstance(config.get(group), dict):
+            raise InputError(f"{group}: expected {_siblings(group, groups)}")
+    check_choice("search", config["search"].get("name"), SEARCHES)
+    known, given = _known_keys([config["search"]["name"]]), flattened(config)
+    for key in given:
+        is_used = re.search(rf"\$\{{([\w.]+:)?{re.escape(key.partition('.')[0])}[.,}}]", text)
+        is_own = key.partition(".")[0] not in (name.partition(".")[0] for name in known)
+        if key not in known and not key.startswith("columns.") and not (is_own and is_used):
+            raise InputError(_no_such_setting(key, known))
+    for key in flattened(read_config(CONF / f"{PRIMARY}.yaml")).keys() & known - given.keys():
+        raise InputError(f"{key}: is missing from the config")
+    return dict(config)
 
 
-def values_of(word: str) -> list[str]:
-    override = parse(word)
-    if override.is_discrete_sweep():
-        return list(override.sweep_string_iterator())
-    return [word.partition("=")[2]]
+def _known_keys(searches: Iterable[str]) -> list[str]:
+    base = read_config(CONF / f"{PRIMARY}.yaml")
+    del base["defaults"], base["hydra"]
+    kinds = [("scale", Scale), *(("search", SEARCHES[s]) for s in searches), ("runtime", Runtime)]
+    keys = [f"{group}.{field.name}" for group, kind in kinds for field in fields(kind)]
+    return list(dict.fromkeys([*flattened(base), "search.name", *keys]))
 
 
-def quote(text: str) -> str:
-    """Quote text that Hydra's grammar would otherwise reject or interpolate."""
-    text = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
-    return "'" + re.sub(r"(\\*)('|$)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), text) + "'"
+def _siblings(key: str, known: list[str]) -> str:
+    group = f"{key.partition('.')[0]}."
+    shown = [name for name in known if not name.endswith(".name")]
+    return ", ".join([name for name in shown if name.startswith(group)] or shown)
 
 
-def _quoted(word: str) -> str:
-    key, _, value = word.partition("=")
-    return f"{key}={quote(value)}" if key in _TEXT_KEYS else word
+def _no_such_setting(key: str, known: list[str]) -> str:
+    if key == "experiment":
+        return "experiment: found no folder of that name among the configs; give --config-dir"
+    if key.startswith("experiment."):
+        return f"{key}: no such setting; an experiment's first line must be `# @package _global_`"
+    hint = suggest(key, [*known, "search", "scale", "runtime", "sweep"])
+    return f"{key}: no such setting{hint}; expected one of {_siblings(key, known)}"
+
+
+def _explained(error: Exception) -> str:
+    message = " ".join(str(error or "").split() or str(error.__cause__).split())
+    if isinstance(error, OverrideParseException):
+        return f"{error.override}: expected a number, a word or a list such as [makespan,cost]"
+    if isinstance(error, MissingConfigException):
+        group, _, choice = (error.missing_cfg_file or "").rpartition("/")
+        if extra := _EXTRAS.get(f"{group}/{choice}".removeprefix("hydra/")):
+            return f'{group}={choice}: needs a plug-in; in the checkout, pip install ".[{extra}]"'
+        if options := [option for option in error.options or () if option != _GIVEN]:
+            hint = suggest(choice, options)
+            return f"{group}: expected one of {', '.join(options)}, got {choice!r}{hint}"
+    if refused := re.match(r"Could not override '(?!hydra)([^']*)'\. To append", message):
+        # For stop={second:3}, only the cause has the whole key.
+        key = max(refused[1], getattr(error.__cause__, "full_key", "") or "", key=len)
+        if key in (known := _known_keys(SEARCHES)):
+            return f"{key}: the chosen {key.partition('.')[0]} has no such setting"
+        return _no_such_setting(key, known)
+    return f"settings: {re.split(' (Config search path|Search path|full_key):', message)[0]}"
+
+
+def _to_repeat(path: Path, has_shop: bool) -> Config:
+    """A run's config, for another folder. The shop that it stored has its progress in it."""
+    config = read_config(path) | {"out": None, "overwrite": False}
+    if not has_shop:
+        config |= {"shop": str(path.with_name(names.SHOP)), "progress": None, "now": None}
+    return {
+        key: literal(value) if isinstance(value, str) else value for key, value in config.items()
+    }
+
+
+def _out_folder(name: str = "", *, _root_: DictConfig) -> str:
+    if (out := _root_.get("out")) not in (None, ""):
+        return os.path.expanduser(str(out))  # noqa: PTH111 - Path's raises for ~tmp.
+    stem = f"{name or _shop_name(_root_.get('shop'))}-{datetime.now():%Y%m%d-%H%M%S}"
+    folders = (Path("runs", stem if n == 1 else f"{stem}-{n}") for n in count(1))
+    return str(next(folder for folder in folders if not folder.exists()))
+
+
+def _job_label(*, _root_: DictConfig) -> str:
+    """The shop, and the settings in which a sweep's jobs differ."""
+    shared = {"shop", *_root_.hydra.job.config.override_dirname.exclude_keys}
+    words: Any = OmegaConf.to_container(_root_.hydra.overrides.task)
+    varied = [word for word in words if key_of(word) not in shared]
+    return re.sub(r"[^\w.,=-]+", "", ",".join([_shop_name(_root_.get("shop")), *varied]))[:60]
+
+
+def _shop_name(shop: object) -> str:
+    path = Path(str(shop or "paper")).resolve()
+    return path.parent.name if path.name == names.SHOP else path.stem

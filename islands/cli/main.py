@@ -13,8 +13,8 @@ from islands.shop.errors import InputError, RunError
 
 # Imported on demand, so that help and checks do not wait for Numba, Hydra or Matplotlib.
 _MODULES = {
-    "solve": "sweep",
-    "resume": "solve",
+    "solve": "solve",
+    "resume": "resume",
     "compare": "compare",
     "report": "runs",
     "export": "runs",

@@ -3,11 +3,12 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from islands._result import Result, Solution, load_result
+from islands.api.result import Result, load_result
 from islands.formats import folder as names
 from islands.report.advice import trade_off
 from islands.report.page import write_page
 from islands.report.terminal import new_console, show_choices
+from islands.result.data import Solution
 from islands.shop.errors import InputError
 
 

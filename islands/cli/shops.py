@@ -15,12 +15,11 @@ from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
 _MOST_NOTES = 20
 
 
-def is_for_reader(word: str) -> bool:
-    """These settings bypass Hydra, whose grammar would reject most headers."""
+def _is_for_reader(word: str) -> bool:
     return word.startswith(("columns.", "read.")) and "=" in word
 
 
-def reader_with(words: Sequence[str]) -> Reader:
+def _reader_with(words: Sequence[str]) -> Reader:
     options: dict[str, Any] = {"columns": {}}
     for word in words:
         key, _, value = word.partition("=")
@@ -42,7 +41,7 @@ def notes_of(reading: Reading) -> list[str]:
 
 
 def check_command(arguments: Namespace) -> int:
-    reading = reader_with(arguments.words).read(arguments.shop)
+    reading = _reader_with(arguments.words).read(arguments.shop)
     print(f"{arguments.shop}: {size_of(reading.shop)}", *overview(reading.shop), sep="\n  ")
     for heading, lines in (("Understood", reading.understood), ("Left aside", notes_of(reading))):
         if lines:
@@ -51,12 +50,12 @@ def check_command(arguments: Namespace) -> int:
 
 
 def convert_command(arguments: Namespace) -> int:
-    paths = [Path(word) for word in arguments.words if not is_for_reader(word)]
+    paths = [Path(word) for word in arguments.words if not _is_for_reader(word)]
     if len(paths) not in (1, 2):
         raise InputError("expected SHOP and OUT, or OUT alone for the paper's shop")
     source, out = (None, *paths)[-2:]
     assert out
-    reading = reader_with(list(filter(is_for_reader, arguments.words))).read(source or PAPER)
+    reading = _reader_with(list(filter(_is_for_reader, arguments.words))).read(source or PAPER)
     refuse_existing(out, arguments.overwrite)
     write_shop(reading.shop, out, arguments.lossy)
     lost = [f"dropped: {what}" for what in fjs_losses(reading.shop) if out.suffix.lower() == ".fjs"]

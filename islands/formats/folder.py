@@ -2,8 +2,9 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from filelock import FileLock, Timeout
 
@@ -43,7 +44,7 @@ def refuse_existing(path: Path, overwrite: bool) -> None:
 def claimed(folder: Path, overwrite: bool) -> Iterator[Path]:
     """Hold the folder for a new run. Overwriting removes an earlier run's files and no others."""
     with held(folder):
-        if not overwrite and any(path.name != _LOCK for path in folder.iterdir()):
+        if not overwrite and not all(map(_is_incidental, folder.iterdir())):
             raise InputError(
                 f"{folder}: already holds files; choose another folder, or allow an earlier run "
                 "there to be replaced with overwrite=true"
@@ -56,19 +57,31 @@ def claimed(folder: Path, overwrite: bool) -> Iterator[Path]:
         yield folder
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{folder}: expected a folder to write to: {error.strerror}") from None
+
+
 @contextmanager
 def held(folder: Path) -> Iterator[None]:
     """Keep other runs out of the folder. The system lets go if this process is killed."""
     lock = FileLock(folder / _LOCK)
+    make_folder(folder)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0)
     except Timeout:
         raise InputError(f"{folder}: another run is writing to this folder") from None
-    except OSError as error:
-        raise InputError(f"{folder}: expected a folder to write to: {error.strerror}") from None
     try:
         yield
     finally:
-        (folder / _LOCK).unlink(missing_ok=True)
         lock.release()
+        with suppress(OSError):  # Windows removes no open file, such as the next run's lock.
+            (folder / _LOCK).unlink()
+
+
+def _is_incidental(path: Path) -> bool:
+    """Our lock, or what Hydra writes as a job begins if it is asked to."""
+    return path.name in (_LOCK, ".hydra") or path.suffix == ".log"

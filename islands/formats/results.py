@@ -1,27 +1,27 @@
 """A result as files: `result.json`, `front.csv` and `schedule.csv`."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from islands.formats.folder import RESULT, SHOP
+from islands.formats.read import read_shop
 from islands.formats.shop_json import check_format, parse_json
 from islands.formats.writing import replacing, write_csv
+from islands.result.data import ResultData, Risk, Run, Solution
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
+from islands.shop.model import Model
 from islands.shop.replay import Timetable
 from islands.shop.shop import Shop, on_clock
-
-if TYPE_CHECKING:
-    from islands._result import Result
 
 FORMAT = 1
 
 
-def write_result(result: Result, path: Path) -> None:
+def write_result(result: ResultData, path: Path) -> None:
     head = {
         "format": FORMAT,
         "objectives": result.objectives,
@@ -51,7 +51,8 @@ def write_result(result: Result, path: Path) -> None:
         file.write(b"\n]}\n")
 
 
-def read_result(path: Path) -> Any:
+def read_result(folder: Path) -> ResultData:
+    path = folder / RESULT
     try:
         data = parse_json(path.read_bytes())
         check_format(data, FORMAT)
@@ -59,10 +60,29 @@ def read_result(path: Path) -> Any:
         raise InputError(f"{path}: expected a finished run's result: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return data
+    shop = read_shop(folder / SHOP)
+    try:
+        solutions = tuple(
+            Solution(
+                id=entry["id"],
+                values={name: float(entry["values"][name]) for name in data["objectives"]},
+                makespan=Triangle(*entry["makespan"]),
+                risk=Risk(**entry["risk"]),
+                on_time=entry["on_time"],
+                sequence=np.array(entry["sequence"], np.int32),
+                assignment=np.array(entry["assignment"], np.int32),
+            )
+            for entry in data["solutions"]
+        )
+        model, run = Model(**data["model"]), Run(**data["run"])
+        result = ResultData(shop, model, tuple(data["objectives"]), solutions, run, data["history"])
+        result.timetable(solutions[0])
+    except (LookupError, TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{path}: is damaged, or is not for {SHOP}: {error}") from None
+    return result
 
 
-def write_front(result: Result, path: Path) -> None:
+def write_front(result: ResultData, path: Path) -> None:
     recommended = result.recommended
     header = [
         "id",

@@ -3,6 +3,7 @@
 import getpass
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -10,6 +11,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import get_host_cpu_name
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
@@ -63,13 +66,19 @@ def cache_root() -> Path:
 @cache
 def cache_folder() -> Path:
     """A folder for this version of all kernels: Numba notices changes to a kernel's file only."""
-    # Numba compiles each install apart, so two must not share the receipt that says it has.
-    digest = hashlib.sha256(numba.__version__.encode() + bytes(_SOURCE))
+    # Numba compiles anew for each of these, so no two may share the receipt that says it has.
+    target = numba.__version__, sys.version_info[:2], str(_SOURCE), _processor()
+    digest = hashlib.sha256(repr(target).encode())
     for path in sorted(_SOURCE.glob("*.py")):
         digest.update(path.read_bytes())
     folder = cache_root() / f"islands-{digest.hexdigest()[:16]}"
     folder.mkdir(exist_ok=True)
     return folder
+
+
+def _processor() -> tuple[str, str]:
+    name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    return name or get_host_cpu_name(), get_host_cpu_features() if features is None else features
 
 
 def _entry_point(function: F, **options: bool) -> F:

@@ -4,9 +4,7 @@ import numpy as np
 
 from islands.kernels.arrays import Flags, Floats, Ints
 from islands.kernels.jit import inner, kernel
-
-# Values closer than this share of their size differ only by rounding.
-ROUNDING = 1e-12
+from islands.shop.model import ROUNDING
 
 
 @inner

@@ -1,17 +1,11 @@
 """Why a schedule is recommended, and what the others gain and cost against it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from islands.report.words import figure, title
-from islands.search.quality import normalised
-
-if TYPE_CHECKING:
-    from islands._result import Result, Solution
+from islands.result.choice import normalised
+from islands.result.data import ResultData, Solution
 
 
-def why_recommended(result: Result) -> str:
+def why_recommended(result: ResultData) -> str:
     chosen = result.recommended
     if len(result.solutions) == 1:
         return f"Schedule {chosen.id} is the best found in every objective."

@@ -1,9 +1,9 @@
 """TensorBoard, live during the run."""
 
 import io
+import struct
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from pathlib import Path
 
 from tensorboardX.event_file_writer import EventsWriter
@@ -20,6 +20,7 @@ from islands.search.loop import Progress
 _FIRST_PICTURE_SECONDS = 3.0
 _PICTURE_SHARE = 0.01  # Of the run's time; the islands wait while one is drawn.
 _PICTURE_DPI = 80
+_PNG_SIZE_OFFSET = 16
 
 
 class Board:
@@ -33,7 +34,6 @@ class Board:
         self._behaviours = behaviours
         self._seconds = start.seconds
         self._next_picture = start.seconds + _FIRST_PICTURE_SECONDS
-        self._undrawn: tuple[int, Summary] | None = None
         with writing_to(folder):
             folder.mkdir(exist_ok=True)
             # TensorBoard reads files in the order of their names.
@@ -72,29 +72,27 @@ class Board:
         values = [Record.Value(tag=tag, simple_value=value) for tag, value in scalars.items()]
         self._write(progress.generation, summary=Record(value=values))
 
-        self._undrawn = progress.generation, summary
         if progress.seconds >= self._next_picture:
-            began = time.perf_counter()
-            self._draw(*self._undrawn)
+            began, png = time.perf_counter(), io.BytesIO()
+            with styled():
+                draw_front(self._objectives, summary.front).savefig(
+                    png, format="png", dpi=_PICTURE_DPI
+                )
+            self.show(progress.generation, png.getvalue())
             self._next_picture = progress.seconds + (time.perf_counter() - began) / _PICTURE_SHARE
 
+    def show(self, generation: int, png: bytes) -> None:
+        """Add a picture of the front."""
+        width, height = struct.unpack_from(">II", png, _PNG_SIZE_OFFSET)
+        image = Record.Image(width=width, height=height, encoded_image_string=png)
+        picture = Record.Value(tag="front/picture", image=image)
+        self._write(generation, summary=Record(value=[picture]))
+
     def close(self) -> None:
-        with writing_to(self._folder), closing(self._writer):
-            if self._undrawn:
-                self._draw(*self._undrawn)
+        with writing_to(self._folder):
+            self._writer.close()
 
     def _write(self, step: int, **content: object) -> None:
         with writing_to(self._folder):
             self._writer.write_event(Event(wall_time=time.time(), step=step, **content))
             self._writer.flush()
-
-    def _draw(self, generation: int, summary: Summary) -> None:
-        png = io.BytesIO()
-        with styled():
-            figure = draw_front(self._objectives, summary.front)
-            figure.savefig(png, format="png", dpi=_PICTURE_DPI)
-        width, height = (int(inches * _PICTURE_DPI) for inches in figure.get_size_inches())
-        image = Record.Image(width=width, height=height, encoded_image_string=png.getvalue())
-        picture = Record.Value(tag="front/picture", image=image)
-        self._write(generation, summary=Record(value=[picture]))
-        self._undrawn = None

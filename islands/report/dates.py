@@ -1,18 +1,12 @@
 """Which jobs are late, and how likely each is to be on time."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from islands.report.words import counted
-
-if TYPE_CHECKING:
-    from islands._result import Result, Solution
+from islands.result.data import ResultData, Solution
 
 _MOST_NAMED = 8
 
 
-def late_jobs(result: Result, solution: Solution) -> str:
+def late_jobs(result: ResultData, solution: Solution) -> str:
     ends = {task.job: task.planned_end for task in result.timetable(solution).tasks}
     late = [
         job.name for job in result.shop.jobs if job.due is not None and ends[job.name] > job.due

@@ -1,9 +1,6 @@
 """Everything that a finished run leaves in its folder."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from islands.formats import folder as names
 from islands.formats.results import schedule_rows, write_front, write_result
@@ -14,12 +11,10 @@ from islands.report.gantt import draw_gantt
 from islands.report.page import write_page
 from islands.report.scatter import draw_front
 from islands.report.words import heading
-
-if TYPE_CHECKING:
-    from islands._result import Result
+from islands.result.data import ResultData
 
 
-def write_result_files(result: Result, folder: Path) -> None:
+def write_result_files(result: ResultData, folder: Path) -> None:
     write_result(result, folder / names.RESULT)
     if not (folder / names.SHOP).exists():  # A checkpoint vouches for the one that is there.
         write_shop_json(result.shop, folder / names.SHOP)

@@ -1,11 +1,8 @@
 """What the person at the terminal sees during and after a run."""
 
-from __future__ import annotations
-
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console, Group
@@ -18,17 +15,15 @@ from islands.formats import folder as names
 from islands.report.advice import risk_of, trade_off, why_recommended
 from islands.report.dates import late_jobs
 from islands.report.words import counted, figure, heading, title
+from islands.result.data import ResultData, Solution
 from islands.search.archive import Summary
 from islands.search.loop import Progress, shares_used
 from islands.search.settings import Stop
 
-if TYPE_CHECKING:
-    from islands._result import Result, Solution
 
-
-def new_console() -> Console:
+def new_console(shown: bool = True) -> Console:
     """A console that takes users' names as they are, and never folds a line of a log."""
-    console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+    console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, quiet=not shown)
     if not console.is_terminal:
         console.width = 200
     return console
@@ -45,7 +40,7 @@ class ProgressView:
         self._next_seconds = 0.0
 
     def __call__(self, progress: Progress, summary: Summary) -> None:
-        if progress.seconds < self._next_seconds:
+        if self._console.quiet or progress.seconds < self._next_seconds:
             return
         pairs = zip(self._objectives, progress.best, strict=True)
         best = ", ".join(f"{title(name)} {figure(value)}" for name, value in pairs)
@@ -68,7 +63,7 @@ class ProgressView:
         self._live.stop()
 
 
-def show_result(console: Console, result: Result, folder: Path) -> None:
+def show_result(console: Console, result: ResultData, folder: Path) -> None:
     run = result.run
     ending = "Interrupted after" if run.stopped_by == "interrupt" else "Searched"
     console.print(
@@ -92,7 +87,7 @@ def show_result(console: Console, result: Result, folder: Path) -> None:
     console.print(f"Curves: tensorboard --logdir {shlex.quote(str(folder))}")
 
 
-def show_choices(console: Console, result: Result, picked: Solution) -> None:
+def show_choices(console: Console, result: ResultData, picked: Solution) -> None:
     rows, recommended = _notable(result), result.recommended
     if picked is not recommended:
         rows = {"your pick": picked, **rows}
@@ -104,12 +99,12 @@ def show_choices(console: Console, result: Result, picked: Solution) -> None:
     console.print(f"Schedule {picked.id}: {risk_of(picked, result.shop.units.time)}")
 
 
-def _notable(result: Result) -> dict[str, Solution]:
+def _notable(result: ResultData) -> dict[str, Solution]:
     bests = result.objectives if len(result.solutions) > 1 else ()
     return {"recommended": result.recommended} | {f"best {title(n)}": result.best(n) for n in bests}
 
 
-def _show_table(console: Console, result: Result, rows: dict[str, Solution]) -> None:
+def _show_table(console: Console, result: ResultData, rows: dict[str, Solution]) -> None:
     table = Table("", box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1))
     for text in ("id", *(heading(name, result.shop.units) for name in result.objectives), "P90"):
         table.add_column(text, justify="right", overflow="fold")

@@ -1,4 +1,4 @@
-"""The Ray actors: thin shells that unpack a message, call a plain class, and pack its answer."""
+"""What Ray actors run: shells that unpack a message, call a plain class, and pack its answer."""
 
 from islands.kernels.arrays import PackedShop
 from islands.runtime.warmup import warm_up
@@ -12,9 +12,6 @@ from islands.search.settings import Settings
 class _Shell:
     _inside: Island | Archive
 
-    def pulse(self) -> None:
-        """Answered on a thread of its own, so that a busy actor differs from a hung one."""
-
     def state(self) -> bytes:
         return pack(self._inside.state())
 
@@ -22,7 +19,7 @@ class _Shell:
         self._inside.restore(unpack(state))
 
 
-class IslandActor(_Shell):
+class IslandShell(_Shell):
     _inside: Island
 
     def start(self, shop: bytes, settings: Settings, index: int) -> None:
@@ -32,7 +29,7 @@ class IslandActor(_Shell):
         return pack(self._inside.step(generation, unpack(migration)))
 
 
-class ArchiveActor(_Shell):
+class ArchiveShell(_Shell):
     _inside: Archive
 
     def start(self, shop: bytes, settings: Settings) -> None:

@@ -10,7 +10,6 @@ from islands._version import __version__
 @cache
 def build_name() -> str:
     package, digest = Path(__file__).parents[1], hashlib.sha256()
-    for part in ("kernels", "search", "runtime"):
-        for path in sorted((package / part).glob("*.py")):
-            digest.update(path.read_text("utf-8").encode())
+    for path in sorted(package.rglob("*.py")):
+        digest.update(path.read_text("utf-8").encode())
     return f"islands {__version__} (build {digest.hexdigest()[:8]})"

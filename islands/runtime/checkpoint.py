@@ -9,7 +9,7 @@ from islands.formats.shop_json import check_format
 from islands.formats.writing import replacing
 from islands.runtime.wire import pack, unpack
 from islands.search.archipelago import Snapshot
-from islands.search.loop import Bookmark, Progress
+from islands.search.loop import Progress, RunState
 from islands.shop.errors import InputError
 
 FORMAT = 1
@@ -18,11 +18,11 @@ FORMAT = 1
 class Checkpoint(NamedTuple):
     config: dict[str, Any]
     shop_sha256: str  # Of the run's shop file.
-    bookmark: Bookmark
+    state: RunState
 
 
 def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
-    progress, snapshot = checkpoint.bookmark
+    progress, snapshot = checkpoint.state
     body = pack(
         {
             "config": checkpoint.config,
@@ -43,8 +43,8 @@ def read_checkpoint(path: Path) -> Checkpoint:
             raise ValueError
         body = unpack(envelope["body"])
         snapshot = body["snapshot"] and Snapshot(**body["snapshot"])
-        bookmark = Bookmark(Progress(**body["progress"]), snapshot)
-        return Checkpoint(body["config"], body["shop_sha256"], bookmark)
+        state = RunState(Progress(**body["progress"]), snapshot)
+        return Checkpoint(body["config"], body["shop_sha256"], state)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except InputError as error:

@@ -1,15 +1,18 @@
 """Joining a running Ray cluster, or saying soon why not."""
 
-import logging
+import os
 import socket
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import ray
+from ray._private.services import canonicalize_bootstrap_address, find_node_ids
+from ray._raylet import GcsClient  # type: ignore[attr-defined]
 
-from islands.runtime.embedded import keeping_process_hooks
+from islands.runtime.connection import init_ray
 from islands.shop.errors import RunError
 
 
@@ -20,8 +23,10 @@ def joined_cluster(address: str, patience: float) -> Iterator[None]:
         return
     _check_reachable(address, patience)
     try:
-        with keeping_process_hooks():
-            ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
+        _check_is_node(address, patience)
+        init_ray(address=address)
+    except RunError:
+        raise
     except (OSError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
         raise RunError(f"cannot join the cluster at {address}: {error}") from None
     try:
@@ -51,3 +56,24 @@ def _check_reachable(address: str, patience: float) -> None:
         f"cannot join a cluster at {address}: {cause}\nCheck that this is the head's address, "
         "that it runs the same Ray, and that RAY_AUTH_TOKEN is its token."
     )
+
+
+def _check_is_node(address: str, patience: float) -> None:
+    """A driver needs one of the cluster's nodes on its machine. Ray would look for a minute."""
+    head = canonicalize_bootstrap_address(address)
+    nodes = GcsClient(address=head).get_all_node_info(timeout=patience).values()
+    here = find_node_ids()
+    if not any(
+        node.state == node.ALIVE
+        and node.node_id.hex() in here
+        and (os.name == "nt" or Path(node.raylet_socket_name).exists())
+        for node in nodes
+    ):
+        raise RunError(
+            f"this machine is no node of the cluster at {head}, and Ray runs programs only on its "
+            "nodes. Run the command on one of them, or send it there:\n"
+            f"  ray job submit --address http://{head.rpartition(':')[0]}:8265 -- islands solve "
+            "SHOP runtime=cluster out=FOLDER\n"
+            "or make this machine a node that hosts no island:\n"
+            f"  ray start --address={head} --num-cpus=0"
+        )

@@ -1,26 +1,29 @@
 """A Ray of our own: on loopback only, contacting nothing, and gone afterwards."""
 
-import logging
 import os
 import secrets
-import signal
 import site
-import sys
 import tempfile
-import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import ray
-from ray._private import ray_constants
-from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+from ray._raylet import AuthenticationTokenLoader, Config  # type: ignore[attr-defined]
 
 from islands.kernels.jit import cache_root
+from islands.runtime.connection import init_ray, ray_constant
 from islands.runtime.janitor import janitor
 
 # Ray makes Unix sockets 70 characters below its folder, and their paths must fit in 104.
 _LONGEST_TEMP_FOLDER = 16
+# Set for the user's own clusters, these would reach other machines or change how workers start.
+_HIDDEN_VARIABLES = (
+    "RAY_ENABLE_K8S_TOKEN_AUTH",
+    "RAY_REDIS_ADDRESS",
+    "RAY_RUNTIME_ENV_HOOK",
+    "RAY_JOB_CONFIG_JSON_ENV_VAR",
+)
 
 
 @contextmanager
@@ -34,30 +37,18 @@ def embedded_ray() -> Iterator[None]:
     home = tempfile.mkdtemp(prefix="ray", dir=short_temp)
     with janitor(home):
         try:
-            with _confined_to(Path(home)), keeping_process_hooks():
-                ray.init(
-                    address="local",
-                    include_dashboard=False,
-                    log_to_driver=False,
-                    logging_level=logging.ERROR,
-                    _temp_dir=home,
-                )
+            with _confined_to(Path(home)):
+                init_ray(address="local", include_dashboard=False, _temp_dir=home)
             yield
         finally:
             ray.shutdown(wait_for_processes=True)
-            AuthenticationTokenLoader.instance().reset_cache()
+            _reread_authentication()
 
 
-@contextmanager
-def keeping_process_hooks() -> Iterator[None]:
-    """Undo what `ray.init` does to the handling of SIGTERM and of uncaught errors."""
-    on_sigterm, on_error = signal.getsignal(signal.SIGTERM), sys.excepthook
-    try:
-        yield
-    finally:
-        sys.excepthook = on_error
-        if threading.current_thread() is threading.main_thread() and on_sigterm is not None:
-            signal.signal(signal.SIGTERM, on_sigterm)
+def _reread_authentication() -> None:
+    """Ray remembers the mode and the token that it first found in the environment."""
+    Config.initialize("")
+    AuthenticationTokenLoader.instance().reset_cache()
 
 
 @contextmanager
@@ -78,22 +69,21 @@ def _confined_to(home: Path) -> Iterator[None]:
         # Up to this size, sending a catch costs less than passing it through the object store.
         "RAY_max_direct_call_object_size": "1000000",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # Listen on loopback only, on any system.
-        "RAY_AUTH_TOKEN": secrets.token_hex(32),  # Keeps this machine's other users out.
+        # A token keeps this machine's other users out.
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }
-    # Ray read the variable when it was imported, and it remembers a token.
-    theirs, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
-    AuthenticationTokenLoader.instance().reset_cache()
-    try:
-        with _environment(variables):
-            yield
-    finally:
-        ray_constants.ENABLE_RAY_CLUSTER = theirs
+    with _environment(variables), ray_constant("ENABLE_RAY_CLUSTER", False):
+        _reread_authentication()
+        yield
 
 
 @contextmanager
 def _environment(variables: Mapping[str, str]) -> Iterator[None]:
     before = dict(os.environ)
     os.environ.update(variables)
+    for name in _HIDDEN_VARIABLES:
+        os.environ.pop(name, None)
     try:
         yield
     finally:

@@ -48,4 +48,6 @@ class Runtime:
             return on_threads(shop, settings)
         from islands.runtime.remote import on_ray
 
-        return on_ray(shop, settings, self, interrupted)
+        return on_ray(
+            shop, settings, self.connect(), self.cpus_per_island, self.patience, interrupted
+        )

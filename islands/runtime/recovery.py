@@ -24,6 +24,12 @@ class Fault(Exception):
 class Restartable(Hosts, Protocol):
     def start(self) -> None: ...
 
+    def has_new_nodes(self) -> bool:
+        """Whether a node has joined, and is ready to take islands."""
+
+    def spread(self) -> None:
+        """Move islands to the new nodes. Those that move have to be restored."""
+
 
 class Recovering:
     """An archipelago whose faults show only if they repeat."""
@@ -38,6 +44,10 @@ class Recovering:
         self._surviving(lambda _: None)
 
     def advance(self) -> Summary:
+        if self._generation >= 0 and self._surviving(lambda _: self._hosts.has_new_nodes()):
+            snapshot = self.snapshot()
+            self._surviving(lambda _: self._hosts.spread())
+            self.restore(snapshot)
         summary = self._surviving(Archipelago.advance)
         self._generation += 1
         return summary

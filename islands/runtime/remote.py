@@ -1,16 +1,17 @@
 """Islands as Ray actors, around a central archive actor."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ray
 
 from islands.kernels.arrays import PackedShop
-from islands.runtime.actors import ArchiveActor, IslandActor
+from islands.runtime import workers
 from islands.runtime.placement import Placement
 from islands.runtime.recovery import Fault, Recovering
 from islands.runtime.warmup import warm_up
@@ -19,21 +20,20 @@ from islands.search.archive import Summary, migration_count
 from islands.search.island import Catch, State
 from islands.search.settings import Settings
 
-if TYPE_CHECKING:
-    from islands.runtime.places import Runtime
-
 _PULSE_SECONDS = 1.0
 # An actor that answers its pulse but takes this many times the slowest generation is stuck.
 _STUCK_FACTOR = 50
+_log = logging.getLogger("islands")
 
 
 class RayHosts:
-    def __init__(self, shop: PackedShop, settings: Settings, runtime: "Runtime") -> None:
+    def __init__(self, shop: PackedShop, settings: Settings, cpus: float, patience: float) -> None:
         self._shop = ray.put(pack(shop))
         self._settings = settings
-        self._patience = runtime.patience
-        self._placement = Placement(runtime.cpus_per_island, runtime.patience)
+        self._patience = patience
+        self._placement = Placement(settings, shop.floor is not None, cpus, patience)
         self._islands: list[Any] = []
+        self._nodes: list[str] = []  # Per island.
         self._archive: Any = None
         self._launched = -1
         self._dealt: dict[int, list[Any]] = {}  # Migrations that are on their way, by generation.
@@ -41,29 +41,36 @@ class RayHosts:
 
     def start(self) -> None:
         """Replace all actors by new ones, on the nodes that are alive now."""
-        self.close()
+        _kill(self._actors)
         self._dealt.clear()
-        shop, settings = self._shop, self._settings
-        archive_place, *island_places = self._placement.places(settings.islands)
-        island, archive = (
-            ray.remote(concurrency_groups={"pulse": 1})(kind)
-            for kind in (IslandActor, ArchiveActor)
-        )
-        self._archive = archive.options(**archive_place).remote()
-        self._islands = [island.options(**place).remote() for place in island_places]
-        self._placement.await_birth([_pulse(actor) for actor in self._actors])
-        starts = [actor.start.remote(shop, settings, i) for i, actor in enumerate(self._islands)]
-        self._get([self._archive.start.remote(shop, settings), *starts], self._actors)
+        self._nodes = self._placement.nodes_for_islands([])
+        self._archive = _new_actor(workers.ArchiveActor, self._placement.of_archive(self._nodes))
+        self._islands = [None] * len(self._nodes)
+        started = self._archive.call.remote("start", self._shop, self._settings)
+        self._start_islands(range(len(self._nodes)))
+        self._get([started], [self._archive])
+
+    def has_new_nodes(self) -> bool:
+        return self._placement.has_new_nodes()
+
+    def spread(self) -> None:
+        before, self._nodes = self._nodes, self._placement.nodes_for_islands(self._nodes)
+        if moving := [i for i, node in enumerate(before) if node != self._nodes[i]]:
+            _log.warning("The cluster has grown; moving %d of the islands", len(moving))
+            _kill([self._islands[index] for index in moving])
+            self._start_islands(moving)
 
     def launch(self, generation: int) -> list[Any]:
         dealt = self._dealt.pop(generation, None)
         migrations = cycle(dealt or self._deal(generation))
         self._launched = generation
-        return [island.step.remote(generation, next(migrations)) for island in self._islands]
+        return [
+            island.call.remote("step", generation, next(migrations)) for island in self._islands
+        ]
 
     def merge(self, claim: list[Any]) -> Summary:
         # Large catches go straight to the archive; only word that they are ready comes here.
-        began, merged = time.monotonic(), self._archive.merge.remote(*claim)
+        began, merged = time.monotonic(), self._archive.call.remote("merge", *claim)
         # Asking for the next elites now saves a round trip while all islands stand still.
         self._dealt = {self._launched + 1: self._deal(self._launched + 1)}
         self._wait(claim, self._islands)
@@ -78,25 +85,35 @@ class RayHosts:
         return [ray.put(pack(catch)) for catch in catches]
 
     def states(self) -> list[State]:
-        states = self._get([actor.state.remote() for actor in self._actors], self._actors)
+        states = self._get([actor.call.remote("state") for actor in self._actors], self._actors)
         return [unpack(state) for state in states]
 
     def restore(self, states: list[State]) -> None:
         self._dealt.clear()
         actors = self._actors[: len(states)]
-        self._get([a.restore.remote(pack(s)) for a, s in zip(actors, states, strict=True)], actors)
+        pairs = zip(actors, states, strict=True)
+        self._get([actor.call.remote("restore", pack(state)) for actor, state in pairs], actors)
 
     def close(self) -> None:
-        for actor in filter(None, self._actors):
-            ray.kill(actor)
+        _kill(self._actors)
+        self._placement.release()
 
     @property
     def _actors(self) -> list[Any]:
         return [self._archive, *self._islands]
 
+    def _start_islands(self, indices: Sequence[int]) -> None:
+        for index in indices:
+            options = self._placement.of_island(self._nodes[index])
+            self._islands[index] = _new_actor(workers.IslandActor, options)
+        self._placement.await_birth([_pulse(actor) for actor in self._actors])
+        actors = {index: self._islands[index] for index in indices}
+        starts = [a.call.remote("start", self._shop, self._settings, i) for i, a in actors.items()]
+        self._get(starts, list(actors.values()))
+
     def _deal(self, generation: int) -> list[Any]:
         count = migration_count(self._settings)
-        sent = self._archive.migrations.options(num_returns=count).remote(generation)
+        sent = self._archive.call.options(num_returns=count).remote("migrations", generation)
         return list(sent) if count > 1 else [sent]
 
     def _get(self, answers: list[Any], actors: Sequence[Any]) -> list[Any]:
@@ -130,6 +147,16 @@ class RayHosts:
         return "the archive" if actor is self._archive else f"island {self._actors.index(actor)}"
 
 
+def _kill(actors: Sequence[Any]) -> None:
+    for actor in filter(None, actors):
+        ray.kill(actor)
+
+
+def _new_actor(kind: type, options: dict[str, Any]) -> Any:
+    remote = ray.remote(concurrency_groups={"pulse": 1})(kind)
+    return remote.options(**options).remote(workers.package_root())
+
+
 def _pulse(actor: Any) -> Any:
     return actor.pulse.options(concurrency_group="pulse").remote()
 
@@ -146,14 +173,19 @@ def _cause(error: BaseException) -> str:
 
 @contextmanager
 def on_ray(
-    shop: PackedShop, settings: Settings, runtime: "Runtime", interrupted: Callable[[], bool]
+    shop: PackedShop,
+    settings: Settings,
+    connection: AbstractContextManager[None],
+    cpus_per_island: float,
+    patience: float,
+    interrupted: Callable[[], bool],
 ) -> Iterator[Recovering]:
     # Compiles while Ray starts; actors on this machine wait for it and then load the result.
     compiling = threading.Thread(
         target=warm_up, args=(settings, shop.floor is not None), daemon=True
     )
     compiling.start()
-    with runtime.connect(), closing(RayHosts(shop, settings, runtime)) as hosts:
+    with connection, closing(RayHosts(shop, settings, cpus_per_island, patience)) as hosts:
         archipelago = Recovering(hosts, settings.lag, interrupted)
         compiling.join()
         yield archipelago

@@ -8,8 +8,9 @@ import numpy as np
 from islands.kernels.arrays import Floats, Ints, PackedShop, School, join, new_school, take
 from islands.kernels.pareto import dispersion, non_dominated
 from islands.kernels.volume import most_voluminous
+from islands.result.choice import normalised
 from islands.search.island import Catch, Migration, State
-from islands.search.quality import hypervolume, normalised, shop_bounds
+from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import HybridSearch, Settings
 
 # More islands than this share migrations, so that the archive's work stops growing with them.

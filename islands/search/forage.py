@@ -30,13 +30,12 @@ from islands.kernels.floor import Floor
 from islands.kernels.graph import new_graph
 from islands.kernels.levelling import level_loads, new_levelling
 from islands.kernels.net import Net
-from islands.kernels.pareto import ROUNDING
 from islands.kernels.pricing import Tariff, price_machines, pricing_effort
 from islands.kernels.tabu import Rules, new_memory, tabu_search
 from islands.search.closing import Aim, close_sooner
 from islands.search.mirror import Mirror
 from islands.search.urgency import any_setup_aversion, slack, work_remaining
-from islands.shop.model import OBJECTIVES
+from islands.shop.model import OBJECTIVES, ROUNDING
 
 # Annealing starts near this share of what a typical operation weighs: cooler in a larger shop,
 # which has fewer moves for each operation to settle in.

@@ -10,9 +10,10 @@ from islands.kernels.net import haul, new_net
 from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.tally import FOLLOW, PREY, SWARM, Tally, count
 from islands.kernels.volume import most_voluminous
+from islands.result.choice import normalised
 from islands.search.forage import Forager
 from islands.search.island import Island, Migration, State
-from islands.search.quality import normalised, shop_bounds
+from islands.search.quality import shop_bounds
 from islands.search.settings import HybridSearch, Settings
 from islands.search.sight import centre_of, difference
 from islands.search.taste import Palate, scores

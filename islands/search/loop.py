@@ -7,10 +7,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from islands.kernels.pareto import ROUNDING
 from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
 from islands.search.settings import DEFAULT_GENERATIONS, Stop
+from islands.shop.model import ROUNDING
 
 _HISTORY_POINTS = 256
 _LONG_GENERATION = 0.5  # In seconds. A time limit then ends the run at the nearest, not the next.
@@ -63,7 +63,7 @@ class Progress:
         )
 
 
-class Bookmark(NamedTuple):
+class RunState(NamedTuple):
     """A place in a run to go on from. Before the first population there is no snapshot."""
 
     progress: Progress

@@ -90,10 +90,3 @@ def hypervolume(values: Floats, bounds: Bounds) -> float:
     if values.shape[1] <= _MOST_EXACT:
         return float(moocore.hypervolume(inside, ref=reference))
     return float(moocore.hv_approx(inside, ref=reference, nsamples=_SAMPLES, method="Rphi-FWE+"))
-
-
-def normalised(values: Floats) -> Floats:
-    """Scale each objective from 0 at its least to 1 at its greatest; a constant one is 0."""
-    least, span = values.min(axis=0), np.ptp(values, axis=0)
-    scaled: Floats = (values - least) / np.where(span > 1e-12 * least, span, np.inf)
-    return scaled

@@ -3,10 +3,7 @@
 from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Integral, Real
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from islands._result import Result
+from typing import Any
 
 # Squares and sums of anything below this stay finite, in TensorBoard's float32 too.
 LARGEST_NUMBER = 1e18
@@ -22,10 +19,10 @@ class RunError(RuntimeError):
     Attributes
     ----------
     result
-        The front so far, if the run had one.
+        The front so far as a `Result`, or None if the run had none.
     """
 
-    result: "Result | None" = None
+    result: Any = None
 
 
 def suggest(word: object, choices: Collection[str]) -> str:

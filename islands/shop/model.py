@@ -18,6 +18,8 @@ OBJECTIVES = (
 )
 MAXIMA = ("rank", "componentwise")
 IDLE_RULES = ("until_last", "horizon", "between")
+# Values closer than this share of their size differ only by rounding.
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,11 @@ from pathlib import Path
 import msgpack
 import psutil
 import pytest
+from filelock import FileLock
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from islands import Stop, load_result, solve
+from islands.formats.folder import held
 
 THREADS = "runtime=threads"
 
@@ -97,3 +99,15 @@ def test_a_resumed_run_keeps_its_settings_and_its_shop(command):
     assert "keeps its settings" in command("resume", "run", "seed=2")[2]
     Path("run/shop.json").write_text(Path("run/shop.json").read_text().replace("300", "301"))
     assert "has changed" in command("resume", "run")[2]
+
+
+def test_a_lock_is_let_go_before_it_is_removed(tmp_path, monkeypatch):
+    """As Windows demands."""
+    events, release, unlink = [], FileLock.release, Path.unlink
+    monkeypatch.setattr(
+        FileLock, "release", lambda *a, **k: (events.append("free"), release(*a, **k))
+    )
+    monkeypatch.setattr(Path, "unlink", lambda *a, **k: (events.append("gone"), unlink(*a, **k)))
+    with held(tmp_path):
+        events.clear()
+    assert (events[0], "gone" in events, list(tmp_path.iterdir())) == ("free", True, [])

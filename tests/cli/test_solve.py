@@ -4,10 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+import yaml
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from islands import Stop, read_shop, replay, solve
-from islands.cli.config import compose_config, to_request
+from islands.api.config import to_request
 from islands.formats.folder import held
 from islands.search.settings import SEARCHES, named_search
 
@@ -75,13 +76,18 @@ def test_an_earlier_run_is_replaced_only_when_asked(command):
         ("stop.second=3", "stop.second: no such setting (did you mean stop.seconds?)"),
         ("serch=paper", "did you mean search?"),
         ("search=best", "paper, paper_ga, paper_single"),
-        ("search.name=x", "no such setting"),
+        ("search.name=x", "search: expected one of"),
         ("+extra=1", "no such setting"),
+        ("++sede=3", "did you mean seed?"),
+        ("stop={second:3}", "did you mean stop.seconds?"),
+        ("search.visual=1", "the chosen search has no such setting"),
+        ("~seed", "seed: is missing"),
+        ("+experiment=night", "give --config-dir"),
         ("stop=3", "stop.generations, stop.seconds, stop.stall"),
         ("scale.fish=1", "scale.fish: expected a whole number of at least 2"),
         ("seed=abc", "seed: expected a whole number"),
         ("seed=${nothing}", "nothing"),
-        ("seed=1,2", "one value"),
+        ("seed=1,2", "add --multirun"),
         ("stop.seconds=-1", "stop.seconds: expected a number"),
         ("model.idle=never", "until_last, horizon, between"),
         ("objectives=[speed]", "makespan, load_balance"),
@@ -98,8 +104,9 @@ def test_a_wrong_word_gets_one_line(command, word, message):
 
 
 @pytest.mark.parametrize("name", SEARCHES)
-def test_the_configs_and_the_api_have_the_same_defaults(paper, name):
-    settings = to_request(compose_config([f"search={name}"]), paper).settings
+def test_the_configs_and_the_api_have_the_same_defaults(command, paper, name):
+    config = yaml.safe_load(command("solve", f"search={name}", "--cfg", "job")[1])
+    settings = to_request(config, paper).settings
     assert settings == replace(settings, search=named_search(name))
     run = solve(paper, Stop(0), search=name).run
     assert (run.islands, run.fish, run.seed) == (settings.islands, settings.fish, settings.seed)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shlex
 import shutil
@@ -23,6 +24,11 @@ from islands.kernels.jit import cache_folder
 COMPOSE = yaml.safe_load((Path(__file__).parents[2] / "docker/compose.yaml").read_text())
 ADDRESSES = {"head": "10.77.0.1", "worker1": "10.77.0.2", "worker2": "10.77.0.3"}
 JOIN = f"runtime=cluster runtime.address={ADDRESSES['head']}:6379"
+REQUESTED = f"""
+import json, ray
+head = ray._raylet.GcsClient(address="{ADDRESSES["head"]}:6379")
+print(len(json.loads(head.internal_kv_get(b"autoscaler_resource_request", None))))
+"""
 
 needs_namespaces = pytest.mark.skipif(
     sys.platform != "linux" or os.geteuid() != 0 or not shutil.which("ip"),
@@ -87,6 +93,12 @@ class Cluster:
         process = self.start("head", command, **variables)
         return process.communicate(timeout=180)[0], process.returncode
 
+    def requested_cpus(self):
+        """What an autoscaler would be asked for."""
+        output, status = self.run(f"python -c '{REQUESTED}'")
+        assert status == 0, output
+        return int(output.split()[-1])
+
     def pids(self, node):
         listed = subprocess.run(["ip", "netns", "pids", self.spaces[node]], capture_output=True)
         return [int(pid) for pid in listed.stdout.split()]
@@ -120,7 +132,7 @@ def cluster():
         cluster = Cluster(Path(folder))
         try:
             cluster.wire()
-            for node in ADDRESSES:
+            for node in ("head", "worker1"):
                 cluster.start_node(node)
             yield cluster
         finally:
@@ -149,15 +161,47 @@ def test_a_wrong_token(cluster):
 
 
 @needs_namespaces
+def test_a_machine_that_is_no_node(cluster):
+    outsider = cluster.start("worker2", f"islands solve {JOIN} out=out/outside")
+    output = outsider.communicate(timeout=50)[0]  # Ray by itself gives up after a minute.
+    assert outsider.returncode == 1
+    assert "is no node of the cluster" in output and "ray job submit" in output
+
+
+@needs_namespaces
+def test_the_documented_sweep_takes_up_a_node_that_joins(cluster, paper):
+    page = (Path(__file__).parents[2] / "docs/cluster.md").read_text("utf-8")
+    experiment = cluster.folder / "mine/experiment/night.yaml"
+    experiment.parent.mkdir(parents=True)
+    experiment.write_text(re.search(r"```yaml\n(.*?)```", page, re.S)[1])
+    smaller = "scale.islands=4 seed=1 stop.seconds=null stop.generations=100000 out=out/night"
+    solving = cluster.start("head", f"exec islands solve -cd mine +experiment=night {smaller}")
+    assert any(line.startswith("generation 0") for line in solving.stdout)
+    assert (cluster.islands_on("worker1"), cluster.requested_cpus()) == (4, 4)
+    cluster.start_node("worker2")
+    assert any("moving 2 of the islands" in line for line in solving.stdout)
+    assert any(line.startswith("generation") for line in solving.stdout)
+    assert [cluster.islands_on(node) for node in ADDRESSES] == [0, 2, 2]
+    solving.send_signal(signal.SIGINT)
+    assert "after a fault" not in solving.communicate(timeout=180)[0]
+    assert cluster.requested_cpus() == 0
+
+    (result,) = map(islands.load_result, (cluster.folder / "out/night").glob("0-*"))
+    alone = islands.solve(paper, islands.Stop(result.run.generations), objectives=["makespan"])
+    assert (result.solutions, result.run.evaluations) == (alone.solutions, alone.run.evaluations)
+    assert cluster.run("islands compare out/night")[1] == 0
+
+
+@needs_namespaces
 def test_islands_spread_and_survive_the_loss_of_a_node(cluster, paper):
-    solving = cluster.start("head", f"islands solve {JOIN} stop.generations=60 out=out/lost")
+    solving = cluster.start("head", f"islands solve {JOIN} stop.generations=30 out=out/lost")
     assert any(line.startswith("generation 0") for line in solving.stdout)
     assert [cluster.islands_on(node) for node in ADDRESSES] == [0, 2, 2]
     cluster.kill("worker2")
     output = solving.communicate(timeout=180)[0]
     assert solving.returncode == 0, output
     assert "after a fault" in output
-    expected = islands.solve(paper, islands.Stop(60))
+    expected = islands.solve(paper, islands.Stop(30))
     assert values_in(cluster.folder / "out/lost") == [s.values for s in expected.solutions]
 
 

@@ -4,7 +4,7 @@ import psutil
 import pytest
 
 from islands import RunError, Scale, Stop
-from islands._run import Hooks, run
+from islands.api.run import Hooks, run
 from islands.runtime.places import Runtime
 from islands.runtime.recovery import Fault
 from islands.runtime.remote import RayHosts

@@ -1,5 +1,7 @@
 import os
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import psutil
@@ -50,3 +52,31 @@ def test_the_embedded_ray_leaves_nothing_behind(paper, tmp_path, monkeypatch):
     assert (dict(os.environ), signal.getsignal(signal.SIGTERM)) == (environment, on_sigterm)
     assert list(tmp_path.iterdir()) == []
     assert psutil.Process().children(recursive=True) == []
+
+
+# A parent that Ray takes for `uv run`.
+UV = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))"
+SOLVE = """
+import psutil, islands
+
+def look(_):
+    (gcs,) = (p for p in psutil.Process().children() if p.name() == "gcs_server")
+    print(gcs.environ()["RAY_AUTH_MODE"], len(gcs.environ()["RAY_AUTH_TOKEN"]))
+
+shop, scale = islands.paper_shop(), islands.Scale(1)
+islands.solve(shop, islands.Stop(0), runtime="ray", scale=scale, callback=look)
+"""
+
+
+def test_the_users_surroundings_change_neither_the_workers_nor_the_token(tmp_path):
+    (tmp_path / "islands").mkdir()
+    (tmp_path / "islands/__init__.py").write_text("raise RuntimeError('a stale clone')")
+    (tmp_path / "run").write_text(UV)
+    (tmp_path / "uv").symlink_to(Path(sys.executable).resolve())
+    output = subprocess.check_output(
+        [tmp_path / "uv", "run", sys.executable, "-P", "-c", SOLVE],
+        cwd=tmp_path,
+        env=os.environ | {"RAY_AUTH_MODE": "disabled"},
+        text=True,
+    )
+    assert output == "token 64\n"

@@ -28,15 +28,15 @@ for objectives, rule in ((None, "rank"), (["makespan"], "componentwise")):
 print(len(before) > 3, loaded() - before)
 """
 REPAIR = """
-from islands import _replan
+from islands.api import replan
 
-def watched(*arguments, repaired=_replan.repaired):
+def watched(*arguments, repaired=replan.repaired):
     before = loaded()
     school = repaired(*arguments)
     print(len(before) > 3, loaded() - before)
     return school
 
-_replan.repaired, shop, stop = watched, islands.paper_shop(), islands.Stop(0)
+replan.repaired, shop, stop = watched, islands.paper_shop(), islands.Stop(0)
 islands.solve(shop, stop, search="paper", warm_start=islands.solve(shop, stop, search="paper"))
 """
 
@@ -53,3 +53,10 @@ def test_nothing_is_left_to_compile_once_the_clock_runs(search, working):
 
 def test_nor_for_the_repair_of_a_warm_start_whatever_the_search():
     assert output_of(REPAIR) == "True set()\n"
+
+
+def test_another_kind_of_processor_has_its_own_record_of_what_is_compiled(monkeypatch):
+    script = "from islands.kernels.jit import cache_folder; print(cache_folder())"
+    here = output_of(script)
+    monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
+    assert here != output_of(script)

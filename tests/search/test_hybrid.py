@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands import Model, Scale, Stop, replay, solve
-from islands._run import Hooks, run
+from islands.api.run import Hooks, run
 from islands.kernels.pareto import non_dominated
 from islands.runtime.places import Runtime
 from islands.search.settings import HybridSearch, Settings

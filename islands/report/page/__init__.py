@@ -1,14 +1,12 @@
 """`report.html`: one file that holds the shop, the front and the code that draws them."""
 
-from __future__ import annotations
-
 import base64
 import json
 import zlib
 from dataclasses import asdict
 from pathlib import Path
 from string import Template
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,17 +18,15 @@ from islands.report.advice import risk_of, trade_off, why_recommended
 from islands.report.canvas import JOB_COLOURS
 from islands.report.overview import size_of
 from islands.report.words import unit_of
+from islands.result.data import ResultData
 from islands.search.risk import draws_for
 from islands.shop.shop import SECONDS
-
-if TYPE_CHECKING:
-    from islands._result import Result
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("draw.js", "replay.js", "schedule.js", "front.js", "gantt.js", "details.js", "main.js")
 
 
-def write_page(result: Result, path: Path) -> None:
+def write_page(result: ResultData, path: Path) -> None:
     # With every "<" escaped, no name can end the script element or open a comment.
     data = json.dumps(_data(result), separators=(",", ":")).replace("<", "\\u003c")
     page = Template((_HERE / "page.html").read_text("utf-8")).substitute(
@@ -42,7 +38,7 @@ def write_page(result: Result, path: Path) -> None:
         file.write(page.encode())
 
 
-def _data(result: Result) -> dict[str, Any]:
+def _data(result: ResultData) -> dict[str, Any]:
     shop, recommended = result.shop, result.recommended
     packed = pack_shop(shop, result.model, result.objectives)
     return {
@@ -95,7 +91,7 @@ def _data(result: Result) -> dict[str, Any]:
     }
 
 
-def _begun(result: Result) -> list[dict[str, Any]]:
+def _begun(result: ResultData) -> list[dict[str, Any]]:
     shop = result.shop
     jobs = {job.name: j for j, job in enumerate(shop.jobs)}
     machines = {machine.name: k for k, machine in enumerate(shop.machines)}

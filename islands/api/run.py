@@ -4,55 +4,61 @@ import signal
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from islands._collect import solutions_of
-from islands._result import Result, Run
+import numpy as np
+
+from islands.api.collect import solutions_of
+from islands.api.generation import Callback, Generation
+from islands.api.result import Result
 from islands.kernels.arrays import PackedShop, School, new_school
 from islands.kernels.decode import evaluate_school, new_ledger
 from islands.kernels.packing import pack_shop
+from islands.result.data import Run
 from islands.runtime.interrupt import Interruption
 from islands.runtime.places import Runtime
 from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
-from islands.search.loop import Bookmark, Evolving, Progress, generations, limit_reached
+from islands.search.loop import Evolving, Progress, RunState, generations, limit_reached
 from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import Settings, Stop, check_fits
 from islands.shop.errors import RunError
 from islands.shop.shop import Shop
 
-Watcher: TypeAlias = Callable[[Progress, Summary], None]
-
-_BOOKMARK_SECONDS = 10.0  # Sooner while the run is younger than that.
-_BOOKMARK_SHARE = 0.05  # Of the run's time, at most.
+_SAVING_SECONDS = 10.0  # Between saved states; less while the run is younger than that.
+_SAVING_SHARE = 0.05  # Of the run's time, at most.
 
 
 class Hooks(NamedTuple):
-    """How a command takes part in a run."""
+    """How a caller takes part in a run."""
 
-    watchers: Sequence[Watcher] = ()
-    keep: Callable[[Bookmark], None] = lambda _: None
+    watchers: Sequence[Callable[[Progress, Summary], None]] = ()
+    keep: Callable[[RunState], None] = lambda _: None
     signals: Sequence[signal.Signals] = (signal.SIGINT,)
     # Called before the runtime stops, which after SIGTERM takes Ray longer than we may have.
     deliver: Callable[[Result], None] = lambda _: None
+    callback: Callback | None = None
 
 
-class _Bookmarks:
+class _SavedStates:
     """Takes snapshots, which both recovery and checkpoints go back to."""
 
-    def __init__(self, start: Bookmark, keep: Callable[[Bookmark], None]) -> None:
+    def __init__(
+        self, archipelago: Evolving, start: RunState, keep: Callable[[RunState], None]
+    ) -> None:
         self.latest = start
         self.due = 0.0
+        self._archipelago = archipelago
         self._keep = keep
 
-    def take(self, archipelago: Evolving, progress: Progress) -> None:
+    def save(self, progress: Progress) -> None:
         if progress is self.latest.progress:
             return
         began = time.perf_counter()
-        self.latest = Bookmark(progress, archipelago.snapshot())
+        self.latest = RunState(progress, self._archipelago.snapshot())
         self._keep(self.latest)
-        interval = min(_BOOKMARK_SECONDS, max(1.0, progress.seconds))
-        self.due = progress.seconds + max(interval, (time.perf_counter() - began) / _BOOKMARK_SHARE)
+        interval = min(_SAVING_SECONDS, max(1.0, progress.seconds))
+        self.due = progress.seconds + max(interval, (time.perf_counter() - began) / _SAVING_SHARE)
 
 
 def run(
@@ -61,47 +67,72 @@ def run(
     stop: Stop,
     runtime: Runtime,
     hooks: Hooks | None = None,
-    start: Bookmark | None = None,
+    start: RunState | None = None,
 ) -> Result:
-    began, hooks, start = time.perf_counter(), hooks or Hooks(), start or Bookmark(Progress(), None)
+    began, hooks, start = time.perf_counter(), hooks or Hooks(), start or RunState(Progress(), None)
     check_fits(settings, len(shop.operations))
-    packed = pack_shop(shop, settings.model, settings.objectives)
-    bookmarks, interruption = _Bookmarks(start, hooks.keep), Interruption()
+    packed, interruption = pack_shop(shop, settings.model, settings.objectives), Interruption()
     if not len(packed.job):
         result = _result(shop, packed, settings, _without_search(packed), 0.0, "done")
         hooks.deliver(result)
         return result
 
     def result_so_far(cause: str) -> Result:
-        ending = limit_reached(stop, bookmarks.latest.progress) or cause
-        return _result(shop, packed, settings, bookmarks.latest, startup_seconds, ending)
+        ending = limit_reached(stop, saved.latest.progress) or cause
+        return _result(shop, packed, settings, saved.latest, startup_seconds, ending)
+
+    def result_now() -> Result:
+        saved.save(progress)
+        return result_so_far("callback")
 
     with runtime.host(packed, settings, interruption.happened) as archipelago:
         if start.snapshot:
             archipelago.restore(start.snapshot)
-        startup_seconds = time.perf_counter() - began
+        saved, progress = _SavedStates(archipelago, start, hooks.keep), start.progress
+        startup_seconds, cause = time.perf_counter() - began, "interrupt"
         try:
-            _search(archipelago, stop, hooks, bookmarks, interruption)
+            with interruption.deferring(hooks.signals):
+                for progress, summary in generations(
+                    archipelago, stop, start.progress, interruption.happened
+                ):
+                    if progress.seconds >= saved.due:
+                        saved.save(progress)
+                    for watch in hooks.watchers:
+                        watch(progress, summary)
+                    if hooks.callback and hooks.callback(
+                        _generation(settings, progress, summary, result_now)
+                    ):
+                        cause = "callback"
+                        break
+                saved.save(progress)
         except RunError as error:
-            if bookmarks.latest.progress.generation >= 0:
+            if saved.latest.progress.generation >= 0:
                 error.result = result_so_far("interrupt" if interruption.happened() else "fault")
                 with suppress(RunError):  # The first cause is the one to report.
                     hooks.deliver(error.result)
             raise
-        result = result_so_far("interrupt")
+        result = result_so_far(cause)
         hooks.deliver(result)
     return result
+
+
+def _generation(
+    settings: Settings, progress: Progress, summary: Summary, result: Callable[[], Result]
+) -> Generation:
+    front = summary.front[np.lexsort(summary.front.T[::-1])]
+    facts = progress.generation, progress.seconds, summary.hypervolume
+    return Generation(*facts, settings.objectives, front, result)
 
 
 def _result(
     shop: Shop,
     packed: PackedShop,
     settings: Settings,
-    bookmark: Bookmark,
+    state: RunState,
     startup_seconds: float,
     ending: str,
 ) -> Result:
-    progress, snapshot = bookmark
+    progress, snapshot = state
     assert snapshot
     facts = Run(
         search=settings.search.name,
@@ -120,27 +151,10 @@ def _result(
     return Result(shop, settings.model, settings.objectives, solutions, facts, progress.history)
 
 
-def _search(
-    archipelago: Evolving,
-    stop: Stop,
-    hooks: Hooks,
-    bookmarks: _Bookmarks,
-    interruption: Interruption,
-) -> None:
-    start = progress = bookmarks.latest.progress
-    with interruption.deferring(hooks.signals):
-        for progress, summary in generations(archipelago, stop, start, interruption.happened):
-            if progress.seconds >= bookmarks.due:
-                bookmarks.take(archipelago, progress)
-            for watch in hooks.watchers:
-                watch(progress, summary)
-        bookmarks.take(archipelago, progress)
-
-
-def _without_search(packed: PackedShop) -> Bookmark:
+def _without_search(packed: PackedShop) -> RunState:
     """Everything has begun, so there is one schedule, with no open work in it."""
     school = new_school(packed, 1)
     evaluate_school(packed, school, new_ledger(packed))
     volume = hypervolume(school.values, shop_bounds(packed))
     progress = Progress(0, evaluations=1, history=[(0, 0.0, volume, *school.values[0].tolist())])
-    return Bookmark(progress, Snapshot(0, school._asdict(), [], []))
+    return RunState(progress, Snapshot(0, school._asdict(), [], []))

@@ -1,22 +1,18 @@
 """What a run returns."""
 
-from __future__ import annotations
-
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from islands.result.choice import choose
 from islands.shop.errors import InputError, check_choice
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
 from islands.shop.replay import Timetable, replay
 from islands.shop.shop import Shop
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
 
 
 class Risk(NamedTuple):
@@ -83,8 +79,8 @@ class Run:
     startup_seconds
         Starting the runtime and compiling, which `search_seconds` does not include.
     stopped_by
-        ``"generations"``, ``"seconds"``, ``"stall"``, ``"interrupt"``, ``"fault"``, or ``"done"``
-        if no work was left to plan.
+        ``"generations"``, ``"seconds"``, ``"stall"``, ``"callback"``, ``"interrupt"``,
+        ``"fault"``, or ``"done"`` if no work was left to plan.
     """
 
     search: str
@@ -100,18 +96,8 @@ class Run:
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
-    """A front of schedules, none of which is better than another in every objective.
-
-    Attributes
-    ----------
-    solutions
-        The front.
-    run
-        The facts of the search, such as ``run.generations`` and ``run.search_seconds``.
-    history
-        At up to 256 generations: its number, the seconds, the hypervolume, each objective's best.
-    """
+class ResultData:
+    """All that a result holds. `islands.Result` describes it, and adds writing files."""
 
     shop: Shop
     model: Model
@@ -123,8 +109,6 @@ class Result:
     @property
     def values(self) -> NDArray[np.float64]:
         """The front as an array: a row for each solution, a column for each objective."""
-        import numpy as np
-
         return np.array([list(solution.values.values()) for solution in self.solutions])
 
     @property
@@ -155,10 +139,6 @@ class Result:
         InputError
             If no schedule keeps the limits.
         """
-        import numpy as np
-
-        from islands.search.choice import choose
-
         measures = dict(zip(self.objectives, self.values.T, strict=True))
         _, measures["p50"], measures["p90"], _ = np.array([s.risk for s in self.solutions]).T
         if least is not None:
@@ -179,76 +159,3 @@ class Result:
         return replay(
             self.shop, solution.sequence.tolist(), solution.assignment.tolist(), self.model
         )
-
-    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the shop, the front, the recommended schedule and the report to a folder.
-
-        Raises
-        ------
-        InputError
-            If the folder holds anything, unless `overwrite` allows an earlier run to be replaced.
-        """
-        from islands.formats.folder import claimed
-        from islands.report.files import write_result_files
-
-        with claimed(Path(folder), overwrite) as path:
-            write_result_files(self, path)
-
-    def export(
-        self,
-        path: str | os.PathLike[str],
-        solution: Solution | None = None,
-        *,
-        overwrite: bool = False,
-    ) -> None:
-        """Write a schedule, by default the recommended one, in the form that the ending asks for.
-
-        ``.csv`` is a table, ``.xlsx`` adds a dispatch list for each machine, and ``.png`` and
-        ``.svg`` are Gantt charts.
-        """
-        from islands.formats.folder import refuse_existing
-        from islands.report.export import export_schedule
-
-        refuse_existing(Path(path), overwrite)
-        solution = solution or self.recommended
-        export_schedule(self.shop, self.timetable(solution), f"Schedule {solution.id}", Path(path))
-
-    def __repr__(self) -> str:
-        return f"Result({len(self.solutions)} solutions, objectives={self.objectives})"
-
-
-def load_result(folder: str | os.PathLike[str]) -> Result:
-    """Read what a run, or `Result.save`, left in a folder.
-
-    Raises
-    ------
-    InputError
-        If the folder holds no whole result.
-    """
-    import numpy as np
-
-    from islands.formats.folder import RESULT, SHOP
-    from islands.formats.read import read_shop
-    from islands.formats.results import read_result
-
-    path = Path(folder, RESULT)
-    data, shop = read_result(path), read_shop(Path(folder, SHOP))
-    try:
-        solutions = tuple(
-            Solution(
-                id=entry["id"],
-                values={name: float(entry["values"][name]) for name in data["objectives"]},
-                makespan=Triangle(*entry["makespan"]),
-                risk=Risk(**entry["risk"]),
-                on_time=entry["on_time"],
-                sequence=np.array(entry["sequence"], np.int32),
-                assignment=np.array(entry["assignment"], np.int32),
-            )
-            for entry in data["solutions"]
-        )
-        model, run = Model(**data["model"]), Run(**data["run"])
-        result = Result(shop, model, tuple(data["objectives"]), solutions, run, data["history"])
-        result.timetable(solutions[0])
-    except (LookupError, TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{path}: is damaged, or is not for {SHOP}: {error}") from None
-    return result

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from islands._result import Result, Solution, load_result
+from islands.api.result import Result, load_result
 from islands.formats.read import Reader
 from islands.kernels.packing import open_jobs, open_steps, pack_shop
+from islands.result.data import Solution
 from islands.runtime.warmup import warm_up
 from islands.search.archipelago import Snapshot
-from islands.search.loop import Bookmark, Progress
+from islands.search.loop import Progress, RunState
 from islands.search.settings import Settings
 from islands.search.warm import Plan, repaired
 from islands.shop.errors import InputError, check_whole
@@ -59,16 +60,16 @@ def as_it_stands(
     return at_standing(shop, Standing(standing.now, standing.begun, places))
 
 
-def first_bookmark(shop: Shop, settings: Settings, earlier: Result | None) -> Bookmark:
+def first_state(shop: Shop, settings: Settings, earlier: Result | None) -> RunState:
     """Where a run begins: with an empty archive, or with the earlier front in it."""
     if earlier is None or not open_jobs(shop):
-        return Bookmark(Progress(), None)
+        return RunState(Progress(), None)
     packed = pack_shop(shop, settings.model, settings.objectives)
     warm_up(REPAIRING, packed.floor is not None)
     began = time.perf_counter()  # Repairing is search, and counts towards a time limit.
     school = repaired(packed, list(_plans(shop, settings, earlier)), settings.seed)
     archive = {**school._asdict(), "finders": np.full(len(school.values), -1)}
-    return Bookmark(Progress(seconds=time.perf_counter() - began), Snapshot(-1, archive, [], []))
+    return RunState(Progress(seconds=time.perf_counter() - began), Snapshot(-1, archive, [], []))
 
 
 def _in_sequence(shop: Shop, solution: Solution) -> Iterator[tuple[Step, str]]:

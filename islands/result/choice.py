@@ -1,13 +1,15 @@
 """Choosing one schedule from a front."""
 
 from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from islands.kernels.arrays import Floats
-from islands.kernels.pareto import ROUNDING
-from islands.search.quality import normalised
 from islands.shop.errors import InputError, as_number, check_choice
+from islands.shop.model import ROUNDING
+
+Floats: TypeAlias = NDArray[np.float64]
 
 
 def choose(
@@ -37,3 +39,10 @@ def choose(
         score += as_number(f"weight {name}", weight) * normalised(measures[name])
     distance = np.sum([normalised(measures[name]) ** 2 for name in objectives], axis=0)
     return int(np.lexsort((distance, score, ~allowed))[0])
+
+
+def normalised(values: Floats) -> Floats:
+    """Scale each objective from 0 at its least to 1 at its greatest; a constant one is 0."""
+    least, span = values.min(axis=0), np.ptp(values, axis=0)
+    scaled: Floats = (values - least) / np.where(span > 1e-12 * least, span, np.inf)
+    return scaled

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from islands._result import Risk, Solution
 from islands.kernels.arrays import PackedShop, School, assignment_of, fish_at, take
 from islands.kernels.decode import IMPOSSIBLE, makespan_triangle, new_ledger
 from islands.kernels.packing import open_jobs
+from islands.result.data import Risk, Solution
 from islands.search.risk import outlook
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle

@@ -1,0 +1,1 @@
+"""Solving, resuming and planning again. Private: use the names in `islands`."""

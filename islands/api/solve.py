@@ -1,0 +1,175 @@
+"""The Python entry points. They import late, so that `import islands` does not wait for Numba."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import datetime
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from islands.api.generation import Callback
+from islands.api.result import Result
+from islands.formats.read import Reader
+from islands.search.settings import Scale, Stop, default_scale, named_search
+from islands.shop.errors import InputError
+from islands.shop.model import Model, choose_objectives
+from islands.shop.shop import Shop
+
+
+def solve(
+    shop: Shop,
+    stop: Stop | None = None,
+    *,
+    objectives: Iterable[str] | None = None,
+    model: Model | None = None,
+    search: str = "hybrid",
+    scale: Scale | None = None,
+    seed: int = 1,
+    archive_size: int = 100,
+    runtime: str = "threads",
+    progress: str | os.PathLike[str] | Any = None,
+    now: float | str | datetime | None = None,
+    warm_start: Result | str | os.PathLike[str] | None = None,
+    baseline: int | None = None,
+    callback: Callback | None = None,
+    display: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+) -> Result:
+    """Search for the schedules that best trade the objectives against each other.
+
+    Ctrl-C ends the search after the current generation, and the front so far is returned.
+
+    Parameters
+    ----------
+    shop
+        The shop to schedule.
+    stop
+        When to end; by default after 200 generations.
+    objectives
+        Any of ``makespan``, ``load_balance``, ``cost``, ``energy``, ``total_workload``,
+        ``max_workload``, ``tardiness`` and ``changes``. By default the first four, or for a shop
+        without rates the makespan and the two workloads; and tardiness if any job is due.
+    model
+        By default ``Model()``.
+    search
+        ``"hybrid"``; or the paper's own ``"paper"``, ``"paper_single"`` and ``"paper_ga"``.
+    scale
+        By default four islands of ten fish, and for the paper's searches five of 40.
+    seed
+        The same seed and number of generations give the same schedules, on any runtime.
+    archive_size
+        The most schedules to return.
+    runtime
+        ``"threads"``, or ``"ray"``. That uses a Ray which is already initialised and leaves it
+        running, or else starts one on this machine and stops it again. ``"cluster"`` joins the
+        cluster that ``RAY_ADDRESS`` names.
+    progress
+        To plan again: a file, rows or a data frame of job, operation, machine, start and end.
+    now
+        No open work starts before this. By default the latest time in `progress`.
+    warm_start
+        An earlier result, or its folder. Its front seeds the search.
+    baseline
+        The id of the schedule in `warm_start` that ``changes`` counts against; by default the
+        recommended one.
+    callback
+        Called with a `Generation` after each one. If it returns true, the run ends there.
+    display
+        Whether to show the run's progress, in a terminal or a notebook.
+    out
+        A new or empty folder for all that the command writes: the checkpoint that `resume` goes on
+        from, TensorBoard's events and the result's files. By default nothing is written.
+    overwrite
+        Whether an earlier run in `out` may be replaced.
+
+    Raises
+    ------
+    InputError
+        If a setting is impossible.
+    RunError
+        If the runtime fails for good; its ``result`` holds the front so far.
+
+    Examples
+    --------
+    >>> from islands import Job, Shop
+    >>> shop = Shop([Job("Pump", [{"Lathe": 4, "Mill": 5}]), Job("Axle", [{"Lathe": (2, 3, 6)}])])
+    >>> solve(shop, Stop(generations=5), objectives=["makespan"]).recommended.values
+    {'makespan': 5.0}
+    """
+    from islands.api.launch import Caller, begin_run
+    from islands.api.replan import as_it_stands, earlier_result
+    from islands.report.terminal import new_console
+
+    method = named_search(search)
+    stop, model, scale = stop or Stop(), model or Model(), scale or default_scale(method)
+    _check_kinds((shop, Shop), (stop, Stop), (model, Model), (scale, Scale))
+    earlier = earlier_result(warm_start)
+    shop = as_it_stands(shop, Reader(), progress, now, earlier, baseline)
+    config = {
+        "shop": None,
+        "objectives": choose_objectives(shop, objectives),
+        "model": asdict(model),
+        "stop": asdict(stop),
+        "archive": {"size": archive_size, "lag": 0},
+        "seed": seed,
+        "warm_start": "a result in memory" if isinstance(warm_start, Result) else warm_start,
+        "baseline": baseline,
+        "out": out,
+        "overwrite": overwrite,
+        "scale": asdict(scale),
+        "search": asdict(method),
+        "runtime": {"name": runtime},
+    }
+    return begin_run(shop, _plain(config), earlier, Caller(new_console(display), callback))
+
+
+def resume(
+    folder: str | os.PathLike[str],
+    stop: Stop | None = None,
+    *,
+    runtime: str = "threads",
+    callback: Callback | None = None,
+    display: bool = False,
+) -> Result:
+    """Go on from the checkpoint in a run's folder, and end with the schedules of an unbroken run.
+
+    Parameters
+    ----------
+    folder
+        The `out` of `solve` or of the command. Its files are brought up to date.
+    stop
+        Replaces the run's limits, and counts from its beginning.
+    runtime, callback, display
+        As for `solve`.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no whole checkpoint.
+    """
+    from islands.api.launch import Caller, resume_run
+    from islands.report.terminal import new_console
+
+    _check_kinds((stop or Stop(), Stop))
+    changes = _plain({"runtime": {"name": runtime}} | ({"stop": asdict(stop)} if stop else {}))
+    return resume_run(Path(folder), lambda _: changes, Caller(new_console(display), callback))
+
+
+def _check_kinds(*pairs: tuple[object, type]) -> None:
+    for value, kind in pairs:
+        if not isinstance(value, kind):
+            name = kind.__name__
+            raise InputError(f"{name.lower()}: expected an islands.{name}, got {value!r}")
+
+
+def _plain(value: Any) -> Any:
+    """Without tuples, paths and NumPy's numbers, which a stored config cannot hold."""
+    if isinstance(value, dict):
+        return {key: _plain(part) for key, part in value.items()}
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return int(value) if isinstance(value, Integral) else float(value)
+    if isinstance(value, os.PathLike | str):
+        return str(os.fspath(value))
+    return list(map(_plain, value)) if isinstance(value, tuple) else value

@@ -1,0 +1,1 @@
+"""What a run found, as data. Private: use the names in `islands`."""
