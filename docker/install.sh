@@ -9,8 +9,7 @@ cd "$PREFIX"
 from islands.runtime.warmup import warm_up
 from islands.search.settings import SEARCHES, Settings, named_search
 for search in SEARCHES:
-    for working in (False, True):
-        warm_up(Settings(("makespan",), search=named_search(search)), working)
+    warm_up(Settings(("makespan",), search=named_search(search)))
 '
 # Without this file a Ray head asks cloud metadata addresses who hosts it.
 echo '{}' >"$HOME/ray_bootstrap_config.yaml"

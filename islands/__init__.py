@@ -13,11 +13,12 @@ from islands.search.settings import Scale, Stop
 from islands.shop.calendar import Calendar, Shift
 from islands.shop.errors import InputError, RunError
 from islands.shop.fuzzy import Triangle
+from islands.shop.job import Job, Operation
+from islands.shop.machine import Downtime, Machine, Setup
 from islands.shop.model import Model
 from islands.shop.replay import Timetable, Usage, replay
-from islands.shop.shop import Job, Machine, Operation, Shop, Units
+from islands.shop.shop import Shop, Units
 from islands.shop.timeline import Task
-from islands.shop.working import Downtime, Setup
 
 __all__ = [
     "Calendar",

@@ -10,11 +10,12 @@ from unittest.mock import patch
 import numpy as np
 
 from islands import Stop, paper_shop, read_shop
-from islands.kernels.arrays import School
-from islands.kernels.decode import evaluate_school
+from islands.kernels.core.arrays import School
+from islands.kernels.core.replay import evaluate_school
 from islands.kernels.pareto import dispersion, non_dominated
 from islands.kernels.tally import FOLLOW, PREY, SWARM
-from islands.search import archive, forage, hybrid
+from islands.search import archive, hybrid
+from islands.search.local_search import LocalSearch, Work
 from islands.search.settings import HybridSearch, Settings
 from islands.shop.generate import generate_shop
 from scripts.bench.trial import FOUR, markdown, run_islands
@@ -32,9 +33,9 @@ def without_behaviour(behaviour: int) -> AbstractContextManager:
     return patch.object(hybrid.HybridIsland, "__init__", build_without)
 
 
-def only_evaluate(forager: forage.Forager, school: School, *_: object) -> forage.Work:
-    evaluate_school(forager.shop, school, forager.ledger)
-    return forage.Work(effort=200_000, evaluations=1)
+def only_evaluate(local: LocalSearch, school: School, *_: object) -> Work:
+    evaluate_school(local.shop, school, local.workspace)
+    return Work(effort=200_000, evaluations=1)
 
 
 def by_equation_10(scaled: np.ndarray, size: int) -> np.ndarray:
@@ -46,8 +47,10 @@ VARIANTS: dict[str, Callable[[], AbstractContextManager]] = {
     "no swarm": lambda: without_behaviour(SWARM),
     "no follow": lambda: without_behaviour(FOLLOW),
     "no prey": lambda: without_behaviour(PREY),
-    "no local search": lambda: patch.object(forage.Forager, "forage", only_evaluate),
-    "no closing times": lambda: patch.object(forage.Forager, "_should_close", lambda *_: False),
+    "no local search": lambda: patch.object(LocalSearch, "improve", only_evaluate),
+    "no switch-off times": lambda: patch.object(
+        LocalSearch, "_should_switch_off", lambda *_: False
+    ),
     "no migration": nullcontext,
     "equation 10 as dispersion": lambda: patch.object(archive, "most_voluminous", by_equation_10),
 }

@@ -13,13 +13,14 @@ import psutil
 
 from islands import Model, Scale, Stop, solve
 from islands.api.run import Hooks, run
-from islands.kernels.arrays import PackedShop
-from islands.kernels.packing import pack_shop
+from islands.kernels.core.arrays import PackedShop
+from islands.kernels.core.packing import pack_shop
 from islands.runtime.actors import ArchiveShell
 from islands.runtime.embedded import embedded_ray
 from islands.runtime.places import Runtime
 from islands.runtime.threads import on_threads
-from islands.runtime.wire import pack, unpack
+from islands.runtime.wire import pack, unpack_as
+from islands.search.island import Migration
 from islands.search.kinds import new_island
 from islands.search.loop import Evolving
 from islands.search.settings import Settings
@@ -122,15 +123,15 @@ def _archive_rows(shop: PackedShop) -> Iterator[list[object]]:
             sent = actor.migrations(generation)
             speakers = islice(cycle(islands), count if generation else len(islands))
             began = time.perf_counter()
-            catches = [
-                pack(island.step(generation * (1 + turn), unpack(migration)))
+            findings = [
+                pack(island.step(generation * (1 + turn), unpack_as(Migration, migration)))
                 for turn, (island, migration) in enumerate(zip(speakers, cycle(sent)))
             ]
             merging = time.perf_counter()
-            actor.merge(*catches)
+            actor.merge(*findings)
             sent = actor.migrations(generation + 1)
             merged = time.perf_counter()
-        megabytes = (f"{sum(map(len, messages)) / 1e6:.1f}" for messages in (catches, sent))
+        megabytes = (f"{sum(map(len, messages)) / 1e6:.1f}" for messages in (findings, sent))
         yield [count, *megabytes, f"{merged - merging:.3f}", f"{(merging - began) / count:.3f}"]
 
 

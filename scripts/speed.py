@@ -13,11 +13,12 @@ from timeit import repeat, timeit
 
 from islands import Model, Shop, Stop, paper_shop, read_shop, replay, solve
 from islands.formats.write import write_shop
-from islands.kernels.arrays import assignment_of, fish_at, new_school
-from islands.kernels.chance import new_stream
-from islands.kernels.decode import evaluate_school, new_ledger
-from islands.kernels.operators import first_population
-from islands.kernels.packing import pack_shop
+from islands.kernels.core.arrays import fish_at
+from islands.kernels.core.layout import Layout
+from islands.kernels.core.packing import pack_shop
+from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.random import new_stream
+from islands.search.paper import first_population
 from islands.shop.generate import generate_shop
 from scripts.bench.trial import FOUR, markdown
 
@@ -26,13 +27,11 @@ _FIRST_RUN = "import islands as i; print(i.solve(i.{}, i.Stop(0)).run.startup_se
 
 def replay_nanoseconds(shop: Shop, rule: str) -> str:
     packed = pack_shop(shop, Model(rule), FOUR)
-    school, ledger = new_school(packed, 200), new_ledger(packed)
-    first_population(packed, school, new_stream(1))
-    fish = fish_at(school, 0)
-    schedule = fish.sequence.tolist(), assignment_of(packed, fish).tolist()
-    kernel = median(repeat(lambda: evaluate_school(packed, school, ledger), number=5)) / 1000
+    school, workspace = first_population(packed, 200, new_stream(1)), new_workspace(packed)
+    schedule = [part.tolist() for part in Layout(shop).schedule(fish_at(school, 0))[::2]]
+    kernel = median(repeat(lambda: evaluate_school(packed, school, workspace), number=5)) / 1000
     python = median(repeat(lambda: replay(shop, *schedule, Model(rule)), number=1))
-    each = 1e9 / len(packed.job)
+    each = 1e9 / packed.operations
     return f"{kernel * each:.1f} ns; plain Python {python * each:,.0f} ns"
 
 
@@ -76,11 +75,13 @@ def main() -> None:
     for name, shop in (("35", paper_shop()), ("10,000", generate_shop(1000, 100, 1))):
         run = solve(shop, Stop(20)).run
         rows.append((f"a hybrid generation, {name} operations", f"{run.search_seconds / 20:.3f} s"))
-    for kind, shop in (("plain", "paper_shop()"), ("working", "read_shop('docs/week')")):
-        with tempfile.TemporaryDirectory() as cache:
-            for label in ("first start, compiling", "later starts, on threads"):
-                seconds = python_says(_FIRST_RUN.format(shop), NUMBA_CACHE_DIR=cache)
-                rows.append((f"{label}, {kind} shop", f"{seconds:.1f} s"))
+    with tempfile.TemporaryDirectory() as cache:
+        for label, shop in (
+            ("first start, compiling", "paper_shop()"),
+            ("then the first start for a shop with dates", "read_shop('docs/week')"),
+        ):
+            seconds = python_says(_FIRST_RUN.format(shop), NUMBA_CACHE_DIR=cache)
+            rows.append((label, f"{seconds:.1f} s"))
     rows += file_times()
     began = time.perf_counter()
     python_says("import islands; print(0)")

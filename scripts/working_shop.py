@@ -87,10 +87,10 @@ def replan() -> str:
 
 def warm_and_cold(shop: Shop) -> list[list[str]]:
     plan = solve(shop)
-    today, standing = after_a_breakdown(plan, list(shop.jobs[:5]))
+    today, state = after_a_breakdown(plan, list(shop.jobs[:5]))
     results = {
         f"{name}, {seconds} s": [
-            solve(today, Stop(seconds=seconds), seed=seed, warm_start=start, **standing)
+            solve(today, Stop(seconds=seconds), seed=seed, warm_start=start, **state)
             for seed in _SEEDS
         ]
         for name, seconds, start in (("cold", 5, None), ("warm", 5, plan), ("cold", 30, None))

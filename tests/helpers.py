@@ -1,17 +1,37 @@
 """Random shops, and checks that several tests share."""
 
 from contextlib import suppress
+from dataclasses import replace
+from datetime import date, datetime, time
 
 import psutil
 import pytest
 from hypothesis import strategies as st
 
-from islands import Downtime, Job, Machine, Model, Setup, Shop, replay
-from islands.kernels.arrays import assignment_of, fish_at
-from islands.kernels.packing import open_jobs
-from islands.shop.model import IDLE_RULES, MAXIMA, OBJECTIVES
-from islands.shop.shop import at_standing
-from islands.shop.working import Begun, Place, Standing
+from islands import (
+    Calendar,
+    Downtime,
+    Job,
+    Machine,
+    Model,
+    Operation,
+    Setup,
+    Shift,
+    Shop,
+    Units,
+    replay,
+)
+from islands.kernels.core.arrays import fish_at
+from islands.kernels.core.layout import Layout
+from islands.kernels.core.packing import pack_shop
+from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.random import new_stream
+from islands.search.paper import first_population
+from islands.shop.calendar import DAYS
+from islands.shop.model import IDLE_RULES, MAXIMA
+from islands.shop.objectives import OBJECTIVES
+from islands.shop.shop import changed, in_state
+from islands.shop.state import Begun, Place, ShopState
 
 TIMES = {
     "tied": st.integers(0, 3),
@@ -20,7 +40,7 @@ TIMES = {
     "large": st.integers(0, 4).map(lambda n: n and 10**13 + n),
 }
 ANY_FLOATS = st.just(0.0) | st.floats(1e-6, 1e18)
-CLASSIC = OBJECTIVES[:6]  # Those that any shop with rates can ask for.
+CLASSIC = tuple(OBJECTIVES)[:6]  # Those that any shop with rates can ask for.
 models = st.builds(Model, st.sampled_from(MAXIMA), st.sampled_from(IDLE_RULES))
 
 
@@ -38,44 +58,95 @@ def shops(draw, times=None, most_jobs=4, most_steps=4, most_machines=4):
 
 
 @st.composite
+def assemblies(draw, times=None, **sizes):
+    """Any graph within jobs and between them, and perhaps a machine on which nothing queues."""
+    chains = draw(shops(times, **sizes))
+
+    def some_earlier(names):
+        """In a random order, each comes after some of those before it."""
+        order = draw(st.permutations(names))
+        return {n: [m for m in order[:i] if draw(st.booleans())] for i, n in enumerate(order)}
+
+    jobs, job_after = [], some_earlier([job.name for job in chains.jobs])
+    for job in chains.jobs:
+        after = some_earlier(range(1, len(job.operations) + 1))
+        route = [Operation(o.times, after=after[n]) for n, o in enumerate(job.operations, 1)]
+        jobs.append(Job(job.name, route, after=job_after[job.name][: draw(st.integers(0, 2))]))
+    capacity = st.sampled_from([1, 1, "unlimited"])
+    return Shop(jobs, [replace(machine, capacity=draw(capacity)) for machine in chains.machines])
+
+
+@st.composite
+def calendars(draw, machines):
+    """Short shifts, so that work of a few hours meets many pauses."""
+    hour, day = st.integers(0, 23).map(time), st.sampled_from(DAYS)
+    dated = st.integers(2, 12).map(lambda number: date(2026, 3, number))
+
+    def shift(on, machine):
+        start = draw(hour)
+        return Shift(draw(on), start, time((start.hour + draw(st.integers(1, 9))) % 24), machine)
+
+    shifts = [shift(day, ""), shift(day, "")]
+    shifts += [shift(day, name) for name in draw(st.lists(machines, max_size=3))]
+    shifts += [shift(dated, name) for name in draw(st.lists(st.just("") | machines, max_size=1))]
+    return Calendar(datetime(2026, 3, 2, 6), shifts, draw(st.lists(dated, max_size=2)))
+
+
+@st.composite
 def working_shops(draw, times=None, **sizes):
-    """With releases, due times, setups, downtime that ends, and perhaps some work begun."""
+    """With releases, due times, setups, downtime that ends, and perhaps shifts and begun work."""
     number = draw(st.sampled_from([TIMES["tied"], TIMES["decimal"]])) if times is None else times
-    plain, family = draw(shops(number, **sizes)), st.sampled_from("ab")
+    plain = draw(shops(number, **sizes) | assemblies(number, **sizes))
     triangle = st.lists(number, min_size=3, max_size=3).map(sorted)
     machine = st.sampled_from([machine.name for machine in plain.machines])
     jobs = [
-        Job(
-            job.name,
-            job.operations,
+        changed(
+            job,
             release=draw(number),
             due=round(3 * draw(number), 6),
             weight=draw(st.integers(0, 3)),
-            family=draw(family),
+            family=draw(st.sampled_from("ab")),
         )
         for job in plain.jobs
     ]
-    pairs = draw(st.dictionaries(st.tuples(family, family, machine | st.just("")), triangle))
+    family = st.sampled_from(sorted({job.family for job in jobs}))
+    queueing = st.sampled_from(["", *(m.name for m in plain.machines if m.capacity == 1)])
+    pairs = draw(st.dictionaries(st.tuples(family, family, queueing), triangle))
     windows = draw(st.lists(st.tuples(machine, number, number), max_size=3))
     shop = Shop(
         jobs,
         plain.machines,
+        units=Units("h"),
         setups=[Setup(before, after, time, on) for (before, after, on), time in pairs.items()],
         downtime=[Downtime(on, start, round(start + length, 6)) for on, start, length in windows],
+        calendar=draw(st.none() | calendars(machine)),
     )
     if draw(st.booleans()):
         return shop
-    steps = [(j, step) for j, job in enumerate(jobs) for step in job.operations]
-    names = [machine.name for machine in shop.machines]
-    tasks = replay(shop, [j for j, _ in steps], [names.index(min(s.times)) for _, s in steps]).tasks
     now, begun, places, last = draw(number), [], {}, {}
-    for task in tasks:
-        step = task.job, task.operation
-        places[step], last[task.machine] = Place(task.machine, last.get(task.machine)), step
+    for task in replay_row(shop, random_school(shop, 1)[1], 0).tasks:
+        key, queues = (
+            (task.job, task.operation),
+            shop.machines[int(task.machine[1]) - 1].capacity == 1,
+        )
+        places[key] = Place(task.machine, last.get(task.machine) if queues else None)
+        last[task.machine] = key
         if task.planned_start < now:
             end = task.planned_end if task.planned_end <= now else None
-            begun.append(Begun(*step, task.machine, task.planned_start, end))
-    return at_standing(shop, Standing(now, tuple(begun), places))
+            begun.append(Begun(*key, task.machine, task.planned_start, end))
+    return in_state(shop, ShopState(now, tuple(begun), places))
+
+
+def any_shops(**sizes):
+    return shops(**sizes) | assemblies(**sizes) | working_shops(**sizes)
+
+
+def random_school(shop, size, model=None, objectives=("makespan",), seed=1):
+    """The packed shop, and that many schedules with their values."""
+    packed = pack_shop(shop, model or Model(), objectives)
+    school = first_population(packed, size, new_stream(seed))
+    evaluate_school(packed, school, new_workspace(packed))
+    return packed, school
 
 
 def assert_replays(result):
@@ -86,12 +157,9 @@ def assert_replays(result):
         assert solution.makespan == timetable.makespan
 
 
-def replay_row(shop, packed, school, row, model=None):
-    fish, begun = fish_at(school, row), shop.standing.begun
-    jobs, machines = ([each.name for each in names] for names in (shop.jobs, shop.machines))
-    sequence = [jobs.index(e.job) for e in begun] + [open_jobs(shop)[j][0] for j in fish.sequence]
-    assignment = [machines.index(e.machine) for e in begun] + assignment_of(packed, fish).tolist()
-    return replay(shop, sequence, assignment, model)
+def replay_row(shop, school, row, model=None):
+    sequence, operations, assignment = Layout(shop).schedule(fish_at(school, row))
+    return replay(shop, sequence, assignment, model, operations=operations)
 
 
 def actors(kind):

@@ -55,4 +55,4 @@ def test_the_walk_through(command):
     for table in ("again/schedule.csv", "again.xlsx"):
         quickly = "stop.generations=0 runtime=threads out=next overwrite=true"
         run(f"islands solve week.xlsx progress={table} {quickly}")
-        assert load_result("next").shop.standing.begun == load_result("again").shop.standing.begun
+        assert load_result("next").shop.state.begun == load_result("again").shop.state.begun

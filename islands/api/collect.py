@@ -1,56 +1,49 @@
 """From the archive's fish, which hold only open work, to the solutions that users get."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from islands.kernels.arrays import PackedShop, School, assignment_of, fish_at, take
-from islands.kernels.decode import IMPOSSIBLE, makespan_triangle, new_ledger
-from islands.kernels.packing import open_jobs
+from islands.kernels.core.arrays import PackedShop, School, fish_at, take
+from islands.kernels.core.layout import Layout
+from islands.kernels.core.replay import IMPOSSIBLE, new_workspace, replay_school
 from islands.result.data import Risk, Solution
-from islands.search.risk import outlook
+from islands.search.risk import draws_for, outlook
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
-from islands.shop.shop import Shop
 
 
 def solutions_of(
-    shop: Shop, packed: PackedShop, objectives: Sequence[str], front: School
+    layout: Layout, packed: PackedShop, objectives: Sequence[str], front: School
 ) -> tuple[Solution, ...]:
     if front.values.max() >= IMPOSSIBLE:
-        closing = ", ".join(dict.fromkeys(d.machine for d in shop.downtime if d.end is None))
-        raise InputError(
-            f"found no schedule that is done before {closing} goes down for good; give that "
-            "downtime an end, or search longer"
+        closing = ", ".join(
+            m for m, hours in layout.availabilities.items() if hours.closes < math.inf
         )
-    front = take(front, np.lexsort(front.values.T[::-1]))
-    ledger, risks = new_ledger(packed), outlook(packed, front)
-    jobs = {job.name: j for j, job in enumerate(shop.jobs)}
-    machines = {machine.name: k for k, machine in enumerate(shop.machines)}
-    begun = shop.standing.begun
-    begun_jobs, begun_machines = [jobs[e.job] for e in begun], [machines[e.machine] for e in begun]
-    still_open = np.array([j for j, _ in open_jobs(shop)], int)
-
-    # A job's chance comes from its open work, or else its running work, or else it is settled.
-    dues = {job.name: job.due for job in shop.jobs if job.due is not None}
-    settled = {
-        e.job: float(e.end <= dues[e.job]) for e in begun if e.end is not None and e.job in dues
-    }
-    columns = {e.job: len(still_open) + machines[e.machine] for e in begun if e.end is None}
-    columns |= {shop.jobs[j].name: column for column, j in enumerate(still_open)}
+        raise InputError(
+            f"found no schedule that is done before {closing} goes down for good or has its last "
+            "shift; give that downtime an end, add shifts, or search longer"
+        )
+    front, workspace = take(front, np.lexsort(front.values.T[::-1])), new_workspace(packed)
+    risks = outlook(layout, packed, front, draws_for(packed.operations))
 
     def solution(row: int) -> Solution:
-        fish, chances = fish_at(front, row), risks.on_time[row].tolist()
+        replay_school(packed, take(front, np.array([row])), workspace, True)
+        fish, chances = (
+            fish_at(front, row),
+            zip(layout.shop.jobs, risks.on_time[row].tolist(), strict=True),
+        )
+        sequence, operations, assignment = (part.astype(np.int32) for part in layout.schedule(fish))
         return Solution(
             id=row + 1,
             values=dict(zip(objectives, fish.values.tolist(), strict=True)),
-            makespan=Triangle(*makespan_triangle(packed, fish, ledger)),
+            makespan=Triangle(*(workspace.fuzzy.makespan[0] / packed.ticks).tolist()),
             risk=Risk(*risks.makespans[row].tolist()),
-            on_time={
-                job: chances[columns[job]] if job in columns else settled[job] for job in dues
-            },
-            sequence=np.append(begun_jobs, still_open[fish.sequence]).astype(np.int32),
-            assignment=np.append(begun_machines, assignment_of(packed, fish)).astype(np.int32),
+            on_time={job.name: chance for job, chance in chances if job.due is not None},
+            sequence=sequence,
+            assignment=assignment,
+            operations=operations,
         )
 
     return tuple(map(solution, range(len(front.values))))

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple, TypeAlias
 from islands.runtime.places import Runtime
 from islands.search.settings import Scale, Settings, Stop, check_fits, named_search
 from islands.shop.errors import InputError
-from islands.shop.model import Model, choose_objectives
+from islands.shop.model import Model
+from islands.shop.objectives import choose_objectives
 from islands.shop.shop import Shop
 
 Config: TypeAlias = dict[str, Any]

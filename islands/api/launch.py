@@ -15,11 +15,10 @@ from islands.api.result import Result
 from islands.api.run import Hooks, run
 from islands.formats import folder as names
 from islands.formats.folder import claimed, held
-from islands.formats.read import read_shop
 from islands.formats.shop_json import write_shop_json
+from islands.formats.sources.text import read_bytes
 from islands.formats.stored_config import write_config
-from islands.formats.text import read_bytes
-from islands.kernels.packing import needs_floor
+from islands.report.files import write_result_files
 from islands.report.overview import size_of
 from islands.report.terminal import ProgressView
 from islands.report.words import counted
@@ -45,7 +44,7 @@ def begin_run(shop: Shop, config: Config, earlier: Result | None, caller: Caller
     settings = to_request(config, shop).settings
     if earlier:
         caller.console.print("Fitting the schedules of the earlier run to today's shop")
-        _announce_compiling(caller.console, REPAIRING, shop)
+        _announce_compiling(caller.console, REPAIRING)
     start = first_state(shop, settings, earlier)
     config = config | {"objectives": list(settings.objectives)}
     if config["out"] is None:
@@ -61,11 +60,9 @@ def resume_run(folder: Path, changes: Callable[[Config], Config], caller: Caller
     if not (folder / names.CHECKPOINT).is_file():
         raise InputError(f"{folder}: expected a run's folder, with {names.CHECKPOINT}")
     with held(folder):
-        checkpoint = read_checkpoint(folder / names.CHECKPOINT)
-        if sha256(read_bytes(folder / names.SHOP)) != checkpoint.shop_sha256:
-            raise InputError(f"{folder / names.SHOP}: has changed since the run began")
+        checkpoint, shop = read_checkpoint(folder / names.CHECKPOINT, folder / names.SHOP)
         checkpoint = checkpoint._replace(config=checkpoint.config | changes(checkpoint.config))
-        return _search(read_shop(folder / names.SHOP), checkpoint, folder, caller)
+        return _search(shop, checkpoint, folder, caller)
 
 
 def _search(shop: Shop, checkpoint: Checkpoint, folder: Path | None, caller: Caller) -> Result:
@@ -75,12 +72,12 @@ def _search(shop: Shop, checkpoint: Checkpoint, folder: Path | None, caller: Cal
     console.print(f"{config['shop'] or 'The shop'}: {size_of(shop)}")
     if limit := limit_reached(stop, start.progress):
         console.print(f"The run has reached stop.{limit}; give a later one to go on")
-    verb = "Resuming" if start.progress.history else "Starting"
+    verb = "Resuming" if start.progress.generation >= 0 else "Starting"
     console.print(
         f"{verb} {counted(settings.islands, 'island')} of "
         f"{settings.fish} fish (search={settings.search.name}, runtime={runtime.name})"
     )
-    _announce_compiling(console, settings, shop)
+    _announce_compiling(console, settings)
     with ExitStack() as stack:
         view = stack.enter_context(closing(ProgressView(console, settings.objectives, stop)))
         hooks = Hooks([view], signals=caller.signals, callback=caller.callback)
@@ -99,12 +96,12 @@ def _search(shop: Shop, checkpoint: Checkpoint, folder: Path | None, caller: Cal
 
 
 class _RunFiles:
-    """Keeps a run's folder up to date. Only it needs Matplotlib, which is slow to load."""
+    """Keeps a run's folder up to date."""
 
     def __init__(
         self, folder: Path, checkpoint: Checkpoint, settings: Settings, caller: Caller
     ) -> None:
-        from islands.report.board import Board
+        from islands.report.board import Board  # Late, as its library is slow to load.
 
         self._folder, self._checkpoint, self._signals = folder, checkpoint, caller.signals
         self.is_delivered = False
@@ -118,8 +115,6 @@ class _RunFiles:
         write_checkpoint(self._checkpoint._replace(state=state), self._folder / names.CHECKPOINT)
 
     def deliver(self, result: Result) -> None:
-        from islands.report.files import write_result_files
-
         with Interruption().deferring(self._signals):
             write_result_files(result, self._folder)
             self.board.show(result.run.generations, read_bytes(self._folder / names.FRONT_PICTURE))
@@ -129,6 +124,6 @@ class _RunFiles:
         self.board.close()
 
 
-def _announce_compiling(console: Console, settings: Settings, shop: Shop) -> None:
-    if needs_compiling(settings, needs_floor(shop)):
+def _announce_compiling(console: Console, settings: Settings) -> None:
+    if needs_compiling(settings):
         console.print("Compiling the search; this happens once and takes up to a minute")

@@ -10,16 +10,17 @@ import numpy as np
 
 from islands.api.result import Result, load_result
 from islands.formats.read import Reader
-from islands.kernels.packing import open_jobs, open_steps, pack_shop
-from islands.result.data import Solution
+from islands.kernels.core.layout import Layout
+from islands.kernels.core.packing import pack
 from islands.runtime.warmup import warm_up
 from islands.search.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
 from islands.search.settings import Settings
 from islands.search.warm import Plan, repaired
 from islands.shop.errors import InputError, check_whole
-from islands.shop.shop import Shop, at_standing
-from islands.shop.working import Place, Standing, Step
+from islands.shop.machine import is_unlimited
+from islands.shop.shop import Shop, in_state
+from islands.shop.state import OperationKey, Place, ShopState
 
 # Whatever the search, a repair needs the kernels of the default one.
 REPAIRING = Settings(("makespan",))
@@ -48,48 +49,46 @@ def as_it_stands(
     if progress is None and now is None:
         if earlier is None:
             return shop
-        standing = shop.standing
+        state = shop.state
     else:
-        standing = reader.read_standing(shop, progress, now)
-    places: dict[Step, Place] = {}
+        state = reader.read_state(shop, progress, now)
+    places: dict[OperationKey, Place] = {}
     if earlier:
-        last: dict[str, Step] = {}
+        last: dict[str, OperationKey] = {}
         solution = earlier.solutions[baseline - 1] if baseline else earlier.recommended
-        for step, machine in _in_sequence(earlier.shop, solution):
-            places[step], last[machine] = Place(machine, last.get(machine)), step
-    return at_standing(shop, Standing(standing.now, standing.begun, places))
+        columns = solution.sequence, solution.operations, solution.assignment
+        for j, position, k in zip(*(column.tolist() for column in columns), strict=True):
+            key, machine = (earlier.shop.jobs[j].name, position + 1), earlier.shop.machines[k]
+            places[key] = Place(machine.name, last.get(machine.name))
+            if not is_unlimited(machine):
+                last[machine.name] = key
+    return in_state(shop, ShopState(state.now, state.begun, places))
 
 
 def first_state(shop: Shop, settings: Settings, earlier: Result | None) -> RunState:
     """Where a run begins: with an empty archive, or with the earlier front in it."""
-    if earlier is None or not open_jobs(shop):
+    if earlier is None or not (layout := Layout(shop)).open:
         return RunState(Progress(), None)
-    packed = pack_shop(shop, settings.model, settings.objectives)
-    warm_up(REPAIRING, packed.floor is not None)
+    packed = pack(layout, settings.model, settings.objectives)
+    warm_up(REPAIRING)
     began = time.perf_counter()  # Repairing is search, and counts towards a time limit.
-    school = repaired(packed, list(_plans(shop, settings, earlier)), settings.seed)
+    school = repaired(packed, list(_plans(layout, settings, earlier)), settings.seed)
     archive = {**school._asdict(), "finders": np.full(len(school.values), -1)}
     return RunState(Progress(seconds=time.perf_counter() - began), Snapshot(-1, archive, [], []))
 
 
-def _in_sequence(shop: Shop, solution: Solution) -> Iterator[tuple[Step, str]]:
-    done = [0] * len(shop.jobs)
-    for j, k in zip(solution.sequence.tolist(), solution.assignment.tolist(), strict=True):
-        done[j] += 1
-        yield (shop.jobs[j].name, done[j]), shop.machines[k].name
-
-
-def _plans(shop: Shop, settings: Settings, earlier: Result) -> Iterator[Plan]:
+def _plans(layout: Layout, settings: Settings, earlier: Result) -> Iterator[Plan]:
     """Jobs and machines are known again by their names."""
-    steps = ((job.name, n + 1) for job in earlier.shop.jobs for n in range(len(job.operations)))
-    then = {step: index for index, step in enumerate(steps)}
-    operation = np.array([then.get((job.name, n), -1) for job, n in open_steps(shop)])
-    today = {machine.name: k for k, machine in enumerate(shop.machines)}
-    machine = np.array([today.get(machine.name, -1) for machine in earlier.shop.machines])
+    jobs = earlier.shop.jobs
+    keys = ((job.name, n + 1) for job in jobs for n in range(len(job.operations)))
+    today = np.array([layout.ids.get(key, -1) for key in keys])
+    first = np.cumsum([0, *(len(job.operations) for job in jobs)])
+    machines = np.array([layout.machine_ids.get(m.name, -1) for m in earlier.shop.machines])
     for solution in earlier.solutions:
-        position = np.argsort(solution.sequence, kind="stable")[operation]
-        yield Plan(
-            np.where(operation < 0, np.inf, position),
-            np.where(operation < 0, -1, machine[solution.assignment[position]]),
-            np.array([solution.values.get(name, np.nan) for name in settings.objectives]),
-        )
+        operation = today[first[solution.sequence] + solution.operations]
+        (turns,) = np.nonzero(operation >= 0)
+        position, machine = np.full(len(layout.open), np.inf), np.full(len(layout.open), -1)
+        position[operation[turns]] = turns
+        machine[operation[turns]] = machines[solution.assignment[turns]]
+        values = np.array([solution.values.get(name, np.nan) for name in settings.objectives])
+        yield Plan(position, machine, values)

@@ -31,7 +31,7 @@ class Result(ResultData):
         InputError
             If the folder holds anything, unless `overwrite` allows an earlier run to be replaced.
         """
-        from islands.report.files import write_result_files  # Late, as Matplotlib is slow to load.
+        from islands.report.files import write_result_files  # Late, as Numba is slow to load.
 
         with claimed(Path(folder), overwrite) as path:
             write_result_files(self, path)

@@ -11,9 +11,10 @@ import numpy as np
 from islands.api.collect import solutions_of
 from islands.api.generation import Callback, Generation
 from islands.api.result import Result
-from islands.kernels.arrays import PackedShop, School, new_school
-from islands.kernels.decode import evaluate_school, new_ledger
-from islands.kernels.packing import pack_shop
+from islands.kernels.core.arrays import PackedShop, School, new_school
+from islands.kernels.core.layout import Layout
+from islands.kernels.core.packing import pack
+from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.result.data import Run
 from islands.runtime.interrupt import Interruption
 from islands.runtime.places import Runtime
@@ -71,15 +72,16 @@ def run(
 ) -> Result:
     began, hooks, start = time.perf_counter(), hooks or Hooks(), start or RunState(Progress(), None)
     check_fits(settings, len(shop.operations))
-    packed, interruption = pack_shop(shop, settings.model, settings.objectives), Interruption()
-    if not len(packed.job):
-        result = _result(shop, packed, settings, _without_search(packed), 0.0, "done")
+    layout, interruption = Layout(shop), Interruption()
+    packed = pack(layout, settings.model, settings.objectives)
+    if not packed.operations:
+        result = _result(layout, packed, settings, _without_search(packed), 0.0, "done")
         hooks.deliver(result)
         return result
 
     def result_so_far(cause: str) -> Result:
         ending = limit_reached(stop, saved.latest.progress) or cause
-        return _result(shop, packed, settings, saved.latest, startup_seconds, ending)
+        return _result(layout, packed, settings, saved.latest, startup_seconds, ending)
 
     def result_now() -> Result:
         saved.save(progress)
@@ -125,7 +127,7 @@ def _generation(
 
 
 def _result(
-    shop: Shop,
+    layout: Layout,
     packed: PackedShop,
     settings: Settings,
     state: RunState,
@@ -134,6 +136,8 @@ def _result(
 ) -> Result:
     progress, snapshot = state
     assert snapshot
+    front = School(*(snapshot.archive[name] for name in School._fields))
+    solutions = solutions_of(layout, packed, settings.objectives, front)
     facts = Run(
         search=settings.search.name,
         islands=settings.islands,
@@ -146,15 +150,15 @@ def _result(
         startup_seconds=startup_seconds,
         stopped_by=ending,
     )
-    front = School(*(snapshot.archive[name] for name in School._fields))
-    solutions = solutions_of(shop, packed, settings.objectives, front)
-    return Result(shop, settings.model, settings.objectives, solutions, facts, progress.history)
+    return Result(
+        layout.shop, settings.model, settings.objectives, solutions, facts, progress.history
+    )
 
 
 def _without_search(packed: PackedShop) -> RunState:
     """Everything has begun, so there is one schedule, with no open work in it."""
     school = new_school(packed, 1)
-    evaluate_school(packed, school, new_ledger(packed))
+    evaluate_school(packed, school, new_workspace(packed))
     volume = hypervolume(school.values, shop_bounds(packed))
     progress = Progress(0, evaluations=1, history=[(0, 0.0, volume, *school.values[0].tolist())])
     return RunState(progress, Snapshot(0, school._asdict(), [], []))

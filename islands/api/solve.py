@@ -13,7 +13,8 @@ from islands.api.result import Result
 from islands.formats.read import Reader
 from islands.search.settings import Scale, Stop, default_scale, named_search
 from islands.shop.errors import InputError
-from islands.shop.model import Model, choose_objectives
+from islands.shop.model import Model
+from islands.shop.objectives import choose_objectives
 from islands.shop.shop import Shop
 
 

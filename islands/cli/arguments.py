@@ -58,8 +58,9 @@ example:
 _READ_HELP = """\
 An operations table has the columns job, operation, machine and time, or optimistic,
 likely and pessimistic for the time; or else a column of times for each machine.
-A machines table may give machine, group, power, idle_power and cost_rate.
-A working shop adds tables of jobs, setups, downtime and shifts.
+A machines table may give machine, group, power, idle_power, cost_rate and capacity.
+A column after lets branches of a job overlap, and capacity may be a number or unlimited.
+A working shop adds tables of jobs, setups, downtime, shifts and holidays.
 For a workbook to fill in: islands convert my-shop.xlsx
 
 settings, for solve and convert too:
@@ -154,6 +155,9 @@ def _parser() -> argparse.ArgumentParser:
 
     generate.add_argument(
         "--working", action="store_true", help="add releases, due dates and setups"
+    )
+    generate.add_argument(
+        "--branches", action="store_true", help="make overhauls, whose parts go side by side"
     )
     generate.add_argument("--crisp", action="store_true", help="keep only the likely times")
 

@@ -6,10 +6,9 @@ from pathlib import Path
 from islands.api.config import flattened
 from islands.api.result import load_result
 from islands.formats import folder as names
+from islands.formats.sources.text import read_bytes
 from islands.formats.stored_config import read_config
-from islands.formats.text import read_bytes
 from islands.formats.writing import write_csv
-from islands.report.canvas import save, styled
 from islands.report.comparison import COLUMNS, Entry, compare, draw_comparison, show_comparison
 from islands.report.terminal import new_console
 from islands.runtime.checkpoint import sha256
@@ -26,8 +25,7 @@ def compare_command(arguments: Namespace) -> int:
     rows = compare([_entry(folder) for folder in folders])
     out = arguments.out or (paths[0] if len(paths) == 1 else Path())
     write_csv(out / "compare.csv", [COLUMNS, *rows])
-    with styled():
-        save(draw_comparison(rows), out / "compare.png")
+    draw_comparison(rows).save(out / "compare.png")
     console = new_console()
     show_comparison(console, rows)
     console.print(f"Wrote {out / 'compare.csv'} and {out / 'compare.png'}")

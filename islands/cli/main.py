@@ -1,17 +1,21 @@
 """The `islands` command: finding what to run, and the exit status."""
 
+import atexit
+import gc
 import io
-import os
 import signal
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
+from typing import Any
 
 from islands.cli.arguments import parse_arguments
 from islands.runtime.interrupt import handling
-from islands.shop.errors import InputError, RunError
+from islands.shop.errors import InputError, RunError, ShopWarning
 
-# Imported on demand, so that help and checks do not wait for Numba, Hydra or Matplotlib.
+# Imported on demand, so that help and checks do not wait for Numba or Hydra.
 _MODULES = {
     "solve": "solve",
     "resume": "resume",
@@ -28,11 +32,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if argv is None:  # The process is ours. Looking for garbage took a third of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     arguments = parse_arguments(argv)
     try:
-        with handling([signal.SIGTERM], signal.default_int_handler):
-            if _MODULES[arguments.command] != "shops":
-                _keep_font_cache_with_kernels()
+        with handling([signal.SIGTERM], signal.default_int_handler), _warning_plainly():
             module = import_module(f"islands.cli.{_MODULES[arguments.command]}")
             return int(getattr(module, f"{arguments.command}_command")(arguments))
     except (InputError, RunError) as error:
@@ -43,8 +48,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 128 + signal.SIGINT
 
 
-def _keep_font_cache_with_kernels() -> None:
-    """Matplotlib would otherwise make folders in the user's home."""
-    from islands.kernels.jit import cache_root
+@contextmanager
+def _warning_plainly() -> Iterator[None]:
+    """A warning about the shop is a line for the planner, without a place in our code."""
+    theirs = warnings.showwarning
 
-    os.environ.setdefault("MPLCONFIGDIR", str(cache_root() / "matplotlib"))
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+        if issubclass(category, ShopWarning):
+            print(f"warning: {message}", file=sys.stderr)
+        else:
+            theirs(message, category, *rest, **named)
+
+    with warnings.catch_warnings(action="default", category=ShopWarning):
+        warnings.showwarning = show
+        yield

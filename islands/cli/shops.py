@@ -65,7 +65,7 @@ def convert_command(arguments: Namespace) -> int:
 
 def generate_command(arguments: Namespace) -> int:
     refuse_existing(arguments.out, arguments.overwrite)
-    shop = generate_shop(arguments.jobs, arguments.machines, arguments.seed)
+    shop = generate_shop(arguments.jobs, arguments.machines, arguments.seed, arguments.branches)
     shop = as_crisp_shop(shop) if arguments.crisp else shop
     shop = as_working_shop(shop, arguments.seed) if arguments.working else shop
     write_shop(shop, arguments.out, lossy=not arguments.working)

@@ -8,10 +8,13 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
+from islands.formats.dag import is_dag, parse_dag
 from islands.formats.problems import Problems
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle, as_triangle
-from islands.shop.shop import Job, Machine, Shop, check_size
+from islands.shop.job import Job
+from islands.shop.machine import Machine
+from islands.shop.shop import Shop, check_size
 
 _Route: TypeAlias = list[dict[int, Triangle]]
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -117,6 +120,11 @@ def parse_benchmark(text: str, name: str) -> Shop:
     if first is None or not _is_header(lines[first]):
         place = name if first is None else f"{name}, row {lines[first].row}"
         raise InputError(f"{place}: expected a first row with the numbers of jobs and machines")
+    if is_dag(lines[first:]):
+        try:
+            return parse_dag(lines[first:])
+        except InputError as error:
+            raise InputError(f"{name}, {error}") from None
     header, *body = lines[first:]
     jobs, machines = map(int, header.words[:2])
     try:

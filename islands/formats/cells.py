@@ -45,6 +45,19 @@ def folded(cell: Cell) -> str:
     return "".join(normalize("NFKC", text).casefold().split())
 
 
+def listed(cell: Cell, is_known: Callable[[str], bool]) -> list[str]:
+    """The names in a cell, separated by `,` or `;`. A known name may hold those marks itself."""
+    parts, names = re.split(r"([,;，；、\n])", text_of(cell)), []
+    while parts:
+        longest = (
+            n for n in range(min(len(parts), 15), 1, -2) if is_known("".join(parts[:n]).strip())
+        )
+        length = next(longest, 1)
+        names.append("".join(parts[:length]).strip())
+        del parts[: length + 1]
+    return [name for name in names if name]
+
+
 class Numbers:
     """Reads the numbers of one shop, whose cells settle among them what 1,234 means."""
 

@@ -9,7 +9,7 @@ from unicodedata import normalize
 from islands.formats.cells import Cell
 from islands.formats.units import time_unit
 from islands.shop.errors import InputError, check_choice
-from islands.shop.shop import RATES
+from islands.shop.machine import RATES
 
 # For each field, the clearest word first. Case, spaces and endings such as "no." do not count.
 _SYNONYMS = {
@@ -19,7 +19,7 @@ _SYNONYMS = {
     "label": "label operationname opname stepname operationdescription 工序名称 工序名 "
     "description 工序内容",
     "machine": "machine 设备 机器 机床 resource equipment workstation station eligiblemachine "
-    "alternativemachine 加工设备 可选设备 可用设备 资源",
+    "alternativemachine maschine 加工设备 可选设备 可用设备 资源",
     "group": "group machinegroup resourcegroup machinetype workcenter workcentre 设备组 设备类型 "
     "工作中心 type 组 组别 类型",
     "time": "time duration processingtime processtime proctime runtime cycletime operationtime "
@@ -40,16 +40,23 @@ _SYNONYMS = {
     "price unitprice 加工单价 单价 加工成本 成本 费率 费用 加工费用 单位成本",
     "power_unit": "powerunit",
     "cost_unit": "costunit currency 货币",
-    "start": "start actualstart starttime started begin 开始 开始时间 实际开始",
-    "end": "end enddate actualend endtime finish finished 结束 结束时间 实际结束",
+    "start": "start actualstart starttime started begin beginn 开始 开始时间 实际开始",
+    "end": "end enddate actualend endtime finish finished ende 结束 结束时间 实际结束",
     "release": "release releasedate releasetime released arrival arrivaldate arrives ready "
     "available earlieststart 释放时间 到达时间 到达 投放时间",
     "due": "due duedate duetime deadline delivery deliverydate 交货期 交期 截止时间 截止日期",
     "weight": "weight importance penalty 权重",
     "family": "family jobfamily productfamily setupfamily 产品族 工件族 族 系列",
-    "from": "from fromfamily before previous 从 前",
-    "to": "to tofamily until after next 到 至 后",
-    "day": "day weekday dayofweek 星期 工作日",
+    "from": "from fromfamily before previous von 从 前",
+    "to": "to tofamily until next bis 到 至 后",
+    "after": "after predecessor preceding precededby dependson dependency dependencies "
+    "prerequisite requires follows waitsfor previousoperation previousstep 紧前工序 前置工序 "
+    "前道工序 前序工序 前序 前置任务 前置 vorgänger vorgaenger nach",
+    "capacity": "capacity numberofmachines machinecount parallelmachines count 台数 设备数量 "
+    "容量 产能 kapazität kapazitaet anzahl",
+    "break": "break breaktime lunch lunchbreak pause pausenzeit mittagspause 休息 休息时间 午休",
+    "date": "date holiday holidaydate 日期 节假日 假期 datum feiertag",
+    "day": "day weekday dayofweek 星期 工作日 wochentag tag",
     "start_date": "startdate planstart 开始日期",
     "name": "name id code 名称 编号",
 }
@@ -78,6 +85,11 @@ _ENDINGS = (
     "名",
 )
 _TIME_WORD = re.compile(r"(processing)?time|duration|estimate|value|^t(?=m)|加工|时间|工时|值")
+_SHIFTS_NAME = re.compile(
+    r"shift|overtime|working.?(hours|time)|班次|排班|加班|schicht|überstunden|arbeitszeit", re.I
+)
+_DOWNTIME_NAME = re.compile(r"down|maintenance|停机|维修|stillstand|wartung", re.I)
+_HOLIDAYS_NAME = re.compile(r"holiday|假|feiertag|ferien", re.I)
 _BRACKETED = re.compile(r"(.*?)\s*/?\s*[(\[【](.*)[)\]】]\s*[*:]?")
 
 
@@ -118,8 +130,8 @@ class Vocabulary:
         return Header(text)
 
 
-def kind_of(headers: Sequence[Header]) -> str:
-    """The kind of table that has these headers, or an empty text."""
+def kind_of(headers: Sequence[Header], name: str) -> str:
+    """The kind of table that has these headers, or an empty text. Its name settles a doubt."""
     fields = {header.field for header in headers}
     if "job" in fields and fields & {"operation", "label"}:
         is_progress = "start" in fields and not fields & {"time", *TRIANGLE}
@@ -127,18 +139,23 @@ def kind_of(headers: Sequence[Header]) -> str:
     if "job" in fields and "machine" in fields and fields & {"time", *TRIANGLE}:
         return "operations"
     if "job" in fields:
-        return "jobs" if fields & {"release", "due", "weight", "family"} else ""
-    if {"from", "to"} <= fields and fields & {"time", *TRIANGLE} and not fields & {"day"}:
+        return "jobs" if fields & {"release", "due", "weight", "family", "after"} else ""
+    is_pair = "from" in fields and fields & {"to", "after"}
+    if is_pair and fields & {"time", *TRIANGLE} and not fields & {"day"}:
         return "setups"
-    if (
-        fields & {"start", "from", "start_date"}
-        and fields & {"day", "machine"}
-        and not fields & {*RATES}
-    ):
-        return "shifts" if "day" in fields and "machine" not in fields else "downtime"
+    starts, on_machine = fields & {"start", "from", "start_date"}, fields & {"machine", "group"}
+    if _HOLIDAYS_NAME.search(name) and (starts or fields & {"date", "day"}) and not on_machine:
+        return "holidays"
+    if starts and not fields & {*RATES}:
+        has_day = "day" in fields or ("date" in fields and not on_machine) or "break" in fields
+        is_named = _SHIFTS_NAME.search(name) and fields & {"end", "to"}
+        if (has_day or is_named) and not (on_machine and _DOWNTIME_NAME.search(name)):
+            return "shifts"
+        if "machine" in fields:
+            return "downtime"
     if fields - {""} == {"start_date"} and sum(bool(header.text) for header in headers) == 1:
         return "calendar"
-    if fields & {"machine", "name"} and fields & {*RATES, "group"}:
+    if fields & {"machine", "name"} and fields & {*RATES, "group", "capacity"}:
         return "machines"
     return ""
 

@@ -9,8 +9,9 @@ from dateutil.parser import parse
 from islands.formats.cells import Cell, Numbers, folded, text_of
 from islands.formats.units import convert, time_unit
 from islands.shop.calendar import DAYS, Calendar
+from islands.shop.dates import Dated
 from islands.shop.errors import InputError
-from islands.shop.shop import SECONDS
+from islands.shop.shop import working_time
 
 DATE_ORDERS = ("dmy", "mdy")
 _DAY_ZERO = datetime(1899, 12, 30)
@@ -20,7 +21,15 @@ _DATE_LIKE = re.compile(
 )
 _TIME_OF_DAY = re.compile(r"(\d{1,2})(?:[:.h点时](\d\d)?(?::(\d\d))?分?)?(am|pm)?")
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_MANY_DAYS = {"daily": "1-7", "all": "1-7", "每天": "1-7", "weekdays": "1-5", "工作日": "1-5"}
+_GERMAN_DAYS = ("montag", "dienstag", "mittwoch", "donnerstag", "freitag", "samstag", "sonntag")
+_MANY_DAYS = {
+    "daily": "1-7",
+    "all": "1-7",
+    "täglich": "1-7",
+    "每天": "1-7",
+    "weekdays": "1-5",
+    "工作日": "1-5",
+}
 
 
 class Moments:
@@ -57,10 +66,7 @@ class Moments:
                 f"the date {text_of(cell)} needs the shop's start date; give it with "
                 "read.start=2026-03-02, or in a table with the column 'start date'"
             )
-        if not isinstance(moment, datetime):
-            moment = datetime.combine(moment, time()) + timedelta(days=is_end and moment < date.max)
-        # Six decimals keep sums exact, and so whether work ends before a downtime or in it.
-        return round(self._calendar.working_seconds(moment) / SECONDS[self.unit], 6)
+        return Dated(working_time(self._calendar, self.unit, moment, is_end=is_end), moment)
 
     def in_shop_unit(self, number: float, unit: str) -> float:
         if unit and not self.unit:
@@ -141,7 +147,7 @@ def _day(name: str) -> int:
     bare = re.sub(r"周|星期|礼拜|\.", "", name).replace("天", "日")
     for day, full in enumerate(_DAY_NAMES):
         if bare in (str(day + 1), "一二三四五六日"[day]) or (
-            len(bare) > 1 and full.startswith(bare)
+            len(bare) > 1 and (full.startswith(bare) or _GERMAN_DAYS[day].startswith(bare))
         ):
             return day
     raise InputError(f"expected a day such as Mon, or days such as Mon-Fri, got {name!r}")

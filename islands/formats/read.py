@@ -3,6 +3,7 @@
 import codecs
 import gc
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
@@ -13,21 +14,25 @@ from islands.formats.benchmark import looks_like_benchmark, parse_benchmark
 from islands.formats.cells import Cell, Numbers, folded
 from islands.formats.folder import SHOP
 from islands.formats.headers import TRIANGLE, Vocabulary
-from islands.formats.layouts import read_options
-from islands.formats.machines_table import Park
 from islands.formats.moments import DATE_ORDERS, Moments
 from islands.formats.problems import Problems
-from islands.formats.progress_table import read_progress
-from islands.formats.routes import read_jobs
-from islands.formats.sheets import Sheet, as_cell, delimited_sheet, python_sheet
 from islands.formats.shop_json import parse_json, shop_from_data
-from islands.formats.tables import Table, find_tables
-from islands.formats.text import decode, read_bytes
-from islands.formats.workbooks import is_workbook, workbook_sheets
-from islands.formats.working_tables import read_calendar, read_downtime, read_setups, with_dates
+from islands.formats.sources.sheets import Sheet, as_cell, delimited_sheet, python_sheet
+from islands.formats.sources.text import decode, read_bytes
+from islands.formats.sources.workbooks import is_workbook, workbook_sheets
+from islands.formats.tables.calendar import read_calendar
+from islands.formats.tables.downtime import read_downtime
+from islands.formats.tables.jobs import with_dates
+from islands.formats.tables.machines import Machines
+from islands.formats.tables.operations import read_options
+from islands.formats.tables.progress import read_progress
+from islands.formats.tables.routes import check_machines_work, read_jobs
+from islands.formats.tables.setups import read_setups
+from islands.formats.tables.table import Table, find_tables
 from islands.shop.errors import InputError, check_choice
-from islands.shop.shop import RATES, Shop
-from islands.shop.working import Standing
+from islands.shop.machine import RATES, Machine
+from islands.shop.shop import Shop, calendar_for, never_on_shift
+from islands.shop.state import ShopState
 
 _TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _MARKS = {"point": ".", "comma": ","}
@@ -133,7 +138,7 @@ class Reader:
             shop = self._shop(source)
         return Reading(shop, self._understood, self._problems.notes)
 
-    def read_standing(self, shop: Shop, progress: Any, now: object) -> Standing:
+    def read_state(self, shop: Shop, progress: Any, now: object) -> ShopState:
         """Read a progress table, from a file or from Python, and the time that it is now."""
         problems, sheets = self._problems, []
         if isinstance(progress, str | os.PathLike):
@@ -154,9 +159,9 @@ class Reader:
             with problems.at("now"):
                 time = max(0.0, moments.read(as_cell(now)))
             problems.raise_any()
-        standing = read_progress(shop, tables, time, moments, problems)
+        state = read_progress(shop, tables, time, moments, problems)
         problems.raise_any()
-        return standing
+        return state
 
     def _file(self, path: Path) -> list[Sheet]:
         if is_workbook(data := read_bytes(path)):
@@ -209,7 +214,7 @@ class Reader:
 
     def _assemble(self, sheets: list[Sheet], place: str) -> Shop:
         problems, tables = self._problems, self._tables(sheets)
-        if "operations" not in tables or not tables["operations"].rows:
+        if not tables["operations"] or not (operations := tables["operations"][0]).rows:
             problems.add(
                 place,
                 "expected benchmark text, or a table of operations with headers such as job, "
@@ -217,35 +222,40 @@ class Reader:
                 "with columns.job=HEADER and so on",
             )
             problems.raise_any()
+        every_table = [table for kind in tables.values() for table in kind]
 
         def numeric_cells() -> Iterator[Cell]:
-            for table in tables.values():
+            for table in every_table:
                 for i, header in enumerate(table.headers):
                     if header.field in ("", "time", *TRIANGLE, *RATES):
                         yield from (cells[i] for _, cells in table.rows)
 
         numbers = Numbers(self._mark, numeric_cells, any(s.separator == ";" for s in sheets))
-        park = Park(tables.get("machines"), numbers, problems)
+        known = Machines(next(iter(tables["machines"]), None), numbers, problems)
         try:
-            options = read_options(tables["operations"], park, numbers, problems)
+            options = read_options(operations, known, numbers, problems)
         except InputError as error:
             problems.add(*str(error).split(": ", 1))
             options = []
-        jobs, time_unit = read_jobs(tables["operations"], options, problems)
+        jobs, time_unit = read_jobs(operations, options, problems)
         if not options:
             problems.raise_any()
-        park.closed = True
-        calendar = read_calendar(tables, self._start, self._dates, time_unit, problems)
-        if self._start and not calendar:
-            problems.raise_any()
-        moments = Moments(numbers, time_unit, calendar, self._dates)
-        jobs = with_dates(jobs, tables.get("jobs"), moments, problems)
-        setups = read_setups(tables.get("setups"), jobs, park, moments, problems)
-        downtime = read_downtime(tables.get("downtime"), park, moments, problems)
+        known.closed = True
+        machines: list[Machine] = []
         with problems.at(place):
-            machines, units = park.machines(time_unit)
+            machines, units = known.machines(time_unit)
+        calendar = read_calendar(tables, self._start, self._dates, time_unit, known, problems)
+        if not machines or (self._start and not calendar):
+            problems.raise_any()
+        calendar = calendar and calendar_for(calendar, machines)
+        moments = Moments(numbers, time_unit, calendar, self._dates)
+        jobs = with_dates(jobs, tables["jobs"], moments, problems)
+        setups = read_setups(tables["setups"], jobs, known, moments, problems)
+        downtime = read_downtime(tables["downtime"], known, moments, problems)
+        off_shift = never_on_shift(calendar, machines) if calendar else []
+        check_machines_work(operations, options, tables["shifts"], off_shift, known, problems)
         problems.raise_any()
-        for table in tables.values():
+        for table in every_table:
             self._describe(table)
         try:
             return Shop(
@@ -254,13 +264,13 @@ class Reader:
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
 
-    def _tables(self, sheets: list[Sheet]) -> dict[str, Table]:
-        """One table of each kind. Among several, a sheet that is named for the kind decides."""
-        found: dict[str, list[Table]] = {}
+    def _tables(self, sheets: list[Sheet]) -> dict[str, list[Table]]:
+        """Of most kinds one table. Among several, a sheet that is named for the kind decides."""
+        found: dict[str, list[Table]] = defaultdict(list)
         for sheet in sheets:
             tables = list(find_tables(sheet, self._vocabulary, self._problems))
             for table in tables:
-                found.setdefault(table.kind, []).append(table)
+                found[table.kind].append(table)
             if (
                 not tables
                 and folded(sheet.name) in ("machines", "设备")
@@ -272,20 +282,20 @@ class Reader:
                 )
             elif not tables:
                 self._problems.note(sheet.place, "ignored, with no table that we know")
-        chosen = {}
         for kind, rivals in found.items():
+            if kind in ("shifts", "holidays"):  # Overtime often has a table of its own.
+                continue
             named = [table for table in rivals if folded(table.sheet.name) == kind] or rivals
-            if kind != "progress":
-                chosen[kind] = named[0]
-                for table in named[1:]:
-                    self._problems.add(
-                        table.place(),
-                        f"expected one table of {kind}, but {named[0].place()} begins another",
-                    )
+            found[kind] = named[: kind != "progress"]
+            for table in named[1:] if found[kind] else ():
+                self._problems.add(
+                    table.place(),
+                    f"expected one table of {kind}, but {named[0].place()} begins another",
+                )
             for table in rivals:
-                if table is not chosen.get(kind):
+                if not found[kind] or table is not named[0]:
                     self._problems.note(table.sheet.place, f"ignored, as a table of {kind}")
-        return chosen
+        return found
 
     def _describe(self, table: Table) -> None:
         def meaning(column: int) -> str:

@@ -45,6 +45,7 @@ def write_result(result: ResultData, path: Path) -> None:
                 "on_time": solution.on_time,
                 "sequence": solution.sequence.tolist(),
                 "assignment": solution.assignment.tolist(),
+                "operations": solution.operations.tolist(),
             }
             file.write(b"\n" if solution is result.solutions[0] else b",\n")
             file.write(json.dumps(entry, separators=(",", ":")).encode())
@@ -71,6 +72,7 @@ def read_result(folder: Path) -> ResultData:
                 on_time=entry["on_time"],
                 sequence=np.array(entry["sequence"], np.int32),
                 assignment=np.array(entry["assignment"], np.int32),
+                operations=np.array(entry.get("operations", ()), np.int32),
             )
             for entry in data["solutions"]
         )
@@ -113,6 +115,7 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
         *("start", "end"),
         *["label"] * labelled,
         *["status"] * replanned,
+        "step",
     ]
     for task in sorted(timetable.tasks, key=lambda task: task.planned_start):
         lasts = task.planned_end > task.planned_start
@@ -124,6 +127,7 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
             ends[0] if task.status == "finished" else "",
             *[jobs[task.job].operations[task.operation - 1].label] * labelled,
             *[task.status] * replanned,
+            task.step,
         ]
 
 

@@ -2,32 +2,36 @@
 
 import json
 from dataclasses import asdict
-from datetime import datetime, time
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
 from islands.formats.writing import replacing
-from islands.shop.calendar import Calendar, Shift
+from islands.shop.calendar import DAYS, Calendar, Shift
+from islands.shop.dates import Dated
 from islands.shop.errors import InputError
-from islands.shop.shop import Job, Machine, Operation, Shop, Units, at_standing
-from islands.shop.working import Begun, Downtime, Place, Setup, Standing
+from islands.shop.job import Job, Operation
+from islands.shop.machine import Downtime, Machine, Setup
+from islands.shop.shop import Shop, Units, in_state
+from islands.shop.state import Begun, Place, ShopState
 
-FORMAT = 1
+FORMAT = 2  # Adds steps, precedence, capacity, dates, holidays and machines' own shifts to 1.
 
 
 def shop_to_data(shop: Shop) -> dict[str, Any]:
-    calendar, standing = shop.calendar, shop.standing
+    calendar, state = shop.calendar, shop.state
     working = {
         "setups": [asdict(setup) for setup in shop.setups],
-        "downtime": [asdict(downtime) for downtime in shop.downtime],
+        "downtime": [_with_dates(vars(downtime)) for downtime in shop.downtime],
         "calendar": calendar
         and {
             "start": calendar.start.isoformat(),
-            "shifts": [[s.day, s.start.isoformat(), s.end.isoformat()] for s in calendar.shifts],
+            "shifts": [_shift_data(shift) for shift in calendar.shifts],
+            "holidays": [day.isoformat() for day in calendar.holidays],
         },
-        "now": standing.now,
-        "begun": [asdict(entry) for entry in standing.begun],
-        "earlier": [[*step, *place] for step, place in standing.earlier.items()],
+        "now": state.now,
+        "begun": [asdict(entry) for entry in state.begun],
+        "earlier": [[*step, *place] for step, place in state.earlier.items()],
     }
     return {
         "format": FORMAT,
@@ -46,7 +50,7 @@ def shop_from_data(data: Any) -> Shop:
             [Machine(**machine) for machine in data["machines"]],
             units=Units(**data.get("units", {})),
             setups=[Setup(**setup) for setup in data.get("setups", ())],
-            downtime=[Downtime(**downtime) for downtime in data.get("downtime", ())],
+            downtime=[Downtime(**_read_dates(downtime)) for downtime in data.get("downtime", ())],
             calendar=_calendar(**data["calendar"]) if "calendar" in data else None,
         )
         begun = tuple(Begun(**entry) for entry in data.get("begun", ()))
@@ -54,7 +58,7 @@ def shop_from_data(data: Any) -> Shop:
             (job, number): Place(machine, behind and tuple(behind))
             for job, number, machine, behind in data.get("earlier", ())
         }
-        return at_standing(shop, Standing(data.get("now", 0), begun, earlier))
+        return in_state(shop, ShopState(data.get("now", 0), begun, earlier))
     except InputError:
         raise
     except KeyError as error:
@@ -84,19 +88,46 @@ def check_format(data: Any, newest: int) -> None:
 
 
 def _job_data(job: Job) -> dict[str, Any]:
-    usual = {"release": 0, "due": None, "weight": 1, "family": ""}
-    given = {name: value for name in usual if (value := getattr(job, name)) != usual[name]}
-    return {"name": job.name, **given, "operations": [_operation_data(o) for o in job.operations]}
+    usual = {"release": 0, "due": None, "weight": 1, "family": "", "after": ()}
+    values = _with_dates({name: getattr(job, name) for name in usual})
+    given = {name: value for name, value in values.items() if value != usual[name]}
+    operations = [_operation_data(o, n) for n, o in enumerate(job.operations, 1)]
+    return {"name": job.name, **given, "operations": operations}
 
 
-def _calendar(start: str, shifts: list[list[str]]) -> Calendar:
-    week = [Shift(day, *map(time.fromisoformat, span)) for day, *span in shifts]
-    return Calendar(datetime.fromisoformat(start), week)
+def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
+    usual = {"label": ("",), "step": ("", str(number)), "after": (None,)}
+    given = {
+        name: value for name in usual if (value := getattr(operation, name)) not in usual[name]
+    }
+    return given | {"times": {machine: list(time) for machine, time in operation.times.items()}}
 
 
-def _operation_data(operation: Operation) -> dict[str, Any]:
-    times = {machine: list(triangle) for machine, triangle in operation.times.items()}
-    return {"label": operation.label, "times": times} if operation.label else {"times": times}
+def _with_dates(fields: dict[str, Any]) -> dict[str, Any]:
+    return {k: v.date.isoformat() if isinstance(v, Dated) else v for k, v in fields.items()}
+
+
+def _read_dates(fields: dict[str, Any]) -> dict[str, Any]:
+    texts = {
+        k: v for k in ("release", "due", "start", "end") if isinstance(v := fields.get(k), str)
+    }
+    return fields | {k: (datetime if v[10:] else date).fromisoformat(v) for k, v in texts.items()}
+
+
+def _shift_data(shift: Shift) -> list[Any]:
+    breaks = [[str(start), str(end)] for start, end in shift.breaks]
+    return [str(shift.day), str(shift.start), str(shift.end), shift.machine, breaks]
+
+
+def _shift(day: str, start: str, end: str, machine: str = "", breaks: Any = ()) -> Shift:
+    begins, ends = time.fromisoformat(start), time.fromisoformat(end)
+    pauses = tuple((time.fromisoformat(a), time.fromisoformat(b)) for a, b in breaks)
+    return Shift(day if day in DAYS else date.fromisoformat(day), begins, ends, machine, pauses)
+
+
+def _calendar(start: str, shifts: list[list[Any]], holidays: Any = ()) -> Calendar:
+    days = map(date.fromisoformat, holidays)
+    return Calendar(datetime.fromisoformat(start), [_shift(*shift) for shift in shifts], days)
 
 
 def _job(name: str, operations: list[dict[str, Any]], **dates: Any) -> Job:
@@ -106,4 +137,4 @@ def _job(name: str, operations: list[dict[str, Any]], **dates: Any) -> Job:
             steps.append(Operation(**operation))
         except InputError as error:
             raise InputError(f"job {name}, operation {number}, {error}") from None
-    return Job(name, steps, **dates)
+    return Job(name, steps, **_read_dates(dates))

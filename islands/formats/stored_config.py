@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from islands.formats.text import read_text
+from islands.formats.sources.text import read_text
 from islands.formats.writing import replacing
 from islands.shop.errors import InputError
 

@@ -3,10 +3,12 @@
 from pathlib import Path
 
 from islands.formats.shop_json import write_shop_json
-from islands.formats.shop_tables import shop_tables, working_tables
+from islands.formats.tables.rows import has_own_steps, shop_tables, working_tables
 from islands.formats.writing import number_text, replacing, write_csv
 from islands.formats.xlsx import Page, write_workbook
 from islands.shop.errors import InputError
+from islands.shop.job import is_chain
+from islands.shop.machine import is_unlimited
 from islands.shop.shop import Shop, Units, has_rates
 
 _HELP = """\
@@ -15,15 +17,17 @@ Replace the rows of the other sheets with your own, then run: islands check FILE
 operations: a row for each machine that can do an operation. Number each job's operations in order.
 Give three times, or only the likely one. A machine cell may list several machines, or name a group.
 machines: every machine, with its power while running, its power while idle, and its cost rate.
-Add a column 'group' to group machines.
+Add a column 'group' to group machines, and 'capacity' for several alike, or 'unlimited'.
+For parts that are repaired side by side, add a column 'after' to operations, such as: 20; 30.
 Units are optional. Put them in the headers, as in: likely (min), power (kW), cost_rate (€/h).
-Further sheets are optional too. jobs: job, release, due, weight, family. setups: from, to, time.
-downtime: machine, start, end. shifts: day, start, end. calendar: start date."""
+Further sheets are optional too. jobs: job, release, due, weight, family, after.
+setups: from, to, time. downtime: machine, start, end. shifts: day, start, end, machine, break.
+holidays: date. calendar: start date."""
 
 
 def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
     suffix, tables = path.suffix.lower(), shop_tables(shop)
-    if shop.standing.begun and suffix != ".json" and not lossy:
+    if shop.state.begun and suffix != ".json" and not lossy:
         raise InputError(
             f"{path}: only .json holds the work that has begun; allow its loss with --lossy"
         )
@@ -33,6 +37,13 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
         guide = Page("help", [[line] for line in _HELP.splitlines()], width=100)
         write_workbook(path, [*(Page(name, rows) for name, rows in tables.items()), guide])
     elif suffix == ".fjs":
+        if not all(is_chain(j) and not j.after for j in shop.jobs) or any(
+            map(is_unlimited, shop.machines)
+        ):
+            raise InputError(
+                f"{path}: .fjs holds only chains of operations on single machines, which would be "
+                "another shop than this one; choose another form"
+            )
         if not lossy and (losses := fjs_losses(shop)):
             raise InputError(
                 f"{path}: .fjs cannot hold this shop's {', '.join(losses)}; choose another form, "
@@ -58,6 +69,7 @@ def fjs_losses(shop: Shop) -> list[str]:
         "machine names": any(machine.name != f"M{k}" for k, machine in enumerate(shop.machines, 1)),
         "rates": has_rates(shop),
         "labels": any(operation.label for operation in shop.operations),
+        "steps": has_own_steps(shop),
         "units": shop.units != Units(),
         **{f"table of {name}": bool(rows) for name, (_, rows) in working_tables(shop).items()},
     }

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ def write_workbook(path: Path, pages: Iterable[Page]) -> None:
     taken = {"history"}  # Excel keeps that name for itself.
     with replacing(path) as file, xlsxwriter.Workbook(file, options) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
+        day = book.add_format({"num_format": "yyyy-mm-dd"})
         for page in pages:
             sheet = book.add_worksheet(_free_name(page.name, taken))
             sheet.freeze_panes(1, 0)
@@ -40,7 +41,9 @@ def write_workbook(path: Path, pages: Iterable[Page]) -> None:
                 if number == 0:
                     sheet.set_column(0, len(row) - 1, page.width)
                 for column, value in enumerate(row):
-                    if isinstance(value, int | float | datetime):
+                    if type(value) is date:
+                        sheet.write(number, column, value, day)
+                    elif isinstance(value, int | float | datetime):
                         sheet.write(number, column, value)
                     elif value != "":  # `write` would run "{=1+1}" as an array formula.
                         sheet.write_string(number, column, str(value), None if number else bold)

@@ -2,14 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from islands.kernels.arrays import Ints, PackedShop, School, copy_fish, fish_at
-from islands.kernels.chance import Stream, below, uniform
-from islands.kernels.decode import Ledger, evaluate
-from islands.kernels.jit import inner, kernel
-from islands.kernels.operators import cross, mutate
-from islands.kernels.pareto import dominates, fittest_first
+from islands.kernels.core.arrays import PackedShop, School, copy_fish, fish_at
+from islands.kernels.core.replay import Workspace, evaluate
+from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.operators import Crossing, cross, mutate
+from islands.kernels.pareto import dominates
+from islands.kernels.random import Stream, below, uniform
 from islands.kernels.tally import Tally, count
 
 OPERATORS = ("crossover", "mutation")
@@ -21,35 +19,34 @@ class Odds(NamedTuple):
     mutation: float
 
 
-@kernel
+@frugal_kernel
 def breed(
     shop: PackedShop,
     odds: Odds,
     parents: School,
     pool: School,
-    ledger: Ledger,
+    workspace: Workspace,
+    crossing: Crossing,
     tally: Tally,
     stream: Stream,
-) -> Ints:
-    """Put a child per parent at the head of the pool. Return the pool's rows, fittest first."""
+) -> None:
+    """Put a child per parent at the head of the pool."""
     size = len(parents.values)
-    kept = np.zeros(len(shop.first_operation) - 1, np.uint32)
     for row in range(size):
         mother, child = fish_at(parents, _tournament(size, stream)), fish_at(pool, row)
         crossed, mutated = uniform(stream) < odds.crossover, uniform(stream) < odds.mutation
         if crossed:
-            cross(mother, fish_at(parents, _tournament(size, stream)), child, kept, stream)
+            cross(mother, fish_at(parents, _tournament(size, stream)), child, crossing, stream)
         else:
             copy_fish(mother, child)
         if mutated:
             mutate(shop, child, stream)
-        evaluate(shop, child, ledger)
+        evaluate(shop, child, workspace, False)
         tally.evaluations[0] += 1
         if crossed:
             count(tally, CROSSOVER, dominates(child.values, mother.values))
         if mutated:
             count(tally, MUTATION, dominates(child.values, mother.values))
-    return fittest_first(pool.values)
 
 
 @inner

@@ -13,7 +13,8 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite.binding import get_host_cpu_name
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import register_jitable
+from numba.core.typing.templates import infer_global
+from numba.extending import models, overload, register_jitable, register_model
 from platformdirs import user_cache_path
 
 from islands.shop.errors import RunError
@@ -39,7 +40,27 @@ def inner(function: F) -> F:
 
     In exchange it counts no references, which would otherwise cost more than the loops do.
     """
-    return cast(F, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    return _for_kernels(function, forceinline=True)
+
+
+def shared(function: F) -> F:
+    """The same, for a large function with several callers: it is not copied into each of them."""
+    return _for_kernels(function, forceinline=False)
+
+
+def for_floats_or_else(
+    on_floats: Callable[..., Any], other: Callable[..., Any]
+) -> Callable[..., Any]:
+    """One inner function from two, chosen by the type of its first argument."""
+
+    def either(*arguments: Any) -> Any:
+        return (on_floats if isinstance(arguments[0], float) else other)(*arguments)
+
+    def choose(*kinds: Any) -> Any:
+        return on_floats if isinstance(kinds[0], numba.types.Float) else other
+
+    overload(either, {"_nrt": False, "forceinline": True, **_OPTIONS}, strict=False)(choose)
+    return either
 
 
 def view(function: F) -> F:
@@ -69,7 +90,7 @@ def cache_folder() -> Path:
     # Numba compiles anew for each of these, so no two may share the receipt that says it has.
     target = numba.__version__, sys.version_info[:2], str(_SOURCE), _processor()
     digest = hashlib.sha256(repr(target).encode())
-    for path in sorted(_SOURCE.glob("*.py")):
+    for path in sorted(_SOURCE.rglob("*.py")):
         digest.update(path.read_bytes())
     folder = cache_root() / f"islands-{digest.hexdigest()[:16]}"
     folder.mkdir(exist_ok=True)
@@ -79,6 +100,27 @@ def cache_folder() -> Path:
 def _processor() -> tuple[str, str]:
     name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES
     return name or get_host_cpu_name(), get_host_cpu_features() if features is None else features
+
+
+class _Callee(numba.types.Dispatcher):  # type: ignore[misc]
+    """Compiled once. Numba's own ways compile again for each constant, or each kind of caller."""
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        general = tuple(map(numba.types.unliteral, arguments))
+        return super().get_call_type(context, general, keywords)
+
+
+register_model(_Callee)(models.OpaqueModel)
+_callees: list[object] = []  # Numba holds them only weakly.
+
+
+def _for_kernels(function: F, **options: bool) -> F:
+    """In Python, it stays the plain function."""
+    _callees.append(
+        numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    )
+    infer_global(function, _Callee(_callees[-1]))
+    return function
 
 
 def _entry_point(function: F, **options: bool) -> F:

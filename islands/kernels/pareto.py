@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from islands.kernels.arrays import Flags, Floats, Ints
 from islands.kernels.jit import inner, kernel
+from islands.kernels.vectors import Flags, Floats, Ints
 from islands.shop.model import ROUNDING
 
 

@@ -5,172 +5,172 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Floats, Indices, Ints, PackedShop, School, fill, signed
-from islands.kernels.chance import Stream, uniform
-from islands.kernels.decode import rewind
-from islands.kernels.floor import Floor, has_setups, machinery_of, setup_part
-from islands.kernels.jit import inner, kernel
+from islands.kernels.core.arrays import PackedShop, School, setup_index
+from islands.kernels.core.availability import WORKING_TIME
+from islands.kernels.core.place import finish, place
+from islands.kernels.core.times import Three
+from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.random import Stream, uniform
+from islands.kernels.vectors import Floats, Indices, Triangles, as_indices, signed, slim
 
 LANES = 64  # Draws that go through a schedule side by side, so that the loops are vectorised.
 ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW = range(3)
 
 
-class _Room(NamedTuple):
-    # The greater and the lesser of two uniform numbers: for each operation, then for each machine's
-    # running work, then for each operation's setup. a + (b - a) * greater + (c - b) * lesser
-    # follows the triangle (a, b, c).
+@slim
+class Running(NamedTuple):
+    """Per resource: the work that is running on it."""
+
+    start: Floats  # NaN for none.
+    triangle: Triangles
+    now: float
+
+
+@slim
+class _Lanes(NamedTuple):
+    """The arrays of floats have a row of lanes for each thing."""
+
+    # The greater and the lesser of two uniform numbers: for each operation, then for each
+    # resource's running work, then for each operation's setup.
     greater: Floats
     lesser: Floats
-    job_end: Floats
-    machine_end: Floats
+    row: Indices  # Per node: where its end is. A chain of operations shares one.
+    end: Floats
+    free: Floats  # Per resource.
+    last: Indices  # Per resource.
+    ready: Floats
     latest: Floats
-    next_operation: Indices
-    last: Ints  # Per machine.
 
 
-@kernel
 def simulate(
-    shop: PackedShop, school: School, batches: int, stream: Stream
+    shop: PackedShop, running: Running, school: School, batches: int, stream: Stream
 ) -> tuple[Floats, Floats]:
     """For each schedule: each draw's makespan, and in how many draws each job is on time.
 
-    After the jobs come the machines, for the job running on each. All schedules meet the same luck.
+    All schedules meet the same draws. Work that a draw carries past the time at which its resource
+    closes is let finish, to keep the figures finite.
     """
-    jobs, machines, operations = len(shop.first_operation) - 1, len(shop.power), len(shop.job)
+    resources, rows, never = len(shop.clock), _rows(shop), np.full(len(shop.clocks.closes), np.inf)
+    lots = shop.operations * (1 + shop.setups.exist) + resources
+    greater, lesser = np.zeros((2, lots * LANES))
+    end, free = (np.zeros(size * LANES) for size in (int(rows.max()) + 1, resources))
+    last, ready, latest = np.zeros(resources, np.uint32), np.zeros(LANES), np.zeros(LANES)
     makespans = np.zeros((len(school.values), batches * LANES))
-    on_time = np.zeros((len(school.values), jobs + machines))
-    lots = operations * (1 + has_setups(machinery_of(shop.floor))) + machines
-    room = _Room(
-        np.zeros((lots, LANES)),
-        np.zeros((lots, LANES)),
-        np.zeros((jobs, LANES)),
-        np.zeros((machines, LANES)),
-        np.zeros(LANES),
-        np.zeros(jobs, np.uint32),
-        np.zeros(machines, np.int64),
-    )
-    for batch in range(batches):
-        first = FIRST_DRAW if batch == 0 else 0
-        for lot in range(lots):
-            for lane in range(LANES):
-                u, v = uniform(stream), uniform(stream)
-                if lane < first:
-                    u = v = 1.0 if lane == ALL_PESSIMISTIC else 0.0
-                room.greater[lot, lane], room.lesser[lot, lane] = max(u, v), min(u, v)
-        for row in range(len(school.values)):
-            _run(shop.floor, shop, school, row, room, on_time[row], first)
-            for lane in range(LANES):
-                makespans[row, batch * LANES + lane] = room.latest[lane] / shop.ticks
+    on_time = np.zeros((len(school.values), len(shop.due)))
+    open_shop = shop._replace(clocks=shop.clocks._replace(closes=never, last_reading=never))
+    lanes = _Lanes(greater, lesser, rows, end, free, last, ready, latest)
+    _simulate(open_shop, running, school, lanes, makespans, on_time, stream)
     return makespans, on_time
 
 
-@inner
-def _run(
-    floor: Floor | None,
+def _rows(shop: PackedShop) -> Indices:
+    """An operation takes over the row of a predecessor that no other needs."""
+    count, links = shop.operations, shop.predecessors
+    source, first = np.arange(len(shop.fixed_end)), links.to[links.first[:count]]
+    is_chained = (first < count) & (np.diff(shop.successors.first)[first] == 1)
+    source[:count][is_chained] = first[is_chained]
+    while not np.array_equal(source, source[source]):
+        source = source[source]
+    return as_indices(np.unique(source, return_inverse=True)[1])
+
+
+@frugal_kernel
+def _simulate(
     shop: PackedShop,
+    running: Running,
     school: School,
-    row: int,
-    room: _Room,
+    lanes: _Lanes,
+    makespans: Floats,
     on_time: Floats,
-    first: int,
+    stream: Stream,
 ) -> None:
-    rewind(shop, room.next_operation)
-    fill(room.latest, 0.0)
-    for index in range(len(room.job_end)):
-        fill(room.job_end[index], 0.0)
-    for index in range(len(room.machine_end)):
-        fill(room.machine_end[index], 0.0)
-    if floor is not None:
-        _finish_running_work(floor, shop, room, on_time[len(room.job_end) :], first)
-    for job in school.sequences[row]:
-        operation = signed(room.next_operation[job])
-        room.next_operation[job] += 1
-        option = school.choices[row, operation]
-        a, b, c = shop.triangle[option, 0], shop.triangle[option, 1], shop.triangle[option, 2]
-        machine = signed(shop.machine[option])
-        ready, free = room.job_end[job], room.machine_end[machine]
-        if floor is not None:
-            _set_up(floor, machine, operation, room)
-        for lane in range(LANES):
-            free[lane] = max(ready[lane], free[lane])
-        _work(floor, machine, (a, b, c), room, operation)
-        for lane in range(LANES):
-            ready[lane] = free[lane]
-    for job in range(len(room.job_end)):
-        for lane in range(LANES):
-            room.latest[lane] = max(room.latest[lane], room.job_end[job, lane])
-        if floor is not None:
-            on_time[job] += _count_by(room.job_end[job, first:], floor.due[job])
-
-
-@inner
-def _work(
-    floor: Floor | None, machine: int, time: tuple[float, float, float], room: _Room, lot: int
-) -> None:
-    """Move the machine's clock on by a drawn time, and by any pause in it.
-
-    Work that a draw carries into a downtime without end is let finish, to keep the figures finite.
-    """
-    (a, b, c), clock = time, room.machine_end[machine]
-    greater, lesser = room.greater[lot], room.lesser[lot]
-    if floor is not None:
-        first, last = (
-            floor.machinery.first_window[machine],
-            floor.machinery.first_window[machine + 1],
-        )
-        windows = floor.machinery.windows[first:last]
-        if len(windows):
+    first_job = shop.operations + len(shop.clock)
+    for batch in range(makespans.shape[1] // LANES):
+        first = FIRST_DRAW if batch == 0 else 0
+        for lot in range(len(lanes.greater)):
+            u, v = uniform(stream), uniform(stream)
+            if lot % LANES < first:
+                u = v = 1.0 if lot % LANES == ALL_PESSIMISTIC else 0.0
+            lanes.greater[lot], lanes.lesser[lot] = max(u, v), min(u, v)
+        _end_begun_work(shop, running, lanes)
+        for row in range(len(school.values)):
+            _run(shop, school.orders[row], school.choices[row], lanes)
+            for job in range(len(shop.due)):
+                _gather(shop, first_job + job, lanes)
+                met = 0
+                for lane in range(LANES):
+                    lanes.latest[lane] = max(lanes.ready[lane], lanes.latest[lane] * (job > 0))
+                    met += (lanes.ready[lane] <= shop.due[job]) & (lane >= first)
+                on_time[row, job] += met
             for lane in range(LANES):
-                work = a + (b - a) * greater[lane] + (c - b) * lesser[lane]
-                start, clock[lane] = clock[lane], clock[lane] + work
-                for window in range(len(windows)):
-                    down, up = windows[window, 0], windows[window, 1]
-                    if work > 0 and down < clock[lane] and up < floor.never:
-                        clock[lane] += max(0.0, up - max(down, start))
-            return
-    for lane in range(LANES):
-        clock[lane] += a + (b - a) * greater[lane] + (c - b) * lesser[lane]
+                makespans[row, batch * LANES + lane] = lanes.latest[lane] / shop.ticks
 
 
 @inner
-def _set_up(floor: Floor, machine: int, operation: int, room: _Room) -> None:
-    last, room.last[machine] = room.last[machine], operation
-    longest = setup_part(floor.machinery, machine, last, operation, 2)
-    if longest > 0:
-        time = (
-            setup_part(floor.machinery, machine, last, operation, 0),
-            setup_part(floor.machinery, machine, last, operation, 1),
-            longest,
-        )
-        _work(floor, machine, time, room, len(room.greater) - 1 - operation)
-
-
-@inner
-def _finish_running_work(
-    floor: Floor, shop: PackedShop, room: _Room, on_time: Floats, first: int
-) -> None:
-    fill(room.latest, floor.finished_makespan)
-    for job in range(len(room.job_end)):
-        fill(room.job_end[job], max(floor.now, floor.release[job, 0]))
-    for machine in range(len(room.machine_end)):
-        running, clock = floor.running[machine], room.machine_end[machine]
-        room.last[machine] = len(shop.job)
-        fill(clock, floor.now)
-        if math.isnan(running[0]):
-            continue
-        fill(clock, running[0])
-        _work(floor, machine, (running[1], running[2], running[3]), room, len(shop.job) + machine)
+def _end_begun_work(shop: PackedShop, running: Running, lanes: _Lanes) -> None:
+    for node in range(shop.operations, len(shop.fixed_end)):
+        resource = node - shop.operations
+        is_running = resource < len(shop.clock) and not math.isnan(running.start[resource])
         for lane in range(LANES):
-            clock[lane] = max(clock[lane], floor.now)
-            room.latest[lane] = max(room.latest[lane], clock[lane])
-            if floor.running_job[machine] >= 0:
-                room.job_end[floor.running_job[machine], lane] = clock[lane]
-        on_time[machine] += _count_by(clock[first:], running[4])
+            end = shop.fixed_end[node]
+            if is_running:
+                work = _drawn(running.triangle[resource], lanes, node * LANES + lane)
+                end = finish(shop.clocks, shop.clock[resource], running.start[resource], work)
+                end = max(running.now, end)
+            lanes.end[lanes.row[node] * LANES + lane] = end
 
 
 @inner
-def _count_by(ends: Floats, due: float) -> int:
-    count = 0
-    for end in ends:
-        count += end <= due
-    return count
+def _run(shop: PackedShop, order: Indices, choices: Indices, lanes: _Lanes) -> None:
+    count, resources = shop.operations, len(shop.clock)
+    for resource in range(resources):
+        lanes.last[resource], begun = count + resource, lanes.row[count + resource] * LANES
+        for lane in range(LANES):
+            lanes.free[resource * LANES + lane] = lanes.end[begun + lane]
+    for entry in order:
+        operation, option = signed(entry), signed(choices[entry])
+        resource = shop.resource[option]
+        setup = shop.setups.triangle[
+            setup_index(shop.setups, resource, lanes.last[resource], operation)
+        ]
+        lanes.last[resource] = operation
+        _gather(shop, operation, lanes)
+        if shop.clock[resource] == WORKING_TIME:  # A constant, for which the lanes are vectorised.
+            _place(shop, WORKING_TIME, operation, option, setup, lanes)
+        else:
+            _place(shop, shop.clock[resource], operation, option, setup, lanes)
+
+
+@inner
+def _place(
+    shop: PackedShop, clock: int, operation: int, option: int, setup: Three, lanes: _Lanes
+) -> None:
+    time, lot = shop.triangle[option], operation * LANES
+    setup_lot = len(lanes.greater) - LANES - lot if shop.setups.exist else lot
+    free, end = shop.resource[option] * LANES, lanes.row[operation] * LANES
+    for lane in range(LANES):
+        setting_up, work = _drawn(setup, lanes, setup_lot + lane), _drawn(time, lanes, lot + lane)
+        ready, free_at = lanes.ready[lane], lanes.free[free + lane]
+        lanes.free[free + lane] = place(
+            shop.clocks, clock, ready, free_at, setting_up, work, False
+        )[1]
+    for lane in range(LANES):
+        lanes.end[end + lane] = lanes.free[free + lane]
+
+
+@inner
+def _gather(shop: PackedShop, node: int, lanes: _Lanes) -> None:
+    """Put the latest end of the node's predecessors in `ready`."""
+    links = shop.predecessors
+    for link in range(links.first[node], links.first[node + 1]):
+        end, earlier = lanes.row[links.to[link]] * LANES, link > links.first[node]
+        for lane in range(LANES):
+            lanes.ready[lane] = max(lanes.ready[lane] * earlier, lanes.end[end + lane])
+
+
+@inner
+def _drawn(time: Three, lanes: _Lanes, lot: int) -> float:
+    """This mix of two uniform numbers follows the triangle."""
+    return float(
+        time[0] + (time[1] - time[0]) * lanes.greater[lot] + (time[2] - time[1]) * lanes.lesser[lot]
+    )

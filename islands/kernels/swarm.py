@@ -1,95 +1,86 @@
-"""A generation of the paper's fish swarm: swarm, follow, prey, select."""
+"""A generation of the paper's fish swarm: swarm, follow, prey."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import (
-    Fish,
-    Flags,
-    Indices,
-    Ints,
-    PackedShop,
-    School,
-    copy,
-    copy_fish,
-    fill,
-    fish_at,
-)
-from islands.kernels.chance import Stream, below
-from islands.kernels.decode import Ledger, evaluate, new_ledger
-from islands.kernels.jit import inner, kernel
-from islands.kernels.operators import cross, mismatches, mutate
-from islands.kernels.pareto import dominates, fittest_first
+from islands.kernels.core.arrays import Fish, PackedShop, School, copy_fish, fish_at
+from islands.kernels.core.replay import Workspace, evaluate, new_workspace
+from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.operators import Crossing, cross, mismatches, mutate, new_crossing
+from islands.kernels.pareto import dominates
+from islands.kernels.random import Stream, below
 from islands.kernels.tally import FOLLOW, PREY, SWARM, Tally, count
+from islands.kernels.vectors import Flags, Indices, Ints, copy, fill
 
 
-class Habits(NamedTuple):
+class SwarmRules(NamedTuple):
     visual: float  # In differing genes.
     crowding: float
     tries: int
 
 
-class Pond(NamedTuple):
-    """Room for a generation's work."""
+class SwarmSpace(NamedTuple):
+    """The workspace of a generation."""
 
-    ledger: Ledger
+    replay: Workspace
+    crossing: Crossing
+    jobs: Indices  # Per fish: its order, as a sequence of jobs.
     sequence_distance: Ints  # Per pair of fish, like the next two.
     sees: Flags
     beats: Flags
-    in_sight: Ints  # Room for the rows of all fish, like the next.
+    neighbours: Ints  # Room for the rows of all fish, like the next.
     leaders: Ints
     followed: Flags  # Per fish: it was non-dominated in some follower's sight.
     votes: Indices  # Per option.
-    kept: Indices  # Per job.
 
 
-def new_pond(shop: PackedShop, size: int) -> Pond:
-    return Pond(
-        ledger=new_ledger(shop),
+def new_swarm_space(shop: PackedShop, size: int) -> SwarmSpace:
+    return SwarmSpace(
+        replay=new_workspace(shop),
+        crossing=new_crossing(shop),
+        jobs=np.zeros((size, shop.operations), np.uint32),
         sequence_distance=np.zeros((size, size), np.int64),
         sees=np.zeros((size, size), np.bool_),
         beats=np.zeros((size, size), np.bool_),
-        in_sight=np.zeros(size, np.int64),
+        neighbours=np.zeros(size, np.int64),
         leaders=np.zeros(size, np.int64),
         followed=np.zeros(size, np.bool_),
         votes=np.zeros(len(shop.machine), np.uint32),
-        kept=np.zeros(len(shop.first_operation) - 1, np.uint32),
     )
 
 
-@kernel
+@frugal_kernel
 def swim(
     shop: PackedShop,
-    habits: Habits,
+    rules: SwarmRules,
     school: School,
     pool: School,
-    pond: Pond,
+    space: SwarmSpace,
     tally: Tally,
     stream: Stream,
-) -> Ints:
-    """Put two results per fish in the pool, ahead of its elites. Return its rows, fittest first."""
-    _look_around(habits, school, pond)
+) -> None:
+    """Put two results per fish in the pool, ahead of its elites."""
+    _measure_distances(rules, school, space)
     size = len(school.values)
     for row in range(size):
-        in_sight = pond.in_sight[: _find_in_sight(pond, row)]
-        leaders = pond.leaders[: _find_leaders(pond, in_sight)]
-        can_move = len(in_sight) > 0 and len(in_sight) / size <= habits.crowding
+        neighbours = space.neighbours[: _find_neighbours(space, row)]
+        leaders = space.leaders[: _find_leaders(space, neighbours)]
+        can_move = len(neighbours) > 0 and len(neighbours) / size <= rules.crowding
         for behaviour in (SWARM, FOLLOW):
             result = fish_at(pool, 2 * row + behaviour)
             if not can_move:
                 moved = False
             elif behaviour == SWARM:
-                moved = _swarm(shop, school, row, in_sight, result, pond, tally)
+                moved = _swarm(shop, school, row, neighbours, result, space, tally)
             else:
-                moved = _follow(school, row, leaders, result, pond, stream)
+                moved = _follow(school, row, leaders, result, space, stream)
             count(tally, behaviour, moved)
             if not moved:
-                fed = _join_leader(school, row, leaders, result, pond, stream) or _prey(
-                    shop, habits.tries, school, row, result, pond, tally, stream
+                fed = _join_leader(school, row, leaders, result, space, stream) or _prey(
+                    shop, rules.tries, school, row, result, space, tally, stream
                 )
                 count(tally, PREY, fed)
-    return fittest_first(pool.values)
 
 
 @inner
@@ -97,35 +88,35 @@ def _swarm(
     shop: PackedShop,
     school: School,
     row: int,
-    in_sight: Ints,
+    neighbours: Ints,
     centre: Fish,
-    pond: Pond,
+    space: SwarmSpace,
     tally: Tally,
 ) -> bool:
     """Move to the centre of the fish in sight, if it dominates."""
-    copy(school.sequences[_medoid(pond, in_sight)], centre.sequence)
-    fill(pond.votes, 0)
-    for other in in_sight:
+    copy(school.orders[_medoid(space, neighbours)], centre.order)
+    fill(space.votes, 0)
+    for other in neighbours:
         for option in school.choices[other]:
-            pond.votes[option] += 1
+            space.votes[option] += 1
     for operation in range(len(centre.choices)):
         centre.choices[operation] = school.choices[row, operation]
         for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            if pond.votes[option] > pond.votes[centre.choices[operation]]:
+            if space.votes[option] > space.votes[centre.choices[operation]]:
                 centre.choices[operation] = option
-    evaluate(shop, centre, pond.ledger)
+    evaluate(shop, centre, space.replay, False)
     tally.evaluations[0] += 1
     return dominates(centre.values, school.values[row])
 
 
 @inner
 def _follow(
-    school: School, row: int, leaders: Ints, result: Fish, pond: Pond, stream: Stream
+    school: School, row: int, leaders: Ints, result: Fish, space: SwarmSpace, stream: Stream
 ) -> bool:
     """Move to a leader that dominates; then all the leaders go to the archive."""
-    moved = _join_leader(school, row, leaders, result, pond, stream)
+    moved = _join_leader(school, row, leaders, result, space, stream)
     for leader in leaders:
-        pond.followed[leader] |= moved
+        space.followed[leader] |= moved
     return moved
 
 
@@ -136,7 +127,7 @@ def _prey(
     school: School,
     row: int,
     result: Fish,
-    pond: Pond,
+    space: SwarmSpace,
     tally: Tally,
     stream: Stream,
 ) -> bool:
@@ -144,26 +135,26 @@ def _prey(
     size, fish = len(school.values), fish_at(school, row)
     for _ in range(tries):
         mate = fish_at(school, (row + 1 + below(stream, size - 1)) % size)
-        cross(fish, mate, result, pond.kept, stream)
-        evaluate(shop, result, pond.ledger)
+        cross(fish, mate, result, space.crossing, stream)
+        evaluate(shop, result, space.replay, False)
         tally.evaluations[0] += 1
         if dominates(result.values, fish.values):
             return True
     copy_fish(fish, result)
     mutate(shop, result, stream)
-    evaluate(shop, result, pond.ledger)
+    evaluate(shop, result, space.replay, False)
     tally.evaluations[0] += 1
     return False
 
 
 @inner
 def _join_leader(
-    school: School, row: int, leaders: Ints, result: Fish, pond: Pond, stream: Stream
+    school: School, row: int, leaders: Ints, result: Fish, space: SwarmSpace, stream: Stream
 ) -> bool:
     """Become a random one of the leaders that dominate this fish, if there is one."""
     chosen = candidates = 0
     for leader in leaders:
-        if pond.beats[leader, row]:
+        if space.beats[leader, row]:
             candidates += 1
             if below(stream, candidates) == 0:
                 chosen = leader
@@ -173,49 +164,51 @@ def _join_leader(
 
 
 @inner
-def _look_around(habits: Habits, school: School, pond: Pond) -> None:
+def _measure_distances(rules: SwarmRules, school: School, space: SwarmSpace) -> None:
     for i in range(len(school.values)):
-        pond.followed[i] = False
+        space.followed[i] = False
+        for position in range(space.jobs.shape[1]):
+            space.jobs[i, position] = space.crossing.job[school.orders[i, position]]
         for j in range(i):
-            in_sequence = mismatches(school.sequences[i], school.sequences[j])
+            in_sequence = mismatches(space.jobs[i], space.jobs[j])
             in_machines = mismatches(school.choices[i], school.choices[j])
-            pond.sequence_distance[i, j] = pond.sequence_distance[j, i] = in_sequence
-            pond.sees[i, j] = pond.sees[j, i] = in_sequence + in_machines <= habits.visual
-            pond.beats[i, j] = dominates(school.values[i], school.values[j])
-            pond.beats[j, i] = dominates(school.values[j], school.values[i])
+            space.sequence_distance[i, j] = space.sequence_distance[j, i] = in_sequence
+            space.sees[i, j] = space.sees[j, i] = in_sequence + in_machines <= rules.visual
+            space.beats[i, j] = dominates(school.values[i], school.values[j])
+            space.beats[j, i] = dominates(school.values[j], school.values[i])
 
 
 @inner
-def _find_in_sight(pond: Pond, row: int) -> int:
+def _find_neighbours(space: SwarmSpace, row: int) -> int:
     found = 0
-    for other in range(len(pond.in_sight)):
-        if pond.sees[row, other]:
-            pond.in_sight[found] = other
+    for other in range(len(space.neighbours)):
+        if space.sees[row, other]:
+            space.neighbours[found] = other
             found += 1
     return found
 
 
 @inner
-def _find_leaders(pond: Pond, in_sight: Ints) -> int:
+def _find_leaders(space: SwarmSpace, neighbours: Ints) -> int:
     """List the fish in sight that no other fish in sight dominates."""
     found = 0
-    for candidate in in_sight:
-        for other in in_sight:
-            if pond.beats[other, candidate]:
+    for candidate in neighbours:
+        for other in neighbours:
+            if space.beats[other, candidate]:
                 break
         else:
-            pond.leaders[found] = candidate
+            space.leaders[found] = candidate
             found += 1
     return found
 
 
 @inner
-def _medoid(pond: Pond, in_sight: Ints) -> int:
+def _medoid(space: SwarmSpace, neighbours: Ints) -> int:
     medoid, least = 0, np.inf
-    for candidate in in_sight:
+    for candidate in neighbours:
         distance = 0
-        for other in in_sight:
-            distance += pond.sequence_distance[candidate, other]
+        for other in neighbours:
+            distance += space.sequence_distance[candidate, other]
         if distance < least:
             medoid, least = candidate, distance
     return medoid

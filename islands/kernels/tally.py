@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Ints
 from islands.kernels.jit import inner
+from islands.kernels.vectors import Ints, slim
 
 BEHAVIOURS = ("swarm", "follow", "prey")
 SWARM, FOLLOW, PREY = range(len(BEHAVIOURS))
 
 
+@slim
 class Tally(NamedTuple):
     tried: Ints  # Per behaviour, like the next.
     succeeded: Ints

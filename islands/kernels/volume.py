@@ -4,19 +4,17 @@ It is measured along fixed rays from the reference point, which works for any nu
 """
 
 from functools import cache
+from itertools import count, islice
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.kernels.arrays import Flags, Floats
+from islands.kernels import tuning
 from islands.kernels.jit import inner, kernel
+from islands.kernels.vectors import Flags, Floats
 
 _Singles: TypeAlias = NDArray[np.float32]
-
-_RAYS = 8192
-_REFERENCE = 1.1
-_PRIMES = (2, 3, 5, 7, 11, 13)
 
 
 def most_voluminous(scaled: Floats, size: int, settled: int = 0) -> Flags:
@@ -26,7 +24,7 @@ def most_voluminous(scaled: Floats, size: int, settled: int = 0) -> Flags:
     """
     protected = np.arange(len(scaled)) < settled
     protected[scaled.argmin(axis=0)] = True
-    gains = np.ascontiguousarray((_REFERENCE - scaled).T, np.float32)
+    gains = np.ascontiguousarray((tuning.VOLUME_CORNER - scaled).T, np.float32)
     return _thin(gains, _rays(scaled.shape[1]), protected, max(size, int(protected.sum())))
 
 
@@ -36,8 +34,9 @@ def _rays(objectives: int) -> _Singles:
 
     Equal patches of those faces are the bases of equal volumes, so all rays count alike.
     """
-    per_face = _RAYS // objectives
-    steps = [1 / per_face, *np.sqrt(_PRIMES[: max(0, objectives - 2)])][: objectives - 1]
+    per_face = tuning.RAYS // objectives
+    primes = (n for n in count(2) if all(n % factor for factor in range(2, n)))
+    steps = [1 / per_face, *np.sqrt(list(islice(primes, objectives)))][: objectives - 1]
     face = (np.arange(per_face)[:, None] + 0.5) * steps % 1
     points = np.concatenate([np.insert(face, axis, 1, axis=1) for axis in range(objectives)])
     return np.asarray(1 / points, np.float32)

@@ -1,6 +1,5 @@
 """TensorBoard, live during the run."""
 
-import io
 import struct
 import time
 from collections.abc import Mapping, Sequence
@@ -12,14 +11,12 @@ from tensorboardX.proto.summary_pb2 import Summary as Record
 from tensorboardX.summary import hparams
 
 from islands.formats.writing import writing_to
-from islands.report.canvas import styled
 from islands.report.scatter import draw_front
 from islands.search.archive import Summary
 from islands.search.loop import Progress
 
 _FIRST_PICTURE_SECONDS = 3.0
 _PICTURE_SHARE = 0.01  # Of the run's time; the islands wait while one is drawn.
-_PICTURE_DPI = 80
 _PNG_SIZE_OFFSET = 16
 
 
@@ -61,7 +58,7 @@ class Board:
             / (progress.seconds - self._seconds),
         }
         self._seconds = progress.seconds
-        for name, best in zip(self._objectives, progress.best, strict=True):
+        for name, best in zip(self._objectives, progress.best, strict=False):
             scalars[f"best/{name}"] = best
         for i, name in enumerate(self._behaviours):
             if summary.tried[i]:
@@ -72,13 +69,9 @@ class Board:
         values = [Record.Value(tag=tag, simple_value=value) for tag, value in scalars.items()]
         self._write(progress.generation, summary=Record(value=values))
 
-        if progress.seconds >= self._next_picture:
-            began, png = time.perf_counter(), io.BytesIO()
-            with styled():
-                draw_front(self._objectives, summary.front).savefig(
-                    png, format="png", dpi=_PICTURE_DPI
-                )
-            self.show(progress.generation, png.getvalue())
+        if progress.seconds >= self._next_picture and len(summary.front):
+            began = time.perf_counter()
+            self.show(progress.generation, draw_front(self._objectives, summary.front).png())
             self._next_picture = progress.seconds + (time.perf_counter() - began) / _PICTURE_SHARE
 
     def show(self, generation: int, png: bytes) -> None:

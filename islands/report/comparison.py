@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import moocore
 import numpy as np
-from matplotlib.figure import Figure
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from islands.kernels.arrays import Floats
 from islands.kernels.pareto import non_dominated
-from islands.report.canvas import BLUE
+from islands.kernels.vectors import Floats
+from islands.report.drawing import BLUE, GRID, Axis, Drawing, text_width
+from islands.report.words import figure
 from islands.search.quality import Bounds, hypervolume
 
 
@@ -59,20 +59,27 @@ def show_comparison(console: Console, rows: Sequence[Row]) -> None:
     console.print("Median (least to greatest) over seeds, against each shop's pooled front.")
 
 
-def draw_comparison(rows: Sequence[Row]) -> Figure:
-    figure = Figure((10, min(60, 1.2 + 0.32 * len(rows))), layout="constrained")
-    panels = figure.subplots(1, 2, sharey=True)
-    labels = "hypervolume share (higher is better)", "IGD (lower is better)"
-    for axes, label, first in zip(panels, labels, (3, 6), strict=True):
-        middle, least, greatest = np.array([row[first : first + 3] for row in rows], float).T
-        axes.hlines(range(len(rows)), least, greatest, color=BLUE, alpha=0.5, lw=3)
-        axes.plot(middle, range(len(rows)), "o", color=BLUE)
-        axes.set_xlabel(label)
-        axes.grid(alpha=0.2)
-    panels[0].set_yticks(range(len(rows)), [f"{row.shop}  {row.settings}"[:70] for row in rows])
-    panels[0].set_ylim(len(rows) - 0.5, -0.5)
-    figure.suptitle("Median and range over seeds")
-    return figure
+def draw_comparison(rows: Sequence[Row]) -> Drawing:
+    names = [f"{row.shop}  {row.settings}"[:70] for row in rows]
+    left, top, bottom = 30 + int(max(map(text_width, names))), 44, 44 + 26 * len(rows)
+    drawing, middles = Drawing(left + 980, bottom + 56), range(top + 13, bottom, 26)
+    drawing.text(left + 480, 26, "Median and range over seeds", font_size=16)
+    for name, middle in zip(names, middles, strict=True):
+        drawing.text(left - 12, middle + 4, name, "end")
+    for panel, label in enumerate(
+        ("hypervolume share (higher is better)", "IGD (lower is better)")
+    ):
+        spreads = np.array([row[3 + 3 * panel :][:3] for row in rows], float)
+        x = Axis.around(spreads.ravel(), left + 490 * panel, left + 490 * panel + 450)
+        for tick in x.ticks(5):
+            drawing.line((x(tick), top), (x(tick), bottom), stroke=GRID)
+            drawing.text(x(tick), bottom + 17, figure(tick))
+        drawing.line((x.first, top), (x.first, bottom), (x.last, bottom))
+        drawing.text((x.first + x.last) / 2, bottom + 40, label)
+        for (median, least, most), middle in zip(spreads.tolist(), middles, strict=True):
+            drawing.box(x(least), x(most), middle, 2.0, fill=BLUE, fill_opacity=0.5)
+            drawing.add("circle", cx=x(median), cy=middle, r=5, fill=BLUE)
+    return drawing
 
 
 def _rows(rivals: Sequence[Entry], varied: Sequence[str]) -> Iterator[Row]:

@@ -7,7 +7,8 @@ _MOST_NAMED = 8
 
 
 def late_jobs(result: ResultData, solution: Solution) -> str:
-    ends = {task.job: task.planned_end for task in result.timetable(solution).tasks}
+    tasks = sorted(result.timetable(solution).tasks, key=lambda task: task.planned_end)
+    ends = {task.job: task.planned_end for task in tasks}
     late = [
         job.name for job in result.shop.jobs if job.due is not None and ends[job.name] > job.due
     ]

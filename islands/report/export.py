@@ -6,7 +6,6 @@ from pathlib import Path
 from islands.formats.results import schedule_rows
 from islands.formats.writing import write_csv
 from islands.formats.xlsx import Page, write_workbook
-from islands.report.canvas import save, styled
 from islands.report.gantt import draw_gantt
 from islands.shop.errors import check_choice
 from islands.shop.replay import Timetable
@@ -23,14 +22,14 @@ def export_schedule(shop: Shop, timetable: Timetable, heading: str, path: Path) 
     elif suffix == ".xlsx":
         write_workbook(path, _pages(shop, timetable))
     else:
-        with styled():
-            save(draw_gantt(shop, timetable, heading), path)
+        draw_gantt(shop, timetable, heading).save(path)
 
 
 def _pages(shop: Shop, timetable: Timetable) -> Iterator[Page]:
     header, *rows = schedule_rows(shop, timetable)
     yield Page("schedule", [header, *rows])
     shown = [i for i, name in enumerate(header) if name not in _NOT_FOR_THE_FLOOR]
+    shown.insert(header.index("machine") + 1, shown.pop())  # The step, which people go by.
     lists: dict[object, list[list[object]]] = {machine.name: [] for machine in shop.machines}
     for row in rows:
         lists[row[header.index("machine")]].append(row)

@@ -6,7 +6,6 @@ from islands.formats import folder as names
 from islands.formats.results import schedule_rows, write_front, write_result
 from islands.formats.shop_json import write_shop_json
 from islands.formats.writing import write_csv
-from islands.report.canvas import save, styled
 from islands.report.gantt import draw_gantt
 from islands.report.page import write_page
 from islands.report.scatter import draw_front
@@ -23,14 +22,6 @@ def write_result_files(result: ResultData, folder: Path) -> None:
     chosen = result.recommended
     timetable = result.timetable(chosen)
     write_csv(folder / names.SCHEDULE, schedule_rows(result.shop, timetable))
-    with styled():
-        save(
-            draw_front(
-                [heading(name, result.shop.units) for name in result.objectives],
-                result.values,
-                chosen.id - 1,
-            ),
-            folder / names.FRONT_PICTURE,
-        )
-        gantt = draw_gantt(result.shop, timetable, f"Schedule {chosen.id}")
-        save(gantt, folder / names.GANTT_PICTURE)
+    headings = [heading(name, result.shop.units) for name in result.objectives]
+    draw_front(headings, result.values, chosen.id - 1).save(folder / names.FRONT_PICTURE)
+    draw_gantt(result.shop, timetable, f"Schedule {chosen.id}").save(folder / names.GANTT_PICTURE)

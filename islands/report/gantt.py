@@ -1,122 +1,185 @@
 """The fuzzy Gantt chart: the paper's Figure 2."""
 
-from collections.abc import Sequence
-from typing import Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import islice, takewhile
 
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
-
-from islands.report.canvas import INK, JOB_COLOURS
-from islands.report.words import figure as figure_text
-from islands.report.words import heading as name_with_unit
+from islands.report.drawing import GRID, INK, JOB_COLOURS, Axis, Drawing, text_width
+from islands.report.words import figure
+from islands.report.words import heading as with_unit
+from islands.shop.availability import Availability, availabilities
+from islands.shop.machine import is_unlimited
 from islands.shop.replay import Timetable
 from islands.shop.shop import Shop, on_clock
 from islands.shop.timeline import Task
 
-_Shape: TypeAlias = list[tuple[float, float]]
-_WIDTH = 13.0  # Inches.
-_MOST_DETAILED = 400  # Operations; more would hide each other's triangles.
-_MOST_NAMED_ROWS = 120
+MOST_DETAILED = 400  # Operations; more would hide each other's triangles.
+MOST_LANES = 12  # For work that overlaps on a machine where nothing queues.
+_MOST_PAUSES = 1000  # Of a machine; more would be thinner than a pixel.
+_WIDTH, _TALLEST, _TOP = 1600, 3000, 40
 _LONGEST_NAME = 28
-_BAR, _PEAK = 0.15, 0.46  # From the middle of a row.
+_STYLES: dict[str, dict[str, object]] = {
+    "finished": {"fill_opacity": 0.4},
+    "changed": {"stroke": INK},
+}
 
 
-def draw_gantt(shop: Shop, timetable: Timetable, heading: str) -> Figure:
+def draw_gantt(shop: Shop, timetable: Timetable, heading: str) -> Drawing:
     """Bars are the planned times. The triangle under a bar is its start, that over it its end."""
-    tasks, makespan = timetable.tasks, timetable.makespan
-    rows = {machine.name: row for row, machine in enumerate(shop.machines)}
-    shades = {job.name: JOB_COLOURS[i % len(JOB_COLOURS)] for i, job in enumerate(shop.jobs)}
-    colours = [shades[task.job] for task in tasks]
-    detailed = len(tasks) <= _MOST_DETAILED
-    height = min(24, 1.5 + len(rows) * (0.62 if detailed else 0.2))
-    figure = Figure((_WIDTH, height), layout="constrained")
-    axes = figure.subplots()
-
-    half = _BAR if detailed else 0.4
-    bars = [_bar(task, rows[task.machine], half) for task in tasks]
-    axes.add_collection(PolyCollection(bars, fc=colours, ec="white", lw=0.6 * detailed))
-    end = 1.02 * max(makespan.pessimistic, *(task.end.pessimistic for task in tasks)) or 1
-    if detailed:
-        _draw_triangles(axes, tasks, rows, colours)
-        _label_bars(axes, tasks, rows, end)
-    working_key = _draw_working_shop(axes, shop, tasks, rows, half, end)
-    axes.axvspan(makespan.optimistic, makespan.pessimistic, color=INK, alpha=0.06, lw=0, zorder=0)
-    axes.axvline(timetable.values["makespan"], color=INK, lw=0.9, ls="--")
-
-    named = list(rows)[:: -(-len(rows) // _MOST_NAMED_ROWS)]
-    axes.set_yticks([rows[name] for name in named], [_shortened(name) for name in named])
-    axes.set(xlim=(0, end), ylim=(len(rows) - 0.4, -0.6))
-    key = "; triangles: uncertain start (below) and end (above)" if detailed else ""
-    time = "date and time" if shop.calendar else name_with_unit("time", shop.units)
-    axes.set_xlabel(
-        f"{time}\nbars: planned times{key}; grey band: the makespan's triangle{working_key}"
+    chart, makespan = _Chart(shop, timetable), timetable.makespan
+    drawing, x, bottom = chart.drawing, chart.x, chart.bottom
+    middle, half = (_TOP + bottom) / 2, (bottom - _TOP) / 2
+    drawing.box(x(makespan.optimistic), x(makespan.pessimistic), middle, half, opacity=0.06)
+    key = ["bars: planned times", "grey band: the makespan's triangle"]
+    key += [*chart.axes(), *chart.links(), *chart.work(), *chart.pauses()]
+    drawing.line(
+        (x(makespan.expected), _TOP), (x(makespan.expected), bottom), stroke_dasharray="5 4"
     )
-    triangle = ", ".join(map(figure_text, makespan))
-    axes.set_title(f"{heading}: makespan {figure_text(makespan.expected)} ({triangle})")
-    return figure
-
-
-def _draw_working_shop(
-    axes: Axes, shop: Shop, tasks: tuple[Task, ...], rows: dict[str, int], half: float, end: float
-) -> str:
-    """Add what the paper's shop lacks, and return the key to it."""
-    setups = [_box(*t.setup, rows[t.machine], half / 3) for t in tasks if t.setup]
-    down = [
-        _box(d.start, end if d.end is None else d.end, rows[d.machine], 0.45) for d in shop.downtime
-    ]
-    done, moved = (
-        [_bar(t, rows[t.machine], half) for t in tasks if t.status == status]
-        for status in ("finished", "changed")
-    )
-    marks: dict[str, tuple[list[_Shape], dict[str, Any]]] = {
-        "thin bars: setups": (setups, {"fc": "#555555", "lw": 0}),
-        "hatched: downtime": (down, {"fc": "none", "ec": "#555555", "hatch": "///", "lw": 0}),
-        "pale: finished": (done, {"fc": "white", "alpha": 0.6, "lw": 0}),
-        "outlined: moved": (moved, {"fc": "none", "ec": INK, "lw": 1}),
-    }
-    for shapes, style in marks.values():
-        axes.add_collection(PolyCollection(shapes, **style))
-    key = [name for name, (shapes, _) in marks.items() if shapes]
-    if shop.standing.now:
-        axes.axvline(shop.standing.now, color=INK, lw=1.2)
+    if shop.state.now:
+        drawing.line((x(shop.state.now), _TOP), (x(shop.state.now), bottom), stroke_width=1.5)
         key.append("solid line: now")
-    if shop.calendar:
-        axes.xaxis.set_major_formatter(lambda time, _: f"{on_clock(shop, time):%a %d %b\n%H:%M}")
-        key.append("time outside shifts is left out")
-    return "\n" * bool(key) + "; ".join(key)
+    triangle = ", ".join(map(figure, makespan))
+    drawing.text(
+        _WIDTH / 2,
+        26,
+        f"{heading}: makespan {figure(makespan.expected)} ({triangle})",
+        font_size=16,
+    )
+    drawing.text(_WIDTH / 2, bottom + 72, "; ".join(key[:4]))
+    drawing.text(_WIDTH / 2, bottom + 90, "; ".join(key[4:]))
+    return drawing
 
 
-def _bar(task: Task, row: int, half: float) -> _Shape:
-    return _box(task.planned_start, task.planned_end, row, half)
+def pauses_until(hours: Availability, end: float) -> list[tuple[float, float]]:
+    pauses = takewhile(lambda pause: pause[0] < end, hours.pauses_after(Decimal(0)))
+    return [(float(down), min(end, float(up))) for down, up in islice(pauses, _MOST_PAUSES)]
 
 
-def _box(left: float, right: float, row: int, half: float) -> _Shape:
-    return [(left, row - half), (right, row - half), (right, row + half), (left, row + half)]
+class _Chart:
+    """Each method draws one part, and gives the key to what it drew."""
 
-
-def _draw_triangles(
-    axes: Axes, tasks: tuple[Task, ...], rows: dict[str, int], colours: Sequence[str]
-) -> None:
-    for side, times in ((1, [t.start for t in tasks]), (-1, [t.end for t in tasks])):
-        shapes = [
-            [(a, row + side * _BAR), (b, row + side * _PEAK), (c, row + side * _BAR)]
-            for (a, b, c), row in zip(times, (rows[t.machine] for t in tasks), strict=True)
+    def __init__(self, shop: Shop, timetable: Timetable) -> None:
+        self.shop, self.tasks = shop, timetable.tasks
+        self.is_detailed = len(self.tasks) <= MOST_DETAILED
+        lanes, counts = _lanes(shop, self.tasks)
+        self.row = min(60 if self.is_detailed else 22, _TALLEST / sum(counts.values()))
+        self.half = self.row * (0.16 if self.is_detailed else 0.4)
+        self.rows, self.bottom = {}, float(_TOP)  # By machine: its top and its bottom.
+        for name, count in counts.items():
+            self.rows[name] = self.bottom, (bottom := self.bottom + count * self.row)
+            self.bottom = bottom
+        pairs = zip(self.tasks, lanes, strict=True)
+        self.middles = [
+            self.rows[task.machine][0] + (lane + 0.5) * self.row for task, lane in pairs
         ]
-        axes.add_collection(PolyCollection(shapes, fc=colours, ec=colours, alpha=0.35, lw=0.8))
+        self.end = 1.02 * max(task.end.pessimistic for task in self.tasks) or 1
+        left = 30 + max(text_width(_shortened(name)) for name in counts)
+        self.x = Axis(0, self.end, max(left, 50), _WIDTH - 45)
+        self.drawing = Drawing(_WIDTH, int(self.bottom) + 104)
+
+    def axes(self) -> Iterator[str]:
+        drawing, x, bottom, shop, named = self.drawing, self.x, self.bottom, self.shop, 0.0
+        for name, (top, end) in self.rows.items():
+            if (top + end) / 2 >= named + 14:
+                named = (top + end) / 2
+                drawing.text(x(0) - 8, named + 4, _shortened(name), "end")
+        for tick in x.ticks(12):
+            drawing.line((x(tick), _TOP), (x(tick), bottom), stroke=GRID)
+            text = f"{on_clock(shop, tick):%a %d %b|%H:%M}" if shop.calendar else figure(tick)
+            for line, part in enumerate(text.split("|"), 1):
+                drawing.text(x(tick), bottom + 17 * line, part)
+        drawing.line((x(0), _TOP), (x(0), bottom), (x(self.end), bottom))
+        if shop.calendar:
+            yield "time in which no machine is on shift is left out"
+        else:
+            drawing.text(_WIDTH / 2, bottom + 40, with_unit("time", shop.units))
+
+    def links(self) -> Iterator[str]:
+        """From the parts to their assembly."""
+        jobs, x, has_any = {job.name: job for job in self.shop.jobs}, self.x, False
+        ends = {
+            (task.job, task.operation - 1): (x(task.planned_end), middle)
+            for task, middle in zip(self.tasks, self.middles, strict=True)
+        }
+        for task, middle in zip(self.tasks, self.middles, strict=True) if self.is_detailed else ():
+            job = jobs[task.job]
+            before = job._predecessors[task.operation - 1]
+            sources = [ends[job.name, position] for position in before if len(before) > 1]
+            for other in () if before else job.after:
+                sources.append(max(ends[other, n] for n in range(len(jobs[other].operations))))
+            for source in sources:
+                has_any = True
+                self.drawing.line(source, (x(task.planned_start), middle), stroke_opacity=0.3)
+        if has_any:
+            yield "thin lines: parts that meet"
+
+    def work(self) -> Iterator[str]:
+        drawing, x, half = self.drawing, self.x, self.half
+        colours = {
+            job.name: JOB_COLOURS[j % len(JOB_COLOURS)] for j, job in enumerate(self.shop.jobs)
+        }
+        for task, middle in zip(self.tasks, self.middles, strict=True):
+            colour, left, right = colours[task.job], x(task.planned_start), x(task.planned_end)
+            if task.setup:
+                drawing.box(x(task.setup[0]), x(task.setup[1]), middle, half / 3, fill="#555")
+            drawing.box(
+                left,
+                right - self.is_detailed,
+                middle,
+                half,
+                fill=colour,
+                **_STYLES.get(task.status, {}),
+            )
+            if not self.is_detailed:
+                continue
+            for (a, b, c), side in ((task.start, 1), (task.end, -1)):
+                base, peak = middle + side * half, middle + side * 0.46 * self.row
+                if a < c:
+                    corners = (x(a), base), (x(b), peak), (x(c), base)
+                    drawing.line(*corners, stroke=colour, fill=colour, fill_opacity=0.35)
+            labels = f"{task.job}·{task.step}", task.job
+            if label := next((text for text in labels if text_width(text, 11) <= right - left), ""):
+                drawing.text((left + right) / 2, middle + 4, label, font_size=11)
+        statuses = {task.status for task in self.tasks}
+        marks = {
+            "triangles: uncertain start (below) and end (above)": self.is_detailed,
+            "thin bars: setups": any(task.setup for task in self.tasks),
+            "pale: finished": "finished" in statuses,
+            "outlined: moved": "changed" in statuses,
+        }
+        yield from (name for name, is_there in marks.items() if is_there)
+
+    def pauses(self) -> Iterator[str]:
+        drawing, x, has_any = self.drawing, self.x, False
+        hatch = drawing.add("pattern", id="hatch", width=7, height=7, patternUnits="userSpaceOnUse")
+        drawing.add("path", hatch, d="M0 7L7 0", stroke="#777")
+        for name, hours in availabilities(self.shop).items():
+            (top, bottom), pauses = self.rows[name], pauses_until(hours, self.end)
+            if pauses:
+                has_any = True
+                boxes = (
+                    f"M{x(down):.2f} {top:.1f}H{x(up):.2f}V{bottom:.1f}H{x(down):.2f}z"
+                    for down, up in pauses
+                )
+                drawing.add("path", d="".join(boxes), fill="url(#hatch)")
+        if has_any:
+            yield "hatched: down or off shift"
 
 
-def _label_bars(axes: Axes, tasks: tuple[Task, ...], rows: dict[str, int], end: float) -> None:
-    for task in tasks:
-        letters = int((task.planned_end - task.planned_start) / end * _WIDTH * 14)
-        label = f"{task.job}·{task.operation}"
-        if label := next((text for text in (label, task.job) if _width(text) <= letters), ""):
-            middle = (task.planned_start + task.planned_end) / 2
-            axes.text(middle, rows[task.machine], label, ha="center", va="center", size=7.5)
-
-
-def _width(text: str) -> int:
-    return sum(2 if ord(letter) > 0x2E7F else 1 for letter in text)
+def _lanes(shop: Shop, tasks: Sequence[Task]) -> tuple[list[int], dict[str, int]]:
+    """Each task's lane within its machine's row, and how many each machine has."""
+    ends: dict[str, list[float]] = {m.name: [0.0] for m in shop.machines if is_unlimited(m)}
+    lanes = [0] * len(tasks)
+    outside = [
+        (task.planned_start, i, task) for i, task in enumerate(tasks) if task.machine in ends
+    ]
+    for start, index, task in sorted(outside):
+        free = ends[task.machine]
+        if min(free) > start and len(free) < MOST_LANES:
+            free.append(0.0)
+        lanes[index] = free.index(min(free))
+        free[lanes[index]] = task.planned_end
+    return lanes, {m.name: len(ends.get(m.name, [0])) for m in shop.machines}
 
 
 def _shortened(name: str) -> str:

@@ -5,8 +5,11 @@ from dataclasses import astuple
 from heapq import nlargest
 
 from islands.report.words import counted, figure
-from islands.shop.model import choose_objectives
-from islands.shop.shop import Operation, Shop, on_clock
+from islands.shop.job import Operation, is_chain
+from islands.shop.machine import is_unlimited
+from islands.shop.objectives import choose_objectives
+from islands.shop.precedence import topological_order
+from islands.shop.shop import Shop, job_order, on_clock
 
 
 def size_of(shop: Shop) -> str:
@@ -28,6 +31,10 @@ def overview(shop: Shop) -> list[str]:
     lines.append(f"bottleneck  {_bottleneck(shop)}")
     if units := [unit for unit in astuple(shop.units) if unit]:
         lines.append(f"units       {', '.join(units)}")
+    if branching := sum(not is_chain(job) or bool(job.after) for job in shop.jobs):
+        lines.append(f"assemblies  {counted(branching, 'job')} with branches, or after other jobs")
+    if outside := [machine.name for machine in shop.machines if is_unlimited(machine)]:
+        lines.append(f"unlimited   {', '.join(outside)}")
     if shop.calendar:
         lines.append(f"starts      {shop.calendar.start:%a %Y-%m-%d %H:%M}")
     if dues := [job.due for job in shop.jobs if job.due is not None]:
@@ -47,10 +54,19 @@ def _bottleneck(shop: Shop) -> str:
     work: dict[frozenset[str], float] = defaultdict(float)
     for operation in shop.operations:
         work[frozenset(operation.times)] += fastest(operation)
-    longest = max(shop.jobs, key=lambda job: sum(map(fastest, job.operations)))
-    bounds = {f"job {longest.name} takes": sum(map(fastest, longest.operations))}
-    names = [machine.name for machine in shop.machines]
-    for team in (*nlargest(30, work, key=lambda team: work[team] / len(team)), frozenset(names)):
+    spans: dict[str, float] = {}
+    for job in (shop.jobs[j] for j in job_order(shop.jobs)):
+        ends: dict[int, float] = {}
+        first = max((spans[name] for name in job.after), default=0.0)
+        for index in topological_order(job._predecessors, job._steps):
+            ready = max((ends[other] for other in job._predecessors[index]), default=first)
+            ends[index] = ready + fastest(job.operations[index])
+        spans[job.name] = max(ends.values())
+    longest = max(spans, key=spans.__getitem__)
+    bounds = {f"job {longest} takes": spans[longest]}
+    names = [machine.name for machine in shop.machines if not is_unlimited(machine)]
+    teams = nlargest(30, filter(frozenset(names).issuperset, work), key=lambda t: work[t] / len(t))
+    for team in filter(None, (*teams, frozenset(names))):
         who = (
             "all machines"
             if len(team) == len(names) > 1

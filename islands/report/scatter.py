@@ -1,34 +1,44 @@
 """The front as scatter plots, one for each pair of objectives: the paper's Figure 1."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 
-from matplotlib.figure import Figure
+from islands.kernels.vectors import Floats
+from islands.report.drawing import BLUE, GRID, INK, ORANGE, Axis, Drawing
+from islands.report.words import counted, figure, title
 
-from islands.kernels.arrays import Floats
-from islands.report.canvas import BLUE, INK, ORANGE
-from islands.report.words import counted, title
+_WIDTH, _HEIGHT, _TOP = 420, 330, 36  # Of a panel, and of the heading.
 
 
-def draw_front(objectives: Sequence[str], values: Floats, recommended: int | None = None) -> Figure:
+def draw_front(
+    objectives: Sequence[str], values: Floats, recommended: int | None = None
+) -> Drawing:
     pairs = list(combinations(range(len(objectives)), 2)) or [(0, 0)]
     columns = 5 if len(pairs) > 6 else min(3, len(pairs))
-    rows = len(pairs) // columns
-    width, height = max(5.5, 3.6 * columns), 3.1 * rows + 0.8
-    figure = Figure((width, height))
-    # Fixed margins: a layout engine would triple the time that a live picture takes.
-    margins = {"left": 0.9 / width, "right": 0.98, "bottom": 0.55 / height, "top": 1 - 0.6 / height}
-    grid = figure.subplots(
-        rows, columns, squeeze=False, gridspec_kw={**margins, "wspace": 0.32, "hspace": 0.28}
-    )
-    for axes, (x, y) in zip(grid.flat, pairs, strict=True):
-        axes.scatter(values[:, x], values[:, y], s=16, color=BLUE, alpha=0.75, linewidths=0)
+    width = max(560, _WIDTH * columns)
+    drawing = Drawing(width, _TOP + _HEIGHT * math.ceil(len(pairs) / columns))
+    for panel, (across, up) in enumerate(pairs):
+        left, top = panel % columns * _WIDTH + 100, _TOP + panel // columns * _HEIGHT + 10
+        right, bottom = left + width // columns - 125, top + _HEIGHT - 65
+        x, y = Axis.around(values[:, across], left, right), Axis.around(values[:, up], bottom, top)
+        for tick in x.ticks(4):
+            drawing.line((x(tick), top), (x(tick), bottom), stroke=GRID)
+            drawing.text(x(tick), bottom + 17, figure(tick))
+        for tick in y.ticks(5):
+            drawing.line((left, y(tick)), (right, y(tick)), stroke=GRID)
+            drawing.text(left - 6, y(tick) + 4, figure(tick), "end")
+        drawing.line((left, top), (left, bottom), (right, bottom))
+        drawing.text((left + right) / 2, bottom + 37, title(objectives[across]))
+        drawing.text(-(top + bottom) / 2, left - 76, title(objectives[up]), transform="rotate(-90)")
+        for row in values.tolist():
+            drawing.add(
+                "circle", cx=x(row[across]), cy=y(row[up]), r=3.5, fill=BLUE, fill_opacity=0.75
+            )
         if recommended is not None:
-            point = values[recommended, [x, y]]
-            axes.scatter(*point, s=170, marker="*", color=ORANGE, edgecolors=INK, linewidths=0.6)
-        axes.set(xlabel=title(objectives[x]), ylabel=title(objectives[y]))
-        axes.locator_params(nbins=5)
-        axes.grid(alpha=0.2)
-    star = "" if recommended is None else "; ★ is recommended"
-    figure.suptitle(f"Front of {counted(len(values), 'schedule')}, lower is better{star}")
-    return figure
+            corner = f"M{x(values[recommended, across]):.2f} {y(values[recommended, up]) - 9:.2f}"
+            drawing.add("path", d=f"{corner}l9 9-9 9-9-9z", fill=ORANGE, stroke=INK)
+    key = "" if recommended is None else "; the diamond is recommended"
+    heading = f"Front of {counted(len(values), 'schedule')}, lower is better{key}"
+    drawing.text(width / 2, 24, heading, font_size=16)
+    return drawing

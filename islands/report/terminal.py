@@ -42,8 +42,11 @@ class ProgressView:
     def __call__(self, progress: Progress, summary: Summary) -> None:
         if self._console.quiet or progress.seconds < self._next_seconds:
             return
-        pairs = zip(self._objectives, progress.best, strict=True)
-        best = ", ".join(f"{title(name)} {figure(value)}" for name, value in pairs)
+        pairs = zip(self._objectives, progress.best, strict=False)
+        best = (
+            ", ".join(f"{title(name)} {figure(value)}" for name, value in pairs)
+            or "none that can be run"
+        )
         where = (
             f"generation {progress.generation:,}, {progress.seconds:.1f} s, "
             f"{counted(len(summary.front), 'schedule')}"

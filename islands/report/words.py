@@ -2,6 +2,7 @@
 
 import math
 
+from islands.shop.objectives import OBJECTIVES
 from islands.shop.shop import Units
 
 
@@ -10,9 +11,8 @@ def title(objective: str) -> str:
 
 
 def unit_of(objective: str, units: Units) -> str:
-    return {"cost": units.currency, "energy": units.energy, "changes": ""}.get(
-        objective, units.time
-    )
+    unit = OBJECTIVES[objective].unit if objective in OBJECTIVES else "time"
+    return getattr(units, unit, "")
 
 
 def heading(objective: str, units: Units) -> str:

@@ -1,7 +1,7 @@
 """What a run returns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from islands.result.choice import choose
 from islands.shop.errors import InputError, check_choice
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
-from islands.shop.replay import Timetable, replay
+from islands.shop.replay import Timetable, appearances, replay
 from islands.shop.shop import Shop
 
 
@@ -44,8 +44,9 @@ class Solution:
         How far to trust it: ``optimistic``, ``p50``, ``p90`` and ``pessimistic`` makespans.
     on_time
         For each job with a due time, the share of that simulation in which it is met.
-    sequence, assignment
-        Side by side: indices into the shop's jobs and into its machines.
+    sequence, assignment, operations
+        Side by side: indices into the shop's jobs, into its machines, and into the job's
+        operations. Without the last, a job's k-th appearance is its k-th operation.
     """
 
     id: int
@@ -55,6 +56,13 @@ class Solution:
     on_time: dict[str, float]
     sequence: NDArray[np.int32]
     assignment: NDArray[np.int32]
+    operations: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+
+    def __post_init__(self) -> None:
+        if not len(self.operations):
+            object.__setattr__(
+                self, "operations", np.array(appearances(self.sequence.tolist()), np.int32)
+            )
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -62,6 +70,7 @@ class Solution:
             and (self.id, self.values, self.makespan) == (other.id, other.values, other.makespan)
             and self.sequence.tobytes() == other.sequence.tobytes()
             and self.assignment.tobytes() == other.assignment.tobytes()
+            and self.operations.tobytes() == other.operations.tobytes()
         )
 
     def __repr__(self) -> str:
@@ -157,5 +166,9 @@ class ResultData:
         """Spell out a schedule, by default the recommended one."""
         solution = solution or self.recommended
         return replay(
-            self.shop, solution.sequence.tolist(), solution.assignment.tolist(), self.model
+            self.shop,
+            solution.sequence.tolist(),
+            solution.assignment.tolist(),
+            self.model,
+            operations=solution.operations.tolist(),
         )

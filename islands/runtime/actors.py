@@ -1,10 +1,10 @@
 """What Ray actors run: shells that unpack a message, call a plain class, and pack its answer."""
 
-from islands.kernels.arrays import PackedShop
+from islands.kernels.core.arrays import PackedShop
 from islands.runtime.warmup import warm_up
-from islands.runtime.wire import pack, unpack
+from islands.runtime.wire import pack, unpack, unpack_as
 from islands.search.archive import Archive
-from islands.search.island import Island
+from islands.search.island import Findings, Island, Migration
 from islands.search.kinds import new_island
 from islands.search.settings import Settings
 
@@ -26,7 +26,7 @@ class IslandShell(_Shell):
         self._inside = new_island(_warmed_up(shop, settings), settings, index)
 
     def step(self, generation: int, migration: bytes) -> bytes:
-        return pack(self._inside.step(generation, unpack(migration)))
+        return pack(self._inside.step(generation, unpack_as(Migration, migration)))
 
 
 class ArchiveShell(_Shell):
@@ -35,8 +35,8 @@ class ArchiveShell(_Shell):
     def start(self, shop: bytes, settings: Settings) -> None:
         self._inside = Archive(_warmed_up(shop, settings), settings)
 
-    def merge(self, *catches: bytes) -> bytes:
-        return pack(self._inside.merge([unpack(catch) for catch in catches]))
+    def merge(self, *findings: bytes) -> bytes:
+        return pack(self._inside.merge([unpack_as(Findings, found) for found in findings]))
 
     def migrations(self, generation: int) -> list[bytes] | bytes:
         """An object for each, which Ray wants bare if there is only one."""
@@ -45,6 +45,5 @@ class ArchiveShell(_Shell):
 
 
 def _warmed_up(packed: bytes, settings: Settings) -> PackedShop:
-    shop: PackedShop = unpack(packed)
-    warm_up(settings, shop.floor is not None)
-    return shop
+    warm_up(settings)
+    return unpack_as(PackedShop, packed)

@@ -5,14 +5,18 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from islands.formats.read import read_shop
 from islands.formats.shop_json import check_format
+from islands.formats.sources.text import read_bytes
 from islands.formats.writing import replacing
-from islands.runtime.wire import pack, unpack
+from islands.runtime.migration import from_format_1
+from islands.runtime.wire import as_kind, pack, unpack
 from islands.search.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
 from islands.shop.errors import InputError
+from islands.shop.shop import Shop
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Checkpoint(NamedTuple):
@@ -28,23 +32,22 @@ def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
             "config": checkpoint.config,
             "shop_sha256": checkpoint.shop_sha256,
             "progress": asdict(progress),
-            "snapshot": snapshot and snapshot._asdict(),
+            "snapshot": snapshot,
         }
     )
     with replacing(path) as file:
         file.write(pack({"format": FORMAT, "sha256": sha256(body), "body": body}))
 
 
-def read_checkpoint(path: Path) -> Checkpoint:
+def read_checkpoint(path: Path, shop_file: Path) -> tuple[Checkpoint, Shop]:
+    """With the shop that it is for."""
     try:
         envelope = unpack(path.read_bytes())
         check_format(envelope, FORMAT)
         if sha256(envelope["body"]) != envelope["sha256"]:
             raise ValueError
         body = unpack(envelope["body"])
-        snapshot = body["snapshot"] and Snapshot(**body["snapshot"])
-        state = RunState(Progress(**body["progress"]), snapshot)
-        return Checkpoint(body["config"], body["shop_sha256"], state)
+        progress, digest = Progress(**body["progress"]), body["shop_sha256"]
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except InputError as error:
@@ -54,6 +57,13 @@ def read_checkpoint(path: Path) -> Checkpoint:
             f"{path}: is damaged, and was left as it is; solving again with the settings in "
             "config.yaml gives the same schedules"
         ) from None
+    if sha256(read_bytes(shop_file)) != digest:
+        raise InputError(f"{shop_file}: has changed since the run began")
+    shop, snapshot = read_shop(shop_file), body["snapshot"]
+    if snapshot and envelope["format"] == 1:
+        snapshot = from_format_1(snapshot, shop, body["config"])
+    state = RunState(progress, snapshot and as_kind(Snapshot, snapshot))
+    return Checkpoint(body["config"], digest, state), shop
 
 
 def sha256(data: bytes) -> str:

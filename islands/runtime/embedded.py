@@ -66,7 +66,7 @@ def _confined_to(home: Path) -> Iterator[None]:
         # Without a dashboard nobody would read these, and they take time from the islands.
         "RAY_enable_metrics_collection": "0",
         "RAY_task_events_report_interval_ms": "0",
-        # Up to this size, sending a catch costs less than passing it through the object store.
+        # Up to this size, a direct message costs less than one through the object store.
         "RAY_max_direct_call_object_size": "1000000",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # Listen on loopback only, on any system.
         # A token keeps this machine's other users out.

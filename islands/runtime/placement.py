@@ -26,9 +26,9 @@ _LOOK_SECONDS = 2.0  # Between looks for new nodes.
 
 
 class Placement:
-    def __init__(self, settings: Settings, working: bool, cpus: float, patience: float) -> None:
+    def __init__(self, settings: Settings, cpus: float, patience: float) -> None:
         self._islands, self._cpus, self._patience = settings.islands, cpus, patience
-        self._warming = pickle.dumps(partial(warm_up, settings, working))
+        self._warming = pickle.dumps(partial(warm_up, settings))
         # A Ray that this process started has one node, with this very build, and no autoscaler.
         self._is_embedded = bool(ray._private.worker._global_node.head)
         self._fit = {ray.get_runtime_context().get_node_id()} if self._is_embedded else set()

@@ -10,14 +10,14 @@ from typing import Any
 
 import ray
 
-from islands.kernels.arrays import PackedShop
+from islands.kernels.core.arrays import PackedShop
 from islands.runtime import workers
 from islands.runtime.placement import Placement
 from islands.runtime.recovery import Fault, Recovering
 from islands.runtime.warmup import warm_up
-from islands.runtime.wire import pack, unpack
+from islands.runtime.wire import pack, unpack, unpack_as
 from islands.search.archive import Summary, migration_count
-from islands.search.island import Catch, State
+from islands.search.island import Findings, State
 from islands.search.settings import Settings
 
 _PULSE_SECONDS = 1.0
@@ -31,13 +31,13 @@ class RayHosts:
         self._shop = ray.put(pack(shop))
         self._settings = settings
         self._patience = patience
-        self._placement = Placement(settings, shop.floor is not None, cpus, patience)
+        self._placement = Placement(settings, cpus, patience)
         self._islands: list[Any] = []
         self._nodes: list[str] = []  # Per island.
         self._archive: Any = None
         self._launched = -1
         self._dealt: dict[int, list[Any]] = {}  # Migrations that are on their way, by generation.
-        self._waits: list[float] = []  # The two longest for catches, once there have been two.
+        self._waits: list[float] = []  # The two longest for findings, once there have been two.
 
     def start(self) -> None:
         """Replace all actors by new ones, on the nodes that are alive now."""
@@ -69,20 +69,19 @@ class RayHosts:
         ]
 
     def merge(self, claim: list[Any]) -> Summary:
-        # Large catches go straight to the archive; only word that they are ready comes here.
+        # Large findings go straight to the archive; only word that they are ready comes here.
         began, merged = time.monotonic(), self._archive.call.remote("merge", *claim)
         # Asking for the next elites now saves a round trip while all islands stand still.
         self._dealt = {self._launched + 1: self._deal(self._launched + 1)}
         self._wait(claim, self._islands)
         self._waits = sorted([*self._waits, time.monotonic() - began])[-2:]
-        summary: Summary = unpack(self._get([merged], [self._archive])[0])
-        return summary
+        return unpack_as(Summary, self._get([merged], [self._archive])[0])
 
-    def catches(self, claim: list[Any]) -> list[Catch]:
-        return [unpack(catch) for catch in self._get(claim, self._islands)]
+    def findings(self, claim: list[Any]) -> list[Findings]:
+        return [unpack_as(Findings, found) for found in self._get(claim, self._islands)]
 
-    def claim_on(self, catches: list[Catch]) -> list[Any]:
-        return [ray.put(pack(catch)) for catch in catches]
+    def claim_on(self, findings: list[Findings]) -> list[Any]:
+        return [ray.put(pack(found)) for found in findings]
 
     def states(self) -> list[State]:
         states = self._get([actor.call.remote("state") for actor in self._actors], self._actors)
@@ -181,9 +180,7 @@ def on_ray(
     interrupted: Callable[[], bool],
 ) -> Iterator[Recovering]:
     # Compiles while Ray starts; actors on this machine wait for it and then load the result.
-    compiling = threading.Thread(
-        target=warm_up, args=(settings, shop.floor is not None), daemon=True
-    )
+    compiling = threading.Thread(target=warm_up, args=(settings,), daemon=True)
     compiling.start()
     with connection, closing(RayHosts(shop, settings, cpus_per_island, patience)) as hosts:
         archipelago = Recovering(hosts, settings.lag, interrupted)

@@ -5,11 +5,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from itertools import cycle
 
-from islands.kernels.arrays import PackedShop
+from islands.kernels.core.arrays import PackedShop
 from islands.runtime.warmup import warm_up
 from islands.search.archipelago import Archipelago
 from islands.search.archive import Archive, Summary
-from islands.search.island import Catch, State
+from islands.search.island import Findings, State
 from islands.search.kinds import new_island
 from islands.search.settings import Settings
 
@@ -21,23 +21,23 @@ class ThreadHosts:
         # A thread each, and not one per core: five islands then share two cores evenly.
         self._threads = [ThreadPoolExecutor(1, "island") for _ in self._islands]
 
-    def launch(self, generation: int) -> list[Future[Catch]]:
+    def launch(self, generation: int) -> list[Future[Findings]]:
         migrations = cycle(self._archive.migrations(generation))
         return [
             thread.submit(island.step, generation, next(migrations))
             for thread, island in zip(self._threads, self._islands, strict=True)
         ]
 
-    def merge(self, claim: list[Future[Catch]]) -> Summary:
-        return self._archive.merge(self.catches(claim))
+    def merge(self, claim: list[Future[Findings]]) -> Summary:
+        return self._archive.merge(self.findings(claim))
 
-    def catches(self, claim: list[Future[Catch]]) -> list[Catch]:
-        return [catch.result() for catch in claim]
+    def findings(self, claim: list[Future[Findings]]) -> list[Findings]:
+        return [found.result() for found in claim]
 
-    def claim_on(self, catches: list[Catch]) -> list[Future[Catch]]:
-        claim: list[Future[Catch]] = [Future() for _ in catches]
-        for future, catch in zip(claim, catches, strict=True):
-            future.set_result(catch)
+    def claim_on(self, findings: list[Findings]) -> list[Future[Findings]]:
+        claim: list[Future[Findings]] = [Future() for _ in findings]
+        for future, found in zip(claim, findings, strict=True):
+            future.set_result(found)
         return claim
 
     def states(self) -> list[State]:
@@ -55,6 +55,6 @@ class ThreadHosts:
 
 @contextmanager
 def on_threads(shop: PackedShop, settings: Settings) -> Iterator[Archipelago]:
-    warm_up(settings, shop.floor is not None)
+    warm_up(settings)
     with closing(ThreadHosts(shop, settings)) as hosts:
         yield Archipelago(hosts, settings.lag)

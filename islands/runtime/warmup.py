@@ -8,39 +8,41 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from islands.kernels.arrays import fish_at, take
-from islands.kernels.chance import new_stream
-from islands.kernels.decode import makespan_triangle, new_ledger
+from islands.kernels.core.arrays import take
+from islands.kernels.core.layout import Layout
+from islands.kernels.core.packing import pack
+from islands.kernels.core.timetable import times_of
 from islands.kernels.jit import cache_folder
-from islands.kernels.net import new_net
-from islands.kernels.packing import pack_shop
+from islands.kernels.local.candidates import new_candidates
+from islands.kernels.random import new_stream
+from islands.kernels.volume import most_voluminous
 from islands.search.archive import Archive
 from islands.search.hybrid import HybridIsland
 from islands.search.kinds import island_kind, new_island
 from islands.search.risk import outlook
-from islands.search.settings import Scale, Settings
-from islands.shop.generate import as_working_shop, generate_shop
-from islands.shop.model import OBJECTIVES
+from islands.search.settings import HybridSearch, Scale, Settings
+from islands.shop.generate import generate_shop
+from islands.shop.objectives import choose_objectives
 
 _loaded: set[Path] = set()
 
 
-def needs_compiling(settings: Settings, working: bool) -> bool:
-    return not _receipt(settings, working).exists()
+def needs_compiling(settings: Settings) -> bool:
+    return not _receipt(settings).exists()
 
 
-def warm_up(settings: Settings, working: bool) -> None:
+def warm_up(settings: Settings) -> None:
     """Have the kernels ready in this process. Of all that share a cache, only one compiles."""
-    receipt = _receipt(settings, working)
+    receipt = _receipt(settings)
     if receipt in _loaded:
         return
     if not receipt.exists():
         with FileLock(cache_folder() / "compiling.lock"):
             if not receipt.exists():
                 with _collecting_seldom():
-                    _rehearse(settings, working)
+                    _rehearse(settings)
                 receipt.touch()
-    _rehearse(settings, working)
+    _rehearse(settings)
     _loaded.add(receipt)
 
 
@@ -55,28 +57,28 @@ def _collecting_seldom() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
-def _receipt(settings: Settings, working: bool) -> Path:
-    """A working shop has kernels of its own."""
-    return cache_folder() / f"{island_kind(settings).__name__}{'.working' * working}.compiled"
+def _receipt(settings: Settings) -> Path:
+    return cache_folder() / f"{island_kind(settings).__name__}.compiled"
 
 
-def _rehearse(settings: Settings, working: bool) -> None:
+def _rehearse(settings: Settings) -> None:
     """Search a toy shop, far enough to call every kernel."""
+    layout, kind = Layout(generate_shop(jobs=2, machines=3, seed=0)), type(settings.search)
+    search = HybridSearch(effort=0.01) if kind is HybridSearch else kind()
     toy = Settings(
-        OBJECTIVES[:4], search=type(settings.search)(), scale=Scale(1, 8), archive_size=4
+        choose_objectives(layout.shop, None), search=search, scale=Scale(1, 8), archive_size=4
     )
-    plain = generate_shop(jobs=2, machines=3, seed=0)
-    shop = pack_shop(
-        as_working_shop(plain, seed=0) if working else plain, toy.model, toy.objectives
-    )
+    shop = pack(layout, toy.model, toy.objectives)
     island, archive = new_island(shop, toy, 0), Archive(shop, toy)
-    for generation in range(3):
+    for generation in range(2):
         archive.merge([island.step(generation, archive.migrations(generation)[0])])
+    school = take(archive.school, np.array([0]))
     if isinstance(island, HybridIsland):  # Its turns are random, and may have missed a kernel.
         rng, stream, makespan_only = np.random.default_rng(0), new_stream(0), np.eye(4)[0]
-        fish, net = take(archive.school, np.array([0])), new_net(shop, archive.school.values, 1)
-        island.forager.forage(fish, makespan_only, True, 1, net, rng, stream)
-        if not working:
-            island.level(0, 1, rng, stream)
-    makespan_triangle(shop, fish_at(archive.school, 0), new_ledger(shop))
-    outlook(shop, archive.school)
+        candidates = new_candidates(shop, archive.school.values, 1)
+        island.local.improve(school, makespan_only, True, 1, candidates, rng, stream)
+        island.level(0, 1, rng, stream)
+        island.swarm(0, 2, school, rng, stream)
+        most_voluminous(np.eye(3), 2)
+    times_of(shop, school, 0)
+    outlook(layout, shop, school, 1)

@@ -1,22 +1,18 @@
-"""NumPy arrays, and named tuples of them, as msgpack. Nothing here can run code, unlike pickle."""
+"""NumPy arrays, and named tuples of them, as msgpack. Nothing here can run code, unlike pickle.
 
-from typing import Any
+A named tuple travels as a map of its fields. Whoever reads it says what it is to be.
+"""
+
+from functools import cache
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import msgpack
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.kernels.arrays import PackedShop, School
-from islands.kernels.floor import Floor, Machinery
-from islands.kernels.tally import Tally
-from islands.search.archive import Summary
-from islands.search.island import Catch, Migration
+T = TypeVar("T")
 
-_ARRAY, _RECORD = 1, 2
-_RECORDS = {
-    kind.__name__: kind
-    for kind in (PackedShop, Floor, Machinery, School, Tally, Catch, Migration, Summary)
-}
+_ARRAY = 1
 
 
 def pack(message: object) -> bytes:
@@ -28,7 +24,23 @@ def unpack(packed: bytes) -> Any:
     return msgpack.unpackb(packed, ext_hook=_decode)
 
 
-def _encode(value: object) -> object:
+def unpack_as(kind: type[T], packed: bytes) -> T:
+    built: T = as_kind(kind, unpack(packed))
+    return built
+
+
+def as_kind(kind: Any, data: Any) -> Any:
+    if get_origin(kind) is list:
+        return [as_kind(get_args(kind)[0], part) for part in data]
+    if hasattr(kind, "_fields"):
+        return kind(**{name: as_kind(hint, data[name]) for name, hint in _hints(kind).items()})
+    return data
+
+
+_hints = cache(get_type_hints)
+
+
+def _encode(value: Any) -> object:
     if isinstance(value, np.ndarray):
         stored = _narrowed(value)
         header = [value.dtype.str, stored.dtype.str, list(value.shape)]
@@ -36,8 +48,7 @@ def _encode(value: object) -> object:
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, tuple):
-        name = type(value).__name__
-        return msgpack.ExtType(_RECORD, pack([name, *value])) if name in _RECORDS else list(value)
+        return value._asdict() if hasattr(value, "_asdict") else list(value)
     raise TypeError(f"cannot pack a {type(value).__name__}")
 
 
@@ -49,9 +60,8 @@ def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def _decode(code: int, data: bytes) -> object:
-    if code == _RECORD:
-        name, *fields = unpack(data)
-        return _RECORDS[name](*fields)
+    if code != _ARRAY:  # In a checkpoint of format 1: a name, and then fields in their order.
+        return unpack(data)[1:]
     dtype, stored, shape, buffer = unpack(data)
     # A copy, since Numba would compile each kernel again for a read-only array.
     return np.frombuffer(buffer, stored).reshape(shape).astype(np.dtype(dtype).newbyteorder("="))

@@ -4,7 +4,7 @@ from collections import deque
 from typing import Any, NamedTuple, Protocol
 
 from islands.search.archive import Summary
-from islands.search.island import Catch, State
+from islands.search.island import Findings, State
 
 
 class Snapshot(NamedTuple):
@@ -13,21 +13,21 @@ class Snapshot(NamedTuple):
     generation: int
     archive: State
     islands: list[State]  # Empty while only a warm start has filled the archive.
-    ahead: list[list[Catch]]  # From later generations, which lagging elites let the islands live.
+    ahead: list[list[Findings]]  # Of the later generations that lagging elites let islands live.
 
 
 class Hosts(Protocol):
     """Threads or actors. They do what they are asked in the order of asking."""
 
     def launch(self, generation: int) -> Any:
-        """Send each island its elites and set it going. Returns a claim on the catches."""
+        """Send each island its elites and set it going. Returns a claim on the findings."""
 
     def merge(self, claim: Any) -> Summary:
-        """Wait for the catches, and put them in the archive."""
+        """Wait for the findings, and put them in the archive."""
 
-    def catches(self, claim: Any) -> list[Catch]: ...
+    def findings(self, claim: Any) -> list[Findings]: ...
 
-    def claim_on(self, catches: list[Catch]) -> Any: ...
+    def claim_on(self, findings: list[Findings]) -> Any: ...
 
     def states(self) -> list[State]:
         """The archive's, and then each island's."""
@@ -51,7 +51,7 @@ class Archipelago:
         return self._hosts.merge(self._claims.popleft())
 
     def snapshot(self) -> Snapshot:
-        ahead = [self._hosts.catches(claim) for claim in self._claims]
+        ahead = [self._hosts.findings(claim) for claim in self._claims]
         archive, *islands = self._hosts.states()
         return Snapshot(self._generation, archive, islands, ahead)
 

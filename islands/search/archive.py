@@ -5,22 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Floats, Ints, PackedShop, School, join, new_school, take
+from islands.kernels import tuning
+from islands.kernels.core.arrays import PackedShop, School, join, new_school, take
+from islands.kernels.core.replay import IMPOSSIBLE
 from islands.kernels.pareto import dispersion, non_dominated
+from islands.kernels.vectors import Floats, Ints
 from islands.kernels.volume import most_voluminous
 from islands.result.choice import normalised
-from islands.search.island import Catch, Migration, State
+from islands.search.island import Findings, Migration, State
 from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import HybridSearch, Settings
-
-# More islands than this share migrations, so that the archive's work stops growing with them.
-_MOST_MIGRATIONS = 16
 
 
 class Summary(NamedTuple):
     """How a generation went."""
 
-    front: Floats
+    front: Floats  # Empty until some schedule can be run.
     hypervolume: float
     evaluations: int
     tried: Ints  # Per behaviour, like the next.
@@ -30,7 +30,7 @@ class Summary(NamedTuple):
 
 
 def migration_count(settings: Settings) -> int:
-    return min(settings.islands, _MOST_MIGRATIONS)
+    return min(settings.islands, tuning.MOST_MIGRATIONS)
 
 
 class Archive:
@@ -41,9 +41,9 @@ class Archive:
         self.school = new_school(shop, 0)
         self.finders = np.zeros(0, np.int64)  # Islands, or -1 for an earlier run.
 
-    def merge(self, catches: Sequence[Catch]) -> Summary:
+    def merge(self, findings: Sequence[Findings]) -> Summary:
         """Take in each island's candidates, drop the dominated, and truncate by dispersion."""
-        schools = [self.school, *(catch.candidates for catch in catches)]
+        schools = [self.school, *(found.candidates for found in findings)]
         values = np.concatenate([school.values for school in schools])
         kept = np.flatnonzero(non_dominated(values))
         if len(kept) > self.settings.archive_size:
@@ -53,16 +53,16 @@ class Archive:
         edges = np.cumsum([0, *(len(school.values) for school in schools)])
         rows = np.split(kept, np.searchsorted(kept, edges[1:-1]))
         self.school = join(*map(take, schools, map(np.subtract, rows, edges)))
-        finders = np.repeat(np.arange(len(catches)), np.diff(edges)[1:])
+        finders = np.repeat(np.arange(len(findings)), np.diff(edges)[1:])
         self.finders = np.concatenate([self.finders, finders])[kept]
         return Summary(
-            front=self.school.values,
+            front=self.school.values[self.school.values[:, 0] < IMPOSSIBLE],
             hypervolume=hypervolume(self.school.values, self.bounds),
-            evaluations=sum(int(catch.tally.evaluations[0]) for catch in catches),
-            tried=np.sum([catch.tally.tried for catch in catches], axis=0),
-            succeeded=np.sum([catch.tally.succeeded for catch in catches], axis=0),
-            diversity=np.array([catch.diversity for catch in catches]),
-            contribution=np.bincount(self.finders + 1, minlength=1 + len(catches))[1:],
+            evaluations=sum(int(found.tally.evaluations[0]) for found in findings),
+            tried=np.sum([found.tally.tried for found in findings], axis=0),
+            succeeded=np.sum([found.tally.succeeded for found in findings], axis=0),
+            diversity=np.array([found.diversity for found in findings]),
+            contribution=np.bincount(self.finders + 1, minlength=1 + len(findings))[1:],
         )
 
     def migrations(self, generation: int) -> list[Migration]:

@@ -5,11 +5,12 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 from numpy.typing import NDArray
 
-from islands.kernels.arrays import Floats, PackedShop, School, new_school, take
-from islands.kernels.chance import Stream, new_stream
+from islands.kernels.core.arrays import PackedShop, School, new_school, take
 from islands.kernels.operators import diversity
 from islands.kernels.pareto import non_dominated_beyond
+from islands.kernels.random import Stream, new_stream
 from islands.kernels.tally import BEHAVIOURS, Tally, new_tally
+from islands.kernels.vectors import Floats
 from islands.search.settings import Settings
 
 State: TypeAlias = dict[str, NDArray[Any]]
@@ -22,7 +23,7 @@ class Migration(NamedTuple):
     front: Floats  # The archive's values, so that the island sends nothing they cover.
 
 
-class Catch(NamedTuple):
+class Findings(NamedTuple):
     """From an island to the archive."""
 
     candidates: School
@@ -41,7 +42,7 @@ class Island(ABC):
         self.index = index
         self.school = new_school(shop, settings.fish)
 
-    def step(self, generation: int, migration: Migration) -> Catch:
+    def step(self, generation: int, migration: Migration) -> Findings:
         """Live one generation. Generation 0 makes the first population."""
         stream = new_stream(self.settings.seed, self.index, generation)
         tally = new_tally(len(self.behaviours))
@@ -50,7 +51,7 @@ class Island(ABC):
         else:
             found = self.evolve(migration, tally, stream)
         candidates = take(found, non_dominated_beyond(migration.front, found.values))
-        return Catch(candidates, tally, diversity(self.school))
+        return Findings(candidates, tally, diversity(self.shop, self.school))
 
     @abstractmethod
     def populate(self, tally: Tally, stream: Stream) -> School:

@@ -1,6 +1,6 @@
 """Which kind of island each search uses."""
 
-from islands.kernels.arrays import PackedShop
+from islands.kernels.core.arrays import PackedShop
 from islands.search.hybrid import HybridIsland
 from islands.search.island import Island
 from islands.search.paper import GeneticIsland, SwarmIsland

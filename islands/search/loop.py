@@ -43,6 +43,10 @@ class Progress:
         return self.history[-1][3:] if self.history else ()
 
     def after(self, summary: Summary, seconds: float) -> "Progress":
+        generation = self.generation + 1
+        evaluations = self.evaluations + summary.evaluations
+        if not len(summary.front):
+            return Progress(generation, seconds, evaluations, stalled=self.stalled + 1)
         best = summary.front.min(axis=0)
         # Against the record, since truncation can trade schedules back and forth for ever.
         improved = (
@@ -50,13 +54,12 @@ class Progress:
             or summary.hypervolume > self.record_hypervolume * (1 + ROUNDING)
             or bool(np.any(best * (1 + ROUNDING) < self.best))
         )
-        generation = self.generation + 1
         stride = 1 << (generation // _HISTORY_POINTS).bit_length()
         earlier = [point for point in self.history if point[0] % stride == 0]
         return Progress(
             generation=generation,
             seconds=seconds,
-            evaluations=self.evaluations + summary.evaluations,
+            evaluations=evaluations,
             history=(*earlier, (generation, seconds, summary.hypervolume, *best.tolist())),
             record_hypervolume=max(self.record_hypervolume, summary.hypervolume),
             stalled=0 if improved else self.stalled + 1,

@@ -2,22 +2,28 @@
 
 import numpy as np
 
-from islands.kernels.arrays import PackedShop, School, join, new_school, take
-from islands.kernels.chance import Stream
-from islands.kernels.decode import evaluate_school, new_ledger
+from islands.kernels.build.ordering import by_priority, longest_heads
+from islands.kernels.core.arrays import PackedShop, School, join, new_school, owners, take
+from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.kernels.genetic import OPERATORS, Odds, breed
-from islands.kernels.operators import first_population
+from islands.kernels.operators import new_crossing
 from islands.kernels.pareto import fittest_first
-from islands.kernels.swarm import Habits, new_pond, swim
+from islands.kernels.random import Stream
+from islands.kernels.swarm import SwarmRules, new_swarm_space, swim
 from islands.kernels.tally import Tally
+from islands.search.dispatching import work_remaining
 from islands.search.island import Island, Migration
+from islands.search.quality import least_per_operation
 from islands.search.settings import GeneticSearch, PaperSearch, Settings
+
+# The component by which a rule-made fish judges machines: the paper's 1:2:1.
+_JUDGED_BY = (1, 0, 1, 2)
 
 
 class _PaperIsland(Island):
     def populate(self, tally: Tally, stream: Stream) -> School:
-        first_population(self.shop, self.school, stream)
-        evaluate_school(self.shop, self.school, new_ledger(self.shop))
+        self.school = first_population(self.shop, self.settings.fish, stream)
+        evaluate_school(self.shop, self.school, new_workspace(self.shop))
         tally.evaluations[0] += self.settings.fish
         self.school = take(self.school, fittest_first(self.school.values))
         return self.school
@@ -29,14 +35,14 @@ class SwarmIsland(_PaperIsland):
         search = settings.search
         assert isinstance(search, PaperSearch)
         visual = float(round(search.visual * mean_distance(shop)))
-        self.habits = Habits(visual, float(search.crowding), int(search.tries))
-        self.pond = new_pond(shop, settings.fish)
+        self.rules = SwarmRules(visual, float(search.crowding), int(search.tries))
+        self.space = new_swarm_space(shop, settings.fish)
 
     def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
         pool = join(new_school(self.shop, 2 * self.settings.fish), migration.elites)
-        fittest = swim(self.shop, self.habits, self.school, pool, self.pond, tally, stream)
-        leaders = take(self.school, self.pond.followed)
-        self.school = take(pool, fittest[: self.settings.fish])
+        swim(self.shop, self.rules, self.school, pool, self.space, tally, stream)
+        leaders = take(self.school, self.space.followed)
+        self.school = take(pool, fittest_first(pool.values)[: self.settings.fish])
         return join(pool, leaders)
 
 
@@ -48,17 +54,39 @@ class GeneticIsland(_PaperIsland):
         search = settings.search
         assert isinstance(search, GeneticSearch)
         self.odds = Odds(float(search.crossover), float(search.mutation))
-        self.ledger = new_ledger(shop)
+        self.workspace, self.crossing = new_workspace(shop), new_crossing(shop)
 
     def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
         pool = join(new_school(self.shop, self.settings.fish), self.school, migration.elites)
-        fittest = breed(self.shop, self.odds, self.school, pool, self.ledger, tally, stream)
-        self.school = take(pool, fittest[: self.settings.fish])
+        breed(self.shop, self.odds, self.school, pool, self.workspace, self.crossing, tally, stream)
+        self.school = take(pool, fittest_first(pool.values)[: self.settings.fish])
         return pool
+
+
+def first_population(shop: PackedShop, size: int, stream: Stream) -> School:
+    """Nine fish in ten are random. The tenth puts complex jobs first, on the fastest machines."""
+    rng, school = np.random.Generator(np.random.PCG64(stream)), new_school(shop, size)
+    count, first, turn = shop.operations, shop.first_option[:-1], rng.integers(len(_JUDGED_BY))
+    energy = np.where(shop.power > 0, shop.power, 1)[shop.machine] * shop.time
+    complexity = work_remaining(shop, -least_per_operation(shop, -energy))
+    for row in range(size):
+        if row % 10 == 9:
+            time = shop.triangle[:, _JUDGED_BY[(turn + row // 10) % len(_JUDGED_BY)]]
+            ranked = np.lexsort((rng.random(len(time)), time, owners(shop.first_option)))
+            school.choices[row] = ranked[first]
+            priority = np.argsort(np.lexsort((rng.random(count), complexity)))
+        else:
+            school.choices[row] = first + rng.integers(np.diff(shop.first_option))
+            # A random sequence of jobs, in which each job's operations come in a random order.
+            in_turn = np.lexsort((longest_heads(shop, 1 + rng.random(count)), shop.job))
+            priority = np.empty(count, np.int64)
+            priority[in_turn] = -np.argsort(rng.permutation(shop.job), kind="stable")
+        school.orders[row] = by_priority(shop, priority.astype(float))
+    return school
 
 
 def mean_distance(shop: PackedShop) -> float:
     """The number of genes in which two random fish differ, on average."""
-    operations = len(shop.job)
-    same_job = np.sum((np.diff(shop.first_operation) / operations) ** 2)
+    operations = shop.operations
+    same_job = np.sum((np.bincount(shop.job) / operations) ** 2)
     return float(operations * (1 - same_job) + np.sum(1 - 1 / np.diff(shop.first_option)))

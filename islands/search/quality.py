@@ -5,7 +5,18 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from islands.kernels.arrays import Floats, PackedShop
+from islands.kernels.build.ordering import longest_tails
+from islands.kernels.core.arrays import (
+    CHANGES,
+    LOAD_SPREAD,
+    LOADS,
+    MAKESPAN,
+    PEAK_LOAD,
+    TARDINESS,
+    PackedShop,
+    owners,
+)
+from islands.kernels.vectors import Floats
 
 # Beyond this many objectives the exact hypervolume would take longer than a generation.
 _MOST_EXACT = 4
@@ -19,63 +30,60 @@ class Bounds(NamedTuple):
     poor: Floats
 
 
+def least_per_operation(shop: PackedShop, per_option: Floats) -> Floats:
+    return np.minimum.reduceat(per_option, shop.first_option[:-1].astype(int))
+
+
 def shop_bounds(shop: PackedShop) -> Bounds:
-    machines = len(shop.power)
-    starts, job_starts = shop.first_option[:-1].astype(int), shop.first_operation[:-1].astype(int)
-    counts = np.diff(shop.first_option).astype(int)
-    time = shop.time / shop.ticks
-
-    def least(per_option: Floats) -> Floats:
-        return np.minimum.reduceat(per_option, starts)
-
-    def most(per_option: Floats) -> Floats:
-        return np.maximum.reduceat(per_option, starts)
-
-    # Work that has begun, the longest wait for a job or a machine, and the longest setup.
-    begun, wait, slow, floor = np.zeros(machines), 0.0, time, shop.floor
-    if floor:
-        begun = floor.begun_load / shop.ticks
-        ends = floor.machinery.windows[floor.machinery.windows < floor.never]
-        wait = (
-            max(floor.release.max(initial=0), floor.machinery.free.max(), ends.max(initial=0))
-            / shop.ticks
-        )
-        slow = time + floor.machinery.setups.max() / shop.ticks
-
-    def total(rates: Floats) -> tuple[float, float]:
-        spent = (begun * rates).sum()
-        return spent + least(time * rates[shop.machine]).sum(), 1.1 * (
-            spent + most(slow * rates[shop.machine]).sum()
-        )
-
-    even_load = (least(time).sum() + begun.sum()) / machines
-    # The load of the busiest machine, when each operation is shared evenly among its options.
-    blind_load = (
-        np.bincount(shop.machine, slow / np.repeat(counts, counts), machines) + begun
-    ).max()
-    longest_job = np.add.reduceat(least(time), job_starts).max(initial=0)
-    poor_makespan = wait + 2 * (blind_load + np.add.reduceat(most(slow), job_starts).max(initial=0))
-    late = floor.begun_tardiness / shop.ticks if floor else 0.0
-    later = (
-        (floor.weight * np.maximum(0, poor_makespan - floor.due / shop.ticks)).sum()
-        if floor
-        else 0.0
-    )
-    least_energy, most_energy = total(shop.power)
-    bounds = np.array(
-        [
-            (max(even_load, longest_job), poor_makespan),
-            (0, blind_load),
-            total(shop.cost_rate),
-            (least_energy, most_energy + shop.idle_power.sum() * poor_makespan),
-            total(np.ones(machines)),
-            (even_load, 2 * max(blind_load, slow.max(initial=0))),
-            (late, late + later),
-            (0, 1.1 * len(shop.job)),
-        ]
-    )[shop.objectives]
-    best, poor = bounds.T
+    """Each objective's follow from those of the measures that it adds up."""
+    slow, begun = shop.time + shop.setups.triangle.max(), shop.begun_load
+    measures = _measure_bounds(shop, slow)
+    factors = np.zeros((len(shop.terms.first) - 1, LOADS + 2 * shop.machines))
+    factors[owners(shop.terms.first), shop.terms.to] = shop.factors
+    bounds = []
+    for row in factors:
+        rates, idle_rates = row[LOADS:].reshape(2, -1)
+        least = least_per_operation(shop, shop.time * rates[shop.machine]).sum()
+        most = -least_per_operation(shop, -slow * rates[shop.machine]).sum()
+        spent, idling = (begun * rates).sum(), idle_rates.sum() * measures[MAKESPAN, 1]
+        loads = spent + least, 1.1 * (spent + most) + idling
+        bounds.append((row[:LOADS, None] * measures).sum(axis=0) + loads)
+    best, poor = np.transpose(bounds) / shop.ticks
     return Bounds(best, np.where(poor > best, poor, best + 1))
+
+
+def _measure_bounds(shop: PackedShop, slow: Floats) -> Floats:
+    """The best and a poor value of each measure, in ticks. `slow` has the longest setup added."""
+    counts, queued = np.diff(shop.first_option).astype(int), shop.machine < shop.queues
+    begun, clocks = shop.begun_load[: shop.queues], shop.clocks
+    even_load = (least_per_operation(shop, shop.time * queued).sum() + begun.sum()) / max(
+        1, shop.queues
+    )
+    # The load of the busiest machine, when each operation is shared evenly among its options.
+    shares = np.bincount(shop.machine, slow / np.repeat(counts, counts), shop.machines)
+    blind_load = (shares[: shop.queues] + begun).max(initial=0)
+
+    def longest_path(work: Floats) -> float:
+        return float((work + longest_tails(shop, work)).max(initial=0))
+
+    least_makespan = max(even_load, longest_path(least_per_operation(shop, shop.time)))
+    poor_makespan = 2 * (blind_load + longest_path(-least_per_operation(shop, -slow)))
+    if (repeats := clocks.per_period > 0).any():
+        poor_makespan *= (clocks.period[repeats] / clocks.per_period[repeats]).max()
+    poor_makespan += max(shop.fixed_triangle.max(), clocks.up.max(initial=0))
+
+    links, first_job = shop.predecessors, shop.operations + len(shop.clock)
+    starts = links.first[first_job:][: len(shop.due) + 1]
+    ends = np.maximum.reduceat(shop.fixed_end[links.to[: starts[-1]]], starts[:-1].astype(int))
+    is_open = np.bincount(shop.job, minlength=len(shop.due)) > 0
+    bounds = np.zeros((LOADS, 2))
+    bounds[MAKESPAN] = least_makespan, poor_makespan
+    bounds[LOAD_SPREAD] = 0, blind_load
+    bounds[PEAK_LOAD] = even_load, 2 * max(blind_load, slow.max(initial=0))
+    for side, times in enumerate((ends, np.where(is_open, poor_makespan, ends))):
+        bounds[TARDINESS, side] = (shop.weight * np.maximum(0, times - shop.due)).sum()
+    bounds[CHANGES] = 0, 1.1 * shop.operations * shop.ticks
+    return bounds
 
 
 def hypervolume(values: Floats, bounds: Bounds) -> float:

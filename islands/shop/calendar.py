@@ -1,45 +1,80 @@
-"""Between working time, in which everything is planned, and the clock."""
+"""Shifts and holidays, and the way between the clock and working time, in which all is planned."""
 
 import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
-from itertools import accumulate
+from datetime import date, datetime, time, timedelta
+from typing import Self
 
 from islands.shop.errors import InputError, check_choice
+from islands.shop.hours import DAY, LONGEST_CALENDAR, WEEK, Hours, Span, without
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_DAY, WEEK = 86_400, 7 * 86_400
 
 
 @dataclass(frozen=True)
 class Shift:
-    """A stretch of the working week. One that ends at or before its start runs past midnight.
+    """A stretch of work. One that ends at or before its start runs past midnight.
 
     Parameters
     ----------
     day
-        On which it starts: ``"Mon"`` to ``"Sun"``.
+        On which it starts: ``"Mon"`` to ``"Sun"`` for every week, or a date for overtime.
+    machine
+        A machine that has weekly shifts of its own works only its own. The rest work those that
+        name no machine.
+    breaks
+        Pairs of a start and an end, taken out of the shift.
     """
 
-    day: str
+    day: str | date
     start: time
     end: time
+    machine: str = ""
+    breaks: tuple[tuple[time, time], ...] = ()
 
     def __post_init__(self) -> None:
-        check_choice("shift day", self.day, DAYS)
-        if not (isinstance(self.start, time) and isinstance(self.end, time)):
-            raise InputError(
-                f"shift on {self.day}: expected times of day, got {self.start!r} and {self.end!r}"
-            )
+        if type(self.day) is not date:
+            check_choice("shift day", self.day, DAYS)
+        try:
+            object.__setattr__(self, "breaks", tuple((begin, end) for begin, end in self.breaks))
+        except (TypeError, ValueError):
+            raise InputError(f"shift on {self.day}: expected its breaks as pairs") from None
+        for start, end in ((self.start, self.end), *self.breaks):
+            if not (isinstance(start, time) and isinstance(end, time)):
+                raise InputError(
+                    f"shift on {self.day}: expected times of day, got {start!r} and {end!r}"
+                )
+        for start, end in self.breaks:
+            if self._span(start, end)[1] > self._span(self.start, self.end)[1]:
+                raise InputError(
+                    f"shift on {self.day}: expected the break {start:%H:%M}-{end:%H:%M} to lie "
+                    f"within {self.start:%H:%M}-{self.end:%H:%M}"
+                )
+
+    def _spans(self) -> list[Span]:
+        """In seconds since its day began."""
+        breaks = [self._span(*times) for times in self.breaks]
+        return without([self._span(self.start, self.end)], breaks)
+
+    def _span(self, start: time, end: time) -> Span:
+        first, begin, finish = (
+            3600 * t.hour + 60 * t.minute + t.second for t in (self.start, start, end)
+        )
+        begin += DAY * (begin < first)
+        return begin, begin + ((finish - begin) % DAY or DAY)
+
+
+_EVERY_DAY = tuple(Shift(day, time(), time()) for day in DAYS)
 
 
 @dataclass(frozen=True, init=False)
 class Calendar:
-    """The date and time of working time 0, and the whole shop's working week.
+    """The date and time of working time 0, and when machines work.
 
-    Times are those on the wall: there are no time zones, and no changes of the clocks.
+    Working time runs while any machine is on shift. Times are those on the wall: there are no time
+    zones, and no changes of the clocks.
 
     Parameters
     ----------
@@ -47,70 +82,106 @@ class Calendar:
         Without a time zone.
     shifts
         With none, the shop works round the clock.
+    holidays
+        Dates on which no weekly shift starts.
     """
 
     start: datetime
     shifts: tuple[Shift, ...]
-    # Seconds since Monday began: when work begins and ends, and how much was done by each begin.
-    _begins: list[int] = field(compare=False, repr=False)
-    _ends: list[int] = field(compare=False, repr=False)
-    _done: list[int] = field(compare=False, repr=False)
+    holidays: tuple[date, ...]
+    # In seconds since the Monday of the start: when each machine works, and when any does.
+    _machines: dict[str, Hours] = field(compare=False, repr=False)
+    _hours: Hours = field(compare=False, repr=False)
 
-    def __init__(self, start: datetime, shifts: Iterable[Shift] = ()) -> None:
+    def __init__(
+        self, start: datetime, shifts: Iterable[Shift] = (), holidays: Iterable[date] = ()
+    ) -> None:
         if not isinstance(start, datetime) or start.tzinfo:
             raise InputError(f"calendar start: expected a datetime without a zone, got {start!r}")
         object.__setattr__(self, "start", start.replace(microsecond=0))
         object.__setattr__(self, "shifts", tuple(shifts))
-        spans = merged(span for shift in self.shifts for span in _spans(shift)) or [(0, WEEK)]
-        object.__setattr__(self, "_begins", [int(begin) for begin, _ in spans])
-        object.__setattr__(self, "_ends", [int(end) for _, end in spans])
-        object.__setattr__(self, "_done", [0, *accumulate(int(b - a) for a, b in spans)])
+        object.__setattr__(self, "holidays", tuple(holidays))
+        for entries, kind in ((self.shifts, Shift), (self.holidays, date)):
+            if wrong := [entry for entry in entries if type(entry) is not kind]:
+                raise InputError(f"calendar: expected a {kind.__name__}, got {wrong[0]!r}")
+        object.__setattr__(self, "holidays", tuple(sorted(set(self.holidays))))
+        self._set_hours({"": self._hours_of(self.shifts or _EVERY_DAY)})
 
     def working_seconds(self, moment: datetime) -> float:
         """The working time from the start to this moment; negative for an earlier one."""
-        return self._since_monday(moment) - self._since_monday(self.start)
+        return self._worked((moment - self._monday).total_seconds())
 
     def moment(self, working_seconds: float, *, is_end: bool = False) -> datetime:
         """When that much work is done. Between two shifts, an end is the first one's."""
-        worked = math.floor(working_seconds + self._since_monday(self.start) + 0.5)
+        worked = math.floor(working_seconds - self._worked(0) + 0.5)
         is_end = is_end and working_seconds >= 0.5
-        weeks, rest = divmod(worked - is_end, self._done[-1])
-        span = bisect_right(self._done, rest) - 1
-        seconds = weeks * WEEK + self._begins[span] + rest - self._done[span] + is_end
         try:
-            return self._monday + timedelta(seconds=seconds)
+            return self._monday + timedelta(seconds=self._hours.moment(worked - is_end) + is_end)
         except OverflowError:
             raise InputError("the plan runs past the year 9999; check the units of time") from None
 
-    def _table(self) -> dict[str, object]:
-        """What the report's own copy of `moment` needs."""
-        offset, monday = self._since_monday(self.start), self._monday.isoformat()
-        return {"monday": monday, "offset": offset, "begins": self._begins, "done": self._done}
+    def _for_machines(self, is_unlimited: Mapping[str, bool]) -> Self:
+        """Which shifts count as working time depends on the machines that there are."""
+        own: dict[str, list[Shift]] = {name: [] for name in ("", *is_unlimited)}
+        for shift in self.shifts or _EVERY_DAY:
+            own[shift.machine].append(shift)
+        known: dict[tuple[Shift, ...], Hours] = {}
+        always = Hours([(0, self._regular + WEEK)], self._regular)
+
+        def hours_of(name: str) -> Hours:
+            if is_unlimited[name] and not own[name]:
+                return always
+            has_week = any(isinstance(shift.day, str) for shift in own[name])
+            shifts = tuple(own[name] if has_week else own[""] + own[name])
+            if shifts not in known:
+                known[shifts] = self._hours_of(shifts)
+            return known[shifts]
+
+        bound = copy(self)
+        bound._set_hours({name: hours_of(name) for name in is_unlimited})
+        return bound
+
+    def _set_hours(self, machines: dict[str, Hours]) -> None:
+        spans = [span for hours in set(machines.values()) for span in hours.spans]
+        if not any(hours.weekly for hours in machines.values()):
+            # Nothing is planned after the last shift, but a pessimistic end there needs a date.
+            spans.append((max((end for _, end in spans), default=0), self._regular + WEEK))
+        object.__setattr__(self, "_machines", machines)
+        object.__setattr__(self, "_hours", Hours(spans, self._regular))
+
+    def _worked(self, seconds: float) -> float:
+        start = (self.start - self._monday).total_seconds()
+        return self._hours.worked(seconds) - self._hours.worked(start)
 
     @property
     def _monday(self) -> datetime:
         return datetime.combine(self.start - timedelta(self.start.weekday()), time())
 
-    def _since_monday(self, moment: datetime) -> float:
-        weeks, rest = divmod((moment - self._monday).total_seconds(), WEEK)
-        span = bisect_left(self._ends, rest)
-        begun = max(0.0, rest - self._begins[span]) if span < len(self._ends) else 0.0
-        return weeks * self._done[-1] + self._done[span] + begun
+    @property
+    def _regular(self) -> int:
+        """From when every week is like the next."""
+        overtime = [shift.day for shift in self.shifts if isinstance(shift.day, date)]
+        last = max([self.start.date(), *overtime, *self.holidays])
+        seconds = ((last - self._monday.date()).days + 1) * DAY
+        if seconds > LONGEST_CALENDAR:
+            raise InputError(f"calendar: expected dates within a century of the start, got {last}")
+        return (seconds // WEEK + 1) * WEEK
 
+    def _hours_of(self, shifts: Iterable[Shift]) -> Hours:
+        monday, regular = self._monday.date(), self._regular
+        holidays = {(day - monday).days for day in self.holidays}
 
-def merged(spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    """The same stretches of time, in order and with none touching another."""
-    apart: list[tuple[float, float]] = []
-    for start, end in sorted(span for span in spans if span[0] < span[1]):
-        if apart and start <= apart[-1][1]:
-            apart[-1] = apart[-1][0], max(end, apart[-1][1])
-        else:
-            apart.append((start, end))
-    return apart
+        def days_of(shift: Shift) -> Iterator[int]:
+            if isinstance(shift.day, date):
+                yield (shift.day - monday).days
+            else:
+                weekly = range(DAYS.index(shift.day) - 7, regular // DAY + 7, 7)
+                yield from (day for day in weekly if day not in holidays)
 
-
-def _spans(shift: Shift) -> list[tuple[int, int]]:
-    start, end = (3600 * t.hour + 60 * t.minute + t.second for t in (shift.start, shift.end))
-    begin = DAYS.index(shift.day) * _DAY + start
-    finish = begin + ((end - start) % _DAY or _DAY)
-    return [(begin, min(finish, WEEK)), (0, finish - WEEK)]
+        spans = [
+            (day * DAY + begin, day * DAY + end)
+            for shift in shifts
+            for begin, end in shift._spans()
+            for day in days_of(shift)
+        ]
+        return Hours(spans, regular)

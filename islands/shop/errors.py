@@ -1,16 +1,29 @@
 """The errors that users are meant to see, and checks that raise them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
 
 # Squares and sums of anything below this stay finite, in TensorBoard's float32 too.
 LARGEST_NUMBER = 1e18
+NEVER = 1e15  # People write a time from here on, such as 1e16, to say "never" or "cannot".
 
 
 class InputError(ValueError):
     """A shop, a file or a setting is wrong. The message names the place and the cause."""
+
+
+class MembersError(InputError):
+    """Some of a job's operations or a shop's jobs are at fault; a reader can name their rows."""
+
+    def __init__(self, message: str, members: Sequence[int] = ()) -> None:
+        super().__init__(message)
+        self.members = members
+
+
+class ShopWarning(UserWarning):
+    """Something that may make the plan wrong."""
 
 
 class RunError(RuntimeError):
@@ -52,3 +65,8 @@ def as_number(name: str, value: object, most: float = LARGEST_NUMBER) -> float:
     if isinstance(value, Real) and not isinstance(value, bool) and value <= most and not value < 0:
         return float(value)
     raise InputError(f"{name}: expected a number from 0 to {most:g}, got {value!r}")
+
+
+def check_name(kind: str, name: object) -> None:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"expected text as the name of a {kind}, got {name!r}")

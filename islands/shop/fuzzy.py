@@ -42,12 +42,16 @@ def as_triangle(time: TimeLike) -> Triangle:
     return Triangle(a, b, c)
 
 
+def decimal(number: float) -> Decimal:
+    return Decimal(repr(float(number)))
+
+
 def exact(time: Triangle) -> Exact:
     return Decimal(str(time[0])), Decimal(str(time[1])), Decimal(str(time[2]))
 
 
 def certain(time: float) -> Exact:
-    return (Decimal(str(time)),) * 3
+    return (decimal(time),) * 3
 
 
 def rounded(time: Exact) -> Triangle:
@@ -60,6 +64,10 @@ def expected(time: Exact) -> Decimal:
 
 def add(x: Exact, y: Exact) -> Exact:
     return x[0] + y[0], x[1] + y[1], x[2] + y[2]
+
+
+def delayed(time: Exact, by: Decimal) -> Exact:
+    return time[0] + by, time[1] + by, time[2] + by
 
 
 def rank(time: Exact) -> tuple[Decimal, Decimal, Decimal]:

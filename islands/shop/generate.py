@@ -1,12 +1,14 @@
 """Made-up remanufacturing shops, for trials and benchmarks."""
 
+from dataclasses import replace
 from itertools import permutations
 from random import Random
 from typing import NamedTuple
 
 from islands.shop.errors import InputError, check_whole
-from islands.shop.shop import MOST_MACHINES, MOST_OPERATIONS, Job, Machine, Operation, Shop
-from islands.shop.working import Setup
+from islands.shop.job import Job, Operation
+from islands.shop.machine import MOST_MACHINES, UNLIMITED, Machine, Setup
+from islands.shop.shop import MOST_OPERATIONS, Shop, changed
 
 
 class _Stage(NamedTuple):
@@ -35,13 +37,18 @@ _ROUTE = (
 _FAMILIES = ("Gearbox", "Pump", "Engine", "Axle")
 _REPAIRS = slice(3, 10)
 _MOST_OPTIONS = 5
+_PLATER = Machine("Plater", cost_rate=0.3, capacity=UNLIMITED)
+_PLATING_SHARE, _PLATING_TIME = 0.15, (90, 120, 200)
 
 
-def generate_shop(jobs: int, machines: int, seed: int) -> Shop:
+def generate_shop(jobs: int, machines: int, seed: int, branches: bool = False) -> Shop:
     """Make a shop whose jobs have ten operations on average.
 
     Every part is stripped, cleaned and inspected, gets the repairs that it needs in an order of
     its own, and is assembled and tested. Faster machines cost more and draw more power.
+
+    With `branches`, a job is an overhaul: its repairs belong to two to four parts, which go
+    through the shop side by side, and some parts are sent out for plating.
     """
     check_whole("--jobs", jobs, 1)
     check_whole("--machines", machines, 1, MOST_MACHINES)
@@ -51,7 +58,7 @@ def generate_shop(jobs: int, machines: int, seed: int) -> Shop:
     rng = Random(seed)
     speeds = [rng.uniform(0.75, 1.3) for _ in range(machines)]
     homes = _home_stages(machines)
-    park = [_machine(rng, k, homes[k], speeds[k]) for k in range(machines)]
+    machine_list = [_machine(rng, k, homes[k], speeds[k]) for k in range(machines)]
     able = {stage: _able_machines(rng, stage, homes) for stage in _ROUTE}
 
     def operation(stage: _Stage, size: float) -> Operation:
@@ -61,7 +68,11 @@ def generate_shop(jobs: int, machines: int, seed: int) -> Shop:
         count = min(len(able[stage]), rng.randint(2, _MOST_OPTIONS))
         for k in sorted(rng.sample(able[stage], count)):
             likely = max(2, round(work / speeds[k] * rng.uniform(0.85, 1.15)))
-            times[park[k].name] = round(likely * (1 - early)), likely, round(likely * (1 + late))
+            times[machine_list[k].name] = (
+                round(likely * (1 - early)),
+                likely,
+                round(likely * (1 + late)),
+            )
         return Operation(times, stage.name)
 
     def job(number: int) -> Job:
@@ -69,9 +80,10 @@ def generate_shop(jobs: int, machines: int, seed: int) -> Shop:
         route[_REPAIRS] = rng.sample(route[_REPAIRS], len(route[_REPAIRS]))
         size = rng.uniform(0.6, 1.4)
         needed = [stage for stage in route if rng.random() < stage.share_of_jobs]
-        return Job(f"J{number}", [operation(stage, size) for stage in needed])
+        chain = [operation(stage, size) for stage in needed]
+        return Job(f"J{number}", _overhaul(rng, chain) if branches else chain)
 
-    return Shop([job(number) for number in range(1, jobs + 1)], park)
+    return Shop([job(number) for number in range(1, jobs + 1)], machine_list + [_PLATER] * branches)
 
 
 def as_working_shop(shop: Shop, seed: int) -> Shop:
@@ -88,23 +100,33 @@ def as_working_shop(shop: Shop, seed: int) -> Shop:
         release = round(rng.uniform(0, span / 2))
         due = release + round(work[job.name] * rng.uniform(1, 1.2) + rng.uniform(0, queueing))
         weight, family = rng.choice((1, 1, 2, 4)), rng.choice(_FAMILIES)
-        jobs.append(
-            Job(job.name, job.operations, release=release, due=due, weight=weight, family=family)
-        )
+        jobs.append(changed(job, release=release, due=due, weight=weight, family=family))
     setups = [Setup(*pair, rng.randint(5, 10)) for pair in permutations(_FAMILIES, 2)]
+    setups = [s for s in setups if {s.before, s.after} <= {job.family for job in jobs}]
     return Shop(jobs, shop.machines, setups=setups)
 
 
 def as_crisp_shop(shop: Shop) -> Shop:
-    """Keep only the likely times."""
-    routes = (
-        (
-            j.name,
-            [Operation({m: t.likely for m, t in o.times.items()}, o.label) for o in j.operations],
-        )
-        for j in shop.jobs
-    )
-    return Shop([Job(*route) for route in routes], shop.machines)
+    """Keep only the likely times of a generated shop."""
+
+    def crisp(operation: Operation) -> Operation:
+        times = {machine: time.likely for machine, time in operation.times.items()}
+        return Operation(times, operation.label, after=operation.after)
+
+    return Shop([changed(j, operations=map(crisp, j.operations)) for j in shop.jobs], shop.machines)
+
+
+def _overhaul(rng: Random, chain: list[Operation]) -> list[Operation]:
+    """The same work, with the repairs dealt to parts that meet again at assembly."""
+    route, repairs, (assemble, test) = chain[:3], chain[3:-2], chain[-2:]
+    inspected, parts, lasts = len(route), rng.randint(2, 4), []
+    for part in range(min(parts, len(repairs))):
+        first, *rest = repairs[part::parts]
+        if rng.random() < _PLATING_SHARE:
+            rest.insert(0, Operation({_PLATER.name: _PLATING_TIME}, "Plate"))
+        route += [replace(first, after=(str(inspected),)), *rest]
+        lasts.append(str(len(route)))
+    return [*route, replace(assemble, after=tuple(lasts) or None), test]
 
 
 def _home_stages(machines: int) -> list[_Stage]:

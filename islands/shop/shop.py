@@ -1,20 +1,41 @@
-"""A shop: its machines, and the jobs that need them. Each class validates itself."""
+"""A shop: its machines, and the jobs that need them."""
 
+import math
+import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from typing import Any, TypeVar
 
-from islands.shop.calendar import Calendar
-from islands.shop.errors import InputError, as_number, check_choice, suggest
-from islands.shop.fuzzy import TimeLike, Triangle, as_triangle
-from islands.shop.working import Downtime, Setup, Standing, contradictions
+from islands.shop.calendar import Calendar, Shift
+from islands.shop.dates import Dated, as_datetime
+from islands.shop.errors import (
+    InputError,
+    MembersError,
+    ShopWarning,
+    as_number,
+    check_choice,
+    suggest,
+)
+from islands.shop.job import Job, Operation
+from islands.shop.machine import (
+    MOST_MACHINES,
+    RATES,
+    Downtime,
+    Machine,
+    Setup,
+    is_unlimited,
+    unit_names,
+)
+from islands.shop.precedence import topological_order
+from islands.shop.state import ShopState, contradictions
 
-RATES = ("power", "idle_power", "cost_rate")
+_OnMachine = TypeVar("_OnMachine", Setup, Downtime, Shift)
+
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 MOST_OPERATIONS = 200_000
-MOST_MACHINES = 5_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,113 +63,6 @@ class Units:
             raise InputError(f"units: expected text, got {self.energy!r} and {self.currency!r}")
 
 
-@dataclass(frozen=True, slots=True)
-class Machine:
-    """A machine, which runs one operation at a time.
-
-    Parameters
-    ----------
-    name
-        Unique in its shop.
-    power, idle_power
-        Energy used per unit of time, while running and while waiting.
-    cost_rate
-        Cost per unit of running time.
-    """
-
-    name: str
-    power: float = 0.0
-    idle_power: float = 0.0
-    cost_rate: float = 0.0
-
-    def __post_init__(self) -> None:
-        _check_name("machine", self.name)
-        for rate in RATES:
-            value = as_number(f"machine {self.name}, {rate}", getattr(self, rate))
-            object.__setattr__(self, rate, value)
-
-
-@dataclass(frozen=True, slots=True, init=False)
-class Operation:
-    """A step of a job, which runs once, on one of the machines that can do it.
-
-    Parameters
-    ----------
-    times
-        For each of those machines, by name: one time, or (optimistic, likely, pessimistic).
-    label
-        What people call the step.
-    """
-
-    times: Mapping[str, Triangle]
-    label: str = field(compare=False)
-
-    def __init__(self, times: Mapping[str, TimeLike], label: str = "") -> None:
-        if not isinstance(times, Mapping) or not times:
-            raise InputError(f"expected at least one machine with its time, got {times!r}")
-        triangles = {}
-        for machine, time in times.items():
-            _check_name("machine", machine)
-            try:
-                triangles[machine] = as_triangle(time)
-            except InputError as error:
-                raise InputError(f"machine {machine}: {error}") from None
-        object.__setattr__(self, "times", triangles)
-        object.__setattr__(self, "label", str(label))
-
-
-@dataclass(frozen=True, slots=True, init=False)
-class Job:
-    """A chain of operations.
-
-    Parameters
-    ----------
-    name
-        Unique in its shop.
-    operations
-        In order. A plain mapping of machines to times stands for an `Operation`.
-    release
-        It cannot start before this.
-    due, weight
-        Each unit of time that it ends after `due` adds `weight` to the tardiness.
-    family
-        Decides the setups before and after it.
-    """
-
-    name: str
-    operations: tuple[Operation, ...]
-    release: float
-    due: float | None
-    weight: float
-    family: str
-
-    def __init__(
-        self,
-        name: str,
-        operations: Iterable[Operation | Mapping[str, TimeLike]],
-        *,
-        release: float = 0,
-        due: float | None = None,
-        weight: float = 1,
-        family: str = "",
-    ) -> None:
-        _check_name("job", name)
-        chain: list[Operation] = []
-        for step in operations:
-            try:
-                chain.append(step if isinstance(step, Operation) else Operation(step))
-            except InputError as error:
-                raise InputError(f"job {name}, operation {len(chain) + 1}, {error}") from None
-        if not chain:
-            raise InputError(f"job {name}: expected at least one operation")
-        object.__setattr__(self, "name", name)
-        object.__setattr__(self, "operations", tuple(chain))
-        object.__setattr__(self, "release", as_number(f"job {name}, release", release))
-        object.__setattr__(self, "due", due if due is None else as_number(f"job {name}, due", due))
-        object.__setattr__(self, "weight", as_number(f"job {name}, weight", weight))
-        object.__setattr__(self, "family", str(family))
-
-
 @dataclass(frozen=True, slots=True, init=False, repr=False)
 class Shop:
     """The jobs to schedule and the machines to do them on.
@@ -164,7 +78,7 @@ class Shop:
     setups, downtime
         Of the machines.
     calendar
-        Lets files and reports have dates and clock times. It needs a unit of time.
+        Shifts, holidays and the date on which the plan starts. It needs a unit of time.
 
     Examples
     --------
@@ -178,7 +92,7 @@ class Shop:
     setups: tuple[Setup, ...]
     downtime: tuple[Downtime, ...]
     calendar: Calendar | None
-    standing: Standing  # Private: `solve` sets it when replanning.
+    state: ShopState  # Private: `solve` sets it when replanning.
 
     def __init__(
         self,
@@ -190,24 +104,24 @@ class Shop:
         downtime: Iterable[Downtime] = (),
         calendar: Calendar | None = None,
     ) -> None:
-        object.__setattr__(self, "units", units or Units())
-        object.__setattr__(self, "jobs", tuple(jobs))
+        if not isinstance(units, Units | None):
+            raise InputError(f"units: expected Units, such as Units('min'), got {units!r}")
+        if calendar is not None and not (isinstance(calendar, Calendar) and units and units.time):
+            raise InputError("calendar: expected a Calendar, in a shop with a unit of time")
+        self._set(units=units or Units(), jobs=tuple(jobs), state=ShopState())
         _check_members(self.jobs, Job)
         if machines is None:
             names = dict.fromkeys(name for step in self.operations for name in step.times)
             machines = map(Machine, names)
-        object.__setattr__(self, "machines", tuple(machines))
+        self._set(machines=tuple(machines), setups=tuple(setups), downtime=tuple(downtime))
         _check_members(self.machines, Machine)
+        self._set(calendar=calendar and calendar_for(calendar, self.machines))
+        self._spell_out_capacity()
         check_size(len(self.operations), len(self.machines))
-        object.__setattr__(self, "setups", tuple(setups))
-        object.__setattr__(self, "downtime", tuple(downtime))
-        object.__setattr__(self, "calendar", calendar)
-        object.__setattr__(self, "standing", Standing())
         self._check_machines_exist()
-        if calendar and not (isinstance(calendar, Calendar) and self.units.time):
-            raise InputError("calendar: expected a Calendar, in a shop with a unit of time")
-        if len({(s.machine, s.before, s.after) for s in self.setups}) < len(self.setups):
-            raise InputError("setups: expected each pair of families once for a machine")
+        self._check_setups()
+        job_order(self.jobs)
+        self._work_out_dates()
 
     @property
     def operations(self) -> list[Operation]:
@@ -220,16 +134,81 @@ class Shop:
             f"{len(self.operations)} operations)"
         )
 
+    def _set(self, **fields: object) -> None:
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+    def _spell_out_capacity(self) -> None:
+        """Put Bench #1 to Bench #n wherever a Bench with a capacity of n stands."""
+        units = {m.name: unit_names(m.name, m.capacity) for m in self.machines}
+        for entries, kind in ((self.setups, Setup), (self.downtime, Downtime)):
+            if wrong := [entry for entry in entries if not isinstance(entry, kind)]:
+                raise InputError(f"expected a {kind.__name__}, got {wrong[0]!r}")
+        check_size(0, count := sum(map(len, units.values())))
+        if count == len(units):
+            return
+
+        def spelled_out(operation: Operation) -> Operation:
+            times = {n: t for m, t in operation.times.items() for n in units.get(m, [m])}
+            own = {name: time for name, time in operation.times.items() if name in times}
+            return replace(operation, times=times | own)
+
+        self._set(
+            jobs=tuple(changed(j, operations=map(spelled_out, j.operations)) for j in self.jobs),
+            machines=tuple(
+                replace(m, name=name, capacity=1) if name != m.name else m
+                for m in self.machines
+                for name in units[m.name]
+            ),
+            setups=_on_units(self.setups, units),
+            downtime=_on_units(self.downtime, units),
+        )
+        _check_members(self.machines, Machine)
+
+    def _work_out_dates(self) -> None:
+        def working(place: str, time: Any, is_end: bool = False) -> Any:
+            if isinstance(time, Dated) and self.calendar:
+                worked = working_time(self.calendar, self.units.time, time.date, is_end=is_end)
+                return Dated(max(0.0, worked), time.date)
+            if isinstance(time, Dated) and math.isnan(time):
+                raise InputError(f"{place}: the date {time.date} needs a shop with a calendar")
+            return time if time is None else float(time)
+
+        def dated(job: Job) -> Job:
+            if not (isinstance(job.release, Dated) or isinstance(job.due, Dated)):
+                return job
+            place = f"job {job.name}"
+            return changed(
+                job, release=working(place, job.release), due=working(place, job.due, True)
+            )
+
+        downtime = (
+            Downtime(d.machine, working(d.machine, d.start), working(d.machine, d.end, True))
+            for d in self.downtime
+        )
+        self._set(jobs=tuple(map(dated, self.jobs)), downtime=tuple(downtime))
+
+    def _check_setups(self) -> None:
+        if len({(s.machine, s.before, s.after) for s in self.setups}) < len(self.setups):
+            raise InputError("setups: expected each pair of families once for a machine")
+        families = {job.family for job in self.jobs}
+        if absent := sorted({name for s in self.setups for name in (s.before, s.after)} - families):
+            names = ", ".join(f"{name!r}{suggest(name, families)}" for name in absent[:10])
+            message = f"setups: no job has the family {names}, so those setups are never made"
+            warnings.warn(message, ShopWarning, stacklevel=3)
+
     def _check_machines_exist(self) -> None:
         known = {machine.name for machine in self.machines}
-        for entries, kind in ((self.setups, Setup), (self.downtime, Downtime)):
-            for entry in entries:
-                if not isinstance(entry, kind):
-                    raise InputError(f"expected a {kind.__name__}, got {entry!r}")
-                if entry.machine or kind is Downtime:
-                    check_choice(f"machine of a {kind.__name__.lower()}", entry.machine, known)
+        for entry in (*self.setups, *self.downtime):
+            assert isinstance(entry, Setup | Downtime)
+            if entry.machine or isinstance(entry, Downtime):
+                check_choice(f"machine of a {type(entry).__name__.lower()}", entry.machine, known)
+        off_shift = set(never_on_shift(self.calendar, self.machines) if self.calendar else ())
         for job in self.jobs:
             for number, operation in enumerate(job.operations, 1):
+                for name in off_shift.intersection(operation.times):
+                    place = f"job {job.name}, operation {number}, machine {name}"
+                    raise InputError(f"{place}: never works; give it a shift")
                 if unknown := operation.times.keys() - known:
                     name = min(unknown)
                     raise InputError(
@@ -238,21 +217,75 @@ class Shop:
                     )
 
 
-def at_standing(shop: Shop, standing: Standing) -> Shop:
+def changed(job: Job, **changes: Any) -> Job:
+    names = "name", "operations", "release", "due", "weight", "family", "after"
+    return Job(**({name: getattr(job, name) for name in names} | changes))
+
+
+def job_order(jobs: Sequence[Job]) -> Sequence[int]:
+    """The jobs' indices, each after those that it waits for."""
+    index = {job.name: j for j, job in enumerate(jobs)}
+    for j, job in enumerate(jobs):
+        for name in set(job.after) - index.keys():
+            raise MembersError(
+                f"expected job {job.name} to come after one of the shop's jobs, got "
+                f"{name!r}{suggest(name, index)}",
+                [j],
+            )
+    return topological_order([[index[name] for name in job.after] for job in jobs], list(index))
+
+
+def in_state(shop: Shop, state: ShopState) -> Shop:
     """The shop, with this work begun."""
-    now = as_number("now", standing.now)
-    begun = tuple(sorted(standing.begun, key=lambda entry: entry.turn))
-    for index, cause in contradictions(shop.jobs, begun, now):
+    now = as_number("now", state.now)
+    begun = tuple(sorted(state.begun, key=lambda entry: entry.turn))
+    for index, cause in contradictions(shop.jobs, shop.machines, begun, now):
         raise InputError(f"job {begun[index].job}, operation {begun[index].operation}: {cause}")
-    changed = copy(shop)
-    object.__setattr__(changed, "standing", Standing(now, begun, standing.earlier))
-    return changed
+    today = copy(shop)
+    today._set(state=ShopState(now, begun, state.earlier))
+    return today
+
+
+def calendar_for(calendar: Calendar, machines: Iterable[Machine]) -> Calendar:
+    """With its working time for these machines."""
+    pairs = [(machine, unit_names(machine.name, machine.capacity)) for machine in machines]
+    shifts = _on_units(calendar.shifts, {machine.name: names for machine, names in pairs})
+    is_outside = {name: is_unlimited(machine) for machine, names in pairs for name in names}
+    for shift in (shift for shift in shifts if shift.machine):
+        check_choice("machine of a shift", shift.machine, is_outside)
+    return Calendar(calendar.start, shifts, calendar.holidays)._for_machines(is_outside)
+
+
+def never_on_shift(calendar: Calendar, machines: Iterable[Machine]) -> list[str]:
+    """Of the machines that the calendar is for."""
+    start = (calendar.start - calendar._monday).total_seconds()
+    hours = calendar._machines.items()
+    off = {name for name, h in hours if not h.weekly and h.worked(h.regular) <= h.worked(start)}
+    return [*off, *(m.name for m in machines if off.issuperset(unit_names(m.name, m.capacity)))]
+
+
+def _on_units(
+    entries: Iterable[_OnMachine], units: Mapping[str, list[str]]
+) -> tuple[_OnMachine, ...]:
+    pairs = ((e, name) for e in entries for name in units.get(e.machine, [e.machine]))
+    return tuple(e if name == e.machine else replace(e, machine=name) for e, name in pairs)
+
+
+def in_unit(seconds: float, unit: str) -> float:
+    """Six decimals keep sums exact, and so whether work ends before a pause or in it."""
+    return round(seconds / SECONDS[unit], 6)
+
+
+def working_time(calendar: Calendar, unit: str, moment: date, *, is_end: bool = False) -> float:
+    return in_unit(calendar.working_seconds(as_datetime(moment, is_end=is_end)), unit)
 
 
 def on_clock(shop: Shop, time: float, *, is_end: bool = False) -> float | datetime:
     """A working time as users want to see it: a date and time, if the shop has a calendar."""
     if not shop.calendar:
         return time
+    if isinstance(time, Dated):
+        return as_datetime(time.date, is_end=is_end)
     return shop.calendar.moment(time * SECONDS[shop.units.time], is_end=is_end)
 
 
@@ -265,11 +298,6 @@ def check_size(operations: int, machines: int) -> None:
         raise InputError(f"expected at most {MOST_OPERATIONS:,} operations, got {operations:,}")
     if machines > MOST_MACHINES:
         raise InputError(f"expected at most {MOST_MACHINES:,} machines, got {machines:,}")
-
-
-def _check_name(kind: str, name: object) -> None:
-    if not isinstance(name, str) or not name.strip():
-        raise InputError(f"expected text as the name of a {kind}, got {name!r}")
 
 
 def _check_members(members: tuple[Job, ...] | tuple[Machine, ...], kind: type) -> None:

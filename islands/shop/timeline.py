@@ -1,12 +1,12 @@
 """A shop's jobs and machines as work is added to them: the rules of time, in exact decimals."""
 
-import math
-from collections import defaultdict
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import reduce
 from typing import NamedTuple
 
-from islands.shop.calendar import merged
+from islands.shop.availability import ALWAYS, Availability, availabilities
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import (
     ZERO,
@@ -15,18 +15,35 @@ from islands.shop.fuzzy import (
     add,
     certain,
     componentwise_max,
+    delayed,
     exact,
     expected,
     rank_max,
     rounded,
 )
+from islands.shop.job import Job
+from islands.shop.machine import is_unlimited
 from islands.shop.model import Model
-from islands.shop.shop import Job, Shop
-from islands.shop.working import Begun, Place, Step
+from islands.shop.shop import Shop
+from islands.shop.state import Begun, OperationKey, Place
 
 
 class Task(NamedTuple):
-    """An operation with its machine and its times. `operation` counts from 1 within the job."""
+    """An operation in a schedule.
+
+    Attributes
+    ----------
+    operation, step
+        Its position in the job, from 1, and the number or name that the shop gives it.
+    start, end
+        As triangles.
+    planned_start, planned_end
+        Their expected values. The start is the first moment at which it is worked on.
+    setup
+        The planned start and end of the setup before it, or None.
+    status
+        When planning again, perhaps ``"finished"``, ``"running"``, ``"changed"`` or ``"new"``.
+    """
 
     job: str
     operation: int
@@ -35,33 +52,29 @@ class Task(NamedTuple):
     end: Triangle
     planned_start: float
     planned_end: float
-    setup: tuple[float, float] | None  # Its planned start and end.
-    status: str  # When replanning: finished, running, changed or new. Otherwise empty.
+    setup: tuple[float, float] | None
+    status: str
+    step: str
 
 
 @dataclass
 class Log:
-    """What a machine has done so far, and when it cannot work."""
+    """What a machine has done so far. Where nothing queues, only its load is kept."""
 
-    downtime: list[tuple[Decimal, Decimal]] = field(default_factory=list)
+    availability: Availability
+    queues: bool
     first_start: Exact | None = None
     last_end: Exact = ZERO
-    last_step: Step | None = None
+    last: OperationKey | None = None
     load: Decimal = Decimal(0)
 
-    def down_between(self, start: Decimal, end: Decimal) -> Decimal:
-        overlaps = (min(end, up) - max(start, down) for down, up in self.downtime)
-        return sum((overlap for overlap in overlaps if overlap > 0), Decimal(0))
-
-    def after(self, start: Exact, work: Exact) -> Exact:
-        """When the work ends. Its pause comes from the planned times and delays all three."""
-        if not self.downtime:
-            return add(start, work)
-        begin, length, pause = expected(start), expected(work), Decimal(0)
-        for down, up in self.downtime:
-            if length and up > begin and down < begin + length + pause:
-                pause += up - max(down, begin)
-        return add(add(start, work), (pause, pause, pause))
+    def span(self, ready: Exact, work: Exact) -> tuple[Exact, Exact]:
+        """When work starts and ends. Pauses come from the planned times and delay all three."""
+        if self.availability is ALWAYS or not expected(work):
+            return ready, add(ready, work)
+        begin = expected(ready)
+        end = delayed(add(ready, work), self.availability.pause(begin, expected(work)))
+        return delayed(ready, self.availability.wait(begin)), end
 
 
 class Timeline:
@@ -69,49 +82,64 @@ class Timeline:
 
     def __init__(self, shop: Shop, model: Model) -> None:
         self.later = rank_max if model.max == "rank" else componentwise_max
-        self.now = certain(shop.standing.now)
+        self.now = certain(shop.state.now)
         self.jobs = {job.name: job for job in shop.jobs}
-        self.job_end = {job.name: certain(job.release) for job in shop.jobs}
+        self.ends: dict[OperationKey, Exact] = {}
+        self.job_ends = dict.fromkeys(self.jobs, ZERO)
         self.tasks: list[Task] = []
-        self._earlier = shop.standing.earlier
+        self._placed = Counter[str]()
+        self._earlier = shop.state.earlier
         self._setups = {(s.machine, s.before, s.after): exact(s.time) for s in shop.setups}
-        windows = defaultdict(list)
-        for down in shop.downtime:
-            windows[down.machine].append((down.start, math.inf if down.end is None else down.end))
-        self.logs = {
-            m.name: Log([(certain(a)[0], certain(b)[0]) for a, b in merged(windows[m.name])])
-            for m in shop.machines
-        }
-        for entry in shop.standing.begun:
+        available = availabilities(shop)
+        self.logs = {m.name: Log(available[m.name], not is_unlimited(m)) for m in shop.machines}
+        for entry in shop.state.begun:
             self._add_begun(entry)
 
     def add(self, job: Job, number: int, machine: str) -> None:
-        """Put an open operation behind all that its job and its machine have so far."""
+        """Put an open operation behind those that it comes after, and its machine's last."""
         log, time = self.logs[machine], exact(job.operations[number - 1].times[machine])
         free = self.later(log.last_end, self.now) if self.now != ZERO else log.last_end
-        setup = self._setup(machine, job)
-        set_up = log.after(free, setup) if setup != ZERO else free
-        start = self.later(self.job_end[job.name], set_up)
-        log.load += expected(setup) + expected(time) if setup != ZERO else expected(time)
+        setup, setting_up = self._setup(machine, job), None
+        if setup != ZERO:
+            begin, free = log.span(free, setup)
+            setting_up = float(expected(begin)), float(expected(free))
+            log.load += expected(setup)
+        log.load += expected(time)
 
         earlier, status = self._earlier.get((job.name, number)), ""
-        if self._earlier and earlier != Place(machine, log.last_step):
+        if self._earlier and earlier != Place(machine, log.last):
             status = "changed" if earlier else "new"
-        span = (float(expected(free)), float(expected(set_up))) if setup != ZERO else None
-        self._record((job.name, number), machine, start, log.after(start, time), span, status)
+        start, end = log.span(self.later(self._ready(job, number), free), time)
+        self._record(job, number, machine, start, end, setting_up, status)
+
+    def _ready(self, job: Job, number: int) -> Exact:
+        ends = [certain(job.release)] if job.release else []
+        for position in job._predecessors[number - 1]:
+            if (end := self.ends.get((job.name, position + 1))) is None:
+                raise InputError(
+                    f"job {job.name}, operation {number}: expected it after operation "
+                    f"{position + 1} in the sequence"
+                )
+            ends.append(end)
+        for name in job.after:
+            if self._placed[name] < len(self.jobs[name].operations):
+                raise InputError(f"job {job.name}: expected it after job {name} in the sequence")
+            ends.append(self.job_ends[name])
+        return reduce(self.later, ends) if ends else ZERO
 
     def _add_begun(self, entry: Begun) -> None:
-        log, start = self.logs[entry.machine], certain(entry.start)
+        job, log, start = self.jobs[entry.job], self.logs[entry.machine], certain(entry.start)
         if entry.end is None:
-            time = self.jobs[entry.job].operations[entry.operation - 1].times[entry.machine]
-            end, status = self.later(self.now, log.after(start, exact(time))), "running"
+            time = exact(job.operations[entry.operation - 1].times[entry.machine])
+            end, status = self.later(self.now, log.span(start, time)[1]), "running"
         else:
             end, status = certain(entry.end), "finished"
-        self._record((entry.job, entry.operation), entry.machine, start, end, None, status)
-        log.load += expected(end) - start[0] - log.down_between(start[0], expected(end))
+        self._record(job, entry.operation, entry.machine, start, end, None, status)
+        log.load += expected(end) - start[0]
+        log.load -= log.availability.paused_between(start[0], expected(end))
 
     def _setup(self, machine: str, job: Job) -> Exact:
-        last = self.logs[machine].last_step
+        last = self.logs[machine].last
         if not (last and self._setups):
             return ZERO
         pair = self.jobs[last[0]].family, job.family
@@ -119,22 +147,26 @@ class Timeline:
 
     def _record(
         self,
-        step: Step,
+        job: Job,
+        number: int,
         machine: str,
         start: Exact,
         end: Exact,
         setup: tuple[float, float] | None,
         status: str,
     ) -> None:
+        key, step, log = (job.name, number), job._steps[number - 1], self.logs[machine]
         if end[0].is_infinite():
             raise InputError(
-                f"job {step[0]}, operation {step[1]}, machine {machine}: never ends, since the "
-                "machine goes down for good; give its downtime an end, or start the work anew"
+                f"job {job.name}, operation {step}, machine {machine}: never ends, since the "
+                "machine stops for good; give its downtime an end or it more shifts, or start the "
+                "work anew"
             )
-        log = self.logs[machine]
-        log.first_start, log.last_end, log.last_step = log.first_start or start, end, step
-        self.job_end[step[0]] = end
+        if log.queues:
+            log.first_start, log.last_end, log.last = log.first_start or start, end, key
+        self.ends[key], self.job_ends[job.name] = end, self.later(self.job_ends[job.name], end)
+        self._placed[job.name] += 1
         planned = float(expected(start)), float(expected(end))
         self.tasks.append(
-            Task(*step, machine, rounded(start), rounded(end), *planned, setup, status)
+            Task(*key, machine, rounded(start), rounded(end), *planned, setup, status, step)
         )

@@ -1,13 +1,15 @@
 """CP-SAT on the makespan or tardiness, with the load bound per machine that it needs to do well."""
 
+from collections import defaultdict
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from islands import Shop, Timetable, replay
-from islands.kernels.arrays import Floats
+from islands import Job, Shop, Timetable, replay
+from islands.kernels.vectors import Floats
+from islands.shop.machine import is_unlimited
 from scripts.bench.trial import Trial
 
 _QUARTERS = 4  # The expected value of a triangle of whole numbers is a whole number of these.
@@ -16,7 +18,7 @@ _MOST_TO_PRESOLVE = 10_000  # Variables. With more, and setups, presolving takes
 
 class _Task(NamedTuple):
     job: int
-    number: int
+    position: int
     start: cp_model.IntVar
     end: cp_model.IntVar
     chosen: dict[str, cp_model.IntVar]  # By machine.
@@ -56,9 +58,10 @@ def run_cpsat(
         return Trial(np.zeros((0, 1)), [])
 
     index = {machine.name: k for k, machine in enumerate(shop.machines)}
-    tasks.sort(key=lambda task: (solver.value(task.start), solver.value(task.end), task.number))
+    tasks.sort(key=lambda task: (solver.value(task.start), solver.value(task.end)))
     machines = [next(index[m] for m, on in t.chosen.items() if solver.value(on)) for t in tasks]
-    true = replay(shop, [task.job for task in tasks], machines).values[objective]
+    jobs, positions = [task.job for task in tasks], [task.position for task in tasks]
+    true = replay(shop, jobs, machines, operations=positions).values[objective]
     # The replay starts everything as early as it can, which CP-SAT's schedule need not do.
     assert solver.best_objective_bound * unit <= true <= solver.objective_value * unit
     return Trial(np.array([[true]]), history.points, proved=status == cp_model.OPTIMAL)
@@ -70,7 +73,7 @@ def _hint(
     """CP-SAT takes a hint at once only if every variable has one, so let it fill in the rest."""
     planned = {(task.job, task.operation - 1): task for task in start.tasks}
     for task in tasks:
-        plan = planned[shop.jobs[task.job].name, task.number]
+        plan = planned[shop.jobs[task.job].name, task.position]
         model.add_hint(task.start, round(plan.planned_start / unit))
         for machine, on in task.chosen.items():
             model.add_hint(on, machine == plan.machine)
@@ -97,12 +100,11 @@ def _model(shop: Shop, unit: float, objective: str) -> tuple[cp_model.CpModel, l
 
     model = cp_model.CpModel()
     makespan = model.new_int_var(0, horizon, "")
-    intervals = {machine.name: [] for machine in shop.machines}
-    loads = {machine.name: [] for machine in shop.machines}
+    intervals, loads = defaultdict(list), defaultdict(list)
     tasks, tardiness = [], []
     for j, job in enumerate(shop.jobs):
-        ready = round(job.release / unit)
-        for number, step in enumerate(job.operations):
+        assert not job.after
+        for position, step in enumerate(job.operations):
             lengths = {m: round(time.expected / unit) for m, time in step.times.items()}
             start, end = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
             domain = cp_model.Domain.from_values(sorted(set(lengths.values())))
@@ -117,21 +119,33 @@ def _model(shop: Shop, unit: float, objective: str) -> tuple[cp_model.CpModel, l
                     model.new_optional_fixed_size_interval_var(start, fixed, on, "")
                 )
                 loads[machine].append(fixed * on)
-            model.add(start >= ready)
-            ready = end
-            tasks.append(_Task(j, number, start, end, chosen))
-        model.add(makespan >= ready)
+            tasks.append(_Task(j, position, start, end, chosen))
+        lasts = _link(model, job, tasks[-len(job.operations) :], unit)
+        for end in lasts:
+            model.add(makespan >= end)
         if objective == "tardiness":
             late = model.new_int_var(0, horizon, "")
-            model.add(late >= ready - round(job.due / unit))
+            for end in lasts:
+                model.add(late >= end - round(job.due / unit))
             tardiness.append(round(job.weight) * late)
-    for machine in intervals:
+    for machine in (machine.name for machine in shop.machines if not is_unlimited(machine)):
         model.add_no_overlap(intervals[machine])
         model.add(makespan >= sum(loads[machine]))
     if setups:
         _keep_apart(model, tasks, [job.family for job in shop.jobs], setups)
     model.minimize(sum(tardiness) if objective == "tardiness" else makespan)
     return model, tasks
+
+
+def _link(model: cp_model.CpModel, job: Job, tasks: list[_Task], unit: float) -> list:
+    """Add the job's release and precedences. Returns the ends that nothing of it comes after."""
+    lasts = dict(enumerate(task.end for task in tasks))
+    for task, predecessors in zip(tasks, job._predecessors, strict=True):
+        model.add(task.start >= round(job.release / unit))
+        for position in predecessors:
+            model.add(task.start >= tasks[position].end)
+            lasts.pop(position, None)
+    return list(lasts.values())
 
 
 def _keep_apart(

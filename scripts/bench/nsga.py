@@ -13,25 +13,28 @@ from pymoo.core.termination import NoTermination
 from pymoo.util.ref_dirs import get_reference_directions
 
 from islands import Shop
-from islands.kernels.arrays import PackedShop, School, fish_at, new_school, take
-from islands.kernels.chance import Stream, new_stream
-from islands.kernels.decode import evaluate_school, new_ledger
-from islands.kernels.dispatch import dispatch
-from islands.kernels.operators import cross, first_population, mutate
-from islands.kernels.packing import pack_shop
+from islands.kernels.build.dispatch import dispatch
+from islands.kernels.core.arrays import PackedShop, School, fish_at, new_school, take
+from islands.kernels.core.packing import pack_shop
+from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.operators import Crossing, cross, mutate, new_crossing
 from islands.kernels.pareto import non_dominated
-from islands.search.forage import work_remaining
+from islands.kernels.random import Stream, new_stream
+from islands.search.dispatching import work_remaining
+from islands.search.paper import first_population
 from islands.search.settings import Settings
 from scripts.bench.trial import Trial, replayed
+from scripts.bench.yardsticks import cost_rates
 
 _POPULATION = 100
 
 
 @numba.njit
-def _cross_all(mothers: School, fathers: School, children: School, stream: Stream) -> None:
-    kept = np.zeros(mothers.sequences[0].max() + 1, np.uint32)
+def _cross_all(
+    mothers: School, fathers: School, children: School, crossing: Crossing, stream: Stream
+) -> None:
     for i in range(len(children.values)):
-        cross(fish_at(mothers, i), fish_at(fathers, i), fish_at(children, i), kept, stream)
+        cross(fish_at(mothers, i), fish_at(fathers, i), fish_at(children, i), crossing, stream)
 
 
 @numba.njit
@@ -42,8 +45,9 @@ def _mutate_all(shop: PackedShop, school: School, stream: Stream) -> None:
 
 class _Scheduling(Problem):
     def __init__(self, shop: PackedShop, seed: int) -> None:
-        super().__init__(n_var=2 * len(shop.job), n_obj=len(shop.objectives))
-        self.shop, self.ledger, self.stream = shop, new_ledger(shop), new_stream(seed)
+        super().__init__(n_var=2 * shop.operations, n_obj=len(shop.terms.first) - 1)
+        self.shop, self.stream = shop, new_stream(seed)
+        self.workspace, self.crossing = new_workspace(shop), new_crossing(shop)
 
     def school(self, genes: np.ndarray) -> School:
         halves = (np.ascontiguousarray(half, np.uint32) for half in np.hsplit(genes, 2))
@@ -51,14 +55,14 @@ class _Scheduling(Problem):
 
     def _evaluate(self, genes: np.ndarray, out: dict, *_: object, **__: object) -> None:
         school = self.school(genes)
-        evaluate_school(self.shop, school, self.ledger)
+        evaluate_school(self.shop, school, self.workspace)
         out["F"] = school.values
 
 
 class _Crossing(Crossover):
     def _do(self, problem: _Scheduling, parents: np.ndarray, **_: object) -> np.ndarray:
         children = new_school(problem.shop, parents.shape[1])
-        _cross_all(*map(problem.school, parents), children, problem.stream)
+        _cross_all(*map(problem.school, parents), children, problem.crossing, problem.stream)
         return np.hstack(children[:2])[None]
 
 
@@ -69,12 +73,11 @@ class _Mutating(Mutation):
         return np.hstack(school[:2])
 
 
-def _greedy_population(shop: PackedShop, seed: int) -> np.ndarray:
+def _greedy_population(shop: PackedShop, cost_rate: np.ndarray, seed: int) -> np.ndarray:
     """The paper's start, of which half then take their fastest, cheapest or thriftiest machines."""
-    school, rng = new_school(shop, _POPULATION), np.random.default_rng(seed)
-    first_population(shop, school, new_stream(seed))
-    operation = np.repeat(np.arange(len(shop.job)), np.diff(shop.first_option))
-    rates = np.ones_like(shop.power), shop.cost_rate, shop.power
+    school, rng = first_population(shop, _POPULATION, new_stream(seed)), np.random.default_rng(seed)
+    operation = np.repeat(np.arange(shop.operations), np.diff(shop.first_option))
+    rates = np.ones_like(shop.power), cost_rate, shop.power
     for row in range(0, _POPULATION, 2):
         noise = rng.uniform(1, 1 + row / _POPULATION, len(shop.time))
         charge = shop.time * rates[row % 3][shop.machine] * noise
@@ -90,7 +93,7 @@ def run_nsga(version: int, shop: Shop, settings: Settings, seconds: float) -> Tr
     problem = _Scheduling(packed, settings.seed)
     parts = {
         "pop_size": _POPULATION,
-        "sampling": _greedy_population(packed, settings.seed),
+        "sampling": _greedy_population(packed, cost_rates(shop), settings.seed),
         "crossover": _Crossing(n_parents=2, n_offsprings=1),
         "mutation": _Mutating(),
         "eliminate_duplicates": False,
@@ -108,5 +111,5 @@ def run_nsga(version: int, shop: Shop, settings: Settings, seconds: float) -> Tr
         algorithm.next()
         history.append((time.perf_counter() - began, algorithm.pop.get("F")))
     school = problem.school(algorithm.pop.get("X"))._replace(values=algorithm.pop.get("F"))
-    front = replayed(shop, packed, settings, take(school, non_dominated(school.values)))
+    front = replayed(shop, settings, take(school, non_dominated(school.values)))
     return Trial(front, history, algorithm.evaluator.n_eval)

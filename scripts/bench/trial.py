@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from islands import Shop, Stop, replay
-from islands.kernels.arrays import Floats, PackedShop, School, assignment_of, fish_at
-from islands.kernels.packing import pack_shop
+from islands.kernels.core.arrays import School, fish_at
+from islands.kernels.core.layout import Layout
+from islands.kernels.core.packing import pack_shop
+from islands.kernels.vectors import Floats
 from islands.runtime.threads import on_threads
 from islands.search.loop import Progress, generations
 from islands.search.settings import Settings
@@ -35,14 +37,14 @@ def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -
         for progress, summary in generations(archipelago, stop, Progress(), is_optimal):
             history.append((progress.seconds, summary.front))
         front = School(*(archipelago.snapshot().archive[name] for name in School._fields))
-    return Trial(replayed(shop, packed, settings, front), history, progress.evaluations)
+    return Trial(replayed(shop, settings, front), history, progress.evaluations)
 
 
-def replayed(shop: Shop, packed: PackedShop, settings: Settings, school: School) -> Floats:
+def replayed(shop: Shop, settings: Settings, school: School) -> Floats:
+    layout = Layout(shop)
     for row, claimed in enumerate(school.values):
-        fish = fish_at(school, row)
-        schedule = fish.sequence.tolist(), assignment_of(packed, fish).tolist()
-        values = replay(shop, *schedule, settings.model).values
+        sequence, operations, assignment = layout.schedule(fish_at(school, row))
+        values = replay(shop, sequence, assignment, settings.model, operations=operations).values
         true = [values[name] for name in settings.objectives]
         np.testing.assert_allclose(claimed, true, rtol=1e-9, err_msg="the replay disagrees")
     return school.values

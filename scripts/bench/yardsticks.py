@@ -6,8 +6,9 @@ from scipy import sparse
 from scipy.optimize import OptimizeResult, linprog
 
 from islands import Model, Shop
-from islands.kernels.arrays import Floats
-from islands.kernels.packing import pack_shop
+from islands.kernels.core.layout import Layout
+from islands.kernels.core.packing import pack_shop
+from islands.kernels.vectors import Floats
 
 
 def hypervolume_share(front: Floats, reference: Floats) -> float:
@@ -17,18 +18,23 @@ def hypervolume_share(front: Floats, reference: Floats) -> float:
     return float(ours / theirs)
 
 
+def cost_rates(shop: Shop) -> Floats:
+    """Per packed machine."""
+    return np.array([machine.cost_rate for machine in Layout(shop).machines])
+
+
 class Relaxation:
     """The shop with operations that may be split over their machines, and no order."""
 
     def __init__(self, shop: Shop) -> None:
         packed = pack_shop(shop, Model(), ["makespan"])
         time, options = packed.time / packed.ticks, np.arange(len(packed.time))
-        operation = np.repeat(np.arange(len(packed.job)), np.diff(packed.first_option))
+        operation = np.repeat(np.arange(packed.operations), np.diff(packed.first_option))
         loads = sparse.csr_array((time, (packed.machine, options)))
         self._loads = sparse.hstack([loads, -np.ones((loads.shape[0], 1))])
-        shape = len(packed.job), len(options) + 1
+        shape = packed.operations, len(options) + 1
         self._whole = sparse.csr_array((np.ones(len(options)), (operation, options)), shape)
-        self._cost = time * packed.cost_rate[packed.machine]
+        self._cost = time * cost_rates(shop)[packed.machine]
         self.makespan = float(self._least(0, 1).fun)
         self.cost = float(np.minimum.reduceat(self._cost, packed.first_option[:-1]).sum())
 

@@ -4,11 +4,9 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from matplotlib import font_manager
 from python_calamine import CalamineWorkbook
 
 from islands import Job, Shop, Stop, load_result, solve
-from islands.report.canvas import styled
 
 
 @pytest.fixture
@@ -60,8 +58,9 @@ def test_names_stay_text_in_every_export(command):
     assert {"车床/1", "=1+1·1", "$\\x$ </text> é·1"} <= texts
 
 
-def test_pictures_have_a_font_for_chinese():
-    with styled():
-        families = font_manager.FontProperties().get_family()
-    fonts = [font_manager.get_font(font_manager.findfont(family)) for family in families[:2]]
-    assert all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in "车床é")
+def test_pictures_have_a_font_for_chinese(tmp_path):
+    """Letters that a font lacks would all look alike."""
+    for name in "车床":
+        result = solve(Shop([Job("J", [{name: 1}])]), Stop(0))
+        result.export(tmp_path / f"{name}.png")
+    assert (tmp_path / "车.png").read_bytes() != (tmp_path / "床.png").read_bytes()

@@ -95,7 +95,7 @@ def test_any_working_tables(header, body, calendar):
 
 @pytest.mark.parametrize("name", ["tables", "shop.json", "shop.xlsx"])
 @settings(max_examples=40)
-@given(shops() | working_shops().filter(lambda shop: not shop.standing.earlier))
+@given(shops() | working_shops().filter(lambda shop: not shop.state.earlier))
 def test_round_trip(tmp_path, name, shop):
     path = Path(mkdtemp(dir=tmp_path), name)
     write_shop(shop, path)

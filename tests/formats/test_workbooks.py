@@ -8,7 +8,7 @@ from odf.table import CoveredTableCell, Table, TableCell, TableRow
 from odf.text import P
 
 from islands import InputError, Job, read_shop
-from islands.formats import workbooks
+from islands.formats.sources import workbooks
 
 # In each workbook, the 5 is merged across both machines.
 ROWS = [["job", "operation", "M1", "M2"], ["A", 1, 5, None], ["A", 2, 1, 2]]

@@ -1,11 +1,11 @@
 import numpy as np
 
 from islands import Job, Model, Shop
-from islands.kernels.arrays import new_school
-from islands.kernels.chance import new_stream
-from islands.kernels.decode import evaluate_school, new_ledger
-from islands.kernels.packing import pack_shop
-from islands.kernels.swarm import Habits, new_pond, swim
+from islands.kernels.core.arrays import new_school
+from islands.kernels.core.packing import pack_shop
+from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.random import new_stream
+from islands.kernels.swarm import SwarmRules, new_swarm_space, swim
 from islands.kernels.tally import new_tally
 
 # Three operations, each quick on the first of its two machines.
@@ -14,17 +14,21 @@ SHOP = pack_shop(Shop([Job("J", [{"quick": 1, "slow": 5}] * 3)]), Model(), ["mak
 
 def generation(slow, visual=3.0, crowding=1.0, tries=0):
     school = new_school(SHOP, len(slow))
-    school.choices[:] = np.array([0, 2, 4]) + slow
-    evaluate_school(SHOP, school, new_ledger(SHOP))
-    pool, pond, tally = new_school(SHOP, 2 * len(slow)), new_pond(SHOP, len(slow)), new_tally(3)
-    swim(SHOP, Habits(visual, crowding, tries), school, pool, pond, tally, new_stream(1))
-    return pool.values[:, 0], pond, tally
+    school.orders[:], school.choices[:] = [0, 1, 2], np.array([0, 2, 4]) + slow
+    evaluate_school(SHOP, school, new_workspace(SHOP))
+    pool, space, tally = (
+        new_school(SHOP, 2 * len(slow)),
+        new_swarm_space(SHOP, len(slow)),
+        new_tally(3),
+    )
+    swim(SHOP, SwarmRules(visual, crowding, tries), school, pool, space, tally, new_stream(1))
+    return pool.values[:, 0], space, tally
 
 
 def test_swarm_moves_to_the_commonest_machines_and_follow_to_the_best_fish():
-    values, pond, tally = generation([[1, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
+    values, space, tally = generation([[1, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
     assert values[:2].tolist() == [3, 7]
-    assert pond.followed.tolist() == [False, True, True, True]
+    assert space.followed.tolist() == [False, True, True, True]
     assert tally.succeeded[1] == 1
 
 

@@ -6,7 +6,7 @@ from islands.kernels.pareto import dispersion
 from islands.kernels.volume import most_voluminous
 
 
-@pytest.mark.parametrize("objectives", [2, 3, 4, 6])
+@pytest.mark.parametrize("objectives", [2, 3, 4, 6, 9])
 def test_thinning_keeps_each_best_and_more_volume_than_equation_10(objectives):
     points = np.abs(np.random.default_rng(1).normal(size=(200, objectives)))
     front = 1 - points / np.linalg.norm(points, axis=1, keepdims=True)

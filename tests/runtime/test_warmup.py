@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from itertools import product
 from pathlib import Path
 
 import pytest
@@ -18,13 +17,15 @@ def loaded():
     return {(k.__name__, len(k.signatures)) for k in kernels if k.signatures}
 """
 SEARCH = """
-search, working = sys.argv[1], sys.argv[2] == "True"
-shop = islands.read_shop("docs/week") if working else islands.paper_shop()
-warm_up(Settings(("cost",), search=named_search(search)), working)
+from islands.shop.generate import generate_shop
+
+search = sys.argv[1]
+warm_up(Settings(("cost",), search=named_search(search)))
 before = loaded()
-for objectives, rule in ((None, "rank"), (["makespan"], "componentwise")):
-    stop, model = islands.Stop(5), islands.Model(rule)
-    islands.solve(shop, stop, search=search, objectives=objectives, model=model)
+for shop in (islands.paper_shop(), islands.read_shop("docs/week"), generate_shop(4, 5, 1, True)):
+    for objectives, rule in ((None, "rank"), (["makespan"], "componentwise")):
+        stop, model = islands.Stop(3), islands.Model(rule)
+        islands.solve(shop, stop, search=search, objectives=objectives, model=model)
 print(len(before) > 3, loaded() - before)
 """
 REPAIR = """
@@ -46,9 +47,9 @@ def output_of(script, *arguments):
     return subprocess.check_output(command, text=True, cwd=Path(__file__).parents[2])
 
 
-@pytest.mark.parametrize(("search", "working"), [*product(SEARCHES, [False]), ("hybrid", True)])
-def test_nothing_is_left_to_compile_once_the_clock_runs(search, working):
-    assert output_of(SEARCH, search, str(working)) == "True set()\n"
+@pytest.mark.parametrize("search", SEARCHES)
+def test_nothing_is_left_to_compile_for_any_shop_once_the_clock_runs(search):
+    assert output_of(SEARCH, search) == "True set()\n"
 
 
 def test_nor_for_the_repair_of_a_warm_start_whatever_the_search():

@@ -3,19 +3,16 @@ import pytest
 from hypothesis import given
 
 from islands import Model, Scale
-from islands.kernels.arrays import new_school
-from islands.kernels.chance import new_stream
-from islands.kernels.decode import evaluate_school, new_ledger
-from islands.kernels.operators import first_population
-from islands.kernels.packing import pack_shop
+from islands.kernels.core.arrays import new_school
+from islands.kernels.core.packing import pack_shop
 from islands.kernels.tally import new_tally
 from islands.search.archive import Archive
-from islands.search.island import Catch
+from islands.search.island import Findings
 from islands.search.paper import SwarmIsland
 from islands.search.quality import Bounds, hypervolume, shop_bounds
 from islands.search.settings import Settings, named_search
-from islands.shop.model import OBJECTIVES
-from tests.helpers import models, shops, working_shops
+from islands.shop.objectives import OBJECTIVES
+from tests.helpers import any_shops, models, random_school
 
 
 @pytest.fixture
@@ -23,15 +20,15 @@ def packed(paper):
     return pack_shop(paper, Model(), ["makespan", "cost"])
 
 
-def archive_of(packed, size, *catches):
+def archive_of(packed, size, *findings):
     search = named_search("paper", elites=2)
-    settings = Settings(("makespan", "cost"), Model(), search, Scale(len(catches), 4), 1, size)
+    settings = Settings(("makespan", "cost"), Model(), search, Scale(len(findings), 4), 1, size)
     archive, sent = Archive(packed, settings), []
-    for values in catches:
+    for values in findings:
         school = new_school(packed, len(values))
         school.values[:] = np.reshape(values, (-1, 2))
         school.choices[:, 0] = school.values[:, 0]
-        sent.append(Catch(school, new_tally(3), 0.0))
+        sent.append(Findings(school, new_tally(3), 0.0))
     return archive, archive.merge(sent)
 
 
@@ -57,15 +54,12 @@ def test_each_island_gets_elites_of_its_own(packed):
 
 def test_visual_is_50_on_the_papers_shop(packed):
     settings = Settings(("makespan", "cost"), search=named_search("paper"))
-    assert SwarmIsland(packed, settings, 0).habits.visual == 50
+    assert SwarmIsland(packed, settings, 0).rules.visual == 50
 
 
-@given(shops() | working_shops(), models)
+@given(any_shops(), models)
 def test_no_schedule_beats_the_shops_bounds(shop, model):
-    packed = pack_shop(shop, model, OBJECTIVES)
-    school = new_school(packed, 20)
-    first_population(packed, school, new_stream(1))
-    evaluate_school(packed, school, new_ledger(packed))
+    packed, school = random_school(shop, 20, model, OBJECTIVES)
     bounds = shop_bounds(packed)
     assert np.all(school.values >= bounds.best * (1 - 1e-12))
     assert 0 <= hypervolume(school.values, bounds) <= 1.01

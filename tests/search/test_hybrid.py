@@ -11,28 +11,39 @@ from islands.kernels.pareto import non_dominated
 from islands.runtime.places import Runtime
 from islands.search.settings import HybridSearch, Settings
 from islands.shop.generate import generate_shop
-from tests.helpers import CLASSIC, TIMES, assert_replays, models, shops, working_shops
+from tests.helpers import CLASSIC, TIMES, assemblies, assert_replays, models, shops, working_shops
 
 TINY = {"most_jobs": 3, "most_steps": 2, "most_machines": 2}
 
 
+def is_tiny(shop):
+    return len(shop.operations) <= 5
+
+
 def enumerated_front(shop, model, objectives):
     index = {machine.name: k for k, machine in enumerate(shop.machines)}
-    jobs = [j for j, job in enumerate(shop.jobs) for _ in job.operations]
+    work = [(j, p) for j, job in enumerate(shop.jobs) for p in range(len(job.operations))]
+    options = [[index[name] for name in operation.times] for operation in shop.operations]
+    before = [
+        {work.index((j, p)) for p in shop.jobs[j]._predecessors[position]}
+        | {i for i, (other, _) in enumerate(work) if shop.jobs[other].name in shop.jobs[j].after}
+        for j, position in work
+    ]
     values = []
-    for machines in product(*([index[m] for m in step.times] for step in shop.operations)):
-        for sequence in set(permutations(jobs)):
-            assignment = np.empty(len(jobs), int)
-            assignment[np.argsort(sequence, kind="stable")] = machines
-            true = replay(shop, sequence, assignment.tolist(), model).values
-            values.append([true[name] for name in objectives])
+    for order in permutations(range(len(work))):
+        if all(before[i] <= set(order[:turn]) for turn, i in enumerate(order)):
+            sequence, operations = zip(*(work[i] for i in order), strict=True)
+            for assignment in product(*(options[i] for i in order)):
+                true = replay(shop, sequence, assignment, model, operations=operations).values
+                values.append([true[name] for name in objectives])
     values = np.array(values)
     return values[non_dominated(values)]
 
 
 @settings(max_examples=40)
 @given(
-    shops(TIMES["whole"] | TIMES["tied"], **TINY),
+    shops(TIMES["whole"] | TIMES["tied"], **TINY)
+    | assemblies(TIMES["whole"], most_jobs=2, most_steps=3, most_machines=2).filter(is_tiny),
     models,
     st.lists(st.sampled_from(CLASSIC), min_size=1, max_size=4, unique=True),
 )
@@ -45,7 +56,7 @@ def test_the_front_of_a_tiny_shop_is_complete(shop, model, objectives):
 
 @settings(max_examples=40)
 @given(
-    working_shops(**TINY).filter(lambda shop: not shop.standing.begun),
+    working_shops(**TINY).filter(lambda shop: is_tiny(shop) and not shop.state.begun),
     models,
     st.sampled_from([*CLASSIC, "tardiness"]),
 )

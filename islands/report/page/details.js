@@ -43,20 +43,38 @@ function drawFigures(data, solution) {
 }
 
 // Jobs with a due time, the latest and least safe first.
-async function drawDueDates(data, solution, { tasks }) {
-  const ends = new Map(tasks.map((task) => [task.job, task.plannedEnd]));
-  const percent = await unpack(solution.onTime);
+function drawDueDates(data, { tasks, onTime }) {
+  const ends = data.jobs.map(() => 0);
+  for (const task of tasks) ends[task.job] = Math.max(ends[task.job], task.plannedEnd);
   const rows = data.jobs
-    .map((job, j) => ({ ...job, end: ends.get(j) }))
+    .map((job, j) => ({ ...job, end: ends[j] }))
     .filter((job) => job.due !== null)
-    .map((job, i) => ({ ...job, late: job.end - job.due, chance: percent[i] }))
-    .sort((a, b) => Math.max(0, b.late) - Math.max(0, a.late) || a.chance - b.chance);
-  const names = ["job", "due", "planned end", withUnit("late by", data.units.makespan), "chance of being on time"];
+    .map((job, i) => ({ ...job, late: job.end > job.due ? lateness(data, job) : 0, chance: onTime[i] }))
+    .sort((a, b) => b.late - a.late || a.chance - b.chance);
+  const lateBy = data.calendar ? "late by" : withUnit("late by", data.units.makespan);
+  const names = ["job", "due", "planned end", lateBy, "chance of being on time"];
+  const cells = (job) => [
+    job.name,
+    job.dueDate?.slice(0, 16) ?? figure(job.due),
+    shownTime(data, job.end, true),
+    job.late > 0 ? (data.calendar ? duration : figure)(job.late) : "",
+  ];
   return [
     html("thead", {}, html("tr", {}, names.map((name) => html("th", {}, name)))),
     html("tbody", {}, rows.map((job) => html("tr", { class: job.late > 0 ? "late" : "" },
-      [job.name, shownTime(data, job.due, true), shownTime(data, job.end, true), job.late > 0 ? figure(job.late) : ""]
-        .map((text) => html("td", {}, text)),
+      cells(job).map((text) => html("td", {}, text)),
       html("td", { class: "share", style: `--share:${job.chance}%` }, `${job.chance}%`)))),
   ];
+}
+
+// With dates it is in minutes by the clock, nights and weekends included.
+function lateness(data, job) {
+  const minutes = (text) => Date.parse(`${text.replace(" ", "T")}Z`) / 60000;
+  return data.calendar ? minutes(clockTime(data, job.end, true)) - minutes(job.dueDate) : job.end - job.due;
+}
+
+function duration(minutes) {
+  const whole = Math.ceil(minutes);
+  const parts = [[Math.floor(whole / 1440), "d"], [Math.floor(whole / 60) % 24, "h"], [whole % 60, "min"]];
+  return parts.filter(([count]) => count).map((part) => part.join(" ")).join(" ");
 }

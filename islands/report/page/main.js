@@ -1,8 +1,7 @@
 // Puts the views on the page, and keeps them on the same schedule.
 
 const data = JSON.parse(byId("data").textContent);
-const shop = {};
-for (const [name, packed] of Object.entries(data.arrays)) shop[name] = await unpack(packed);
+const shop = await unpack(data.columns);
 let chosen, timetable;
 
 function highlight(kind, id) {
@@ -18,10 +17,9 @@ function redrawGantt() {
 
 async function choose(id) {
   const solution = (chosen = data.solutions.find((candidate) => candidate.id === id));
-  const replayed = await replay(data, shop, solution);
-  const dueDates = await drawDueDates(data, solution, replayed);
+  const unpacked = await timetableOf(data, shop, solution);
   if (solution !== chosen) return; // A later click has overtaken this one.
-  timetable = replayed;
+  timetable = unpacked;
   for (const mark of highlight("selected", id)) {
     const list = byId("list");
     const hidden = (top) => top < 25 || top > list.clientHeight - 25;
@@ -34,7 +32,7 @@ async function choose(id) {
     isRecommended ? "" : `Against the recommended schedule, it ${solution.tradeOff}.`;
   byId("figures").replaceChildren(...drawFigures(data, solution));
   byId("machines").replaceChildren(...drawMachines(data, timetable));
-  byId("due").replaceChildren(...dueDates);
+  byId("due").replaceChildren(...drawDueDates(data, timetable));
   byId("risk").replaceChildren(drawRisk(solution, timetable));
   byId("risk-text").textContent = `${solution.riskText} From ${figure(data.draws)} draws.`;
   redrawGantt();

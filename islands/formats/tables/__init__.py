@@ -1,0 +1,1 @@
+"""From cells to a shop, with a module for each table."""

@@ -1,0 +1,176 @@
+"""The machines table: names, groups, capacities and rates."""
+
+import re
+from collections import defaultdict
+from functools import cache
+
+from islands.formats.cells import Cell, Numbers, folded, text_of
+from islands.formats.problems import Problems
+from islands.formats.tables.table import Table
+from islands.formats.units import Rate, rate_unit
+from islands.shop.errors import InputError, suggest
+from islands.shop.machine import RATES, UNLIMITED, Machine, unit_names
+from islands.shop.shop import SECONDS, Units
+
+_LIST = re.compile(r"\s*(?:[,;|，；、\n]|\sor\s|或)\s*")
+_UNLIMITED = (UNLIMITED, "infinite", "inf", "∞", "nolimit", "无限", "不限", "无限制", "unbegrenzt")
+
+
+class Machines:
+    """The shop's machines. With no table of them, any name that an operation uses is one."""
+
+    def __init__(self, table: Table | None, numbers: Numbers, problems: Problems) -> None:
+        self.table = table
+        self.closed = table is not None  # No other name can become a machine.
+        self._problems = problems
+        self._rates: dict[str, list[tuple[float, Rate | None]]] = {}
+        self._spellings: dict[str, list[str]] = defaultdict(list)
+        self.groups: dict[str, list[str]] = defaultdict(list)
+        self.out_of_use: dict[str, str] = {}  # Why, for each machine that never works.
+        self._capacities: dict[str, int | str] = {}
+        self._units: dict[str, str] = {}  # Such as Bench #2, by its folded name.
+        self.named = cache(self._named)
+        if table:
+            self._read(table, numbers)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._rates)
+
+    @property
+    def has_unlimited(self) -> bool:
+        return UNLIMITED in self._capacities.values()
+
+    def knows(self, name: str) -> bool:
+        return any(folded(name) in names for names in (self._spellings, self.groups, self._units))
+
+    def machines(self, time_unit: str) -> tuple[list[Machine], Units]:
+        """With rates for each unit of the shop's time, where both units are known."""
+        stated = [[rates[i][1] for rates in self._rates.values() if rates[i][0]] for i in range(3)]
+        powers, costs = set(stated[0] + stated[1]), set(stated[2])
+        place = self.table.place() if self.table else ""
+        for what, units in (("power", powers), ("cost rate", costs)):
+            if len({(unit.what.upper(), bool(unit.per)) if unit else None for unit in units}) > 1:
+                self._problems.add(
+                    place, f"expected every {what} in comparable units, or none with a unit"
+                )
+            elif not time_unit and any(unit and unit.per for unit in units):
+                self._problems.note(place, f"times have no unit, so each {what} is used as it is")
+        smallest = min((unit.size for unit in powers if unit), default=1.0)
+
+        def scaled(number: float, unit: Rate | None) -> float:
+            if unit and unit.per and time_unit:
+                return number * unit.size * SECONDS[time_unit] / SECONDS[unit.per]
+            return number * (unit.size / smallest) if unit and unit.what == "kWh" else number
+
+        names = list(self._rates) if self.table else sorted(self._rates, key=natural_order)
+        machines = [
+            Machine(
+                name,
+                **{key: scaled(*rate) for key, rate in zip(RATES, self._rates[name], strict=True)},
+                capacity=self._capacities.get(name, 1),
+            )
+            for name in names
+        ]
+        energy = "kWh" if time_unit and any(powers) else ""
+        return machines, Units(time_unit, energy, min((u.what for u in costs if u), default=""))
+
+    def _named(self, cell: Cell) -> tuple[str, ...]:
+        """The machines that a cell stands for: one, a group, or a list of either."""
+        text = text_of(cell)
+        if not text:
+            raise InputError("expected a machine, got an empty cell")
+        parts = [text] if self.table and self.knows(text) else [p for p in _LIST.split(text) if p]
+        if len(parts) == 1 and not (self.table and self.knows(text)):
+            pieces = re.split(r"\s*/\s*|\s+" if self.table else r"\s*/\s*", text)
+            if all(map(self.knows if self.table else re.compile(r"[^\W\d]").search, pieces)):
+                parts = pieces
+        return tuple(
+            dict.fromkeys(name for part in parts or [text] for name in self._members(part))
+        )
+
+    def _members(self, name: str) -> list[str]:
+        spellings, group = self._spellings.get(folded(name), []), self.groups.get(folded(name), [])
+        if group and spellings and group != spellings:
+            raise InputError(f"{name} is both a machine and a group; rename one of them")
+        if name in self._rates:
+            return [name]
+        if len(spellings) == 1 or group:
+            return spellings or group
+        if folded(name) in self._units:
+            return [self._units[folded(name)]]
+        if self.closed:
+            where = self.table.sheet.place if self.table else "the shop"
+            raise InputError(
+                f"expected a machine or a group of {where}, "
+                f"got {name!r}{suggest(name, self._rates)}"
+            )
+        self._add(name)
+        return [name]
+
+    def _add(self, name: str) -> None:
+        self._rates[name] = [(0.0, None)] * len(RATES)
+        self._spellings[folded(name)].append(name)
+
+    def _read(self, table: Table, numbers: Numbers) -> None:
+        problems = self._problems
+        names, groups = table.take(problems, "machine", "name"), table.take(problems, "group")
+        assert names is not None
+        columns = [table.take(problems, rate) for rate in RATES]
+        power_units, cost_units = (table.take(problems, f) for f in ("power_unit", "cost_unit"))
+        capacities = table.take(problems, "capacity")
+        for row, cells in table.rows:
+            place, name = f"{table.place(row)}, machine {cells[names] or '?'}", ""
+            with problems.at(place):
+                if not (name := text_of(cells[names])):
+                    raise InputError("expected a name")
+                if name in self._rates:
+                    raise InputError("expected each machine once")
+                self._add(name)
+                for group in _LIST.split(text_of(cells[groups])) if groups is not None else ():
+                    self.groups[folded(group)].append(name)
+                if capacities is not None:
+                    capacity = _capacity(cells[capacities], table.headers[capacities].unit)
+                    self._capacities[name] = capacity
+                    self._units |= {folded(unit): unit for unit in unit_names(name, capacity)}
+            for i, (column, units) in enumerate(
+                zip(columns, (power_units, power_units, cost_units), strict=True)
+            ):
+                if column is None or name not in self._rates:
+                    continue
+                if folded(cells[column]) in ("", "-", "–", "—"):
+                    problems.note(place, f"no {table.title(column)}, so it counts as 0")
+                    continue
+                with problems.at(f"{place}, {table.title(column)}"):
+                    number, unit = numbers.amount(cells[column])
+                    header = table.headers[column].unit
+                    written = unit, text_of(cells[units]) if units is not None else "", header
+                    self._rates[name][i] = number, _unit(written, RATES[i] != "cost_rate")
+        self.groups.pop("", None)
+
+
+def _capacity(cell: Cell, unit: str) -> int | str:
+    text = folded(text_of(cell))
+    if text in _UNLIMITED:
+        return UNLIMITED
+    if unit or not re.fullmatch(r"|-|[1-9]\d{0,3}([.,]0+)?", text):
+        raise InputError(
+            f"capacity: expected a whole number of machines from 1, or {UNLIMITED}, got "
+            f"{f'{text_of(cell)} {unit}'.strip()!r}; rename the column if it means something else"
+        )
+    return int(re.split(r"[.,]", text)[0].strip("-") or 1)
+
+
+def _unit(written: tuple[str, ...], is_power: bool) -> Rate | None:
+    """The cell's unit goes before the header's, but `€60` under `per hour` is in €/h."""
+    units = [rate_unit(text, is_power) for text in written if text]
+    if not units:
+        return None
+    what, per = (next((unit[i] for unit in units if unit[i]), "") for i in (1, 2))
+    return Rate(units[0].size, str(what), str(per))
+
+
+def natural_order(name: str) -> list[str]:
+    """A sort key that puts M2 before M10."""
+    parts = re.split(r"(\d+)", name)
+    return [*(part.zfill(20) if part.isdecimal() else part for part in parts), name]

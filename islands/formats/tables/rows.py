@@ -1,0 +1,105 @@
+"""A shop as tables, in the basic columns; labels and units follow in further ones."""
+
+from collections.abc import Iterator
+from itertools import compress
+from typing import TypeAlias
+
+from islands.formats.moments import could_be_a_date
+from islands.shop.dates import Dated
+from islands.shop.fuzzy import Triangle
+from islands.shop.job import is_chain
+from islands.shop.machine import RATES, is_unlimited
+from islands.shop.shop import Shop, has_rates
+
+Rows: TypeAlias = Iterator[list[object]]
+
+
+def shop_tables(shop: Shop) -> dict[str, Rows]:
+    return {"operations": _operation_rows(shop), "machines": _machine_rows(shop)} | {
+        name: iter([header, *rows]) for name, (header, rows) in working_tables(shop).items() if rows
+    }
+
+
+def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object]]]]:
+    """Headers and rows. What came as a date stays one, and the rest stays working time."""
+
+    def moment(time: float | None) -> object:
+        if time is None or isinstance(time, Dated):
+            return time.date if isinstance(time, Dated) else ""
+        return f"{time!r} {shop.units.time}" if could_be_a_date(time, shop.calendar) else time
+
+    jobs: list[list[object]] = [
+        [j.name, moment(j.release), moment(j.due), j.weight, j.family, "; ".join(j.after)]
+        for j in shop.jobs
+    ]
+    calendar = shop.calendar
+    shifts: list[list[object]] = [
+        [s.day, str(s.start), str(s.end), s.machine, "; ".join(f"{a}-{b}" for a, b in s.breaks)]
+        for s in (calendar.shifts if calendar else ())
+    ]
+    return {
+        "jobs": _trimmed(
+            ["job", "release", "due", "weight", "family", "after"],
+            jobs * any(row[1:] != [0, "", 1, "", ""] for row in jobs),
+            5,
+        ),
+        "setups": (
+            ["machine", "from", "to", *Triangle._fields],
+            [[s.machine, s.before, s.after, *s.time] for s in shop.setups],
+        ),
+        "downtime": (
+            ["machine", "start", "end"],
+            [[d.machine, moment(d.start), moment(d.end)] for d in shop.downtime],
+        ),
+        "shifts": _trimmed(["day", "start", "end", "machine", "break"], shifts, 3),
+        "holidays": (["date"], [[day] for day in (calendar.holidays if calendar else ())]),
+        "calendar": (["start date"], [[str(calendar.start)]] if calendar else []),
+    }
+
+
+def _trimmed(
+    header: list[object], rows: list[list[object]], basic: int
+) -> tuple[list[object], list[list[object]]]:
+    """Without those further columns that are empty."""
+    shown = [i for i in range(len(header)) if i < basic or any(row[i] for row in rows)]
+    return [header[i] for i in shown], [[row[i] for i in shown] for row in rows]
+
+
+def _operation_rows(shop: Shop) -> Rows:
+    has = {
+        "label": any(operation.label for operation in shop.operations),
+        "time_unit": bool(shop.units.time),
+        "step": has_own_steps(shop),
+        "after": not all(map(is_chain, shop.jobs)),
+    }
+    yield ["job", "operation", "machine", *Triangle._fields, *compress(has, has.values())]
+    for job in shop.jobs:
+        for index, operation in enumerate(job.operations):
+            others = job._predecessors[index]
+            is_usual = others == ((index - 1,) if index else ())
+            after = "" if is_usual else "; ".join(job._steps[other] for other in others) or "-"
+            further = operation.label, shop.units.time, job._steps[index], after
+            for machine, time in operation.times.items():
+                yield [job.name, index + 1, machine, *time, *compress(further, has.values())]
+
+
+def has_own_steps(shop: Shop) -> bool:
+    return any(step != str(n) for job in shop.jobs for n, step in enumerate(job._steps, 1))
+
+
+def _machine_rows(shop: Shop) -> Rows:
+    rates, units = RATES if has_rates(shop) else (), {}
+    per = f"/{shop.units.time}" if shop.units.time else ""
+    if shop.units.energy == "kWh" and per:
+        units["power_unit"] = f"kWh{per}"
+    if shop.units.currency:
+        units["cost_unit"] = shop.units.currency + per
+    capacity = ["capacity"] * any(map(is_unlimited, shop.machines))
+    yield ["machine", *rates, *units, *capacity]
+    for machine in shop.machines:
+        yield [
+            machine.name,
+            *(getattr(machine, rate) for rate in rates),
+            *units.values(),
+            *(getattr(machine, name) for name in capacity),
+        ]

@@ -1,0 +1,175 @@
+"""Finding the tables in a sheet, among titles, repeated headers, totals and empty rows."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from islands.formats.cells import Cell, folded
+from islands.formats.headers import Header, Vocabulary, kind_of
+from islands.formats.problems import Problems
+from islands.formats.sources.sheets import Sheet
+from islands.formats.units import time_unit
+
+# The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
+COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
+_NAMING = ("job", "machine", "group", "name")
+_TOTALS = re.compile(r"((sub|grand)?totals?|sum|合计|总计|小计):?")
+_MACHINES_SHEET = re.compile(r"machines?|resources?|equipment|设备.*|机器.*")
+_UNIT = re.compile(r"[(\[]?(k?w|.{0,3}/\w{1,5})[)\]]?")
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    kind: str
+    header_row: int
+    headers: list[Header]
+    rows: list[tuple[int, list[Cell]]] = field(default_factory=list)  # With their numbers.
+    used: set[int] = field(default_factory=set)
+
+    def place(self, row: int | None = None) -> str:
+        return f"{self.sheet.place}, row {row or self.header_row}"
+
+    def places(self, rows: Iterable[int]) -> str:
+        numbers = sorted(set(rows))
+        return f"{self.sheet.place}, row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+
+    def candidates(self, *fields: str) -> list[int]:
+        """The columns that could be the first of these fields that any is, the clearest first."""
+        for name in fields:
+            found = [
+                i for i, h in enumerate(self.headers) if h.field == name and i not in self.used
+            ]
+            if found:
+                return sorted(found, key=lambda i: self.headers[i].rank)
+        return []
+
+    def take(self, problems: Problems, *fields: str) -> int | None:
+        """The column for a field. Two that are equally clear must agree."""
+        if not (candidates := self.candidates(*fields)):
+            return None
+        first, *others = candidates
+        for other in (i for i in others if self.headers[i].text == self.headers[first].text):
+            if any(cells[other] != cells[first] for _, cells in self.rows):
+                problems.add(self.place(), f"expected one column {self.headers[first].text!r}")
+        self.used.add(first)
+        return first
+
+    def unused(self) -> list[int]:
+        columns = (i for i in range(len(self.headers)) if i not in self.used)
+        return [i for i in columns if any(cells[i] != "" for _, cells in self.rows)]
+
+    def title(self, column: int) -> str:
+        return self.headers[column].text or f"column {column + 1}"
+
+
+def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Iterator[Table]:
+    table: Table | None = None
+    skip = 0
+    for number, cells in enumerate(sheet.rows, 1):
+        first = next((cell for cell in cells if cell != ""), None)
+        if first is None or number == skip:
+            continue
+        # Only a row that begins like a header is looked at closely, for the sake of long tables.
+        if table is None or vocabulary.header(first).field or first == table.headers[0].text:
+            following = sheet.rows[number] if number < len(sheet.rows) else []
+            kind, headers, took_two = _header_at(sheet, cells, following, vocabulary)
+            if kind and (
+                table is None
+                or not any(isinstance(c, float) for c in cells)
+                or headers == table.headers
+            ):
+                skip = number + took_two
+                if table is None or headers != table.headers:
+                    table = Table(sheet, kind, number, headers)
+                    yield table
+                continue
+        if table is None:
+            continue
+        width = len(table.headers)
+        if len(cells) > width and any(cell != "" for cell in cells[width:]) and sheet.separator:
+            problems.add(
+                table.place(number),
+                f"expected {width} cells, got {len(cells)}; put quotes round any cell that holds "
+                f"a {sheet.separator!r}",
+            )
+        elif _TOTALS.fullmatch(folded(first)) and _is_total(table, cells):
+            problems.note(table.place(number), "ignored, as a total")
+        else:
+            table.rows.append((number, cells + [""] * (width - len(cells))))
+
+
+def _is_total(table: Table, cells: list[Cell]) -> bool:
+    """A job may be called Total; then its row has a machine too."""
+    pairs = zip(table.headers, cells, strict=False)
+    names = [c for h, c in pairs if h.field in _NAMING and c != ""]
+    return len(names) <= 1
+
+
+def _header_at(
+    sheet: Sheet, cells: Sequence[Cell], following: Sequence[Cell], vocabulary: Vocabulary
+) -> tuple[str, list[Header], bool]:
+    """The kind of table that begins here, its headers, and whether they take up two rows."""
+
+    def read(cell: Cell) -> Header:
+        return Header(folded(cell)) if isinstance(cell, float) else vocabulary.header(cell)
+
+    headers, below = [read(cell) for cell in cells], [read(cell) for cell in following]
+    if kind_of(below, sheet.name) and below != headers:
+        known = (sum(bool(header.field) for header in row) for row in (below, headers))
+        if next(known) > next(known):
+            return "", headers, False  # These are group names over the real headers.
+    filled = [folded(cell) for cell in following if cell != ""]
+    kind = kind_of(headers, sheet.name) or (
+        _kind_by_content(sheet, headers, following) if filled else ""
+    )
+    if not (kind and filled) or below == headers:
+        return kind, headers, False
+
+    wide = headers + [Header("")] * (len(below) - len(headers))
+    if _is_units_row(headers, following):
+        for i, cell in enumerate(following):
+            if unit := str(cell).strip("()[]-"):
+                wide[i] = wide[i]._replace(unit=unit)
+        return kind, wide, True
+    # As under "Time": a second row that names no job or operation, and holds no number.
+    naming = [i for i, h in enumerate(headers[: len(below)]) if h.field in ("job", "operation")]
+    is_blank = len(naming) > 1 and all(below[i] in (Header(""), headers[i]) for i in naming)
+    if not is_blank or any(text[0].isdigit() for text in filled):
+        return kind, headers, False
+    shared = next((header.unit for header in headers if header.field == "time"), "")
+    for i, header in enumerate(below):
+        if header.text and header != wide[i]:
+            wide[i] = header._replace(unit=header.unit or wide[i].unit or shared)
+    return kind, wide, True
+
+
+def _is_units_row(headers: list[Header], cells: Sequence[Cell]) -> bool:
+    """A name has no unit, so a machine may be called M or W."""
+    names = {i for i, header in enumerate(headers) if header.field in _NAMING}
+    return all(
+        i not in names and (time_unit(text.strip("()[]")) or _UNIT.fullmatch(text))
+        for i, text in enumerate(map(folded, cells))
+        if text not in ("", "-")
+    )
+
+
+def _kind_by_content(sheet: Sheet, headers: list[Header], below: Sequence[Cell]) -> str:
+    fields, first_below = (
+        {header.field for header in headers},
+        folded(next(c for c in below if c != "")),
+    )
+    first_date = next(
+        (folded(c) for h, c in zip(headers, below, strict=False) if h.field == "date"), ""
+    )
+    if COMBINED.fullmatch(first_below) and sum(bool(header.text) for header in headers) > 1:
+        return "operations"
+    is_dated = "date" in fields and fields <= {"date", "end", "to", "name", "label", ""}
+    if is_dated and re.match(r"\d{1,4}[-./年]\d{1,2}[-./月]\d", first_date):
+        return "holidays"
+    named = _MACHINES_SHEET.fullmatch(folded(sheet.name))
+    return "machines" if named and fields & {"machine", "name"} and not _is_title(headers) else ""
+
+
+def _is_title(headers: list[Header]) -> bool:
+    return len(headers) > 1 and len({header.text for header in headers} - {""}) == 1

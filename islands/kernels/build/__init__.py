@@ -1,0 +1,1 @@
+"""Building a schedule from nothing: prices choose the machines, dispatching the order."""

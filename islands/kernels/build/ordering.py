@@ -1,0 +1,86 @@
+"""Passes over the shop's own graph: orders that respect it, and longest paths through it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.build.heap import pop, push
+from islands.kernels.core.arrays import Links, PackedShop
+from islands.kernels.jit import frugal_kernel, shared
+from islands.kernels.vectors import Floats, Indices, slim
+
+
+@slim
+class Sorter(NamedTuple):
+    successors: Links
+    # Per operation.
+    priority: Floats
+    waiting: Indices  # For how many predecessors.
+    ready: Indices  # A heap.
+
+
+def new_sorter(shop: PackedShop, priority: Floats) -> Sorter:
+    waiting, ready = np.zeros((2, shop.operations), np.uint32)
+    return Sorter(shop.successors, np.array(priority, float), waiting, ready)
+
+
+def by_priority(shop: PackedShop, priority: Floats) -> Indices:
+    """The order that always takes the ready operation of highest priority."""
+    order = np.zeros(shop.operations, np.uint32)
+    _sort(new_sorter(shop, priority), order)
+    return order
+
+
+def longest_tails(shop: PackedShop, work: Floats, least: Floats | None = None) -> Floats:
+    """Per operation: the longest path after it, which is no shorter than `least`."""
+    paths = np.zeros(len(shop.fixed_end))
+    paths[: shop.operations] = 0 if least is None else least
+    _longest_paths(shop.successors, work, paths, True)
+    return paths[: shop.operations]
+
+
+def longest_heads(shop: PackedShop, work: Floats) -> Floats:
+    """Per operation: the longest path before it, releases and running work included."""
+    paths = shop.fixed_end.copy()
+    _longest_paths(shop.predecessors, work, paths, False)
+    return paths[: shop.operations]
+
+
+@shared
+def sort(sorter: Sorter, order: Indices) -> None:
+    links, waiting, count, size = sorter.successors, sorter.waiting, len(order), 0
+    for link in range(links.first[count]):
+        if links.to[link] < count:
+            waiting[links.to[link]] += 1
+    for operation in range(count):
+        if not waiting[operation]:
+            push(sorter.ready, 0, size, operation, sorter.priority)
+            size += 1
+    for position in range(count):
+        order[position] = operation = pop(sorter.ready, 0, size, sorter.priority)
+        size -= 1
+        for link in range(links.first[operation], links.first[operation + 1]):
+            other = links.to[link]
+            if other < count:
+                waiting[other] -= 1
+                if not waiting[other]:
+                    push(sorter.ready, 0, size, other, sorter.priority)
+                    size += 1
+
+
+@frugal_kernel
+def _sort(sorter: Sorter, order: Indices) -> None:
+    sort(sorter, order)
+
+
+@frugal_kernel
+def _longest_paths(links: Links, work: Floats, paths: Floats, backwards: bool) -> None:
+    count = len(work)
+    for turn in range(count):
+        operation = count - 1 - turn if backwards else turn
+        for link in range(links.first[operation], links.first[operation + 1]):
+            other = links.to[link]
+            if other < count:
+                paths[operation] = max(paths[operation], paths[other] + work[other])
+            elif not backwards:
+                paths[operation] = max(paths[operation], paths[other])

@@ -1,0 +1,172 @@
+"""Choosing machines by price, which settles most of a large shop before any sequence is made.
+
+Each operation takes its least price x time. A machine's price rises with its load, and keeps
+rising while it stays overloaded: the method of multipliers, on the loads alone.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels import tuning
+from islands.kernels.core.arrays import PackedShop
+from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.random import Stream, random_option, shuffle
+from islands.kernels.vectors import Floats, Indices, copy, signed, slim
+
+
+@slim
+class Prices(NamedTuple):
+    """A weighted sum of objectives, as far as the loads decide it. All are per tick."""
+
+    rate: Floats  # Per machine: for its load.
+    peak: float  # For the greatest of load + overhead.
+    spread: float  # For the standard deviation of load.
+    overhead: Floats  # Per machine: ticks that it must wait for its first job and after its last.
+    unit: float  # What a typical operation weighs in all of these.
+    surcharge: Floats  # Per option, and not per tick.
+
+
+@slim
+class _Market(NamedTuple):
+    trial: Indices  # Choices.
+    turns: Indices
+    blocks: Indices
+    # Per machine. The two prices are lines in the load, with their values at no load here.
+    load: Floats
+    peak: Floats
+    spread: Floats
+    # Per machine on which work queues.
+    peak_price: Floats
+    spread_price: Floats
+    blame: Floats
+
+
+def pricing_effort(shop: PackedShop) -> int:
+    return 2 * tuning.SWEEPS * len(shop.time)
+
+
+def price_machines(shop: PackedShop, prices: Prices, choices: Indices, stream: Stream) -> Floats:
+    """Fill in the choices, and return how much of the peak is blamed on each machine."""
+    trial, turns = np.zeros((2, shop.operations), np.uint32)
+    blocks = np.arange(min(shop.operations, tuning.BLOCKS), dtype=np.uint32)
+    load, peak, spread, blame = np.zeros((4, shop.machines))
+    peak_price, spread_price = np.zeros((2, shop.queues))
+    market = _Market(trial, turns, blocks, load, peak, spread, peak_price, spread_price, blame)
+    _price(shop, prices, market, choices, stream)
+    return np.asarray(blame)
+
+
+@frugal_kernel
+def _price(
+    shop: PackedShop, prices: Prices, market: _Market, choices: Indices, stream: Stream
+) -> None:
+    trial, turns, load = market.trial, market.turns, market.load
+    _deal_turns(turns, market.blocks, stream)
+    copy(shop.begun_load, load)
+    typical, least = 0.0, math.inf
+    for operation in range(len(trial)):
+        trial[operation] = random_option(shop.first_option, operation, stream)
+        load[shop.machine[trial[operation]]] += shop.time[trial[operation]]
+        typical += shop.time[trial[operation]] / len(trial)
+    for sweep in range(tuning.SWEEPS):
+        stiffness = tuning.SOFTEST * (tuning.STIFFEST / tuning.SOFTEST) ** (sweep / tuning.SWEEPS)
+        slope = prices.unit / (typical or 1.0) ** 2 * stiffness
+        _update_peak(prices, load, slope, market.peak_price, market.peak)
+        spread_slope = _update_spread(prices, load, slope, market.spread_price, market.spread)
+        for turn in range(len(turns)):
+            operation = turns[turn]
+            chosen, cheapest = trial[operation], math.inf
+            load[shop.machine[chosen]] -= shop.time[chosen]
+            for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+                k, time = shop.machine[option], shop.time[option]
+                halfway = load[k] + time / 2 if k < shop.queues else 0.0
+                price = max(0.0, market.peak[k] + slope * halfway)
+                price += market.spread[k] + spread_slope * halfway
+                charge = time * (prices.rate[k] + price) + prices.surcharge[option]
+                chosen = option if charge < cheapest else chosen
+                cheapest = min(cheapest, charge)
+            trial[operation] = chosen
+            load[shop.machine[chosen]] += shop.time[chosen]
+        bill = _bill(prices, load, shop.queues, trial)
+        if bill < least:
+            least = bill
+            copy(trial, choices)
+        for k in range(shop.queues):
+            market.blame[k] += market.peak_price[k] * (sweep >= tuning.SWEEPS // 4)
+
+
+@inner
+def _deal_turns(turns: Indices, blocks: Indices, stream: Stream) -> None:
+    """A random order, in which a large shop's neighbours stay together for the cache's sake."""
+    shuffle(stream, blocks)
+    turn = 0
+    for index in range(len(blocks)):
+        first, end = signed(blocks[index]) * len(turns), (signed(blocks[index]) + 1) * len(turns)
+        for operation in range(first // len(blocks), end // len(blocks)):
+            turns[turn] = operation
+            turn += 1
+
+
+@inner
+def _update_peak(prices: Prices, load: Floats, slope: float, price: Floats, line: Floats) -> None:
+    """Raise each price by its load, then lower all alike until those above 0 add up to `peak`."""
+    for k in range(len(price)):
+        price[k] += slope * (load[k] + prices.overhead[k])
+    level, count = -math.inf, len(price) + 1
+    while True:
+        excess, above = 0.0, 0
+        for k in range(len(price)):
+            excess += price[k] * (price[k] > level)
+            above += price[k] > level
+        if above == 0 or above >= count:
+            break
+        level, count = (excess - prices.peak) / above, above
+    for k in range(len(price)):
+        price[k] = max(0.0, price[k] - level) if prices.peak > 0 else 0.0
+        line[k] = price[k] + slope * prices.overhead[k] if prices.peak > 0 else -math.inf
+    # Where the next update would put the level, if no load changed.
+    height = 0.0
+    for k in range(len(price)):
+        height += (load[k] + prices.overhead[k]) * price[k] / max(prices.peak, 1e-300)
+    for k in range(len(price)):
+        line[k] -= slope * height
+
+
+@inner
+def _update_spread(
+    prices: Prices, load: Floats, slope: float, price: Floats, line: Floats
+) -> float:
+    """Raise each price by its excess load, then shrink all to what `spread` can pay."""
+    mean, squares = _mean(load, len(price)), 0.0
+    for k in range(len(price)):
+        price[k] += slope * (load[k] - mean)
+        squares += price[k] ** 2
+    shrink = min(1.0, prices.spread / max(math.sqrt(squares * len(price)), 1e-300))
+    for k in range(len(price)):
+        price[k] *= shrink
+        line[k] = shrink * (price[k] - slope * mean)
+    return shrink * slope
+
+
+@inner
+def _bill(prices: Prices, load: Floats, queues: int, choices: Indices) -> float:
+    bill = peak = squares = 0.0
+    for operation in range(len(choices)):
+        bill += prices.surcharge[choices[operation]]
+    for k in range(len(load)):
+        bill += prices.rate[k] * load[k]
+    mean = _mean(load, queues)
+    for k in range(queues):
+        peak = max(peak, load[k] + prices.overhead[k])
+        squares += (load[k] - mean) ** 2
+    return bill + prices.peak * peak + prices.spread * math.sqrt(squares / max(1, queues))
+
+
+@inner
+def _mean(load: Floats, count: int) -> float:
+    total = 0.0
+    for k in range(count):
+        total += load[k]
+    return total / max(1, count)

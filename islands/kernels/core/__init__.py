@@ -1,0 +1,1 @@
+"""The packed shop, when resources work, placing one operation, and the replay."""

@@ -1,0 +1,156 @@
+"""Shops and schedules as the arrays that kernels work on.
+
+An *option* is an operation on one of its machines. A *resource* does one operation at a time: it is
+a machine, or one option's own share of a machine on which nothing queues.
+
+The graph's *nodes* are the open operations, numbered so that each follows its predecessors; then
+the resources, which end when their begun work does; then the jobs; and last some finished work.
+A job stands before its first operations as their release, and after its last ones as their finish.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.core.availability import Clocks
+from islands.kernels.jit import inner, view
+from islands.kernels.vectors import Flags, Floats, Indices, Ints, Triangles, copy, slim
+from islands.shop.model import IDLE_RULES
+from islands.shop.objectives import Measures
+
+# A schedule's measures: these, then each machine's load, then each one's idle time.
+MAKESPAN, LOAD_SPREAD, PEAK_LOAD, TARDINESS, CHANGES, LOADS = range(len(Measures._fields) + 1)
+UNTIL_LAST, HORIZON, BETWEEN = range(len(IDLE_RULES))
+NEW, FIRST_OPEN, GONE = -1, -2, -3
+
+
+@slim
+class Links(NamedTuple):
+    """A list for each of several things."""
+
+    first: Indices  # Where each list begins in `to`, and where the last ends.
+    to: Indices
+
+
+@slim
+class Setups(NamedTuple):
+    exist: bool
+    # These three add up to a place in the last two.
+    table: Indices  # Per resource.
+    row: Indices  # Per node, for when it is the earlier of two.
+    column: Indices  # Per node, for when it is the later.
+    time: Floats
+    triangle: Triangles
+
+
+@slim
+class PackedShop(NamedTuple):
+    """A shop, a model and the objectives to minimise.
+
+    Times are in ticks, chosen so that they are whole numbers and add without rounding.
+    """
+
+    operations: int
+    machines: int
+    queues: int  # Machines on which work queues. They come first, and are the first resources.
+    ticks: float  # Per unit of the user's time.
+    # Per operation.
+    job: Indices
+    first_option: Indices  # And one more.
+    earlier_machine: Ints  # Or NEW. Empty, like the next, unless changes count.
+    earlier_before: Ints  # Or FIRST_OPEN, or GONE if it cannot be so again.
+    # Per option.
+    machine: Indices
+    resource: Indices
+    time: Floats  # The expected time.
+    triangle: Triangles
+    # Per node.
+    predecessors: Links
+    successors: Links
+    fixed_end: Floats  # 0 for an operation.
+    fixed_triangle: Triangles
+    # Per resource.
+    clock: Indices
+    # Per machine.
+    begun_load: Floats
+    begun_start: Floats  # Like the next, a reading of its clock.
+    begun_end: Floats
+    power: Floats  # For the paper's rule.
+    # Per job.
+    due: Floats  # Infinite for none.
+    weight: Floats
+    clocks: Clocks
+    setups: Setups
+    # Per objective: the measures that it adds up, and side by side with those their factors.
+    terms: Links
+    factors: Floats
+    componentwise: bool
+    idle_rule: int
+    # Where tardiness counts: the most that a pessimistic end can be, over the expected one.
+    overrun: float
+    is_plain: bool  # Each operation has one predecessor and one successor, no setup and no pause.
+
+
+class Fish(NamedTuple):
+    """One schedule, and its value in each of the shop's objectives."""
+
+    order: Indices  # Operations, each after its predecessors.
+    choices: Indices  # Per operation: its option.
+    values: Floats
+
+
+class School(NamedTuple):
+    """Many fish, one in each row."""
+
+    orders: Indices
+    choices: Indices
+    values: Floats
+
+
+def new_school(shop: PackedShop, size: int) -> School:
+    genes = size, shop.operations
+    values = np.zeros((size, len(shop.terms.first) - 1))
+    return School(np.zeros(genes, np.uint32), np.zeros(genes, np.uint32), values)
+
+
+def take(school: School, rows: Ints | Flags | slice) -> School:
+    return School(school.orders[rows], school.choices[rows], school.values[rows])
+
+
+def join(*schools: School) -> School:
+    return School(*(np.concatenate(parts) for parts in zip(*schools, strict=True)))
+
+
+def owners(first: Indices) -> Ints:
+    """For each entry of several lists laid end to end, whose list it is in."""
+    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+
+
+def positions(order: Indices) -> Ints:
+    """Where each operation stands in the order."""
+    inverse = np.empty(len(order), np.int64)
+    inverse[order] = np.arange(len(order))
+    return inverse
+
+
+@view
+def fish_at(school: School, row: int) -> Fish:
+    return Fish(school.orders[row], school.choices[row], school.values[row])
+
+
+@inner
+def copy_fish(source: Fish, target: Fish) -> None:
+    copy(source.order, target.order)
+    copy(source.choices, target.choices)
+    copy(source.values, target.values)
+
+
+@inner
+def setup_index(setups: Setups, resource: int, before: int, after: int) -> int:
+    return int(setups.table[resource] + setups.row[before] + setups.column[after])
+
+
+@inner
+def setup_time(setups: Setups, resource: int, before: int, after: int) -> float:
+    """Between two nodes. The resource's own comes before its operations, and after them."""
+    return float(setups.time[setup_index(setups, resource, before, after)]) if setups.exist else 0.0

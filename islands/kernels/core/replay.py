@@ -1,0 +1,242 @@
+"""The compiled replay: from a fish's genes to its times and its objective values."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.core.arrays import (
+    BETWEEN,
+    CHANGES,
+    FIRST_OPEN,
+    HORIZON,
+    LOAD_SPREAD,
+    LOADS,
+    MAKESPAN,
+    NEW,
+    PEAK_LOAD,
+    TARDINESS,
+    Fish,
+    Links,
+    PackedShop,
+    School,
+    fish_at,
+    setup_index,
+)
+from islands.kernels.core.availability import WORKING_TIME, worked
+from islands.kernels.core.place import place
+from islands.kernels.core.times import Time, lateness, later, planned
+from islands.kernels.jit import frugal_kernel, inner, shared
+from islands.kernels.vectors import Floats, Indices, Triangles, signed, slim
+
+# A schedule that cannot be run is worse than this in everything. It never leaves the search.
+IMPOSSIBLE = 1e30
+
+
+@slim
+class Crisp(NamedTuple):
+    """The times that a replay reads and writes, as expected values."""
+
+    work: Floats
+    setup: Floats
+    start: Floats  # Per node, like the next. A start may lie in a pause.
+    end: Floats
+    makespan: Floats  # One.
+
+
+@slim
+class Fuzzy(NamedTuple):
+    """The same, as triangles."""
+
+    work: Triangles
+    setup: Triangles
+    start: Triangles
+    end: Triangles
+    makespan: Triangles
+
+
+@slim
+class Totals(NamedTuple):
+    measures: Floats  # In ticks. Last comes the work that is stuck on closed resources.
+    # Per resource, on its own clock.
+    first_start: Floats
+    last_end: Floats
+
+
+@slim
+class Workspace(NamedTuple):
+    crisp: Crisp
+    fuzzy: Fuzzy
+    # Each resource's operations in a ring with its own node.
+    before: Indices
+    after: Indices
+    choices: Indices
+    totals: Totals
+
+
+def new_workspace(shop: PackedShop) -> Workspace:
+    ends, triangles = shop.fixed_end, shop.fixed_triangle
+    return Workspace(
+        Crisp(shop.time, shop.setups.time, ends.copy(), ends.copy(), np.zeros(1)),
+        Fuzzy(
+            shop.triangle,
+            shop.setups.triangle,
+            triangles.copy(),
+            triangles.copy(),
+            np.zeros((1, 3)),
+        ),
+        np.zeros(len(ends), np.uint32),
+        np.zeros(len(ends), np.uint32),
+        np.zeros(shop.operations, np.uint32),
+        Totals(np.zeros(LOADS + 2 * shop.machines + 1), *np.zeros((2, len(shop.clock)))),
+    )
+
+
+def evaluate_school(shop: PackedShop, school: School, workspace: Workspace) -> None:
+    replay_school(shop, school, workspace, False)
+
+
+@frugal_kernel
+def replay_school(shop: PackedShop, school: School, workspace: Workspace, fuzzy: bool) -> None:
+    """Fill in the values. The workspace keeps the last fish's times: its triangles, if asked."""
+    for row in range(len(school.values)):
+        evaluate(shop, fish_at(school, row), workspace, fuzzy)
+
+
+@shared
+def evaluate(shop: PackedShop, fish: Fish, workspace: Workspace, fuzzy: bool) -> None:
+    # Lei's order compares expected times first, so they decide all but the lateness of a triangle.
+    if fuzzy or shop.componentwise or shop.overrun > 1:
+        _replay(shop, fish, workspace, workspace.fuzzy)
+    else:
+        _replay(shop, fish, workspace, workspace.crisp)
+    for objective in range(len(fish.values)):
+        fish.values[objective] = value_of(shop, workspace.totals, objective)
+
+
+@inner
+def value_of(shop: PackedShop, totals: Totals, objective: int) -> float:
+    stuck, value = totals.measures[len(totals.measures) - 1], 0.0
+    for term in range(shop.terms.first[objective], shop.terms.first[objective + 1]):
+        value += shop.factors[term] * totals.measures[shop.terms.to[term]]
+    return IMPOSSIBLE * (1 + math.log1p(stuck)) if stuck > 0 else value / shop.ticks
+
+
+@inner
+def latest(links: Links, node: int, ends: Time, componentwise: bool) -> Time:
+    """The latest end among the node's predecessors."""
+    first = links.first[node]
+    end = ends[links.to[first]]
+    for link in range(first + 1, links.first[node + 1]):
+        end = later(end, ends[links.to[link]], componentwise)
+    return end
+
+
+@inner
+def _replay(shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy) -> None:
+    totals, before, after = workspace.totals, workspace.before, workspace.after
+    operations, resources = shop.operations, len(shop.clock)
+    for node in range(operations, operations + resources):
+        before[node] = node
+    for machine in range(shop.machines):
+        totals.measures[LOADS + machine] = shop.begun_load[machine]
+    if shop.is_plain:  # A constant, for which the compiler makes a leaner loop.
+        _place_all(shop, fish, workspace, times, True)
+    else:
+        _place_all(shop, fish, workspace, times, False)
+
+    for resource in range(resources):
+        node, clock = operations + resource, shop.clock[resource]
+        start, end = math.inf, 0.0
+        if before[node] != node:
+            start, end = planned(times.start[after[node]]), planned(times.end[before[node]])
+            if clock != WORKING_TIME:
+                start, end = worked(shop.clocks, clock, start), worked(shop.clocks, clock, end)
+        totals.first_start[resource], totals.last_end[resource] = start, end
+    makespan, tardiness = times.end[operations], 0.0
+    for job in range(len(shop.due)):
+        node = operations + resources + job
+        finish = latest(shop.predecessors, node, times.end, shop.componentwise)
+        makespan = later(makespan, finish, shop.componentwise) if job else finish
+        tardiness += shop.weight[job] * lateness(finish, shop.due[job])
+    times.makespan[0] = makespan
+    for operation in range(len(shop.earlier_machine)):
+        workspace.choices[operation] = fish.choices[operation]
+    complete_totals(shop, totals, workspace.choices, before, planned(makespan), tardiness)
+
+
+@inner
+def _place_all(
+    shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy, is_plain: bool
+) -> None:
+    before, measures = workspace.before, workspace.totals.measures
+    for entry in fish.order:
+        operation = signed(entry)
+        option = signed(fish.choices[entry])
+        resource = shop.resource[option]
+        node = shop.operations + resource
+        behind = before[node]
+        if is_plain:
+            ready, setup, clock = times.end[shop.predecessors.to[operation]], 0, WORKING_TIME
+        else:
+            ready = latest(shop.predecessors, operation, times.end, shop.componentwise)
+            setup, clock = (
+                setup_index(shop.setups, resource, behind, operation),
+                shop.clock[resource],
+            )
+            measures[LOADS + shop.machine[option]] += shop.setups.time[setup]
+        times.start[operation], times.end[operation] = place(
+            shop.clocks,
+            clock,
+            ready,
+            times.end[behind],
+            times.setup[setup],
+            times.work[option],
+            shop.componentwise,
+        )
+        before[operation], workspace.after[behind], before[node] = behind, operation, operation
+        measures[LOADS + shop.machine[option]] += shop.time[option]
+
+
+@shared
+def complete_totals(
+    shop: PackedShop,
+    totals: Totals,
+    choices: Indices,
+    before: Indices,
+    makespan: float,
+    tardiness: float,
+) -> None:
+    """Given the loads and each resource's first start and last end, work out the other measures."""
+    measures, queues = totals.measures, shop.queues
+    total = peak = squares = stuck = 0.0
+    for machine in range(queues):
+        load, on = measures[LOADS + machine], 0.0
+        off = max(totals.last_end[machine], shop.begun_end[machine])
+        if shop.idle_rule == BETWEEN:  # An unused machine starts at infinity.
+            on = min(totals.first_start[machine], shop.begun_start[machine])
+        elif shop.idle_rule == HORIZON:
+            off = worked(shop.clocks, shop.clock[machine], makespan)
+        measures[LOADS + shop.machines + machine] = max(0.0, off - on - load)
+        total, peak = total + load, max(peak, load)
+    for machine in range(queues):
+        squares += (measures[LOADS + machine] * queues - total) ** 2  # Scaled, to stay whole.
+    if makespan >= shop.clocks.never:
+        for resource in range(len(shop.clock)):
+            stuck += max(
+                0.0, totals.last_end[resource] - shop.clocks.last_reading[shop.clock[resource]]
+            )
+    changes = 0
+    for operation in range(len(shop.earlier_machine)):
+        changes += has_changed(shop, operation, signed(choices[operation]), before[operation])
+    spread = math.sqrt(squares / queues) / queues if queues else 0.0
+    measures[MAKESPAN], measures[PEAK_LOAD], measures[TARDINESS] = makespan, peak, tardiness
+    measures[LOAD_SPREAD] = spread if spread > 1e-15 * peak else 0.0
+    measures[CHANGES], measures[len(measures) - 1] = changes * shop.ticks, stuck
+
+
+@inner
+def has_changed(shop: PackedShop, operation: int, option: int, behind: int) -> bool:
+    machine, was_behind = shop.earlier_machine[operation], shop.earlier_before[operation]
+    behind = FIRST_OPEN if behind >= shop.operations else behind
+    return bool(machine != NEW and (machine != shop.machine[option] or was_behind != behind))

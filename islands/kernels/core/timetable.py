@@ -1,0 +1,62 @@
+"""A schedule's times for people to see, from the compiled replay."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.core.arrays import LOADS, PackedShop, School, setup_index, take
+from islands.kernels.core.place import finish, first_worked
+from islands.kernels.core.replay import Workspace, has_changed, new_workspace, replay_school
+from islands.kernels.core.times import planned
+from islands.kernels.jit import frugal_kernel
+from islands.kernels.vectors import Flags, Floats, Indices, Triangles, signed, slim
+
+
+class Times(NamedTuple):
+    """In ticks."""
+
+    # Per operation.
+    start: Triangles  # The first moment at which it is worked on.
+    end: Triangles
+    setup_start: Floats  # Planned, like the next; both 0 for none.
+    setup_end: Floats
+    changed: Flags
+    # Per machine.
+    load: Floats
+    idle: Floats
+    makespan: Floats  # A triangle.
+
+
+@slim
+class _Details(NamedTuple):
+    setup_start: Floats
+    setup_end: Floats
+    changed: Flags
+
+
+def times_of(shop: PackedShop, school: School, row: int) -> Times:
+    workspace, count = new_workspace(shop), shop.operations
+    one = take(school, np.array([row]))
+    replay_school(shop, one, workspace, True)
+    details = _Details(np.zeros(count), np.zeros(count), np.zeros(count, np.bool_))
+    _fill_in(shop, one.choices[0], workspace, details)
+    (_, _, start, end, makespan), measures = workspace.fuzzy, workspace.totals.measures
+    load, idle = measures[LOADS:-1].reshape(2, -1)
+    return Times(start[:count], end[:count], *details, load, idle, makespan[0])
+
+
+@frugal_kernel
+def _fill_in(shop: PackedShop, choices: Indices, workspace: Workspace, details: _Details) -> None:
+    times, clocks = workspace.fuzzy, shop.clocks
+    for operation in range(shop.operations):
+        option, behind = signed(choices[operation]), workspace.before[operation]
+        resource = shop.resource[option]
+        clock, free = shop.clock[resource], times.end[behind]
+        if shop.time[option] > 0:
+            times.start[operation] = first_worked(clocks, clock, times.start[operation])
+        if len(shop.earlier_machine):
+            details.changed[operation] = has_changed(shop, operation, option, behind)
+        setup = times.setup[setup_index(shop.setups, resource, behind, operation)]
+        if planned(setup) > 0:
+            details.setup_start[operation] = planned(first_worked(clocks, clock, free))
+            details.setup_end[operation] = planned(finish(clocks, clock, free, setup))

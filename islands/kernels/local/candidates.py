@@ -1,0 +1,48 @@
+"""Candidates for the archive: schedules that local search passes, and that no known one covers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.core.arrays import PackedShop, School, fish_at, new_school, take
+from islands.kernels.jit import inner
+from islands.kernels.local.graph import Graph, write_fish
+from islands.kernels.pareto import covers
+from islands.kernels.random import Stream, below
+from islands.kernels.vectors import Floats, Ints, copy
+
+
+class Candidates(NamedTuple):
+    front: Floats  # The archive's values.
+    school: School
+    size: Ints  # One number.
+
+
+def new_candidates(shop: PackedShop, front: Floats, capacity: int) -> Candidates:
+    return Candidates(front, new_school(shop, capacity), np.zeros(1, np.int64))
+
+
+def kept(candidates: Candidates) -> School:
+    return take(candidates.school, slice(candidates.size[0]))
+
+
+@inner
+def offer(candidates: Candidates, graph: Graph, values: Floats, stream: Stream) -> int:
+    """Keep the graph's schedule unless a known one covers it. Returns the effort."""
+    front, school, size = candidates.front, candidates.school, candidates.size[0]
+    for row in range(len(front)):
+        if covers(front[row], values):
+            return 3 * row
+    place = size
+    for row in range(size):
+        if covers(school.values[row], values):
+            return 3 * len(front) + 6 * row
+        if covers(values, school.values[row]):
+            place = row
+    if place == len(school.values):
+        place = below(stream, size)
+    candidates.size[0] = max(size, place + 1)
+    fish = fish_at(school, place)
+    write_fish(graph, fish)
+    copy(values, fish.values)
+    return int(3 * len(front) + 6 * size + graph.operations)

@@ -1,0 +1,104 @@
+"""Every constant that the hybrid search is tuned by, with the reason for it.
+
+They stand among the kernels because kernels are compiled with them: a change here compiles anew.
+*Effort* counts visits to an operation, about 2 ns each, so that no result depends on the clock.
+"""
+
+# A generation. Its effort grows more slowly than the shop, so that large shops still exchange.
+EFFORT, EFFORT_GROWTH = 700_000, 0.55
+# With several objectives, each turn has to make up for its priced start, and the whole for Ray's
+# round trip: this much for each operation, up to that many.
+FRONT_EFFORT, FULL_SIZE = 55_000, 2000
+TURNS = 6  # With several objectives. A lone one wants one long search.
+# A factor on a front's effort, by operations. Long generations lose least to waiting for the
+# slowest island, but beyond the processor's cache a visit takes longer, and 200 must not take long.
+LENGTH_BY_SIZE = (1000, 2000, 7000), (1, 3 / 2, 2 / 3)
+TURN_EFFORT = 100_000  # Of the Python around a turn.
+# Few fish converge fast and many go far, so a school starts with some and adds one at a time.
+FIRST_ACTIVE, TURNS_PER_FISH = 3, 30
+
+# The odds of swarm, follow and prey.
+# Tabu search mends any centre quickly, and recombining is what takes it further.
+MAKESPAN_ODDS = 0.92, 0.04, 0.04
+# Annealing takes the longer to mend a centre the larger the shop: for another lone objective the
+# odds of swarming are the least, plus this many operations over the shop's, up to the most.
+LEAST_SWARM, SWARM_OPERATIONS, MOST_SWARM, LONE_PREY = 0.1, 100, 0.6, 0.05
+# For a front, prices achieve more the larger the shop, but less where setups or due times count.
+LEAST_PREY, PREY_OPERATIONS, MOST_PREY, MOST_PREY_UNPRICED = 0.1, 4000, 0.7, 0.3
+ELITE_MATE = 0.1  # With a lone objective; more would make all islands alike.
+CROWDED = 0.02  # Fish that differ less than this have nothing to learn from each other.
+
+# Weights.
+SINGLE_OBJECTIVE = 0.35  # The share of new weights that are for bettering one objective's best.
+EVENNESS = 0.7  # Below 1, random weights favour a few objectives, and so the front's edges.
+TRACE = 1e-4  # Every objective counts a little, to break ties.
+SAMPLED_WEIGHTS = 30  # Among which an elite's most favourable ones are sought.
+NARROWEST_FRONT = 1e-3  # Of the bounds' span; keeps a constant objective's weight finite.
+
+# The archive.
+CANDIDATE_GENES, MOST_CANDIDATES = 40_000, 96  # More make no better front, and have to travel.
+ARCHIVE_INTAKE = 512  # Candidates in a generation, from all islands together.
+MOST_MIGRATIONS = 16  # More islands share them, so that the archive's work stops growing.
+RAYS = 8192  # Along which volume is measured; enough to tell a hundred schedules apart.
+VOLUME_CORNER = 1.1  # Beyond the worst of each objective, so that the front's ends have volume.
+
+# Prices.
+SWEEPS = 60  # Over all operations; prices have settled by then.
+BLOCKS = 512  # Operations take turns in this many blocks, so that neighbours share the cache.
+# The share by which one more operation raises a price. Soft prices find the right mix of machines;
+# stiff ones then even out the last few operations.
+SOFTEST, STIFFEST = 0.01, 0.3
+LATE_SHARE = 0.3  # Of the jobs that may be late, those that a slower shop is taken to delay.
+SAFELY_DUE = 3.0  # A job due after this many least makespans is not one that may be late.
+CHANGES_A_MOVE = 3  # The operation itself, and whoever followed it before and follows it now.
+
+# Dispatching.
+MOST_ROUNDS = 5  # Backwards and forwards; later ones gain next to nothing.
+WORK_NOISE = 0.2  # On the times behind an urgency, so that starts differ.
+LIGHT_LOAD_HURRY = 8  # For the work of machines that have little, which can then be switched off.
+SETUP_AVERSION_EXPONENTS = 2, 8  # From a slight one, to one that outweighs any urgency.
+CONSIDERED = 31  # Of the most urgent in a queue, for a shorter setup: five levels of its heap.
+
+# Levelling loads, for a fish whose busiest machine never waits.
+LEVELLING_ODDS, LEVELLING_SHARE = 0.3, 0.65  # Of its turns, and of such a turn.
+LEVELLING_HEAT = 0.04  # Of a typical time: only the last few ticks are at stake.
+LEVELLING_MOVE = 25  # The effort of one.
+LEVELLING_LOOKS = 3  # At a machine's options, for one in use to push off it.
+
+# Tabu search. No one tenure or penalty suits every shop, so each search draws its own around these.
+LEAST_TENURE, TENURE_PER_CRITICAL = 4, 0.1  # A longer critical path has more moves to cycle among.
+MACHINE_PENALTY = 0.75  # At most, for each tick on a machine of average scarcity.
+TABU_SETUP_PENALTY = 0.5  # Setup is load, which a path through one operation does not show.
+FURTHER_PLACES = 2  # To try on a machine, past those that only a shorter setup could beat.
+TABU_SHARE, FRESH_TABU_SHARE = 0.7, 0.5  # Of a turn: for the makespan, and for a new sequence.
+# Annealing finds savings in setups that lie off the critical path. It gets its whole share of a
+# lone makespan's turn once they make up this much of the work.
+WEIGHTY_SETUPS = 0.03
+
+# Annealing starts near this share of what a typical operation weighs: cooler in a larger shop,
+# which has fewer moves for each operation to settle in. It ends at a share of that.
+HEAT, HEAT_GROWTH, COOLING = 0.3, -0.28, 0.25
+LEISURE = 5.0  # Where moves are dear, full heat needs this much root of effort for each operation.
+MELT = 2.5  # Whole jobs overtake each other only in great heat, and then need time to settle.
+BY_DUE_TIMES = 0.3  # From this share of the weight on time, moves are judged by lateness.
+REASSIGNING = 0.7  # The share of moves that draw a machine.
+HOPE = 0.5  # The share of its time by which moving a critical operation may cut the makespan.
+ANNEALING_SETUP_PENALTY = 8.0  # Against a tick of path, in choosing a place: most paths have slack.
+PLACES = 8  # To try on another machine, by lateness; later ones only make the job later.
+UNJUDGED = 2  # Moves tried whatever their estimate, in as many as there are operations.
+TRUST_WITH_CHANGES = 0.8  # Estimates know nothing of the earlier schedule.
+SLIDE_ON, SLIDE_ON_PAST_SETUP = 0.5, 0.9  # The odds; a dearer place is seldom worth stopping at.
+
+# Switch-off times.
+SWITCH_OFF_SHARE = 0.3  # Of a turn.
+SWITCH_OFF_SIZES = 100, 500  # Never in a smaller shop, where annealing does it; always in a larger.
+LEAST_IDLING = 0.002  # Against what a typical operation weighs; less is not worth a round.
+REPRICING = 0.4  # The share of rounds that choose machines anew.
+BLAME = 0.3  # The share of the idling past switch-off that each late operation pays for.
+POSTPONEMENT = 0.3  # The most that other work may be put off, as a share of the makespan.
+ROUND_EFFORT = 60_000  # Of the Python around a round.
+
+# Repairing an earlier run's schedules.
+REPAIR_SETUP_AVERSION = 20.0  # In ticks of urgency; enough to keep the families' old batches.
+INERTIAS = 0.3, 0.05  # What leaving its machine costs an operation, in typical operations.
+REPAIR_EFFORT = 1000  # On switch-off times, for each operation up to the full size.

@@ -1,0 +1,55 @@
+"""How urgent each operation is, and dispatching by that in both directions."""
+
+import math
+
+import numpy as np
+
+from islands.kernels import tuning
+from islands.kernels.build.dispatch import dispatch
+from islands.kernels.build.ordering import longest_tails
+from islands.kernels.core.arrays import Fish, PackedShop
+from islands.kernels.vectors import Floats
+
+
+def forward_backward(
+    shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: float, rounds: int
+) -> None:
+    """Fill in the order. What ends last in one direction is most urgent in the other."""
+    backwards = shop._replace(  # With nothing but the work itself.
+        predecessors=shop.successors,
+        successors=shop.predecessors,
+        fixed_end=np.zeros_like(shop.fixed_end),
+        clock=np.zeros_like(shop.clock),
+        setups=shop.setups._replace(exist=False),
+    )
+    ends = dispatch(shop, fish, urgency, setup_aversion)
+    for _ in range(rounds):
+        ends = dispatch(shop, fish, dispatch(backwards, fish, ends, 0.0), setup_aversion)
+
+
+def any_setup_aversion(rng: np.random.Generator) -> float:
+    return math.exp(rng.uniform(*tuning.SETUP_AVERSION_EXPONENTS))
+
+
+def work_remaining(shop: PackedShop, work: Floats) -> Floats:
+    """For each operation, the longest path of work from its start on."""
+    return work + longest_tails(shop, work)
+
+
+def latest_ends(shop: PackedShop, work: Floats, deadlines: Floats) -> Floats:
+    """When each operation must end, if it and all that follows it are to meet their deadlines."""
+    return -longest_tails(shop, work, -deadlines)
+
+
+def due_times(
+    shop: PackedShop, work: Floats, remaining: Floats, rng: np.random.Generator
+) -> Floats:
+    """Per operation: its job's due time, put off for long and light jobs by a random amount.
+
+    A job is due as soon as any that waits for it.
+    """
+    distant = 2 * (shop.due[shop.due < np.inf].max(initial=0) + work.sum() / shop.machines)
+    due = latest_ends(shop, np.zeros_like(work), np.minimum(shop.due, distant)[shop.job])
+    lightness = (shop.weight.mean() or 1) / (shop.weight + 1e-9 * (shop.weight.max() or 1))
+    put_off: Floats = due + 4 * rng.random() ** 2 * remaining * lightness[shop.job]
+    return put_off

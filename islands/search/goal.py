@@ -1,0 +1,52 @@
+"""A weighting of the objectives, as what it asks of a schedule's times and machines."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels import tuning
+from islands.kernels.build.pricing import Prices
+from islands.kernels.core.arrays import (
+    CHANGES,
+    HORIZON,
+    LOAD_SPREAD,
+    LOADS,
+    MAKESPAN,
+    PEAK_LOAD,
+    TARDINESS,
+    PackedShop,
+    owners,
+)
+from islands.kernels.vectors import Floats
+from islands.search.survey import Survey
+
+
+class Goal(NamedTuple):
+    weights: Floats  # Per objective.
+    per_tick: Floats  # Per measure.
+    prices: Prices
+    idle_rate: Floats  # Per machine: what it saves to switch it off a tick sooner.
+    makespan_share: float  # Of what a typical operation weighs.
+    due_share: float  # Of the weight on time: that which is for due times.
+
+
+def goal_of(shop: PackedShop, survey: Survey, weights: Floats) -> Goal:
+    factors, size = shop.factors * weights[owners(shop.terms.first)], LOADS + 2 * shop.machines
+    per_tick = np.bincount(shop.terms.to, factors, size) / shop.ticks
+    rate, idle_rate = per_tick[LOADS:].reshape(2, -1)
+    makespan = per_tick[MAKESPAN] * survey.stretch
+    late = per_tick[TARDINESS] * survey.due_weight * survey.stretch
+    timed = makespan + late
+    if shop.idle_rule == HORIZON:  # Machines then idle for as long as the plan lasts.
+        rate, timed, idle_rate = rate - idle_rate, timed + idle_rate.sum(), np.zeros_like(rate)
+    peak, spread = timed + per_tick[PEAK_LOAD], per_tick[LOAD_SPREAD]
+    unit = survey.typical_time * (np.abs(rate).mean() + (peak + spread) / shop.machines)
+    unit = unit + per_tick[CHANGES] * shop.ticks * tuning.CHANGES_A_MOVE or 1.0
+    overhead = survey.overhead * (timed / peak if peak else 0)
+    prices = Prices(
+        rate, float(peak), float(spread), overhead, float(unit), np.zeros(len(shop.time))
+    )
+    share = makespan * survey.typical_time / shop.machines / unit
+    return Goal(
+        weights, per_tick, prices, idle_rate, float(share), float(late and late / (late + makespan))
+    )

@@ -1,0 +1,202 @@
+"""Finding a good schedule for a weighting: prices and dispatching, tabu search, annealing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels import tuning
+from islands.kernels.build.dispatch import dispatch, dispatch_effort
+from islands.kernels.build.levelling import level_loads
+from islands.kernels.build.pricing import price_machines, pricing_effort
+from islands.kernels.core.arrays import (
+    MAKESPAN,
+    TARDINESS,
+    Fish,
+    PackedShop,
+    School,
+    fish_at,
+    new_school,
+)
+from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.local.anneal import Annealing, anneal
+from islands.kernels.local.candidates import Candidates
+from islands.kernels.local.graph import new_graph
+from islands.kernels.local.lateness import DelayCosts
+from islands.kernels.local.tabu import new_tabu, tabu_search
+from islands.kernels.random import Stream
+from islands.kernels.vectors import Floats
+from islands.search.dispatching import (
+    any_setup_aversion,
+    due_times,
+    forward_backward,
+    work_remaining,
+)
+from islands.search.goal import Goal, goal_of
+from islands.search.survey import Survey
+from islands.search.switch_off import switch_off_sooner
+from islands.shop.model import ROUNDING
+
+
+class Work(NamedTuple):
+    effort: int
+    evaluations: int
+
+
+class LocalSearch:
+    def __init__(self, shop: PackedShop) -> None:
+        self.shop, self.survey = shop, Survey(shop)
+        self.graph, self.workspace = new_graph(shop), new_workspace(shop)
+        # The graph has expected times only, and cannot tell where in a pause an instant lies.
+        self.in_full = shop.componentwise or (self.graph.has_pauses and not shop.time.all())
+        self.is_for_makespan = shop.terms.to.tolist() == [MAKESPAN] and len(shop.terms.first) == 2
+        dearer = 3 if self.graph.has_pauses else 1 if shop.is_plain else 1.5
+        self._pass_effort = int(dearer * shop.operations)
+
+    def priced_start(self, weights: Floats, rng: np.random.Generator, stream: Stream) -> School:
+        """One fish, with machines chosen by price and the most work remaining dispatched first."""
+        shop, goal, start = (
+            self.shop,
+            goal_of(self.shop, self.survey, weights),
+            new_school(self.shop, 1),
+        )
+        fish, prices = fish_at(start, 0), goal.prices
+        # Loads do not show that jobs wait for their own operations, so fast machines get a bonus.
+        haste = (goal.makespan_share**4 + 3 * goal.due_share) * rng.random() ** 2
+        bonus = haste * prices.unit / self.survey.typical_time
+        price_machines(shop, prices._replace(rate=prices.rate + bonus), fish.choices, stream)
+        noise = rng.uniform(1 - tuning.WORK_NOISE, 1 + tuning.WORK_NOISE, shop.operations)
+        work = shop.time[fish.choices] * noise
+        if goal.idle_rate.any():
+            machine = shop.machine[fish.choices]
+            load = np.bincount(machine, work)
+            work *= (
+                1 + tuning.LIGHT_LOAD_HURRY * rng.random() * (1 - load / (load.max() or 1))[machine]
+            )
+        urgency = work_remaining(shop, work)
+        if goal.due_share:
+            urgency -= goal.due_share * due_times(shop, work, urgency, rng) / self.survey.stretch
+        # Going backwards serves the makespan, and forgets what `urgency` says of due times.
+        rounds = int(rng.integers(tuning.MOST_ROUNDS + 1)) if goal.due_share < rng.random() else 0
+        forward_backward(shop, fish, urgency, any_setup_aversion(rng), rounds)
+        evaluate_school(shop, start, self.workspace)
+        return start
+
+    def is_load_bound(self, fish: Fish) -> bool:
+        """Whether no other order could shorten the fish: its busiest machine never waits."""
+        shop, makespan = self.shop, fish.values[0] * self.shop.ticks
+        load = np.bincount(shop.machine[fish.choices], shop.time[fish.choices], shop.machines)
+        busy = ((load + shop.begun_load + self.survey.overhead_by(makespan)) * (load > 0))[
+            : shop.queues
+        ]
+        return bool(makespan <= busy.max(initial=-1) * (1 + ROUNDING))
+
+    def levelled_start(
+        self, weights: Floats, effort: int, rng: np.random.Generator, stream: Stream
+    ) -> School:
+        """A priced start with its loads levelled, and an order sought for just those machines."""
+        shop, start = self.shop, self.priced_start(weights, rng, stream)
+        fish, overhead = fish_at(start, 0), self.survey.overhead + shop.begun_load
+        heat = tuning.LEVELLING_HEAT * self.survey.typical_time * _either_side_of_one(rng)
+        level_loads(shop, overhead, fish.choices, heat, effort // tuning.LEVELLING_MOVE, stream)
+        dispatch(shop, fish, work_remaining(shop, shop.time[fish.choices]), 0.0)
+        self._tabu_search(fish, False, effort // 4, rng, stream)
+        evaluate_school(shop, start, self.workspace)
+        return start
+
+    def improve(
+        self,
+        school: School,
+        weights: Floats,
+        is_fresh: bool,
+        effort: int,
+        candidates: Candidates,
+        rng: np.random.Generator,
+        stream: Stream,
+    ) -> Work:
+        """Improve the school's one fish by these weights, with about this much effort."""
+        shop, fish, goal = self.shop, fish_at(school, 0), goal_of(self.shop, self.survey, weights)
+        starting = pricing_effort(shop) + tuning.MOST_ROUNDS * dispatch_effort(shop)
+        spent, evaluations = tuning.TURN_EFFORT + is_fresh * starting, 0
+        if self._should_switch_off(goal, is_fresh, rng):
+            budget = int(effort * tuning.SWITCH_OFF_SHARE)
+            evaluations += switch_off_sooner(shop, school, goal, budget, rng, stream)
+            spent += budget
+        share, reassign = self._tabu_share(goal, is_fresh), goal.makespan_share > 0.99
+        if share:
+            moves, used = self._tabu_search(fish, reassign, int(effort * share), rng, stream)
+            evaluations, spent = evaluations + moves, spent + used
+        if share < 1:
+            rest = int(max(effort - spent, effort * min(1 / 5, 1 - share)))
+            trial = fish_at(new_school(shop, 1), 0)
+            annealing = self.annealing(goal, rest, rng)
+            evaluations += anneal(
+                shop, fish, annealing, candidates, self.graph, self.workspace, trial, stream
+            )
+            spent += rest
+        evaluate_school(shop, school, self.workspace)
+        return Work(spent, evaluations)
+
+    def annealing(self, goal: Goal, effort: int, rng: np.random.Generator) -> Annealing:
+        operations, delay, melt = self.shop.operations, goal.per_tick[MAKESPAN], 1.0
+        heat = (
+            goal.prices.unit
+            * tuning.HEAT
+            * operations**tuning.HEAT_GROWTH
+            * _either_side_of_one(rng)
+        )
+        leisure, by_due_times = math.sqrt(effort) / operations, goal.due_share > tuning.BY_DUE_TIMES
+        if self.survey.is_constrained:
+            heat *= min(1, leisure / tuning.LEISURE) ** 2
+        if by_due_times:
+            delay += goal.per_tick[TARDINESS] * self.survey.late_job_weight / 2
+            melt = max(1, tuning.MELT * leisure) ** math.sqrt(rng.random())
+        whole, by_links, end = np.zeros((3, len(self.graph.end)))
+        return Annealing(
+            weights=goal.weights,
+            per_tick=goal.per_tick,
+            rate=goal.prices.rate,
+            by_due_times=by_due_times,
+            costs=DelayCosts(whole, by_links, float(delay)),
+            in_full=bool(self.in_full),
+            hottest=heat * melt,
+            coldest=heat * math.sqrt(melt) * tuning.COOLING,
+            effort=effort,
+            pass_effort=self._pass_effort,
+            end=end,
+            latest=self.graph.latest.copy(),
+        )
+
+    def _tabu_share(self, goal: Goal, is_fresh: bool) -> float:
+        """Of a turn. Tabu search sees the graph's makespan only; annealing sees to the rest."""
+        if self.is_for_makespan:
+            return 1 - (1 - tuning.TABU_SHARE) * (self.in_full or self.survey.setups)
+        if goal.makespan_share > 0.99:
+            return tuning.TABU_SHARE
+        is_timed = goal.prices.peak > 0 and goal.due_share <= tuning.BY_DUE_TIMES
+        return tuning.FRESH_TABU_SHARE * (is_fresh and is_timed)
+
+    def _should_switch_off(self, goal: Goal, is_fresh: bool, rng: np.random.Generator) -> bool:
+        """Where idling matters, and the shop is too large for annealing to cut it."""
+        idling = self.survey.typical_time * goal.idle_rate.mean() / goal.prices.unit
+        if idling < tuning.LEAST_IDLING:
+            return False
+        odds = np.interp(self.shop.operations, tuning.SWITCH_OFF_SIZES, (0, 1 if is_fresh else 0.5))
+        return bool(rng.random() < odds)
+
+    def _tabu_search(
+        self, fish: Fish, reassign: bool, effort: int, rng: np.random.Generator, stream: Stream
+    ) -> tuple[int, int]:
+        shop = self.shop
+        prices = (self.survey.scarcity + rng.random() ** 2)[shop.machine] * (
+            shop.machine < shop.queues
+        )
+        penalty = shop.time * prices * (tuning.MACHINE_PENALTY * rng.random())
+        tabu = new_tabu(
+            shop, penalty, reassign, _either_side_of_one(rng), effort, self._pass_effort
+        )
+        return tabu_search(shop, fish, tabu, self.graph, stream)
+
+
+def _either_side_of_one(rng: np.random.Generator) -> float:
+    return math.exp(rng.uniform(-0.5, 0.5))

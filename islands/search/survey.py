@@ -1,0 +1,92 @@
+"""What the hybrid works out about a shop before it begins: which of its rules bind, and how."""
+
+import numpy as np
+
+from islands.kernels import tuning
+from islands.kernels.build.dispatch import dispatch
+from islands.kernels.build.ordering import longest_heads, longest_tails
+from islands.kernels.build.pricing import Prices, price_machines
+from islands.kernels.core.arrays import LOADS, MAKESPAN, PackedShop, fish_at, new_school, owners
+from islands.kernels.core.availability import worked
+from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.random import new_stream
+from islands.kernels.vectors import Floats
+from islands.search.dispatching import work_remaining
+from islands.search.quality import least_per_operation
+
+
+class Survey:
+    def __init__(self, shop: PackedShop) -> None:
+        self._shop = shop
+        fastest = least_per_operation(shop, shop.time)
+        self.typical_time = float(fastest.mean() or shop.time.mean() or 1)
+        self._first_starts, self._last_tails = _waits(shop, fastest)
+
+        # One schedule for the makespan alone shows which machines are scarce. With pauses it takes
+        # a few, since the time that each machine loses depends on the makespan.
+        has_pauses, workspace = len(shop.clocks.closes) > 1, new_workspace(shop)
+        school, measures = new_school(shop, 1), workspace.totals.measures
+        fish = fish_at(school, 0)
+        horizon = self._first_starts.min() + fastest.sum() / shop.machines + fastest.max()
+        for _ in range(4 if has_pauses else 1):
+            self.overhead, nothing = self.overhead_by(horizon), np.zeros(len(shop.time))
+            unit = self.typical_time / shop.machines
+            prices = Prices(np.zeros(shop.machines), 1.0, 0.0, self.overhead, unit, nothing)
+            blame = price_machines(shop, prices, fish.choices, new_stream(0))
+            dispatch(shop, fish, work_remaining(shop, shop.time[fish.choices]), 0.0)
+            evaluate_school(shop, school, workspace)
+            horizon = min(measures[MAKESPAN], 8 * horizon)
+        self.scarcity = blame * shop.queues / (blame.sum() or 1)  # 1 on average.
+
+        load, work = (
+            measures[LOADS:][: shop.machines] - shop.begun_load,
+            shop.time[fish.choices].sum(),
+        )
+        # By how much a tick of work lengthens a path, pauses included.
+        on_shift = (load * self._readings(horizon)).sum()
+        self.stretch = float(horizon * load.sum() / on_shift) if has_pauses and on_shift else 1.0
+        # From 0 to 1: how much setups count.
+        self.setups = min(1.0, max(0.0, load.sum() - work) / (work or 1) / tuning.WEIGHTY_SETUPS)
+        at_risk = shop.weight[shop.due < tuning.SAFELY_DUE * measures[MAKESPAN]] * bool(
+            shop.overrun
+        )
+        self.late_job_weight = float(at_risk.mean()) if len(at_risk) else 0.0
+        self.due_weight = tuning.LATE_SHARE * float(at_risk.sum())
+        # Prices know nothing of either, and moves take longer.
+        self.is_constrained = self.setups == 1 or self.due_weight > 0
+
+    def overhead_by(self, horizon: float) -> Floats:
+        """Per machine: the time until then that it cannot give to work, begun or open."""
+        lost = horizon - self._readings(horizon) + self._first_starts + self._last_tails
+        overhead: Floats = (lost - self._shop.begun_load) * (
+            np.arange(len(lost)) < self._shop.queues
+        )
+        return overhead
+
+    def _readings(self, time: float) -> Floats:
+        """Per machine: its clock then."""
+        shop = self._shop
+        by_clock = [worked(shop.clocks, clock, time) for clock in range(len(shop.clocks.closes))]
+        readings = np.full(shop.machines, time)
+        readings[: shop.queues] = np.array(by_clock)[shop.clock[: shop.queues]]
+        return readings
+
+
+def _waits(shop: PackedShop, fastest: Floats) -> tuple[Floats, Floats]:
+    """Per machine: the least time on its clock before its first operation, and after its last."""
+    free = shop.fixed_end[shop.operations :][: len(shop.clock)]
+
+    def least(per_operation: Floats) -> Floats:
+        found = np.full(shop.machines, np.inf)
+        np.minimum.at(found, shop.machine, per_operation[owners(shop.first_option)])
+        return np.where(found < np.inf, found, 0)
+
+    since_now = longest_heads(shop._replace(fixed_end=np.zeros_like(shop.fixed_end)), fastest)
+    starts, by_work = least(longest_heads(shop, fastest)), least(since_now)
+    for k in range(shop.queues):
+        now, given = (
+            worked(shop.clocks, int(shop.clock[k]), t)
+            for t in (free.min(), max(starts[k], free[k]))
+        )
+        starts[k] = max(given, now + by_work[k])
+    return starts, least(longest_tails(shop, fastest))

@@ -1,0 +1,122 @@
+"""When each machine works. Shifts, breaks, holidays and downtime all become pauses here."""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache, cached_property
+from itertools import count, takewhile
+
+from islands.shop.dates import is_never
+from islands.shop.errors import InputError
+from islands.shop.fuzzy import decimal
+from islands.shop.hours import LONGEST_CALENDAR, WEEK, Hours, Span, merged, without
+from islands.shop.shop import SECONDS, Shop, in_unit
+
+
+@dataclass(frozen=True)
+class Availability:
+    """In working time. What lies within a `period` after `repeats_from` repeats for ever."""
+
+    pauses: tuple[Span, ...] = ()
+    repeats_from: float = math.inf
+    period: float = 0.0
+    closes: float = math.inf  # For good.
+
+    def pause(self, start: Decimal, work: Decimal) -> Decimal:
+        """How long work that begins then is held up in all."""
+        paused = Decimal(0)
+        for down, up in self.pauses_after(start) if work else ():
+            if down >= start + work + paused:
+                break
+            paused += up - max(down, start)
+        return paused
+
+    def wait(self, start: Decimal) -> Decimal:
+        """How long it is until the machine works."""
+        waited = Decimal(0)
+        for down, up in self.pauses_after(start):
+            if down > start + waited:
+                break
+            waited = up - start
+        return waited
+
+    def paused_between(self, start: Decimal, end: Decimal) -> Decimal:
+        pauses = takewhile(lambda pause: pause[0] < end, self.pauses_after(start))
+        return sum((min(end, up) - max(start, down) for down, up in pauses), Decimal(0))
+
+    def pauses_after(self, time: Decimal) -> Iterator[tuple[Decimal, Decimal]]:
+        """In order, all that end after the time. The last may never end."""
+        closes = decimal(self.closes)
+        yield from takewhile(lambda pause: pause[1] < closes, self._unending(time))
+        if closes.is_finite():
+            last = next(self._unending(closes - Decimal("1e-30")), (closes, closes))
+            yield min(closes, last[0]), Decimal("inf")
+
+    def _unending(self, time: Decimal) -> Iterator[tuple[Decimal, Decimal]]:
+        listed = self._exact
+        first = bisect_right(listed, time, key=lambda pause: pause[1])
+        yield from (listed[index] for index in range(first, len(listed)))
+        if self.period:
+            begin, period = decimal(self.repeats_from), decimal(self.period)
+            week = [(max(down, begin), up) for down, up in listed if up > begin]
+            for weeks in count(max(1, int((time - begin) / period))):
+                shifted = ((down + weeks * period, up + weeks * period) for down, up in week)
+                yield from (pause for pause in shifted if pause[1] > time)
+
+    @cached_property
+    def _exact(self) -> list[tuple[Decimal, Decimal]]:
+        return [(decimal(down), decimal(up)) for down, up in self.pauses]
+
+
+ALWAYS = Availability()
+
+
+def availabilities(shop: Shop) -> dict[str, Availability]:
+    """By machine."""
+    downtime = defaultdict(list)
+    for down in shop.downtime:
+        end = math.inf if down.end is None or is_never(down.end) else down.end
+        downtime[down.machine].append((down.start, end))
+    on_shift, with_downtime = cache(lambda hours: _on_shift(shop, hours)), cache(_with_downtime)
+    longest = LONGEST_CALENDAR / SECONDS[shop.units.time] if shop.calendar else math.inf
+    found = {}
+    for name in (machine.name for machine in shop.machines):
+        usual = on_shift(shop.calendar._machines[name]) if shop.calendar else ALWAYS
+        spans = tuple(merged(downtime[name]))
+        if usual.period and any(longest < up < math.inf for _, up in spans):
+            raise InputError(f"downtime of {name}: expected an end within a century, or none")
+        found[name] = with_downtime(usual, spans) if spans else usual
+    return found
+
+
+def _on_shift(shop: Shop, hours: Hours) -> Availability:
+    calendar = shop.calendar
+    assert calendar
+
+    def working(seconds: float) -> float:
+        return max(0.0, in_unit(calendar._worked(seconds), shop.units.time))
+
+    end = hours.regular + WEEK if hours.weekly else hours.spans[-1][1] if hours.spans else 0
+    pauses = merged((working(a), working(b)) for a, b in without([(0, end)], hours.spans))
+    if not hours.weekly:
+        return Availability(tuple(pauses), closes=working(end))
+    if hours.weekly == calendar._hours.weekly:
+        return Availability(tuple(pauses))
+    begin = working(hours.regular)
+    return Availability(tuple(pauses), begin, round(working(end) - begin, 6))
+
+
+def _with_downtime(usual: Availability, downtime: tuple[Span, ...]) -> Availability:
+    closes = min([usual.closes, *(down for down, up in downtime if up == math.inf)])
+    spans, begin = [span for span in downtime if span[1] < math.inf], usual.repeats_from
+    if not (usual.period and spans):
+        return Availability(tuple(merged([*usual.pauses, *spans])), begin, usual.period, closes)
+    # The weeks that hold downtime are no longer regular ones.
+    weeks = max(0, math.ceil((spans[-1][1] - begin) / usual.period))
+    end = decimal(begin) + (weeks + 1) * decimal(usual.period)
+    listed = takewhile(lambda pause: pause[0] < end, usual._unending(Decimal(0)))
+    pauses = merged([*((float(down), float(up)) for down, up in listed), *spans])
+    return Availability(tuple(pauses), float(end - decimal(usual.period)), usual.period, closes)

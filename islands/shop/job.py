@@ -1,0 +1,185 @@
+"""A job: operations, some of which come after others."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import TypeAlias
+
+from islands.shop.dates import Moment, as_moment
+from islands.shop.errors import InputError, MembersError, as_number, check_name, suggest
+from islands.shop.fuzzy import TimeLike, Triangle, as_triangle
+from islands.shop.precedence import topological_order
+
+_Names: TypeAlias = str | int | Iterable[str | int]
+_Predecessors: TypeAlias = tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Operation:
+    """A step of a job, which runs once, on one of the machines that can do it.
+
+    Parameters
+    ----------
+    times
+        For each of those machines, by name: one time, or (optimistic, likely, pessimistic).
+    label
+        What people call the work.
+    step
+        The number or name by which its job knows it. By default its position there, from 1.
+    after
+        The steps, or the labels, of the job's operations that must end first. By default the
+        previous one; ``()`` for none.
+    """
+
+    times: Mapping[str, Triangle]
+    label: str = field(compare=False)
+    step: str = field(compare=False)
+    after: tuple[str, ...] | None = field(compare=False)
+
+    def __init__(
+        self,
+        times: Mapping[str, TimeLike],
+        label: str = "",
+        *,
+        step: str | int = "",
+        after: _Names | None = None,
+    ) -> None:
+        if not isinstance(times, Mapping) or not times:
+            raise InputError(f"expected at least one machine with its time, got {times!r}")
+        triangles = {}
+        for machine, time in times.items():
+            check_name("machine", machine)
+            try:
+                triangles[machine] = as_triangle(time)
+            except InputError as error:
+                raise InputError(f"machine {machine}: {error}") from None
+        object.__setattr__(self, "times", triangles)
+        object.__setattr__(self, "label", str(label))
+        object.__setattr__(self, "step", str(step))
+        object.__setattr__(self, "after", None if after is None else _names(after))
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Job:
+    """Operations with a release and a due time. By default each comes after the one before.
+
+    Parameters
+    ----------
+    name
+        Unique in its shop.
+    operations
+        A plain mapping of machines to times stands for an `Operation`.
+    release
+        It cannot start before this: a working time, or in a shop with a calendar a date.
+    due, weight
+        Each unit of time that it ends after `due` adds `weight` to the tardiness.
+    family
+        Decides the setups before and after it.
+    after
+        The names of jobs that must end before any of this one starts.
+
+    Examples
+    --------
+    >>> pump = Job("Pump", [
+    ...     Operation({"Bench": 2}, "Strip"),
+    ...     Operation({"Lathe": 5}, "Turn"),
+    ...     Operation({"Mill": 4}, "Bore", after="Strip"),
+    ...     Operation({"Bench": 3}, "Assemble", after=["Turn", "Bore"]),
+    ... ])
+    >>> solve(Shop([pump]), Stop(1), objectives=["makespan"]).recommended.values
+    {'makespan': 10.0}
+    """
+
+    name: str
+    operations: tuple[Operation, ...]
+    release: float
+    due: float | None
+    weight: float
+    family: str
+    after: tuple[str, ...]
+    # Per operation: its step, and the positions of those that it comes after, from 0.
+    _steps: tuple[str, ...] = field(init=False, compare=False, repr=False)
+    _predecessors: _Predecessors = field(init=False, repr=False)
+
+    def __init__(
+        self,
+        name: str,
+        operations: Iterable[Operation | Mapping[str, TimeLike]],
+        *,
+        release: Moment = 0,
+        due: Moment | None = None,
+        weight: float = 1,
+        family: str = "",
+        after: _Names = (),
+    ) -> None:
+        check_name("job", name)
+        route: list[Operation] = []
+        for step in operations:
+            try:
+                route.append(step if isinstance(step, Operation) else Operation(step))
+            except InputError as error:
+                raise InputError(f"job {name}, operation {len(route) + 1}, {error}") from None
+        if not route:
+            raise InputError(f"job {name}: expected at least one operation")
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "operations", tuple(route))
+        object.__setattr__(self, "release", as_moment(f"job {name}, release", release))
+        object.__setattr__(self, "due", due if due is None else as_moment(f"job {name}, due", due))
+        object.__setattr__(self, "weight", as_number(f"job {name}, weight", weight))
+        object.__setattr__(self, "family", str(family))
+        object.__setattr__(self, "after", _names(after))
+        object.__setattr__(self, "_steps", counted_steps(tuple(step.step for step in route)))
+        try:
+            object.__setattr__(self, "_predecessors", _predecessors(route, self._steps))
+        except MembersError as error:
+            raise MembersError(f"job {name}: {error}", error.members) from None
+
+
+def is_chain(job: Job) -> bool:
+    return job._predecessors == _chain(len(job.operations))
+
+
+@lru_cache(1024)
+def counted_steps(steps: tuple[str, ...]) -> tuple[str, ...]:
+    """A step that has no name gets its position, and one that repeats a count, as in Weld (2)."""
+    taken: dict[str, None] = {}
+    counts = Counter[str]()
+    for position, given in enumerate(steps, 1):
+        step = name = given or str(position)
+        while step in taken:
+            counts[name] += 1
+            step = f"{name} ({counts[name] + 1})"
+        taken[step] = None
+    return tuple(taken)
+
+
+def _names(names: _Names) -> tuple[str, ...]:
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    return tuple(dict.fromkeys(map(str, names if several else [names])))  # type: ignore[arg-type]
+
+
+@lru_cache(1024)
+def _chain(length: int) -> _Predecessors:
+    return ((), *((position,) for position in range(length - 1)))
+
+
+def _predecessors(route: Sequence[Operation], steps: Sequence[str]) -> _Predecessors:
+    if all(operation.after is None for operation in route):
+        return _chain(len(route))
+    labels = Counter(operation.label for operation in route)
+    known = {o.label: index for index, o in enumerate(route) if o.label and labels[o.label] == 1}
+    known |= {step: index for index, step in enumerate(steps)}
+    found = list(_chain(len(route)))
+    for index, operation in enumerate(route):
+        for name in operation.after or ():
+            if name not in known:
+                raise MembersError(
+                    f"expected step {steps[index]} to come after one of the steps "
+                    f"{', '.join(steps[:20])}, got {name!r}{suggest(name, known)}",
+                    [index],
+                )
+        if operation.after is not None:
+            found[index] = tuple(sorted({known[name] for name in operation.after}))
+    topological_order(found, steps)
+    return tuple(found)

@@ -1,0 +1,18 @@
+"""Graphs for inner functions that run as plain Python."""
+
+import numpy as np
+
+from islands.kernels.local.graph import new_graph, read_fish
+
+
+def as_graph(packed, fish):
+    graph = _signed(new_graph(packed))
+    read_fish(packed, fish, graph)
+    return graph
+
+
+def _signed(value):
+    """Kernels read indices as signed, where NumPy would wrap round."""
+    if isinstance(value, tuple):
+        return type(value)(*map(_signed, value))
+    return value.astype(np.int64) if getattr(value, "dtype", None) == np.uint32 else value

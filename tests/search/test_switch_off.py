@@ -1,0 +1,42 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from islands import Job, Machine, Model, Shop
+from islands.kernels.core.packing import pack_shop
+from islands.kernels.random import new_stream
+from islands.search.dispatching import latest_ends
+from islands.search.goal import goal_of
+from islands.search.local_search import LocalSearch
+from islands.search.switch_off import overtime, switch_off_sooner
+from islands.shop.generate import generate_shop
+from tests.helpers import TIMES, replay_row, shops
+
+
+@given(shops(TIMES["whole"]), st.data())
+def test_latest_ends_leave_room_for_the_rest_of_the_job(shop, data):
+    packed = pack_shop(shop, Model(), ["makespan"])
+    count, work = packed.operations, packed.time[packed.first_option[:-1]]
+    deadlines = data.draw(st.lists(st.integers(-99, 999), min_size=count, max_size=count))
+    expected = list(deadlines)
+    for step in reversed(range(count - 1)):
+        if packed.job[step] == packed.job[step + 1]:
+            expected[step] = min(deadlines[step], expected[step + 1] - work[step + 1])
+    assert latest_ends(packed, work, np.array(deadlines, float)).tolist() == expected
+
+
+def test_only_machines_that_would_be_off_charge_overtime():
+    shop = Shop([Job("J", [{"A": 1, "B": 1}, {"A": 1, "B": 1}])], [Machine("A"), Machine("B")])
+    packed = pack_shop(shop, Model(), ["makespan"])
+    charges = overtime(packed, np.ones(2), ends=np.array([5.0, 9.0]), off=np.array([1.0, 7.0]))
+    assert (charges / charges[3]).tolist() == [2, 0, 4, 1]
+
+
+def test_switching_off_sooner_saves_energy():
+    shop, weights = generate_shop(jobs=60, machines=20, seed=1), np.ones(1)
+    packed, rng = pack_shop(shop, Model(), ["energy"]), np.random.default_rng(1)
+    local = LocalSearch(packed)
+    school = local.priced_start(weights, rng, new_stream(1))
+    before, goal = school.values[0, 0], goal_of(packed, local.survey, weights)
+    switch_off_sooner(packed, school, goal, 10_000_000, rng, new_stream(1))
+    assert replay_row(shop, school, 0).values["energy"] < 0.99 * before
