@@ -3,13 +3,13 @@ import shlex
 import shutil
 from pathlib import Path
 
-from islands import load_result, read_shop
+from islands import Stop, load_result, read_shop, solve
 
 DOCS = Path(__file__).parents[1] / "docs"
 
 
-def block(page, language):
-    return re.search(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S)[1]
+def block(page, language, index=0):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S)[index]
 
 
 def test_the_python_example(tmp_path, monkeypatch, capsys):
@@ -17,6 +17,17 @@ def test_the_python_example(tmp_path, monkeypatch, capsys):
     exec(block("python.md", "python"), {})
     assert "{'makespan': 130.0, 'cost': 166.375}" in capsys.readouterr().out
     assert Path("runs/plan.xlsx").exists()
+
+
+def test_the_notebook_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(block("python.md", "python", 1), {})
+    assert load_result("runs/notebook").run.generations == 12
+
+
+def test_the_example_with_branches(tmp_path):
+    (tmp_path / "shop.csv").write_text(block("files.md", "csv", 1))
+    assert solve(read_shop(tmp_path / "shop.csv"), Stop(0)).values[0, 0] == 10
 
 
 def test_the_example_table(tmp_path):

@@ -1,5 +1,7 @@
 """Each rule on a shop whose optimum can be seen by eye."""
 
+import re
+
 import pytest
 
 from islands import Downtime, InputError, Job, Machine, Setup, Shop, Stop, load_result, solve
@@ -161,3 +163,25 @@ def test_a_warm_start_is_kept_and_mended_before_any_search(today, kept, mended):
     earlier = solve(Shop([Job("A", ROUTE)]), Stop(2), objectives=["makespan"])
     start = first_state(Shop(today), Settings(("makespan",)), earlier)
     assert start.snapshot.archive["values"].tolist() == [[kept], [mended]]
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_no_stand_in_for_never_reaches_a_result(search, tmp_path):
+    jobs = [Job(f"J{i}", [{"A": 1, "B": 2, "C": 1e16}], due=1e16) for i in range(12)]
+    shop = Shop(jobs, downtime=[Downtime("A", 1, 1e16)])
+    seen = []
+    solve(shop, Stop(3), search=search, out=tmp_path, callback=seen.append)
+    numbers = re.findall(r"\d[\d.]*(?:e\+\d+)?", (tmp_path / "result.json").read_text())
+    assert max(map(float, numbers)) < 1e12
+    assert max(generation.values.max(initial=0) for generation in seen) < 1e12
+
+
+def test_units_are_checked_at_once():
+    with pytest.raises(InputError, match=r"units: expected .*Units"):
+        Shop([Job("J", [{"M": 1}])], units="min")
+
+
+def test_a_setup_for_a_family_that_no_job_has_is_pointed_out():
+    jobs = [Job(name, [{"M": 1}], family=name) for name in ("Pump", "Axle")]
+    with pytest.warns(UserWarning, match="no job has the family 'Pumps'"):
+        Shop(jobs, setups=[Setup("Pumps", "Axle", 5)])

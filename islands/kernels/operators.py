@@ -15,6 +15,7 @@ from islands.kernels.vectors import Indices, signed, slim
 class Crossing(NamedTuple):
     job: Indices  # Per operation.
     kept: Indices  # Room for a mark on each job.
+    is_his: Indices  # And on each operation.
     links_jobs: bool  # Some job comes after another.
     sorter: Sorter
 
@@ -24,7 +25,8 @@ def new_crossing(shop: PackedShop) -> Crossing:
     is_open = np.maximum(sources, targets) < shop.operations
     links_jobs = bool(np.any(shop.job[sources[is_open]] != shop.job[targets[is_open]]))
     sorter = new_sorter(shop, np.zeros(shop.operations))
-    return Crossing(shop.job, np.zeros(len(shop.due), np.uint32), links_jobs, sorter)
+    kept, is_his = np.zeros(len(shop.due), np.uint32), np.zeros_like(shop.job)
+    return Crossing(shop.job, kept, is_his, links_jobs, sorter)
 
 
 @inner
@@ -33,18 +35,20 @@ def cross(mother: Fish, father: Fish, child: Fish, crossing: Crossing, stream: S
 
     Each machine comes from either parent.
     """
-    job, kept = crossing.job, crossing.kept
+    kept, is_his = crossing.kept, crossing.is_his
     for index in range(len(kept)):
         kept[index] = uniform(stream) < 0.5
+    for index in range(len(is_his)):
+        is_his[index] = 1 - kept[crossing.job[index]]
     # The child's choices first hold the father's other jobs; written so as to need no branch.
     others, count = child.choices, np.uint64(0)  # Unsigned, to spare the test for a negative index.
     for operation in father.order:
-        others[count], count = operation, count + np.uint64(kept[job[operation]] == 0)
+        others[count], count = operation, count + np.uint64(is_his[operation])
     count = np.uint64(0)
     for position in range(len(child.order)):
         hers, his = mother.order[position], others[count]
-        is_his = kept[job[hers]] == 0
-        child.order[position], count = his if is_his else hers, count + np.uint64(is_his)
+        mark = is_his[hers]
+        child.order[position], count = his if mark else hers, count + np.uint64(mark)
     if crossing.links_jobs:
         for position in range(len(child.order)):
             crossing.sorter.priority[child.order[position]] = -position

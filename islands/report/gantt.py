@@ -29,7 +29,7 @@ def draw_gantt(shop: Shop, timetable: Timetable, heading: str) -> Drawing:
     chart, makespan = _Chart(shop, timetable), timetable.makespan
     drawing, x, bottom = chart.drawing, chart.x, chart.bottom
     middle, half = (_TOP + bottom) / 2, (bottom - _TOP) / 2
-    drawing.box(x(makespan.optimistic), x(makespan.pessimistic), middle, half, opacity=0.06)
+    drawing.box(x(makespan.optimistic), x(makespan.pessimistic), middle, half, fill_opacity=0.06)
     key = ["bars: planned times", "grey band: the makespan's triangle"]
     key += [*chart.axes(), *chart.links(), *chart.work(), *chart.pauses()]
     drawing.line(

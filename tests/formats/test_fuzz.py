@@ -75,12 +75,28 @@ def test_any_tables(start, header, body, other_header, other_body):
             "machine from to time",
             "machine start end",
             "day start end",
+            "machine day start end break",
+            "job after",
+            "machine capacity",
+            "holiday end",
         ]
     ),
     st.lists(
         st.lists(
             cells
-            | st.sampled_from(["A", "M1", "Mon-Fri", "8:00", "3/4/26", "13.1.2026 9:00", "1 Mar"]),
+            | st.sampled_from(
+                [
+                    "A",
+                    "M1",
+                    "Mon-Fri",
+                    "8:00",
+                    "12-13",
+                    "unlimited",
+                    "3/4/26",
+                    "13.1.2026 9:00",
+                    "1 Mar",
+                ]
+            ),
             min_size=5,
             max_size=5,
         ),
@@ -88,6 +104,7 @@ def test_any_tables(start, header, body, other_header, other_body):
     ),
     st.sampled_from([[], [["start date"], ["2026-01-05"]]]),
 )
+@pytest.mark.filterwarnings("ignore:setups")
 def test_any_working_tables(header, body, calendar):
     operations = [["job", "op", "machine", "time (h)"], ["A", 1, "M1", 2]]
     assert_shop_or_error({"a": operations, "b": [header.split(), *body], "c": calendar})

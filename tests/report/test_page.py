@@ -119,3 +119,11 @@ def test_a_replanned_week(opened, tmp_path, model):
     idle = float(page.locator("#machines tfoot th").nth(2).inner_text().replace(",", ""))
     assert idle == pytest.approx(sum(use.idle for use in timetable.usage.values()), rel=1e-4)
     assert_downloads(page, result, result.recommended, tmp_path)
+
+
+@pytest.mark.parametrize("case", ["branches", "plating", "own-shifts", "start-in-downtime"])
+def test_branches_and_pauses(opened, tmp_path, case):
+    result = solve(read_shop(WEEK.parents[1] / "tests/data/cases" / case), Stop(1))
+    page = opened(result)
+    expect(page.locator("#gantt [data-task]")).to_have_count(len(result.shop.operations))
+    assert_downloads(page, result, result.recommended, tmp_path)

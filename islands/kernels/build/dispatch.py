@@ -118,9 +118,9 @@ def _start_next(
         chosen, most = 0, -np.inf
         for candidate in range(min(size, tuning.CONSIDERED)):
             other = state.queues[base + candidate]
-            net = state.urgency[other] - aversion * setup_time(shop.setups, resource, last, other)
-            if net > most:
-                chosen, most = candidate, net
+            worth = state.urgency[other] - aversion * setup_time(shop.setups, resource, last, other)
+            if worth > most:
+                chosen, most = candidate, worth
         raise_to_top(state.queues, base, chosen)
     operation = pop(state.queues, base, size, state.urgency)
     setup, work = (

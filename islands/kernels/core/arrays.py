@@ -88,7 +88,7 @@ class PackedShop(NamedTuple):
     idle_rule: int
     # Where tardiness counts: the most that a pessimistic end can be, over the expected one.
     overrun: float
-    is_plain: bool  # Each operation has one predecessor and one successor, no setup and no pause.
+    is_plain: bool  # Jobs are chains, all machines queue, and there is no setup and no pause.
 
 
 class Fish(NamedTuple):

@@ -127,7 +127,9 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         componentwise=model.max == "componentwise",
         idle_rule=IDLE_RULES.index(model.idle),
         overrun=_overrun(triangles, setups.triangle, fixed) if "tardiness" in counted else 0.0,
-        is_plain=len(known) == 1 and not setups.exist and all((each == 1).all() for each in lists),
+        is_plain=len(known) == 1
+        and not (setups.exist or is_own.any())
+        and all((each == 1).all() for each in lists),
     )
 
 

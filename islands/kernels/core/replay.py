@@ -41,6 +41,7 @@ class Crisp(NamedTuple):
     setup: Floats
     start: Floats  # Per node, like the next. A start may lie in a pause.
     end: Floats
+    free: Floats  # Per resource.
     makespan: Floats  # One.
 
 
@@ -52,6 +53,7 @@ class Fuzzy(NamedTuple):
     setup: Triangles
     start: Triangles
     end: Triangles
+    free: Triangles
     makespan: Triangles
 
 
@@ -67,9 +69,8 @@ class Totals(NamedTuple):
 class Workspace(NamedTuple):
     crisp: Crisp
     fuzzy: Fuzzy
-    # Each resource's operations in a ring with its own node.
+    # Per operation: the one before it on its resource. Per resource: its last. For none, its node.
     before: Indices
-    after: Indices
     choices: Indices
     totals: Totals
 
@@ -77,15 +78,15 @@ class Workspace(NamedTuple):
 def new_workspace(shop: PackedShop) -> Workspace:
     ends, triangles = shop.fixed_end, shop.fixed_triangle
     return Workspace(
-        Crisp(shop.time, shop.setups.time, ends.copy(), ends.copy(), np.zeros(1)),
+        Crisp(shop.time, shop.setups.time, ends.copy(), ends.copy(), ends.copy(), np.zeros(1)),
         Fuzzy(
             shop.triangle,
             shop.setups.triangle,
             triangles.copy(),
             triangles.copy(),
+            triangles.copy(),
             np.zeros((1, 3)),
         ),
-        np.zeros(len(ends), np.uint32),
         np.zeros(len(ends), np.uint32),
         np.zeros(shop.operations, np.uint32),
         Totals(np.zeros(LOADS + 2 * shop.machines + 1), *np.zeros((2, len(shop.clock)))),
@@ -107,9 +108,9 @@ def replay_school(shop: PackedShop, school: School, workspace: Workspace, fuzzy:
 def evaluate(shop: PackedShop, fish: Fish, workspace: Workspace, fuzzy: bool) -> None:
     # Lei's order compares expected times first, so they decide all but the lateness of a triangle.
     if fuzzy or shop.componentwise or shop.overrun > 1:
-        _replay(shop, fish, workspace, workspace.fuzzy)
+        _replay(shop, fish, workspace, workspace.fuzzy, True)
     else:
-        _replay(shop, fish, workspace, workspace.crisp)
+        _replay(shop, fish, workspace, workspace.crisp, False)
     for objective in range(len(fish.values)):
         fish.values[objective] = value_of(shop, workspace.totals, objective)
 
@@ -133,32 +134,37 @@ def latest(links: Links, node: int, ends: Time, componentwise: bool) -> Time:
 
 
 @inner
-def _replay(shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy) -> None:
-    totals, before, after = workspace.totals, workspace.before, workspace.after
+def _replay(
+    shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy, in_detail: bool
+) -> None:
+    totals, before = workspace.totals, workspace.before
     operations, resources = shop.operations, len(shop.clock)
-    for node in range(operations, operations + resources):
-        before[node] = node
+    for resource in range(resources):
+        node = operations + resource
+        before[node], times.free[resource] = node, times.end[node]
+        totals.first_start[resource], totals.last_end[resource] = math.inf, 0.0
     for machine in range(shop.machines):
         totals.measures[LOADS + machine] = shop.begun_load[machine]
-    if shop.is_plain:  # A constant, for which the compiler makes a leaner loop.
+    needs_details = in_detail or shop.idle_rule == BETWEEN or len(shop.earlier_machine) > 0
+    if shop.is_plain and not needs_details:  # A constant, for a leaner loop.
         _place_all(shop, fish, workspace, times, True)
     else:
         _place_all(shop, fish, workspace, times, False)
 
     for resource in range(resources):
-        node, clock = operations + resource, shop.clock[resource]
-        start, end = math.inf, 0.0
-        if before[node] != node:
-            start, end = planned(times.start[after[node]]), planned(times.end[before[node]])
+        clock = shop.clock[resource]
+        if before[operations + resource] < operations:
+            start, end = totals.first_start[resource], planned(times.free[resource])
             if clock != WORKING_TIME:
                 start, end = worked(shop.clocks, clock, start), worked(shop.clocks, clock, end)
-        totals.first_start[resource], totals.last_end[resource] = start, end
+            totals.first_start[resource], totals.last_end[resource] = start, end
     makespan, tardiness = times.end[operations], 0.0
     for job in range(len(shop.due)):
         node = operations + resources + job
         finish = latest(shop.predecessors, node, times.end, shop.componentwise)
         makespan = later(makespan, finish, shop.componentwise) if job else finish
-        tardiness += shop.weight[job] * lateness(finish, shop.due[job])
+        if shop.overrun:
+            tardiness += shop.weight[job] * lateness(finish, shop.due[job])
     times.makespan[0] = makespan
     for operation in range(len(shop.earlier_machine)):
         workspace.choices[operation] = fish.choices[operation]
@@ -169,36 +175,32 @@ def _replay(shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | F
 def _place_all(
     shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy, is_plain: bool
 ) -> None:
-    before, measures = workspace.before, workspace.totals.measures
+    before, totals, no_setup = workspace.before, workspace.totals, times.setup[0]
     for entry in fish.order:
-        operation = signed(entry)
-        option = signed(fish.choices[entry])
-        resource = shop.resource[option]
-        node = shop.operations + resource
-        behind = before[node]
+        operation, option = signed(entry), signed(fish.choices[entry])
+        resource = machine = shop.resource[option]
+        node, setup, clock = shop.operations + resource, no_setup, WORKING_TIME
         if is_plain:
-            ready, setup, clock = times.end[shop.predecessors.to[operation]], 0, WORKING_TIME
+            ready = times.end[shop.predecessors.to[operation]]
         else:
             ready = latest(shop.predecessors, operation, times.end, shop.componentwise)
-            setup, clock = (
-                setup_index(shop.setups, resource, behind, operation),
+            setup = times.setup[setup_index(shop.setups, resource, before[node], operation)]
+            machine, clock, before[operation] = (
+                shop.machine[option],
                 shop.clock[resource],
+                before[node],
             )
-            measures[LOADS + shop.machine[option]] += shop.setups.time[setup]
-        times.start[operation], times.end[operation] = place(
-            shop.clocks,
-            clock,
-            ready,
-            times.end[behind],
-            times.setup[setup],
-            times.work[option],
-            shop.componentwise,
-        )
-        before[operation], workspace.after[behind], before[node] = behind, operation, operation
-        measures[LOADS + shop.machine[option]] += shop.time[option]
+            totals.measures[LOADS + machine] += planned(setup)
+        free, work = times.free[resource], times.work[option]
+        start, end = place(shop.clocks, clock, ready, free, setup, work, shop.componentwise)
+        times.end[operation], times.free[resource], before[node] = end, end, operation
+        totals.measures[LOADS + machine] += planned(work)
+        if not is_plain:
+            times.start[operation] = start
+            totals.first_start[resource] = min(totals.first_start[resource], planned(start))
 
 
-@shared
+@inner
 def complete_totals(
     shop: PackedShop,
     totals: Totals,

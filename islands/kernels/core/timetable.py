@@ -40,9 +40,8 @@ def times_of(shop: PackedShop, school: School, row: int) -> Times:
     replay_school(shop, one, workspace, True)
     details = _Details(np.zeros(count), np.zeros(count), np.zeros(count, np.bool_))
     _fill_in(shop, one.choices[0], workspace, details)
-    (_, _, start, end, makespan), measures = workspace.fuzzy, workspace.totals.measures
-    load, idle = measures[LOADS:-1].reshape(2, -1)
-    return Times(start[:count], end[:count], *details, load, idle, makespan[0])
+    times, (load, idle) = workspace.fuzzy, workspace.totals.measures[LOADS:-1].reshape(2, -1)
+    return Times(times.start[:count], times.end[:count], *details, load, idle, times.makespan[0])
 
 
 @frugal_kernel

@@ -200,7 +200,7 @@ def rest_on(graph: Graph, operation: int, clock: int) -> float:
     return rest
 
 
-@shared
+@inner
 def update_ends(graph: Graph, first: int) -> None:
     """From this position in the order on."""
     if graph.is_plain:  # A constant, for which the compiler makes a leaner loop.
@@ -239,7 +239,7 @@ def update_makespan(graph: Graph) -> None:
     latest[WORKING_TIME] = makespan
 
 
-@shared
+@inner
 def update_tails(graph: Graph, last: int) -> None:
     """From this position in the order back."""
     if graph.is_plain:
@@ -289,7 +289,7 @@ def measure(shop: PackedShop, graph: Graph, totals: Totals) -> bool:
     return is_exact
 
 
-@shared
+@inner
 def move(
     shop: PackedShop, graph: Graph, operation: int, option: int, behind: int
 ) -> tuple[int, int]:
