@@ -13,6 +13,7 @@ TURNS = 6  # With several objectives. A lone one wants one long search.
 # A factor on a front's effort, by operations. Long generations lose least to waiting for the
 # slowest island, but beyond the processor's cache a visit takes longer, and 200 must not take long.
 LENGTH_BY_SIZE = (1000, 2000, 7000), (1, 3 / 2, 2 / 3)
+JUNCTION_EFFORT = 1.5  # On top of a visit, where links meet or pass from one clock to another.
 TURN_EFFORT = 100_000  # Of the Python around a turn.
 # Few fish converge fast and many go far, so a school starts with some and adds one at a time.
 FIRST_ACTIVE, TURNS_PER_FISH = 3, 30
@@ -50,6 +51,8 @@ BLOCKS = 512  # Operations take turns in this many blocks, so that neighbours sh
 SOFTEST, STIFFEST = 0.01, 0.3
 LATE_SHARE = 0.3  # Of the jobs that may be late, those that a slower shop is taken to delay.
 SAFELY_DUE = 3.0  # A job due after this many least makespans is not one that may be late.
+# Fast machines get a bonus where the makespan has nearly all the weight, or due times have any.
+HASTE_EXPONENT, DUE_HASTE = 4, 3
 CHANGES_A_MOVE = 3  # The operation itself, and whoever followed it before and follows it now.
 
 # Dispatching.
@@ -57,6 +60,7 @@ MOST_ROUNDS = 5  # Backwards and forwards; later ones gain next to nothing.
 WORK_NOISE = 0.2  # On the times behind an urgency, so that starts differ.
 LIGHT_LOAD_HURRY = 8  # For the work of machines that have little, which can then be switched off.
 SETUP_AVERSION_EXPONENTS = 2, 8  # From a slight one, to one that outweighs any urgency.
+MOST_DEFERRAL = 4  # Times its remaining work, by which a job of average weight may be put off.
 CONSIDERED = 31  # Of the most urgent in a queue, for a shorter setup: five levels of its heap.
 
 # Levelling loads, for a fish whose busiest machine never waits.
@@ -66,18 +70,24 @@ LEVELLING_MOVE = 25  # The effort of one.
 LEVELLING_LOOKS = 3  # At a machine's options, for one in use to push off it.
 
 # Tabu search. No one tenure or penalty suits every shop, so each search draws its own around these.
+VARIETY = 0.5  # The logarithm of the widest factor; for heats too.
 LEAST_TENURE, TENURE_PER_CRITICAL = 4, 0.1  # A longer critical path has more moves to cycle among.
 MACHINE_PENALTY = 0.75  # At most, for each tick on a machine of average scarcity.
 TABU_SETUP_PENALTY = 0.5  # Setup is load, which a path through one operation does not show.
 FURTHER_PLACES = 2  # To try on a machine, past those that only a shorter setup could beat.
 TABU_SHARE, FRESH_TABU_SHARE = 0.7, 0.5  # Of a turn: for the makespan, and for a new sequence.
-# Annealing finds savings in setups that lie off the critical path. It gets its whole share of a
-# lone makespan's turn once they make up this much of the work.
-WEIGHTY_SETUPS = 0.03
+ALL_MAKESPAN = 0.99  # From this share of the weight, tabu search may change machines too.
+LEAST_ANNEALING_SHARE = 0.2  # However much a start has cost, since only annealing sees all weights.
+# Annealing finds savings in setups that lie off the critical path. It gets that share of a lone
+# makespan's turn once they make up this much of the work.
+WEIGHTY_SETUPS, SETUP_ANNEALING_SHARE = 0.03, 0.55
 
 # Annealing starts near this share of what a typical operation weighs: cooler in a larger shop,
 # which has fewer moves for each operation to settle in. It ends at a share of that.
 HEAT, HEAT_GROWTH, COOLING = 0.3, -0.28, 0.25
+# Only after this share of its effort, and within so many heats of its best, are schedules worth
+# comparing with the archive.
+SETTLING, NEAR_RECORD = 0.2, 3
 LEISURE = 5.0  # Where moves are dear, full heat needs this much root of effort for each operation.
 MELT = 2.5  # Whole jobs overtake each other only in great heat, and then need time to settle.
 BY_DUE_TIMES = 0.3  # From this share of the weight on time, moves are judged by lateness.

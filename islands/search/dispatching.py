@@ -51,5 +51,7 @@ def due_times(
     distant = 2 * (shop.due[shop.due < np.inf].max(initial=0) + work.sum() / shop.machines)
     due = latest_ends(shop, np.zeros_like(work), np.minimum(shop.due, distant)[shop.job])
     lightness = (shop.weight.mean() or 1) / (shop.weight + 1e-9 * (shop.weight.max() or 1))
-    put_off: Floats = due + 4 * rng.random() ** 2 * remaining * lightness[shop.job]
+    put_off: Floats = (
+        due + tuning.MOST_DEFERRAL * rng.random() ** 2 * remaining * lightness[shop.job]
+    )
     return put_off

@@ -48,17 +48,7 @@ class HybridIsland(Island):
             self.effort = int(self.effort * np.interp(operations, *tuning.LENGTH_BY_SIZE))
         self.weights = np.zeros_like(self.school.values)
         self.turns = 0
-        if self.local.is_for_makespan:
-            self.odds = tuning.MAKESPAN_ODDS
-        elif self.lone:
-            swarm = min(
-                tuning.MOST_SWARM, tuning.LEAST_SWARM + tuning.SWARM_OPERATIONS / operations
-            )
-            self.odds = swarm, 1 - tuning.LONE_PREY - swarm, tuning.LONE_PREY
-        else:
-            most = tuning.MOST_PREY_UNPRICED if survey.is_constrained else tuning.MOST_PREY
-            prey = min(most, tuning.LEAST_PREY + operations / tuning.PREY_OPERATIONS)
-            self.odds = tuning.LEAST_SWARM, 1 - tuning.LEAST_SWARM - prey, prey
+        self.odds = _odds(self.local)
 
     def populate(self, tally: Tally, stream: Stream) -> School:
         """Every fish gets a priced start; the first ones each care for a single objective."""
@@ -190,6 +180,19 @@ class HybridIsland(Island):
             self.school.choices[row] = trial.school.choices[0]
             self.school.values[row] = trial.school.values[0]
         return bool(new < old)
+
+
+def _odds(local: LocalSearch) -> Floats:
+    """Of swarm, follow and prey."""
+    operations, survey = local.shop.operations, local.survey
+    if len(local.shop.terms.first) > 2:
+        most = tuning.MOST_PREY_UNPRICED if survey.is_constrained else tuning.MOST_PREY
+        prey = min(most, tuning.LEAST_PREY + operations / tuning.PREY_OPERATIONS)
+        return np.array([tuning.LEAST_SWARM, 1 - tuning.LEAST_SWARM - prey, prey])
+    swarm = min(tuning.MOST_SWARM, tuning.LEAST_SWARM + tuning.SWARM_OPERATIONS / operations)
+    annealed = np.array([swarm, 1 - tuning.LONE_PREY - swarm, tuning.LONE_PREY])
+    by_tabu = local.is_for_makespan * (1 - survey.setups)
+    return by_tabu * np.array(tuning.MAKESPAN_ODDS) + (1 - by_tabu) * annealed
 
 
 def _usual_effort(shop: PackedShop, survey: Survey) -> float:

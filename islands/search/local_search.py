@@ -50,8 +50,9 @@ class LocalSearch:
         # The graph has expected times only, and cannot tell where in a pause an instant lies.
         self.in_full = shop.componentwise or (self.graph.has_pauses and not shop.time.all())
         self.is_for_makespan = shop.terms.to.tolist() == [MAKESPAN] and len(shop.terms.first) == 2
-        dearer = 3 if self.graph.has_pauses else 1 if shop.is_plain else 1.5
-        self._pass_effort = int(dearer * shop.operations)
+        junctions = len(self.graph.end) - self.graph.first_junction
+        extras = (not shop.is_plain) * shop.operations / 2 + tuning.JUNCTION_EFFORT * junctions
+        self._pass_effort = shop.operations + int(extras)
 
     def priced_start(self, weights: Floats, rng: np.random.Generator, stream: Stream) -> School:
         """One fish, with machines chosen by price and the most work remaining dispatched first."""
@@ -62,8 +63,8 @@ class LocalSearch:
         )
         fish, prices = fish_at(start, 0), goal.prices
         # Loads do not show that jobs wait for their own operations, so fast machines get a bonus.
-        haste = (goal.makespan_share**4 + 3 * goal.due_share) * rng.random() ** 2
-        bonus = haste * prices.unit / self.survey.typical_time
+        haste = goal.makespan_share**tuning.HASTE_EXPONENT + tuning.DUE_HASTE * goal.due_share
+        bonus = haste * rng.random() ** 2 * prices.unit / self.survey.typical_time
         price_machines(shop, prices._replace(rate=prices.rate + bonus), fish.choices, stream)
         noise = rng.uniform(1 - tuning.WORK_NOISE, 1 + tuning.WORK_NOISE, shop.operations)
         work = shop.time[fish.choices] * noise
@@ -122,12 +123,15 @@ class LocalSearch:
             budget = int(effort * tuning.SWITCH_OFF_SHARE)
             evaluations += switch_off_sooner(shop, school, goal, budget, rng, stream)
             spent += budget
-        share, reassign = self._tabu_share(goal, is_fresh), goal.makespan_share > 0.99
+        share, reassign = (
+            self._tabu_share(goal, is_fresh),
+            goal.makespan_share > tuning.ALL_MAKESPAN,
+        )
         if share:
             moves, used = self._tabu_search(fish, reassign, int(effort * share), rng, stream)
             evaluations, spent = evaluations + moves, spent + used
         if share < 1:
-            rest = int(max(effort - spent, effort * min(1 / 5, 1 - share)))
+            rest = int(max(effort - spent, effort * min(tuning.LEAST_ANNEALING_SHARE, 1 - share)))
             trial = fish_at(new_school(shop, 1), 0)
             annealing = self.annealing(goal, rest, rng)
             evaluations += anneal(
@@ -169,9 +173,9 @@ class LocalSearch:
 
     def _tabu_share(self, goal: Goal, is_fresh: bool) -> float:
         """Of a turn. Tabu search sees the graph's makespan only; annealing sees to the rest."""
-        if self.is_for_makespan:
-            return 1 - (1 - tuning.TABU_SHARE) * (self.in_full or self.survey.setups)
-        if goal.makespan_share > 0.99:
+        if self.is_for_makespan and not self.in_full:
+            return 1 - tuning.SETUP_ANNEALING_SHARE * self.survey.setups
+        if goal.makespan_share > tuning.ALL_MAKESPAN:
             return tuning.TABU_SHARE
         is_timed = goal.prices.peak > 0 and goal.due_share <= tuning.BY_DUE_TIMES
         return tuning.FRESH_TABU_SHARE * (is_fresh and is_timed)
@@ -199,4 +203,4 @@ class LocalSearch:
 
 
 def _either_side_of_one(rng: np.random.Generator) -> float:
-    return math.exp(rng.uniform(-0.5, 0.5))
+    return math.exp(rng.uniform(-tuning.VARIETY, tuning.VARIETY))

@@ -125,8 +125,8 @@ def anneal(
 
         loads = _settle(shop, annealing, graph, workspace.totals.measures[LOAD_SPREAD], last)
         effort += annealing.pass_effort * (4 if annealing.by_due_times else 1) // 2
-        is_near = new_score != score and new_score < record + 3 * annealing.hottest
-        if is_near and 5 * effort > annealing.effort:
+        is_near = new_score != score and new_score < record + tuning.NEAR_RECORD * annealing.hottest
+        if is_near and effort > tuning.SETTLING * annealing.effort:
             effort += offer(candidates, graph, trial.values, stream)
         score = new_score
         if score <= record:

@@ -61,7 +61,7 @@ class Graph(NamedTuple):
 def new_graph(shop: PackedShop) -> Graph:
     count, resources, fixed = shop.operations, len(shop.clock), len(shop.fixed_end)
     has_pauses, both = len(shop.clocks.closes) > 1, (shop.predecessors, shop.successors)
-    gathers = [(np.diff(links.first[: count + 1]) > 1) | has_pauses for links in both]
+    gathers = [_needs_junction(shop, links) for links in both]
     junction = fixed - 1 + np.cumsum(gathers[0] | gathers[1])
     entry, exit_ = (
         as_indices(np.where(several, junction, links.to[links.first[:count]]))
@@ -104,6 +104,21 @@ def new_graph(shop: PackedShop) -> Graph:
         load=np.zeros(shop.machines),
         latest=np.zeros(len(shop.clocks.closes)),
     )
+
+
+def _needs_junction(shop: PackedShop, links: Links) -> Flags:
+    """Per operation: it has several neighbours, or one that may be on another clock."""
+    count, clocks, first = shop.operations, shop.clock[shop.resource], shop.first_option[:-1]
+    several: Flags = np.diff(links.first[: count + 1]) > 1
+    if len(shop.clocks.closes) == 1:
+        return several
+    least, most = np.zeros(len(shop.fixed_end)), np.full(len(shop.fixed_end), np.inf)
+    least[:count], most[:count] = (f.reduceat(clocks, first) for f in (np.minimum, np.maximum))
+    neighbour = links.to[links.first[:count]]
+    several |= np.minimum(least[:count], least[neighbour]) < np.maximum(
+        most[:count], most[neighbour]
+    )
+    return several
 
 
 @shared

@@ -158,14 +158,16 @@ def _best_slide(graph: Graph, tabu: Tabu, step: _Step, stream: Stream) -> tuple[
     best, weighed, block_end = Move(math.inf, 0, 0, 0), 0, step.first
     while block_end < count:
         block_start, block_end = block_end, block_end + 1
+        has_setups = graph.setup[path[block_start]] > 0
         while block_end < count and graph.before[path[block_end]] == path[block_end - 1]:
+            has_setups |= graph.setup[path[block_end]] > 0
             block_end += 1
         # Without setups, the path gets shorter only if an edge of a block gets another operation:
         # not the last edge, nor a first one at which the resource has only just become free.
         leader = signed(path[block_start])
         resource, slack = graph.resource[leader], _slack(graph, leader)
-        opens = setups.exist or start_of(graph, leader) > graph.end[count + resource]
-        closes = setups.exist or block_end < count
+        opens = has_setups or start_of(graph, leader) > graph.end[count + resource]
+        closes = has_setups or block_end < count
         for index in range(block_start, block_end):
             operation = signed(path[index])
             for forwards in (True, False):
@@ -181,7 +183,7 @@ def _best_slide(graph: Graph, tabu: Tabu, step: _Step, stream: Stream) -> tuple[
                     pair = (slide.facing, operation) if forwards else (operation, slide.facing)
                     is_tabu |= tabu.arcs[_arc(pair[0], pair[1])] > step.number
                     slide = slide_on(graph, slide)
-                    if leaves_edge or setups.exist or slide.passed == room:
+                    if leaves_edge or has_setups or slide.passed == room:
                         score = estimate = slide.estimate + slack
                         if setups.exist:
                             added = added_setup(
