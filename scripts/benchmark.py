@@ -58,7 +58,10 @@ def makespans(options: argparse.Namespace) -> str:
             ],
             "CP-SAT": [run_cpsat(shop, seconds, seed) for seed in range(options.peer_seeds)],
         }
-        found = [median(t.front.min(initial=np.inf) for t in runs) for runs in trials.values()]
+        found = [
+            median([trial.front.min(initial=np.inf) for trial in runs] or [np.inf])
+            for runs in trials.values()
+        ]
         rows.append([entry["shop"], *(f"{value:g}" for value in (bound, best, *found))])
         print(*rows[-1], flush=True)
         family = Path(entry["shop"]).parent.name or entry["shop"]

@@ -192,7 +192,8 @@ def _odds(local: LocalSearch) -> Floats:
     swarm = min(tuning.MOST_SWARM, tuning.LEAST_SWARM + tuning.SWARM_OPERATIONS / operations)
     annealed = np.array([swarm, 1 - tuning.LONE_PREY - swarm, tuning.LONE_PREY])
     by_tabu = local.is_for_makespan * (1 - survey.setups)
-    return by_tabu * np.array(tuning.MAKESPAN_ODDS) + (1 - by_tabu) * annealed
+    odds: Floats = by_tabu * np.array(tuning.MAKESPAN_ODDS) + (1 - by_tabu) * annealed
+    return odds
 
 
 def _usual_effort(shop: PackedShop, survey: Survey) -> float:
