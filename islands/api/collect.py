@@ -30,10 +30,8 @@ def solutions_of(
 
     def solution(row: int) -> Solution:
         replay_school(packed, take(front, np.array([row])), workspace, True)
-        fish, chances = (
-            fish_at(front, row),
-            zip(layout.shop.jobs, risks.on_time[row].tolist(), strict=True),
-        )
+        fish = fish_at(front, row)
+        chances = zip(layout.shop.jobs, risks.on_time[row].tolist(), strict=True)
         sequence, operations, assignment = (part.astype(np.int32) for part in layout.schedule(fish))
         return Solution(
             id=row + 1,

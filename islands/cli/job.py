@@ -49,10 +49,8 @@ def run_job(config: Config) -> Result:
     with chdir(hydra.runtime.cwd) if _is_where_it_was_called() else nullcontext():
         reader = Reader(config["columns"], **config["read"])
         is_ours = not config["shop"] or (path == "paper" and not Path(path).exists())
-        reading, earlier = (
-            reader.read(PAPER if is_ours else path),
-            earlier_result(config["warm_start"]),
-        )
+        reading = reader.read(PAPER if is_ours else path)
+        earlier = earlier_result(config["warm_start"])
         progress, now, baseline = config["progress"], config["now"], config["baseline"]
         shop = as_it_stands(reading.shop, reader, progress, now, earlier, baseline)
         for note in notes_of(reading):

@@ -130,10 +130,8 @@ def _run(shop: PackedShop, order: Indices, choices: Indices, lanes: _Lanes) -> N
     for entry in order:
         operation, option = signed(entry), signed(choices[entry])
         resource = shop.resource[option]
-        setup = shop.setups.triangle[
-            setup_index(shop.setups, resource, lanes.last[resource], operation)
-        ]
-        lanes.last[resource] = operation
+        index = setup_index(shop.setups, resource, lanes.last[resource], operation)
+        setup, lanes.last[resource] = shop.setups.triangle[index], operation
         _gather(shop, operation, lanes)
         if shop.clock[resource] == WORKING_TIME:  # A constant, for which the lanes are vectorised.
             _place(shop, WORKING_TIME, operation, option, setup, lanes)
@@ -151,9 +149,8 @@ def _place(
     for lane in range(LANES):
         setting_up, work = _drawn(setup, lanes, setup_lot + lane), _drawn(time, lanes, lot + lane)
         ready, free_at = lanes.ready[lane], lanes.free[free + lane]
-        lanes.free[free + lane] = place(
-            shop.clocks, clock, ready, free_at, setting_up, work, False
-        )[1]
+        _, ends_at = place(shop.clocks, clock, ready, free_at, setting_up, work, False)
+        lanes.free[free + lane] = ends_at
     for lane in range(LANES):
         lanes.end[end + lane] = lanes.free[free + lane]
 

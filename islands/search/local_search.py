@@ -56,11 +56,9 @@ class LocalSearch:
 
     def priced_start(self, weights: Floats, rng: np.random.Generator, stream: Stream) -> School:
         """One fish, with machines chosen by price and the most work remaining dispatched first."""
-        shop, goal, start = (
-            self.shop,
-            goal_of(self.shop, self.survey, weights),
-            new_school(self.shop, 1),
-        )
+        shop = self.shop
+        goal = goal_of(self.shop, self.survey, weights)
+        start = new_school(self.shop, 1)
         fish, prices = fish_at(start, 0), goal.prices
         # Loads do not show that jobs wait for their own operations, so fast machines get a bonus.
         haste = goal.makespan_share**tuning.HASTE_EXPONENT + tuning.DUE_HASTE * goal.due_share
@@ -123,10 +121,8 @@ class LocalSearch:
             budget = int(effort * tuning.SWITCH_OFF_SHARE)
             evaluations += switch_off_sooner(shop, school, goal, budget, rng, stream)
             spent += budget
-        share, reassign = (
-            self._tabu_share(goal, is_fresh),
-            goal.makespan_share > tuning.ALL_MAKESPAN,
-        )
+        share = self._tabu_share(goal, is_fresh)
+        reassign = goal.makespan_share > tuning.ALL_MAKESPAN
         if share:
             moves, used = self._tabu_search(fish, reassign, int(effort * share), rng, stream)
             evaluations, spent = evaluations + moves, spent + used

@@ -38,10 +38,8 @@ class Survey:
             horizon = min(measures[MAKESPAN], 8 * horizon)
         self.scarcity = blame * shop.queues / (blame.sum() or 1)  # 1 on average.
 
-        load, work = (
-            measures[LOADS:][: shop.machines] - shop.begun_load,
-            shop.time[fish.choices].sum(),
-        )
+        load = measures[LOADS:][: shop.machines] - shop.begun_load
+        work = shop.time[fish.choices].sum()
         # By how much a tick of work lengthens a path, pauses included.
         on_shift = (load * self._readings(horizon)).sum()
         self.stretch = float(horizon * load.sum() / on_shift) if has_pauses and on_shift else 1.0

@@ -17,10 +17,8 @@ def read_downtime(
     downtime = []
     for record in records(tables, problems, "machine group", "start from start_date", "end to"):
         with problems.at(f"{record.place}, machine {record['machine'] or '?'}"):
-            start, end = (
-                record.since_start("start", moments),
-                record.since_start("end", moments, is_end=True),
-            )
+            start = record.since_start("start", moments)
+            end = record.since_start("end", moments, is_end=True)
             if start is None or record["machine"] == "":
                 raise InputError("expected a machine, or 'all', and a start")
             for machine in machines_in(record["machine"], known) or known.names:

@@ -155,10 +155,8 @@ def _is_units_row(headers: list[Header], cells: Sequence[Cell]) -> bool:
 
 
 def _kind_by_content(sheet: Sheet, headers: list[Header], below: Sequence[Cell]) -> str:
-    fields, first_below = (
-        {header.field for header in headers},
-        folded(next(c for c in below if c != "")),
-    )
+    fields = {header.field for header in headers}
+    first_below = folded(next(c for c in below if c != ""))
     first_date = next(
         (folded(c) for h, c in zip(headers, below, strict=False) if h.field == "date"), ""
     )

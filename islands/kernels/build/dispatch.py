@@ -83,13 +83,8 @@ def _dispatch(shop: PackedShop, fish: Fish, state: _Queues, aversion: float) -> 
                 state.unmet[operation] -= 1
                 if not state.unmet[operation]:
                     resource = shop.resource[fish.choices[operation]]
-                    push(
-                        state.queues,
-                        state.first[resource],
-                        state.waiting[resource],
-                        operation,
-                        state.urgency,
-                    )
+                    base, size = state.first[resource], state.waiting[resource]
+                    push(state.queues, base, size, operation, state.urgency)
                     state.waiting[resource] += 1
                     state.woken[woken], woken = resource, woken + 1
         for index in range(woken):
@@ -97,10 +92,8 @@ def _dispatch(shop: PackedShop, fish: Fish, state: _Queues, aversion: float) -> 
             if state.busy[resource] or not state.waiting[resource]:
                 continue
             node, resumes = count + resource, first_worked(shop.clocks, shop.clock[resource], now)
-            if (
-                now * (1 + ROUNDING) < resumes < shop.clocks.never
-            ):  # More urgent work may come during the pause.
-                state.earliness[node] = -resumes
+            if now * (1 + ROUNDING) < resumes < shop.clocks.never:
+                state.earliness[node] = -resumes  # More urgent work may come during the pause.
             else:
                 node = _start_next(shop, fish, state, resource, aversion)
                 fish.order[started], started = node, started + 1
@@ -123,10 +116,8 @@ def _start_next(
                 chosen, most = candidate, worth
         raise_to_top(state.queues, base, chosen)
     operation = pop(state.queues, base, size, state.urgency)
-    setup, work = (
-        setup_time(shop.setups, resource, last, operation),
-        shop.time[fish.choices[operation]],
-    )
+    setup = setup_time(shop.setups, resource, last, operation)
+    work = shop.time[fish.choices[operation]]
     ready, free = state.ready[operation], state.end[last]
     end = place(shop.clocks, shop.clock[resource], ready, free, setup, work, False)[1]
     state.end[operation], state.earliness[operation] = end, -end

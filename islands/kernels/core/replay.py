@@ -185,11 +185,9 @@ def _place_all(
         else:
             ready = latest(shop.predecessors, operation, times.end, shop.componentwise)
             setup = times.setup[setup_index(shop.setups, resource, before[node], operation)]
-            machine, clock, before[operation] = (
-                shop.machine[option],
-                shop.clock[resource],
-                before[node],
-            )
+            machine = shop.machine[option]
+            clock = shop.clock[resource]
+            before[operation] = before[node]
             totals.measures[LOADS + machine] += planned(setup)
         free, work = times.free[resource], times.work[option]
         start, end = place(shop.clocks, clock, ready, free, setup, work, shop.componentwise)

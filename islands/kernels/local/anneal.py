@@ -172,16 +172,12 @@ def by_path(
 ) -> tuple[int, int, int]:
     """A random move, judged by the longest path through it: operation, option and `behind`."""
     operation = below(stream, graph.operations)
-    option, makespan, delay = (
-        _draw_option(shop, graph, operation, stream),
-        longest_path(graph),
-        annealing.costs.least,
-    )
+    option = _draw_option(shop, graph, operation, stream)
+    makespan = longest_path(graph)
+    delay = annealing.costs.least
     is_critical = start_of(graph, operation) + graph.tail[operation] >= makespan
-    hope, rate = (
-        graph.time[operation] * is_critical * tuning.HOPE,
-        annealing.rate[shop.machine[option]],
-    )
+    hope = graph.time[operation] * is_critical * tuning.HOPE
+    rate = annealing.rate[shop.machine[option]]
     if option == graph.choices[operation]:
         foreseen = -rate * setup_of(graph, operation)
         estimate, behind = _slide(graph, operation, stream)
@@ -206,11 +202,9 @@ def by_lateness(
     shop: PackedShop, annealing: Annealing, graph: Graph, loads: Loads, limit: float, stream: Stream
 ) -> tuple[int, int, int]:
     """The same, judged by the late jobs that it holds up or lets go."""
-    costs, one, other = (
-        annealing.costs,
-        below(stream, graph.operations),
-        below(stream, graph.operations),
-    )
+    costs = annealing.costs
+    one = below(stream, graph.operations)
+    other = below(stream, graph.operations)
     operation = other if costs.whole[other] > costs.whole[one] else one
     option = _draw_option(shop, graph, operation, stream)
     rate, saved = annealing.rate[shop.machine[option]], setup_of(graph, operation)

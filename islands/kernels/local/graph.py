@@ -141,10 +141,8 @@ def read_fish(shop: PackedShop, fish: Fish, graph: Graph) -> None:
 @inner
 def write_fish(graph: Graph, fish: Fish) -> None:
     for operation in range(graph.operations):
-        fish.order[operation], fish.choices[operation] = (
-            graph.order[operation],
-            graph.choices[operation],
-        )
+        fish.order[operation] = graph.order[operation]
+        fish.choices[operation] = graph.choices[operation]
 
 
 @inner
@@ -354,11 +352,9 @@ def _carry(graph: Graph, here: int, there: int, step: int) -> None:
 
 @inner
 def _unlink(shop: PackedShop, graph: Graph, operation: int) -> None:
-    resource, behind, ahead = (
-        graph.resource[operation],
-        graph.before[operation],
-        graph.after[operation],
-    )
+    resource = graph.resource[operation]
+    behind = graph.before[operation]
+    ahead = graph.after[operation]
     graph.after[behind], graph.before[ahead] = ahead, behind
     freed = graph.time[operation] + graph.setup[operation] + graph.setup[ahead]
     graph.setup[ahead] = setup_time(graph.setups, resource, behind, ahead)
