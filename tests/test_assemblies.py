@@ -28,7 +28,7 @@ def planned(command, shop, *words):
     [
         ("branches", [("7", "10")]),
         ("sub-orders", [("5", "8")]),
-        ("three-benches", [("1", "2")] * 3),
+        ("three-benches", [("0", "1")] * 3 + [("1", "2")]),
         ("plating", [("2026-03-09 09:00", "2026-03-09 10:00")]),
         (
             "own-shifts",

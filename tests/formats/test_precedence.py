@@ -1,6 +1,6 @@
 """Tables and benchmark text that link operations, and the errors that name their rows."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 import pytest
 
@@ -70,6 +70,18 @@ def test_a_due_date_stays_when_a_converted_shops_shifts_are_edited(tmp_path):
     shop = read_shop(tmp_path / "shop")
     assert shop.jobs[0].due == 24
     assert shop.calendar.moment(24 * 3600) == datetime(2026, 3, 4, 12)
+
+
+def test_a_first_date_with_slashes_is_not_taken_for_a_unit():
+    tables = {"operations": route(""), "calendar": START, "holidays": [["date"], ["3/24/2026"]]}
+    assert read_shop(tables, dates="mdy").calendar.holidays == (date(2026, 3, 24),)
+    with pytest.raises(InputError, match="holidays, row 2: 3/4/2026 could have the day"):
+        read_shop(tables | {"holidays": [["date"], ["3/4/2026"]]})
+
+
+def test_whole_steps_from_a_data_frames_file():
+    rows = [HEADER, ["J", "10.0", "", "M", 1], ["J", "20.0", "10.0", "M", 1]]
+    assert read_shop(rows).jobs[0]._steps == ("10", "20")
 
 
 BIRGIN = "4 2 2\n0 2\n1 2\n1 0 3\n2 0 9 1 4\n1 1 1\n1 0 2\n"

@@ -138,7 +138,7 @@ def _step_and_label(rows: list[Option]) -> tuple[str, str]:
 @lru_cache(1 << 16)
 def _parts(cell: Cell) -> tuple[str, str]:
     """`10 Strip` is step 10, named Strip. A name alone is both."""
-    text = text_of(cell)
+    text = re.sub(r"^(\d+)\.0+$", r"\1", text_of(cell))  # As data frames write whole numbers.
     if not (numbered := _NUMBERED.fullmatch(normalize("NFKC", text))):
         return text, text
     return (numbered[0][: numbered.end(1)], numbered[2].strip()) if numbered[2] else (text, "")

@@ -15,7 +15,7 @@ COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
 _NAMING = ("job", "machine", "group", "name")
 _TOTALS = re.compile(r"((sub|grand)?totals?|sum|合计|总计|小计):?")
 _MACHINES_SHEET = re.compile(r"machines?|resources?|equipment|设备.*|机器.*")
-_UNIT = re.compile(r"[(\[]?(k?w|.{0,3}/\w{1,5})[)\]]?")
+_UNIT = re.compile(r"[(\[]?(k?w|\D{0,3}/[^\W\d]{1,5})[)\]]?")
 
 
 @dataclass
