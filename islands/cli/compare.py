@@ -8,6 +8,7 @@ from islands.api.result import load_result
 from islands.formats import folder as names
 from islands.formats.sources.text import read_bytes
 from islands.formats.stored_config import read_config
+from islands.formats.tables.machines import natural_order
 from islands.formats.writing import write_csv
 from islands.report.comparison import COLUMNS, Entry, compare, draw_comparison, show_comparison
 from islands.report.terminal import new_console
@@ -19,7 +20,7 @@ def compare_command(arguments: Namespace) -> int:
     paths = arguments.runs
     folders: dict[Path, None] = {}
     for path in paths:
-        if not (found := sorted(path.rglob(names.RESULT))):
+        if not (found := sorted(path.rglob(names.RESULT), key=lambda p: natural_order(str(p)))):
             raise InputError(f"{path}: expected a finished run, or a folder of them")
         folders |= dict.fromkeys(result.parent.resolve() for result in found)
     rows = compare([_entry(folder) for folder in folders])
