@@ -108,7 +108,7 @@ def replay_school(shop: PackedShop, school: School, workspace: Workspace, fuzzy:
 def evaluate(shop: PackedShop, fish: Fish, workspace: Workspace, fuzzy: bool) -> None:
     # Lei's order compares expected times first, so they decide all but the lateness of a triangle.
     if fuzzy or shop.componentwise or shop.overrun > 1:
-        _replay(shop, fish, workspace, workspace.fuzzy, True)
+        _replay(shop, fish, workspace, workspace.fuzzy, fuzzy)
     else:
         _replay(shop, fish, workspace, workspace.crisp, False)
     for objective in range(len(fish.values)):
