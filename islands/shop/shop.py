@@ -209,7 +209,7 @@ class Shop:
                 for name in off_shift.intersection(operation.times):
                     place = f"job {job.name}, operation {number}, machine {name}"
                     raise InputError(f"{place}: never works; give it a shift")
-                if unknown := operation.times.keys() - known:
+                if unknown := set(operation.times).difference(known):
                     name = min(unknown)
                     raise InputError(
                         f"job {job.name}, operation {number}, machine {name}: "
@@ -226,7 +226,7 @@ def job_order(jobs: Sequence[Job]) -> Sequence[int]:
     """The jobs' indices, each after those that it waits for."""
     index = {job.name: j for j, job in enumerate(jobs)}
     for j, job in enumerate(jobs):
-        for name in set(job.after) - index.keys():
+        for name in (name for name in job.after if name not in index):
             raise MembersError(
                 f"expected job {job.name} to come after one of the shop's jobs, got "
                 f"{name!r}{suggest(name, index)}",
