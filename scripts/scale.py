@@ -3,9 +3,10 @@
 import os
 import signal
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from itertools import cycle, islice
+from itertools import cycle, islice, repeat
 from statistics import mean, median
 
 import numpy as np
@@ -15,17 +16,22 @@ from islands import Model, Scale, Stop, solve
 from islands.api.run import Hooks, run
 from islands.kernels.core.arrays import PackedShop
 from islands.kernels.core.packing import pack_shop
-from islands.runtime.actors import ArchiveShell
+from islands.kernels.vectors import Floats
+from islands.runtime.actors import ArchiveShell, IslandShell
 from islands.runtime.embedded import embedded_ray
 from islands.runtime.places import Runtime
 from islands.runtime.threads import on_threads
 from islands.runtime.wire import pack, unpack_as
+from islands.search.archive import Summary
 from islands.search.island import Migration
 from islands.search.kinds import new_island
 from islands.search.loop import Evolving
 from islands.search.settings import Settings
-from islands.shop.generate import generate_shop
+from islands.shop.generate import generate_shop, random_job_shop
 from scripts.bench.trial import FOUR, markdown, print_parts
+
+_MARKS = 4, 11, 24, 49, 98  # Generations by which a cooling has ended.
+_ROUND_TRIP, _BYTES_A_SECOND = 0.015, 10e9 / 8  # Of Ray, and of the archive's link.
 
 
 def runtimes() -> str:
@@ -135,6 +141,52 @@ def _archive_rows(shop: PackedShop) -> Iterator[list[object]]:
         yield [count, *megabytes, f"{merged - merging:.3f}", f"{(merging - began) / count:.3f}"]
 
 
+def gain() -> str:
+    """What more islands do for a lone makespan. The shops are random job shops of 100 jobs."""
+    header = ["operations", "islands", *(f"after {g}" for g in _MARKS), "s a generation"]
+    header += ["archive's share", "network's", "gain in generations", "in time"]
+    rows = []
+    for machines in (100, 1000):
+        shop = pack_shop(random_job_shop(100, machines, 1), Model(), ["makespan"])
+        for count, last in ((1, 98), (4, 24), (16, 11), (64, 11)):
+            makespans, (island, merging, network) = _in_turns(shop, count, last)
+            seconds = island + merging + network
+            if count == 1:
+                alone, alone_seconds = makespans, seconds
+            # One island's makespan falls about evenly with the logarithm of its generations.
+            needs = np.exp(np.interp(-makespans[11], [-alone[g] for g in _MARKS], np.log(_MARKS)))
+            values = [f"{makespans[g]:,.0f}" if g <= last else "" for g in _MARKS]
+            shares = f"{merging / seconds:.0%}", f"{network / seconds:.0%}"
+            gains = f"{needs / 11:.1f}", f"{needs / 11 * alone_seconds / seconds:.1f}"
+            rows.append([f"{shop.operations:,}", count, *values, f"{seconds:.2f}", *shares, *gains])
+    return markdown(header, rows)
+
+
+def _in_turns(shop: PackedShop, count: int, last: int) -> tuple[list[float], Floats]:
+    """Each generation's makespan, and the seconds of its slowest island, archive and network."""
+    settings, actor = Settings(("makespan",), scale=Scale(count, 2)), ArchiveShell()
+    actor.start(pack(shop), settings)
+    shells, makespans, seconds = [IslandShell() for _ in range(count)], [], np.zeros(3)
+    for index, shell in enumerate(shells):
+        shell.start(pack(shop), settings, index)
+
+    def timed(work: Callable, *arguments: object) -> tuple[bytes, float]:
+        began = time.thread_time()
+        return work(*arguments), time.thread_time() - began
+
+    with ThreadPoolExecutor(os.cpu_count()) as cores:
+        for generation in range(last + 1):
+            sent, dealing = timed(actor.migrations, generation)
+            sent = list(islice(cycle(sent if count > 1 else [sent]), count))
+            steps = (shell.step for shell in shells)
+            findings, times = zip(*cores.map(timed, steps, repeat(generation), sent), strict=True)
+            summary, merging = timed(actor.merge, *findings)
+            makespans.append(unpack_as(Summary, summary).front[0, 0])
+            network = _ROUND_TRIP + sum(map(len, (*sent, *findings))) / _BYTES_A_SECOND
+            seconds += (0 < generation <= 11) * np.array([max(times), dealing + merging, network])
+    return makespans, seconds / 11
+
+
 def memory() -> str:
     def largest_actor() -> int:
         sizes = []
@@ -173,4 +225,4 @@ def islands() -> str:
 
 
 if __name__ == "__main__":
-    print_parts(__doc__, runtimes, archive, memory, islands)
+    print_parts(__doc__, runtimes, archive, gain, memory, islands)

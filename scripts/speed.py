@@ -8,8 +8,11 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from timeit import repeat, timeit
+
+from numpy import ones
+from numpy.random import default_rng
 
 from islands import Model, Shop, Stop, paper_shop, read_shop, replay, solve
 from islands.formats.write import write_shop
@@ -18,8 +21,9 @@ from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.kernels.random import new_stream
+from islands.search.local_search import LocalSearch
 from islands.search.paper import first_population
-from islands.shop.generate import generate_shop
+from islands.shop.generate import generate_shop, random_job_shop
 from scripts.bench.trial import FOUR, markdown
 
 _FIRST_RUN = "import islands as i; print(i.solve(i.{}, i.Stop(0)).run.startup_seconds)"
@@ -33,6 +37,26 @@ def replay_nanoseconds(shop: Shop, rule: str) -> str:
     python = median(repeat(lambda: replay(shop, *schedule, Model(rule)), number=1))
     each = 1e9 / packed.operations
     return f"{kernel * each:.1f} ns; plain Python {python * each:,.0f} ns"
+
+
+def move_rates(shop: Shop) -> str:
+    """On one core. Also the share of ends that a tabu move changes, which it has to visit."""
+    packed, rng, stream = pack_shop(shop, Model(), ["makespan"]), default_rng(1), new_stream(1)
+    local = LocalSearch(packed)
+    fish = fish_at(local.priced_start(ones(1), rng, stream), 0)
+    rates, changed = [], []
+    for search in (local._sweep, lambda *arguments: local._tabu_search(*arguments)[0]):
+        began = time.perf_counter()
+        rates.append(search(fish, True, 300_000_000, rng, stream) / (time.perf_counter() - began))
+    for _ in range(50):
+        local._tabu_search(fish, True, 0, rng, stream)
+        before = local.graph.end.copy()
+        local._tabu_search(fish, True, 1, rng, stream)
+        changed.append((before != local.graph.end).sum() / packed.operations)
+    return (
+        f"{rates[1]:,.0f} by tabu search, each changing {mean(changed):.0%} of the ends; "
+        f"{rates[0] / 1e6:.0f} million weighed by sweeps"
+    )
 
 
 def python_says(code: str, **variables: str) -> float:
@@ -61,6 +85,9 @@ def main() -> None:
         for shop in (paper_shop(), generate_shop(1000, 100, 1))
         for rule in ("rank", "componentwise")
     ]
+    for size in ((15, 15), (50, 20), (100, 100), (100, 1000)):
+        shop = random_job_shop(*size, 1)
+        rows.append((f"moves a second, {len(shop.operations):,} operations", move_rates(shop)))
     for runtime in ("threads", "ray"):
         runs = [solve(paper_shop(), search="paper", runtime=runtime).run for _ in range(3)]
         search, start = (

@@ -70,7 +70,8 @@ def _search(shop: Shop, checkpoint: Checkpoint, folder: Path | None, caller: Cal
     config, start, console = checkpoint.config, checkpoint.state, caller.console
     settings, stop, runtime = to_request(config, shop)
     console.print(f"{config['shop'] or 'The shop'}: {size_of(shop)}")
-    if limit := limit_reached(stop, start.progress):
+    limit = limit_reached(stop, start.progress)
+    if limit and limit != "optimal":
         console.print(f"The run has reached stop.{limit}; give a later one to go on")
     verb = "Resuming" if start.progress.generation >= 0 else "Starting"
     console.print(

@@ -15,7 +15,7 @@ from islands.kernels.core.arrays import PackedShop, School, new_school
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
 from islands.kernels.core.replay import evaluate_school, new_workspace
-from islands.result.data import Run
+from islands.result.data import Run, gap_to
 from islands.runtime.interrupt import Interruption
 from islands.runtime.places import Runtime
 from islands.search.archipelago import Snapshot
@@ -138,6 +138,8 @@ def _result(
     assert snapshot
     front = School(*(snapshot.archive[name] for name in School._fields))
     solutions = solutions_of(layout, packed, settings.objectives, front)
+    least = min(solution.makespan.expected for solution in solutions)
+    bound = progress.bound if packed.operations else least
     facts = Run(
         search=settings.search.name,
         islands=settings.islands,
@@ -149,6 +151,8 @@ def _result(
         search_seconds=progress.seconds,
         startup_seconds=startup_seconds,
         stopped_by=ending,
+        makespan_bound=bound,
+        makespan_gap=None if bound is None else gap_to(bound, least),
     )
     return Result(
         layout.shop, settings.model, settings.objectives, solutions, facts, progress.history

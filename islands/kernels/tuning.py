@@ -99,6 +99,33 @@ UNJUDGED = 2  # Moves tried whatever their estimate, in as many as there are ope
 TRUST_WITH_CHANGES = 0.8  # Estimates know nothing of the earlier schedule.
 SLIDE_ON, SLIDE_ON_PAST_SETUP = 0.5, 0.9  # The odds; a dearer place is seldom worth stopping at.
 
+# Sweeps. Heats are in typical times, as (hottest, coldest): first the noise, then the softness.
+JOB_SHOP_COOLING = (0.35, 0.045), (1.4, 0.16)
+FLEXIBLE_COOLING = (0.2, 0.02), (1.4, 0.055)  # Other machines are a way out that needs less heat.
+DUE_COOLING = (0.2, 0.02), (1.4, 0.14)
+NOISE_REACH = 10  # In typical times of slack.
+SWEEP_VISIT = 15  # The effort of one.
+SWEEPS_EACH_WAY, DUE_SWEEPS_EACH_WAY = 16, 2  # At one heat. Which jobs are late soon changes.
+LEAST_STEPS = 8  # Of heat, in one call.
+SWEEP_LEAST_PRICE = 0.3  # Of a machine that is not scarce, against one of average scarcity.
+DUE_WEIGHT = 1.1  # The softnesses by which a path has to be longer, to count e times as much.
+LITTLE_STRETCH = 1.02  # Of paths by pauses. Beyond it, sweeps lose more by not knowing the clocks.
+# Sweeps take this share of tabu search's effort, by operations. They begin between
+# these two points of a cooling, so that some of the order is kept, with at most this penalty.
+SWEEP_SHARES, TURN_COOLED, TURN_PENALTY = ((200, 500), (0, 0.65)), (0, 0.7), 0.6
+
+# Joint annealing, from so many operations. Below that, recombining many fish goes further.
+JOINT_OPERATIONS = 900
+FIRST_COOLING = 3  # In generations.
+JOINT_SHARE = 0.5  # Of the usual effort: frequent meetings make more of many islands.
+JOINT_PENALTY = 1.0
+JOINT_ODDS = 0, 1, 0  # Between coolings, all follow: one generation takes no other start so far.
+# The fixed paths at a cut are guesses, and more cuts lose more than their windows gain. Even one
+# pays only from so many operations and islands.
+WINDOWS, WINDOW_OPERATIONS, WINDOW_ISLANDS = 2, 8000, 8
+CUT_SHIFT = 0.6  # The share of a window over which its cut moves.
+CENTRE_UNTIL = 0.8  # Of a cooling. A centre is some 6% too long, and the rest has to mend that.
+
 # Switch-off times.
 SWITCH_OFF_SHARE = 0.3  # Of a turn.
 SWITCH_OFF_SIZES = 100, 500  # Never in a smaller shop, where annealing does it; always in a larger.

@@ -36,3 +36,17 @@ def risk_of(solution: Solution, unit: str) -> str:
         f"In simulation it ends by {p50} half the time and by {p90} nine times in ten; "
         f"{optimistic} if all goes well, {pessimistic} if nothing does."
     )
+
+
+def room_left(result: ResultData) -> str:
+    """What more search could do for the makespan. Empty if the run does not say."""
+    bound, gap = result.run.makespan_bound, result.run.makespan_gap
+    if bound is None or gap is None:
+        return ""
+    limit = f"{figure(bound)} {result.shop.units.time}".strip()
+    if gap == 0:
+        return f"The best makespan is proved optimal: it meets the lower bound of {limit}."
+    return (
+        f"The lower bound on the makespan is {limit}, a gap of {gap:.2%}: "
+        "more search can save at most that."
+    )

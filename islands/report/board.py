@@ -57,7 +57,9 @@ class Board:
             "speed/evaluations_per_second": summary.evaluations
             / (progress.seconds - self._seconds),
         }
-        self._seconds = progress.seconds
+        self._seconds, scalars["bound/makespan"] = progress.seconds, summary.bound
+        if summary.gap is not None:
+            scalars["bound/gap"] = summary.gap
         for name, best in zip(self._objectives, progress.best, strict=False):
             scalars[f"best/{name}"] = best
         for i, name in enumerate(self._behaviours):

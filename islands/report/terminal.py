@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from islands.formats import folder as names
-from islands.report.advice import risk_of, trade_off, why_recommended
+from islands.report.advice import risk_of, room_left, trade_off, why_recommended
 from islands.report.dates import late_jobs
 from islands.report.words import counted, figure, heading, title
 from islands.result.data import ResultData, Solution
@@ -47,6 +47,8 @@ class ProgressView:
             ", ".join(f"{title(name)} {figure(value)}" for name, value in pairs)
             or "none that can be run"
         )
+        if summary.gap is not None:
+            best += f"; makespan bound {figure(summary.bound)}, gap {summary.gap:.1%}"
         where = (
             f"generation {progress.generation:,}, {progress.seconds:.1f} s, "
             f"{counted(len(summary.front), 'schedule')}"
@@ -77,6 +79,8 @@ def show_result(console: Console, result: ResultData, folder: Path) -> None:
         f"{counted(len(result.solutions), 'schedule')}."
     )
     _show_table(console, result, _notable(result))
+    if room := room_left(result):
+        console.print(room)
     risk = risk_of(result.recommended, result.shop.units.time)
     console.print(risk.replace(" it ", " the recommended schedule ", 1).replace("; ", ";\n"))
     if result.recommended.on_time:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from islands.result.choice import choose
 from islands.shop.errors import InputError, check_choice
 from islands.shop.fuzzy import Triangle
-from islands.shop.model import Model
+from islands.shop.model import ROUNDING, Model
 from islands.shop.replay import Timetable, appearances, replay
 from islands.shop.shop import Shop
 
@@ -89,7 +89,11 @@ class Run:
         Starting the runtime and compiling, which `search_seconds` does not include.
     stopped_by
         ``"generations"``, ``"seconds"``, ``"stall"``, ``"callback"``, ``"interrupt"``,
-        ``"fault"``, or ``"done"`` if no work was left to plan.
+        ``"fault"``, ``"optimal"`` if a lone makespan met its bound, or ``"done"`` if no work
+        was left to plan.
+    makespan_bound, makespan_gap
+        A makespan that no schedule beats, and the share of the front's least makespan that lies
+        above it: the most that more search could save. None in a run stored without them.
     """
 
     search: str
@@ -102,6 +106,12 @@ class Run:
     search_seconds: float
     startup_seconds: float
     stopped_by: str
+    makespan_bound: float | None = None
+    makespan_gap: float | None = None
+
+
+def gap_to(bound: float, makespan: float) -> float:
+    return 1 - bound / makespan if makespan > bound * (1 + ROUNDING) else 0.0
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from islands.kernels.core.arrays import take
+from islands.kernels.core.arrays import fish_at, take
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
 from islands.kernels.core.timetable import times_of
@@ -79,6 +79,8 @@ def _rehearse(settings: Settings) -> None:
         island.local.improve(school, makespan_only, True, 1, candidates, rng, stream)
         island.level(0, 1, rng, stream)
         island.swarm(0, 2, school, rng, stream)
+        cut = island.local.sweeper.cut(fish_at(school, 0), 1.0, True)
+        island.local.sweeper.anneal(cut, (0.0, 1.0), 1, True, stream)
         most_voluminous(np.eye(3), 2)
     times_of(shop, school, 0)
     outlook(layout, shop, school, 1)

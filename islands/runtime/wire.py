@@ -33,7 +33,7 @@ def as_kind(kind: Any, data: Any) -> Any:
     if get_origin(kind) is list:
         return [as_kind(get_args(kind)[0], part) for part in data]
     if hasattr(kind, "_fields"):
-        return kind(**{name: as_kind(hint, data[name]) for name, hint in _hints(kind).items()})
+        return kind(**{name: as_kind(_hints(kind)[name], part) for name, part in data.items()})
     return data
 
 

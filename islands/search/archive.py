@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.core.arrays import PackedShop, School, join, new_school, take
-from islands.kernels.core.replay import IMPOSSIBLE
+from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
+from islands.kernels.core.replay import IMPOSSIBLE, evaluate_school, new_workspace
 from islands.kernels.pareto import dispersion, non_dominated
 from islands.kernels.vectors import Floats, Ints
 from islands.kernels.volume import most_voluminous
 from islands.result.choice import normalised
+from islands.result.data import gap_to
 from islands.search.island import Findings, Migration, State
+from islands.search.joint import JointAnnealing
+from islands.search.lower_bound import makespan_bound
 from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import HybridSearch, Settings
+from islands.search.window import as_fish
 
 
 class Summary(NamedTuple):
@@ -27,6 +31,8 @@ class Summary(NamedTuple):
     succeeded: Ints
     diversity: Floats  # Per island, like the next.
     contribution: Ints  # Schedules in the archive that the island found.
+    bound: float  # On the makespan.
+    gap: float | None  # Of the front's least makespan, if that is an objective.
 
 
 def migration_count(settings: Settings) -> int:
@@ -40,10 +46,18 @@ class Archive:
         self.bounds = shop_bounds(shop)
         self.school = new_school(shop, 0)
         self.finders = np.zeros(0, np.int64)  # Islands, or -1 for an earlier run.
+        self.working = new_school(shop, 0)
+        self._shop, self._joint = shop, JointAnnealing(shop, settings)
+        self._makespan_bound = makespan_bound(shop)
+        self._workspace = new_workspace(shop)
 
     def merge(self, findings: Sequence[Findings]) -> Summary:
         """Take in each island's candidates, drop the dominated, and truncate by dispersion."""
         schools = [self.school, *(found.candidates for found in findings)]
+        if findings[0].cooled:
+            self._join_windows(findings)
+            finder = 1 + int(np.argmin([found.part.score for found in findings]))
+            schools[finder] = join(schools[finder], self.working)
         values = np.concatenate([school.values for school in schools])
         kept = np.flatnonzero(non_dominated(values))
         if len(kept) > self.settings.archive_size:
@@ -55,19 +69,25 @@ class Archive:
         self.school = join(*map(take, schools, map(np.subtract, rows, edges)))
         finders = np.repeat(np.arange(len(findings)), np.diff(edges)[1:])
         self.finders = np.concatenate([self.finders, finders])[kept]
+        front = self.school.values[self.school.values[:, 0] < IMPOSSIBLE]
         return Summary(
-            front=self.school.values[self.school.values[:, 0] < IMPOSSIBLE],
+            front=front,
             hypervolume=hypervolume(self.school.values, self.bounds),
             evaluations=sum(int(found.tally.evaluations[0]) for found in findings),
             tried=np.sum([found.tally.tried for found in findings], axis=0),
             succeeded=np.sum([found.tally.succeeded for found in findings], axis=0),
             diversity=np.array([found.diversity for found in findings]),
             contribution=np.bincount(self.finders + 1, minlength=1 + len(findings))[1:],
+            bound=self._makespan_bound,
+            gap=self._gap(front),
         )
 
     def migrations(self, generation: int) -> list[Migration]:
         """Random elites to take into this generation, dealt to the islands in turn."""
         count, size = migration_count(self.settings), len(self.finders)
+        if stage := self._joint.stage(generation):
+            working = self.working if stage.begin and len(self.working.values) else self.school
+            return [Migration(working, self.school.values)] * count
         # The archive draws as if it were one more island.
         seeds = np.random.SeedSequence(
             self.settings.seed, spawn_key=(self.settings.islands, generation)
@@ -81,11 +101,25 @@ class Archive:
         return [Migration(take(self.school, rows), self.school.values) for rows in chosen]
 
     def state(self) -> State:
-        return {**self.school._asdict(), "finders": self.finders}
+        working = {f"working_{name}": array for name, array in self.working._asdict().items()}
+        return {**self.school._asdict(), **working, "finders": self.finders}
 
     def restore(self, state: State) -> None:
         self.school = School(*(state[name] for name in School._fields))
         self.finders = state["finders"]
+        self.working = School(*(state.get(f"working_{n}", state[n][:0]) for n in School._fields))
+
+    def _gap(self, front: Floats) -> float | None:
+        if "makespan" not in self.settings.objectives or not len(front):
+            return None
+        makespans = front[:, self.settings.objectives.index("makespan")]
+        return gap_to(self._makespan_bound, float(makespans.min()))
+
+    def _join_windows(self, findings: Sequence[Findings]) -> None:
+        self.working = new_school(self._shop, 1)
+        joined = self._joint.joined([found.part for found in findings], findings[0].cooled)
+        as_fish(joined, fish_at(self.working, 0))
+        evaluate_school(self._shop, self.working, self._workspace)
 
     def _most_dispersed(self, values: Floats) -> Ints:
         if self.hybrid:

@@ -8,6 +8,7 @@ from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
 from islands.kernels.core.replay import evaluate_school
 from islands.kernels.local.candidates import kept, new_candidates
+from islands.kernels.operators import diversity
 from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.random import Stream
 from islands.kernels.tally import FOLLOW, PREY, SWARM, Tally, count
@@ -15,12 +16,14 @@ from islands.kernels.vectors import Floats
 from islands.kernels.volume import most_voluminous
 from islands.result.choice import normalised
 from islands.search.distance import centre_of, difference
-from islands.search.island import Island, Migration, State
+from islands.search.island import Findings, Island, Migration, State
+from islands.search.joint import JointAnnealing
 from islands.search.local_search import LocalSearch
 from islands.search.quality import shop_bounds
 from islands.search.settings import HybridSearch, Settings
 from islands.search.survey import Survey
 from islands.search.weights import WeightSampler, scores
+from islands.search.window import as_fish, narrowed
 
 
 class _Trial(NamedTuple):
@@ -48,7 +51,30 @@ class HybridIsland(Island):
             self.effort = int(self.effort * np.interp(operations, *tuning.LENGTH_BY_SIZE))
         self.weights = np.zeros_like(self.school.values)
         self.turns = 0
-        self.odds = _odds(self.local)
+        self.joint = JointAnnealing(shop, settings)
+        self.odds = np.array(tuning.JOINT_ODDS) if self.joint.is_used else _odds(self.local)
+
+    def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
+        """While the islands anneal jointly, follow the working schedule and prey in a window."""
+        joint, stage, sweeper = self.joint, self.joint.stage(generation), self.local.sweeper
+        if not stage:
+            return super().live(generation, migration, tally, stream)
+        working = take(migration.elites, np.array([0]))
+        fish = fish_at(working, 0)
+        cut = sweeper.cut(fish, tuning.JOINT_PENALTY, True)
+        if joint.windows > 1:
+            as_fish(cut.part(), fish)  # In this order, a slice is a span of time.
+            cut = sweeper.cut(fish, tuning.JOINT_PENALTY, True)
+            cut = narrowed(cut, *joint.span(self.index, generation))
+        effort = int(self.effort * tuning.JOINT_SHARE)
+        tally.evaluations[0] += sweeper.anneal(cut, stage, effort, joint.by_due_times, stream)
+        part = cut.part()
+        if joint.windows == 1:
+            as_fish(part, fish)
+            evaluate_school(self.shop, working, self.local.workspace)
+            part = part._replace(score=float(fish.values[0]))
+        nothing = new_school(self.shop, 0)
+        return Findings(nothing, tally, diversity(self.shop, self.school), part, stage.end)
 
     def populate(self, tally: Tally, stream: Stream) -> School:
         """Every fish gets a priced start; the first ones each care for a single objective."""

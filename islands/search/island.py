@@ -12,6 +12,7 @@ from islands.kernels.random import Stream, new_stream
 from islands.kernels.tally import BEHAVIOURS, Tally, new_tally
 from islands.kernels.vectors import Floats
 from islands.search.settings import Settings
+from islands.search.window import NO_PART, Part
 
 State: TypeAlias = dict[str, NDArray[Any]]
 
@@ -19,7 +20,7 @@ State: TypeAlias = dict[str, NDArray[Any]]
 class Migration(NamedTuple):
     """From the archive to an island."""
 
-    elites: School
+    elites: School  # During joint annealing, just the working schedule.
     front: Floats  # The archive's values, so that the island sends nothing they cover.
 
 
@@ -29,6 +30,8 @@ class Findings(NamedTuple):
     candidates: School
     tally: Tally
     diversity: float
+    part: Part = NO_PART  # What the island made of its window of the working schedule.
+    cooled: float = 0.0  # How far, from 0 to 1.
 
 
 class Island(ABC):
@@ -46,6 +49,9 @@ class Island(ABC):
         """Live one generation. Generation 0 makes the first population."""
         stream = new_stream(self.settings.seed, self.index, generation)
         tally = new_tally(len(self.behaviours))
+        return self.live(generation, migration, tally, stream)
+
+    def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
         if generation == 0:
             found = self.populate(tally, stream)
         else:

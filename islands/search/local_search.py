@@ -1,4 +1,4 @@
-"""Finding a good schedule for a weighting: prices and dispatching, tabu search, annealing."""
+"""Finding a good schedule for a weighting: prices, dispatching, sweeps, tabu search, annealing."""
 
 import math
 from typing import NamedTuple
@@ -34,7 +34,9 @@ from islands.search.dispatching import (
 )
 from islands.search.goal import Goal, goal_of
 from islands.search.survey import Survey
+from islands.search.sweeping import Sweeper
 from islands.search.switch_off import switch_off_sooner
+from islands.search.window import as_fish
 from islands.shop.model import ROUNDING
 
 
@@ -46,6 +48,7 @@ class Work(NamedTuple):
 class LocalSearch:
     def __init__(self, shop: PackedShop) -> None:
         self.shop, self.survey = shop, Survey(shop)
+        self.sweeper = Sweeper(shop, self.survey)
         self.graph, self.workspace = new_graph(shop), new_workspace(shop)
         # The graph has expected times only, and cannot tell where in a pause an instant lies.
         self.in_full = shop.componentwise or (self.graph.has_pauses and not shop.time.all())
@@ -123,8 +126,16 @@ class LocalSearch:
             spent += budget
         share = self._tabu_share(goal, is_fresh)
         reassign = goal.makespan_share > tuning.ALL_MAKESPAN
+        swept = int(effort * share * self._sweep_share(is_fresh))
+        if swept:
+            evaluations, spent = (
+                evaluations + self._sweep(fish, reassign, swept, rng, stream),
+                spent + swept,
+            )
         if share:
-            moves, used = self._tabu_search(fish, reassign, int(effort * share), rng, stream)
+            moves, used = self._tabu_search(
+                fish, reassign, int(effort * share) - swept, rng, stream
+            )
             evaluations, spent = evaluations + moves, spent + used
         if share < 1:
             rest = int(max(effort - spent, effort * min(tuning.LEAST_ANNEALING_SHARE, 1 - share)))
@@ -175,6 +186,22 @@ class LocalSearch:
             return tuning.TABU_SHARE
         is_timed = goal.prices.peak > 0 and goal.due_share <= tuning.BY_DUE_TIMES
         return tuning.FRESH_TABU_SHARE * (is_fresh and is_timed)
+
+    def _sweep_share(self, is_fresh: bool) -> float:
+        """Of the effort on the graph's makespan."""
+        if not self.survey.pauses_little or (self.is_for_makespan and not is_fresh):
+            return 0.0
+        return float(np.interp(self.shop.operations, *tuning.SWEEP_SHARES))
+
+    def _sweep(
+        self, fish: Fish, reassign: bool, effort: int, rng: np.random.Generator, stream: Stream
+    ) -> int:
+        cut = self.sweeper.cut(fish, tuning.TURN_PENALTY * rng.random(), reassign)
+        visits = self.sweeper.anneal(
+            cut, (rng.uniform(*tuning.TURN_COOLED), 1), effort, False, stream
+        )
+        as_fish(cut.part(), fish)
+        return visits
 
     def _should_switch_off(self, goal: Goal, is_fresh: bool, rng: np.random.Generator) -> bool:
         """Where idling matters, and the shop is too large for annealing to cut it."""

@@ -37,6 +37,8 @@ class Progress:
     stalled: int = 0
     # Generation, seconds, hypervolume and each objective's best; ever sparser as the run goes on.
     history: Sequence[Sequence[float]] = ()
+    bound: float | None = None  # On the makespan.
+    is_optimal: bool = False  # The makespan is the only objective, and meets the bound.
 
     @property
     def best(self) -> Sequence[float]:
@@ -63,6 +65,8 @@ class Progress:
             history=(*earlier, (generation, seconds, summary.hypervolume, *best.tolist())),
             record_hypervolume=max(self.record_hypervolume, summary.hypervolume),
             stalled=0 if improved else self.stalled + 1,
+            bound=summary.bound,
+            is_optimal=len(best) == 1 and summary.gap == 0,
         )
 
 
@@ -94,6 +98,8 @@ def limit_reached(stop: Stop, progress: Progress) -> str | None:
     """The name of a limit that ends the run. The first population always completes."""
     if progress.generation < 0:
         return None
+    if progress.is_optimal and stop.generations is None:
+        return "optimal"
     return next((name for name, used in shares_used(stop, progress).items() if used >= 1), None)
 
 

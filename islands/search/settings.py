@@ -17,6 +17,8 @@ MOST_GENES = 50_000_000  # Schedules times operations, on one island or in the a
 class Stop:
     """When a run ends: at the first limit that it reaches, always on a whole generation.
 
+    Unless `generations` is given, a lone makespan also ends it by meeting its lower bound.
+
     Parameters
     ----------
     generations

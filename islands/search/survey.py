@@ -10,7 +10,7 @@ from islands.kernels.core.arrays import LOADS, MAKESPAN, PackedShop, fish_at, ne
 from islands.kernels.core.availability import worked
 from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.kernels.random import new_stream
-from islands.kernels.vectors import Floats
+from islands.kernels.vectors import Floats, Indices
 from islands.search.dispatching import work_remaining
 from islands.search.quality import least_per_operation
 
@@ -19,7 +19,7 @@ class Survey:
     def __init__(self, shop: PackedShop) -> None:
         self._shop = shop
         fastest = least_per_operation(shop, shop.time)
-        self.typical_time = float(fastest.mean() or shop.time.mean() or 1)
+        self.typical_time = _typical_time(shop)
         self._first_starts, self._last_tails = _waits(shop, fastest)
 
         # One schedule for the makespan alone shows which machines are scarce. With pauses it takes
@@ -29,20 +29,19 @@ class Survey:
         fish = fish_at(school, 0)
         horizon = self._first_starts.min() + fastest.sum() / shop.machines + fastest.max()
         for _ in range(4 if has_pauses else 1):
-            self.overhead, nothing = self.overhead_by(horizon), np.zeros(len(shop.time))
-            unit = self.typical_time / shop.machines
-            prices = Prices(np.zeros(shop.machines), 1.0, 0.0, self.overhead, unit, nothing)
-            blame = price_machines(shop, prices, fish.choices, new_stream(0))
+            self.overhead = self.overhead_by(horizon)
+            self.scarcity = scarcity(shop, self.overhead, fish.choices)
             dispatch(shop, fish, work_remaining(shop, shop.time[fish.choices]), 0.0)
             evaluate_school(shop, school, workspace)
             horizon = min(measures[MAKESPAN], 8 * horizon)
-        self.scarcity = blame * shop.queues / (blame.sum() or 1)  # 1 on average.
 
         load = measures[LOADS:][: shop.machines] - shop.begun_load
         work = shop.time[fish.choices].sum()
         # By how much a tick of work lengthens a path, pauses included.
         on_shift = (load * self._readings(horizon)).sum()
         self.stretch = float(horizon * load.sum() / on_shift) if has_pauses and on_shift else 1.0
+        self.pauses_little = self.stretch < tuning.LITTLE_STRETCH
+        self.slowness = (horizon or 1) / np.maximum(self._readings(horizon or 1), 1e-3 * horizon)
         # From 0 to 1: how much setups count.
         self.setups = min(1.0, max(0.0, load.sum() - work) / (work or 1) / tuning.WEIGHTY_SETUPS)
         at_risk = shop.weight[shop.due < tuning.SAFELY_DUE * measures[MAKESPAN]] * bool(
@@ -68,6 +67,18 @@ class Survey:
         readings = np.full(shop.machines, time)
         readings[: shop.queues] = np.array(by_clock)[shop.clock[: shop.queues]]
         return readings
+
+
+def scarcity(shop: PackedShop, overhead: Floats, choices: Indices) -> Floats:
+    """Per machine, 1 on average: its price where only the makespan counts. Fills in the choices."""
+    unit, nothing = _typical_time(shop) / shop.machines, np.zeros(len(shop.time))
+    prices = Prices(np.zeros(shop.machines), 1.0, 0.0, overhead, unit, nothing)
+    blame = price_machines(shop, prices, choices, new_stream(0))
+    return blame * shop.queues / float(blame.sum() or 1)
+
+
+def _typical_time(shop: PackedShop) -> float:
+    return float(least_per_operation(shop, shop.time).mean() or shop.time.mean() or 1)
 
 
 def _waits(shop: PackedShop, fastest: Floats) -> tuple[Floats, Floats]:

@@ -86,6 +86,13 @@ def generate_shop(jobs: int, machines: int, seed: int, branches: bool = False) -
     return Shop([job(number) for number in range(1, jobs + 1)], machine_list + [_PLATER] * branches)
 
 
+def random_job_shop(jobs: int, machines: int, seed: int) -> Shop:
+    """In Taillard's manner: each job visits each machine once, in a random order."""
+    rng, names = Random(seed), [f"M{k + 1}" for k in range(machines)]
+    routes = ([{m: rng.randint(1, 99)} for m in rng.sample(names, machines)] for _ in range(jobs))
+    return Shop([Job(f"J{j + 1}", route) for j, route in enumerate(routes)])
+
+
 def as_working_shop(shop: Shop, seed: int) -> Shop:
     """Add releases in the first half of the plan, tight due dates, and setups."""
     rng = Random(seed)

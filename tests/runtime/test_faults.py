@@ -8,7 +8,8 @@ from islands.api.run import Hooks, run
 from islands.runtime.places import Runtime
 from islands.runtime.recovery import Fault
 from islands.runtime.remote import RayHosts
-from islands.search.settings import Settings
+from islands.search.settings import HybridSearch, Settings
+from islands.shop.generate import random_job_shop
 from tests.helpers import actors
 
 pytestmark = pytest.mark.usefixtures("running_ray")
@@ -39,6 +40,18 @@ def test_killed_and_hung_actors_change_nothing(paper, caplog):
     assert disturbed.solutions == run(paper, settings, stop, Runtime()).solutions
     assert len(caplog.messages) == 3
     assert "no sign of life" in caplog.messages[-1]
+
+
+def test_nor_does_losing_the_archive_while_windows_are_annealed():
+    shop, stop = random_job_shop(90, 90, 1), Stop(10)
+    settings = Settings(("makespan",), search=HybridSearch(effort=0.02), scale=Scale(8, 2))
+
+    def strike(progress, _):
+        if progress.generation == 7:
+            max(actors("ArchiveActor"), key=psutil.Process.create_time).kill()
+
+    disturbed = run(shop, settings, stop, Runtime("ray"), Hooks([strike]))
+    assert disturbed.solutions == run(shop, settings, stop, Runtime()).solutions
 
 
 def test_a_fault_that_repeats_ends_the_run_with_its_cause_and_a_front(paper, monkeypatch):

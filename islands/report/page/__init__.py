@@ -7,7 +7,7 @@ from string import Template
 from typing import Any
 
 from islands.formats.writing import replacing
-from islands.report.advice import risk_of, trade_off, why_recommended
+from islands.report.advice import risk_of, room_left, trade_off, why_recommended
 from islands.report.drawing import JOB_COLOURS
 from islands.report.gantt import MOST_DETAILED, MOST_LANES
 from islands.report.overview import size_of
@@ -41,7 +41,7 @@ def _data(result: ResultData) -> dict[str, Any]:
         "run": asdict(result.run),
         "objectives": result.objectives,
         "units": {name: unit_of(name, shop.units) for name in OBJECTIVES},
-        "why": why_recommended(result),
+        "why": f"{why_recommended(result)} {room_left(result)}",
         "recommended": recommended.id,
         "history": result.history,
         "draws": draws_for(len(shop.operations) - len(shop.state.begun)),

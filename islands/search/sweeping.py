@@ -1,0 +1,64 @@
+"""Annealing a window in sweeps: how it cools, and what it makes of pauses and due times."""
+
+import numpy as np
+
+from islands.kernels import tuning
+from islands.kernels.core.arrays import Fish, PackedShop, owners
+from islands.kernels.local.sweep import Heat, measure_paths, sweep
+from islands.kernels.random import Stream
+from islands.search.survey import Survey
+from islands.search.window import HARD, Cut, whole
+
+
+class Sweeper:
+    """Sweeps know no clocks. A machine that pauses is taken to be that much slower instead."""
+
+    def __init__(self, shop: PackedShop, survey: Survey) -> None:
+        self._shop = shop
+        self._time = shop.time * survey.slowness[shop.machine]
+        self._unit = survey.typical_time * survey.stretch
+        prices = (survey.scarcity + tuning.SWEEP_LEAST_PRICE)[shop.machine]
+        self._load_price = self._time * prices * (shop.machine < shop.queues)
+
+    def cut(self, fish: Fish, penalty: float, reassign: bool) -> Cut:
+        """`penalty` is for each tick on a machine of average scarcity."""
+        return whole(self._shop, fish, self._time, penalty * self._load_price, reassign)
+
+    def anneal(
+        self, cut: Cut, cooled: tuple[float, float], effort: int, by_due_times: bool, stream: Stream
+    ) -> int:
+        """Cool between two points, where 0 is the hottest and 1 the coldest. Returns the visits."""
+        window = cut.window
+        visit = tuning.SWEEP_VISIT * (1 + window.reassign + (not window.is_plain) / 2)
+        sweeps = max(1, int(effort / visit / window.operations / 2))
+        cooling = tuning.FLEXIBLE_COOLING if window.reassign else tuning.JOB_SHOP_COOLING
+        each_way = tuning.SWEEPS_EACH_WAY
+        if by_due_times:
+            cooling, each_way = tuning.DUE_COOLING, tuning.DUE_SWEEPS_EACH_WAY
+        steps = max(min(sweeps, tuning.LEAST_STEPS), sweeps // each_way)
+        for point in np.linspace(*cooled, steps + 1)[1:].tolist():
+            noise, softness = (self._unit * hot * (cold / hot) ** point for hot, cold in cooling)
+            if by_due_times:
+                self._make_late_jobs_critical(cut, softness)
+            heat = Heat(noise, softness, self._unit * tuning.NOISE_REACH)
+            sweep(window, cut.scratch, heat, sweeps // steps, stream)
+        return 2 * (sweeps // steps) * steps * window.operations
+
+    def _make_late_jobs_critical(self, cut: Cut, softness: float) -> None:
+        """Give each job the tail by which its path is as long as any, less its time to spare.
+
+        In a soft maximum, a path that is longer by a logarithm counts that many times as much.
+        """
+        shop, window = self._shop, cut.window
+        count, links = window.operations, window.tails.links
+        first_job, finishes = count + len(window.table), links.to >= count
+        lasts, jobs = owners(links.first)[finishes], links.to[finishes] - first_job
+        true_ends, soft_ends = np.zeros((2, len(shop.due)))
+        for ends, each in ((true_ends, HARD), (soft_ends, softness)):
+            measure_paths(window, cut.scratch, each)
+            np.maximum.at(ends, jobs, window.heads.path[lasts])
+        horizon = 2 * soft_ends.max()
+        spare = np.clip(shop.due - true_ends, 0, horizon)
+        weights = np.log(np.maximum(shop.weight / (shop.weight.max() or 1), 1e-9))
+        tails = 2 * horizon - soft_ends - spare + tuning.DUE_WEIGHT * softness * weights
+        window.tails.path[first_job:][: len(tails)] = tails

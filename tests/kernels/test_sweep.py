@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from islands.kernels.core.arrays import fish_at
+from islands.kernels.random import new_stream
+from islands.search.local_search import LocalSearch
+from islands.search.window import Part, as_fish, narrowed
+from tests.helpers import TIMES, any_shops, random_school, replay_row
+
+SHOPS = any_shops(times=TIMES["whole"] | TIMES["tied"], most_jobs=5, most_steps=5)
+
+
+@given(SHOPS, st.booleans(), st.integers(0, 99))
+def test_sweeps_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed):
+    packed, school = random_school(shop, 1, seed=seed)
+    assume(packed.operations)
+    sweeper, fish = LocalSearch(packed).sweeper, fish_at(school, 0)
+    cut = sweeper.cut(fish, 0.5, True)
+    sweeper.anneal(cut, (0, 1), 20_000, by_due_times, new_stream(seed))
+    as_fish(cut.part(), fish)
+    makespan = replay_row(shop, school, 0).values["makespan"]
+    if len(packed.clocks.closes) == 1 and not (by_due_times or shop.state.now):
+        assert cut.part().score / packed.ticks == pytest.approx(makespan, abs=1e-6)
+
+
+@given(SHOPS, st.floats(0, 1), st.integers(0, 99))
+def test_windows_that_are_searched_apart_join_to_a_schedule(shop, share, seed):
+    packed, school = random_school(shop, 1, seed=seed)
+    assume(packed.operations > 1)
+    sweeper, fish, parts = LocalSearch(packed).sweeper, fish_at(school, 0), []
+    middle = 1 + int(share * (packed.operations - 2))
+    for span in ((0, middle), (middle, packed.operations)):
+        cut = narrowed(sweeper.cut(fish, 0.5, True), *span)
+        sweeper.anneal(cut, (0, 0.5), 20_000, False, new_stream(seed))
+        parts.append(cut.part())
+    orders, choices, _ = zip(*parts, strict=True)
+    as_fish(Part(np.concatenate(orders), np.concatenate(choices), 0), fish)
+    assert len(replay_row(shop, school, 0).tasks) == len(shop.operations)

@@ -1,0 +1,59 @@
+import pytest
+
+from islands import Model, Scale, Stop
+from islands.api.run import Hooks, run
+from islands.kernels.core.packing import pack_shop
+from islands.runtime.places import Runtime
+from islands.runtime.wire import as_kind, pack, unpack
+from islands.search.archipelago import Snapshot
+from islands.search.joint import JointAnnealing
+from islands.search.settings import HybridSearch, Settings
+from islands.shop.generate import as_working_shop, generate_shop, random_job_shop
+from tests.helpers import assert_replays
+
+QUICK = HybridSearch(effort=0.05)
+
+
+def joint_for(shop, objectives=("makespan",), islands=8):
+    return JointAnnealing(
+        pack_shop(shop, Model(), objectives), Settings(objectives, scale=Scale(islands))
+    )
+
+
+def test_coolings_double_with_one_usual_generation_after_each():
+    joint = joint_for(random_job_shop(30, 30, 1))
+    assert [g for g in range(100) if not joint.stage(g)] == [0, 4, 11, 24, 49, 98]
+    assert [joint.stage(g).end for g in (3, 7, 10)] == [1, 0.5, 1]
+
+
+def test_it_is_for_a_lone_objective_in_a_large_shop():
+    assert not joint_for(random_job_shop(10, 10, 1)).stage(1)
+    assert not joint_for(random_job_shop(30, 30, 1), ("makespan", "total_workload")).stage(1)
+
+
+def test_windows_cover_the_schedule_and_their_cut_moves():
+    joint = joint_for(random_job_shop(90, 90, 1))
+    (begin, cut), (same_cut, end) = joint.span(0, 1), joint.span(1, 1)
+    assert (begin, cut, end) == (0, same_cut, 8100)
+    assert joint.span(2, 1) == joint.span(0, 1) != joint.span(0, 2)
+
+
+def test_the_gains_of_islands_add_up():
+    shop = random_job_shop(90, 90, 1)
+    one, many = (
+        run(shop, Settings(("makespan",), search=QUICK, scale=Scale(count, 2)), Stop(11), Runtime())
+        for count in (1, 16)
+    )
+    assert many.values[0, 0] < 0.995 * one.values[0, 0]
+    assert_replays(many)
+
+
+@pytest.mark.parametrize("lag", [0, 2])
+def test_a_run_resumes_in_the_middle_of_a_cooling(lag):
+    shop, states = as_working_shop(generate_shop(100, 20, 1), 1), []
+    settings = Settings(("tardiness",), search=QUICK, scale=Scale(3, 2), lag=lag)
+    whole = run(shop, settings, Stop(11), Runtime())
+    run(shop, settings, Stop(7), Runtime(), Hooks(keep=states.append))
+    stored = states[-1]._replace(snapshot=as_kind(Snapshot, unpack(pack(states[-1].snapshot))))
+    assert run(shop, settings, Stop(11), Runtime(), start=stored).solutions == whole.solutions
+    assert whole.values[0, 0] < 0.9 * whole.history[0][3]
