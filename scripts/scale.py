@@ -162,6 +162,16 @@ def gain() -> str:
     return markdown(header, rows)
 
 
+def front_gain() -> str:
+    """When more islands have the hypervolume that one has after 60 generations."""
+    shop, rows = generate_shop(1000, 100, 1), []
+    goal = solve(shop, Stop(60), scale=Scale(1)).run.hypervolume
+    for count in (4, 16, 64):
+        result = solve(shop, Stop(60), scale=Scale(count), callback=lambda g: g.hypervolume >= goal)
+        rows.append([count, result.run.generations])
+    return markdown(["islands", "generations"], rows)
+
+
 def _in_turns(shop: PackedShop, count: int, last: int) -> tuple[list[float], Floats]:
     """Each generation's makespan, and the seconds of its slowest island, archive and network."""
     settings, actor = Settings(("makespan",), scale=Scale(count, 2)), ArchiveShell()
@@ -225,4 +235,4 @@ def islands() -> str:
 
 
 if __name__ == "__main__":
-    print_parts(__doc__, runtimes, archive, gain, memory, islands)
+    print_parts(__doc__, runtimes, archive, gain, front_gain, memory, islands)

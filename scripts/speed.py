@@ -6,12 +6,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from copy import deepcopy
 from functools import partial
 from pathlib import Path
 from statistics import mean, median
 from timeit import repeat, timeit
 
-from numpy import ones
+from numpy import ndarray, ones
 from numpy.random import default_rng
 
 from islands import Model, Shop, Stop, paper_shop, read_shop, replay, solve
@@ -21,8 +22,10 @@ from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.kernels.random import new_stream
+from islands.runtime.warmup import warm_up
 from islands.search.local_search import LocalSearch
 from islands.search.paper import first_population
+from islands.search.settings import Settings
 from islands.shop.generate import generate_shop, random_job_shop
 from scripts.bench.trial import FOUR, markdown
 
@@ -44,15 +47,19 @@ def move_rates(shop: Shop) -> str:
     packed, rng, stream = pack_shop(shop, Model(), ["makespan"]), default_rng(1), new_stream(1)
     local = LocalSearch(packed)
     fish = fish_at(local.priced_start(ones(1), rng, stream), 0)
+    warm_up(Settings(("makespan",)))
     rates, changed = [], []
     for search in (local._sweep, lambda *arguments: local._tabu_search(*arguments)[0]):
         began = time.perf_counter()
         rates.append(search(fish, True, 300_000_000, rng, stream) / (time.perf_counter() - began))
-    for _ in range(50):
-        local._tabu_search(fish, True, 0, rng, stream)
-        before = local.graph.end.copy()
-        local._tabu_search(fish, True, 1, rng, stream)
-        changed.append((before != local.graph.end).sum() / packed.operations)
+
+    def ends_after(effort: int, seed: int) -> tuple[ndarray, int]:
+        _, used = local._tabu_search(deepcopy(fish), True, effort, default_rng(1), new_stream(seed))
+        return local.graph.end.copy(), used
+
+    for seed in range(50):
+        before, used = ends_after(50 * packed.operations, seed)
+        changed.append((before != ends_after(used + 1, seed)[0]).sum() / packed.operations)
     return (
         f"{rates[1]:,.0f} by tabu search, each changing {mean(changed):.0%} of the ends; "
         f"{rates[0] / 1e6:.0f} million weighed by sweeps"
@@ -85,7 +92,7 @@ def main() -> None:
         for shop in (paper_shop(), generate_shop(1000, 100, 1))
         for rule in ("rank", "componentwise")
     ]
-    for size in ((15, 15), (50, 20), (100, 100), (100, 1000)):
+    for size in ((15, 15), (32, 32), (100, 100), (100, 1000)):
         shop = random_job_shop(*size, 1)
         rows.append((f"moves a second, {len(shop.operations):,} operations", move_rates(shop)))
     for runtime in ("threads", "ray"):
