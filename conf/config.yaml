@@ -15,6 +15,11 @@ read:
   decimal: null  # point or comma
   start: null
   dates: null  # dmy or mdy
+  times: null  # per_piece or total
+  priority: null  # low_first or high_first
+  spread: null  # Such as [0.9, 1.5]
+  ignore: null  # Headers, sheets and files to leave aside.
+  strict: false  # Whether a warning is an error.
 columns: {}  # Your own header for a field, such as job: Auftrag
 
 # Any of makespan, load_balance, cost, energy, total_workload, max_workload, tardiness, changes.

@@ -11,7 +11,7 @@ from islands.formats.read import paper_shop, read_shop
 from islands.result.data import Risk, Run, Solution
 from islands.search.settings import Scale, Stop
 from islands.shop.calendar import Calendar, Shift
-from islands.shop.errors import InputError, RunError
+from islands.shop.errors import InputError, RunError, ShopWarning
 from islands.shop.fuzzy import Triangle
 from islands.shop.job import Job, Operation
 from islands.shop.machine import Downtime, Machine, Setup
@@ -37,6 +37,7 @@ __all__ = [
     "Setup",
     "Shift",
     "Shop",
+    "ShopWarning",
     "Solution",
     "Stop",
     "Task",

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -33,6 +34,7 @@ from islands.shop.objectives import OBJECTIVES
 from islands.shop.shop import changed, in_state
 from islands.shop.state import Begun, Place, ShopState
 
+CASES = Path(__file__).parent / "data/cases"
 TIMES = {
     "tied": st.integers(0, 3),
     "whole": st.integers(0, 99),
@@ -135,6 +137,10 @@ def working_shops(draw, times=None, **sizes):
             end = task.planned_end if task.planned_end <= now else None
             begun.append(Begun(*key, task.machine, task.planned_start, end))
     return in_state(shop, ShopState(now, tuple(begun), places))
+
+
+def table(text):
+    return [line.split(",") for line in text.splitlines()]
 
 
 def any_shops(**sizes):

@@ -112,11 +112,6 @@ def test_a_half_finished_job_and_one_that_overruns():
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ([["C", 1, "M1", 0, 1]], "row 2, job C, operation 1: expected one of the shop's jobs"),
-        ([["A", 2, "M1", 0, 1]], "row 2.*starts before operation 1 has ended"),
-        ([["A", 1, "M1", 0, 3], ["B", 1, "M1", 2, 4]], "row 3.*overlaps job A, operation 1 on M1"),
-        ([["A", 1, "M1", 0, ""], ["B", 1, "M1", 2, 4]], "row 3.*overlaps"),
-        ([["A", 1, "M2", 0, 1]], "row 2.*expected one of the machines M1"),
         ([["A", 3, "M1", 0, 1]], "row 2.*from 1 to 2"),
         ([["A", 1, "M1", 2, 1]], "row 2.*end to be after the start"),
         ([["A", 1, "M1", "", 1]], "row 2.*expected a start"),

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -12,15 +13,17 @@ from islands.api.result import Result, load_result
 from islands.formats.read import Reader
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
+from islands.result.data import Solution
 from islands.runtime.warmup import warm_up
 from islands.search.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
 from islands.search.settings import Settings
 from islands.search.warm import Plan, repaired
 from islands.shop.errors import InputError, check_whole
+from islands.shop.identity import same_operations
 from islands.shop.machine import is_unlimited
 from islands.shop.shop import Shop, in_state
-from islands.shop.state import OperationKey, Place, ShopState
+from islands.shop.state import OperationKey, Place
 
 # Whatever the search, a repair needs the kernels of the default one.
 REPAIRING = Settings(("makespan",))
@@ -46,23 +49,27 @@ def as_it_stands(
         if earlier is None:
             raise InputError("baseline: expected warm_start too, as the run that it is an id of")
         check_whole("baseline", baseline, 1, len(earlier.solutions))
-    if progress is None and now is None:
-        if earlier is None:
-            return shop
-        state = shop.state
-    else:
-        state = reader.read_state(shop, progress, now)
-    places: dict[OperationKey, Place] = {}
-    if earlier:
-        last: dict[str, OperationKey] = {}
-        solution = earlier.solutions[baseline - 1] if baseline else earlier.recommended
-        columns = solution.sequence, solution.operations, solution.assignment
-        for j, position, k in zip(*(column.tolist() for column in columns), strict=True):
-            key, machine = (earlier.shop.jobs[j].name, position + 1), earlier.shop.machines[k]
+    if progress is None and now is None and earlier is None:
+        return shop
+    shop = reader.read_state(shop, progress, now, earlier.shop if earlier else None)
+    if not earlier:
+        return shop
+    solution = earlier.solutions[baseline - 1] if baseline else earlier.recommended
+    return in_state(shop, replace(shop.state, earlier=_places(earlier.shop, solution, shop)))
+
+
+def _places(earlier: Shop, solution: Solution, today: Shop) -> dict[OperationKey, Place]:
+    """Of the operations that are still there. Those that have gone leave no gap."""
+    same, places = same_operations(earlier, today), {}
+    last: dict[str, OperationKey] = {}
+    columns = solution.sequence, solution.operations, solution.assignment
+    for j, position, k in zip(*(column.tolist() for column in columns), strict=True):
+        if key := same.get((earlier.jobs[j].name, position + 1)):
+            machine = earlier.machines[k]
             places[key] = Place(machine.name, last.get(machine.name))
             if not is_unlimited(machine):
                 last[machine.name] = key
-    return in_state(shop, ShopState(state.now, state.begun, places))
+    return places
 
 
 def first_state(shop: Shop, settings: Settings, earlier: Result | None) -> RunState:
@@ -79,9 +86,9 @@ def first_state(shop: Shop, settings: Settings, earlier: Result | None) -> RunSt
 
 def _plans(layout: Layout, settings: Settings, earlier: Result) -> Iterator[Plan]:
     """Jobs and machines are known again by their names."""
-    jobs = earlier.shop.jobs
+    jobs, same = earlier.shop.jobs, same_operations(earlier.shop, layout.shop)
     keys = ((job.name, n + 1) for job in jobs for n in range(len(job.operations)))
-    today = np.array([layout.ids.get(key, -1) for key in keys])
+    today = np.array([layout.ids.get(same.get(key, ("", 0)), -1) for key in keys])
     first = np.cumsum([0, *(len(job.operations) for job in jobs)])
     machines = np.array([layout.machine_ids.get(m.name, -1) for m in earlier.shop.machines])
     for solution in earlier.solutions:

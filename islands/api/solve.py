@@ -107,7 +107,9 @@ def solve(
     stop, model, scale = stop or Stop(), model or Model(), scale or default_scale(method)
     _check_kinds((shop, Shop), (stop, Stop), (model, Model), (scale, Scale))
     earlier = earlier_result(warm_start)
-    shop = as_it_stands(shop, Reader(), progress, now, earlier, baseline)
+    reader, known = Reader(), shop.warnings
+    shop = as_it_stands(shop, reader, progress, now, earlier, baseline)
+    reader.announce([doubt for doubt in shop.warnings if doubt not in known])
     config = {
         "shop": None,
         "objectives": choose_objectives(shop, objectives),

@@ -61,7 +61,9 @@ likely and pessimistic for the time; or else a column of times for each machine.
 A machines table may give machine, group, power, idle_power, cost_rate and capacity.
 A column after lets branches of a job overlap, and capacity may be a number or unlimited.
 A working shop adds tables of jobs, setups, downtime, shifts and holidays.
-For a workbook to fill in: islands convert my-shop.xlsx
+Orders (job, part, quantity, due, priority, status) may go with routings, which are
+operations by part, with a setup and a time per piece.
+For a workbook to fill in: islands convert my-shop.xlsx, with --orders for that form.
 
 settings, for solve and convert too:
   columns.job=Auftrag    your header for a field that is not recognised
@@ -69,6 +71,11 @@ settings, for solve and convert too:
   read.decimal=comma     or point, where the numbers do not settle it
   read.start=2026-03-02  the date, and perhaps time, at which the plan starts
   read.dates=dmy         or mdy, for dates such as 03/04/2026
+  read.times=per_piece   or total, for a time beside a quantity
+  read.priority=low_first  or high_first: which numbers are urgent
+  read.spread=[0.9,1.5]  a certain time t stands for (0.9 t, t, 1.5 t)
+  read.ignore=Bin,Old    headers, sheets and files to leave aside
+  read.strict=true       each warning is an error
 """
 _PICK_HELP = """\
 Without a choice, the recommended schedule. Besides objectives, p50 and p90 can be named.
@@ -143,8 +150,9 @@ def _parser() -> argparse.ArgumentParser:
     convert = command(
         "convert", "write a shop as a folder of tables, .xlsx, .json or .fjs", _READ_HELP
     )
-    convert.usage = "islands convert [SHOP] OUT [key=value ...] [--lossy] [--overwrite]"
+    convert.usage = "islands convert [SHOP] OUT [key=value ...] [--orders] [--lossy] [--overwrite]"
     convert.add_argument("words", nargs="+", metavar="OUT", help=argparse.SUPPRESS)
+    convert.add_argument("--orders", action="store_true", help="a template of orders and routings")
     convert.add_argument("--lossy", action="store_true", help="drop what .fjs cannot hold")
 
     generate = command("generate", "make up a remanufacturing shop")

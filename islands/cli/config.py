@@ -106,7 +106,8 @@ def resolved(composed: DictConfig, hydra_settings: DictConfig) -> Config:
         if key not in known and not key.startswith("columns.") and not (is_own and is_used):
             raise InputError(_no_such_setting(key, known))
     for key in flattened(read_config(CONF / f"{PRIMARY}.yaml")).keys() & known - given.keys():
-        raise InputError(f"{key}: is missing from the config")
+        if not key.startswith("read.") and key != "model.wear":  # These have defaults of their own.
+            raise InputError(f"{key}: is missing from the config")
     return dict(config)
 
 

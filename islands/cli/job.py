@@ -49,12 +49,13 @@ def run_job(config: Config) -> Result:
     with chdir(hydra.runtime.cwd) if _is_where_it_was_called() else nullcontext():
         reader = Reader(config["columns"], **config["read"])
         is_ours = not config["shop"] or (path == "paper" and not Path(path).exists())
-        reading = reader.read(PAPER if is_ours else path)
+        shop = reader.read(PAPER if is_ours else path)
         earlier = earlier_result(config["warm_start"])
         progress, now, baseline = config["progress"], config["now"], config["baseline"]
-        shop = as_it_stands(reading.shop, reader, progress, now, earlier, baseline)
-        for note in notes_of(reading):
+        shop = as_it_stands(shop, reader, progress, now, earlier, baseline)
+        for note in notes_of(reader):
             caller.console.print(note)
+        reader.announce(shop.warnings)
         result = begin_run(shop, config | {"shop": path}, earlier, caller)
     show_result(caller.console, result, Path(config["out"]))
     return result

@@ -59,6 +59,6 @@ def _warning_plainly() -> Iterator[None]:
         else:
             theirs(message, category, *rest, **named)
 
-    with warnings.catch_warnings(action="default", category=ShopWarning):
+    with warnings.catch_warnings(action="always", category=ShopWarning):
         warnings.showwarning = show
         yield

@@ -7,7 +7,7 @@ from islands.api.result import Result, load_result
 from islands.formats import folder as names
 from islands.report.advice import trade_off
 from islands.report.page import write_page
-from islands.report.terminal import new_console, show_choices
+from islands.report.terminal import new_console, show_choices, show_warnings
 from islands.result.data import Solution
 from islands.shop.errors import InputError
 
@@ -19,6 +19,7 @@ def report_command(arguments: Namespace) -> int:
     console = new_console()
     show_choices(console, result, picked)
     console.print(f"Open {arguments.run / names.PAGE} to see them all.")
+    show_warnings(result)
     return 0
 
 
@@ -29,6 +30,7 @@ def export_command(arguments: Namespace) -> int:
     against = trade_off(picked, result.recommended)
     remark = f"against the recommended one, it {against}" if against else "the recommended one"
     print(f"{arguments.out}: schedule {picked.id}; {remark}")
+    show_warnings(result)
     return 0
 
 

@@ -2,12 +2,14 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from islands.formats.folder import refuse_existing
-from islands.formats.read import PAPER, Reader, Reading
-from islands.formats.write import fjs_losses, write_shop
+from islands.formats.options import ReadOptions
+from islands.formats.read import PAPER, Reader
+from islands.formats.write import fjs_losses, write_orders_template, write_shop
 from islands.report.overview import overview, size_of
 from islands.shop.errors import InputError, check_choice
 from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
@@ -26,40 +28,47 @@ def _reader_with(words: Sequence[str]) -> Reader:
         if key.startswith("columns."):
             options["columns"][key.removeprefix("columns.")] = value
         else:
-            check_choice(
-                "setting",
-                key,
-                ("read.encoding", "read.decimal", "read.start", "read.dates", "columns.FIELD"),
-            )
+            known = [f"read.{field.name}" for field in fields(ReadOptions)]
+            check_choice("setting", key, [*known, "columns.FIELD"])
             options[key.removeprefix("read.")] = value
     return Reader(**options)
 
 
-def notes_of(reading: Reading) -> list[str]:
-    more = len(reading.ignored) - _MOST_NOTES
-    return reading.ignored[:_MOST_NOTES] + [f"and {more:,} more notes"] * (more > 0)
+def notes_of(reader: Reader) -> list[str]:
+    more = len(reader.notes) - _MOST_NOTES
+    return [f"note: {note}" for note in reader.notes[:_MOST_NOTES]] + [
+        f"and {more:,} more notes"
+    ] * (more > 0)
 
 
 def check_command(arguments: Namespace) -> int:
-    reading = _reader_with(arguments.words).read(arguments.shop)
-    print(f"{arguments.shop}: {size_of(reading.shop)}", *overview(reading.shop), sep="\n  ")
-    for heading, lines in (("Understood", reading.understood), ("Left aside", notes_of(reading))):
+    reader = _reader_with(arguments.words)
+    shop = reader.read(arguments.shop)
+    print(f"{arguments.shop}: {size_of(shop)}", *overview(shop), sep="\n  ")
+    for heading, lines in (("Understood", reader.understood), ("Left aside", notes_of(reader))):
         if lines:
-            print(heading, *lines, sep="\n  ")
+            print(heading, *lines, sep="\n  ", flush=True)
+    reader.announce(shop.warnings)
     return 0
 
 
 def convert_command(arguments: Namespace) -> int:
     paths = [Path(word) for word in arguments.words if not _is_for_reader(word)]
-    if len(paths) not in (1, 2):
-        raise InputError("expected SHOP and OUT, or OUT alone for the paper's shop")
+    if len(paths) not in ((1,) if arguments.orders else (1, 2)):
+        raise InputError("expected SHOP and OUT; or OUT alone, for the paper's shop or --orders")
     source, out = (None, *paths)[-2:]
     assert out
-    reading = _reader_with(list(filter(_is_for_reader, arguments.words))).read(source or PAPER)
     refuse_existing(out, arguments.overwrite)
-    write_shop(reading.shop, out, arguments.lossy)
-    lost = [f"dropped: {what}" for what in fjs_losses(reading.shop) if out.suffix.lower() == ".fjs"]
-    print(f"{out}: {size_of(reading.shop)}", *notes_of(reading), *lost, sep="\n  ")
+    if arguments.orders:
+        write_orders_template(out)
+        print(f"{out}: orders and routings to fill in")
+        return 0
+    reader = _reader_with(list(filter(_is_for_reader, arguments.words)))
+    shop = reader.read(source or PAPER)
+    reader.announce(shop.warnings)
+    write_shop(shop, out, arguments.lossy)
+    lost = [f"dropped: {what}" for what in fjs_losses(shop) if out.suffix.lower() == ".fjs"]
+    print(f"{out}: {size_of(shop)}", *notes_of(reader), *lost, sep="\n  ")
     return 0
 
 

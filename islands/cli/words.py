@@ -5,8 +5,19 @@ import re
 from collections.abc import Sequence
 
 _OVERRIDE = re.compile(r"\+{0,2}[A-Za-z_][\w./@-]*=.*|~[A-Za-z_][\w./@-]*(=.*)?", re.S)
-_TEXT_KEY = re.compile(r"out|progress|now|warm_start|runtime\.address|(read|columns)\..*")
-_SWEEPABLE = ("progress", "now", "warm_start", "read.dates", "read.decimal", "read.encoding")
+_TEXT_KEY = re.compile(
+    r"out|progress|now|warm_start|runtime\.address|columns\..*|read\.(?!spread|strict).*"
+)
+_SWEEPABLE = (
+    "progress",
+    "now",
+    "warm_start",
+    "read.dates",
+    "read.decimal",
+    "read.encoding",
+    "read.times",
+    "read.priority",
+)
 
 
 def split_words(words: Sequence[str], sweeping: bool = False) -> tuple[list[str], list[str]]:

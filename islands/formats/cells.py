@@ -7,11 +7,20 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
-from islands.formats.units import convert, time_unit
+from islands.formats.units import PER_PIECE, convert, time_unit
 from islands.formats.writing import number_text
 from islands.shop.errors import InputError, as_number
 
-Cell: TypeAlias = str | float | date | time | timedelta
+
+class Amount(NamedTuple):
+    number: float
+    unit: str  # Empty if the cell names none.
+
+    def __str__(self) -> str:
+        return f"{number_text(self.number)} {self.unit}".strip()
+
+
+Cell: TypeAlias = str | float | date | time | timedelta | Amount
 
 _SHEET_ERROR = re.compile(r"#(REF|VALUE|DIV/0|NAME|NUM|NULL|SPILL|CALC|ERROR)[!?]|#N/A|Err:\d+")
 _DIGITS = r"[-+]?(?:\d[\d.,]*(?:[ '’]\d{3}(?!\d)[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?"
@@ -19,12 +28,12 @@ _AMOUNT = re.compile(rf"([^\d.,+-]*?)\s*({_DIGITS})\s*(\D*)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 _HOURS_AND_MINUTES = re.compile(r"(\d+) ?(?:h|hrs?|小时) ?(\d+) ?(?:m|mins?|分钟?)?")
+_ISO_DURATION = re.compile(
+    r"P(?=[\dT])(?:([\d.]+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?"
+)
+_TERM = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?,? ?")
+_DAYS_AND_CLOCK = re.compile(r"(\d+) days?,? (\d+:\d\d:\d\d)")
 _RANGE = re.compile(r"(?<=[^\s(eE])\s*(?:[-–—−~〜]|\.\.+|\bto\b|至|到)\s*")
-
-
-class Amount(NamedTuple):
-    number: float
-    unit: str  # Empty if the cell names none.
 
 
 @lru_cache(1 << 16)
@@ -65,19 +74,22 @@ class Numbers:
         self._given = mark
         self._cells = cells
         self._doubt_points = doubt  # The file is of a kind that often has decimal commas.
+        self.has_days = False  # Some time was partly in days.
         self.times = lru_cache(1 << 16)(self._times)
 
     def amount(self, cell: Cell) -> Amount:
         """A number, with whatever stands round it as its unit."""
         if isinstance(cell, float):
             return Amount(as_number("value", cell), "")
+        if isinstance(cell, Amount):
+            return Amount(as_number("value", cell.number), cell.unit)
         text = normalize("NFKC", text_of(cell))
         if not isinstance(cell, str) or not (parts := _AMOUNT.fullmatch(text)):
             raise InputError(f"expected a number, got {repr(text) if text else 'an empty cell'}")
         return Amount(self._number(parts[2]), (parts[1] + parts[3]).strip())
 
-    def _times(self, cell: Cell) -> tuple[Amount, ...]:
-        """One time, the two ends of a range, or three."""
+    def _times(self, cell: Cell, unit: str = "") -> tuple[Amount, ...]:
+        """One time, the two ends of a range, or three. `unit` is for those that have none."""
         if isinstance(cell, time):
             cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
         if isinstance(cell, timedelta):
@@ -88,17 +100,40 @@ class Numbers:
                 "10/12/15 and 10-12 unless the column is formatted as text"
             )
         if isinstance(cell, float):
-            return (self.amount(cell),)
-        text = normalize("NFKC", text_of(cell))
+            return (Amount(self.amount(cell).number, unit),)
+        if isinstance(cell, Amount) and (own := time_unit(cell.unit)):
+            return (Amount(self.amount(cell).number, own),)
+        text = PER_PIECE.sub("", normalize("NFKC", text_of(cell)))
+        if minutes := self._in_several_units(text):
+            return (minutes,)
         parts = _split(re.sub(r"[()\[\]{}【】]", " ", text).strip())
         if not parts:
             raise InputError(
                 f"expected a time, a range such as 10-16, or three times, got {text!r}"
             )
-        amounts = [self._time(part) for part in parts]
-        return tuple(Amount(number, unit or amounts[-1].unit) for number, unit in amounts)
+        amounts = [self._time(part, unit) for part in parts]
+        return tuple(Amount(number, own or amounts[-1].unit or unit) for number, own in amounts)
 
-    def _time(self, text: str) -> Amount:
+    def _in_several_units(self, text: str) -> Amount | None:
+        """Such as `1d 2h 30m`, `PT8H` and `1 day, 2:30:00`."""
+        if iso := _ISO_DURATION.fullmatch(text):
+            terms = [(n, u) for n, u in zip(iso.groups(), ("d", "h", "min", "s"), strict=True) if n]
+        elif both := _DAYS_AND_CLOCK.fullmatch(text):
+            terms = list(zip([both[1], *both[2].split(":")], ("d", "h", "min", "s"), strict=True))
+        else:
+            terms = [(number, time_unit(word) or "") for number, word in _TERM.findall(text)]
+            units = {unit for _, unit in terms}
+            if _TERM.sub("", text) or "" in units or not 1 < len(terms) == len(units):
+                return None
+        self.has_days |= any(u == "d" and self._number(n) > 0 for n, u in terms)
+        minutes = sum(convert(self._number(number), unit, "min") for number, unit in terms)
+        return Amount(as_number("time", minutes), "min") if terms else None
+
+    def _time(self, text: str, unit: str) -> Amount:
+        if length := self._in_several_units(text):
+            return length
+        if (clock := _CLOCK.fullmatch(text)) and unit == "min" and not clock[3]:
+            return Amount(float(clock[1]) + convert(float(clock[2]), "s", "min"), "min")
         if clock := _CLOCK.fullmatch(text) or _HOURS_AND_MINUTES.fullmatch(text.casefold()):
             hours, minutes, seconds = (*(float(part or 0) for part in clock.groups()), 0)[:3]
             return Amount(
@@ -140,6 +175,11 @@ class Numbers:
             if number and not _GROUPED.fullmatch(number[1]):
                 marks.add(number[2])
         return marks.pop() if len(marks) == 1 else None
+
+
+def is_doubtful_clock(cell: Cell) -> bool:
+    """`1:30` is an hour and a half, but `60:00` is as likely to be minutes and seconds."""
+    return isinstance(cell, str) and bool(re.fullmatch(r"[1-9]\d+:\d\d", cell))
 
 
 def _split(text: str) -> list[str]:

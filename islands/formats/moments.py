@@ -1,24 +1,26 @@
 """Points in time as people type them: working time, or dates and clock times."""
 
 import re
-from datetime import date, datetime, time, timedelta
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta, tzinfo
 from unicodedata import normalize
 
 from dateutil.parser import parse
 
 from islands.formats.cells import Cell, Numbers, folded, text_of
+from islands.formats.problems import Problems
 from islands.formats.units import convert, time_unit
 from islands.shop.calendar import DAYS, Calendar
 from islands.shop.dates import Dated
 from islands.shop.errors import InputError
 from islands.shop.shop import working_time
 
-DATE_ORDERS = ("dmy", "mdy")
 _DAY_ZERO = datetime(1899, 12, 30)
 _YEAR_LAST = re.compile(r"(?<![\d:./-])(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)")
 _DATE_LIKE = re.compile(
     r"\d([./-])\d{1,2}\1\d|年|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.I
 )
+_OFFSET = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d(:?\d\d)?)$")
 _TIME_OF_DAY = re.compile(r"(\d{1,2})(?:[:.h点时](\d\d)?(?::(\d\d))?分?)?(am|pm)?")
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _GERMAN_DAYS = ("montag", "dienstag", "mittwoch", "donnerstag", "freitag", "samstag", "sonntag")
@@ -36,8 +38,15 @@ class Moments:
     """Reads a point in time as the shop's working time."""
 
     def __init__(
-        self, numbers: Numbers, unit: str, calendar: Calendar | None, order: str | None
+        self,
+        numbers: Numbers,
+        unit: str,
+        calendar: Calendar | None,
+        order: str | None,
+        zone: tzinfo | None,
     ) -> None:
+        """`zone` is the start date's, to which dates with an offset are converted."""
+        self.zone, self.guessed_zone = zone, False
         self.numbers = numbers
         self.unit = unit
         self._calendar = calendar
@@ -49,12 +58,11 @@ class Moments:
         if moment is None:
             if self._calendar and (isinstance(cell, time) or ":" in folded(cell)):
                 raise InputError(f"expected a date with the time {text_of(cell)}")
-            (number, unit), *others = self.numbers.times(cell)
+            (number, unit), *others = self.numbers.times(cell, time_unit(header_unit) or "")
             if others:
                 raise InputError(
                     f"expected one time, or a date with its year, got {text_of(cell)!r}"
                 )
-            unit = unit or time_unit(header_unit) or ""
             if not unit and could_be_a_date(number, self._calendar):
                 raise InputError(
                     f"{number:g} could be a spreadsheet's number for a date; format it as a date, "
@@ -66,7 +74,30 @@ class Moments:
                 f"the date {text_of(cell)} needs the shop's start date; give it with "
                 "read.start=2026-03-02, or in a table with the column 'start date'"
             )
+        if isinstance(moment, datetime) and moment.tzinfo:
+            self.guessed_zone |= not self.zone
+            self.zone = self.zone or moment.tzinfo
+            moment = moment.astimezone(self.zone).replace(tzinfo=None)
         return Dated(working_time(self._calendar, self.unit, moment, is_end=is_end), moment)
+
+    def check_zone(self, place: str, problems: Problems) -> None:
+        if self.guessed_zone:
+            problems.warn(
+                place,
+                "dates have a time zone, and the first one's is taken to be the shop's; give the "
+                "start date the shop's own, as in read.start=2026-03-02T00:00+01:00",
+            )
+
+    def duration(self, cells: Iterable[tuple[Cell, str]]) -> list[float]:
+        """A triangle in the shop's unit, from one cell or three, each with its header's unit."""
+        numbers = [
+            self.in_shop_unit(*amount)
+            for cell, unit in cells
+            for amount in self.numbers.times(cell, time_unit(unit) or "")
+        ]
+        if len(numbers) == 2:
+            numbers.insert(1, sum(numbers) / 2)
+        return numbers * 3 if len(numbers) == 1 else numbers
 
     def in_shop_unit(self, number: float, unit: str) -> float:
         if unit and not self.unit:
@@ -79,10 +110,21 @@ def could_be_a_date(number: float, calendar: Calendar | None) -> bool:
     return calendar is not None and abs(number - (calendar.start - _DAY_ZERO).days) <= 366
 
 
+def serial_date(cell: Cell) -> date | None:
+    """A date that has lost its format, where nothing else can be meant."""
+    is_serial = re.fullmatch(r"[3-7]\d{4}(\.\d+)?", text := folded(cell))
+    moment = _DAY_ZERO + timedelta(seconds=round(float(text) * 86400)) if is_serial else None
+    return moment.date() if moment and "." not in text else moment
+
+
 def as_date(cell: Cell, order: str | None) -> date | None:
     """The date or datetime in a cell, or None if it does not look like one."""
     if isinstance(cell, datetime):
-        return datetime.combine(cell.date(), cell.time())
+        return datetime.combine(cell.date(), cell.timetz())
+    if isinstance(cell, str | float) and re.fullmatch(
+        r"20\d\d(0[1-9]|1[0-2])[0-3]\d", folded(cell)
+    ):
+        cell = re.sub(r"(....)(..)(..)", r"\1-\2-\3", folded(cell))
     if not isinstance(cell, str) or not _DATE_LIKE.search(text := normalize("NFKC", text_of(cell))):
         return cell if isinstance(cell, date) else None
     text = re.sub(r"(\d+)年(\d+)月(\d+)[日号]", r"\1-\2-\3 ", text)
@@ -105,7 +147,8 @@ def as_date(cell: Cell, order: str | None) -> date | None:
     try:
         # What the text leaves out comes from the default, and so differs between these two.
         defaults = datetime(2004, 1, 1), datetime(2008, 3, 2, 1)
-        one, other = (parse(text, default=default, ignoretz=True) for default in defaults)
+        has_offset = _OFFSET.search(text)
+        one, other = (parse(text, default=d, ignoretz=not has_offset) for d in defaults)
     except (ValueError, OverflowError):
         one, other = defaults
     if one.date() != other.date():

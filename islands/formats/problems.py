@@ -1,24 +1,42 @@
-"""Collecting what is wrong with a file, to report all of it at once."""
+"""Collecting what is wrong, doubtful or left aside in a file, to report all of it at once."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TypeAlias
 
 from islands.shop.errors import InputError
 
 _MOST_LISTED = 200
+_MOST_ALIKE = 3  # Places that are listed for one cause.
+_Places: TypeAlias = dict[str, dict[str, None]]  # By cause.
 
 
 class Problems:
     def __init__(self) -> None:
-        self._messages: dict[str, None] = {}
-        self.notes: list[str] = []
+        self._errors: _Places = defaultdict(dict)
+        self._warnings: _Places = defaultdict(dict)
+        self._notes: _Places = defaultdict(dict)
+        self.understood: list[str] = []
+
+    @property
+    def notes(self) -> list[str]:
+        return _lines(self._notes)
 
     def note(self, place: str, remark: str) -> None:
-        """Something that is no error, but that the user should be able to see."""
-        self.notes.append(f"{place}: {remark}")
+        """Something that was left aside, and cannot change the plan."""
+        self._notes[remark][place] = None
+
+    def warn(self, place: str, doubt: str) -> None:
+        """Something that may make the plan wrong. The text says how to settle it."""
+        self._warnings[doubt][place] = None
+
+    def take_warnings(self) -> list[str]:
+        lines, self._warnings = _lines(self._warnings), defaultdict(dict)
+        return lines
 
     def add(self, place: str, cause: object) -> None:
-        self._messages[f"{place}: {cause}"] = None
+        self._errors[str(cause)][place] = None
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
@@ -29,10 +47,24 @@ class Problems:
             self.add(place, error)
 
     def raise_any(self) -> None:
-        messages = list(self._messages)
-        if len(messages) == 1:
-            raise InputError(messages[0])
-        if messages:
-            more = [f"and {len(messages) - _MOST_LISTED:,} more"] * (len(messages) > _MOST_LISTED)
-            lines = [f"{len(messages):,} problems", *messages[:_MOST_LISTED], *more]
-            raise InputError("\n  ".join(lines))
+        raise_all(_lines(self._errors))
+
+
+def raise_all(messages: list[str]) -> None:
+    if len(messages) == 1:
+        raise InputError(messages[0])
+    if messages:
+        raise InputError("\n  ".join([f"{len(messages):,} problems", *messages]))
+
+
+def _lines(by_cause: _Places) -> list[str]:
+    lines = []
+    for cause, places in by_cause.items():
+        if len(places) > _MOST_ALIKE:
+            first, *others = places
+            last = others[-1].removeprefix(f"{first.rpartition(', row')[0]}, ")
+            lines.append(f"{first}: {cause} (and so in {len(others):,} more places, up to {last})")
+        else:
+            lines += [f"{place}: {cause}" for place in places]
+    more = len(lines) - _MOST_LISTED
+    return lines[:_MOST_LISTED] + [f"and {more:,} more"] * (more > 0)

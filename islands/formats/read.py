@@ -1,47 +1,35 @@
 """The one reader, which serves every command and the API."""
 
-import codecs
 import gc
 import os
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, tzinfo
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from islands.formats.benchmark import looks_like_benchmark, parse_benchmark
-from islands.formats.cells import Cell, Numbers, folded
+from islands.formats.cells import Numbers
 from islands.formats.folder import SHOP
-from islands.formats.headers import TRIANGLE, Vocabulary
-from islands.formats.moments import DATE_ORDERS, Moments
-from islands.formats.problems import Problems
+from islands.formats.headers import Vocabulary
+from islands.formats.moments import Moments
+from islands.formats.options import ReadOptions
+from islands.formats.problems import Problems, raise_all
 from islands.formats.shop_json import parse_json, shop_from_data
 from islands.formats.sources.sheets import Sheet, as_cell, delimited_sheet, python_sheet
 from islands.formats.sources.text import decode, read_bytes
 from islands.formats.sources.workbooks import is_workbook, workbook_sheets
-from islands.formats.tables.calendar import read_calendar
-from islands.formats.tables.downtime import read_downtime
-from islands.formats.tables.jobs import with_dates
-from islands.formats.tables.machines import Machines
-from islands.formats.tables.operations import read_options
-from islands.formats.tables.progress import read_progress
-from islands.formats.tables.routes import check_machines_work, read_jobs
-from islands.formats.tables.setups import read_setups
-from islands.formats.tables.table import Table, find_tables
-from islands.shop.errors import InputError, check_choice
-from islands.shop.machine import RATES, Machine
-from islands.shop.shop import Shop, calendar_for, never_on_shift
-from islands.shop.state import ShopState
+from islands.formats.tables.accounting import account_for
+from islands.formats.tables.assembly import assemble
+from islands.formats.tables.operations import NEEDS_PROGRESS
+from islands.formats.tables.progress import is_our_schedule, read_progress
+from islands.formats.tables.table import find_tables
+from islands.shop.errors import InputError, ShopWarning
+from islands.shop.shop import Shop, with_spread, with_warnings
 
 _TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_MARKS = {"point": ".", "comma": ","}
-
-
-class Reading(NamedTuple):
-    shop: Shop
-    understood: list[str]
-    ignored: list[str]
+_OTHER_DATA = (".xlsb", ".numbers", ".parquet", ".xml", ".json", ".dat", ".fods")
 
 
 def read_shop(
@@ -52,6 +40,11 @@ def read_shop(
     decimal: str | None = None,
     start: str | date | None = None,
     dates: str | None = None,
+    times: str | None = None,
+    priority: str | None = None,
+    spread: Iterable[float] | None = None,
+    ignore: Iterable[str] | None = None,
+    strict: bool = False,
 ) -> Shop:
     """Read a shop from files, rows or data frames.
 
@@ -70,6 +63,21 @@ def read_shop(
         The date and time at which the plan starts, if no table gives it.
     dates
         ``"dmy"`` or ``"mdy"``, for dates such as 03/04/2026.
+    times
+        ``"per_piece"`` or ``"total"``, where a time stands beside a quantity.
+    priority
+        ``"low_first"`` or ``"high_first"``: which numbers are urgent.
+    spread
+        Two factors, such as ``(0.9, 1.5)``. Each certain time t then stands for (0.9 t, t, 1.5 t).
+    ignore
+        The headers, sheets and files to leave aside.
+    strict
+        Whether a warning is an error.
+
+    Warns
+    -----
+    ShopWarning
+        For whatever may make the plan wrong. The shop keeps them in its ``warnings``.
 
     Raises
     ------
@@ -81,7 +89,12 @@ def read_shop(
     >>> read_shop([{"job": "Pump", "operation": "Strip", "machine": "B1, B2", "time": "20-30 min"}])
     Shop(1 jobs, 2 machines, 1 operations)
     """
-    return Reader(columns, encoding, decimal, start, dates).read(source).shop
+    guesses = {"encoding": encoding, "decimal": decimal, "start": start, "dates": dates}
+    meanings = {"times": times, "priority": priority, "spread": spread, "ignore": ignore}
+    reader = Reader(columns, **guesses, **meanings, strict=strict)
+    shop = reader.read(source)
+    reader.announce(shop.warnings)
+    return shop
 
 
 def paper_shop() -> Shop:
@@ -111,57 +124,65 @@ def _collector_paused() -> Iterator[None]:
 
 
 class Reader:
-    def __init__(
-        self,
-        columns: Mapping[str, str] | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        start: str | date | None = None,
-        dates: str | None = None,
-    ) -> None:
-        if dates is not None:
-            check_choice("read.dates", dates, DATE_ORDERS)
-        self._start, self._dates = start, dates
-        if decimal is not None:
-            check_choice("read.decimal", decimal, _MARKS)
-        try:
-            b" ".decode(codecs.lookup(encoding or "utf-8").name, "ignore")
-        except (LookupError, TypeError):
-            raise InputError(f"read.encoding: expected one such as gbk, got {encoding!r}") from None
-        self._vocabulary = Vocabulary(columns or {})
-        self._encoding, self._mark = encoding, _MARKS.get(decimal or "")
+    def __init__(self, columns: Mapping[str, str] | None = None, **options: Any) -> None:
+        self._options = ReadOptions(**options)
+        self._vocabulary = Vocabulary(columns or {}, self._options.ignored)
         self._problems = Problems()
-        self._understood: list[str] = []
+        self._zone: tzinfo | None = None
 
-    def read(self, source: Any) -> Reading:
-        with _collector_paused():
+    @property
+    def understood(self) -> list[str]:
+        return self._problems.understood
+
+    @property
+    def notes(self) -> list[str]:
+        return self._problems.notes
+
+    def read(self, source: Any) -> Shop:
+        """The shop holds its warnings; `announce` gives them out."""
+        with _collector_paused(), warnings.catch_warnings(action="ignore", category=ShopWarning):
             shop = self._shop(source)
-        return Reading(shop, self._understood, self._problems.notes)
+        if factors := self._options.factors:
+            shop = with_spread(shop, *factors)
+        return with_warnings(shop, self._problems.take_warnings())
 
-    def read_state(self, shop: Shop, progress: Any, now: object) -> ShopState:
-        """Read a progress table, from a file or from Python, and the time that it is now."""
+    def announce(self, doubts: Sequence[str]) -> None:
+        if self._options.is_strict:
+            raise_all([f"{doubt} (an error under read.strict)" for doubt in doubts])
+        for doubt in doubts:
+            warnings.warn(doubt, ShopWarning, stacklevel=3)
+
+    def read_state(self, shop: Shop, progress: Any, now: object, earlier: Shop | None) -> Shop:
+        """The shop at the time `now`, with the progress that a file or Python rows give."""
         problems, sheets = self._problems, []
         if isinstance(progress, str | os.PathLike):
             sheets = self._file(Path(progress))
         elif progress is not None:
             sheets = [python_sheet(progress, "progress")]
         found = [t for sheet in sheets for t in find_tables(sheet, self._vocabulary, problems)]
-        tables = [t for t in found if t.kind == "progress" and t.candidates("machine")]
+        tables = [
+            t for t in found if t.kind in ("progress", "operations") and t.candidates("start")
+        ]
         if progress is not None and not tables:
             place = sheets[0].place if sheets else progress
             raise InputError(
                 f"{place}: expected the columns job, operation, machine, start and end"
             )
         cells = [cell for table in tables for _, row in table.rows for cell in row]
-        numbers = Numbers(self._mark, lambda: cells, any(s.separator == ";" for s in sheets))
-        moments, time = Moments(numbers, shop.units.time, shop.calendar, self._dates), None
+        numbers = Numbers(
+            self._options.mark, lambda: cells, any(s.separator == ";" for s in sheets)
+        )
+        moments = Moments(numbers, shop.units.time, shop.calendar, self._options.dates, self._zone)
+        time = None
         if now is not None:
             with problems.at("now"):
                 time = max(0.0, moments.read(as_cell(now)))
             problems.raise_any()
-        state = read_progress(shop, tables, time, moments, problems)
-        problems.raise_any()
-        return state
+        shop = read_progress(shop, tables, time, earlier, moments, problems)
+        moments.check_zone("progress", problems)
+        if not any(map(is_our_schedule, tables)):
+            account_for(sheets, found, problems)
+        return with_warnings(shop, problems.take_warnings(), (NEEDS_PROGRESS,) * bool(tables))
 
     def _file(self, path: Path) -> list[Sheet]:
         if is_workbook(data := read_bytes(path)):
@@ -201,110 +222,32 @@ class Reader:
         except OSError as error:
             raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
         for path in paths:
-            if path.suffix.lower() not in _TABLE_FILES or path.is_dir():
+            if (
+                path.is_dir()
+                or self._vocabulary.ignores(path.stem)
+                or self._vocabulary.ignores(path.name)
+            ):
                 self._problems.note(str(path), "ignored")
-            else:
+            elif path.suffix.lower() in _TABLE_FILES:
                 yield from self._file(path)
+            elif path.suffix.lower() in _OTHER_DATA:
+                self._problems.warn(
+                    str(path),
+                    "is not read; save it as CSV or xlsx, or leave it aside with "
+                    f"read.ignore={path.name}",
+                )
+            else:
+                self._problems.note(str(path), "ignored")
 
     def _text(self, data: bytes, path: Path) -> str:
-        text, encoding = decode(data, str(path), self._encoding)
+        text, encoding = decode(data, str(path), self._options.encoding)
         if not encoding.startswith("utf"):
-            self._understood.append(f"{path}: text in {encoding}")
+            self.understood.append(f"{path}: text in {encoding}")
         return text
 
     def _assemble(self, sheets: list[Sheet], place: str) -> Shop:
-        problems, tables = self._problems, self._tables(sheets)
-        if not tables["operations"] or not (operations := tables["operations"][0]).rows:
-            problems.add(
-                place,
-                "expected benchmark text, or a table of operations with headers such as job, "
-                "operation, machine and time, and with rows below them; name your own headers "
-                "with columns.job=HEADER and so on",
-            )
-            problems.raise_any()
-        every_table = [table for kind in tables.values() for table in kind]
-
-        def numeric_cells() -> Iterator[Cell]:
-            for table in every_table:
-                for i, header in enumerate(table.headers):
-                    if header.field in ("", "time", *TRIANGLE, *RATES):
-                        yield from (cells[i] for _, cells in table.rows)
-
-        numbers = Numbers(self._mark, numeric_cells, any(s.separator == ";" for s in sheets))
-        known = Machines(next(iter(tables["machines"]), None), numbers, problems)
-        try:
-            options = read_options(operations, known, numbers, problems)
-        except InputError as error:
-            problems.add(*str(error).split(": ", 1))
-            options = []
-        jobs, time_unit = read_jobs(operations, options, problems)
-        if not options:
-            problems.raise_any()
-        known.closed = True
-        machines: list[Machine] = []
-        with problems.at(place):
-            machines, units = known.machines(time_unit)
-        calendar = read_calendar(tables, self._start, self._dates, time_unit, known, problems)
-        if not machines or (self._start and not calendar):
-            problems.raise_any()
-        calendar = calendar and calendar_for(calendar, machines)
-        moments = Moments(numbers, time_unit, calendar, self._dates)
-        jobs = with_dates(jobs, tables["jobs"], moments, problems)
-        setups = read_setups(tables["setups"], jobs, known, moments, problems)
-        downtime = read_downtime(tables["downtime"], known, moments, problems)
-        off_shift = never_on_shift(calendar, machines) if calendar else []
-        check_machines_work(operations, options, tables["shifts"], off_shift, known, problems)
-        problems.raise_any()
-        for table in every_table:
-            self._describe(table)
-        try:
-            return Shop(
-                jobs, machines, units=units, setups=setups, downtime=downtime, calendar=calendar
-            )
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
-
-    def _tables(self, sheets: list[Sheet]) -> dict[str, list[Table]]:
-        """Of most kinds one table. Among several, a sheet that is named for the kind decides."""
-        found: dict[str, list[Table]] = defaultdict(list)
-        for sheet in sheets:
-            tables = list(find_tables(sheet, self._vocabulary, self._problems))
-            for table in tables:
-                found[table.kind].append(table)
-            if (
-                not tables
-                and folded(sheet.name) in ("machines", "设备")
-                and any(map(any, sheet.rows))
-            ):
-                self._problems.add(
-                    sheet.place,
-                    "expected a header such as machine; name yours with columns.machine=HEADER",
-                )
-            elif not tables:
-                self._problems.note(sheet.place, "ignored, with no table that we know")
-        for kind, rivals in found.items():
-            if kind in ("shifts", "holidays"):  # Overtime often has a table of its own.
-                continue
-            named = [table for table in rivals if folded(table.sheet.name) == kind] or rivals
-            found[kind] = named[: kind != "progress"]
-            for table in named[1:] if found[kind] else ():
-                self._problems.add(
-                    table.place(),
-                    f"expected one table of {kind}, but {named[0].place()} begins another",
-                )
-            for table in rivals:
-                if not found[kind] or table is not named[0]:
-                    self._problems.note(table.sheet.place, f"ignored, as a table of {kind}")
-        return found
-
-    def _describe(self, table: Table) -> None:
-        def meaning(column: int) -> str:
-            field, title = table.headers[column].field, table.title(column)
-            return title if not field or folded(title) == field else f"{title} = {field}"
-
-        columns = ", ".join(map(meaning, sorted(table.used)[:12])) + ", …" * (len(table.used) > 12)
-        self._understood.append(
-            f"{table.sheet.place}: {len(table.rows):,} rows of {table.kind} ({columns})"
-        )
-        if unused := table.unused():
-            self._problems.note(table.sheet.place, f"ignored {', '.join(map(table.title, unused))}")
+        for sheet in (sheet for sheet in sheets if self._vocabulary.ignores(sheet.name)):
+            self._problems.note(sheet.place, "ignored")
+        sheets = [sheet for sheet in sheets if not self._vocabulary.ignores(sheet.name)]
+        shop, self._zone = assemble(sheets, place, self._vocabulary, self._options, self._problems)
+        return shop

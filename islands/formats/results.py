@@ -8,15 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from islands.formats.folder import RESULT, SHOP
-from islands.formats.read import read_shop
+from islands.formats.read import Reader
 from islands.formats.shop_json import check_format, parse_json
 from islands.formats.writing import replacing, write_csv
 from islands.result.data import ResultData, Risk, Run, Solution
+from islands.shop.dates import Dated
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
 from islands.shop.replay import Timetable
-from islands.shop.shop import Shop, on_clock
+from islands.shop.shop import Shop, as_given, on_clock
 
 FORMAT = 1
 
@@ -31,6 +32,7 @@ def write_result(result: ResultData, path: Path) -> None:
         "machines": [machine.name for machine in result.shop.machines],
         "run": asdict(result.run),
         "recommended": result.recommended.id,
+        "warnings": result.warnings,
         "history": result.history,
     }
     # A line per solution: readable, and a large front is never in memory as Python lists.
@@ -61,7 +63,7 @@ def read_result(folder: Path) -> ResultData:
         raise InputError(f"{path}: expected a finished run's result: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    shop = read_shop(folder / SHOP)
+    shop = Reader().read(folder / SHOP)
     try:
         solutions = tuple(
             Solution(
@@ -117,14 +119,26 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
         *["status"] * replanned,
         "step",
     ]
+    logged = {(entry.job, entry.operation): entry for entry in shop.state.begun}
     for task in sorted(timetable.tasks, key=lambda task: task.planned_start):
         lasts = task.planned_end > task.planned_start
         starts = [on_clock(shop, time) for time in (task.planned_start, *task.start)]
         ends = [on_clock(shop, time, is_end=lasts) for time in (task.planned_end, *task.end)]
+        real: list[object] = ["", ""]
+        if entry := logged.get((task.job, task.operation)):
+            starts, real[0] = (
+                [on_clock(shop, entry.start)] * 4,
+                as_given(shop, entry.start, is_end=False),
+            )
+            if entry.end is not None:
+                lasts = lasts or isinstance(entry.end, Dated)
+                ends, real[1] = (
+                    [on_clock(shop, entry.end, is_end=lasts)] * 4,
+                    as_given(shop, entry.end, is_end=lasts),
+                )
         yield [
             *(task.job, task.operation, task.machine, starts[0], ends[0], *starts[1:], *ends[1:]),
-            starts[0] if task.status in ("finished", "running") else "",
-            ends[0] if task.status == "finished" else "",
+            *real,
             *[jobs[task.job].operations[task.operation - 1].label] * labelled,
             *[task.status] * replanned,
             task.step,

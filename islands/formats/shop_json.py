@@ -12,7 +12,7 @@ from islands.shop.dates import Dated
 from islands.shop.errors import InputError
 from islands.shop.job import Job, Operation
 from islands.shop.machine import Downtime, Machine, Setup
-from islands.shop.shop import Shop, Units, in_state
+from islands.shop.shop import Shop, Units, in_state, with_warnings
 from islands.shop.state import Begun, Place, ShopState
 
 FORMAT = 2  # Adds steps, precedence, capacity, dates, holidays and machines' own shifts to 1.
@@ -30,7 +30,8 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
             "holidays": [day.isoformat() for day in calendar.holidays],
         },
         "now": state.now,
-        "begun": [asdict(entry) for entry in state.begun],
+        "begun": [_with_dates(vars(entry)) for entry in state.begun],
+        "warnings": shop.warnings,
         "earlier": [[*step, *place] for step, place in state.earlier.items()],
     }
     return {
@@ -53,11 +54,12 @@ def shop_from_data(data: Any) -> Shop:
             downtime=[Downtime(**_read_dates(downtime)) for downtime in data.get("downtime", ())],
             calendar=_calendar(**data["calendar"]) if "calendar" in data else None,
         )
-        begun = tuple(Begun(**entry) for entry in data.get("begun", ()))
+        begun = tuple(Begun(**_read_dates(entry)) for entry in data.get("begun", ()))
         earlier = {
             (job, number): Place(machine, behind and tuple(behind))
             for job, number, machine, behind in data.get("earlier", ())
         }
+        shop = with_warnings(shop, map(str, data.get("warnings", ())))
         return in_state(shop, ShopState(data.get("now", 0), begun, earlier))
     except InputError:
         raise

@@ -1,13 +1,14 @@
 """Writing a shop in the form that a path's ending asks for."""
 
+from datetime import date
 from pathlib import Path
 
 from islands.formats.shop_json import write_shop_json
-from islands.formats.tables.rows import has_own_steps, shop_tables, working_tables
+from islands.formats.tables.rows import shop_tables, working_tables
 from islands.formats.writing import number_text, replacing, write_csv
 from islands.formats.xlsx import Page, write_workbook
 from islands.shop.errors import InputError
-from islands.shop.job import is_chain
+from islands.shop.job import has_own_steps, is_chain
 from islands.shop.machine import is_unlimited
 from islands.shop.shop import Shop, Units, has_rates
 
@@ -23,6 +24,31 @@ Units are optional. Put them in the headers, as in: likely (min), power (kW), co
 Further sheets are optional too. jobs: job, release, due, weight, family, after.
 setups: from, to, time. downtime: machine, start, end. shifts: day, start, end, machine, break.
 holidays: date. calendar: start date."""
+_ORDERS_HELP = """\
+How to fill this in
+Put your own rows or your export into the other sheets, then run: islands check FILE
+orders: a row for each order. Finished and cancelled ones are not planned.
+A priority is low, normal, high, urgent or critical.
+routings: a row for each operation of a part. It takes setup + quantity x time per piece.
+An uncertain time is written as optimistic/likely/pessimistic, in a cell that is formatted as text.
+A machine cell may list several machines, any of which can do the work.
+shifts: when the shop works. calendar: the date on which the plan starts."""
+_ORDERS_TEMPLATE: dict[str, list[list[object]]] = {
+    "orders": [
+        ["order", "part", "quantity", "due", "priority", "status"],
+        ["1001", "Gearbox", 4, date(2026, 3, 3), "normal", "open"],
+        ["1002", "Pump", 10, date(2026, 3, 2), "urgent", "open"],
+    ],
+    "routings": [
+        ["part", "operation", "label", "machine", "setup (min)", "time per piece (min)"],
+        ["Gearbox", 10, "Strip", "Bench", 10, "30/40/70"],
+        ["Gearbox", 20, "Turn", "Lathe 1, Lathe 2", 20, 30],
+        ["Pump", 10, "Strip", "Bench", 5, "10/12/20"],
+        ["Pump", 20, "Turn", "Lathe 2", 10, 12],
+    ],
+    "shifts": [["day", "start", "end"], ["Mon-Fri", "08:00", "16:00"]],
+    "calendar": [["start date"], [date(2026, 3, 2)]],
+}
 
 
 def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
@@ -63,13 +89,27 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
             write_csv(path / f"{name}.csv", rows)
 
 
+def write_orders_template(path: Path) -> None:
+    tables = _ORDERS_TEMPLATE
+    if path.suffix.lower() == ".xlsx":
+        guide = Page("help", [[line] for line in _ORDERS_HELP.splitlines()], width=100)
+        write_workbook(
+            path, [*(Page(name, rows, width=22) for name, rows in tables.items()), guide]
+        )
+    elif path.suffix:
+        raise InputError(f"{path}: expected a folder, or a name ending in .xlsx")
+    else:
+        for name, rows in tables.items():
+            write_csv(path / f"{name}.csv", rows)
+
+
 def fjs_losses(shop: Shop) -> list[str]:
     has = {
         "job names": any(job.name != f"J{i}" for i, job in enumerate(shop.jobs, 1)),
         "machine names": any(machine.name != f"M{k}" for k, machine in enumerate(shop.machines, 1)),
         "rates": has_rates(shop),
         "labels": any(operation.label for operation in shop.operations),
-        "steps": has_own_steps(shop),
+        "steps": any(map(has_own_steps, shop.jobs)),
         "units": shop.units != Units(),
         **{f"table of {name}": bool(rows) for name, (_, rows) in working_tables(shop).items()},
     }

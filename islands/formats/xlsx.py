@@ -50,10 +50,15 @@ def write_workbook(path: Path, pages: Iterable[Page]) -> None:
 
 
 def _free_name(wanted: str, taken: set[str]) -> str:
-    stem = re.sub(r"[\[\]:*?/\\\0-\x1f]", "_", wanted)[:_LONGEST_NAME].strip("'") or "_"
+    stem = _shortened(re.sub(r"[\[\]:*?/\\\0-\x1f]", "_", wanted), _LONGEST_NAME).strip("'") or "_"
     name, copy = stem, 1
     while name.casefold() in taken:
         copy += 1
-        name = f"{stem[: _LONGEST_NAME - 7]} ({copy})"
+        name = f"{_shortened(stem, _LONGEST_NAME - 7)} ({copy})"
     taken.add(name.casefold())
     return name
+
+
+def _shortened(text: str, length: int) -> str:
+    """Excel counts an emoji as two."""
+    return text.encode("utf-16-le", "ignore")[: 2 * length].decode("utf-16-le", "ignore")

@@ -139,3 +139,5 @@ ROUND_EFFORT = 60_000  # Of the Python around a round.
 REPAIR_SETUP_AVERSION = 20.0  # In ticks of urgency; enough to keep the families' old batches.
 INERTIAS = 0.3, 0.05  # What leaving its machine costs an operation, in typical operations.
 REPAIR_EFFORT = 1000  # On switch-off times, for each operation up to the full size.
+LONG_DOWNTIME = 0.5  # Of the plan's length, from now on. Repairs keep work off such a machine,
+DOWN_SURCHARGE = 1000  # by a charge of so many typical operations.

@@ -2,14 +2,16 @@
 
 from collections import Counter, defaultdict
 from dataclasses import astuple
+from datetime import date, datetime
 from heapq import nlargest
 
 from islands.report.words import counted, figure
+from islands.shop.dates import Dated
 from islands.shop.job import Operation, is_chain
 from islands.shop.machine import is_unlimited
 from islands.shop.objectives import choose_objectives
 from islands.shop.precedence import topological_order
-from islands.shop.shop import Shop, job_order, on_clock
+from islands.shop.shop import Shop, as_given, job_order, on_clock
 
 
 def size_of(shop: Shop) -> str:
@@ -38,11 +40,21 @@ def overview(shop: Shop) -> list[str]:
     if shop.calendar:
         lines.append(f"starts      {shop.calendar.start:%a %Y-%m-%d %H:%M}")
     if dues := [job.due for job in shop.jobs if job.due is not None]:
-        first, last = (on_clock(shop, due, is_end=True) for due in (min(dues), max(dues)))
-        lines.append(f"due         {counted(len(dues), 'job')}, from {first} to {last}")
+        dues.sort(key=lambda due: on_clock(shop, due, is_end=True))
+        first, last = (_said(as_given(shop, due)) for due in (dues[0], dues[-1]))
+        span = f"on {first}" if first == last else f"from {first} to {last}"
+        overdue = sum(isinstance(due, Dated) and due <= shop.state.now for due in dues)
+        remark = f"; {overdue:,} already overdue" * bool(overdue)
+        lines.append(f"due         {counted(len(dues), 'job')}, {span}{remark}")
     if unused := [machine.name for machine in shop.machines if machine.name not in options]:
         lines.append(f"unused      {', '.join(unused)}")
     return lines
+
+
+def _said(time: float | date) -> str:
+    if isinstance(time, date):
+        return f"{time:%a %Y-%m-%d %H:%M}" if isinstance(time, datetime) else f"{time:%a %Y-%m-%d}"
+    return figure(time)
 
 
 def _bottleneck(shop: Shop) -> str:

@@ -1,6 +1,7 @@
 """What the person at the terminal sees during and after a run."""
 
 import shlex
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -92,6 +93,12 @@ def show_result(console: Console, result: ResultData, folder: Path) -> None:
     if run.stopped_by == "interrupt":
         console.print(f"Go on:  islands resume {shlex.quote(str(folder))}")
     console.print(f"Curves: tensorboard --logdir {shlex.quote(str(folder))}")
+    show_warnings(result)
+
+
+def show_warnings(result: ResultData) -> None:
+    for warning in result.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 def show_choices(console: Console, result: ResultData, picked: Solution) -> None:

@@ -126,6 +126,11 @@ class ResultData:
     history: Sequence[Sequence[float]]
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """What may make these plans wrong, and how to settle it."""
+        return self.shop.warnings
+
+    @property
     def values(self) -> NDArray[np.float64]:
         """The front as an array: a row for each solution, a column for each objective."""
         return np.array([list(solution.values.values()) for solution in self.solutions])

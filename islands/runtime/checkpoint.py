@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from islands.formats.read import read_shop
+from islands.formats.read import Reader
 from islands.formats.shop_json import check_format
 from islands.formats.sources.text import read_bytes
 from islands.formats.writing import replacing
@@ -59,7 +59,7 @@ def read_checkpoint(path: Path, shop_file: Path) -> tuple[Checkpoint, Shop]:
         ) from None
     if sha256(read_bytes(shop_file)) != digest:
         raise InputError(f"{shop_file}: has changed since the run began")
-    shop, snapshot = read_shop(shop_file), body["snapshot"]
+    shop, snapshot = Reader().read(shop_file), body["snapshot"]
     if snapshot and envelope["format"] == 1:
         snapshot = from_format_1(snapshot, shop, body["config"])
     state = RunState(progress, snapshot and as_kind(Snapshot, snapshot))

@@ -19,6 +19,8 @@ from islands.kernels.simulate import (
     simulate,
 )
 from islands.kernels.vectors import Floats, Ints
+from islands.shop.model import Model
+from islands.shop.timeline import Timeline
 
 # A large shop's makespan varies little from draw to draw, so it needs fewer of them.
 _FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 10_000_000
@@ -57,7 +59,7 @@ def outlook(layout: Layout, shop: PackedShop, school: School, draws: int) -> Out
 def _running(layout: Layout, shop: PackedShop) -> Running:
     jobs = {job.name: job for job in layout.shop.jobs}
     start, triangle = np.full(len(shop.clock), np.nan), np.zeros((len(shop.clock), 3))
-    for resource, entry in running_work(layout).items():
+    for resource, entry in running_work(layout, Timeline(layout.shop, Model())).items():
         start[resource] = entry.start
         triangle[resource] = jobs[entry.job].operations[entry.operation - 1].times[entry.machine]
     now = float(in_ticks(layout.shop.state.now, shop.ticks))

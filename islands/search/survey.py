@@ -40,6 +40,9 @@ class Survey:
         # By how much a tick of work lengthens a path, pauses included.
         on_shift = (load * self._readings(horizon)).sum()
         self.stretch = float(horizon * load.sum() / on_shift) if has_pauses and on_shift else 1.0
+        now = float(shop.fixed_end[shop.operations :][: len(shop.clock)].min())
+        soon = now + tuning.LONG_DOWNTIME * (horizon - now)
+        self.is_down_for_long = (self._readings(soon) == self._readings(now)) & (soon > now)
         self.pauses_little = self.stretch < tuning.LITTLE_STRETCH
         self.slowness = (horizon or 1) / np.maximum(self._readings(horizon or 1), 1e-3 * horizon)
         # From 0 to 1: how much setups count.

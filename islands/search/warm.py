@@ -13,7 +13,7 @@ from islands.kernels.build.pricing import price_machines
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, owners, take
 from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.kernels.random import Stream, new_stream
-from islands.kernels.vectors import Floats, Indices, Ints
+from islands.kernels.vectors import Flags, Floats, Indices, Ints
 from islands.search.dispatching import any_setup_aversion, latest_ends, work_remaining
 from islands.search.goal import Goal, goal_of
 from islands.search.quality import shop_bounds
@@ -44,7 +44,7 @@ def repaired(shop: PackedShop, plans: Sequence[Plan], seed: int) -> School:
         goal = goal_of(
             shop, survey, WeightSampler(values, bounds, rng).most_favourable(values[row])
         )
-        return _mended(shop, plans[row], kept.choices[row], goal, rng, stream)
+        return _mended(shop, plans[row], survey.is_down_for_long, goal, rng, stream)
 
     with ThreadPoolExecutor() as threads:
         return join(kept, *threads.map(mend, range(len(plans))))
@@ -53,24 +53,25 @@ def repaired(shop: PackedShop, plans: Sequence[Plan], seed: int) -> School:
 def _in_its_order(shop: PackedShop, plan: Plan) -> School:
     """New work comes last."""
     school = new_school(shop, 1)
-    school.choices[0] = _choices(shop, plan)
+    school.choices[0] = _choices(shop, plan, np.zeros(shop.machines, np.bool_))
     school.orders[0] = by_priority(shop, -plan.position)
     evaluate_school(shop, school, new_workspace(shop))
     return school
 
 
-def _choices(shop: PackedShop, plan: Plan) -> Indices:
+def _choices(shop: PackedShop, plan: Plan, avoided: Flags) -> Indices:
     """An operation that cannot keep its machine goes where it adds least to a high load."""
     choices = np.zeros(shop.operations, np.uint32)
     operation = owners(shop.first_option)
-    kept = np.flatnonzero(shop.machine == plan.machine[operation])
+    kept = np.flatnonzero((shop.machine == plan.machine[operation]) & ~avoided[shop.machine])
     choices[operation[kept]] = kept
     load = np.bincount(shop.machine[kept], shop.time[kept], shop.machines) + 0.0
     load[: shop.queues] += shop.fixed_end[shop.operations :][: shop.queues]
     for homeless in np.setdiff1d(np.arange(shop.operations), operation[kept], assume_unique=True):
         options = np.arange(*shop.first_option[homeless : homeless + 2])
         time = shop.time[options]
-        option = options[np.argmin(time * (load[shop.machine[options]] + time))]
+        machines = shop.machine[options]
+        option = options[np.lexsort((time * (load[machines] + time), avoided[machines]))[0]]
         choices[homeless] = option
         load[shop.machine[option]] += shop.time[option]
     return choices
@@ -79,20 +80,21 @@ def _choices(shop: PackedShop, plan: Plan) -> Indices:
 def _mended(
     shop: PackedShop,
     plan: Plan,
-    choices: Indices,
+    avoided: Flags,
     goal: Goal,
     rng: np.random.Generator,
     stream: Stream,
 ) -> School:
     """Close the plan's gaps, then price anew the machines that the day has left uneven."""
     drafts = new_school(shop, 1 + len(tuning.INERTIAS))
-    drafts.choices[:] = choices
+    drafts.choices[:] = choices = _choices(shop, plan, avoided)
     ends = dispatch(
         shop, fish_at(drafts, 0), _urgency(shop, plan, choices), tuning.REPAIR_SETUP_AVERSION
     )
     off = last_ends(shop, choices, ends)
     late, moved = overtime(shop, goal.idle_rate, ends, off), np.ones(len(shop.time))
     moved[choices] = 0
+    late += tuning.DOWN_SURCHARGE * goal.prices.unit * avoided[shop.machine]
     for row, inertia in enumerate(tuning.INERTIAS, 1):
         fish, surcharge = fish_at(drafts, row), late + inertia * goal.prices.unit * moved
         price_machines(shop, goal.prices._replace(surcharge=surcharge), fish.choices, stream)

@@ -1,7 +1,7 @@
 """A job: operations, some of which come after others."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TypeAlias
@@ -138,6 +138,19 @@ class Job:
 
 def is_chain(job: Job) -> bool:
     return job._predecessors == _chain(len(job.operations))
+
+
+def has_own_steps(job: Job) -> bool:
+    return any(step != str(number) for number, step in enumerate(job._steps, 1))
+
+
+def waits_for(job: Job, position: int, passed: Collection[int]) -> Sequence[int]:
+    """An operation's predecessors, and through those that are `passed` theirs too."""
+    found = list(job._predecessors[position])
+    for other in found if passed else ():
+        if other in passed:
+            found += [earlier for earlier in job._predecessors[other] if earlier not in found]
+    return found
 
 
 @lru_cache(1024)

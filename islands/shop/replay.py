@@ -134,9 +134,8 @@ def _usage(machine: Machine, log: Log, makespan: Exact, idle_rule: str) -> Usage
     on = expected((log.first_start or ZERO) if idle_rule == "between" else ZERO)
     off = expected(makespan if idle_rule == "horizon" else log.last_end)
     load = float(log.load)
-    idle = (
-        float(off - on - log.load - log.availability.paused_between(on, off)) if log.queues else 0.0
-    )
+    spare = off - on - log.load - log.availability.paused_between(on, off)
+    idle = max(0.0, float(spare)) if log.queues else 0.0  # Overtime and overlaps leave none.
     cost, energy = (_share(OBJECTIVES[name], machine, load, idle) for name in ("cost", "energy"))
     return Usage(load, idle, cost, energy)
 

@@ -5,13 +5,15 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from islands.shop.calendar import Calendar, Shift
 from islands.shop.dates import Dated, as_datetime
 from islands.shop.errors import (
+    NEVER,
     InputError,
     MembersError,
     ShopWarning,
@@ -19,6 +21,7 @@ from islands.shop.errors import (
     check_choice,
     suggest,
 )
+from islands.shop.fuzzy import Triangle, decimal
 from islands.shop.job import Job, Operation
 from islands.shop.machine import (
     MOST_MACHINES,
@@ -30,7 +33,7 @@ from islands.shop.machine import (
     unit_names,
 )
 from islands.shop.precedence import topological_order
-from islands.shop.state import ShopState, contradictions
+from islands.shop.state import Begun, ShopState, contradictions
 
 _OnMachine = TypeVar("_OnMachine", Setup, Downtime, Shift)
 
@@ -80,6 +83,11 @@ class Shop:
     calendar
         Shifts, holidays and the date on which the plan starts. It needs a unit of time.
 
+    Attributes
+    ----------
+    warnings
+        What may make a plan for it wrong, and how to settle that.
+
     Examples
     --------
     >>> Shop([Job("Pump", [{"Bench": (20, 25, 45)}, {"Lathe 1": 40, "Lathe 2": 55}])])
@@ -93,6 +101,7 @@ class Shop:
     downtime: tuple[Downtime, ...]
     calendar: Calendar | None
     state: ShopState  # Private: `solve` sets it when replanning.
+    warnings: tuple[str, ...] = field(compare=False)
 
     def __init__(
         self,
@@ -108,7 +117,7 @@ class Shop:
             raise InputError(f"units: expected Units, such as Units('min'), got {units!r}")
         if calendar is not None and not (isinstance(calendar, Calendar) and units and units.time):
             raise InputError("calendar: expected a Calendar, in a shop with a unit of time")
-        self._set(units=units or Units(), jobs=tuple(jobs), state=ShopState())
+        self._set(units=units or Units(), jobs=tuple(jobs), state=ShopState(), warnings=())
         _check_members(self.jobs, Job)
         if machines is None:
             names = dict.fromkeys(name for step in self.operations for name in step.times)
@@ -166,13 +175,7 @@ class Shop:
         _check_members(self.machines, Machine)
 
     def _work_out_dates(self) -> None:
-        def working(place: str, time: Any, is_end: bool = False) -> Any:
-            if isinstance(time, Dated) and self.calendar:
-                worked = working_time(self.calendar, self.units.time, time.date, is_end=is_end)
-                return Dated(max(0.0, worked), time.date)
-            if isinstance(time, Dated) and math.isnan(time):
-                raise InputError(f"{place}: the date {time.date} needs a shop with a calendar")
-            return time if time is None else float(time)
+        working = partial(_working, self)
 
         def dated(job: Job) -> Job:
             if not (isinstance(job.release, Dated) or isinstance(job.due, Dated)):
@@ -195,6 +198,7 @@ class Shop:
         if absent := sorted({name for s in self.setups for name in (s.before, s.after)} - families):
             names = ", ".join(f"{name!r}{suggest(name, families)}" for name in absent[:10])
             message = f"setups: no job has the family {names}, so those setups are never made"
+            self._set(warnings=(message,))
             warnings.warn(message, ShopWarning, stacklevel=3)
 
     def _check_machines_exist(self) -> None:
@@ -238,12 +242,55 @@ def job_order(jobs: Sequence[Job]) -> Sequence[int]:
 def in_state(shop: Shop, state: ShopState) -> Shop:
     """The shop, with this work begun."""
     now = as_number("now", state.now)
-    begun = tuple(sorted(state.begun, key=lambda entry: entry.turn))
-    for index, cause in contradictions(shop.jobs, shop.machines, begun, now):
+    begun = tuple(sorted((_dated(shop, e) for e in state.begun), key=lambda entry: entry.turn))
+    for index, cause in contradictions(shop.jobs, begun, now):
         raise InputError(f"job {begun[index].job}, operation {begun[index].operation}: {cause}")
     today = copy(shop)
     today._set(state=ShopState(now, begun, state.earlier))
     return today
+
+
+def with_warnings(shop: Shop, added: Iterable[str], settled: Iterable[str] = ()) -> Shop:
+    """`settled` are the endings of those that no longer hold."""
+    kept, warned = (text for text in shop.warnings if not text.endswith(tuple(settled))), copy(shop)
+    warned._set(warnings=tuple(dict.fromkeys([*kept, *added])))
+    return warned
+
+
+def with_spread(shop: Shop, low: float, high: float) -> Shop:
+    """Each certain time of an operation or a setup becomes a triangle."""
+
+    @cache
+    def spread(time: Triangle) -> Triangle:
+        if time.optimistic < time.pessimistic or time.likely >= NEVER:
+            return time
+        least, most = (float(decimal(time.likely) * decimal(factor)) for factor in (low, high))
+        return Triangle(least, time.likely, most)
+
+    def uncertain(operation: Operation) -> Operation:
+        return replace(operation, times={m: spread(time) for m, time in operation.times.items()})
+
+    wider = copy(shop)
+    wider._set(
+        jobs=tuple(changed(job, operations=map(uncertain, job.operations)) for job in shop.jobs),
+        setups=tuple(replace(setup, time=spread(setup.time)) for setup in shop.setups),
+    )
+    return wider
+
+
+def _working(shop: Shop, place: str, time: Any, is_end: bool = False) -> Any:
+    """The working time of what may have come as a date."""
+    if isinstance(time, Dated) and shop.calendar:
+        worked = working_time(shop.calendar, shop.units.time, time.date, is_end=is_end)
+        return Dated(max(0.0, worked), time.date)
+    if isinstance(time, Dated) and math.isnan(time):
+        raise InputError(f"{place}: the date {time.date} needs a shop with a calendar")
+    return time if time is None else float(time)
+
+
+def _dated(shop: Shop, entry: Begun) -> Begun:
+    start, end = _working(shop, entry.job, entry.start), _working(shop, entry.job, entry.end, True)
+    return replace(entry, start=start, end=end)
 
 
 def calendar_for(calendar: Calendar, machines: Iterable[Machine]) -> Calendar:
@@ -287,6 +334,11 @@ def on_clock(shop: Shop, time: float, *, is_end: bool = False) -> float | dateti
     if isinstance(time, Dated):
         return as_datetime(time.date, is_end=is_end)
     return shop.calendar.moment(time * SECONDS[shop.units.time], is_end=is_end)
+
+
+def as_given(shop: Shop, time: float, *, is_end: bool = True) -> float | date:
+    """The same, except that a day which was given without a time stays so."""
+    return time.date if isinstance(time, Dated) else on_clock(shop, time, is_end=is_end)
 
 
 def has_rates(shop: Shop) -> bool:

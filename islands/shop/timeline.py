@@ -1,12 +1,13 @@
 """A shop's jobs and machines as work is added to them: the rules of time, in exact decimals."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import reduce
 from typing import NamedTuple
 
 from islands.shop.availability import ALWAYS, Availability, availabilities
+from islands.shop.begun import uncounted_work
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import (
     ZERO,
@@ -15,13 +16,14 @@ from islands.shop.fuzzy import (
     add,
     certain,
     componentwise_max,
+    decimal,
     delayed,
     exact,
     expected,
     rank_max,
     rounded,
 )
-from islands.shop.job import Job
+from islands.shop.job import Job, waits_for
 from islands.shop.machine import is_unlimited
 from islands.shop.model import Model
 from islands.shop.shop import Shop
@@ -88,12 +90,13 @@ class Timeline:
         self.job_ends = dict.fromkeys(self.jobs, ZERO)
         self.tasks: list[Task] = []
         self._placed = Counter[str]()
+        self._begun: dict[str, set[int]] = defaultdict(set)
         self._earlier = shop.state.earlier
         self._setups = {(s.machine, s.before, s.after): exact(s.time) for s in shop.setups}
         available = availabilities(shop)
         self.logs = {m.name: Log(available[m.name], not is_unlimited(m)) for m in shop.machines}
         for entry in shop.state.begun:
-            self._add_begun(entry)
+            self._add_begun(entry, shop)
 
     def add(self, job: Job, number: int, machine: str) -> None:
         """Put an open operation behind those that it comes after, and its machine's last."""
@@ -114,7 +117,7 @@ class Timeline:
 
     def _ready(self, job: Job, number: int) -> Exact:
         ends = [certain(job.release)] if job.release else []
-        for position in job._predecessors[number - 1]:
+        for position in waits_for(job, number - 1, self._begun[job.name]):
             if (end := self.ends.get((job.name, position + 1))) is None:
                 raise InputError(
                     f"job {job.name}, operation {number}: expected it after operation "
@@ -127,15 +130,23 @@ class Timeline:
             ends.append(self.job_ends[name])
         return reduce(self.later, ends) if ends else ZERO
 
-    def _add_begun(self, entry: Begun) -> None:
+    def _add_begun(self, entry: Begun, shop: Shop) -> None:
         job, log, start = self.jobs[entry.job], self.logs[entry.machine], certain(entry.start)
-        if entry.end is None:
-            time = exact(job.operations[entry.operation - 1].times[entry.machine])
-            end, status = self.later(self.now, log.span(start, time)[1]), "running"
-        else:
+        uncounted, status = decimal(uncounted_work(shop, entry)), "running"
+        if entry.end is not None:
             end, status = certain(entry.end), "finished"
+        elif entry.remaining:
+            end = log.span(self.now, exact(entry.remaining))[1]
+        else:
+            time = exact(job.operations[entry.operation - 1].times[entry.machine])
+            left = componentwise_max(ZERO, delayed(time, -uncounted))
+            end = self.later(self.now, log.span(start, left)[1])
+        self._begun[job.name].add(entry.operation - 1)
+        before = log.last_end, log.last
         self._record(job, entry.operation, entry.machine, start, end, None, status)
-        log.load += expected(end) - start[0]
+        if self.later(end, before[0]) != end:  # Clockings may overlap.
+            log.last_end, log.last = before
+        log.load += expected(end) - start[0] + uncounted
         log.load -= log.availability.paused_between(start[0], expected(end))
 
     def _setup(self, machine: str, job: Job) -> Exact:

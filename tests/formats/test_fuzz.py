@@ -11,6 +11,7 @@ from islands import InputError, Shop, read_shop
 from islands.formats.write import write_shop
 from tests.helpers import shops, working_shops
 
+pytestmark = pytest.mark.filterwarnings("ignore::islands.ShopWarning")
 PLANNER = Path(__file__).parents[1] / "data/planner"
 SAMPLES = [
     b"2 2 1\n2 2 1 3 2 4 1 2 2\n1 2 1 5 2 1\n",
@@ -104,7 +105,6 @@ def test_any_tables(start, header, body, other_header, other_body):
     ),
     st.sampled_from([[], [["start date"], ["2026-01-05"]]]),
 )
-@pytest.mark.filterwarnings("ignore:setups")
 def test_any_working_tables(header, body, calendar):
     operations = [["job", "op", "machine", "time (h)"], ["A", 1, "M1", 2]]
     assert_shop_or_error({"a": operations, "b": [header.split(), *body], "c": calendar})

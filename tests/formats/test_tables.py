@@ -76,6 +76,10 @@ def test_the_papers_own_table(read):
     [
         *(("Gehäuse Größe 3", e) for e in ("cp1252", "utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         *(("变速箱", e) for e in ("gbk", "utf-8", "utf-16-le")),
+        *((name, "cp949") for name in ("기어박스", "펌프 수리")),
+        *((name, "cp1250") for name in ("Łożysko część", "Převodovka řízení", "Hűtő")),
+        *((name, "cp1252") for name in ("Boîte à vitesses", "Cigüeñal", "Kølevæske")),
+        *((name, "gbk") for name in ("工件", "齿轮", "泵")),
     ],
 )
 def test_encodings(read, name, encoding):

@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from datetime import date, time, timedelta
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import islice
 from numbers import Real
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from islands.formats.cells import Cell
 from islands.formats.headers import Vocabulary
 from islands.formats.writing import unguarded
+from islands.shop.dates import as_datetime
 from islands.shop.errors import InputError
 
 MOST_ROWS = 2_000_000
@@ -25,6 +26,8 @@ class Sheet(NamedTuple):
     name: str  # Of the file or of the sheet: a hint at its kind.
     rows: list[list[Cell]]
     separator: str = ""
+    is_hidden: bool = False
+    hidden_rows: Collection[int] = ()  # From 1.
 
 
 def delimited_sheet(text: str, place: str, name: str, vocabulary: Vocabulary) -> Sheet:
@@ -68,6 +71,8 @@ def as_cell(value: object) -> Cell:
         return value.strip()
     if isinstance(value, float | Real | Decimal) and not isinstance(value, bool):
         return float(value) if value == value else ""  # Data frames have NaN for an empty cell.
+    if isinstance(value, date) and value.year == 1900:  # A spreadsheet's time of 24 hours or more.
+        return as_datetime(value).replace(tzinfo=None) - datetime(1899, 12, 31)
     if isinstance(value, date | time | timedelta):
         return value
     if isinstance(value, tuple | list):

@@ -4,12 +4,19 @@ import codecs
 import re
 from itertools import islice
 from pathlib import Path
+from unicodedata import normalize
 
 from islands.shop.errors import InputError
 
 LARGEST_FILE = 200 * 2**20
 
 _OTHER_ENCODINGS = ["cp1252", "gb18030", "big5", "cp932", "cp949", "cp1250", "cp1251", "mac_roman"]
+_ALPHABETS = {
+    "cp1252": ("äöüßé", "àâæçéèêëîïôœùûü", "áéíóúüñ", "áàâãçéêíóôõú", "àèéìòù", "åäöæøé"),
+    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+}
+# Doubled initials, the rarer vowels, and all but the seven usual finals.
+_RARE_IN_KOREAN = re.compile("[ᄁᄄᄈᄊ쨰ᅨᅫᅰᆩᆪᆬᆭᆮᆰ-ᆶᆹᆻᆽ-ᇂ]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -63,8 +70,14 @@ def _likely_encoding(data: bytes) -> str:
     accents = sum(
         len(run[2]) == 1 or (len(run[2]) == 2 and bool(run[1] and run[3])) for run in runs
     )
+    in_words = sum(bool(run[1] or run[3]) for run in runs)
+    for encoding, alphabets in _ALPHABETS.items() if max(accents, in_words) > len(runs) / 2 else ():
+        if _decodes(data, encoding) and _fits_one(sample.decode(encoding), alphabets):
+            return encoding
     if accents > len(runs) / 2 and _decodes(data, "cp1252"):
         return "cp1252"
+    if _decodes(data, "cp949") and _is_korean(sample.decode("cp949")):
+        return "cp949"
     if _decodes(data, "gb18030"):
         letters = re.sub(r"[\0-\x7f]", "", sample.decode("gb18030"))
         # The first 3,755 characters of GB 2312 are nearly all that anyone writes.
@@ -76,6 +89,21 @@ def _likely_encoding(data: bytes) -> str:
 
     guess = from_bytes(sample, cp_isolation=_OTHER_ENCODINGS).best()
     return guess.encoding if guess else "cp1252"
+
+
+def _fits_one(text: str, alphabets: tuple[str, ...]) -> bool:
+    """The wrong code page mixes the letters of several languages, and puts signs into words."""
+    in_words = "".join(re.findall(r"(?<=[A-Za-z])[^\0-\x7f]+|[^\0-\x7f]+(?=[a-z])", text))
+    letters = set(in_words.lower()) - set("€°²×–—’‘“”„«»…µ\xa0")
+    return any(letters <= set(alphabet) for alphabet in alphabets)
+
+
+def _is_korean(text: str) -> bool:
+    """Chinese has the same bytes, but read as Korean it is full of rare syllables, and of none."""
+    signs = re.sub(r"[\0-\x7f]", "", text)
+    syllables = [normalize("NFD", sign) for sign in signs if "가" <= sign <= "힣"]
+    usual = sum(not _RARE_IN_KOREAN.search(syllable) for syllable in syllables)
+    return len(syllables) > 1 and usual > 0.85 * len(signs)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -1,24 +1,19 @@
 """Reading xlsx, xls and ods. A merged cell counts in every place that it covers."""
 
 import io
-import posixpath
-import re
 from collections.abc import Iterable, Iterator
-from typing import TypeAlias
-from xml.etree import ElementTree
+from datetime import datetime, timedelta
 from zipfile import ZipFile
 
 from islands.formats.cells import Cell
 from islands.formats.sources.sheets import Sheet, as_cell
+from islands.formats.sources.workbook_xml import Details, Range, details_of, error_in
 from islands.shop.errors import InputError
 
 LARGEST_UNPACKED = 400 * 2**20
-MOST_CELLS = 20_000_000  # In the rectangle that a sheet uses.
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_Range: TypeAlias = tuple[tuple[int, int], tuple[int, int]]  # First and last (row, column).
-_Errors: TypeAlias = dict[tuple[int, int], str]
+_EARLIEST_DATE = 1000  # In days. A smaller number is a length of time.
 
 
 def is_workbook(data: bytes) -> bool:
@@ -27,7 +22,7 @@ def is_workbook(data: bytes) -> bool:
 
 def workbook_sheets(data: bytes, place: str) -> list[Sheet]:
     try:
-        grids = list(_xls_grids(data) if data.startswith(_XLS) else _zipped_grids(data))
+        sheets = list(_xls_sheets(data) if data.startswith(_XLS) else _zipped_sheets(data))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     except (KeyboardInterrupt, SystemExit):
@@ -36,52 +31,57 @@ def workbook_sheets(data: bytes, place: str) -> list[Sheet]:
         raise InputError(
             f"{place}: expected a workbook that is whole and has no password ({error})"
         ) from None
-    return [Sheet(f"{place}, sheet {name}", name, rows) for name, rows in grids]
+    return [sheet._replace(place=f"{place}, sheet {sheet.name}") for sheet in sheets]
 
 
-def _zipped_grids(data: bytes) -> Iterator[tuple[str, list[list[Cell]]]]:
-    from python_calamine import CalamineWorkbook
+def _zipped_sheets(data: bytes) -> Iterator[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     archive = ZipFile(io.BytesIO(data))
     _check_unpacked_size(archive)
-    is_ods = "content.xml" in archive.namelist()
-    merges = _ods_merges(archive.read("content.xml")) if is_ods else {}
-    errors = {} if is_ods else {name: _xlsx_errors(xml) for name, xml in _xlsx_sheets(archive)}
+    found = details_of(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    for name in book.sheet_names:
-        sheet = book.get_sheet_by_name(name)
+    for index, facts in enumerate(book.sheets_metadata):
+        sheet, details = book.get_sheet_by_index(index), found[index] if found else Details()
         rows: list[list[Cell]] = [
             [cell if type(cell) is float else as_cell(cell) for cell in row]
             for row in sheet.to_python(skip_empty_area=False)
         ]
-        for (row, column), error in errors.get(name, {}).items():
+        for (row, column), cell in details.cells.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
-            rows[row][column] = error
-        _fill_merged(rows, merges.get(name) or sheet.merged_cell_ranges or [])
-        yield name, rows
+            rows[row][column] = cell
+        _fill_merged(rows, details.merges or sheet.merged_cell_ranges or [])
+        yield Sheet(
+            "", facts.name, rows, "", facts.visible != SheetVisibleEnum.Visible, details.hidden_rows
+        )
 
 
-def _xls_grids(data: bytes) -> Iterator[tuple[str, list[list[Cell]]]]:
+def _xls_sheets(data: bytes) -> Iterator[Sheet]:
     import xlrd  # Unlike calamine, it tells an error from an empty cell.
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
 
-    def read(cell: xlrd.sheet.Cell) -> Cell:
+    def read(cell: xlrd.sheet.Cell, row: int, column: int) -> Cell:
         if cell.ctype == xlrd.XL_CELL_ERROR:
-            return str(xlrd.error_text_from_code[cell.value])
+            return error_in(row, column, xlrd.error_text_from_code[cell.value])
         if cell.ctype == xlrd.XL_CELL_DATE:
-            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return as_cell(moment.time() if cell.value < 1 else moment)
+            if 1 <= cell.value < _EARLIEST_DATE:
+                return timedelta(seconds=round(cell.value * 86_400))
+            moment: datetime = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment if cell.value % 1 else moment.date()
         return as_cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     for sheet in book.sheets():
-        rows = [[read(cell) for cell in row] for row in sheet.get_rows()]
+        rows = [
+            [read(c, r, i) for i, c in enumerate(row)] for r, row in enumerate(sheet.get_rows())
+        ]
         _fill_merged(rows, [((r, c), (s - 1, d - 1)) for r, s, c, d in sheet.merged_cells])
-        yield sheet.name, rows
+        hidden = {row + 1 for row, facts in sheet.rowinfo_map.items() if facts.hidden}
+        yield Sheet("", sheet.name, rows, "", bool(sheet.visibility), hidden)
 
 
-def _fill_merged(rows: list[list[Cell]], merges: Iterable[_Range]) -> None:
+def _fill_merged(rows: list[list[Cell]], merges: Iterable[Range]) -> None:
     for (top, left), (bottom, right) in merges:
         if top < len(rows) and left < len(rows[top]):
             for row in rows[top : bottom + 1]:
@@ -94,73 +94,3 @@ def _check_unpacked_size(archive: ZipFile) -> None:
         raise InputError(f"expected a workbook that unpacks to at most {LARGEST_UNPACKED >> 20} MB")
     if damaged := archive.testzip():
         raise InputError(f"expected a whole workbook, but its part {damaged} is damaged")
-
-
-def _check_extent(rows: int, columns: int) -> None:
-    if rows * columns > MOST_CELLS:
-        raise InputError(
-            f"expected at most {MOST_CELLS:,} cells in a sheet, got {rows:,} rows of {columns:,}; "
-            "delete any stray cells far from the table"
-        )
-
-
-def _xlsx_sheets(archive: ZipFile) -> Iterator[tuple[str, bytes]]:
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        yield sheet.get("name", ""), archive.read(posixpath.join("/xl", targets[link]).lstrip("/"))
-
-
-def _xlsx_errors(xml: bytes) -> _Errors:
-    """Errors and formulas without a value, which calamine would show as empty cells."""
-    _check_xlsx_extent(xml)
-    errors = {}
-    if b't="e"' in xml or re.search(rb"[<:]f[ >]", xml):
-        cells = rb'c ([^>]*\br="([A-Z]+)(\d+)"[^>/]*)>(.*?)</(?:\w+:)?c>'
-        for attributes, column, row, inside in re.findall(cells, xml, re.S):
-            value = re.search(rb"v>([^<]+)<", inside)
-            if b't="e"' in attributes:
-                errors[int(row) - 1, _column(column)] = value[1].decode() if value else "#ERROR!"
-            elif not value and b't="str"' not in attributes and re.search(rb"[<:]f[ >]", inside):
-                errors[int(row) - 1, _column(column)] = "#CALC! (open and save the workbook)"
-    return errors
-
-
-def _check_xlsx_extent(xml: bytes) -> None:
-    if letters := set(re.findall(rb' r="([A-Z]{1,3})\d+"[^>/]*>', xml)):
-        columns = max(map(_column, letters)) + 1
-        digits = len(str(MOST_CELLS // columns))  # Shorter row numbers cannot be past the limit.
-        rows = re.findall(rb' r="[A-Z]{1,3}(\d{%d,})"[^>/]*>' % digits, xml)
-        _check_extent(max(map(int, rows), default=0), columns)
-
-
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
-
-
-def _ods_merges(xml: bytes) -> dict[str, list[_Range]]:
-    """Merged cells, which calamine does not give; also refuses what repeats to a huge size."""
-    merges: dict[str, list[_Range]] = {}
-    if not re.search(rb'-spanned="|-repeated="\d{3}', xml):
-        return merges
-    row = width = 0
-    ranges: list[_Range] = []
-    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
-        if element.tag == f"{_ODS}table":
-            merges[element.get(f"{_ODS}name", "")], ranges, row, width = ranges, [], 0, 0
-        elif element.tag == f"{_ODS}table-row":
-            height, column = int(element.get(f"{_ODS}number-rows-repeated", 1)), 0
-            for cell in element:
-                down, across = (
-                    int(cell.get(f"{_ODS}number-{n}-spanned", 1)) for n in ("rows", "columns")
-                )
-                if down * across > 1:
-                    ranges.append(((row, column), (row + down - 1, column + across - 1)))
-                column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
-                if len(cell) or any(key.endswith("value-type") for key in cell.attrib):
-                    width = max(width, column)
-                    _check_extent(row + height, width)
-            row += height
-            element.clear()
-    return merges

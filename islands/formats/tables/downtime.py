@@ -14,7 +14,7 @@ from islands.shop.machine import Downtime
 def read_downtime(
     tables: Sequence[Table], known: Machines, moments: Moments, problems: Problems
 ) -> list[Downtime]:
-    downtime = []
+    downtime = [Downtime(machine, 0) for machine in known.out_of_use]
     for record in records(tables, problems, "machine group", "start from start_date", "end to"):
         with problems.at(f"{record.place}, machine {record['machine'] or '?'}"):
             start = record.since_start("start", moments)

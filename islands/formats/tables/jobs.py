@@ -1,54 +1,129 @@
-"""The jobs table: releases, due dates, weights, families, and the jobs that each comes after."""
+"""What tables say of each job: its dates, weight and family, and the jobs that it comes after."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TypeVar
 
-from islands.formats.cells import folded, listed, text_of
+from islands.formats.cells import Cell, Numbers, folded, listed, text_of
 from islands.formats.moments import Moments
 from islands.formats.problems import Problems
-from islands.formats.tables.records import NOTHING, records
-from islands.formats.tables.table import Table
-from islands.shop.errors import InputError, MembersError, suggest
+from islands.formats.tables.orders import Order, Orders
+from islands.formats.tables.records import NOTHING, Record
+from islands.shop.errors import InputError, MembersError
 from islands.shop.job import Job
 from islands.shop.shop import changed, job_order
 
+T = TypeVar("T")
+
+_PRIORITIES = {
+    0.25: "lowest verylow 最低 sehrniedrig",
+    0.5: "low minor 低 niedrig gering",
+    1.0: "normal medium standard regular routine noturgent 普通 一般 正常 中 mittel",
+    2.0: "high important major 高 重要 hoch wichtig",
+    4.0: "urgent rush expedite hot veryhigh 紧急 加急 急 dringend eilig eil eilauftrag sehrhoch",
+    8.0: "critical highest emergency veryurgent aog 特急 最高 kritisch sehrdringend",
+}
+_WEIGHTS = {word: weight for weight, words in _PRIORITIES.items() for word in words.split()}
+
 
 def with_dates(
-    jobs: list[Job], tables: Sequence[Table], moments: Moments, problems: Problems
+    jobs: list[Job], orders: Orders, first: str | None, moments: Moments, problems: Problems
 ) -> list[Job]:
-    by_name, rows = {job.name: job for job in jobs}, {}
-    spellings = {folded(name): name for name in by_name}
-    fields = "job", "release start", "due end", "weight", "family group", "after"
-    for record in records(tables, problems, *fields):
-        with problems.at(f"{record.place}, job {record['job'] or '?'}"):
-            if not (name := spellings.get(folded(record["job"]))):
-                raise InputError(
-                    f"expected a job that has operations{suggest(record['job'], by_name)}"
-                )
-            if name in rows:
-                raise InputError("expected each job once")
-            rows[name] = record.row
-            weight, unit = moments.numbers.amount(
-                1.0 if record["weight"] == "" else record["weight"]
-            )
-            if unit or record.unit("weight"):
-                raise InputError("weight: expected how much lateness counts, without a unit")
-            release = record.since_start("release", moments)
-            after = listed(record["after"], lambda text: folded(text) in spellings)
-            by_name[name] = changed(
-                by_name[name],
-                release=0 if release is None else release,
-                due=record.since_start("due", moments, is_end=True),
-                weight=weight,
-                family=text_of(record["family"]),
-                after=[
-                    spellings.get(folded(other), other)
-                    for other in after
-                    if folded(other) in spellings or folded(other) not in NOTHING
-                ],
-            )
-    jobs = list(by_name.values())
+    """`first` is the setting that says which priorities are urgent."""
+    by_name = {order.name: order for order in orders.open}
+    spellings = {folded(job.name): job.name for job in jobs}
+    gone = (orders.past | set(map(folded, by_name))) - spellings.keys()
+    said = [record for job in jobs for record in by_name[job.name].records]
+    priorities = _priority_weights(said, first, moments.numbers, problems)
+
+    def after(record: Record) -> tuple[str, ...]:
+        names = listed(record["after"], lambda text: folded(text) in spellings)
+        return tuple(
+            spellings.get(folded(name), name)
+            for name in names
+            if folded(name) in spellings or not (folded(name) in gone or folded(name) in NOTHING)
+        )
+
+    def completed(job: Job, order: Order) -> Job:
+        weight = _agreed(order, "weight", lambda record: _weight(record, moments.numbers))
+        if weight is None:
+            weight = _agreed(order, "priority", lambda record: priorities[record["priority"]])
+        release = _agreed(order, "release", lambda record: record.since_start("release", moments))
+        return changed(
+            job,
+            release=0 if release is None else release,
+            due=_agreed(order, "due", lambda r: r.since_start("due", moments, is_end=True)),
+            weight=1 if weight is None else weight,
+            family=_agreed(order, "family", lambda record: text_of(record["family"])) or "",
+            after=_agreed(order, "after", after) or (),
+        )
+
+    jobs = list(jobs)
+    for j, order in enumerate(by_name[job.name] for job in jobs):
+        if order.records:
+            with problems.at(f"{order.records[0].place}, job {order.name}"):
+                jobs[j] = completed(jobs[j], order)
     try:
         job_order(jobs)
     except MembersError as error:
-        problems.add(tables[0].places([rows[jobs[j].name] for j in error.members]), error)
+        members = [by_name[jobs[j].name].records[0] for j in error.members]
+        problems.add(members[0].table.places(record.row for record in members), error)
     return jobs
+
+
+def _agreed(order: Order, field: str, read: Callable[[Record], T]) -> T | None:
+    values = {read(record): record for record in reversed(order.records) if record[field] != ""}
+    if len(values) > 1:
+        places = " and ".join(f"{r[field]} in {r.place}" for r in list(values.values())[:2][::-1])
+        raise InputError(f"{field}: belongs to the whole job, but is {places}")
+    return next(iter(values), None)
+
+
+def _weight(record: Record, numbers: Numbers) -> float:
+    if weight := _in_words(record["weight"]):
+        return weight
+    weight, unit = numbers.amount(record["weight"])
+    if unit or record.unit("weight"):
+        raise InputError("weight: expected how much lateness counts, without a unit")
+    return weight
+
+
+def _in_words(cell: Cell) -> float | None:
+    """Also in `1 - High`."""
+    return _WEIGHTS.get(re.sub(r"[\W\d_]", "", folded(cell)))
+
+
+def _priority_weights(
+    said: Sequence[Record], first: str | None, numbers: Numbers, problems: Problems
+) -> dict[Cell, float]:
+    """Numbers only give an order: the least urgent weighs 1, the next 2, and so on."""
+    places = {r["priority"]: r.place for r in reversed(said) if r["priority"] != ""}
+    weights, ranks = {}, {}
+    for cell, place in reversed(places.items()):
+        weights[cell] = _in_words(cell) or 1.0
+        if not _in_words(cell):
+            with suppress(InputError):
+                ranks[cell] = numbers.amount(cell).number
+            if cell not in ranks and folded(cell) not in NOTHING:
+                problems.warn(
+                    place,
+                    f"the priority {str(cell)!r} counts as normal; write low, normal, high, urgent "
+                    "or critical, or give a column of weights",
+                )
+    levels = sorted(set(ranks.values()), reverse=first == "low_first")
+    if first:
+        weights |= {cell: 1.0 + levels.index(number) for cell, number in ranks.items()}
+    elif ranks and (len(levels) > 1 or any(r["priority"] == "" for r in said)):
+        problems.warn(
+            places[next(iter(ranks))],
+            "priorities are not used, as numbers do not say which end is urgent; say so with "
+            "read.priority=low_first or read.priority=high_first",
+        )
+    if weights:
+        pairs = sorted(weights.items(), key=lambda pair: -pair[1])[:12]
+        shown = ", ".join(
+            f"{text_of(cell) if isinstance(cell, float) else cell} = {w:g}" for cell, w in pairs
+        )
+        problems.understood.append(f"priorities as weights: {shown}")
+    return weights

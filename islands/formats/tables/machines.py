@@ -6,6 +6,7 @@ from functools import cache
 
 from islands.formats.cells import Cell, Numbers, folded, text_of
 from islands.formats.problems import Problems
+from islands.formats.tables.status import CANCELLED, UNKNOWN, status_of
 from islands.formats.tables.table import Table
 from islands.formats.units import Rate, rate_unit
 from islands.shop.errors import InputError, suggest
@@ -114,11 +115,12 @@ class Machines:
 
     def _read(self, table: Table, numbers: Numbers) -> None:
         problems = self._problems
-        names, groups = table.take(problems, "machine", "name"), table.take(problems, "group")
+        names = table.take(problems, "machine", "name", "group")
+        groups, statuses = table.take(problems, "group"), table.take(problems, "status")
         assert names is not None
         columns = [table.take(problems, rate) for rate in RATES]
         power_units, cost_units = (table.take(problems, f) for f in ("power_unit", "cost_unit"))
-        capacities = table.take(problems, "capacity")
+        capacities = table.take(problems, "capacity", "quantity")
         for row, cells in table.rows:
             place, name = f"{table.place(row)}, machine {cells[names] or '?'}", ""
             with problems.at(place):
@@ -129,6 +131,8 @@ class Machines:
                 self._add(name)
                 for group in _LIST.split(text_of(cells[groups])) if groups is not None else ():
                     self.groups[folded(group)].append(name)
+                if statuses is not None:
+                    self._read_status(name, cells[statuses], table.place(row))
                 if capacities is not None:
                     capacity = _capacity(cells[capacities], table.headers[capacities].unit)
                     self._capacities[name] = capacity
@@ -147,6 +151,17 @@ class Machines:
                     written = unit, text_of(cells[units]) if units is not None else "", header
                     self._rates[name][i] = number, _unit(written, RATES[i] != "cost_rate")
         self.groups.pop("", None)
+
+    def _read_status(self, name: str, cell: Cell, place: str) -> None:
+        status = status_of(text_of(cell), is_machine=True)
+        if status == CANCELLED:
+            self.out_of_use[name] = f"{place} has it out of service"
+        elif status == UNKNOWN:
+            self._problems.warn(
+                f"{place}, machine {name}",
+                f"with the status {text_of(cell)!r} it is planned as working; write active or out "
+                "of service, or give it downtime",
+            )
 
 
 def _capacity(cell: Cell, unit: str) -> int | str:

@@ -1,69 +1,205 @@
-"""The progress table: what has begun, with its real times."""
+"""The progress table: what has begun, with its real times. What has happened is accepted."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from islands.formats.cells import Cell, folded, text_of
 from islands.formats.moments import Moments
 from islands.formats.problems import Problems
-from islands.formats.tables.records import records
+from islands.formats.tables.matching import position_of
+from islands.formats.tables.records import NOTHING, Record
 from islands.formats.tables.routes import number_and_name
+from islands.formats.tables.spelling import bare, look_alikes
+from islands.formats.tables.status import FINISHED, UNDER_WAY, status_of
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
-from islands.shop.job import Job
-from islands.shop.shop import Shop
-from islands.shop.state import Begun, ShopState, contradictions
+from islands.shop.fuzzy import Triangle, as_triangle
+from islands.shop.happened import allowing, carried_over
+from islands.shop.job import Job, has_own_steps
+from islands.shop.shop import Shop, in_state
+from islands.shop.state import Begun, OperationKey, ShopState, contradictions, oddities
+
+_ACCEPTED = "that is taken as logged, so correct the row if it is wrong"
+
+
+def is_our_schedule(table: Table) -> bool:
+    return any(header.text == "planned_start" for header in table.headers)
 
 
 def read_progress(
-    shop: Shop, tables: list[Table], now: float | None, moments: Moments, problems: Problems
-) -> ShopState:
-    """Without `now`, it is the latest time in the tables.
+    shop: Shop,
+    tables: Sequence[Table],
+    now: float | None,
+    earlier: Shop | None,
+    moments: Moments,
+    problems: Problems,
+) -> Shop:
+    """Without `now`, it is the latest time that is known.
 
-    There are several in an exported workbook, whose real times may be filled in on any sheet.
+    An exported workbook has several tables, and its real times may be filled in on any.
     """
-    jobs = {folded(job.name): job for job in shop.jobs}
-    machines = {folded(machine.name): machine.name for machine in shop.machines}
-    is_ours = any(header.text == "planned_start" for table in tables for header in table.headers)
-    places: dict[Begun, str] = {}
-    for record in records(tables, problems, "job", "operation label", "machine", "start", "end"):
-        place = (
-            f"{record.place}, job {record['job'] or '?'}, operation {folded(record['operation'])}"
-        )
-        with problems.at(place):
-            start, end = record.moment("start", moments), record.moment("end", moments, is_end=True)
-            if start is None:
-                if end is not None:
-                    raise InputError("expected a start, since there is an end")
+    log = _Log(shop, moments, problems)
+    for table in tables:
+        log.read(table)
+    known = [carried_over(source, shop) for source in (earlier, shop) if source]
+    times = [time for entry in log.entries.values() for time in (entry.start, entry.end or 0)]
+    now = float(max([0.0, *times, *(state.now for state in known)]) if now is None else now)
+    for state in known:
+        log.keep(state, now)
+    begun = list(log.entries.values())
+    shop, places = allowing(shop, begun), [log.places[key] for key in log.entries]
+    for index, cause in contradictions(shop.jobs, begun, now):
+        problems.add(places[index], cause)
+    problems.raise_any()
+    for index, cause in oddities(shop.jobs, shop.machines, begun):
+        problems.warn(places[index], f"{cause}; {_ACCEPTED}")
+    return in_state(shop, ShopState(now, tuple(begun)))
+
+
+class _Log:
+    def __init__(self, shop: Shop, moments: Moments, problems: Problems) -> None:
+        self._moments, self._problems = moments, problems
+        self._jobs = {folded(job.name): job for job in shop.jobs}
+        self._alike = {bare(job.name): job.name for job in shop.jobs}
+        self._machines = {folded(machine.name): machine.name for machine in shop.machines}
+        steps = {step for job in shop.jobs if has_own_steps(job) for step in job._steps}
+        self._numbers = {n for n, _ in map(number_and_name, steps) if n is not None}
+        self.entries: dict[OperationKey, Begun] = {}
+        self.places: dict[OperationKey, str] = {}
+        self._not_begun: dict[OperationKey, str] = {}
+
+    def read(self, table: Table) -> None:
+        steps = table.candidates("operation")
+        step = next((i for i in steps[1:] if folded(table.title(i)) == "step"), None)
+        columns = {"step": step}
+        table.used |= {} if step is None else {step: "step"}
+        for names in (
+            "job part",
+            "operation label",
+            "label operation",
+            "machine group",
+            "start",
+            "end",
+            "remaining",
+            "status",
+        ):
+            columns[names.split()[0]] = table.take(self._problems, *names.split())
+        numbers = None if is_our_schedule(table) else self._numbers
+        for record in (Record(table, columns, *row) for row in table.rows):
+            shown = record["step"] if record["step"] != "" else record["operation"]
+            place = f"{record.place}, job {record['job'] or '?'}, operation {_shown(shown)}"
+            with self._problems.at(place):
+                self._add(record, place, numbers)
+
+    def keep(self, state: ShopState, now: float) -> None:
+        """Add what was known to have begun, where today's rows say nothing else."""
+        for entry in state.begun:
+            key = entry.job, entry.operation
+            if key in self.entries or (key in self._not_begun and entry.end is None):
                 continue
-            if start < 0:
-                raise InputError("starts before the shop's start date")
-            if not (job := jobs.get(folded(record["job"]))):
-                names = [job.name for job in shop.jobs]
-                raise InputError(f"expected one of the shop's jobs{suggest(record['job'], names)}")
-            number = _number(job, record["operation"], is_ours)
-            machine = machines.get(folded(record["machine"]), text_of(record["machine"]))
-            places.setdefault(Begun(job.name, number, machine, start, end), place)
-    ended = {replace(entry, end=None) for entry in places if entry.end is not None}
-    begun = [entry for entry in places if entry not in ended]
-    now = max((entry.end or entry.start for entry in begun), default=0.0) if now is None else now
-    for index, cause in contradictions(shop.jobs, shop.machines, begun, now):
-        problems.add(places[begun[index]], cause)
-    return ShopState(now, tuple(begun))
+            if key in self._not_begun:
+                self._problems.note(self._not_begun[key], "stays finished, as in the earlier run")
+            if entry.remaining:
+                left = [max(0.0, time - (now - state.now)) for time in entry.remaining]
+                entry = replace(entry, remaining=as_triangle([round(time, 6) for time in left]))
+            self.entries[key] = entry
+            step = self._jobs[folded(entry.job)]._steps[entry.operation - 1]
+            self.places[key] = f"the earlier run, job {entry.job}, operation {step}"
 
+    def _add(self, record: Record, place: str, numbers: set[float] | None) -> None:
+        start = record.since_start("start", self._moments)
+        end = record.since_start("end", self._moments, is_end=True)
+        status = status_of(record["status"]) if numbers is not None else None
+        if start is None and end is not None:
+            raise InputError("expected a start, since there is an end")
+        if (status == FINISHED and end is None) or (status == UNDER_WAY and start is None):
+            self._problems.warn(place, "its status is not used, as only times count; fill them in")
+        job = self._jobs.get(folded(text_of(record["job"])))
+        naming = record["step"], record["operation"], record["label"], numbers
+        if start is None:
+            with suppress(InputError):
+                if job and (position := position_of(job, *naming)) is not None:
+                    self._not_begun[job.name, position + 1] = place
+        elif not job or (position := position_of(job, *naming)) is None:
+            self._leave_aside(record, place, job, end is not None)
+        else:
+            machine = self._machine(record, place, job, position, start)
+            remaining = None if end is not None else self._remaining(record)
+            self._enter(Begun(job.name, position + 1, machine, start, end, remaining), place)
 
-def _number(job: Job, cell: Cell, by_position: bool) -> int:
-    """Our own table counts from 1. Another may use the shop's own numbers or names."""
-    number, name = number_and_name(cell)
-    steps = [number_and_name(operation.step) for operation in job.operations]
-    labels = [number_and_name(operation.label) for operation in job.operations]
-    own: list[int] = []
-    for names in (labels, steps):
-        matches = (each[0] == number if number is not None else each[1] == name for each in names)
-        own = [n for n, is_match in enumerate(matches, 1) if is_match] or own
-    if len(own) == 1 and not by_position:
-        return own[0]
-    if number is None or not number.is_integer():
-        raise InputError(
-            f"expected a number from 1 to {len(labels)}, or a name that the job has once"
+    def _leave_aside(self, record: Record, place: str, job: Job | None, is_finished: bool) -> None:
+        if job:
+            name, names = (
+                text_of(record["label"] or record["operation"]),
+                [*job._steps, *(o.label for o in job.operations)],
+            )
+            what = "the job has no such operation"
+            alike = next(
+                (a for a, b in look_alikes([*filter(None, names), name], True) if name in (a, b)),
+                "",
+            )
+        elif record["job"] == "":
+            raise InputError("expected a job, got an empty cell")
+        else:
+            what, alike = (
+                "the shop has no such job",
+                self._alike.get(bare(text_of(record["job"])), ""),
+            )
+        if is_finished and not alike:
+            self._problems.note(place, f"ignored, as it is finished and {what} any more")
+        else:
+            hint = " (is it spelled otherwise there?)" * bool(alike)
+            self._problems.warn(place, f"is not used, as {what}{hint}; correct or delete the row")
+
+    def _machine(self, record: Record, place: str, job: Job, position: int, start: float) -> str:
+        """Of several that a name could mean, one that was free."""
+        able, name = list(job.operations[position].times), text_of(record["machine"])
+        meant = [m for m in able if folded(name) in (folded(m), folded(m.partition(" #")[0]), "")]
+        if not meant:
+            machine = self._machines.get(folded(name), name)
+            hint = suggest(name, able) * (folded(name) not in self._machines)
+            self._problems.warn(
+                place, f"ran on {machine}{hint}, and not on {' or '.join(able[:5])}; {_ACCEPTED}"
+            )
+            return machine
+        if len(meant) == 1:
+            return meant[0]
+        if not name:
+            self._problems.warn(place, "names no machine, so a free one is assumed; fill it in")
+        busy = {
+            e.machine
+            for k, e in self.entries.items()
+            if e.turn[1] > start and k != (job.name, position + 1)
+        }
+        return min(meant, key=busy.__contains__)
+
+    def _remaining(self, record: Record) -> Triangle | None:
+        if folded(record["remaining"]) in NOTHING:
+            return None
+        return as_triangle(
+            self._moments.duration([(record["remaining"], record.unit("remaining"))])
         )
-    return int(number)
+
+    def _enter(self, entry: Begun, place: str) -> None:
+        key = entry.job, entry.operation
+        first, last = sorted((self.entries.get(key, entry), entry), key=lambda each: each.turn)
+        if (
+            first.start == last.start
+            and first.machine == last.machine
+            and last.end in (None, first.end)
+        ):
+            entry = first  # The same clocking, perhaps once without its end.
+        else:
+            self._problems.warn(
+                place,
+                "is logged more than once, and counts as worked on from its first start to its "
+                "last end; give it one row if that is wrong",
+            )
+            entry = replace(max(first, last, key=lambda each: each.turn[1]), start=first.start)
+        self.entries[key] = entry
+        self.places.setdefault(key, place)
+
+
+def _shown(cell: Cell) -> str:
+    return folded(cell) if isinstance(cell, float) else str(cell)

@@ -21,15 +21,15 @@ class Record:
         self, table: Table, columns: Mapping[str, int | None], row: int, cells: list[Cell]
     ) -> None:
         self.row, self.place = row, table.place(row)
-        self._table, self._columns, self._cells = table, columns, cells
+        self.table, self._columns, self._cells = table, columns, cells
 
     def __getitem__(self, field: str) -> Cell:
-        column = self._columns[field]
+        column = self._columns.get(field)
         return "" if column is None else self._cells[column]
 
     def unit(self, field: str) -> str:
-        column = self._columns[field]
-        return "" if column is None else self._table.headers[column].unit
+        column = self._columns.get(field)
+        return "" if column is None else self.table.headers[column].unit
 
     def moment(self, field: str, moments: Moments, *, is_end: bool = False) -> float | None:
         if folded(self[field]) in NOTHING:

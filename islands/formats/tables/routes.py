@@ -1,76 +1,58 @@
-"""From a list of options to jobs, each with its operations in order."""
+"""From a job's options to its operations: their order, steps, labels and precedence."""
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from functools import cache, lru_cache
-from itertools import groupby
-from operator import attrgetter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import compress, groupby
+from typing import NamedTuple
 from unicodedata import normalize
 
-from islands.formats.cells import Amount, Cell, folded, listed, text_of
+from islands.formats.cells import Cell, folded, listed, text_of
 from islands.formats.problems import Problems
-from islands.formats.tables.machines import Machines, natural_order
 from islands.formats.tables.operations import Option
+from islands.formats.tables.status import FINISHED
 from islands.formats.tables.table import Table
-from islands.formats.units import convert
 from islands.shop.errors import InputError, MembersError
-from islands.shop.fuzzy import Triangle, as_triangle
-from islands.shop.job import Job, Operation, counted_steps
-from islands.shop.shop import SECONDS
+from islands.shop.fuzzy import Triangle
+from islands.shop.job import Job, Operation, counted_steps, is_chain, waits_for
 
 _NUMBERED = re.compile(
     r"(?:op|operation|step|o|no|工序|第)?[\s.#_-]*(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)(?:道|步)?"
     r"(?:[\s.:)_-]+(\D.*))?\.?",
     re.I,
 )
+UNKNOWN_TIMES = {"?": Triangle(0.0, 0.0, 0.0)}
 _NO_STEP = ("-", "–", "—", "none", "无", "keine")
 
 
-def read_jobs(table: Table, options: Sequence[Option], problems: Problems) -> tuple[list[Job], str]:
-    """The jobs, and the unit of their times: the finest that the table uses."""
-    written = {amount.unit for times in {option.times for option in options} for amount in times}
-    unit = min(written - {""}, key=SECONDS.__getitem__, default="")
-    triangle = cache(lambda times: _triangle(times, unit))
-    by_job: dict[str, list[Option]] = defaultdict(list)
-    for option in options:
-        by_job[option.job].append(option)
-    _check_spellings(table, by_job, problems)
+class Routing(NamedTuple):
+    """Side by side, for each operation that is still open."""
 
-    def times_of(rows: list[Option]) -> dict[str, Triangle]:
-        times: dict[str, Triangle] = {}
-        for option in rows:
-            try:
-                time = triangle(option.times)
-                for machine in option.machines:
-                    if times.setdefault(machine, time) != time:
-                        first = next(o.row for o in rows if machine in o.machines)
-                        raise InputError(f"expected one time, but row {first} gives another")
-            except InputError as error:
-                problems.add(
-                    f"{_place(table, option)}, machine {', '.join(option.machines)}", error
-                )
-        return times
-
-    # Rows that are sorted by something else say nothing about the order of the jobs.
-    scattered = sum(1 for _ in groupby(options, attrgetter("job"))) > len(by_job)
-    jobs = []
-    for name in sorted(by_job, key=natural_order) if scattered else by_job:
-        steps = _in_order(table, by_job[name], problems)
-        times = [times_of(rows) for rows in steps]
-        jobs.append(_job(table, steps, times, problems))
-    return jobs, unit
+    options: list[list[Option]]
+    operations: list[Operation]  # Without their times.
 
 
-def _triangle(times: tuple[Amount, ...], unit: str) -> Triangle:
-    if unit and not all(amount.unit for amount in times):
-        raise InputError(
-            "expected a unit, since other times have one; put it here or in the header"
-        )
-    numbers = [convert(number, own, unit) for number, own in times]
-    if len(numbers) == 2:
-        numbers.insert(1, float(f"{sum(numbers) / 2:.15g}"))
-    return as_triangle(numbers * (3 // len(numbers)))
+def read_routing(table: Table, options: list[Option], problems: Problems) -> Routing:
+    """From the options of one job or part."""
+    steps = _in_order(table, options, problems)
+    job = _job(table, steps, problems)
+    is_open = [
+        any(o.machines for o in rows) and all(o.status != FINISHED for o in rows) for rows in steps
+    ]
+    operations = list(job.operations)
+    if not all(is_open):
+        gone = {position for position, stays in enumerate(is_open) if not stays}
+        for position in compress(range(len(steps)), is_open):
+            after = [
+                job._steps[other] for other in waits_for(job, position, gone) if other not in gone
+            ]
+            operations[position] = replace(
+                operations[position], after=None if is_chain(job) else tuple(after)
+            )
+    steps = [[option for option in rows if option.machines] for rows in steps]
+    return Routing(list(compress(steps, is_open)), list(compress(operations, is_open)))
 
 
 @lru_cache(1 << 16)
@@ -87,9 +69,10 @@ def _in_order(table: Table, options: list[Option], problems: Problems) -> list[l
     for option in options:
         numbered[number_and_name(option.operation)[0]].append(option)
     if None not in numbered:
-        return [numbered[number] for number in sorted(numbered, key=lambda number: number or 0)]
+        in_order = sorted(numbered, key=lambda number: number or 0)
+        return [step for n in in_order for step in _told_apart(table, numbered[n], problems)]
     if len(numbered) > 1:
-        problems.add(_place(table, numbered[None][0]), "expected a number, like the job's others")
+        problems.add(place_of(table, numbered[None][0]), "expected a number, like the job's others")
 
     steps: list[list[Option]] = []
     earlier: dict[str, set[str]] = {}
@@ -99,16 +82,32 @@ def _in_order(table: Table, options: list[Option], problems: Problems) -> list[l
         # On a machine that it had before, it can only be the same work done again.
         if not machines & earlier.setdefault(name, machines):
             problems.add(
-                _place(table, steps[-1][0]),
+                place_of(table, steps[-1][0]),
                 "could be another machine for the earlier operation of this name, or a repeat of "
                 "it; number the operations, or put their rows together",
             )
     return steps
 
 
-def _job(
-    table: Table, steps: list[list[Option]], times: list[dict[str, Triangle]], problems: Problems
-) -> Job:
+def _told_apart(table: Table, options: list[Option], problems: Problems) -> list[list[Option]]:
+    """Rows with one number are one operation's machines, unless they name different work."""
+    if len(options) == 1:
+        return [options]
+    by_name: dict[str, list[Option]] = defaultdict(list)
+    name = next(filter(None, (folded(_step_and_label([option])[1]) for option in options)), "")
+    for option in options:
+        name = folded(_step_and_label([option])[1]) or name
+        by_name[name].append(option)
+    if len(by_name) > 1:
+        problems.warn(
+            f"{table.places(option.row for option in options)}, job {options[0].job}",
+            "operations with one number and different names are all planned, in row order; number "
+            "them apart, or give them one name if they are one operation's machines",
+        )
+    return list(by_name.values())
+
+
+def _job(table: Table, steps: list[list[Option]], problems: Problems) -> Job:
     """A job that has a problem is made all the same, so that other tables can be checked."""
     given, labels = zip(*map(_step_and_label, steps), strict=True)
     names = counted_steps(given)
@@ -116,17 +115,17 @@ def _job(
     if any(option.after for rows in steps for option in rows):
         known = _references(given, names, labels)
         for index, rows in enumerate(steps):
-            with problems.at(_place(table, next((o for o in rows if o.after), rows[0]))):
+            with problems.at(place_of(table, next((o for o in rows if o.after), rows[0]))):
                 afters[index] = _after(rows, known, names)
     route = [
-        Operation(each or {"?": 0}, label, step=name, after=after)
-        for each, label, name, after in zip(times, labels, names, afters, strict=True)
+        Operation(UNKNOWN_TIMES, label, step=name, after=after)
+        for label, name, after in zip(labels, names, afters, strict=True)
     ]
     try:
         return Job(steps[0][0].job, route)
     except MembersError as error:
         problems.add(table.places(steps[index][0].row for index in error.members), error)
-        return Job(steps[0][0].job, [operation.times for operation in route])
+        return Job(steps[0][0].job, [replace(operation, after=None) for operation in route])
 
 
 def _step_and_label(rows: list[Option]) -> tuple[str, str]:
@@ -186,46 +185,5 @@ def _after(
     return [step for step in steps if step in next(iter(readings))] if readings else None
 
 
-def check_machines_work(
-    table: Table,
-    options: Sequence[Option],
-    shifts: Sequence[Table],
-    off_shift: Collection[str],
-    known: Machines,
-    problems: Problems,
-) -> None:
-    """A machine without a shift is a mistake. One that is down for good is, if work needs it."""
-    if not (off_shift or known.out_of_use):
-        return
-    rows: dict[str, list[int]] = defaultdict(list)
-    steps: dict[object, list[Option]] = defaultdict(list)
-    for option in options:
-        steps[option.job, option.operation].append(option)
-        for machine in filter(off_shift.__contains__, option.machines):
-            rows[machine].append(option.row)
-    for machine, numbers in rows.items():
-        where = shifts[0].sheet.place if shifts else "the calendar"
-        problems.add(
-            f"{table.places(numbers[:10])}, machine {machine}",
-            f"never works, since {where} has no shift for it from the start on; add a row with "
-            "its name, or with no machine",
-        )
-    for rows_of_step in steps.values():
-        able = [machine for option in rows_of_step for machine in option.machines]
-        if all(machine in known.out_of_use for machine in able):
-            cause = f"needs {' or '.join(able)}, which never works: {known.out_of_use[able[0]]}"
-            problems.add(_place(table, rows_of_step[0]), cause)
-
-
-def _check_spellings(table: Table, by_job: dict[str, list[Option]], problems: Problems) -> None:
-    first: dict[str, str] = {}
-    for name, options in by_job.items():
-        if (other := first.setdefault(folded(name), name)) != name:
-            problems.add(
-                f"{table.place(options[0].row)}, job {name}",
-                f"differs from job {other} only in case or spaces; spell them alike, or apart",
-            )
-
-
-def _place(table: Table, option: Option) -> str:
+def place_of(table: Table, option: Option) -> str:
     return f"{table.place(option.row)}, job {option.job}, operation {text_of(option.operation)}"

@@ -7,7 +7,7 @@ from typing import TypeAlias
 from islands.formats.moments import could_be_a_date
 from islands.shop.dates import Dated
 from islands.shop.fuzzy import Triangle
-from islands.shop.job import is_chain
+from islands.shop.job import has_own_steps, is_chain
 from islands.shop.machine import RATES, is_unlimited
 from islands.shop.shop import Shop, has_rates
 
@@ -34,7 +34,13 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
     ]
     calendar = shop.calendar
     shifts: list[list[object]] = [
-        [s.day, str(s.start), str(s.end), s.machine, "; ".join(f"{a}-{b}" for a, b in s.breaks)]
+        [
+            s.day,
+            str(s.start),
+            str(s.end).replace("00:00:00", "24:00:00"),
+            s.machine,
+            "; ".join(f"{a}-{b}" for a, b in s.breaks),
+        ]
         for s in (calendar.shifts if calendar else ())
     ]
     return {
@@ -69,7 +75,7 @@ def _operation_rows(shop: Shop) -> Rows:
     has = {
         "label": any(operation.label for operation in shop.operations),
         "time_unit": bool(shop.units.time),
-        "step": has_own_steps(shop),
+        "step": any(map(has_own_steps, shop.jobs)),
         "after": not all(map(is_chain, shop.jobs)),
     }
     yield ["job", "operation", "machine", *Triangle._fields, *compress(has, has.values())]
@@ -81,10 +87,6 @@ def _operation_rows(shop: Shop) -> Rows:
             further = operation.label, shop.units.time, job._steps[index], after
             for machine, time in operation.times.items():
                 yield [job.name, index + 1, machine, *time, *compress(further, has.values())]
-
-
-def has_own_steps(shop: Shop) -> bool:
-    return any(step != str(n) for job in shop.jobs for n, step in enumerate(job._steps, 1))
 
 
 def _machine_rows(shop: Shop) -> Rows:

@@ -1,42 +1,127 @@
-"""The setups table."""
+"""The setups table: a list or a matrix, between families, parts or jobs."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
 
-from islands.formats.cells import folded, text_of
+from islands.formats.cells import Cell, folded, text_of
+from islands.formats.headers import TRIANGLE
 from islands.formats.moments import Moments
 from islands.formats.problems import Problems
+from islands.formats.tables.kinds import corner_of
 from islands.formats.tables.machines import Machines
-from islands.formats.tables.records import machines_in, records
+from islands.formats.tables.orders import Orders
+from islands.formats.tables.records import NOTHING, machines_in, records
 from islands.formats.tables.table import Table
-from islands.formats.units import time_unit
 from islands.shop.errors import InputError
 from islands.shop.job import Job
 from islands.shop.machine import Setup
+from islands.shop.shop import changed
+
+_ANY = "*"
+_MOST_FAMILIES = 400  # That a * may stand for.
+
+
+class _Entry(NamedTuple):
+    place: str
+    machines: Cell
+    before: Cell
+    after: Cell
+    times: list[tuple[Cell, str]]  # Each with its header's unit.
 
 
 def read_setups(
-    tables: Sequence[Table], jobs: list[Job], known: Machines, moments: Moments, problems: Problems
-) -> list[Setup]:
-    families = {folded(job.family): job.family for job in jobs}
-    setups: dict[tuple[str, ...], Setup] = {}
-    three = not any(table.candidates("time") for table in tables)
-    columns = ("optimistic", "likely", "pessimistic") if three else ("time",)
-    for record in records(tables, problems, "machine group", "from", "to after", *columns):
-        with problems.at(record.place):
-            numbers = [
-                moments.in_shop_unit(number, unit or time_unit(record.unit(column)) or "")
-                for column in columns
-                for number, unit in moments.numbers.times(record[column])
-            ]
-            if len(numbers) == 2:
-                numbers.insert(1, sum(numbers) / 2)
-            pair = [
-                families.get(folded(record[end]), text_of(record[end])) for end in ("from", "to")
-            ]
-            for machine in machines_in(record["machine"], known) or [""]:
-                setup = Setup(
-                    pair[0], pair[1], numbers * 3 if len(numbers) == 1 else numbers, machine
-                )
-                if setups.setdefault((machine, *pair), setup) != setup:
+    tables: Sequence[Table],
+    jobs: list[Job],
+    orders: Orders,
+    known: Machines,
+    moments: Moments,
+    problems: Problems,
+) -> tuple[list[Job], list[Setup]]:
+    """A job that the table names, itself or by its part, gets that name as its family."""
+    rules: dict[tuple[str, str, str], tuple[Setup, str]] = {}
+    for entry in (entry for table in tables for entry in _entries(table, problems)):
+        with problems.at(entry.place):
+            time = moments.duration(entry.times)
+            for machine in machines_in(entry.machines, known) or [""]:
+                rule = Setup(text_of(entry.before), text_of(entry.after), time, machine)
+                key = machine, folded(rule.before), folded(rule.after)
+                if rules.setdefault(key, (rule, entry.place))[0].time != rule.time:
                     raise InputError("expected one time for this setup, got a second")
-    return list(setups.values())
+    if not rules:
+        return jobs, []
+    jobs, members = _families(jobs, orders, {name for key in rules for name in key[1:]})
+    if len(members[_ANY]) > _MOST_FAMILIES and any(_ANY in key for key in rules):
+        problems.add(
+            tables[0].place(), f"* stands for over {_MOST_FAMILIES} jobs; give them families"
+        )
+        return jobs, []
+
+    best: dict[tuple[str, ...], tuple[int, Setup]] = {}
+    for (machine, *names), (rule, place) in rules.items():
+        if any(name in orders.past and not members[name] for name in names):
+            problems.note(place, "ignored, as a setup for work that is not planned")
+        elif not all(members[name] for name in names):  # The shop warns of it.
+            best[machine, *names] = 0, rule
+        for (before, one), (after, other) in product(*(members[name].items() for name in names)):
+            if before == after and _ANY in names:
+                continue
+            setup, vagueness = Setup(before, after, rule.time, machine), one + other
+            rival = best.setdefault((machine, before, after), (vagueness, setup))
+            if rival[0] == vagueness and rival[1] != setup:
+                problems.warn(
+                    place,
+                    f"two rows fit the setup from {before} to {after} equally well, and the first "
+                    "is used; add a row for just that pair",
+                )
+            elif vagueness < rival[0]:
+                best[machine, before, after] = vagueness, setup
+    return jobs, [setup for _, setup in best.values()]
+
+
+def _families(
+    jobs: list[Job], orders: Orders, named: set[str]
+) -> tuple[list[Job], dict[str, dict[str, int]]]:
+    """The jobs, and for each name in the table the families that it covers, with how vaguely."""
+    parts = {order.name: order.part for order in orders.open}
+    families = {folded(job.family) for job in jobs}
+    members: dict[str, dict[str, int]] = defaultdict(dict)
+    renamed = []
+    for job in jobs:
+        own = [name for name in (job.name, parts[job.name]) if folded(name) not in families]
+        names = [name for name in (*own, job.family) if folded(name) in named]
+        family = (
+            names[0] if names else job.family or (parts[job.name] or job.name) * (_ANY in named)
+        )
+        for vagueness, name in enumerate(names):
+            members[folded(name)][family] = vagueness
+        if family:
+            members[_ANY][family] = 10
+        renamed.append(job if family == job.family else changed(job, family=family))
+    return renamed, members
+
+
+def _entries(table: Table, problems: Problems) -> Iterator[_Entry]:
+    corner = corner_of(table.headers, table.sheet.name)
+    if corner is None:
+        columns = ("time setup",) if table.candidates("time", "setup") else TRIANGLE
+        for record in records([table], problems, "machine group", "from", "to after", *columns):
+            times = [(record[f], record.unit(f)) for f in (name.split()[0] for name in columns)]
+            yield _Entry(record.place, record["machine"], record["from"], record["to"], times)
+        return
+    header, names = table.headers[corner], table.sheet.rows[table.header_row - 1]
+    down, across = ("to", "from") if header.field == "to_from" else ("from", "to")
+    table.used |= dict(enumerate(["machine"] * corner + [down]))
+    for column in (i for i in range(corner + 1, len(names)) if names[i] != ""):
+        if table.headers[column].field == "remark":
+            continue
+        table.used[column] = across
+        for row, cells in table.rows:
+            if folded(cells[column]) not in (*NOTHING, "x"):
+                pair = (cells[corner], names[column])[:: 1 if down == "from" else -1]
+                place, machines = (
+                    f"{table.place(row)}, {table.title(column)}",
+                    cells[0] if corner else "",
+                )
+                yield _Entry(place, machines, pair[0], pair[1], [(cells[column], header.unit)])

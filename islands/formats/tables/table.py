@@ -3,19 +3,25 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
-from islands.formats.cells import Cell, folded
-from islands.formats.headers import Header, Vocabulary, kind_of
+from islands.formats.cells import Amount, Cell, folded
+from islands.formats.headers import TRIANGLE, Header, Vocabulary
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
-from islands.formats.units import time_unit
+from islands.formats.tables.kinds import in_context, kind_of
+from islands.formats.units import PER_PIECE, time_unit
+from islands.shop.machine import RATES
 
 # The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
 COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
-_NAMING = ("job", "machine", "group", "name")
-_TOTALS = re.compile(r"((sub|grand)?totals?|sum|合计|总计|小计):?")
-_MACHINES_SHEET = re.compile(r"machines?|resources?|equipment|设备.*|机器.*")
-_UNIT = re.compile(r"[(\[]?(k?w|\D{0,3}/[^\W\d]{1,5})[)\]]?")
+_AMOUNTS = ("time", "setup", "quantity", "remaining", *TRIANGLE, *RATES)
+_NAMING = ("job", "part", "machine", "group", "name")
+_TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")
+_MACHINES_SHEET = re.compile(
+    r"machines?|resources?|equipment|work.?cent(er|re)s?|maschinen|设备.*|机器.*"
+)
+_UNIT = re.compile(r"[(\[]?(k?w|pcs?|stk|件|\D{0,3}/[^\W\d]{1,5})[)\]]?")
 
 
 @dataclass
@@ -25,14 +31,15 @@ class Table:
     header_row: int
     headers: list[Header]
     rows: list[tuple[int, list[Cell]]] = field(default_factory=list)  # With their numbers.
-    used: set[int] = field(default_factory=set)
+    used: dict[int, str] = field(default_factory=dict)  # What each column was taken for.
 
     def place(self, row: int | None = None) -> str:
         return f"{self.sheet.place}, row {row or self.header_row}"
 
     def places(self, rows: Iterable[int]) -> str:
         numbers = sorted(set(rows))
-        return f"{self.sheet.place}, row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+        listed = ", ".join(map(str, numbers[:10])) + ", …" * (len(numbers) > 10)
+        return f"{self.sheet.place}, row{'s' * (len(numbers) > 1)} {listed}"
 
     def candidates(self, *fields: str) -> list[int]:
         """The columns that could be the first of these fields that any is, the clearest first."""
@@ -52,8 +59,28 @@ class Table:
         for other in (i for i in others if self.headers[i].text == self.headers[first].text):
             if any(cells[other] != cells[first] for _, cells in self.rows):
                 problems.add(self.place(), f"expected one column {self.headers[first].text!r}")
-        self.used.add(first)
+        self.used[first] = fields[0]
         return first
+
+    def fold_units(self) -> None:
+        """A column of units belongs to the amounts on its left. Put it into their cells."""
+        columns = self.candidates("time_unit")
+        for column in sorted(columns):
+            left = range(column - 1, -1, -1)
+            owners = list(takewhile(lambda i: self.headers[i].field in _AMOUNTS, left))
+            is_of_time = any(time_unit(str(cells[column])) for _, cells in self.rows)
+            if not owners or (self.kind == "operations" and len(columns) == 1 and is_of_time):
+                continue  # It is for all the row's times.
+            if self.kind == "operations" and not is_of_time:
+                owners = [i for i in owners[:1] if self.headers[i].field in ("quantity", *RATES)]
+            for owner in owners:
+                self.used[column] = f"unit of {self.title(owner)}"
+                for _, cells in self.rows:
+                    amount, unit = cells[owner], str(cells[column])
+                    if isinstance(amount, float):
+                        cells[owner] = Amount(amount, unit) if unit else amount
+                    elif isinstance(amount, str) and amount[-1:] in set("0123456789)"):
+                        cells[owner] = f"{amount} {unit}".strip()
 
     def unused(self) -> list[int]:
         columns = (i for i in range(len(self.headers)) if i not in self.used)
@@ -64,8 +91,9 @@ class Table:
 
 
 def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Iterator[Table]:
+    """Each row becomes a header or a table's row, or else is reported."""
     table: Table | None = None
-    skip = 0
+    skip, above = 0, []
     for number, cells in enumerate(sheet.rows, 1):
         first = next((cell for cell in cells if cell != ""), None)
         if first is None or number == skip:
@@ -80,11 +108,14 @@ def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Ite
                 or headers == table.headers
             ):
                 skip = number + took_two
-                if table is None or headers != table.headers:
-                    table = Table(sheet, kind, number, headers)
+                if table is None or in_context(headers, kind) != table.headers:
+                    table = Table(sheet, kind, number, in_context(headers, kind))
                     yield table
+                else:
+                    problems.note(table.place(number), "ignored, as the header again")
                 continue
         if table is None:
+            above.append(number)
             continue
         width = len(table.headers)
         if len(cells) > width and any(cell != "" for cell in cells[width:]) and sheet.separator:
@@ -96,7 +127,22 @@ def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Ite
         elif _TOTALS.fullmatch(folded(first)) and _is_total(table, cells):
             problems.note(table.place(number), "ignored, as a total")
         else:
+            if len(cells) > width and not sheet.separator:
+                table.headers += [Header("")] * (len(cells) - width)
+                for _, earlier in table.rows:
+                    earlier += [""] * (len(cells) - width)
             table.rows.append((number, cells + [""] * (width - len(cells))))
+    for number in above if table else ():
+        place, cells = f"{sheet.place}, row {number}", sheet.rows[number - 1]
+        if looks_like_data(cells):
+            problems.warn(place, "is not used, as no header stands above it; move or delete it")
+        else:
+            problems.note(place, "ignored, as a title")
+
+
+def looks_like_data(cells: Sequence[Cell]) -> bool:
+    filled = {folded(cell) for cell in cells} - {""}
+    return len(filled) > 2 and any(re.fullmatch(r"[(\d][\d.,/()~-]*", text) for text in filled)
 
 
 def _is_total(table: Table, cells: list[Cell]) -> bool:
@@ -130,10 +176,13 @@ def _header_at(
     if _is_units_row(headers, following):
         for i, cell in enumerate(following):
             if unit := str(cell).strip("()[]-"):
-                wide[i] = wide[i]._replace(unit=unit)
+                basis = "per_piece" if PER_PIECE.search(unit) else wide[i].basis
+                wide[i] = wide[i]._replace(unit=unit, basis=basis)
         return kind, wide, True
     # As under "Time": a second row that names no job or operation, and holds no number.
-    naming = [i for i, h in enumerate(headers[: len(below)]) if h.field in ("job", "operation")]
+    naming = [
+        i for i, h in enumerate(headers[: len(below)]) if h.field in ("job", "part", "operation")
+    ]
     is_blank = len(naming) > 1 and all(below[i] in (Header(""), headers[i]) for i in naming)
     if not is_blank or any(text[0].isdigit() for text in filled):
         return kind, headers, False
@@ -162,11 +211,15 @@ def _kind_by_content(sheet: Sheet, headers: list[Header], below: Sequence[Cell])
     )
     if COMBINED.fullmatch(first_below) and sum(bool(header.text) for header in headers) > 1:
         return "operations"
-    is_dated = "date" in fields and fields <= {"date", "end", "to", "name", "label", ""}
+    is_dated = "date" in fields and fields <= {"date", "end", "to", "name", "label", "remark", ""}
     if is_dated and re.match(r"\d{1,4}[-./年]\d{1,2}[-./月]\d", first_date):
         return "holidays"
     named = _MACHINES_SHEET.fullmatch(folded(sheet.name))
-    return "machines" if named and fields & {"machine", "name"} and not _is_title(headers) else ""
+    return (
+        "machines"
+        if named and fields & {"machine", "name", "group"} and not _is_title(headers)
+        else ""
+    )
 
 
 def _is_title(headers: list[Header]) -> bool:

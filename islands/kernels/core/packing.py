@@ -1,6 +1,7 @@
 """From a shop to the arrays that kernels work on."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeAlias
@@ -12,8 +13,10 @@ from islands.kernels.core.availability import pack_clocks, worked
 from islands.kernels.core.layout import Layout
 from islands.kernels.vectors import Floats, Ints, as_indices, offsets
 from islands.shop.availability import ALWAYS
+from islands.shop.begun import uncounted_work
 from islands.shop.errors import NEVER, InputError
 from islands.shop.fuzzy import expected, rounded
+from islands.shop.job import waits_for
 from islands.shop.machine import is_unlimited
 from islands.shop.model import IDLE_RULES, Model
 from islands.shop.objectives import OBJECTIVES
@@ -36,12 +39,13 @@ def pack(layout: Layout, model: Model, objectives: Sequence[str]) -> PackedShop:
         return _pack(layout, Timeline(layout.shop, model), model, objectives)
 
 
-def running_work(layout: Layout) -> dict[int, Begun]:
-    """By resource. Running work that does not queue has the first resources after the machines."""
+def running_work(layout: Layout, line: Timeline) -> dict[int, Begun]:
+    """By resource. Running work that its machine does not wait for gets one after the machines'."""
     queues = sum(not is_unlimited(machine) for machine in layout.machines)
-    running = [(layout.machine_ids[e.machine], e) for e in layout.shop.state.begun if e.end is None]
-    outside = [entry for machine, entry in running if machine >= queues]
-    return {k: entry for k, entry in running if k < queues} | dict(enumerate(outside, queues))
+    running = [entry for entry in layout.shop.state.begun if entry.end is None]
+    lasts = [e for e in running if line.logs[e.machine].last == (e.job, e.operation)]
+    others = enumerate((entry for entry in running if entry not in lasts), queues)
+    return {layout.machine_ids[entry.machine]: entry for entry in lasts} | dict(others)
 
 
 def in_ticks(times: Any, ticks: float) -> Floats:
@@ -63,7 +67,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
     ticks = _ticks(np.append(triangles, [*_other_times(layout), *dues]), never)
     scaled = partial(in_ticks, ticks=ticks)
 
-    logs, running = [line.logs[m.name] for m in layout.machines], running_work(layout)
+    logs, running = [line.logs[m.name] for m in layout.machines], running_work(layout, line)
     queues = sum(log.queues for log in logs)
     outside = [layout.machine_ids[entry.machine] for r, entry in running.items() if r >= queues]
     is_own = machine >= queues
@@ -141,7 +145,7 @@ def _other_times(layout: Layout) -> list[float]:
         times += [*(t for pause in hours.pauses for t in pause), hours.period, hours.closes]
     jobs = {job.name: job for job in shop.jobs}
     for entry in shop.state.begun:
-        times += [entry.start, entry.end]
+        times += [entry.start, entry.end, uncounted_work(shop, entry), *(entry.remaining or ())]
         times += jobs[entry.job].operations[entry.operation - 1].times[entry.machine]
     times += [job.release for job in shop.jobs]
     times += [time for setup in shop.setups for time in setup.time]
@@ -209,11 +213,15 @@ def _links(
     shop, count = layout.shop, len(layout.open)
     first_job, index = count + resources, {job.name: j for j, job in enumerate(shop.jobs)}
     nodes = layout.ids | {(e.job, e.operation): count + r for r, e in running.items()}
+    begun: dict[str, set[int]] = defaultdict(set)
+    for entry in shop.state.begun:
+        begun[entry.job].add(entry.operation - 1)
 
     def arcs() -> Iterator[tuple[int, int]]:
         lasts = {}
         for job in shop.jobs:
-            inner = {position for others in job._predecessors for position in others}
+            still_open = (p for p in range(len(job.operations)) if p not in begun[job.name])
+            inner = {other for p in still_open for other in waits_for(job, p, begun[job.name])}
             keys = ((job.name, p + 1) for p in range(len(job.operations)) if p not in inner)
             lasts[job.name] = [nodes[key] for key in keys if key in nodes]
             yield from ((node, first_job + index[job.name]) for node in lasts[job.name])
@@ -223,7 +231,7 @@ def _links(
             job = shop.jobs[j]
             before = [
                 nodes[key]
-                for p in job._predecessors[position]
+                for p in waits_for(job, position, begun[job.name])
                 if (key := (job.name, p + 1)) in nodes
             ]
             if not before or min(before) >= count:

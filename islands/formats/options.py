@@ -1,0 +1,77 @@
+"""The settings under `read`: what a user says where the files do not."""
+
+import codecs
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from islands.shop.errors import InputError, as_number, check_choice
+
+_CHOICES = {
+    "decimal": ("point", "comma"),
+    "dates": ("dmy", "mdy"),
+    "times": ("per_piece", "total"),
+    "priority": ("low_first", "high_first"),
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """`islands.read_shop` describes them."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    start: str | date | None = None
+    dates: str | None = None
+    times: str | None = None
+    priority: str | None = None
+    spread: str | Iterable[float] | None = None
+    ignore: str | Iterable[str] | None = None
+    strict: bool | str | None = False
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) is not None:
+                check_choice(f"read.{name}", getattr(self, name), choices)
+        check_choice("read.strict", str(self.strict or False).lower(), ("true", "false"))
+        try:
+            b" ".decode(codecs.lookup(self.encoding or "utf-8").name, "ignore")
+        except (LookupError, TypeError):
+            raise InputError(
+                f"read.encoding: expected one such as gbk, got {self.encoding!r}"
+            ) from None
+
+    @property
+    def mark(self) -> str | None:
+        return {"point": ".", "comma": ","}.get(self.decimal or "")
+
+    @property
+    def is_strict(self) -> bool:
+        return str(self.strict).lower() == "true"
+
+    @property
+    def ignored(self) -> list[str]:
+        return [str(name) for name in _items(self.ignore)]
+
+    @property
+    def factors(self) -> tuple[float, float] | None:
+        """Of `spread`."""
+        if self.spread is None:
+            return None
+        try:
+            low, high = (float(str(factor)) for factor in _items(self.spread))
+            if as_number("read.spread", low) <= 1 <= as_number("read.spread", high, 1000):
+                return low, high
+        except ValueError:
+            pass
+        raise InputError(
+            "read.spread: expected a factor up to 1 and one from 1, such as [0.9,1.5], "
+            f"got {self.spread}"
+        )
+
+
+def _items(value: object) -> list[object]:
+    """A list, or one as it is typed on the command line."""
+    if isinstance(value, str):
+        return [part.strip(" '\"") for part in value.strip("[]").split(",") if part.strip()]
+    return list(value) if isinstance(value, Iterable) else [] if value is None else [value]

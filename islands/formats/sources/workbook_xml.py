@@ -1,0 +1,136 @@
+"""What calamine does not tell of an xlsx or ods sheet: errors, long times, hidden rows, merges."""
+
+import io
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import TypeAlias
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from islands.formats.cells import Cell
+from islands.shop.errors import InputError
+
+MOST_CELLS = 20_000_000  # In the rectangle that a sheet uses.
+Range: TypeAlias = tuple[tuple[int, int], tuple[int, int]]  # First and last (row, column).
+
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_ODS_DETAILS = rb'-spanned="|-repeated="\d{3}|:formula="|:time-value="|:visibility="|="error"'
+
+
+@dataclass
+class Details:
+    cells: dict[tuple[int, int], Cell] = field(default_factory=dict)  # By row and column, from 0.
+    merges: list[Range] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)  # From 1.
+
+
+def details_of(archive: ZipFile) -> list[Details]:
+    """For each sheet in turn, or for none. Also refuses what would come to a huge size."""
+    if "content.xml" in archive.namelist():
+        return list(_ods_details(archive.read("content.xml")))
+    book = archive.read("xl/workbook.xml")
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    # A program that cannot calculate stores 0 for each formula, and asks for this.
+    is_stale, found = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book)), []
+    for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet"):
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        xml = archive.read(posixpath.join("/xl", targets[link]).lstrip("/"))
+        found.append(_xlsx_details(xml, is_stale))
+    return found
+
+
+def error_in(row: int, column: int, error: str) -> str:
+    letters = ""
+    while column >= 0:
+        letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+    remedy = " (a formula without a value; open the workbook and save it)" * (error == "#CALC!")
+    return f"{error} in cell {letters}{row + 1}{remedy}"
+
+
+def _xlsx_details(xml: bytes, is_stale: bool) -> Details:
+    _check_xlsx_extent(xml)
+    details = Details()
+    if b"hidden=" in xml:
+        rows = re.findall(rb'row (?=[^>]*hidden="[1t])[^>]*\br="(\d+)"', xml)
+        details.hidden_rows = set(map(int, rows))
+    if b't="e"' in xml or re.search(rb"[<:]f[ >]", xml):
+        cells = rb'c ([^>]*\br="([A-Z]+)(\d+)"[^>/]*)>(.*?)</(?:\w+:)?c>'
+        for attributes, column, row, inside in re.findall(cells, xml, re.S):
+            value, place = re.search(rb"v>([^<]+)<", inside), (int(row) - 1, _column(column))
+            is_empty = value[1] == b"0" and is_stale if value else b't="str"' not in attributes
+            if b't="e"' in attributes:
+                details.cells[place] = error_in(*place, value[1].decode() if value else "#ERROR!")
+            elif is_empty and re.search(rb"[<:]f[ >]", inside):
+                details.cells[place] = error_in(*place, "#CALC!")
+    return details
+
+
+def _check_xlsx_extent(xml: bytes) -> None:
+    if letters := set(re.findall(rb' r="([A-Z]{1,3})\d+"[^>/]*>', xml)):
+        columns = max(map(_column, letters)) + 1
+        digits = len(str(MOST_CELLS // columns))  # Shorter row numbers cannot be past the limit.
+        rows = re.findall(rb' r="[A-Z]{1,3}(\d{%d,})"[^>/]*>' % digits, xml)
+        _check_extent(max(map(int, rows), default=0), columns)
+
+
+def _check_extent(rows: int, columns: int) -> None:
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"expected at most {MOST_CELLS:,} cells in a sheet, got {rows:,} rows of {columns:,}; "
+            "delete any stray cells far from the table"
+        )
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+
+
+def _ods_details(xml: bytes) -> Iterator[Details]:
+    details, row, width = Details(), 0, 0
+    for _, element in (
+        ElementTree.iterparse(io.BytesIO(xml)) if re.search(_ODS_DETAILS, xml) else ()
+    ):
+        if element.tag == f"{_ODS}table":
+            yield details
+            details, row, width = Details(), 0, 0
+        elif element.tag == f"{_ODS}table-row":
+            rows, column = range(row, row + int(element.get(f"{_ODS}number-rows-repeated", 1))), 0
+            for cell in element:
+                down, across = (
+                    int(cell.get(f"{_ODS}number-{n}-spanned", 1)) for n in ("rows", "columns")
+                )
+                if down * across > 1:
+                    details.merges.append(((row, column), (row + down - 1, column + across - 1)))
+                columns = range(column, column + int(cell.get(f"{_ODS}number-columns-repeated", 1)))
+                if len(cell) or any(
+                    key.endswith(("value-type", "}formula")) for key in cell.attrib
+                ):
+                    width = max(width, columns.stop)
+                    _check_extent(rows.stop, width)
+                    if element.get(f"{_ODS}visibility", "visible") != "visible":
+                        details.hidden_rows.update(number + 1 for number in rows)
+                    if (value := _ods_value(cell, row, column)) is not None:
+                        details.cells |= {(r, c): value for r in rows for c in columns}
+                column = columns.stop
+            row = rows.stop
+            element.clear()
+
+
+def _ods_value(cell: ElementTree.Element, row: int, column: int) -> Cell | None:
+    values = {key.rpartition("}")[2]: value for key, value in cell.items()}
+    text = "".join(cell.itertext())
+    if "error" in cell.attrib.values() or ("formula" in values and text.startswith(("#", "Err:"))):
+        return error_in(row, column, text or "#ERROR!")
+    if "formula" in values and not text and not any(key.endswith("value") for key in values):
+        return error_in(row, column, "#CALC!")
+    if parts := re.fullmatch(
+        r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?", values.get("time-value", "")
+    ):
+        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
+        length = timedelta(days, seconds, hours=hours, minutes=minutes)
+        return length if length.days else None
+    return None

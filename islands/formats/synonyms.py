@@ -1,0 +1,103 @@
+"""The words that stand for each field, in English, Chinese and German.
+
+The clearest word comes first. Case, spaces and endings such as "no." do not count.
+"""
+
+import re
+
+SYNONYMS = {
+    "job": "job 工件 作业 任务 workorder productionorder manufacturingorder fertigungsauftrag "
+    "auftrag auftrags order wo mo 工单 生产订单 订单 lot batch los core serial workpiece werkstück "
+    "reference salesorder",
+    "part": "part item product component article sku itemtomanufacture productionitem 零件 产品 "
+    "物料 品号 料号 teil teile artikel produkt bauteil sachnummer material routing arbeitsplan "
+    "billofmaterial bom",
+    "operation": "operation op 工序 step sequence seq stage task process activity 工步 步骤 顺序 "
+    "vorgang vorgangs arbeitsgang avo schritt arbeitsschritt folge reihenfolge",
+    "label": "label operationname opname stepname operationdescription 工序名称 工序名 "
+    "vorgangstext vorgangsbezeichnung description 工序内容 描述 bezeichnung beschreibung kurztext",
+    "machine": "machine 设备 机器 机床 resource equipment workstation station eligiblemachine "
+    "alternativemachine maschine maschinen anlage ressource 加工设备 可选设备 可用设备 资源",
+    "group": "group machinegroup resourcegroup machinetype workcenter workcentre workstationtype "
+    "设备组 设备类型 工作中心 arbeitsplatz maschinengruppe gruppe type 组 组别 类型",
+    "time": "time duration processingtime processtime proctime runtime cycletime operationtime "
+    "machiningtime standardtime expectedduration fuzzytime estimate run hours minutes 时间 "
+    "加工时间 工时 标准工时 作业时间 时长 模糊加工时间 zeit dauer bearbeitungszeit laufzeit "
+    "vorgabezeit",
+    "time_per_piece": "piecetime unittime stückzeit stueckzeit einzelzeit te 单件工时 单件时间 "
+    "节拍",
+    "setup": "setup setuptime setupduration changeover changeovertime preparationtime 换型时间 "
+    "准备时间 准备工时 调机时间 准备 rüstzeit ruestzeit rüsten tr",
+    "quantity": "quantity qty pieces pcs lotsize batchsize 数量 订单数量 计划数量 生产数量 批量 "
+    "件数 menge auftragsmenge sollmenge stückzahl stueckzahl stück losgröße losgroesse",
+    "optimistic": "optimistic bestcase best min minimum shortest low lower lowerbound opt a 乐观 "
+    "最乐观 最短 最小 下限 optimistisch",
+    "likely": "likely mostlikely mostprobable probable mode typical normal nominal expected mid "
+    "ml b m 最可能 最有可能 可能 正常 wahrscheinlich",
+    "pessimistic": "pessimistic worstcase worst max maximum longest high upper upperbound pess c "
+    "悲观 最悲观 最长 最大 上限 pessimistisch",
+    "time_unit": "timeunit unit uom unitofmeasure 单位 时间单位 zeiteinheit einheit me",
+    "power": "power runningpower runpower operatingpower processingpower workingpower activepower "
+    "ratedpower powerrunning powerconsumption 运行功率 加工功率 工作功率 额定功率 功率 leistung",
+    "idle_power": "idlepower standbypower noloadpower poweridle idlingpower idle standby 空载功率 "
+    "待机功率 空闲功率 leerlaufleistung",
+    "cost_rate": "costrate cost rate machinerate machinecost unitcost processingcost operatingcost "
+    "price unitprice 加工单价 单价 加工成本 成本 费率 费用 加工费用 单位成本 kostensatz kosten "
+    "preis",
+    "power_unit": "powerunit",
+    "cost_unit": "costunit currency 货币 währung",
+    "start": "start actualstart actualstartdate starttime started begin beginn iststart 开始 "
+    "开始时间 实际开始",
+    "end": "end enddate actualend actualenddate endtime finish finished ende istende 结束 结束时间 "
+    "实际结束",
+    "remaining": "remaining remainingtime timeremaining timeleft 剩余 剩余时间 剩余工时 restzeit "
+    "rest",
+    "release": "release releasedate releasetime released arrival arrivaldate arrives ready "
+    "available earlieststart 释放时间 到达时间 到达 投放时间 最早开始 freigabe freigabedatum "
+    "frühesterstart",
+    "due": "due duedate duetime deadline delivery deliverydate promised needby requiredby 交货期 "
+    "交期 交货日期 交付日期 需求日期 截止时间 截止日期 liefertermin lieferdatum fällig fälligkeit "
+    "fälligkeitsdatum termin endtermin wunschtermin",
+    "weight": "weight importance penalty 权重 gewichtung",
+    "priority": "priority prio urgency 优先级 优先度 紧急程度 priorität prioritaet dringlichkeit",
+    "status": "status state orderstatus operationstatus machinestatus 状态 订单状态 工序状态 "
+    "设备状态 zustand auftragsstatus",
+    "family": "family jobfamily productfamily setupfamily 产品族 工件族 族 系列 familie "
+    "rüstfamilie",
+    "from": "from fromfamily fromjob before previous von 从 前",
+    "to": "to tofamily tojob until next bis 到 至 后",
+    "from_to": "fromto vonnach 从到 从至 前后",
+    "to_from": "tofrom nachvon",
+    "after": "after predecessor preceding precededby dependson dependency dependencies "
+    "prerequisite requires follows waitsfor previousoperation previousstep 紧前工序 前置工序 "
+    "前道工序 前序工序 前序 前置任务 前置 vorgänger vorgaenger nach",
+    "capacity": "capacity numberofmachines machinecount parallelmachines count 台数 设备数量 "
+    "容量 产能 kapazität kapazitaet anzahl",
+    "break": "break breaktime lunch lunchbreak pause pausenzeit mittagspause 休息 休息时间 午休",
+    "date": "date holiday holidaydate 日期 节假日 假期 datum feiertag",
+    "day": "day weekday dayofweek 星期 工作日 wochentag tag",
+    "start_date": "startdate planstart 开始日期 startdatum",
+    "name": "name id code 名称 编号 nummer",
+}
+ENDINGS = "s no nr num number nummer id name code 编号 编码 代码 名称 序号 号 名".split()  # noqa: SIM905
+
+# Longer headers that are built round a word.
+PATTERNS = {
+    "due": re.compile(
+        r"(order|job|customer)?(due|deadline)(date|on|by|time)?"
+        r"|(\w*delivery|promised?|required|requested|ship|need(by)?|commit(ted|ment)?)date"
+    ),
+    "quantity": re.compile(
+        r"(order(ed)?|planned|total|production|product)?(qty|quantity)(to(produce|manufacture)|ordered)?"
+    ),
+    # What cannot change a plan. A header with a word of time or amount in it might.
+    "remark": re.compile(
+        r"\w*(created|creation|modified|updated|erstellt|geändert|创建|修改)\w*"
+        r"|(?!\w*(date|due|time|day|qty|quantity|prio|termin|zeit|menge|期|时|量|级))"
+        r"(\w*(comment|note|remark|memo|customer|client|reason|colou?r|drawing|owner|author|planner"
+        r"|company|contact|address|supplier|vendor|project|location|department|manufacturer"
+        r"|description|responsible|备注|说明|客户|原因|图号|规格|型号|项目|部门|负责人|bemerkung"
+        r"|kommentar|notiz|hinweis|kunde|grund|zeichnung|farbe|projekt|abteilung|standort)\w*"
+        r"|no|nr|row|line|index|unnamed\d*|shift(name)?|schicht|班次|序号|model|revision|plant|site)"
+    ),
+}

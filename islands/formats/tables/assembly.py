@@ -1,0 +1,148 @@
+"""From the sheets of a folder or a workbook to a shop."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import tzinfo
+
+from islands.formats.cells import Cell, Numbers, folded
+from islands.formats.headers import TRIANGLE, Header, Vocabulary
+from islands.formats.moments import Moments
+from islands.formats.options import ReadOptions
+from islands.formats.problems import Problems
+from islands.formats.sources.sheets import Sheet
+from islands.formats.tables.accounting import account_for
+from islands.formats.tables.calendar import read_calendar
+from islands.formats.tables.downtime import read_downtime
+from islands.formats.tables.jobs import with_dates
+from islands.formats.tables.machines import Machines
+from islands.formats.tables.naming import named_rows
+from islands.formats.tables.operations import read_options
+from islands.formats.tables.orders import read_orders
+from islands.formats.tables.setups import read_setups
+from islands.formats.tables.spelling import look_alikes
+from islands.formats.tables.table import Table, find_tables
+from islands.formats.tables.work import Work
+from islands.shop.errors import InputError
+from islands.shop.hours import WEEK
+from islands.shop.machine import RATES, Machine
+from islands.shop.shop import Shop, calendar_for, never_on_shift
+
+_SEVERAL = "shifts", "holidays", "setups", "downtime"  # Their tables add up.
+_OWN_NAMES = {"operations": ("operations", "routings"), "jobs": ("jobs", "orders")}
+
+
+def assemble(
+    sheets: Sequence[Sheet],
+    place: str,
+    vocabulary: Vocabulary,
+    settings: ReadOptions,
+    problems: Problems,
+) -> tuple[Shop, tzinfo | None]:
+    """With the time zone of its start date."""
+    found = [table for sheet in sheets for table in _tables_in(sheet, vocabulary, problems)]
+    tables = _chosen(found, problems)
+    if not tables["operations"] or not (operations := tables["operations"][0]).rows:
+        problems.add(
+            place,
+            "expected benchmark text, or a table of operations with headers such as job, "
+            "operation, machine and time, and with rows below them; name your own headers "
+            "with columns.job=HEADER and so on",
+        )
+        problems.raise_any()
+    numbers = Numbers(
+        settings.mark, lambda: _numeric_cells(found), any(s.separator == ";" for s in sheets)
+    )
+    known = Machines(next(iter(tables["machines"]), None), numbers, problems)
+    if not operations.candidates("machine", "group"):  # A machine may have a field's name.
+        operations.headers = [
+            Header(h.text, unit=h.unit) if known.knows(h.text) else h for h in operations.headers
+        ]
+    try:
+        rows = named_rows(operations, problems)
+        orders = read_orders(tables["jobs"], operations, rows, numbers, problems)
+        wanted = {order.routing for order in orders.open}
+        options = read_options(
+            operations, [r for r in rows if r.job in wanted], known, numbers, problems
+        )
+    except InputError as error:
+        problems.add(*str(error).split(": ", 1))
+        problems.raise_any()
+    work = Work(operations, options, orders, settings, problems)
+    if not (jobs := work.jobs()):
+        problems.raise_any()
+        raise InputError(f"{place}: expected some work that is neither finished nor cancelled")
+    known.closed = True
+    for one, other in () if known.table else look_alikes(known.names, with_typos=True):
+        problems.warn(
+            operations.sheet.place,
+            f"{one!r} and {other!r} are planned as two machines; spell them alike, or list both in "
+            "a table of machines",
+        )
+    machines: list[Machine] = []
+    with problems.at(place):
+        machines, units = known.machines(work.unit)
+    calendar, zone = read_calendar(
+        tables, settings.start, settings.dates, work.unit, known, problems
+    )
+    if not machines or (settings.start and not calendar):
+        problems.raise_any()
+    calendar = calendar and calendar_for(calendar, machines)
+    if calendar and calendar._hours.weekly < WEEK and ("d" in work.units or numbers.has_days):
+        problems.warn(
+            operations.sheet.place,
+            "a day in a time counts as 24 working hours, and so as several shifts; write hours, or "
+            "give a machine on which work only waits the capacity unlimited",
+        )
+    moments = Moments(numbers, work.unit, calendar, settings.dates, zone)
+    jobs = with_dates(jobs, orders, settings.priority, moments, problems)
+    jobs, setups = read_setups(tables["setups"], jobs, orders, known, moments, problems)
+    downtime = read_downtime(tables["downtime"], known, moments, problems)
+    moments.check_zone(place, problems)
+    off_shift = never_on_shift(calendar, machines) if calendar else []
+    work.check_machines_work(tables["shifts"], off_shift, known)
+    problems.raise_any()
+    account_for(sheets, found, problems)
+    try:
+        return Shop(
+            jobs, machines, units=units, setups=setups, downtime=downtime, calendar=calendar
+        ), zone
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _tables_in(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> list[Table]:
+    tables = list(find_tables(sheet, vocabulary, problems))
+    if not tables and folded(sheet.name) in ("machines", "设备") and any(map(any, sheet.rows)):
+        problems.add(
+            sheet.place, "expected a header such as machine; name yours with columns.machine=HEADER"
+        )
+    return tables
+
+
+def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]]:
+    """Of most kinds one table. Among several, a sheet that is named for the kind decides."""
+    tables: dict[str, list[Table]] = defaultdict(list)
+    for table in (table for table in found if table.kind != "progress"):
+        tables[table.kind].append(table)
+    for kind, rivals in tables.items():
+        if kind not in _SEVERAL:
+            shown = [t for t in rivals if t.rows and not t.sheet.is_hidden] or rivals
+            first, *others = [
+                t for t in shown if folded(t.sheet.name) in _OWN_NAMES.get(kind, (kind,))
+            ] or shown
+            tables[kind] = [first]
+            for table in others:
+                problems.add(
+                    table.place(),
+                    f"expected one table of {kind}, but {first.place()} begins another",
+                )
+        for table in tables[kind]:
+            table.fold_units()
+    return tables
+
+
+def _numeric_cells(tables: Sequence[Table]) -> Iterator[Cell]:
+    for table in tables:
+        for i, header in enumerate(table.headers):
+            if header.field in ("", "time", "setup", "quantity", "weight", *TRIANGLE, *RATES):
+                yield from (cells[i] for _, cells in table.rows)

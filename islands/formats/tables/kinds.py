@@ -1,0 +1,79 @@
+"""Which kind of table a row of headers begins."""
+
+import re
+from collections.abc import Sequence
+
+from islands.formats.cells import folded
+from islands.formats.headers import TRIANGLE, Header
+from islands.shop.machine import RATES
+
+_SHIFTS_NAME = re.compile(
+    r"shift|overtime|working.?(hours|time)|班次|排班|加班|schicht|überstunden|arbeitszeit", re.I
+)
+_DOWNTIME_NAME = re.compile(r"down|maintenance|停机|维修|stillstand|wartung", re.I)
+_HOLIDAYS_NAME = re.compile(r"holiday|假|feiertag|ferien", re.I)
+_SETUPS_NAME = re.compile(r"set.?up|changeover|换型|换模|rüst|ruest", re.I)
+_TIMES = {"time", "setup", *TRIANGLE}
+_OF_ORDERS = {"release", "due", "weight", "priority", "family", "quantity", "status"}
+_COUNTS = "count", "anzahl"  # Of machines in their table, and elsewhere of pieces.
+
+
+def kind_of(headers: Sequence[Header], name: str) -> str:
+    """The kind of table that has these headers, or an empty text. Its name settles a doubt."""
+    fields = {header.field for header in headers}
+    if corner_of(headers, name) is not None:
+        return "setups"
+    if fields & {"job", "part"}:
+        return _kind_of_work({header.field for header in in_context(headers, "jobs")})
+    if "from" in fields and fields & {"to", "after"} and fields & _TIMES and "day" not in fields:
+        return "setups"
+    starts, on_machine = fields & {"start", "from", "start_date"}, fields & {"machine", "group"}
+    if _HOLIDAYS_NAME.search(name) and (starts or fields & {"date", "day"}) and not on_machine:
+        return "holidays"
+    if starts and not fields & {*RATES}:
+        has_day = "day" in fields or ("date" in fields and not on_machine) or "break" in fields
+        is_named = _SHIFTS_NAME.search(name) and fields & {"end", "to"}
+        if (has_day or is_named) and not (on_machine and _DOWNTIME_NAME.search(name)):
+            return "shifts"
+        if on_machine:
+            return "downtime"
+    if fields - {""} == {"start_date"} and sum(bool(header.text) for header in headers) == 1:
+        return "calendar"
+    if "name" in fields and not on_machine and fields & {"due", "release", "priority"}:
+        return "jobs"
+    if fields & {"machine", "name"} and "group" in fields:
+        return "machines"
+    about_machines = fields & {*RATES, "capacity"} or (
+        on_machine and fields & {"status", "quantity"}
+    )
+    return "machines" if fields & {"machine", "name", "group"} and about_machines else ""
+
+
+def _kind_of_work(fields: set[str]) -> str:
+    is_worked = fields & {"machine", *_TIMES}
+    if "operation" in fields or ("label" in fields and (is_worked or not fields & _OF_ORDERS)):
+        is_progress = "start" in fields and not fields & _TIMES
+        return "progress" if is_progress else "operations"
+    if fields & {"machine", "group"} and fields & _TIMES:
+        return "operations"
+    return "jobs" if fields & {*_OF_ORDERS, "after"} or {"job", "part"} <= fields else ""
+
+
+def corner_of(headers: Sequence[Header], name: str) -> int | None:
+    """In a matrix of setups, the column that names the rows. Those after it are families."""
+    corner = int(bool(headers) and headers[0].field in ("machine", "group"))
+    fields = [header.field for header in headers[corner:]]
+    if len(fields) < 2 or not headers[corner + 1].text:
+        return None
+    if fields[0] in ("from_to", "to_from"):
+        return corner
+    is_bare = fields[0] in ("from", "family", "setup") or not headers[corner].text
+    is_list = {"to", "after", "time", "from"} & set(fields[1:])
+    return corner if _SETUPS_NAME.search(name) and is_bare and not is_list else None
+
+
+def in_context(headers: Sequence[Header], kind: str) -> list[Header]:
+    return [
+        h._replace(field="quantity") if kind != "machines" and folded(h.text) in _COUNTS else h
+        for h in headers
+    ]

@@ -1,0 +1,172 @@
+"""From orders and their routings to jobs. Time = setup + quantity x time per piece."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from functools import cache
+
+from islands.formats.cells import Amount
+from islands.formats.options import ReadOptions
+from islands.formats.problems import Problems
+from islands.formats.tables.machines import Machines
+from islands.formats.tables.operations import Option
+from islands.formats.tables.orders import Order, Orders
+from islands.formats.tables.routes import UNKNOWN_TIMES, Routing, place_of, read_routing
+from islands.formats.tables.table import Table
+from islands.formats.units import convert
+from islands.shop.errors import InputError
+from islands.shop.fuzzy import Triangle, as_triangle
+from islands.shop.job import Job, Operation
+from islands.shop.shop import SECONDS
+
+
+class Work:
+    """The open work of an operations table.
+
+    Its times are in the finest unit that the table uses.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        options: Sequence[Option],
+        orders: Orders,
+        settings: ReadOptions,
+        problems: Problems,
+    ) -> None:
+        self._table, self._orders, self._settings, self._problems = (
+            table,
+            orders,
+            settings,
+            problems,
+        )
+        written = {times for option in options for times in (option.times, option.setup)}
+        self.units = {amount.unit for times in written for amount in times} - {""}
+        self.unit = min(self.units, key=SECONDS.__getitem__, default="")
+        self._time = cache(self._time_of)
+        by_name: dict[str, list[Option]] = defaultdict(list)
+        for option in options:
+            by_name[option.job].append(option)
+        self._routings = {
+            name: read_routing(table, rows, problems) for name, rows in by_name.items()
+        }
+
+    def jobs(self) -> list[Job]:
+        """Less those of which nothing is left to do."""
+        pairs = ((order, self._routings.get(order.routing)) for order in self._orders.open)
+        return [
+            self._job(order, routing) for order, routing in pairs if routing and routing.options
+        ]
+
+    def check_machines_work(
+        self, shifts: Sequence[Table], off_shift: Collection[str], known: Machines
+    ) -> None:
+        """A machine without a shift is a mistake.
+
+        One that is down for good is, if work needs it.
+        """
+        if not (off_shift or known.out_of_use):
+            return
+        rows: dict[str, list[int]] = defaultdict(list)
+        for options in (step for routing in self._routings.values() for step in routing.options):
+            for option in options:
+                for machine in filter(off_shift.__contains__, option.machines):
+                    rows[machine].append(option.row)
+            able = [machine for option in options for machine in option.machines]
+            if all(machine in known.out_of_use for machine in able):
+                cause = f"needs {' or '.join(able)}, which never works: {known.out_of_use[able[0]]}"
+                self._problems.add(place_of(self._table, options[0]), cause)
+        for machine, numbers in rows.items():
+            where = shifts[0].sheet.place if shifts else "the calendar"
+            self._problems.add(
+                f"{self._table.places(numbers)}, machine {machine}",
+                f"never works, since {where} has no shift for it from the start on; add a row with "
+                "its name, or with no machine",
+            )
+
+    def _job(self, order: Order, routing: Routing) -> Job:
+        operations = [
+            Operation(
+                self._times(rows, order) or UNKNOWN_TIMES, o.label, step=o.step, after=o.after
+            )
+            for rows, o in zip(*routing, strict=True)
+        ]
+        return Job(order.name, operations)
+
+    def _times(self, rows: list[Option], order: Order) -> dict[str, Triangle]:
+        times: dict[str, Triangle] = {}
+        for index, option in enumerate(rows):
+            try:
+                time = self._time(option.setup, self._pieces(option, order), option.times)
+                for machine in option.machines:
+                    if times.setdefault(machine, time) != time:
+                        first = next(o.row for o in rows if machine in o.machines)
+                        raise InputError(f"expected one time, but row {first} gives another")
+            except InputError as error:
+                place = f"{place_of(self._table, option)}, machine {', '.join(option.machines)}"
+                self._problems.add(place, error)
+            if index and any(
+                o.machines == option.machines and o.row != option.row for o in rows[:index]
+            ):
+                self._problems.warn(
+                    place_of(self._table, option),
+                    "repeats an earlier row, and is planned once; delete it if it is a duplicate, "
+                    "or give it a number of its own if the work is done twice",
+                )
+        if (
+            len(rows) > 1
+            and any(o.times == ((0, o.times[0].unit),) for o in rows)
+            and any(t[2] for t in times.values())
+        ):
+            self._problems.warn(
+                place_of(self._table, rows[0]),
+                "takes no time on one of its machines; delete that row if the machine cannot do it",
+            )
+        return times
+
+    def _pieces(self, option: Option, order: Order) -> float:
+        """By how much the option's time is to be multiplied."""
+        if option.quantity is None and order.quantity is None:
+            return 1.0
+        by_part, place = self._orders.by_part, self._table.place(option.row)
+        pieces = option.quantity if option.quantity is not None else order.quantity
+        assert pieces is not None
+        if by_part and option.quantity is not None and order.quantity is not None:
+            pieces *= order.quantity
+            if option.quantity != 1:
+                self._problems.warn(
+                    place,
+                    "a routing's quantity is taken to be for each piece ordered, and multiplies "
+                    "the time; if it is a batch size, divide the time by it and delete the column",
+                )
+        basis = option.basis or self._settings.times or ("per_piece" if by_part else "")
+        if not basis and pieces != 1:
+            self._problems.warn(
+                self._table.place(),
+                "beside a quantity, each time is taken to be for all pieces; say "
+                "read.times=per_piece or read.times=total",
+            )
+        return pieces if basis == "per_piece" else 1.0
+
+    def _time_of(
+        self, setup: tuple[Amount, ...], pieces: float, each: tuple[Amount, ...]
+    ) -> Triangle:
+        time = self._triangle(each)
+        if pieces == 1 and not setup:
+            return time
+        fixed = self._triangle(setup) if setup else (0.0, 0.0, 0.0)
+        return as_triangle([_tidy(a + pieces * b) for a, b in zip(fixed, time, strict=True)])
+
+    def _triangle(self, times: tuple[Amount, ...]) -> Triangle:
+        if self.unit and not all(unit or not number for number, unit in times):
+            raise InputError(
+                "expected a unit, since other times have one; put it here or in the header"
+            )
+        numbers = [convert(number, own or self.unit, self.unit) for number, own in times]
+        if len(numbers) == 2:
+            numbers.insert(1, _tidy(sum(numbers) / 2))
+        return as_triangle(numbers * (3 // len(numbers)))
+
+
+def _tidy(number: float) -> float:
+    """Without the noise of binary fractions."""
+    return float(f"{number:.15g}")

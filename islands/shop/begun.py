@@ -1,0 +1,42 @@
+"""How long begun work has been worked on, beside what the shop's working time shows."""
+
+from datetime import datetime
+
+from islands.shop.dates import Dated, as_datetime
+from islands.shop.hours import Hours
+from islands.shop.shop import Shop, in_unit
+from islands.shop.state import Begun
+
+
+def uncounted_work(shop: Shop, entry: Begun) -> float:
+    """Overtime at either end of the work, and what was done before the plan's start."""
+    if not (calendar := shop.calendar):
+        return 0.0
+    hours = calendar._machines[entry.machine]
+    zero = (calendar.start - calendar._monday).total_seconds()
+    start, end = (
+        (as_datetime(time.date, is_end=is_end) - calendar._monday).total_seconds()
+        if isinstance(time, Dated)
+        else None
+        for time, is_end in ((entry.start, False), (entry.end, True))
+    )
+    seconds = 0.0
+    if start is not None and start < zero:
+        seconds = hours.worked(zero if end is None else min(zero, end)) - hours.worked(start)
+    # A day without a time says nothing of overtime.
+    early, late = (
+        isinstance(t, Dated) and isinstance(t.date, datetime) for t in (entry.start, entry.end)
+    )
+    if start is not None and end is not None and hours.worked(start) == hours.worked(end):
+        return in_unit((end - start) * (early and late), shop.units.time)
+    if start is not None and early and (end is not None or shop.state.now > entry.start):
+        seconds += _opens(hours, start) - start
+    if end is not None and late:
+        seconds += max(0.0, end - 1 - hours.moment(hours.worked(end) - 1))
+    return in_unit(seconds, shop.units.time)
+
+
+def _opens(hours: Hours, moment: float) -> float:
+    """The first moment from this one on at which there is a shift, or this one if none comes."""
+    worked = hours.worked(moment)
+    return hours.moment(worked) if hours.weekly or worked < hours.worked(hours.regular) else moment

@@ -1,0 +1,73 @@
+"""Fitting what has happened to today's shop."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+from typing import Any
+
+from islands.shop.dates import Dated
+from islands.shop.fuzzy import Triangle
+from islands.shop.identity import same_operations
+from islands.shop.machine import Machine
+from islands.shop.shop import SECONDS, Shop, calendar_for, changed, in_unit, on_clock, working_time
+from islands.shop.state import Begun, ShopState
+
+
+def carried_over(earlier: Shop, today: Shop) -> ShopState:
+    """What the earlier shop knew to have begun, in today's positions and working time."""
+    if not (earlier.state.begun or earlier.state.now):
+        return ShopState()
+    same, is_moved = same_operations(earlier, today), earlier.calendar != today.calendar
+
+    def length(time: float) -> float:
+        units = earlier.units.time, today.units.time
+        return (
+            in_unit(time * SECONDS[units[0]], units[1])
+            if all(units) and len(set(units)) > 1
+            else time
+        )
+
+    def moment(time: float | None, is_end: bool = False) -> Any:
+        if time is None or not (today.calendar and earlier.calendar):
+            return time and length(float(time))
+        if not (is_moved or isinstance(time, Dated)):
+            return length(time)
+        date = time.date if isinstance(time, Dated) else on_clock(earlier, time, is_end=is_end)
+        assert not isinstance(date, float | int)
+        return Dated(
+            max(0.0, working_time(today.calendar, today.units.time, date, is_end=is_end)), date
+        )
+
+    begun = tuple(
+        Begun(
+            *same[entry.job, entry.operation],
+            entry.machine,
+            moment(entry.start),
+            moment(entry.end, entry.end != entry.start or isinstance(entry.end, Dated)),
+            entry.remaining and Triangle(*map(length, entry.remaining)),
+        )
+        for entry in earlier.state.begun
+        if (entry.job, entry.operation) in same
+    )
+    return ShopState(float(moment(earlier.state.now)), begun)
+
+
+def allowing(shop: Shop, begun: Sequence[Begun]) -> Shop:
+    """Where work ran on a machine that is not listed for it, that takes the middle listed time."""
+    jobs, names = {job.name: job for job in shop.jobs}, [machine.name for machine in shop.machines]
+    for entry in begun:
+        route = list(jobs[entry.job].operations)
+        if entry.machine not in (times := route[entry.operation - 1].times):
+            middle = sorted(times.values())[len(times) // 2]
+            route[entry.operation - 1] = replace(
+                route[entry.operation - 1], times={**times, entry.machine: middle}
+            )
+            jobs[entry.job] = changed(jobs[entry.job], operations=route)
+    today = copy(shop)
+    today._set(jobs=tuple(jobs.values()))
+    if new := sorted({entry.machine for entry in begun}.difference(names)):
+        machines = (*shop.machines, *map(Machine, new))
+        today._set(
+            machines=machines, calendar=shop.calendar and calendar_for(shop.calendar, machines)
+        )
+    return today
