@@ -86,7 +86,7 @@ class Vocabulary:
             return Header(bracketed[1], unit=bracketed[2])
         key = _key(bracketed[1] if bracketed else text)
         field = next((name for name, words in PATTERNS.items() if words.fullmatch(key)), "")
-        return Header(text, field, rank=len(_WORDS))
+        return Header(text, field, rank=len(_WORDS)) if field else Header(text)
 
 
 def _readings(text: str, bracketed: re.Match[str] | None) -> list[tuple[str, str]]:

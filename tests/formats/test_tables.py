@@ -79,7 +79,7 @@ def test_the_papers_own_table(read):
         *((name, "cp949") for name in ("기어박스", "펌프 수리")),
         *((name, "cp1250") for name in ("Łożysko część", "Převodovka řízení", "Hűtő")),
         *((name, "cp1252") for name in ("Boîte à vitesses", "Cigüeñal", "Kølevæske")),
-        *((name, "gbk") for name in ("工件", "齿轮", "泵")),
+        *((name, "gbk") for name in ("工件", "齿轮箱", "泵")),
     ],
 )
 def test_encodings(read, name, encoding):

@@ -103,7 +103,7 @@ def _is_korean(text: str) -> bool:
     signs = re.sub(r"[\0-\x7f]", "", text)
     syllables = [normalize("NFD", sign) for sign in signs if "가" <= sign <= "힣"]
     usual = sum(not _RARE_IN_KOREAN.search(syllable) for syllable in syllables)
-    return len(syllables) > 1 and usual > 0.85 * len(signs)
+    return len(syllables) > 2 and usual > 0.85 * len(signs)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -89,7 +89,7 @@ def read_orders(
                 raise InputError(f"expected {what}, got {got!r}{suggest(got, routings.values())}")
             if folded(name) in found:
                 raise InputError("expected each job once")
-            name = name if by_part else routing
+            name, part = (name, routing) if by_part else (routing, part)
             found[folded(name)] = Order(name, routing, part, quantity, [record, *stated[routing]])
     past -= found.keys()
     if not by_part:

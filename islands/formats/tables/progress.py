@@ -10,7 +10,7 @@ from islands.formats.problems import Problems
 from islands.formats.tables.matching import position_of
 from islands.formats.tables.records import NOTHING, Record
 from islands.formats.tables.routes import number_and_name
-from islands.formats.tables.spelling import bare, look_alikes
+from islands.formats.tables.spelling import bare, look_alikes, unformatted
 from islands.formats.tables.status import FINISHED, UNDER_WAY, status_of
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
@@ -60,7 +60,7 @@ def read_progress(
 class _Log:
     def __init__(self, shop: Shop, moments: Moments, problems: Problems) -> None:
         self._moments, self._problems = moments, problems
-        self._jobs = {folded(job.name): job for job in shop.jobs}
+        self._jobs = {key(job.name): job for key in (unformatted, folded) for job in shop.jobs}
         self._alike = {bare(job.name): job.name for job in shop.jobs}
         self._machines = {folded(machine.name): machine.name for machine in shop.machines}
         steps = {step for job in shop.jobs if has_own_steps(job) for step in job._steps}
@@ -115,7 +115,7 @@ class _Log:
             raise InputError("expected a start, since there is an end")
         if (status == FINISHED and end is None) or (status == UNDER_WAY and start is None):
             self._problems.warn(place, "its status is not used, as only times count; fill them in")
-        job = self._jobs.get(folded(text_of(record["job"])))
+        job = self._jobs.get(folded(text_of(record["job"]))) or self._jobs.get(unformatted(record["job"]))
         naming = record["step"], record["operation"], record["label"], numbers
         if start is None:
             with suppress(InputError):

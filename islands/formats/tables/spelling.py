@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from islands.formats.cells import folded
+from islands.formats.cells import Cell, folded
 
 
 def bare(name: str) -> str:
@@ -27,3 +27,11 @@ def look_alikes(names: Iterable[str], with_typos: bool) -> Iterator[tuple[str, s
                     max(key, key[:i] + key[i + 1] + key[i] + key[i + 2 :]),
                 }
         yield from ((first[slip], name) for slip in sorted(slips - {key}) if slip in first)
+
+
+def unformatted(cell: Cell) -> str:
+    """Folded, and without what a spreadsheet does to a name that is a number: 1,001 or 1001.0."""
+    text = folded(cell)
+    if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text):
+        return re.sub(r"\D", "", text)
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)

@@ -21,7 +21,7 @@ _TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小�
 _MACHINES_SHEET = re.compile(
     r"machines?|resources?|equipment|work.?cent(er|re)s?|maschinen|设备.*|机器.*"
 )
-_UNIT = re.compile(r"[(\[]?(k?w|pcs?|stk|件|\D{0,3}/[^\W\d]{1,5})[)\]]?")
+_UNIT = re.compile(r"[(\[]?(k?w|[$€£¥元]|pcs?|stk|件|\D{0,3}/[^\W\d]{1,5})[)\]]?")
 
 
 @dataclass
@@ -104,7 +104,7 @@ def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Ite
             kind, headers, took_two = _header_at(sheet, cells, following, vocabulary)
             if kind and (
                 table is None
-                or not any(isinstance(c, float) for c in cells)
+                or not (table.kind == kind == "setups" or any(isinstance(c, float) for c in cells))
                 or headers == table.headers
             ):
                 skip = number + took_two
