@@ -22,14 +22,15 @@ read:
   strict: false  # Whether a warning is an error.
 columns: {}  # Your own header for a field, such as job: Auftrag
 
-# Any of makespan, load_balance, cost, energy, total_workload, max_workload, tardiness, changes.
-# null: the first four, or for a shop without rates the makespan and the two workloads; and
-# tardiness if any job is due.
+# Any of makespan, load_balance, cost, energy, total_workload, max_workload, tardiness,
+# expected_tardiness, changes. null: the first four, or for a shop without rates the makespan and the
+# two workloads; and tardiness if any job is due.
 objectives: null
 
 model:
   max: rank  # or componentwise
   idle: until_last  # or horizon, between
+  wear: 0  # From 0 to 1: how far a job that is slow at one step is slow at all.
 
 # Whichever comes first. With none given, 200 generations.
 stop:

@@ -8,8 +8,9 @@ import numpy as np
 from islands.kernels.core.arrays import PackedShop, School, fish_at, take
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.replay import IMPOSSIBLE, new_workspace, replay_school
+from islands.kernels.pareto import non_dominated
 from islands.result.data import Risk, Solution
-from islands.search.risk import draws_for, outlook
+from islands.search.risk import Outlook, draws_for, outlook
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
 
@@ -25,8 +26,14 @@ def solutions_of(
             f"found no schedule that is done before {closing} goes down for good or has its last "
             "shift; give that downtime an end, add shifts, or search longer"
         )
-    front, workspace = take(front, np.lexsort(front.values.T[::-1])), new_workspace(packed)
-    risks = outlook(layout, packed, front, draws_for(packed.operations))
+    risks, workspace = outlook(packed, front, draws_for(packed.operations)), new_workspace(packed)
+    front = front._replace(values=front.values.copy())
+    if packed.uncertainty.objective >= 0:  # The search has favoured its own draws.
+        front.values[:, packed.uncertainty.objective] = risks.tardiness
+    rows = np.flatnonzero(non_dominated(front.values))
+    rows = rows[np.lexsort(front.values[rows].T[::-1])]
+    front, risks = take(front, rows), Outlook(*(each[rows] for each in risks))
+    names = [job.name for job in layout.shop.jobs]
 
     def solution(row: int) -> Solution:
         replay_school(packed, take(front, np.array([row])), workspace, True)
@@ -42,6 +49,8 @@ def solutions_of(
             sequence=sequence,
             assignment=assignment,
             operations=operations,
+            promises=dict(zip(names, risks.promises[row].tolist(), strict=True)),
+            unfinished=float(risks.unfinished[row]),
         )
 
     return tuple(map(solution, range(len(front.values))))

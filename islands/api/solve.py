@@ -50,8 +50,9 @@ def solve(
         When to end; by default after 200 generations.
     objectives
         Any of ``makespan``, ``load_balance``, ``cost``, ``energy``, ``total_workload``,
-        ``max_workload``, ``tardiness`` and ``changes``. By default the first four, or for a shop
-        without rates the makespan and the two workloads; and tardiness if any job is due.
+        ``max_workload``, ``tardiness``, ``expected_tardiness`` and ``changes``. By default the
+        first four, or for a shop without rates the makespan and the two workloads; and tardiness
+        if any job is due.
     model
         By default ``Model()``.
     search

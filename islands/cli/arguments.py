@@ -17,7 +17,8 @@ settings (the default comes first):
   stop.stall=50          or after this many generations without a better front
   objectives=[makespan,cost]
                          any of makespan, load_balance, cost, energy (the default
-                         four), total_workload, max_workload, tardiness, changes
+                         four), total_workload, max_workload, tardiness,
+                         expected_tardiness, changes
   search=                hybrid; the paper's own: paper, paper_single, paper_ga
   scale=                 laptop (4 islands), workstation (16), cluster (64), paper
                          (5 x 40 fish); or set scale.islands and scale.fish
@@ -25,6 +26,7 @@ settings (the default comes first):
                          (with runtime.address=HOST:PORT)
   model.max=             rank, componentwise: the later of two uncertain times
   model.idle=            until_last, horizon, between: when machines draw idle power
+  model.wear=0           up to 1: how far a job that is slow at one step is slow at all
   seed=1                 the same seed and generations give the same schedules
   archive.size=100       the most schedules to return
   out=FOLDER             by default runs/<shop>-<date>-<time>

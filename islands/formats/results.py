@@ -1,7 +1,8 @@
 """A result as files: `result.json`, `front.csv` and `schedule.csv`."""
 
 import json
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
 
@@ -43,7 +44,9 @@ def write_result(result: ResultData, path: Path) -> None:
                 "id": solution.id,
                 "values": solution.values,
                 "makespan": solution.makespan,
-                "risk": solution.risk._asdict(),
+                "risk": never_as_null(solution.risk._asdict()),
+                "promises": never_as_null(solution.promises),
+                "unfinished": solution.unfinished,
                 "on_time": solution.on_time,
                 "sequence": solution.sequence.tolist(),
                 "assignment": solution.assignment.tolist(),
@@ -70,7 +73,9 @@ def read_result(folder: Path) -> ResultData:
                 id=entry["id"],
                 values={name: float(entry["values"][name]) for name in data["objectives"]},
                 makespan=Triangle(*entry["makespan"]),
-                risk=Risk(**entry["risk"]),
+                risk=Risk(**_null_as_never(entry["risk"])),
+                promises=_null_as_never(entry.get("promises", {})),
+                unfinished=entry.get("unfinished", 0.0),
                 on_time=entry["on_time"],
                 sequence=np.array(entry["sequence"], np.int32),
                 assignment=np.array(entry["assignment"], np.int32),
@@ -79,11 +84,20 @@ def read_result(folder: Path) -> ResultData:
             for entry in data["solutions"]
         )
         model, run = Model(**data["model"]), Run(**data["run"])
-        result = ResultData(shop, model, tuple(data["objectives"]), solutions, run, data["history"])
-        result.timetable(solutions[0])
+        objectives, history = tuple(data["objectives"]), data["history"]
+        result = ResultData(shop, model, objectives, solutions, run, history, data["recommended"])
+        result.timetable()
     except (LookupError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{path}: is damaged, or is not for {SHOP}: {error}") from None
     return result
+
+
+def never_as_null(times: Mapping[str, float]) -> dict[str, float | None]:
+    return {name: time if time < math.inf else None for name, time in times.items()}
+
+
+def _null_as_never(times: Mapping[str, float | None]) -> dict[str, float]:
+    return {name: math.inf if time is None else time for name, time in times.items()}
 
 
 def write_front(result: ResultData, path: Path) -> None:

@@ -113,6 +113,9 @@ LITTLE_STRETCH = 1.02  # Of paths by pauses. Beyond it, sweeps lose more by not 
 # Sweeps take this share of tabu search's effort, by operations. They begin between
 # these two points of a cooling, so that some of the order is kept, with at most this penalty.
 SWEEP_SHARES, TURN_COOLED, TURN_PENALTY = ((200, 500), (0, 0.65)), (0, 0.7), 0.6
+# A fresh order for lateness alone gets this share of its turn in sweeps, from so many operations.
+# Annealing then only polishes it, from this many times its last heat.
+DUE_SWEEP_SHARE, DUE_SWEEP_OPERATIONS, HEAT_AFTER_SWEEPS = 0.6, 100, 2
 
 # Joint annealing, from so many operations. Below that, recombining many fish goes further.
 JOINT_OPERATIONS = 900
@@ -141,3 +144,10 @@ INERTIAS = 0.3, 0.05  # What leaving its machine costs an operation, in typical 
 REPAIR_EFFORT = 1000  # On switch-off times, for each operation up to the full size.
 LONG_DOWNTIME = 0.5  # Of the plan's length, from now on. Repairs keep work off such a machine,
 DOWN_SURCHARGE = 1000  # by a charge of so many typical operations.
+
+# Expected tardiness.
+SEARCH_LOTS, SEARCH_BATCHES = 250_000, (1, 8)  # Times drawn for a schedule; least and most batches.
+LEEWAY = 2.0  # In standard deviations of a job's end.
+CALIBRATIONS = 4  # In one annealing.
+OWN_FROM = 0.5  # Of a cooling. Until then jobs change places too much to go by their own draws.
+CHANCE_WIDTH = 0.3  # Of the leeway: the logistic curve that is nearest the normal one.

@@ -22,6 +22,8 @@ def heading(objective: str, units: Units) -> str:
 
 def figure(value: float) -> str:
     """Five significant digits, or all the whole ones."""
+    if value == math.inf:
+        return "never"
     if not 1e-4 <= abs(value) < 1e15:
         return f"{value:.5g}"
     text = f"{value:,.{max(0, 4 - math.floor(math.log10(abs(value))))}f}"

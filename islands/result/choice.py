@@ -11,6 +11,8 @@ from islands.shop.model import ROUNDING
 
 Floats: TypeAlias = NDArray[np.float64]
 
+_LATENESS, _NEARLY_LEAST = ("expected_tardiness", "tardiness"), 1.05
+
 
 def choose(
     measures: Mapping[str, Floats],
@@ -20,7 +22,8 @@ def choose(
 ) -> int:
     """The row within the limits that has the least weighted sum of normalised measures.
 
-    Ties, and so all rows if there are no weights, go by their distance from the ideal point.
+    Ties, and so all rows if there are no weights, go by their distance from the ideal point, among
+    those that are hardly later than the least late.
     """
     allowed = np.ones(len(measures[objectives[0]]), bool)
     for name, limit in limits.items():
@@ -37,6 +40,11 @@ def choose(
     for name, weight in weights.items():
         check_choice("weight", name, measures)
         score += as_number(f"weight {name}", weight) * normalised(measures[name])
+    if lateness := next((name for name in _LATENESS if name in objectives), None):
+        is_tied = allowed & (score <= score[allowed].min())
+        allowed &= ~is_tied | (
+            measures[lateness] <= _NEARLY_LEAST * measures[lateness][is_tied].min()
+        )
     distance = np.sum([normalised(measures[name]) ** 2 for name in objectives], axis=0)
     return int(np.lexsort((distance, score, ~allowed))[0])
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.result.choice import choose
-from islands.shop.errors import InputError, check_choice
+from islands.shop.errors import LARGEST_NUMBER, InputError, check_choice
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import ROUNDING, Model
 from islands.shop.replay import Timetable, appearances, replay
@@ -47,6 +47,11 @@ class Solution:
     sequence, assignment, operations
         Side by side: indices into the shop's jobs, into its machines, and into the job's
         operations. Without the last, a job's k-th appearance is its k-th operation.
+    promises
+        For each job, the end in working time that nine in ten of those draws meet.
+    unfinished
+        The share of the draws in which some work never ends, because its machine stops for good.
+        A promise or a risk that such draws decide is infinite.
     """
 
     id: int
@@ -57,6 +62,8 @@ class Solution:
     sequence: NDArray[np.int32]
     assignment: NDArray[np.int32]
     operations: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    promises: dict[str, float] = field(default_factory=dict)
+    unfinished: float = 0.0
 
     def __post_init__(self) -> None:
         if not len(self.operations):
@@ -124,6 +131,7 @@ class ResultData:
     solutions: tuple[Solution, ...]
     run: Run
     history: Sequence[Sequence[float]]
+    _recommended: int | None = None  # The id that a stored result names.
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -137,7 +145,10 @@ class ResultData:
 
     @property
     def recommended(self) -> Solution:
-        """The schedule nearest the ideal point, with each objective scaled from 0 to 1."""
+        """The schedule nearest the ideal point, with each objective scaled from 0 to 1.
+
+        Where lateness is an objective, only those within 5% of its least are considered.
+        """
         return self.pick()
 
     def pick(
@@ -164,7 +175,10 @@ class ResultData:
             If no schedule keeps the limits.
         """
         measures = dict(zip(self.objectives, self.values.T, strict=True))
-        _, measures["p50"], measures["p90"], _ = np.array([s.risk for s in self.solutions]).T
+        risks = np.minimum([solution.risk for solution in self.solutions], LARGEST_NUMBER)
+        _, measures["p50"], measures["p90"], _ = risks.T
+        if self._recommended and not (weights or limits or least):
+            return self.solutions[self._recommended - 1]
         if least is not None:
             check_choice("least", least, measures)
             if weights:

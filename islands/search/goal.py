@@ -28,6 +28,7 @@ class Goal(NamedTuple):
     idle_rate: Floats  # Per machine: what it saves to switch it off a tick sooner.
     makespan_share: float  # Of what a typical operation weighs.
     due_share: float  # Of the weight on time: that which is for due times.
+    is_simulated: bool  # Most of that is for the expected tardiness.
 
 
 def goal_of(shop: PackedShop, survey: Survey, weights: Floats) -> Goal:
@@ -47,6 +48,6 @@ def goal_of(shop: PackedShop, survey: Survey, weights: Floats) -> Goal:
         rate, float(peak), float(spread), overhead, float(unit), np.zeros(len(shop.time))
     )
     share = makespan * survey.typical_time / shop.machines / unit
-    return Goal(
-        weights, per_tick, prices, idle_rate, float(share), float(late and late / (late + makespan))
-    )
+    due_share, simulated = float(late and late / (late + makespan)), shop.uncertainty.objective
+    is_simulated = simulated >= 0 and 2 * weights[simulated] >= per_tick[TARDINESS] * shop.ticks
+    return Goal(weights, per_tick, prices, idle_rate, float(share), due_share, bool(is_simulated))

@@ -67,7 +67,10 @@ class HybridIsland(Island):
             cut = sweeper.cut(fish, tuning.JOINT_PENALTY, True)
             cut = narrowed(cut, *joint.span(self.index, generation))
         effort = int(self.effort * tuning.JOINT_SHARE)
-        tally.evaluations[0] += sweeper.anneal(cut, stage, effort, joint.by_due_times, stream)
+        due_in = self.shop if joint.by_due_times else None
+        if self.shop.uncertainty.objective >= 0:
+            due_in = self.local.stand_in.near(working, stage.begin >= tuning.OWN_FROM)
+        tally.evaluations[0] += sweeper.anneal(cut, stage, effort, due_in, stream)
         part = cut.part()
         if joint.windows == 1:
             as_fish(part, fish)

@@ -1,6 +1,7 @@
 """Finding a good schedule for a weighting: prices, dispatching, sweeps, tabu search, annealing."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ from islands.search.dispatching import (
     work_remaining,
 )
 from islands.search.goal import Goal, goal_of
+from islands.search.stand_in import StandIn
 from islands.search.survey import Survey
 from islands.search.sweeping import Sweeper
 from islands.search.switch_off import switch_off_sooner
@@ -48,11 +50,16 @@ class Work(NamedTuple):
 class LocalSearch:
     def __init__(self, shop: PackedShop) -> None:
         self.shop, self.survey = shop, Survey(shop)
-        self.sweeper = Sweeper(shop, self.survey)
+        self.sweeper, self.stand_in = Sweeper(shop, self.survey), StandIn(shop)
         self.graph, self.workspace = new_graph(shop), new_workspace(shop)
         # The graph has expected times only, and cannot tell where in a pause an instant lies.
         self.in_full = shop.componentwise or (self.graph.has_pauses and not shop.time.all())
         self.is_for_makespan = shop.terms.to.tolist() == [MAKESPAN] and len(shop.terms.first) == 2
+        self._sweeps_by_due_times = (
+            shop.terms.to.tolist() == [TARDINESS]
+            and self.survey.pauses_little
+            and shop.operations >= tuning.DUE_SWEEP_OPERATIONS
+        )
         junctions = len(self.graph.end) - self.graph.first_junction
         extras = (not shop.is_plain) * shop.operations / 2 + tuning.JUNCTION_EFFORT * junctions
         self._pass_effort = shop.operations + int(extras)
@@ -139,14 +146,39 @@ class LocalSearch:
             evaluations, spent = evaluations + moves, spent + used
         if share < 1:
             rest = int(max(effort - spent, effort * min(tuning.LEAST_ANNEALING_SHARE, 1 - share)))
-            trial = fish_at(new_school(shop, 1), 0)
-            annealing = self.annealing(goal, rest, rng)
-            evaluations += anneal(
-                shop, fish, annealing, candidates, self.graph, self.workspace, trial, stream
-            )
+            swept = int(rest * tuning.DUE_SWEEP_SHARE * (is_fresh and self._sweeps_by_due_times))
+            annealing = self.annealing(goal, rest - swept, rng)
+            if swept:
+                evaluations += self._sweep_by_due_times(school, goal, swept, stream)
+                annealing = annealing._replace(hottest=annealing.coldest * tuning.HEAT_AFTER_SWEEPS)
+            evaluations += self._anneal(school, annealing, goal.is_simulated, candidates, stream)
             spent += rest
         evaluate_school(shop, school, self.workspace)
         return Work(spent, evaluations)
+
+    def _anneal(
+        self,
+        school: School,
+        annealing: Annealing,
+        is_simulated: bool,
+        candidates: Candidates,
+        stream: Stream,
+    ) -> int:
+        """A simulated objective is annealed in stages, each on a stand-in that is made anew."""
+        fish, trial = fish_at(school, 0), fish_at(new_school(self.shop, 1), 0)
+        stages, evaluations = tuning.CALIBRATIONS if is_simulated else 1, 0
+        heats = np.geomspace(annealing.hottest, annealing.coldest, stages + 1).tolist()
+        for number, (hot, cold) in enumerate(pairwise(heats)):
+            shop = (
+                self.stand_in.near(school, number >= stages * tuning.OWN_FROM)
+                if is_simulated
+                else self.shop
+            )
+            stage = annealing._replace(hottest=hot, coldest=cold, effort=annealing.effort // stages)
+            evaluations += anneal(
+                shop, fish, stage, candidates, self.graph, self.workspace, trial, stream
+            )
+        return evaluations
 
     def annealing(self, goal: Goal, effort: int, rng: np.random.Generator) -> Annealing:
         operations, delay, melt = self.shop.operations, goal.per_tick[MAKESPAN], 1.0
@@ -198,9 +230,18 @@ class LocalSearch:
     ) -> int:
         cut = self.sweeper.cut(fish, tuning.TURN_PENALTY * rng.random(), reassign)
         visits = self.sweeper.anneal(
-            cut, (rng.uniform(*tuning.TURN_COOLED), 1), effort, False, stream
+            cut, (rng.uniform(*tuning.TURN_COOLED), 1), effort, None, stream
         )
         as_fish(cut.part(), fish)
+        return visits
+
+    def _sweep_by_due_times(self, school: School, goal: Goal, effort: int, stream: Stream) -> int:
+        fish, stages, visits = fish_at(school, 0), tuning.CALIBRATIONS, 0
+        for cooled in pairwise(np.linspace(0, 1, stages + 1).tolist()):
+            due_in = self.stand_in.near(school, False) if goal.is_simulated else self.shop
+            cut = self.sweeper.cut(fish, tuning.JOINT_PENALTY, True)
+            visits += self.sweeper.anneal(cut, cooled, effort // stages, due_in, stream)
+            as_fish(cut.part(), fish)
         return visits
 
     def _should_switch_off(self, goal: Goal, is_fresh: bool, rng: np.random.Generator) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from islands.kernels.build.ordering import by_priority, longest_heads
 from islands.kernels.core.arrays import PackedShop, School, join, new_school, owners, take
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.replay import evaluate_school, new_workspace, simulate_values
 from islands.kernels.genetic import OPERATORS, Odds, breed
 from islands.kernels.operators import new_crossing
 from islands.kernels.pareto import fittest_first
@@ -41,6 +41,7 @@ class SwarmIsland(_PaperIsland):
     def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
         pool = join(new_school(self.shop, 2 * self.settings.fish), migration.elites)
         swim(self.shop, self.rules, self.school, pool, self.space, tally, stream)
+        simulate_values(self.shop, pool)
         leaders = take(self.school, self.space.followed)
         self.school = take(pool, fittest_first(pool.values)[: self.settings.fish])
         return join(pool, leaders)
@@ -59,6 +60,7 @@ class GeneticIsland(_PaperIsland):
     def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
         pool = join(new_school(self.shop, self.settings.fish), self.school, migration.elites)
         breed(self.shop, self.odds, self.school, pool, self.workspace, self.crossing, tally, stream)
+        simulate_values(self.shop, pool)
         self.school = take(pool, fittest_first(pool.values)[: self.settings.fish])
         return pool
 

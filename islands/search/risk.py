@@ -1,4 +1,4 @@
-"""How far each schedule's makespan can be trusted."""
+"""How far each schedule can be trusted, from draws that the search never sees."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -7,31 +7,31 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, take
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import in_ticks, running_work
-from islands.kernels.random import new_stream
-from islands.kernels.simulate import (
+from islands.kernels.core.simulate import (
     ALL_OPTIMISTIC,
     ALL_PESSIMISTIC,
     FIRST_DRAW,
     LANES,
-    Running,
-    simulate,
+    mean_tardiness,
+    reported_ends,
 )
 from islands.kernels.vectors import Floats, Ints
-from islands.shop.model import Model
-from islands.shop.timeline import Timeline
 
 # A large shop's makespan varies little from draw to draw, so it needs fewer of them.
 _FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 10_000_000
-_MOST_THREADS = 4  # Each holds a kilobyte of draws for every operation.
+_MOST_THREADS = 4  # Each holds a kilobyte of draws for every operation,
+_MOST_ENDS = 8_000_000  # and this many ends of jobs.
+_PROMISE = 0.9
 
 
 class Outlook(NamedTuple):
-    """A row for each schedule."""
+    """A row for each schedule. A time that too few draws reach is infinite."""
 
     makespans: Floats  # With all times optimistic, P50, P90, and with all pessimistic.
     on_time: Floats  # The chance of each job.
+    promises: Floats  # Per job.
+    tardiness: Floats
+    unfinished: Floats  # The chance that some work never ends.
 
 
 def draws_for(operations: int) -> int:
@@ -39,28 +39,32 @@ def draws_for(operations: int) -> int:
     return -(-(FIRST_DRAW + wanted) // LANES) * LANES - FIRST_DRAW
 
 
-def outlook(layout: Layout, shop: PackedShop, school: School, draws: int) -> Outlook:
-    """At least that many draws are made."""
-    batches, running = -(-(FIRST_DRAW + draws) // LANES), _running(layout, shop)
+def outlook(shop: PackedShop, school: School, draws: int) -> Outlook:
+    """At least that many draws are made, unless all would be alike."""
+    times = shop.triangle, shop.setups.triangle, shop.uncertainty.triangle
+    is_certain = not any(np.ptp(each, axis=1).any() for each in times)
+    batches, count = 1 if is_certain else -(-(FIRST_DRAW + draws) // LANES), len(school.values)
 
-    def simulated(rows: Ints) -> tuple[Floats, Floats]:
-        # One seed for all runs, so that a schedule's risk is the same wherever it is found.
-        return simulate(shop, running, take(school, rows), batches, new_stream(0))
+    def simulated(rows: Ints) -> Outlook:
+        ends = reported_ends(shop, take(school, rows), batches)
+        tardiness = mean_tardiness(shop, ends)
+        ends[ends >= shop.clocks.never] = np.inf
+        latest, drawn = ends.max(axis=1), ends[:, :, FIRST_DRAW:]
+        p50, p90 = (_met_by(share, latest[:, FIRST_DRAW:]) for share in (0.5, 0.9))
+        makespans = np.stack([latest[:, ALL_OPTIMISTIC], p50, p90, latest[:, ALL_PESSIMISTIC]], 1)
+        on_time = (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2)
+        unfinished = np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1)
+        promises = _met_by(_PROMISE, drawn) / shop.ticks
+        return Outlook(makespans / shop.ticks, on_time, promises, tardiness, unfinished)
 
-    threads = min(_MOST_THREADS, os.cpu_count() or 1, len(school.values))
+    threads = min(_MOST_THREADS, os.cpu_count() or 1)
+    parts = min(count, max(threads, count * len(shop.due) * batches * LANES // _MOST_ENDS))
     with ThreadPoolExecutor(threads) as pool:
-        parts = pool.map(simulated, np.array_split(np.arange(len(school.values)), threads))
-    ends, on_time = map(np.concatenate, zip(*parts, strict=True))
-    p50, p90 = np.percentile(ends[:, FIRST_DRAW:], [50, 90], axis=1)
-    makespans = np.stack([ends[:, ALL_OPTIMISTIC], p50, p90, ends[:, ALL_PESSIMISTIC]], axis=1)
-    return Outlook(makespans, on_time / (batches * LANES - FIRST_DRAW))
+        outlooks = pool.map(simulated, np.array_split(np.arange(count), parts))
+    return Outlook(*map(np.concatenate, zip(*outlooks, strict=True)))
 
 
-def _running(layout: Layout, shop: PackedShop) -> Running:
-    jobs = {job.name: job for job in layout.shop.jobs}
-    start, triangle = np.full(len(shop.clock), np.nan), np.zeros((len(shop.clock), 3))
-    for resource, entry in running_work(layout, Timeline(layout.shop, Model())).items():
-        start[resource] = entry.start
-        triangle[resource] = jobs[entry.job].operations[entry.operation - 1].times[entry.machine]
-    now = float(in_ticks(layout.shop.state.now, shop.ticks))
-    return Running(in_ticks(start, shop.ticks), in_ticks(triangle, shop.ticks), now)
+def _met_by(share: float, draws: Floats) -> Floats:
+    """The least of the draws that so many meet."""
+    rank = int(np.ceil(share * draws.shape[-1])) - 1
+    return np.partition(draws, rank)[..., rank]

@@ -25,40 +25,52 @@ class Sweeper:
         return whole(self._shop, fish, self._time, penalty * self._load_price, reassign)
 
     def anneal(
-        self, cut: Cut, cooled: tuple[float, float], effort: int, by_due_times: bool, stream: Stream
+        self,
+        cut: Cut,
+        cooled: tuple[float, float],
+        effort: int,
+        due_in: PackedShop | None,
+        stream: Stream,
     ) -> int:
-        """Cool between two points, where 0 is the hottest and 1 the coldest. Returns the visits."""
+        """Cool between two points, where 0 is the hottest and 1 the coldest. Returns the visits.
+
+        The aim is the makespan, or else the tardiness in that shop.
+        """
         window = cut.window
         visit = tuning.SWEEP_VISIT * (1 + window.reassign + (not window.is_plain) / 2)
         sweeps = max(1, int(effort / visit / window.operations / 2))
         cooling = tuning.FLEXIBLE_COOLING if window.reassign else tuning.JOB_SHOP_COOLING
         each_way = tuning.SWEEPS_EACH_WAY
-        if by_due_times:
+        if due_in:
             cooling, each_way = tuning.DUE_COOLING, tuning.DUE_SWEEPS_EACH_WAY
         steps = max(min(sweeps, tuning.LEAST_STEPS), sweeps // each_way)
         for point in np.linspace(*cooled, steps + 1)[1:].tolist():
             noise, softness = (self._unit * hot * (cold / hot) ** point for hot, cold in cooling)
-            if by_due_times:
-                self._make_late_jobs_critical(cut, softness)
+            if due_in:
+                _make_late_jobs_critical(due_in, cut, softness)
             heat = Heat(noise, softness, self._unit * tuning.NOISE_REACH)
             sweep(window, cut.scratch, heat, sweeps // steps, stream)
         return 2 * (sweeps // steps) * steps * window.operations
 
-    def _make_late_jobs_critical(self, cut: Cut, softness: float) -> None:
-        """Give each job the tail by which its path is as long as any, less its time to spare.
 
-        In a soft maximum, a path that is longer by a logarithm counts that many times as much.
-        """
-        shop, window = self._shop, cut.window
-        count, links = window.operations, window.tails.links
-        first_job, finishes = count + len(window.table), links.to >= count
-        lasts, jobs = owners(links.first)[finishes], links.to[finishes] - first_job
-        true_ends, soft_ends = np.zeros((2, len(shop.due)))
-        for ends, each in ((true_ends, HARD), (soft_ends, softness)):
-            measure_paths(window, cut.scratch, each)
-            np.maximum.at(ends, jobs, window.heads.path[lasts])
-        horizon = 2 * soft_ends.max()
-        spare = np.clip(shop.due - true_ends, 0, horizon)
-        weights = np.log(np.maximum(shop.weight / (shop.weight.max() or 1), 1e-9))
-        tails = 2 * horizon - soft_ends - spare + tuning.DUE_WEIGHT * softness * weights
-        window.tails.path[first_job:][: len(tails)] = tails
+def _make_late_jobs_critical(shop: PackedShop, cut: Cut, softness: float) -> None:
+    """Give each job the tail by which its path is as long as any, less its time to spare.
+
+    In a soft maximum, a path that is longer by a logarithm counts that many times as much.
+    """
+    window = cut.window
+    count, links = window.operations, window.tails.links
+    first_job, finishes = count + len(window.table), links.to >= count
+    lasts, jobs = owners(links.first)[finishes], links.to[finishes] - first_job
+    true_ends, soft_ends = np.zeros((2, len(shop.due)))
+    for ends, each in ((true_ends, HARD), (soft_ends, softness)):
+        measure_paths(window, cut.scratch, each)
+        np.maximum.at(ends, jobs, window.heads.path[lasts])
+    horizon = 2 * soft_ends.max()
+    spare, scale = np.clip(shop.due - true_ends, -horizon, horizon), tuning.DUE_WEIGHT * softness
+    if shop.leeway.any():  # The logarithm of the chance of being late, on that scale.
+        width = np.maximum(scale, shop.leeway * tuning.CHANCE_WIDTH)
+        spare = scale * np.logaddexp(0, spare / width)
+    weights = np.log(np.maximum(shop.weight / (shop.weight.max() or 1), 1e-9))
+    tails = 2 * horizon - soft_ends - np.maximum(0, spare) + scale * weights
+    window.tails.path[first_job:][: len(tails)] = tails

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from islands.shop.errors import check_choice
+from islands.shop.errors import as_number, check_choice
 
 MAXIMA = ("rank", "componentwise")
 IDLE_RULES = ("until_last", "horizon", "between")
@@ -22,11 +22,16 @@ class Model:
     idle
         When a machine draws idle power: from time 0 ``"until_last"`` of its operations ends,
         over the whole ``"horizon"``, or ``"between"`` its first start and its last end.
+    wear
+        From 0 to 1: how far a job that is slow at one step is slow at all. It changes only what is
+        simulated: the risk, promises and ``expected_tardiness``.
     """
 
     max: str = "rank"
     idle: str = "until_last"
+    wear: float = 0.0
 
     def __post_init__(self) -> None:
         check_choice("model.max", self.max, MAXIMA)
         check_choice("model.idle", self.idle, IDLE_RULES)
+        object.__setattr__(self, "wear", as_number("model.wear", self.wear, most=1))

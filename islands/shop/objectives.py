@@ -34,6 +34,7 @@ class Objective(NamedTuple):
     idle: Callable[[Machine], float] = lambda _: 0.0
     needs: Need | None = None
     is_default: Callable[[Shop], bool] = lambda _: False
+    is_simulated: bool = False  # Its value is the mean tardiness of draws. The measures stand in.
 
 
 def _has_due_times(shop: Shop) -> bool:
@@ -45,6 +46,7 @@ def _has_no_rates(shop: Shop) -> bool:
 
 
 _RATES = Need(has_rates, "machines with rates, and this shop has none; give them, or choose others")
+_DUE = Need(_has_due_times, "a job with a due date, and this shop has none")
 
 OBJECTIVES = {
     "makespan": Objective("time", Measures(makespan=1), is_default=lambda _: True),
@@ -64,9 +66,10 @@ OBJECTIVES = {
     "tardiness": Objective(
         "time",
         Measures(tardiness=1),
-        needs=Need(_has_due_times, "a job with a due date, and this shop has none"),
+        needs=_DUE,
         is_default=_has_due_times,
     ),
+    "expected_tardiness": Objective("time", Measures(tardiness=1), needs=_DUE, is_simulated=True),
     "changes": Objective(
         "",
         Measures(changes=1),

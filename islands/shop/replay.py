@@ -53,7 +53,7 @@ class Timetable:
     usage
         A `Usage` for each machine, by name.
     values
-        Every objective, by name.
+        Every objective, by name. ``expected_tardiness`` is simulated, and only a `Solution` has it.
     """
 
     tasks: tuple[Task, ...]
@@ -110,7 +110,11 @@ def replay(
             tardiness=sum(job.weight * _lateness(job, line) for job in shop.jobs),
             changes=sum(task.status == "changed" for task in line.tasks),
         )
-        values = {name: _value(o, measures, shop, usage) for name, o in OBJECTIVES.items()}
+        values = {
+            name: _value(o, measures, shop, usage)
+            for name, o in OBJECTIVES.items()
+            if not o.is_simulated
+        }
     return Timetable(tuple(line.tasks), rounded(makespan), usage, values)
 
 

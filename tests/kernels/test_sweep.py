@@ -18,7 +18,7 @@ def test_sweeps_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed
     assume(packed.operations)
     sweeper, fish = LocalSearch(packed).sweeper, fish_at(school, 0)
     cut = sweeper.cut(fish, 0.5, True)
-    sweeper.anneal(cut, (0, 1), 20_000, by_due_times, new_stream(seed))
+    sweeper.anneal(cut, (0, 1), 20_000, packed if by_due_times else None, new_stream(seed))
     as_fish(cut.part(), fish)
     makespan = replay_row(shop, school, 0).values["makespan"]
     if len(packed.clocks.closes) == 1 and not (by_due_times or shop.state.now):
@@ -33,7 +33,7 @@ def test_windows_that_are_searched_apart_join_to_a_schedule(shop, share, seed):
     middle = 1 + int(share * (packed.operations - 2))
     for span in ((0, middle), (middle, packed.operations)):
         cut = narrowed(sweeper.cut(fish, 0.5, True), *span)
-        sweeper.anneal(cut, (0, 0.5), 20_000, False, new_stream(seed))
+        sweeper.anneal(cut, (0, 0.5), 20_000, None, new_stream(seed))
         parts.append(cut.part())
     orders, choices, _ = zip(*parts, strict=True)
     as_fish(Part(np.concatenate(orders), np.concatenate(choices), 0), fish)

@@ -115,7 +115,9 @@ class _Log:
             raise InputError("expected a start, since there is an end")
         if (status == FINISHED and end is None) or (status == UNDER_WAY and start is None):
             self._problems.warn(place, "its status is not used, as only times count; fill them in")
-        job = self._jobs.get(folded(text_of(record["job"]))) or self._jobs.get(unformatted(record["job"]))
+        job = self._jobs.get(folded(text_of(record["job"]))) or self._jobs.get(
+            unformatted(record["job"])
+        )
         naming = record["step"], record["operation"], record["label"], numbers
         if start is None:
             with suppress(InputError):

@@ -44,6 +44,19 @@ class Setups(NamedTuple):
 
 
 @slim
+class Uncertainty(NamedTuple):
+    """What the simulation needs, beside the triangles."""
+
+    objective: int  # The one that it gives the value of, or -1.
+    wear: float
+    now: float
+    # Per resource: the work that is running on it, if any.
+    job: Ints  # Or -1.
+    triangle: Triangles
+    elapsed: Floats
+
+
+@slim
 class PackedShop(NamedTuple):
     """A shop, a model and the objectives to minimise.
 
@@ -79,6 +92,8 @@ class PackedShop(NamedTuple):
     # Per job.
     due: Floats  # Infinite for none.
     weight: Floats
+    leeway: Floats  # Lateness sets in gradually, from this long before it is due. Mostly 0.
+    uncertainty: Uncertainty
     clocks: Clocks
     setups: Setups
     # Per objective: the measures that it adds up, and side by side with those their factors.

@@ -8,14 +8,22 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from islands.kernels.core.arrays import FIRST_OPEN, GONE, NEW, Links, PackedShop, Setups
+from islands.kernels.core.arrays import (
+    FIRST_OPEN,
+    GONE,
+    NEW,
+    Links,
+    PackedShop,
+    Setups,
+    Uncertainty,
+)
 from islands.kernels.core.availability import pack_clocks, worked
 from islands.kernels.core.layout import Layout
 from islands.kernels.vectors import Floats, Ints, as_indices, offsets
 from islands.shop.availability import ALWAYS
 from islands.shop.begun import uncounted_work
 from islands.shop.errors import NEVER, InputError
-from islands.shop.fuzzy import expected, rounded
+from islands.shop.fuzzy import decimal, expected, rounded
 from islands.shop.job import waits_for
 from islands.shop.machine import is_unlimited
 from islands.shop.model import IDLE_RULES, Model
@@ -39,7 +47,7 @@ def pack(layout: Layout, model: Model, objectives: Sequence[str]) -> PackedShop:
         return _pack(layout, Timeline(layout.shop, model), model, objectives)
 
 
-def running_work(layout: Layout, line: Timeline) -> dict[int, Begun]:
+def _running_work(layout: Layout, line: Timeline) -> dict[int, Begun]:
     """By resource. Running work that its machine does not wait for gets one after the machines'."""
     queues = sum(not is_unlimited(machine) for machine in layout.machines)
     running = [entry for entry in layout.shop.state.begun if entry.end is None]
@@ -67,7 +75,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
     ticks = _ticks(np.append(triangles, [*_other_times(layout), *dues]), never)
     scaled = partial(in_ticks, ticks=ticks)
 
-    logs, running = [line.logs[m.name] for m in layout.machines], running_work(layout, line)
+    logs, running = [line.logs[m.name] for m in layout.machines], _running_work(layout, line)
     queues = sum(log.queues for log in logs)
     outside = [layout.machine_ids[entry.machine] for r, entry in running.items() if r >= queues]
     is_own = machine >= queues
@@ -124,6 +132,8 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         power=np.array([m.power for m in layout.machines]),
         due=scaled(dues),
         weight=np.array([job.weight for job in shop.jobs], float),
+        leeway=np.zeros(len(shop.jobs)),
+        uncertainty=_uncertainty(layout, model, objectives, running, len(machine_of), scaled),
         clocks=clocks,
         setups=setups,
         terms=terms,
@@ -135,6 +145,30 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         and not (setups.exist or is_own.any())
         and all((each == 1).all() for each in lists),
     )
+
+
+def _uncertainty(
+    layout: Layout,
+    model: Model,
+    objectives: Sequence[str],
+    running: dict[int, Begun],
+    resources: int,
+    scaled: _InTicks,
+) -> Uncertainty:
+    shop, index = layout.shop, {job.name: j for j, job in enumerate(layout.shop.jobs)}
+    job, triangle, elapsed = np.full(resources, -1), np.zeros((resources, 3)), np.zeros(resources)
+    for resource, entry in running.items():
+        job[resource] = j = index[entry.job]
+        triangle[resource] = (
+            entry.remaining or shop.jobs[j].operations[entry.operation - 1].times[entry.machine]
+        )
+        if not entry.remaining:
+            start, now = decimal(entry.start), decimal(shop.state.now)
+            paused = layout.availabilities[entry.machine].paused_between(start, now)
+            elapsed[resource] = float(now - start - paused) + uncounted_work(shop, entry)
+    simulated = next((i for i, name in enumerate(objectives) if OBJECTIVES[name].is_simulated), -1)
+    now_in_ticks = float(scaled(shop.state.now))
+    return Uncertainty(simulated, model.wear, now_in_ticks, job, scaled(triangle), scaled(elapsed))
 
 
 def _other_times(layout: Layout) -> list[float]:

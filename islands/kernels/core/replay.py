@@ -22,9 +22,11 @@ from islands.kernels.core.arrays import (
     School,
     fish_at,
     setup_index,
+    take,
 )
 from islands.kernels.core.availability import WORKING_TIME, worked
 from islands.kernels.core.place import place
+from islands.kernels.core.simulate import mean_tardiness, search_ends
 from islands.kernels.core.times import Time, lateness, later, planned
 from islands.kernels.jit import frugal_kernel, inner, shared
 from islands.kernels.vectors import Floats, Indices, Triangles, signed, slim
@@ -95,6 +97,16 @@ def new_workspace(shop: PackedShop) -> Workspace:
 
 def evaluate_school(shop: PackedShop, school: School, workspace: Workspace) -> None:
     replay_school(shop, school, workspace, False)
+    simulate_values(shop, school)
+
+
+def simulate_values(shop: PackedShop, school: School) -> None:
+    """Where an objective is simulated, replace the value that the replay gave in its place."""
+    objective, can_run = shop.uncertainty.objective, school.values[:, 0] < IMPOSSIBLE
+    if objective >= 0 and can_run.any():
+        school.values[can_run, objective] = mean_tardiness(
+            shop, search_ends(shop, take(school, can_run))
+        )
 
 
 @frugal_kernel
@@ -164,7 +176,7 @@ def _replay(
         finish = latest(shop.predecessors, node, times.end, shop.componentwise)
         makespan = later(makespan, finish, shop.componentwise) if job else finish
         if shop.overrun:
-            tardiness += shop.weight[job] * lateness(finish, shop.due[job])
+            tardiness += shop.weight[job] * lateness(finish, shop.due[job], shop.leeway[job])
     times.makespan[0] = makespan
     for operation in range(len(shop.earlier_machine)):
         workspace.choices[operation] = fish.choices[operation]

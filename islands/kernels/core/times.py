@@ -2,7 +2,7 @@
 
 from typing import Any, TypeAlias
 
-from islands.kernels.jit import for_floats_or_else
+from islands.kernels.jit import for_floats_or_else, inner
 
 Three: TypeAlias = tuple[float, float, float]
 Time: TypeAlias = Any  # A float, or three.
@@ -21,12 +21,20 @@ def _later(x: Three, y: Three, componentwise: bool) -> Three:
     return x if lead >= 0 else y
 
 
-def _lateness(end: Three, due: float) -> float:
-    return (max(0.0, end[0] - due) + 2 * max(0.0, end[1] - due) + max(0.0, end[2] - due)) / 4
+@inner
+def excess(lead: float, leeway: float) -> float:
+    """The positive part, with its corner rounded from `leeway` before 0 to as far after."""
+    near = leeway - abs(lead)
+    return max(0.0, lead) + (near * near / (4 * leeway) if near > 0 else 0.0)
+
+
+def _lateness(end: Three, due: float, leeway: float) -> float:
+    ends = excess(end[0] - due, leeway) + excess(end[2] - due, leeway)
+    return (ends + 2 * excess(end[1] - due, leeway)) / 4
 
 
 planned = for_floats_or_else(lambda time: time, _expected)
 later = for_floats_or_else(lambda x, y, _componentwise: max(x, y), _later)
 plus = for_floats_or_else(lambda x, y: x + y, lambda x, y: (x[0] + y[0], x[1] + y[1], x[2] + y[2]))
 delayed = for_floats_or_else(lambda x, by: x + by, lambda x, by: (x[0] + by, x[1] + by, x[2] + by))
-lateness = for_floats_or_else(lambda end, due: max(0.0, end - due), _lateness)
+lateness = for_floats_or_else(lambda end, due, leeway: excess(end - due, leeway), _lateness)

@@ -16,6 +16,7 @@ from islands.kernels.core.arrays import LOADS, Fish, Links, PackedShop, Setups, 
 from islands.kernels.core.availability import WORKING_TIME, Clocks, moment, worked
 from islands.kernels.core.place import place
 from islands.kernels.core.replay import Totals, complete_totals
+from islands.kernels.core.times import excess
 from islands.kernels.jit import inner, shared
 from islands.kernels.vectors import Flags, Floats, Indices, as_indices, copy, offsets, signed, slim
 
@@ -294,9 +295,9 @@ def measure(shop: PackedShop, graph: Graph, totals: Totals) -> bool:
         totals.last_end[resource] = graph.end[graph.before[node]] if is_used else 0.0
     makespan, tardiness, is_exact = longest_path(graph), 0.0, True
     for job in range(len(shop.due) if shop.overrun else 0):
-        if shop.due[job] < makespan * shop.overrun:
+        if shop.due[job] - shop.leeway[job] < makespan * shop.overrun:
             end = ready_on(graph, count + resources + job, WORKING_TIME)
-            tardiness += shop.weight[job] * max(0.0, end - shop.due[job])
+            tardiness += shop.weight[job] * excess(end - shop.due[job], shop.leeway[job])
             is_exact &= shop.overrun == 1 or end * shop.overrun <= shop.due[job]
     complete_totals(shop, totals, graph.choices, graph.before, makespan, tardiness)
     return is_exact

@@ -35,8 +35,13 @@ def measure_delay_costs(
     for job in range(len(shop.due)):
         node = count + len(shop.clock) + job
         end = ready_on(graph, node, WORKING_TIME)
+        leeway, lead = shop.leeway[job], end - shop.due[job] + shop.leeway[job]
         graph.tail[node] = max(0.0, makespan - max(shop.due[job], end))
-        cost = shop.weight[job] * late_weight * (end > shop.due[job])
+        cost = (
+            shop.weight[job]
+            * late_weight
+            * (1.0 if lead > 2 * leeway else lead / (2 * leeway) if lead > 0 else 0.0)
+        )
         if end >= makespan:
             cost, makespan_weight = cost + makespan_weight, 0.0
         costs.by_links[_latest_predecessor(graph, node, end)] += cost

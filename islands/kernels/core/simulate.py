@@ -1,0 +1,208 @@
+"""How schedules fare when each time is drawn from its triangle and each machine keeps its order."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels import tuning
+from islands.kernels.core.arrays import PackedShop, School, setup_index
+from islands.kernels.core.availability import WORKING_TIME
+from islands.kernels.core.place import finish, place
+from islands.kernels.core.times import Three
+from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.random import Stream, new_stream, uniform
+from islands.kernels.vectors import Floats, Indices, as_indices, signed, slim
+
+LANES = 64  # Draws that go through a schedule side by side, so that the loops are vectorised.
+ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW = range(3)
+# The same for all runs, so that a schedule has the same values wherever it is found.
+_REPORT_SEED, _SEARCH_SEED = 0, 1
+
+
+@slim
+class _Lanes(NamedTuple):
+    """The arrays of floats have a row of lanes for each thing."""
+
+    # The roots of a quantile and of what it lacks to 1: for each operation, then for each
+    # resource's running work, then for each operation's setup.
+    below: Floats
+    above: Floats
+    wear: Floats  # Per job: a standard normal number.
+    row: Indices  # Per node: where its end is. A chain of operations shares one.
+    end: Floats
+    free: Floats  # Per resource.
+    last: Indices  # Per resource.
+    ready: Floats
+
+
+def reported_ends(shop: PackedShop, school: School, batches: int) -> Floats:
+    """By schedule, job and lane, in ticks. Work that can never end does so past `clocks.never`."""
+    return _job_ends(shop, school, batches, new_stream(_REPORT_SEED))
+
+
+def search_ends(shop: PackedShop, school: School) -> Floats:
+    """The same from fewer draws, and other ones."""
+    batches = int(
+        np.clip(tuning.SEARCH_LOTS // (LANES * shop.operations + 1), *tuning.SEARCH_BATCHES)
+    )
+    return _job_ends(shop, school, batches, new_stream(_SEARCH_SEED))
+
+
+def mean_tardiness(shop: PackedShop, ends: Floats) -> Floats:
+    """Per schedule, in the user's unit."""
+    late = np.maximum(0, ends[:, :, FIRST_DRAW:] - shop.due[:, None]).mean(axis=2)
+    tardiness: Floats = (late * shop.weight).sum(axis=1) / shop.ticks
+    return tardiness
+
+
+def _job_ends(shop: PackedShop, school: School, batches: int, stream: Stream) -> Floats:
+    """All schedules meet the same draws."""
+    resources, rows, jobs = len(shop.clock), _rows(shop), len(shop.due)
+    lots = shop.operations * (1 + shop.setups.exist) + resources
+    sizes = lots, lots, jobs, int(rows.max()) + 1, resources, 1
+    below, above, wear, end, free, ready = (np.zeros(size * LANES) for size in sizes)
+    lanes = _Lanes(below, above, wear, rows, end, free, np.zeros(resources, np.uint32), ready)
+    ends = np.zeros((len(school.values), jobs, batches * LANES))
+    _simulate(shop, school, lanes, ends, stream)
+    return ends
+
+
+def _rows(shop: PackedShop) -> Indices:
+    """An operation takes over the row of a predecessor that no other needs."""
+    count, links = shop.operations, shop.predecessors
+    source, first = np.arange(len(shop.fixed_end)), links.to[links.first[:count]]
+    is_chained = (first < count) & (np.diff(shop.successors.first)[first] == 1)
+    source[:count][is_chained] = first[is_chained]
+    while not np.array_equal(source, source[source]):
+        source = source[source]
+    return as_indices(np.unique(source, return_inverse=True)[1])
+
+
+@frugal_kernel
+def _simulate(
+    shop: PackedShop, school: School, lanes: _Lanes, ends: Floats, stream: Stream
+) -> None:
+    first_job = shop.operations + len(shop.clock)
+    for batch in range(ends.shape[2] // LANES):
+        _draw(shop, lanes, FIRST_DRAW if batch == 0 else 0, stream)
+        _end_begun_work(shop, lanes)
+        for row in range(len(school.values)):
+            _run(shop, school.orders[row], school.choices[row], lanes)
+            for job in range(len(shop.due)):
+                _gather(shop, first_job + job, lanes)
+                for lane in range(LANES):
+                    ends[row, job, batch * LANES + lane] = lanes.ready[lane]
+
+
+@inner
+def _draw(shop: PackedShop, lanes: _Lanes, first: int, stream: Stream) -> None:
+    """With wear, a job's quantiles come from normal numbers that share a part."""
+    wear, count = shop.uncertainty.wear, shop.operations
+    for lot in range(len(lanes.wear) if wear else 0):
+        lanes.wear[lot] = _normal(stream)
+    for thing in range(len(lanes.below) // LANES):
+        job = shop.job[thing] if thing < count else -1
+        if count <= thing < count + len(shop.clock):
+            job = shop.uncertainty.job[thing - count]
+        for lane in range(LANES):
+            if lane < first:
+                quantile = 1.0 if lane == ALL_PESSIMISTIC else 0.0
+            elif wear and job >= 0:
+                shared = math.sqrt(wear) * lanes.wear[job * LANES + lane]
+                quantile = (
+                    math.erfc(-(shared + math.sqrt(1 - wear) * _normal(stream)) / math.sqrt(2)) / 2
+                )
+            else:
+                quantile = uniform(stream)
+            lot = thing * LANES + lane
+            lanes.below[lot], lanes.above[lot] = math.sqrt(quantile), math.sqrt(1 - quantile)
+
+
+@inner
+def _normal(stream: Stream) -> float:
+    return math.sqrt(-2 * math.log(1 - uniform(stream))) * math.cos(math.tau * uniform(stream))
+
+
+@inner
+def _end_begun_work(shop: PackedShop, lanes: _Lanes) -> None:
+    """Running work is drawn given that it has lasted until now."""
+    running = shop.uncertainty
+    for node in range(shop.operations, len(shop.fixed_end)):
+        resource = node - shop.operations
+        for lane in range(LANES):
+            end = shop.fixed_end[node]
+            if resource < len(shop.clock) and running.job[resource] >= 0:
+                time, elapsed = running.triangle[resource], running.elapsed[resource]
+                above = lanes.above[node * LANES + lane] * math.sqrt(_chance_to_last(time, elapsed))
+                left = max(0.0, _quantile(time, math.sqrt(1 - above * above), above) - elapsed)
+                end = finish(shop.clocks, shop.clock[resource], running.now, left)
+            lanes.end[lanes.row[node] * LANES + lane] = end
+
+
+@inner
+def _chance_to_last(time: Three, length: float) -> float:
+    least, likely, most = time
+    if length <= least or length >= most:
+        return 1.0 if length <= least else 0.0
+    if length < likely:
+        return 1 - (length - least) ** 2 / ((most - least) * (likely - least))
+    return (most - length) ** 2 / ((most - least) * (most - likely))
+
+
+@inner
+def _run(shop: PackedShop, order: Indices, choices: Indices, lanes: _Lanes) -> None:
+    count, resources = shop.operations, len(shop.clock)
+    for resource in range(resources):
+        lanes.last[resource], begun = count + resource, lanes.row[count + resource] * LANES
+        for lane in range(LANES):
+            lanes.free[resource * LANES + lane] = lanes.end[begun + lane]
+    for entry in order:
+        operation, option = signed(entry), signed(choices[entry])
+        resource = shop.resource[option]
+        index = setup_index(shop.setups, resource, lanes.last[resource], operation)
+        setup, lanes.last[resource] = shop.setups.triangle[index], operation
+        _gather(shop, operation, lanes)
+        if shop.clock[resource] == WORKING_TIME:  # A constant, for which the lanes are vectorised.
+            _place(shop, WORKING_TIME, operation, option, setup, lanes)
+        else:
+            _place(shop, shop.clock[resource], operation, option, setup, lanes)
+
+
+@inner
+def _place(
+    shop: PackedShop, clock: int, operation: int, option: int, setup: Three, lanes: _Lanes
+) -> None:
+    time, lot = shop.triangle[option], operation * LANES
+    setup_lot = len(lanes.below) - LANES - lot if shop.setups.exist else lot
+    free, end = shop.resource[option] * LANES, lanes.row[operation] * LANES
+    for lane in range(LANES):
+        setting_up, work = _drawn(setup, lanes, setup_lot + lane), _drawn(time, lanes, lot + lane)
+        ready, free_at = lanes.ready[lane], lanes.free[free + lane]
+        _, ends_at = place(shop.clocks, clock, ready, free_at, setting_up, work, False)
+        lanes.free[free + lane] = ends_at
+    for lane in range(LANES):
+        lanes.end[end + lane] = lanes.free[free + lane]
+
+
+@inner
+def _gather(shop: PackedShop, node: int, lanes: _Lanes) -> None:
+    """Put the latest end of the node's predecessors in `ready`."""
+    links = shop.predecessors
+    for link in range(links.first[node], links.first[node + 1]):
+        end, earlier = lanes.row[links.to[link]] * LANES, link > links.first[node]
+        for lane in range(LANES):
+            lanes.ready[lane] = max(lanes.ready[lane] * earlier, lanes.end[end + lane])
+
+
+@inner
+def _drawn(time: Three, lanes: _Lanes, lot: int) -> float:
+    return _quantile(time, lanes.below[lot], lanes.above[lot])
+
+
+@inner
+def _quantile(time: Three, below: float, above: float) -> float:
+    least, likely, most = time
+    early = least + math.sqrt((most - least) * (likely - least)) * below
+    late = most - math.sqrt((most - least) * (most - likely)) * above
+    return early if early < likely or below == 0 else late

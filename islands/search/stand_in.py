@@ -1,0 +1,52 @@
+"""A shop with certain times, whose tardiness follows another's expected tardiness.
+
+Draws are too slow for weighing moves. But near one schedule, each job ends later in the draws than
+planned by some amount, with some spread. So it is made due that much sooner, and its lateness sets
+in gradually.
+"""
+
+import numpy as np
+
+from islands.kernels import tuning
+from islands.kernels.core.arrays import PackedShop, School, owners
+from islands.kernels.core.replay import new_workspace, replay_school
+from islands.kernels.core.simulate import FIRST_DRAW, search_ends
+from islands.kernels.vectors import Floats
+
+
+class StandIn:
+    def __init__(self, shop: PackedShop) -> None:
+        self._true = shop
+        self._plain = shop._replace(overrun=1.0, componentwise=False)
+        self._workspace = new_workspace(shop)
+
+    def near(self, school: School, is_settled: bool) -> PackedShop:
+        """For the school's one fish. Until that is settled, jobs may yet end at other times."""
+        shop, first_job = self._true, self._true.operations + len(self._true.clock)
+        replay_school(
+            self._plain, school._replace(values=school.values.copy()), self._workspace, False
+        )
+        links, planned = shop.predecessors, np.zeros(len(shop.fixed_end))
+        np.maximum.at(planned, owners(links.first), self._workspace.crisp.end[links.to])
+        planned = planned[first_job:][: len(shop.due)]
+        drawn = np.minimum(search_ends(shop, school)[0, :, FIRST_DRAW:], 2 * planned[:, None])
+        delay, spread = drawn.mean(axis=1) - planned, drawn.std(axis=1)
+        if (
+            not is_settled
+        ):  # Both grow with time, so take those of the jobs that end when it is due.
+            order, reach = np.argsort(planned), 1 + len(planned) // 4
+            delay, spread = (
+                np.interp(
+                    shop.due,
+                    _smoothed((planned + delay)[order], reach),
+                    _smoothed(each[order], reach),
+                )
+                for each in (delay, spread)
+            )
+        return self._plain._replace(due=shop.due - delay, leeway=tuning.LEEWAY * spread)
+
+
+def _smoothed(values: Floats, reach: int) -> Floats:
+    sums = np.append(0, np.cumsum(values))
+    means: Floats = (sums[reach:] - sums[:-reach]) / reach
+    return means
