@@ -16,6 +16,7 @@ from islands.shop.fuzzy import Triangle
 from islands.shop.job import Job, Operation
 from islands.shop.machine import Downtime, Machine, Setup
 from islands.shop.model import Model
+from islands.shop.operator import Operator
 from islands.shop.replay import Timetable, Usage, replay
 from islands.shop.shop import Shop, Units
 from islands.shop.timeline import Task
@@ -29,6 +30,7 @@ __all__ = [
     "Machine",
     "Model",
     "Operation",
+    "Operator",
     "Result",
     "Risk",
     "Run",

@@ -1,5 +1,6 @@
 """What optimising the expected tardiness buys, beside planning for earlier due dates."""
 
+from islands.report.plan import as_school
 import numpy as np
 
 from islands import Model, Shop, Solution, Stop, solve
@@ -16,9 +17,8 @@ SCALES = 1, 0.95, 0.9
 
 def simulated_lateness(shop: Shop, solution: Solution) -> float:
     layout = Layout(shop)
-    order, choices = layout.genes(solution.sequence, solution.operations, solution.assignment)
-    school = School(order[None], choices[None], np.zeros((1, 1)))
-    return float(outlook(pack(layout, Model(), ["tardiness"]), school, 10_000).tardiness[0])
+    packed = pack(layout, Model(), ["tardiness"])
+    return float(outlook(packed, as_school(layout, packed, solution), 10_000).tardiness[0])
 
 
 def with_due_times_scaled(shop: Shop, scale: float) -> Shop:
@@ -30,8 +30,10 @@ def lateness() -> str:
     """Each search has 10 s."""
     rows, stop = [], Stop(seconds=10)
     for jobs, machines in ((30, 15), (100, 20)):
-        for seed in (1, 2):
-            shop = as_working_shop(generate_shop(jobs, machines, seed), seed)
+        for seed, looseness in ((1, 1), (2, 1), (3, 1.2)):
+            shop = with_due_times_scaled(
+                as_working_shop(generate_shop(jobs, machines, seed), seed), looseness
+            )
             plans = [
                 solve(with_due_times_scaled(shop, s), stop, objectives=["tardiness"])
                 for s in SCALES
@@ -39,9 +41,18 @@ def lateness() -> str:
             plans.append(solve(shop, stop, objectives=["expected_tardiness"]))
             *peers, ours = (simulated_lateness(shop, plan.recommended) for plan in plans)
             figures = (f"{value:,.0f}" for value in (*peers, ours))
-            rows.append([len(shop.operations), *figures, f"{ours / min(peers):.2f}"])
+            rows.append(
+                [
+                    len(shop.operations),
+                    "tight" if looseness == 1 else "a fifth later",
+                    *figures,
+                    f"{ours / min(peers):.2f}",
+                ]
+            )
     header = [f"`tardiness`, due × {scale}" for scale in SCALES]
-    return markdown(["operations", *header, "`expected_tardiness`", "over the best of those"], rows)
+    return markdown(
+        ["operations", "due dates", *header, "`expected_tardiness`", "over the best of those"], rows
+    )
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from islands import (
     Machine,
     Model,
     Operation,
+    Operator,
     Setup,
     Shift,
     Shop,
@@ -42,6 +43,7 @@ TIMES = {
     "large": st.integers(0, 4).map(lambda n: n and 10**13 + n),
 }
 ANY_FLOATS = st.just(0.0) | st.floats(1e-6, 1e18)
+REPLAYED = tuple(name for name, objective in OBJECTIVES.items() if not objective.is_simulated)
 CLASSIC = tuple(OBJECTIVES)[:6]  # Those that any shop with rates can ask for.
 models = st.builds(Model, st.sampled_from(MAXIMA), st.sampled_from(IDLE_RULES))
 
@@ -79,7 +81,32 @@ def assemblies(draw, times=None, **sizes):
 
 
 @st.composite
-def calendars(draw, machines):
+def staffed_shops(draw, times=None, **sizes):
+    """With operators, or routes and fixed costs, or both."""
+    number = draw(st.sampled_from([TIMES["tied"], TIMES["whole"]])) if times is None else times
+    plain = draw(shops(number, **sizes) | assemblies(number, **sizes))
+    people, has_routes = draw(st.sampled_from([(1, 0), (2, 0), (3, 1), (2, 1), (0, 1), (0, 1)]))
+    skills = st.lists(st.sampled_from([machine.name for machine in plain.machines]), min_size=1)
+    operators = [Operator(f"W{n}", draw(skills), draw(st.integers(0, 3))) for n in range(people)]
+    triangle = st.lists(number, min_size=3, max_size=3).map(sorted)
+
+    def varied(operation, route):
+        pairs = [(m, p.name) for p in operators for m in p.machines if m in operation.times]
+        times = operation.times | {pair: draw(triangle) for pair in pairs if draw(st.booleans())}
+        cost = {key: draw(st.sampled_from([0, 0, 2, 7.5])) for key in times}
+        return replace(operation, times=times, cost=cost, choice=route[:1], route=route)
+
+    def with_routes(job):
+        names = st.sampled_from(["", "a1", "a2", "a3", "b1", "b2"] if has_routes else [""])
+        routes = [draw(names) for _ in job.operations]
+        routes = [r * any(o != r and o[:1] == r[:1] for o in routes) for r in routes]
+        return changed(job, operations=map(varied, job.operations, routes))
+
+    return Shop(map(with_routes, plain.jobs), plain.machines, operators=operators)
+
+
+@st.composite
+def calendars(draw, machines, operators):
     """Short shifts, so that work of a few hours meets many pauses."""
     hour, day = st.integers(0, 23).map(time), st.sampled_from(DAYS)
     dated = st.integers(2, 12).map(lambda number: date(2026, 3, number))
@@ -91,14 +118,24 @@ def calendars(draw, machines):
     shifts = [shift(day, ""), shift(day, "")]
     shifts += [shift(day, name) for name in draw(st.lists(machines, max_size=3))]
     shifts += [shift(dated, name) for name in draw(st.lists(st.just("") | machines, max_size=1))]
+    for name in operators:  # Each overlaps every shift, so that nobody is never there.
+        if draw(st.booleans()):
+            starts = {(s.day, s.start.hour) for s in shifts}
+            shifts += [
+                Shift(on, time(h), time((h + 2) % 24), operator=name)
+                for on, h in sorted(starts, key=str)
+            ]
     return Calendar(datetime(2026, 3, 2, 6), shifts, draw(st.lists(dated, max_size=2)))
 
 
 @st.composite
-def working_shops(draw, times=None, **sizes):
+def working_shops(draw, times=None, staffed=False, **sizes):
     """With releases, due times, setups, downtime that ends, and perhaps shifts and begun work."""
     number = draw(st.sampled_from([TIMES["tied"], TIMES["decimal"]])) if times is None else times
-    plain = draw(shops(number, **sizes) | assemblies(number, **sizes))
+    unstaffed = shops(number, **sizes) | assemblies(number, **sizes)
+    plain = draw(staffed_shops(number, **sizes) if staffed else unstaffed)
+    people = [person.name for person in plain.operators]
+    absences = [(name, draw(number), draw(number)) for name in people if draw(st.booleans())]
     triangle = st.lists(number, min_size=3, max_size=3).map(sorted)
     machine = st.sampled_from([machine.name for machine in plain.machines])
     jobs = [
@@ -120,8 +157,13 @@ def working_shops(draw, times=None, **sizes):
         plain.machines,
         units=Units("h"),
         setups=[Setup(before, after, time, on) for (before, after, on), time in pairs.items()],
-        downtime=[Downtime(on, start, round(start + length, 6)) for on, start, length in windows],
-        calendar=draw(st.none() | calendars(machine)),
+        downtime=[Downtime(on, start, round(start + length, 6)) for on, start, length in windows]
+        + [
+            Downtime("", start, round(start + length, 6), operator=who)
+            for who, start, length in absences
+        ],
+        calendar=draw(st.none() | calendars(machine, people)),
+        operators=plain.operators,
     )
     if draw(st.booleans()):
         return shop
@@ -135,7 +177,7 @@ def working_shops(draw, times=None, **sizes):
         last[task.machine] = key
         if task.planned_start < now:
             end = task.planned_end if task.planned_end <= now else None
-            begun.append(Begun(*key, task.machine, task.planned_start, end))
+            begun.append(Begun(*key, task.machine, task.planned_start, end, operator=task.operator))
     return in_state(shop, ShopState(now, tuple(begun), places))
 
 
@@ -144,7 +186,8 @@ def table(text):
 
 
 def any_shops(**sizes):
-    return shops(**sizes) | assemblies(**sizes) | working_shops(**sizes)
+    unstaffed = shops(**sizes) | assemblies(**sizes) | working_shops(**sizes)
+    return unstaffed | staffed_shops(**sizes) | working_shops(staffed=True, **sizes)
 
 
 def random_school(shop, size, model=None, objectives=("makespan",), seed=1):
@@ -158,14 +201,17 @@ def random_school(shop, size, model=None, objectives=("makespan",), seed=1):
 def assert_replays(result):
     for solution in result.solutions:
         timetable = result.timetable(solution)
-        true = {name: timetable.values[name] for name in result.objectives}
-        assert solution.values == pytest.approx(true, rel=1e-12, abs=1e-12)
+        true = {
+            name: timetable.values[name] for name in result.objectives if name in timetable.values
+        }
+        assert {name: solution.values[name] for name in true} == pytest.approx(
+            true, rel=1e-12, abs=1e-12
+        )
         assert solution.makespan == timetable.makespan
 
 
 def replay_row(shop, school, row, model=None):
-    sequence, operations, assignment = Layout(shop).schedule(fish_at(school, row))
-    return replay(shop, sequence, assignment, model, operations=operations)
+    return replay(shop, model=model, **Layout(shop).schedule(fish_at(school, row))._asdict())
 
 
 def actors(kind):

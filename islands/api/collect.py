@@ -19,8 +19,13 @@ def solutions_of(
     layout: Layout, packed: PackedShop, objectives: Sequence[str], front: School
 ) -> tuple[Solution, ...]:
     if front.values.max() >= IMPOSSIBLE:
-        closing = ", ".join(
-            m for m, hours in layout.availabilities.items() if hours.closes < math.inf
+        shop, hours = layout.shop, layout.available.of
+        ends = [(m.name, hours(m.name)) for m in shop.machines] + [
+            (p.name, hours("", p.name)) for p in shop.operators
+        ]
+        closing = (
+            ", ".join(name for name, own in ends if own.closes < math.inf)
+            or "a machine with its operator"
         )
         raise InputError(
             f"found no schedule that is done before {closing} goes down for good or has its last "
@@ -39,7 +44,9 @@ def solutions_of(
         replay_school(packed, take(front, np.array([row])), workspace, True)
         fish = fish_at(front, row)
         chances = zip(layout.shop.jobs, risks.on_time[row].tolist(), strict=True)
-        sequence, operations, assignment = (part.astype(np.int32) for part in layout.schedule(fish))
+        sequence, operations, assignment, operators = (
+            part.astype(np.int32) for part in layout.schedule(fish)
+        )
         return Solution(
             id=row + 1,
             values=dict(zip(objectives, fish.values.tolist(), strict=True)),
@@ -49,6 +56,7 @@ def solutions_of(
             sequence=sequence,
             assignment=assignment,
             operations=operations,
+            operators=operators,
             promises=dict(zip(names, risks.promises[row].tolist(), strict=True)),
             unfinished=float(risks.unfinished[row]),
         )

@@ -60,7 +60,8 @@ def as_it_stands(
 
 def _places(earlier: Shop, solution: Solution, today: Shop) -> dict[OperationKey, Place]:
     """Of the operations that are still there. Those that have gone leave no gap."""
-    same, places = same_operations(earlier, today), {}
+    same = same_operations(earlier, today)
+    places = dict.fromkeys(same.values(), Place("", None))  # So it stays for what was skipped.
     last: dict[str, OperationKey] = {}
     columns = solution.sequence, solution.operations, solution.assignment
     for j, position, k in zip(*(column.tolist() for column in columns), strict=True):
@@ -85,17 +86,24 @@ def first_state(shop: Shop, settings: Settings, earlier: Result | None) -> RunSt
 
 
 def _plans(layout: Layout, settings: Settings, earlier: Result) -> Iterator[Plan]:
-    """Jobs and machines are known again by their names."""
+    """Jobs, machines and operators are known again by their names."""
     jobs, same = earlier.shop.jobs, same_operations(earlier.shop, layout.shop)
     keys = ((job.name, n + 1) for job in jobs for n in range(len(job.operations)))
     today = np.array([layout.ids.get(same.get(key, ("", 0)), -1) for key in keys])
     first = np.cumsum([0, *(len(job.operations) for job in jobs)])
     machines = np.array([layout.machine_ids.get(m.name, -1) for m in earlier.shop.machines])
+    names = {person.name: p for p, person in enumerate(layout.shop.operators)}
+    people = np.array([*(names.get(person.name, -1) for person in earlier.shop.operators), -1])
     for solution in earlier.solutions:
         operation = today[first[solution.sequence] + solution.operations]
         (turns,) = np.nonzero(operation >= 0)
-        position, machine = np.full(len(layout.open), np.inf), np.full(len(layout.open), -1)
+        position, (machine, person) = (
+            np.full(len(layout.open), np.inf),
+            np.full((2, len(layout.open)), -1),
+        )
+        position[today[today >= 0]], machine[today[today >= 0]] = -1, layout.skipping
         position[operation[turns]] = turns
         machine[operation[turns]] = machines[solution.assignment[turns]]
+        person[operation[turns]] = people[solution.operators[turns]]
         values = np.array([solution.values.get(name, np.nan) for name in settings.objectives])
-        yield Plan(position, machine, values)
+        yield Plan(position, layout.options_with(machine, person), values)

@@ -9,7 +9,8 @@ from islands._version import __version__
 
 _SOLVE_HELP = """\
 SHOP is a workbook, a folder of tables, an operations table, benchmark text or JSON;
-see `islands check --help`. With no SHOP, the paper's shop is solved.
+see `islands check --help`. With no SHOP, the paper's shop is solved. Try also
+example:overhauls, a week with shifts, people and repair or replace.
 
 settings (the default comes first):
   stop.generations=200   end after this many generations,
@@ -63,6 +64,8 @@ likely and pessimistic for the time; or else a column of times for each machine.
 A machines table may give machine, group, power, idle_power, cost_rate and capacity.
 A column after lets branches of a job overlap, and capacity may be a number or unlimited.
 A working shop adds tables of jobs, setups, downtime, shifts and holidays.
+A table of operators gives operator, machines and cost_rate; shifts, downtime and operations
+may then have a column operator. The columns choice, route and cost give alternatives.
 Orders (job, part, quantity, due, priority, status) may go with routings, which are
 operations by part, with a setup and a time per piece.
 For a workbook to fill in: islands convert my-shop.xlsx, with --orders for that form.
@@ -168,6 +171,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     generate.add_argument(
         "--branches", action="store_true", help="make overhauls, whose parts go side by side"
+    )
+    generate.add_argument("--operators", type=int, metavar="N", help="add so many people")
+    generate.add_argument(
+        "--routes", action="store_true", help="let each job repair or replace a part"
     )
     generate.add_argument("--crisp", action="store_true", help="keep only the likely times")
 

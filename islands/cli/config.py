@@ -24,6 +24,7 @@ from yaml import YAMLError
 from islands.api.config import Config, flattened
 from islands.cli.words import key_of, literal
 from islands.formats import folder as names
+from islands.formats.read import EXAMPLE
 from islands.formats.stored_config import read_config
 from islands.runtime.places import Runtime
 from islands.search.settings import SEARCHES, Scale
@@ -181,5 +182,5 @@ def _job_label(*, _root_: DictConfig) -> str:
 
 
 def _shop_name(shop: object) -> str:
-    path = Path(str(shop or "paper")).resolve()
+    path = Path(str(shop or "paper").removeprefix(EXAMPLE)).resolve()
     return path.parent.name if path.name == names.SHOP else path.stem

@@ -12,7 +12,13 @@ from islands.formats.read import PAPER, Reader
 from islands.formats.write import fjs_losses, write_orders_template, write_shop
 from islands.report.overview import overview, size_of
 from islands.shop.errors import InputError, check_choice
-from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
+from islands.shop.generate import (
+    as_crisp_shop,
+    as_working_shop,
+    generate_shop,
+    with_operators,
+    with_routes,
+)
 
 _MOST_NOTES = 20
 
@@ -75,6 +81,9 @@ def convert_command(arguments: Namespace) -> int:
 def generate_command(arguments: Namespace) -> int:
     refuse_existing(arguments.out, arguments.overwrite)
     shop = generate_shop(arguments.jobs, arguments.machines, arguments.seed, arguments.branches)
+    shop = with_routes(shop, arguments.seed) if arguments.routes else shop
+    if arguments.operators is not None:
+        shop = with_operators(shop, arguments.operators, arguments.seed)
     shop = as_crisp_shop(shop) if arguments.crisp else shop
     shop = as_working_shop(shop, arguments.seed) if arguments.working else shop
     write_shop(shop, arguments.out, lossy=not arguments.working)

@@ -1,6 +1,6 @@
-"""Benchmark text: `.fjs` with one time or three per option, and the OR-Library job shop format.
+"""Benchmark text: `.fjs` with one time, three, or workers, and the OR-Library job shop format.
 
-Nothing in such a file says which of the three it is, so each is tried, and exactly one must fit.
+Nothing in such a file says which of these it is, so each is tried, and exactly one must fit.
 """
 
 import re
@@ -12,17 +12,25 @@ from islands.formats.dag import is_dag, parse_dag
 from islands.formats.problems import Problems
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle, as_triangle
-from islands.shop.job import Job
+from islands.shop.job import Job, Operation, as_key
 from islands.shop.machine import Machine
+from islands.shop.operator import named_operators
 from islands.shop.shop import Shop, check_size
 
-_Route: TypeAlias = list[dict[int, Triangle]]
+_Options: TypeAlias = dict[tuple[int, int], Triangle]  # By machine and worker, who is 0 for none.
+_Route: TypeAlias = list[_Options]
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 class _Line(NamedTuple):
     row: int
     words: list[str]
+
+
+class _Sizes(NamedTuple):
+    jobs: int
+    machines: int
+    workers: int  # If the header's third number is that, and else 0.
 
 
 class _Misfit(InputError):
@@ -36,9 +44,9 @@ class _Misfit(InputError):
 class _Cursor:
     """Reads the numbers of some lines in turn, and knows where it is."""
 
-    def __init__(self, lines: list[_Line], machines: int, job: int) -> None:
+    def __init__(self, lines: list[_Line], sizes: _Sizes, job: int) -> None:
         self._words = [(line.row, word) for line in lines for word in line.words]
-        self._machines = machines
+        self._sizes = sizes
         self.read = 0
         self.job = job
         self.operation = 0
@@ -72,24 +80,26 @@ class _Cursor:
             raise self.misfit(f"expected {what} {limits}, got {number:g}")
         return int(number)
 
-    def options(self, count: int, times: int) -> dict[int, Triangle]:
-        options: dict[int, Triangle] = {}
+    def options(self, count: int, times: int, has_workers: bool = False) -> _Options:
+        options: _Options = {}
         for _ in range(count):
-            self.machine = self.whole("a machine", 0, self._machines)
-            numbers = [self.number("a time") for _ in range(times)]
-            try:
-                time = as_triangle(numbers * (3 // times))
-            except InputError as error:
-                raise self.misfit(error) from None
-            if options.setdefault(self.machine, time) != time:
-                raise self.misfit("expected one time for this machine, got two different ones")
+            self.machine = self.whole("a machine", 0, self._sizes.machines)
+            for _ in range(self.whole("a number of workers", 1) if has_workers else 1):
+                worker = self.whole("a worker", 1, self._sizes.workers) if has_workers else 0
+                numbers = [self.number("a time") for _ in range(times)]
+                try:
+                    time = as_triangle(numbers * (3 // times))
+                except InputError as error:
+                    raise self.misfit(error) from None
+                if options.setdefault((self.machine, worker), time) != time:
+                    raise self.misfit("expected one time for this machine, got two different ones")
             self.machine = None
         return options
 
-    def flexible_route(self, times: int) -> _Route:
+    def flexible_route(self, times: int, has_workers: bool = False) -> _Route:
         route = []
         for self.operation in range(1, self.whole("a number of operations", 1) + 1):  # noqa: B020
-            route.append(self.options(self.whole("a number of machines", 1), times))
+            route.append(self.options(self.whole("a number of machines", 1), times, has_workers))
         self.operation = 0
         return route
 
@@ -104,6 +114,7 @@ class _Cursor:
 _DIALECTS: dict[str, Callable[[_Cursor], _Route]] = {
     ".fjs": lambda cursor: cursor.flexible_route(1),
     "fuzzy .fjs": lambda cursor: cursor.flexible_route(3),
+    "workers": lambda cursor: cursor.flexible_route(1, True),
     "OR-Library": _Cursor.fixed_route,
 }
 
@@ -131,7 +142,9 @@ def parse_benchmark(text: str, name: str) -> Shop:
         if not (jobs and machines and body):
             raise InputError(f"row {header.row}: expected at least one job and one machine")
         check_size(jobs, machines)
-        routes = _read_routes(body, jobs, machines, has_third=len(header.words) > 2)
+        third = "".join(header.words[2:])
+        sizes = _Sizes(jobs, machines, int(third) if third.isdecimal() else 0)
+        routes = _read_routes(body, sizes, bool(third))
         return _shop(routes, machines, body)
     except InputError as error:
         raise InputError(f"{name}, {error}") from None
@@ -148,31 +161,32 @@ def _is_header(line: _Line) -> bool:
     return bool(re.fullmatch(r"\d{1,9} \d{1,9}( [\d.,]+)?", " ".join(line.words)))
 
 
-def _read_routes(body: list[_Line], jobs: int, machines: int, has_third: bool) -> list[_Route]:
+def _read_routes(body: list[_Line], sizes: _Sizes, has_third: bool) -> list[_Route]:
     # Only .fjs has a third number in its header, but not every .fjs does.
-    dialects = list(_DIALECTS)[: 2 if has_third else 3]
+    is_possible = {"workers": sizes.workers > 0, "OR-Library": not has_third}
+    dialects = [dialect for dialect in _DIALECTS if is_possible.get(dialect, True)]
     fits, misfits = {}, []
     for dialect in dialects:
         try:
-            fits[dialect] = _read_as(dialect, body, jobs, machines)
+            fits[dialect] = _read_as(dialect, body, sizes)
         except _Misfit as misfit:
             misfits.append(misfit)
     if not fits:
         raise max(misfits, key=lambda misfit: misfit.progress)
     if "OR-Library" in fits and len(fits) > 1:
         # Rows of "machine time" pairs almost never count up as .fjs must; a square one may.
-        if all(len(route) == machines for route in fits["OR-Library"]):
+        if all(len(route) == sizes.machines for route in fits["OR-Library"]):
             return fits["OR-Library"]
         del fits["OR-Library"]
     if len(fits) > 1:
-        raise InputError("reads both with one time and with three per option; give it as tables")
+        raise InputError(f"reads both as {' and as '.join(fits)}; give it as tables")
     return next(iter(fits.values()))
 
 
-def _read_as(dialect: str, body: list[_Line], jobs: int, machines: int) -> list[_Route]:
-    read_route = _DIALECTS[dialect]
+def _read_as(dialect: str, body: list[_Line], sizes: _Sizes) -> list[_Route]:
+    read_route, jobs = _DIALECTS[dialect], sizes.jobs
     if len(body) > jobs and dialect != "OR-Library":  # Jobs that run over several rows.
-        cursor, routes = _Cursor(body, machines, 0), []
+        cursor, routes = _Cursor(body, sizes, 0), []
         for cursor.job in range(1, jobs + 1):
             routes.append(read_route(cursor))
         if not cursor.done:
@@ -184,7 +198,7 @@ def _read_as(dialect: str, body: list[_Line], jobs: int, machines: int) -> list[
 
     problems, routes, progress = Problems(), [], 0
     for job, line in enumerate(body, 1):
-        cursor = _Cursor([line], machines, job)
+        cursor = _Cursor([line], sizes, job)
         try:
             routes.append(read_route(cursor))
             if not cursor.done:
@@ -202,17 +216,24 @@ def _read_as(dialect: str, body: list[_Line], jobs: int, machines: int) -> list[
 
 
 def _shop(routes: list[_Route], machines: int, body: list[_Line]) -> Shop:
-    used = {machine for route in routes for options in route for machine in options}
+    used = {machine for route in routes for options in route for machine, _ in options}
     if 0 in used and machines in used:
-        job = next(i for i, route in enumerate(routes) if any(machines in o for o in route))
+        job = next(
+            i for i, route in enumerate(routes) if any(k == machines for o in route for k, _ in o)
+        )
         row = f"row {body[job].row}, " if len(body) == len(routes) else ""
         raise InputError(
             f"{row}job J{job + 1}, machine {machines}: expected machines from 0 to "
             f"{machines - 1}, since the file has a machine 0"
         )
     shift = int(0 in used)
-    jobs = [
-        Job(f"J{number}", [{f"M{k + shift}": time for k, time in o.items()} for o in route])
-        for number, route in enumerate(routes, 1)
-    ]
-    return Shop(jobs, [Machine(f"M{k + 1}") for k in range(machines)])
+
+    def operation(options: _Options) -> Operation:
+        return Operation(
+            {as_key(f"M{k + shift}", f"W{w}" * bool(w)): t for (k, w), t in options.items()}
+        )
+
+    jobs = [Job(f"J{number}", map(operation, route)) for number, route in enumerate(routes, 1)]
+    people = named_operators(step for job in jobs for step in job.operations)
+    people.sort(key=lambda person: int(person.name[1:]))
+    return Shop(jobs, [Machine(f"M{k + 1}") for k in range(machines)], operators=people)

@@ -92,7 +92,9 @@ class Vocabulary:
 def _readings(text: str, bracketed: re.Match[str] | None) -> list[tuple[str, str]]:
     """The ways to split a header into a name and a unit, the likeliest first."""
     if bracketed:
-        both = [(f"{bracketed[2]} {bracketed[1]}", "")] * (not time_unit(bracketed[2]))
+        both = [(f"{bracketed[2]} {bracketed[1]}", "")] * (
+            bool(_key(bracketed[2])) and not time_unit(bracketed[2])
+        )
         return [*both, (bracketed[1], bracketed[2].strip())]
     readings = [(text, "")]
     if hourly := re.fullmatch(r"(?:hourly|每?小时)[ _]?(.+)", text, re.I):

@@ -25,7 +25,7 @@ from islands.formats.tables.assembly import assemble
 from islands.formats.tables.operations import NEEDS_PROGRESS
 from islands.formats.tables.progress import is_our_schedule, read_progress
 from islands.formats.tables.table import find_tables
-from islands.shop.errors import InputError, ShopWarning
+from islands.shop.errors import InputError, ShopWarning, check_choice
 from islands.shop.shop import Shop, with_spread, with_warnings
 
 _TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -52,7 +52,8 @@ def read_shop(
     ----------
     source
         A folder of tables, a workbook, an operations table, benchmark text or our JSON. Or the
-        operations as a data frame or as rows; or a mapping of names to several such tables.
+        operations as a data frame or as rows; or a mapping of names to several such tables. Or
+        ``"example:overhauls"``, a week of engine overhauls that comes with islands.
     columns
         Your header for any field that is not recognised, such as ``{"job": "Auftrag"}``.
     encoding
@@ -108,7 +109,16 @@ def paper_shop() -> Shop:
     return read_shop(PAPER)
 
 
-PAPER = Path(__file__).with_name("paper")
+_EXAMPLES = Path(__file__).with_name("examples")
+PAPER = _EXAMPLES / "paper"
+EXAMPLE = "example:"
+
+
+def _example(name: str) -> Path | None:
+    if not name.startswith(EXAMPLE) or os.path.exists(name):  # noqa: PTH110 - it never raises.
+        return None
+    check_choice("example", name, [f"{EXAMPLE}{path.name}" for path in sorted(_EXAMPLES.iterdir())])
+    return _EXAMPLES / name.removeprefix(EXAMPLE)
 
 
 @contextmanager
@@ -196,7 +206,7 @@ class Reader:
             )
         if not isinstance(source, str | os.PathLike):
             return self._assemble([python_sheet(source, "rows")], "rows")
-        path = Path(source)
+        path = _example(os.fspath(source)) or Path(source)
         if os.path.isfile(path / SHOP):  # noqa: PTH113 - unlike Path's, it never raises.
             path /= SHOP
         if os.path.isdir(path):  # noqa: PTH112

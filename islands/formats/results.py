@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
 from islands.shop.replay import Timetable
-from islands.shop.shop import Shop, as_given, on_clock
+from islands.shop.shop import Shop, as_given, has_choices, on_clock
 
 FORMAT = 1
 
@@ -31,6 +32,7 @@ def write_result(result: ResultData, path: Path) -> None:
         "units": asdict(result.shop.units),
         "jobs": [job.name for job in result.shop.jobs],
         "machines": [machine.name for machine in result.shop.machines],
+        "operators": [person.name for person in result.shop.operators],
         "run": asdict(result.run),
         "recommended": result.recommended.id,
         "warnings": result.warnings,
@@ -51,7 +53,7 @@ def write_result(result: ResultData, path: Path) -> None:
                 "sequence": solution.sequence.tolist(),
                 "assignment": solution.assignment.tolist(),
                 "operations": solution.operations.tolist(),
-            }
+            } | ({"operators": solution.operators.tolist()} if result.shop.operators else {})
             file.write(b"\n" if solution is result.solutions[0] else b",\n")
             file.write(json.dumps(entry, separators=(",", ":")).encode())
         file.write(b"\n]}\n")
@@ -80,6 +82,7 @@ def read_result(folder: Path) -> ResultData:
                 sequence=np.array(entry["sequence"], np.int32),
                 assignment=np.array(entry["assignment"], np.int32),
                 operations=np.array(entry.get("operations", ()), np.int32),
+                operators=np.array(entry.get("operators", ()), np.int32),
             )
             for entry in data["solutions"]
         )
@@ -113,7 +116,13 @@ def write_front(result: ResultData, path: Path) -> None:
         "recommended",
     ]
     rows = [
-        [s.id, *s.values.values(), *s.makespan, *s.risk, "yes" if s is recommended else ""]
+        [
+            s.id,
+            *s.values.values(),
+            *s.makespan,
+            *never_as_null(s.risk._asdict()).values(),
+            "yes" if s is recommended else "",
+        ]
         for s in result.solutions
     ]
     write_csv(path, [header, *rows])
@@ -122,16 +131,19 @@ def write_front(result: ResultData, path: Path) -> None:
 def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
     """A header, and a row per operation in the order in which they start."""
     jobs = {job.name: job for job in shop.jobs}
-    labelled = any(operation.label for operation in shop.operations)
-    replanned = any(task.status for task in timetable.tasks)
+    has = {
+        "label": any(operation.label for operation in shop.operations),
+        "status": any(task.status for task in timetable.tasks),
+        "step": True,
+        "operator": bool(shop.operators),
+        "route": has_choices(shop),
+    }
     yield [
         *("job", "operation", "machine", "planned_start", "planned_end"),
         *_triangle_columns("start"),
         *_triangle_columns("end"),
         *("start", "end"),
-        *["label"] * labelled,
-        *["status"] * replanned,
-        "step",
+        *compress(has, has.values()),
     ]
     logged = {(entry.job, entry.operation): entry for entry in shop.state.begun}
     for task in sorted(timetable.tasks, key=lambda task: task.planned_start):
@@ -150,12 +162,12 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
                     [on_clock(shop, entry.end, is_end=lasts)] * 4,
                     as_given(shop, entry.end, is_end=lasts),
                 )
+        operation = jobs[task.job].operations[task.operation - 1]
+        further = operation.label, task.status, task.step, task.operator, operation.route
         yield [
             *(task.job, task.operation, task.machine, starts[0], ends[0], *starts[1:], *ends[1:]),
             *real,
-            *[jobs[task.job].operations[task.operation - 1].label] * labelled,
-            *[task.status] * replanned,
-            task.step,
+            *compress(further, has.values()),
         ]
 
 

@@ -1,6 +1,7 @@
 """Our own file for a shop, which holds all of it."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import date, datetime, time
 from pathlib import Path
@@ -10,12 +11,13 @@ from islands.formats.writing import replacing
 from islands.shop.calendar import DAYS, Calendar, Shift
 from islands.shop.dates import Dated
 from islands.shop.errors import InputError
-from islands.shop.job import Job, Operation
+from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair
 from islands.shop.machine import Downtime, Machine, Setup
+from islands.shop.operator import Operator
 from islands.shop.shop import Shop, Units, in_state, with_warnings
 from islands.shop.state import Begun, Place, ShopState
 
-FORMAT = 2  # Adds steps, precedence, capacity, dates, holidays and machines' own shifts to 1.
+FORMAT = 2
 
 
 def shop_to_data(shop: Shop) -> dict[str, Any]:
@@ -29,6 +31,8 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
             "shifts": [_shift_data(shift) for shift in calendar.shifts],
             "holidays": [day.isoformat() for day in calendar.holidays],
         },
+        "operators": [asdict(person) for person in shop.operators],
+        "routes": [[*choice, route] for choice, route in state.routes.items()],
         "now": state.now,
         "begun": [_with_dates(vars(entry)) for entry in state.begun],
         "warnings": shop.warnings,
@@ -53,6 +57,7 @@ def shop_from_data(data: Any) -> Shop:
             setups=[Setup(**setup) for setup in data.get("setups", ())],
             downtime=[Downtime(**_read_dates(downtime)) for downtime in data.get("downtime", ())],
             calendar=_calendar(**data["calendar"]) if "calendar" in data else None,
+            operators=[Operator(**person) for person in data.get("operators", ())],
         )
         begun = tuple(Begun(**_read_dates(entry)) for entry in data.get("begun", ()))
         earlier = {
@@ -60,7 +65,8 @@ def shop_from_data(data: Any) -> Shop:
             for job, number, machine, behind in data.get("earlier", ())
         }
         shop = with_warnings(shop, map(str, data.get("warnings", ())))
-        return in_state(shop, ShopState(data.get("now", 0), begun, earlier))
+        routes = {(job, choice): route for job, choice, route in data.get("routes", ())}
+        return in_state(shop, ShopState(data.get("now", 0), begun, earlier, routes))
     except InputError:
         raise
     except KeyError as error:
@@ -98,11 +104,29 @@ def _job_data(job: Job) -> dict[str, Any]:
 
 
 def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
-    usual = {"label": ("",), "step": ("", str(number)), "after": (None,)}
+    usual = {
+        "label": ("",),
+        "step": ("", str(number)),
+        "after": (None,),
+        "choice": ("",),
+        "route": ("",),
+    }
     given = {
         name: value for name in usual if (value := getattr(operation, name)) not in usual[name]
     }
-    return given | {"times": {machine: list(time) for machine, time in operation.times.items()}}
+    costs = {"cost": _by_machine(operation.cost)} if operation.cost else {}
+    return given | costs | {"times": _by_machine(operation.times)}
+
+
+def _by_machine(values: Mapping[OptionKey, Any]) -> Any:
+    """A mapping; or, if an operator is among the keys, rows of machine, operator and value."""
+    if all(isinstance(key, str) for key in values):
+        return dict(values)
+    return [[*as_pair(key), value] for key, value in values.items()]
+
+
+def _by_key(stored: Any) -> Any:
+    return {as_key(m, by): value for m, by, value in stored} if isinstance(stored, list) else stored
 
 
 def _with_dates(fields: dict[str, Any]) -> dict[str, Any]:
@@ -118,13 +142,17 @@ def _read_dates(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _shift_data(shift: Shift) -> list[Any]:
     breaks = [[str(start), str(end)] for start, end in shift.breaks]
-    return [str(shift.day), str(shift.start), str(shift.end), shift.machine, breaks]
+    return [str(shift.day), str(shift.start), str(shift.end), shift.machine, breaks, shift.operator]
 
 
-def _shift(day: str, start: str, end: str, machine: str = "", breaks: Any = ()) -> Shift:
+def _shift(
+    day: str, start: str, end: str, machine: str = "", breaks: Any = (), operator: str = ""
+) -> Shift:
     begins, ends = time.fromisoformat(start), time.fromisoformat(end)
     pauses = tuple((time.fromisoformat(a), time.fromisoformat(b)) for a, b in breaks)
-    return Shift(day if day in DAYS else date.fromisoformat(day), begins, ends, machine, pauses)
+    return Shift(
+        day if day in DAYS else date.fromisoformat(day), begins, ends, machine, pauses, operator
+    )
 
 
 def _calendar(start: str, shifts: list[list[Any]], holidays: Any = ()) -> Calendar:
@@ -136,7 +164,8 @@ def _job(name: str, operations: list[dict[str, Any]], **dates: Any) -> Job:
     steps = []
     for number, operation in enumerate(operations, 1):
         try:
-            steps.append(Operation(**operation))
+            keyed = {key: _by_key(operation[key]) for key in ("times", "cost") if key in operation}
+            steps.append(Operation(**(operation | keyed)))
         except InputError as error:
             raise InputError(f"job {name}, operation {number}, {error}") from None
     return Job(name, steps, **_read_dates(dates))

@@ -20,6 +20,13 @@ SYNONYMS = {
     "alternativemachine maschine maschinen anlage ressource 加工设备 可选设备 可用设备 资源",
     "group": "group machinegroup resourcegroup machinetype workcenter workcentre workstationtype "
     "设备组 设备类型 工作中心 arbeitsplatz maschinengruppe gruppe type 组 组别 类型",
+    "operator": "operator worker employee person technician staff 操作员 操作工 操作者 员工 工人 "
+    "人员 bediener mitarbeiter werker",
+    "skills": "skill canrun qualification 技能 可操作设备 qualifikation qualifikationen",
+    "choice": "choice decision 选择 决策 wahl auswahl entscheidung",
+    "route": "route alternative variant 路线 方案 备选方案 variante weg",
+    "cost": "fixedcost partcost materialcost purchaseprice 固定成本 固定费用 采购价 fixkosten "
+    "materialkosten einkaufspreis",
     "time": "time duration processingtime processtime proctime runtime cycletime operationtime "
     "machiningtime standardtime expectedduration fuzzytime estimate run hours minutes 时间 "
     "加工时间 工时 标准工时 作业时间 时长 模糊加工时间 zeit dauer bearbeitungszeit laufzeit "
@@ -43,7 +50,7 @@ SYNONYMS = {
     "待机功率 空闲功率 leerlaufleistung",
     "cost_rate": "costrate cost rate machinerate machinecost unitcost processingcost operatingcost "
     "price unitprice 加工单价 单价 加工成本 成本 费率 费用 加工费用 单位成本 kostensatz kosten "
-    "preis",
+    "preis wage 工资 时薪 lohn stundenlohn stundensatz",
     "power_unit": "powerunit",
     "cost_unit": "costunit currency 货币 währung",
     "start": "start actualstart actualstartdate starttime started begin beginn iststart 开始 "

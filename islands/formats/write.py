@@ -8,7 +8,7 @@ from islands.formats.tables.rows import shop_tables, working_tables
 from islands.formats.writing import number_text, replacing, write_csv
 from islands.formats.xlsx import Page, write_workbook
 from islands.shop.errors import InputError
-from islands.shop.job import has_own_steps, is_chain
+from islands.shop.job import OptionKey, has_own_steps, is_chain
 from islands.shop.machine import is_unlimited
 from islands.shop.shop import Shop, Units, has_rates
 
@@ -23,7 +23,8 @@ For parts that are repaired side by side, add a column 'after' to operations, su
 Units are optional. Put them in the headers, as in: likely (min), power (kW), cost_rate (€/h).
 Further sheets are optional too. jobs: job, release, due, weight, family, after.
 setups: from, to, time. downtime: machine, start, end. shifts: day, start, end, machine, break.
-holidays: date. calendar: start date."""
+holidays: date. calendar: start date. operators: operator, machines, cost_rate.
+To choose between repair and replacement, add the columns choice, route and cost to operations."""
 _ORDERS_HELP = """\
 How to fill this in
 Put your own rows or your export into the other sheets, then run: islands check FILE
@@ -63,12 +64,11 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
         guide = Page("help", [[line] for line in _HELP.splitlines()], width=100)
         write_workbook(path, [*(Page(name, rows) for name, rows in tables.items()), guide])
     elif suffix == ".fjs":
-        if not all(is_chain(j) and not j.after for j in shop.jobs) or any(
-            map(is_unlimited, shop.machines)
-        ):
+        is_plain = all(is_chain(j) and not (j.after or j._choices) for j in shop.jobs)
+        if not is_plain or shop.operators or any(map(is_unlimited, shop.machines)):
             raise InputError(
-                f"{path}: .fjs holds only chains of operations on single machines, which would be "
-                "another shop than this one; choose another form"
+                f"{path}: .fjs holds only chains of operations on single machines, without people "
+                "or routes, which would be another shop than this one; choose another form"
             )
         if not lossy and (losses := fjs_losses(shop)):
             raise InputError(
@@ -108,6 +108,7 @@ def fjs_losses(shop: Shop) -> list[str]:
         "job names": any(job.name != f"J{i}" for i, job in enumerate(shop.jobs, 1)),
         "machine names": any(machine.name != f"M{k}" for k, machine in enumerate(shop.machines, 1)),
         "rates": has_rates(shop),
+        "fixed costs": any(operation.cost for operation in shop.operations),
         "labels": any(operation.label for operation in shop.operations),
         "steps": any(map(has_own_steps, shop.jobs)),
         "units": shop.units != Units(),
@@ -117,7 +118,7 @@ def fjs_losses(shop: Shop) -> list[str]:
 
 
 def _fjs_text(shop: Shop) -> str:
-    numbers = {machine.name: k for k, machine in enumerate(shop.machines, 1)}
+    numbers: dict[OptionKey, int] = {machine.name: k for k, machine in enumerate(shop.machines, 1)}
     times = [time for operation in shop.operations for time in operation.times.values()]
     width = 3 if any(time.optimistic < time.pessimistic for time in times) else 1
     lines = [f"{len(shop.jobs)} {len(numbers)} {len(times) / len(shop.operations):.2f}"]

@@ -8,11 +8,13 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_name
-from numba.core.codegen import get_host_cpu_features
+from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
+from numba.core.compiler import Compiler
 from numba.core.typing.templates import infer_global
 from numba.extending import models, overload, register_jitable, register_model
 from platformdirs import user_cache_path
@@ -110,15 +112,42 @@ class _Callee(numba.types.Dispatcher):  # type: ignore[misc]
         return super().get_call_type(context, general, keywords)
 
 
+class _CalleeLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into kernels, which optimise it and make machine code of it.
+
+    Numba would first do both for each function by itself, which takes a third of all the time.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, _name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        """Once it is whole, Numba wants to write into its machine code."""
+        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+
+class _CalleeCompiler(Compiler):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _CalleeLibrary(self.state.targetctx.codegen(), "callee")
+
+
 register_model(_Callee)(models.OpaqueModel)
 _callees: list[object] = []  # Numba holds them only weakly.
 
 
 def _for_kernels(function: F, **options: bool) -> F:
     """In Python, it stays the plain function."""
-    _callees.append(
-        numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS, **options)(function)
-    )
+    only_called = {"no_cpython_wrapper": True, "pipeline_class": _CalleeCompiler}
+    _callees.append(numba.njit(_nrt=False, **only_called, **_OPTIONS, **options)(function))
     infer_global(function, _Callee(_callees[-1]))
     return function
 

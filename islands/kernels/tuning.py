@@ -102,26 +102,26 @@ SLIDE_ON, SLIDE_ON_PAST_SETUP = 0.5, 0.9  # The odds; a dearer place is seldom w
 # Sweeps. Heats are in typical times, as (hottest, coldest): first the noise, then the softness.
 JOB_SHOP_COOLING = (0.35, 0.045), (1.4, 0.16)
 FLEXIBLE_COOLING = (0.2, 0.02), (1.4, 0.055)  # Other machines are a way out that needs less heat.
-DUE_COOLING = (0.2, 0.02), (1.4, 0.14)
+DUE_COOLING = (0.22, 0.02), (1.2, 0.1)
 NOISE_REACH = 10  # In typical times of slack.
 SWEEP_VISIT = 15  # The effort of one.
-SWEEPS_EACH_WAY, DUE_SWEEPS_EACH_WAY = 16, 2  # At one heat. Which jobs are late soon changes.
+SWEEPS_EACH_WAY, DUE_SWEEPS_EACH_WAY = 16, 4  # At one heat. Which jobs are late soon changes.
 LEAST_STEPS = 8  # Of heat, in one call.
 SWEEP_LEAST_PRICE = 0.3  # Of a machine that is not scarce, against one of average scarcity.
-DUE_WEIGHT = 1.1  # The softnesses by which a path has to be longer, to count e times as much.
+DUE_WEIGHT = 0.7  # The softnesses by which a path has to be longer, to count e times as much.
 LITTLE_STRETCH = 1.02  # Of paths by pauses. Beyond it, sweeps lose more by not knowing the clocks.
 # Sweeps take this share of tabu search's effort, by operations. They begin between
 # these two points of a cooling, so that some of the order is kept, with at most this penalty.
 SWEEP_SHARES, TURN_COOLED, TURN_PENALTY = ((200, 500), (0, 0.65)), (0, 0.7), 0.6
 # A fresh order for lateness alone gets this share of its turn in sweeps, from so many operations.
 # Annealing then only polishes it, from this many times its last heat.
-DUE_SWEEP_SHARE, DUE_SWEEP_OPERATIONS, HEAT_AFTER_SWEEPS = 0.6, 100, 2
+DUE_SWEEP_SHARE, DUE_SWEEP_OPERATIONS, HEAT_AFTER_SWEEPS = 0.6, 100, 4
 
 # Joint annealing, from so many operations. Below that, recombining many fish goes further.
 JOINT_OPERATIONS = 900
 FIRST_COOLING = 3  # In generations.
 JOINT_SHARE = 0.5  # Of the usual effort: frequent meetings make more of many islands.
-JOINT_PENALTY = 1.0
+JOINT_PENALTY, DUE_PENALTY = 1.0, 0.5  # For scarce machines. Lateness gains less from sparing them.
 JOINT_ODDS = 0, 1, 0  # Between coolings, all follow: one generation takes no other start so far.
 # The fixed paths at a cut are guesses, and more cuts lose more than their windows gain. Even one
 # pays only from so many operations and islands.
@@ -151,3 +151,17 @@ LEEWAY = 2.0  # In standard deviations of a job's end.
 CALIBRATIONS = 4  # In one annealing.
 OWN_FROM = 0.5  # Of a cooling. Until then jobs change places too much to go by their own draws.
 CHANCE_WIDTH = 0.3  # Of the leeway: the logistic curve that is nearest the normal one.
+
+# Operators.
+REACH = 150  # Positions in the order by which a move may go. Further ones seldom fit.
+LIFTS = 12  # Operations of a critical path that a tabu step tries, on average.
+PLACE_NOISE = 1.0  # Of an operation's time, so that annealing does not always try the same place.
+STAFFED_PENALTY = 0.25  # As MACHINE_PENALTY, but a tick is then charged for two resources.
+RESTAFFING = 0.7  # The share of starts in which any free operator may take an operation.
+STAFFED_PASS = 1.5  # The further effort of visiting an operation.
+PAUSED_PASS = 15  # The same if there are pauses, which a staffed graph has to look up.
+
+# Routes.
+REROUTING = 0.01  # The share of annealing's moves. Each costs several passes over the graph.
+ROUTE_DRAWS = 4  # At most; a new route's operation takes the cheapest of so many options.
+ROUTE_ANNEALING_SHARE = 0.4  # Of a lone makespan's turn, since tabu search keeps the routes.

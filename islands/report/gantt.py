@@ -7,7 +7,7 @@ from itertools import islice, takewhile
 from islands.report.drawing import GRID, INK, JOB_COLOURS, Axis, Drawing, text_width
 from islands.report.words import figure
 from islands.report.words import heading as with_unit
-from islands.shop.availability import Availability, availabilities
+from islands.shop.availability import Availability
 from islands.shop.machine import is_unlimited
 from islands.shop.replay import Timetable
 from islands.shop.shop import Shop, on_clock

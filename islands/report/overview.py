@@ -7,7 +7,7 @@ from heapq import nlargest
 
 from islands.report.words import counted, figure
 from islands.shop.dates import Dated
-from islands.shop.job import Operation, is_chain
+from islands.shop.job import Operation, is_chain, machines_of
 from islands.shop.machine import is_unlimited
 from islands.shop.objectives import choose_objectives
 from islands.shop.precedence import topological_order
@@ -21,7 +21,7 @@ def size_of(shop: Shop) -> str:
 
 def overview(shop: Shop) -> list[str]:
     operations = shop.operations
-    options = Counter(machine for operation in operations for machine in operation.times)
+    options = Counter(machine for operation in operations for machine in machines_of(operation))
     times = [time for operation in operations for time in operation.times.values()]
     uncertain = sum(time.optimistic < time.pessimistic for time in times)
     least, most = min(t.optimistic for t in times), max(t.pessimistic for t in times)
@@ -61,11 +61,12 @@ def _bottleneck(shop: Shop) -> str:
     """What bounds the makespan most: a job, or a set of machines with work that only it can do."""
 
     def fastest(operation: Operation) -> float:
-        return min(a + 2 * b + c for a, b, c in operation.times.values()) / 4
+        least = min(a + 2 * b + c for a, b, c in operation.times.values()) / 4
+        return 0.0 if operation.choice else least
 
     work: dict[frozenset[str], float] = defaultdict(float)
     for operation in shop.operations:
-        work[frozenset(operation.times)] += fastest(operation)
+        work[frozenset(machines_of(operation))] += fastest(operation)
     spans: dict[str, float] = {}
     for job in (shop.jobs[j] for j in job_order(shop.jobs)):
         ends: dict[int, float] = {}

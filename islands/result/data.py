@@ -46,12 +46,15 @@ class Solution:
         For each job with a due time, the share of that simulation in which it is met.
     sequence, assignment, operations
         Side by side: indices into the shop's jobs, into its machines, and into the job's
-        operations. Without the last, a job's k-th appearance is its k-th operation.
+        operations. Without the last, a job's k-th appearance is its k-th operation. Operations on
+        routes that are not taken are absent.
     promises
         For each job, the end in working time that nine in ten of those draws meet.
     unfinished
         The share of the draws in which some work never ends, because its machine stops for good.
         A promise or a risk that such draws decide is infinite.
+    operators
+        Side by side with `sequence`: indices into the shop's operators, or -1 for nobody.
     """
 
     id: int
@@ -64,8 +67,11 @@ class Solution:
     operations: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
     promises: dict[str, float] = field(default_factory=dict)
     unfinished: float = 0.0
+    operators: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
 
     def __post_init__(self) -> None:
+        if not len(self.operators):
+            object.__setattr__(self, "operators", np.full(len(self.sequence), -1, np.int32))
         if not len(self.operations):
             object.__setattr__(
                 self, "operations", np.array(appearances(self.sequence.tolist()), np.int32)
@@ -78,6 +84,7 @@ class Solution:
             and self.sequence.tobytes() == other.sequence.tobytes()
             and self.assignment.tobytes() == other.assignment.tobytes()
             and self.operations.tobytes() == other.operations.tobytes()
+            and self.operators.tobytes() == other.operators.tobytes()
         )
 
     def __repr__(self) -> str:
@@ -200,4 +207,5 @@ class ResultData:
             solution.assignment.tolist(),
             self.model,
             operations=solution.operations.tolist(),
+            operators=solution.operators.tolist(),
         )

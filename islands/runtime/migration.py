@@ -26,7 +26,8 @@ def from_format_1(snapshot: dict[str, Any], shop: Shop, config: dict[str, Any]) 
         school = new_school(packed, len(sequences))
         for row, sequence in enumerate(sequences):
             school.orders[row, np.argsort(sequence, kind="stable")] = np.arange(packed.operations)
-            school.choices[row] = layout.choices(machines[choices[row]])
+            found = layout.options_with(machines[choices[row]], np.full(packed.operations, -1))
+            school.choices[row] = np.where(found < 0, packed.first_option[:-1], found)
         evaluate_school(packed, school, new_workspace(packed))
         return school._asdict()
 
@@ -56,5 +57,7 @@ def _machines_of_options(layout: Layout) -> Ints:
     machines = []
     for j, position in layout.open:
         times = shop.jobs[j].operations[position].times.items()
-        machines += sorted(layout.machine_ids[m] for m, t in times if m not in closed or not t[2])
+        machines += sorted(
+            layout.machine_ids[str(m)] for m, t in times if m not in closed or not t[2]
+        )
     return np.array(machines, np.int64)

@@ -12,7 +12,7 @@ from islands.kernels.vectors import Floats
 
 
 def forward_backward(
-    shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: float, rounds: int
+    shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: float, rounds: int, restaff: bool
 ) -> None:
     """Fill in the order. What ends last in one direction is most urgent in the other."""
     backwards = shop._replace(  # With nothing but the work itself.
@@ -20,11 +20,12 @@ def forward_backward(
         successors=shop.predecessors,
         fixed_end=np.zeros_like(shop.fixed_end),
         clock=np.zeros_like(shop.clock),
+        work_clock=np.zeros_like(shop.work_clock),
         setups=shop.setups._replace(exist=False),
     )
-    ends = dispatch(shop, fish, urgency, setup_aversion)
+    ends = dispatch(shop, fish, urgency, setup_aversion, restaff)
     for _ in range(rounds):
-        ends = dispatch(shop, fish, dispatch(backwards, fish, ends, 0.0), setup_aversion)
+        ends = dispatch(shop, fish, dispatch(backwards, fish, ends, 0.0), setup_aversion, restaff)
 
 
 def any_setup_aversion(rng: np.random.Generator) -> float:

@@ -17,12 +17,16 @@ def centre_of(
 ) -> None:
     """Take each job a random share of the way from its positions in one fish to the other's.
 
-    That is also the chance that each of its operations takes the other's machine.
+    That is also the chance that each of its operations takes the other's machine. A job's routes
+    all come from one of the two.
     """
     here, there = positions(fish.order), positions(other.order)
     share = rng.random(len(shop.due))[shop.job]
     centre.order[:] = by_priority(shop, share * (here - there) - here)
-    centre.choices[:] = np.where(rng.random(len(share)) < share, other.choices, fish.choices)
+    lots = rng.random(len(share))
+    if shop.routes.skipping >= 0:
+        lots = np.where(shop.routes.choice < 0, lots, rng.random(len(shop.due))[shop.job])
+    centre.choices[:] = np.where(lots < share, other.choices, fish.choices)
 
 
 def _neighbours(shop: PackedShop, fish: Fish) -> Ints:

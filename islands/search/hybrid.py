@@ -61,10 +61,11 @@ class HybridIsland(Island):
             return super().live(generation, migration, tally, stream)
         working = take(migration.elites, np.array([0]))
         fish = fish_at(working, 0)
-        cut = sweeper.cut(fish, tuning.JOINT_PENALTY, True)
+        penalty = tuning.DUE_PENALTY if joint.by_due_times else tuning.JOINT_PENALTY
+        cut = sweeper.cut(fish, penalty, True)
         if joint.windows > 1:
             as_fish(cut.part(), fish)  # In this order, a slice is a span of time.
-            cut = sweeper.cut(fish, tuning.JOINT_PENALTY, True)
+            cut = sweeper.cut(fish, penalty, True)
             cut = narrowed(cut, *joint.span(self.index, generation))
         effort = int(self.effort * tuning.JOINT_SHARE)
         due_in = self.shop if joint.by_due_times else None
@@ -186,7 +187,7 @@ class HybridIsland(Island):
         local, fish = self.local, fish_at(self.school, row)
         return (
             local.is_for_makespan
-            and not local.in_full
+            and not (local.in_full or self.shop.people or self.shop.routes.skipping >= 0)
             and local.is_load_bound(fish)
             and rng.random() < tuning.LEVELLING_ODDS
         )

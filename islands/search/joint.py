@@ -37,7 +37,8 @@ class JointAnnealing:
             and settings.search.elites > 0
             and measures in ([MAKESPAN], [TARDINESS])
             and count >= tuning.JOINT_OPERATIONS
-            and (len(shop.clocks.closes) == 1 or Survey(shop).pauses_little)
+            and not shop.people
+            and (len(shop.clocks.closes) == 1 or Survey(shop).can_sweep)
         )
         # A window is judged by its longest path, and only the whole by its true value.
         is_a_path = not (self.by_due_times or shop.componentwise)

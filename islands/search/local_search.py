@@ -11,6 +11,7 @@ from islands.kernels.build.dispatch import dispatch, dispatch_effort
 from islands.kernels.build.levelling import level_loads
 from islands.kernels.build.pricing import price_machines, pricing_effort
 from islands.kernels.core.arrays import (
+    BETWEEN,
     MAKESPAN,
     TARDINESS,
     Fish,
@@ -20,10 +21,11 @@ from islands.kernels.core.arrays import (
     new_school,
 )
 from islands.kernels.core.replay import evaluate_school, new_workspace
-from islands.kernels.local.anneal import Annealing, anneal
+from islands.kernels.local.anneal import anneal
 from islands.kernels.local.candidates import Candidates
 from islands.kernels.local.graph import new_graph
 from islands.kernels.local.lateness import DelayCosts
+from islands.kernels.local.proposals import Annealing
 from islands.kernels.local.tabu import new_tabu, tabu_search
 from islands.kernels.random import Stream
 from islands.kernels.vectors import Floats
@@ -53,15 +55,25 @@ class LocalSearch:
         self.sweeper, self.stand_in = Sweeper(shop, self.survey), StandIn(shop)
         self.graph, self.workspace = new_graph(shop), new_workspace(shop)
         # The graph has expected times only, and cannot tell where in a pause an instant lies.
-        self.in_full = shop.componentwise or (self.graph.has_pauses and not shop.time.all())
+        has_instants = not shop.time[shop.machine != shop.routes.skipping].all()
+        pauses_staff = shop.people > 0 and len(shop.clocks.closes) > 1
+        self.in_full = (
+            shop.componentwise
+            or (self.graph.has_pauses and has_instants)
+            or (pauses_staff and shop.idle_rule == BETWEEN)
+        )
         self.is_for_makespan = shop.terms.to.tolist() == [MAKESPAN] and len(shop.terms.first) == 2
         self._sweeps_by_due_times = (
             shop.terms.to.tolist() == [TARDINESS]
-            and self.survey.pauses_little
+            and self.survey.can_sweep
             and shop.operations >= tuning.DUE_SWEEP_OPERATIONS
         )
         junctions = len(self.graph.end) - self.graph.first_junction
         extras = (not shop.is_plain) * shop.operations / 2 + tuning.JUNCTION_EFFORT * junctions
+        if shop.people:
+            extras += shop.operations * (
+                tuning.PAUSED_PASS if pauses_staff else tuning.STAFFED_PASS
+            )
         self._pass_effort = shop.operations + int(extras)
 
     def priced_start(self, weights: Floats, rng: np.random.Generator, stream: Stream) -> School:
@@ -87,7 +99,8 @@ class LocalSearch:
             urgency -= goal.due_share * due_times(shop, work, urgency, rng) / self.survey.stretch
         # Going backwards serves the makespan, and forgets what `urgency` says of due times.
         rounds = int(rng.integers(tuning.MOST_ROUNDS + 1)) if goal.due_share < rng.random() else 0
-        forward_backward(shop, fish, urgency, any_setup_aversion(rng), rounds)
+        restaff = shop.people > 0 and rng.random() < tuning.RESTAFFING
+        forward_backward(shop, fish, urgency, any_setup_aversion(rng), rounds, restaff)
         evaluate_school(shop, start, self.workspace)
         return start
 
@@ -165,7 +178,8 @@ class LocalSearch:
         stream: Stream,
     ) -> int:
         """A simulated objective is annealed in stages, each on a stand-in that is made anew."""
-        fish, trial = fish_at(school, 0), fish_at(new_school(self.shop, 1), 0)
+        fish, spare = fish_at(school, 0), new_school(self.shop, 2)
+        room = self.graph, self.workspace, fish_at(spare, 0), fish_at(spare, 1)
         stages, evaluations = tuning.CALIBRATIONS if is_simulated else 1, 0
         heats = np.geomspace(annealing.hottest, annealing.coldest, stages + 1).tolist()
         for number, (hot, cold) in enumerate(pairwise(heats)):
@@ -175,9 +189,7 @@ class LocalSearch:
                 else self.shop
             )
             stage = annealing._replace(hottest=hot, coldest=cold, effort=annealing.effort // stages)
-            evaluations += anneal(
-                shop, fish, stage, candidates, self.graph, self.workspace, trial, stream
-            )
+            evaluations += anneal(shop, fish, stage, candidates, *room, stream)
         return evaluations
 
     def annealing(self, goal: Goal, effort: int, rng: np.random.Generator) -> Annealing:
@@ -199,6 +211,7 @@ class LocalSearch:
             weights=goal.weights,
             per_tick=goal.per_tick,
             rate=goal.prices.rate,
+            charge=goal.charge,
             by_due_times=by_due_times,
             costs=DelayCosts(whole, by_links, float(delay)),
             in_full=bool(self.in_full),
@@ -208,12 +221,15 @@ class LocalSearch:
             pass_effort=self._pass_effort,
             end=end,
             latest=self.graph.latest.copy(),
+            operations=np.zeros_like(self.shop.routes.members.to),
+            options=np.zeros_like(self.shop.routes.members.to),
         )
 
     def _tabu_share(self, goal: Goal, is_fresh: bool) -> float:
         """Of a turn. Tabu search sees the graph's makespan only; annealing sees to the rest."""
         if self.is_for_makespan and not self.in_full:
-            return 1 - tuning.SETUP_ANNEALING_SHARE * self.survey.setups
+            for_routes = tuning.ROUTE_ANNEALING_SHARE * (self.shop.routes.skipping >= 0)
+            return 1 - max(for_routes, tuning.SETUP_ANNEALING_SHARE * self.survey.setups)
         if goal.makespan_share > tuning.ALL_MAKESPAN:
             return tuning.TABU_SHARE
         is_timed = goal.prices.peak > 0 and goal.due_share <= tuning.BY_DUE_TIMES
@@ -221,7 +237,7 @@ class LocalSearch:
 
     def _sweep_share(self, is_fresh: bool) -> float:
         """Of the effort on the graph's makespan."""
-        if not self.survey.pauses_little or (self.is_for_makespan and not is_fresh):
+        if not self.survey.can_sweep or (self.is_for_makespan and not is_fresh):
             return 0.0
         return float(np.interp(self.shop.operations, *tuning.SWEEP_SHARES))
 
@@ -239,7 +255,7 @@ class LocalSearch:
         fish, stages, visits = fish_at(school, 0), tuning.CALIBRATIONS, 0
         for cooled in pairwise(np.linspace(0, 1, stages + 1).tolist()):
             due_in = self.stand_in.near(school, False) if goal.is_simulated else self.shop
-            cut = self.sweeper.cut(fish, tuning.JOINT_PENALTY, True)
+            cut = self.sweeper.cut(fish, tuning.DUE_PENALTY, True)
             visits += self.sweeper.anneal(cut, cooled, effort // stages, due_in, stream)
             as_fish(cut.part(), fish)
         return visits
@@ -256,10 +272,9 @@ class LocalSearch:
         self, fish: Fish, reassign: bool, effort: int, rng: np.random.Generator, stream: Stream
     ) -> tuple[int, int]:
         shop = self.shop
-        prices = (self.survey.scarcity + rng.random() ** 2)[shop.machine] * (
-            shop.machine < shop.queues
-        )
-        penalty = shop.time * prices * (tuning.MACHINE_PENALTY * rng.random())
+        prices = self.survey.load_prices(rng.random() ** 2)
+        most = tuning.STAFFED_PENALTY if shop.people else tuning.MACHINE_PENALTY
+        penalty = shop.time * prices * (most * rng.random())
         tabu = new_tabu(
             shop, penalty, reassign, _either_side_of_one(rng), effort, self._pass_effort
         )

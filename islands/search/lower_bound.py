@@ -14,7 +14,7 @@ from islands.kernels.build.ordering import longest_heads, longest_tails
 from islands.kernels.core.arrays import PackedShop, owners
 from islands.kernels.core.availability import WORKING_TIME, worked
 from islands.kernels.vectors import Floats, Ints
-from islands.search.quality import least_per_operation
+from islands.search.quality import least_on_best_routes, least_per_operation
 from islands.search.survey import scarcity
 from islands.shop.model import ROUNDING
 
@@ -37,7 +37,11 @@ class _Demand(NamedTuple):
 
 def makespan_bound(shop: PackedShop) -> float:
     """The best of the longest path, machines' and groups' loads, and the priced relaxation."""
-    return _Bounder(shop).bound() / shop.ticks if shop.operations else 0.0
+    views = [shop._replace(people=0)] * bool(shop.operations)
+    if views and shop.people:  # The same again, with each operator in the place of the machine.
+        machine = np.where(shop.person == shop.resource, shop.machine, shop.person)
+        views.append(shop._replace(machine=machine, queues=shop.unary, people=0))
+    return max((_Bounder(view).bound() for view in views), default=0.0) / shop.ticks
 
 
 class _Bounder:
@@ -62,8 +66,10 @@ class _Bounder:
 
     def _groups(self) -> Iterator[tuple[Ints, Ints]]:
         """Machines on which work queues, with the operations that no others can do."""
-        shop, counts = self._shop, np.diff(self._shop.first_option)
-        fixed = np.flatnonzero(counts == 1)
+        shop, numbers = self._shop, self._shop.machine.astype(float)
+        fixed = np.flatnonzero(
+            least_per_operation(shop, numbers) == -least_per_operation(shop, -numbers)
+        )
         machine = shop.machine[shop.first_option[fixed]]
         order = np.argsort(machine, kind="stable")
         machines, firsts = np.unique(machine[order], return_index=True)
@@ -74,7 +80,7 @@ class _Bounder:
         shares: Counter[tuple[int, ...]] = Counter()
         options, first = shop.machine.tolist(), shop.first_option.tolist()
         for operation, work in enumerate(self._fastest.tolist()):
-            group = tuple(options[first[operation] : first[operation + 1]])
+            group = tuple(sorted(set(options[first[operation] : first[operation + 1]])))
             if len(group) > 1 and max(group) < shop.queues:
                 shares[group] += work / len(group)
         for group in (*dict(shares.most_common(_GROUPS)), tuple(range(shop.queues))):
@@ -111,7 +117,7 @@ class _Bounder:
         return max(demands, key=lambda each: each.work / (each.prices @ room or 1))
 
     def _at(self, prices: Floats, demand: _Demand) -> _Demand:
-        work = least_per_operation(self._shop, self._charges(prices)).sum()
+        work = least_on_best_routes(self._shop, self._charges(prices)).sum()
         return demand._replace(work=work, prices=prices)
 
     def _charges(self, prices: Floats) -> Floats:
@@ -127,8 +133,13 @@ class _Bounder:
         shop, operation = self._shop, self._operation
         for _ in range(_ROUNDS):
             charges = self._charges(prices) + 1e-300
-            odds = (least_per_operation(shop, charges)[operation] / charges) ** sharpness
-            work = shop.time * odds / np.bincount(operation, odds)[operation]
+            least = least_on_best_routes(shop, charges)[operation]
+            odds = np.where(shop.machine == shop.routes.skipping, 0, least) / charges
+            work = (
+                shop.time
+                * odds**sharpness
+                / np.maximum(1, np.bincount(operation, odds**sharpness))[operation]
+            )
             load = np.bincount(shop.machine, work, shop.machines)[: shop.queues]
             strain = load / room / ((prices @ load) / (prices @ room) or 1)
             prices = prices * np.clip(strain, 0.2, 5) ** (1.5 / sharpness)

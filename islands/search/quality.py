@@ -8,6 +8,7 @@ import numpy as np
 from islands.kernels.build.ordering import longest_tails
 from islands.kernels.core.arrays import (
     CHANGES,
+    EXPENSES,
     LOAD_SPREAD,
     LOADS,
     MAKESPAN,
@@ -34,6 +35,18 @@ def least_per_operation(shop: PackedShop, per_option: Floats) -> Floats:
     return np.minimum.reduceat(per_option, shop.first_option[:-1].astype(int))
 
 
+def least_on_best_routes(shop: PackedShop, per_option: Floats) -> Floats:
+    """Per operation: its least, if each choice takes the route on which those add up to least."""
+    routes = shop.routes
+    least = least_per_operation(shop, np.where(shop.machine == routes.skipping, np.inf, per_option))
+    if routes.skipping >= 0:
+        route = owners(routes.members.first)
+        sums = np.bincount(route, least[routes.members.to])
+        best = np.lexsort((sums, owners(routes.first)))[routes.first[:-1]]
+        least[routes.members.to[~np.isin(route, best)]] = 0
+    return least
+
+
 def shop_bounds(shop: PackedShop) -> Bounds:
     """Each objective's follow from those of the measures that it adds up."""
     slow, begun = shop.time + shop.setups.triangle.max(), shop.begun_load
@@ -43,8 +56,9 @@ def shop_bounds(shop: PackedShop) -> Bounds:
     bounds = []
     for row in factors:
         rates, idle_rates = row[LOADS:].reshape(2, -1)
-        least = least_per_operation(shop, shop.time * rates[shop.machine]).sum()
-        most = -least_per_operation(shop, -slow * rates[shop.machine]).sum()
+        expenses = row[EXPENSES] * shop.expense if len(shop.expense) else 0
+        least = least_on_best_routes(shop, shop.time * rates[shop.machine] + expenses).sum()
+        most = -least_on_best_routes(shop, -slow * rates[shop.machine] - expenses).sum()
         spent, idling = (begun * rates).sum(), idle_rates.sum() * measures[MAKESPAN, 1]
         loads = spent + least, 1.1 * (spent + most) + idling
         bounds.append((row[:LOADS, None] * measures).sum(axis=0) + loads)
@@ -56,7 +70,7 @@ def _measure_bounds(shop: PackedShop, slow: Floats) -> Floats:
     """The best and a poor value of each measure, in ticks. `slow` has the longest setup added."""
     counts, queued = np.diff(shop.first_option).astype(int), shop.machine < shop.queues
     begun, clocks = shop.begun_load[: shop.queues], shop.clocks
-    even_load = (least_per_operation(shop, shop.time * queued).sum() + begun.sum()) / max(
+    even_load = (least_on_best_routes(shop, shop.time * queued).sum() + begun.sum()) / max(
         1, shop.queues
     )
     # The load of the busiest machine, when each operation is shared evenly among its options.
@@ -67,7 +81,10 @@ def _measure_bounds(shop: PackedShop, slow: Floats) -> Floats:
         return float((work + longest_tails(shop, work)).max(initial=0))
 
     least_makespan = max(even_load, longest_path(least_per_operation(shop, shop.time)))
-    poor_makespan = 2 * (blind_load + longest_path(-least_per_operation(shop, -slow)))
+    staff = np.bincount(shop.person, slow / np.repeat(counts, counts))[shop.queues : shop.unary]
+    poor_makespan = 2 * (
+        staff.max(initial=blind_load) + longest_path(-least_per_operation(shop, -slow))
+    )
     if (repeats := clocks.per_period > 0).any():
         poor_makespan *= (clocks.period[repeats] / clocks.per_period[repeats]).max()
     poor_makespan += max(shop.fixed_triangle.max(), clocks.up.max(initial=0))
@@ -83,6 +100,7 @@ def _measure_bounds(shop: PackedShop, slow: Floats) -> Floats:
     for side, times in enumerate((ends, np.where(is_open, poor_makespan, ends))):
         bounds[TARDINESS, side] = (shop.weight * np.maximum(0, times - shop.due)).sum()
     bounds[CHANGES] = 0, 1.1 * shop.operations * shop.ticks
+    bounds[EXPENSES] = shop.begun_expense
     return bounds
 
 

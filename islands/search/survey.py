@@ -20,6 +20,7 @@ class Survey:
         self._shop = shop
         fastest = least_per_operation(shop, shop.time)
         self.typical_time = _typical_time(shop)
+        self.typical_expense = float(np.median(shop.expense)) if len(shop.expense) else 0.0
         self._first_starts, self._last_tails = _waits(shop, fastest)
 
         # One schedule for the makespan alone shows which machines are scarce. With pauses it takes
@@ -31,7 +32,9 @@ class Survey:
         for _ in range(4 if has_pauses else 1):
             self.overhead = self.overhead_by(horizon)
             self.scarcity = scarcity(shop, self.overhead, fish.choices)
-            dispatch(shop, fish, work_remaining(shop, shop.time[fish.choices]), 0.0)
+            dispatch(
+                shop, fish, work_remaining(shop, shop.time[fish.choices]), 0.0, shop.people > 0
+            )
             evaluate_school(shop, school, workspace)
             horizon = min(measures[MAKESPAN], 8 * horizon)
 
@@ -43,7 +46,14 @@ class Survey:
         now = float(shop.fixed_end[shop.operations :][: len(shop.clock)].min())
         soon = now + tuning.LONG_DOWNTIME * (horizon - now)
         self.is_down_for_long = (self._readings(soon) == self._readings(now)) & (soon > now)
-        self.pauses_little = self.stretch < tuning.LITTLE_STRETCH
+        self.can_sweep = self.stretch < tuning.LITTLE_STRETCH and not shop.people
+        # Per option on a route: by how much its job alone would outlast the trial schedule.
+        others = (longest_heads(shop, fastest) + longest_tails(shop, fastest))[
+            owners(shop.first_option)
+        ]
+        is_on_route = (shop.routes.choice >= 0)[owners(shop.first_option)]
+        least = min(horizon, (self.overhead + load + shop.begun_load)[: shop.queues].max(initial=0))
+        self.overlength = np.maximum(0, others + shop.time - max(least, others.max())) * is_on_route
         self.slowness = (horizon or 1) / np.maximum(self._readings(horizon or 1), 1e-3 * horizon)
         # From 0 to 1: how much setups count.
         self.setups = min(1.0, max(0.0, load.sum() - work) / (work or 1) / tuning.WEIGHTY_SETUPS)
@@ -55,11 +65,19 @@ class Survey:
         # Prices know nothing of either, and moves take longer.
         self.is_constrained = self.setups == 1 or self.due_weight > 0
 
+    def load_prices(self, least: float) -> Floats:
+        """Per option: how scarce its machine and its operator are, with `least` added to each."""
+        shop, prices = self._shop, self.scarcity + least
+        on_machine = prices[shop.machine] * (shop.machine < shop.queues)
+        is_attended = shop.person != shop.resource
+        both: Floats = on_machine + prices[shop.person * is_attended] * is_attended
+        return both
+
     def overhead_by(self, horizon: float) -> Floats:
         """Per machine: the time until then that it cannot give to work, begun or open."""
         lost = horizon - self._readings(horizon) + self._first_starts + self._last_tails
         overhead: Floats = (lost - self._shop.begun_load) * (
-            np.arange(len(lost)) < self._shop.queues
+            np.arange(len(lost)) < self._shop.unary
         )
         return overhead
 
@@ -68,7 +86,7 @@ class Survey:
         shop = self._shop
         by_clock = [worked(shop.clocks, clock, time) for clock in range(len(shop.clocks.closes))]
         readings = np.full(shop.machines, time)
-        readings[: shop.queues] = np.array(by_clock)[shop.clock[: shop.queues]]
+        readings[: shop.unary] = np.array(by_clock)[shop.clock[: shop.unary]]
         return readings
 
 
@@ -77,7 +95,7 @@ def scarcity(shop: PackedShop, overhead: Floats, choices: Indices) -> Floats:
     unit, nothing = _typical_time(shop) / shop.machines, np.zeros(len(shop.time))
     prices = Prices(np.zeros(shop.machines), 1.0, 0.0, overhead, unit, nothing)
     blame = price_machines(shop, prices, choices, new_stream(0))
-    return blame * shop.queues / float(blame.sum() or 1)
+    return blame * shop.unary / float(blame.sum() or 1)
 
 
 def _typical_time(shop: PackedShop) -> float:
@@ -91,11 +109,15 @@ def _waits(shop: PackedShop, fastest: Floats) -> tuple[Floats, Floats]:
     def least(per_operation: Floats) -> Floats:
         found = np.full(shop.machines, np.inf)
         np.minimum.at(found, shop.machine, per_operation[owners(shop.first_option)])
+        is_attended = shop.person != shop.resource
+        np.minimum.at(
+            found, shop.person[is_attended], per_operation[owners(shop.first_option)[is_attended]]
+        )
         return np.where(found < np.inf, found, 0)
 
     since_now = longest_heads(shop._replace(fixed_end=np.zeros_like(shop.fixed_end)), fastest)
     starts, by_work = least(longest_heads(shop, fastest)), least(since_now)
-    for k in range(shop.queues):
+    for k in range(shop.unary):
         now, given = (
             worked(shop.clocks, int(shop.clock[k]), t)
             for t in (free.min(), max(starts[k], free[k]))

@@ -17,8 +17,7 @@ class Sweeper:
         self._shop = shop
         self._time = shop.time * survey.slowness[shop.machine]
         self._unit = survey.typical_time * survey.stretch
-        prices = (survey.scarcity + tuning.SWEEP_LEAST_PRICE)[shop.machine]
-        self._load_price = self._time * prices * (shop.machine < shop.queues)
+        self._load_price = self._time * survey.load_prices(tuning.SWEEP_LEAST_PRICE)
 
     def cut(self, fish: Fish, penalty: float, reassign: bool) -> Cut:
         """`penalty` is for each tick on a machine of average scarcity."""

@@ -45,7 +45,7 @@ def switch_off_sooner(
         off, choices = lasts - cuts * best.idle, best.school.choices[0].copy()
         if rng.random() < tuning.REPRICING and effort > pricing_effort(shop):
             effort -= pricing_effort(shop)
-            surcharge = overtime(shop, goal.idle_rate, best.ends, off)
+            surcharge = goal.prices.surcharge + overtime(shop, goal.idle_rate, best.ends, off)
             price_machines(shop, goal.prices._replace(surcharge=surcharge), choices, stream)
         put_off = best.ends + tuning.POSTPONEMENT * rng.random() ** 2 * best.ends.max()
         urgency = -latest_ends(

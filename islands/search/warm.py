@@ -10,8 +10,9 @@ from islands.kernels import tuning
 from islands.kernels.build.dispatch import dispatch
 from islands.kernels.build.ordering import by_priority
 from islands.kernels.build.pricing import price_machines
-from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, owners, take
+from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
 from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.routes import options_on_route, settle_routes
 from islands.kernels.random import Stream, new_stream
 from islands.kernels.vectors import Flags, Floats, Indices, Ints
 from islands.search.dispatching import any_setup_aversion, latest_ends, work_remaining
@@ -26,7 +27,7 @@ class Plan(NamedTuple):
     """An earlier schedule, as far as it speaks of today's open operations."""
 
     position: Floats  # Per operation: in the earlier order; infinite for new work.
-    machine: Ints  # Per operation; -1 for new work, and for a machine that is gone.
+    option: Ints  # Per operation; -1 for new work, and for a machine that is gone.
     values: Floats  # Per objective of today; NaN for one that the earlier run did not have.
 
 
@@ -62,18 +63,18 @@ def _in_its_order(shop: PackedShop, plan: Plan) -> School:
 def _choices(shop: PackedShop, plan: Plan, avoided: Flags) -> Indices:
     """An operation that cannot keep its machine goes where it adds least to a high load."""
     choices = np.zeros(shop.operations, np.uint32)
-    operation = owners(shop.first_option)
-    kept = np.flatnonzero((shop.machine == plan.machine[operation]) & ~avoided[shop.machine])
-    choices[operation[kept]] = kept
+    stays = (plan.option >= 0) & ~avoided[shop.machine[plan.option]]
+    choices[stays] = kept = plan.option[stays]
     load = np.bincount(shop.machine[kept], shop.time[kept], shop.machines) + 0.0
     load[: shop.queues] += shop.fixed_end[shop.operations :][: shop.queues]
-    for homeless in np.setdiff1d(np.arange(shop.operations), operation[kept], assume_unique=True):
-        options = np.arange(*shop.first_option[homeless : homeless + 2])
+    for homeless in np.flatnonzero(~stays):
+        options = np.arange(*options_on_route(shop.first_option, shop.routes, int(homeless), -1))
         time = shop.time[options]
         machines = shop.machine[options]
         option = options[np.lexsort((time * (load[machines] + time), avoided[machines]))[0]]
         choices[homeless] = option
         load[shop.machine[option]] += shop.time[option]
+    settle_routes(shop.first_option, shop.routes, choices)
     return choices
 
 
@@ -94,7 +95,7 @@ def _mended(
     off = last_ends(shop, choices, ends)
     late, moved = overtime(shop, goal.idle_rate, ends, off), np.ones(len(shop.time))
     moved[choices] = 0
-    late += tuning.DOWN_SURCHARGE * goal.prices.unit * avoided[shop.machine]
+    late += goal.prices.surcharge + tuning.DOWN_SURCHARGE * goal.prices.unit * avoided[shop.machine]
     for row, inertia in enumerate(tuning.INERTIAS, 1):
         fish, surcharge = fish_at(drafts, row), late + inertia * goal.prices.unit * moved
         price_machines(shop, goal.prices._replace(surcharge=surcharge), fish.choices, stream)

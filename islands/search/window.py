@@ -48,8 +48,12 @@ def whole(shop: PackedShop, fish: Fish, time: Floats, penalty: Floats, reassign:
     count = shop.operations
     nodes = as_indices(np.append(fish.order, np.arange(count, len(shop.fixed_end))))
     renamed = positions(nodes)
-    first_option, options = _lists(shop.first_option, fish.order)
-    choices = first_option[:-1] + (fish.choices - shop.first_option[:-1])[fish.order]
+    # A window keeps the routes: a skipped operation has only that option, and the others lack it.
+    is_skipped = shop.machine[fish.choices] == shop.routes.skipping
+    begins = shop.first_option[:-1] + ((shop.routes.choice >= 0) & ~is_skipped)
+    ends = np.where(is_skipped, begins + 1, shop.first_option[1:])
+    first_option, options = _spans(begins[fish.order], ends[fish.order])
+    choices = first_option[:-1] + (fish.choices - begins)[fish.order]
     rings = _rings(shop.resource[options[choices]], len(shop.clock), len(nodes))
 
     def side(links: Links, neighbour: Indices, path: Floats, family: Indices) -> Side:
@@ -135,10 +139,13 @@ def _scratch(window: Window) -> Scratch:
 
 def _lists(first: Indices, chosen: Indices) -> tuple[Indices, Ints]:
     """Some of several lists, laid end to end anew: where each begins, and their old entries."""
-    begins = first[chosen].astype(np.int64)
-    counts = first[chosen + 1] - begins
+    return _spans(first[chosen], first[chosen + 1])
+
+
+def _spans(begins: Indices, ends: Indices) -> tuple[Indices, Ints]:
+    counts = ends.astype(np.int64) - begins
     new = offsets(counts)
-    return new, np.repeat(begins - new[:-1], counts) + np.arange(new[-1])
+    return new, np.repeat(begins.astype(np.int64) - new[:-1], counts) + np.arange(new[-1])
 
 
 def _rings(resource: Indices, resources: int, nodes: int) -> tuple[Indices, Indices]:

@@ -1,4 +1,4 @@
-"""When each machine works. Shifts, breaks, holidays and downtime all become pauses here."""
+"""When work can go on. Shifts, breaks, holidays, downtime and absences all become pauses here."""
 
 import math
 from bisect import bisect_right
@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import count, takewhile
 
 from islands.shop.dates import is_never
@@ -74,22 +74,30 @@ class Availability:
 ALWAYS = Availability()
 
 
-def availabilities(shop: Shop) -> dict[str, Availability]:
-    """By machine."""
-    downtime = defaultdict(list)
-    for down in shop.downtime:
-        end = math.inf if down.end is None or is_never(down.end) else down.end
-        downtime[down.machine].append((down.start, end))
-    on_shift, with_downtime = cache(lambda hours: _on_shift(shop, hours)), cache(_with_downtime)
-    longest = LONGEST_CALENDAR / SECONDS[shop.units.time] if shop.calendar else math.inf
-    found = {}
-    for name in (machine.name for machine in shop.machines):
-        usual = on_shift(shop.calendar._machines[name]) if shop.calendar else ALWAYS
-        spans = tuple(merged(downtime[name]))
-        if usual.period and any(longest < up < math.inf for _, up in spans):
+class Availabilities:
+    """Of a shop's machines, of its operators, and of the two together."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._shop = shop
+        self._downtime: dict[tuple[str, str], list[Span]] = defaultdict(list)
+        for down in shop.downtime:
+            end = math.inf if down.end is None or is_never(down.end) else down.end
+            self._downtime[down.machine, down.operator].append((down.start, end))
+        self._on_shift, self._with_downtime = cache(partial(_on_shift, shop)), cache(_with_downtime)
+        self.of = cache(self._of)
+
+    def on_shift(self, machine: str, operator: str = "") -> Availability:
+        calendar = self._shop.calendar
+        return self._on_shift(calendar._together(machine, operator)) if calendar else ALWAYS
+
+    def _of(self, machine: str, operator: str = "") -> Availability:
+        usual = self.on_shift(machine, operator)
+        spans = tuple(merged([*self._downtime[machine, ""], *self._downtime["", operator]]))
+        longest = LONGEST_CALENDAR / SECONDS[self._shop.units.time] if usual.period else math.inf
+        if any(longest < up < math.inf for _, up in spans):
+            name = machine or operator
             raise InputError(f"downtime of {name}: expected an end within a century, or none")
-        found[name] = with_downtime(usual, spans) if spans else usual
-    return found
+        return self._with_downtime(usual, spans) if spans else usual
 
 
 def _on_shift(shop: Shop, hours: Hours) -> Availability:

@@ -12,7 +12,7 @@ def uncounted_work(shop: Shop, entry: Begun) -> float:
     """Overtime at either end of the work, and what was done before the plan's start."""
     if not (calendar := shop.calendar):
         return 0.0
-    hours = calendar._machines[entry.machine]
+    hours = calendar._together(entry.machine, entry.operator)
     zero = (calendar.start - calendar._monday).total_seconds()
     start, end = (
         (as_datetime(time.date, is_end=is_end) - calendar._monday).total_seconds()

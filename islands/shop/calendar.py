@@ -1,14 +1,16 @@
 """Shifts and holidays, and the way between the clock and working time, in which all is planned."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from typing import Self
 
 from islands.shop.errors import InputError, check_choice
-from islands.shop.hours import DAY, LONGEST_CALENDAR, WEEK, Hours, Span, without
+from islands.shop.hours import DAY, LONGEST_CALENDAR, WEEK, Hours, Span, shared_hours, without
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -26,6 +28,8 @@ class Shift:
         name no machine.
     breaks
         Pairs of a start and an end, taken out of the shift.
+    operator
+        In place of a machine, and by the same rule.
     """
 
     day: str | date
@@ -33,8 +37,11 @@ class Shift:
     end: time
     machine: str = ""
     breaks: tuple[tuple[time, time], ...] = ()
+    operator: str = ""
 
     def __post_init__(self) -> None:
+        if self.machine and self.operator:
+            raise InputError(f"shift on {self.day}: expected a machine or an operator, not both")
         if type(self.day) is not date:
             check_choice("shift day", self.day, DAYS)
         try:
@@ -89,8 +96,9 @@ class Calendar:
     start: datetime
     shifts: tuple[Shift, ...]
     holidays: tuple[date, ...]
-    # In seconds since the Monday of the start: when each machine works, and when any does.
+    # In seconds since the Monday of the start: when each works, and when any machine does.
     _machines: dict[str, Hours] = field(compare=False, repr=False)
+    _operators: dict[str, Hours] = field(compare=False, repr=False)
     _hours: Hours = field(compare=False, repr=False)
 
     def __init__(
@@ -105,7 +113,7 @@ class Calendar:
             if wrong := [entry for entry in entries if type(entry) is not kind]:
                 raise InputError(f"calendar: expected a {kind.__name__}, got {wrong[0]!r}")
         object.__setattr__(self, "holidays", tuple(sorted(set(self.holidays))))
-        self._set_hours({"": self._hours_of(self.shifts or _EVERY_DAY)})
+        self._set_hours({"": self._hours_of(self._of_machines)}, {})
 
     def working_seconds(self, moment: datetime) -> float:
         """The working time from the start to this moment; negative for an earlier one."""
@@ -120,33 +128,42 @@ class Calendar:
         except OverflowError:
             raise InputError("the plan runs past the year 9999; check the units of time") from None
 
-    def _for_machines(self, is_unlimited: Mapping[str, bool]) -> Self:
+    def _for_shop(self, is_unlimited: Mapping[str, bool], operators: Iterable[str]) -> Self:
         """Which shifts count as working time depends on the machines that there are."""
-        own: dict[str, list[Shift]] = {name: [] for name in ("", *is_unlimited)}
-        for shift in self.shifts or _EVERY_DAY:
-            own[shift.machine].append(shift)
-        known: dict[tuple[Shift, ...], Hours] = {}
+        own: dict[tuple[str, str], list[Shift]] = defaultdict(list)
+        for shift in (*self._of_machines, *(shift for shift in self.shifts if shift.operator)):
+            own[shift.machine, shift.operator].append(shift)
+        hours_of, usual = cache(self._hours_of), own["", ""]
         always = Hours([(0, self._regular + WEEK)], self._regular)
 
-        def hours_of(name: str) -> Hours:
-            if is_unlimited[name] and not own[name]:
-                return always
-            has_week = any(isinstance(shift.day, str) for shift in own[name])
-            shifts = tuple(own[name] if has_week else own[""] + own[name])
-            if shifts not in known:
-                known[shifts] = self._hours_of(shifts)
-            return known[shifts]
+        def hours(shifts: list[Shift], otherwise: Sequence[Shift]) -> Hours:
+            return hours_of(tuple(shifts if _has_week(shifts) else (*otherwise, *shifts)))
 
+        machines = {
+            name: always if is_outside and not own[name, ""] else hours(own[name, ""], usual)
+            for name, is_outside in is_unlimited.items()
+        }
+        for_people = usual if _has_week(usual) else (*usual, *_EVERY_DAY)
         bound = copy(self)
-        bound._set_hours({name: hours_of(name) for name in is_unlimited})
+        bound._set_hours(machines, {name: hours(own["", name], for_people) for name in operators})
         return bound
 
-    def _set_hours(self, machines: dict[str, Hours]) -> None:
+    def _together(self, machine: str, operator: str) -> Hours:
+        """When both are on shift. Without a machine, that is when the operator and any is."""
+        hours = self._machines[machine] if machine else self._hours
+        return shared_hours(hours, self._operators[operator]) if operator else hours
+
+    @property
+    def _of_machines(self) -> Sequence[Shift]:
+        return [shift for shift in self.shifts if not shift.operator] or _EVERY_DAY
+
+    def _set_hours(self, machines: dict[str, Hours], operators: dict[str, Hours]) -> None:
         spans = [span for hours in set(machines.values()) for span in hours.spans]
         if not any(hours.weekly for hours in machines.values()):
             # Nothing is planned after the last shift, but a pessimistic end there needs a date.
             spans.append((max((end for _, end in spans), default=0), self._regular + WEEK))
         object.__setattr__(self, "_machines", machines)
+        object.__setattr__(self, "_operators", operators)
         object.__setattr__(self, "_hours", Hours(spans, self._regular))
 
     def _worked(self, seconds: float) -> float:
@@ -185,3 +202,7 @@ class Calendar:
             for day in days_of(shift)
         ]
         return Hours(spans, regular)
+
+
+def _has_week(shifts: Iterable[Shift]) -> bool:
+    return any(isinstance(shift.day, str) for shift in shifts)

@@ -6,9 +6,11 @@ from random import Random
 from typing import NamedTuple
 
 from islands.shop.errors import InputError, check_whole
-from islands.shop.job import Job, Operation
-from islands.shop.machine import MOST_MACHINES, UNLIMITED, Machine, Setup
-from islands.shop.shop import MOST_OPERATIONS, Shop, changed
+from islands.shop.fuzzy import Triangle, as_triangle
+from islands.shop.job import Job, Operation, OptionKey
+from islands.shop.machine import MOST_MACHINES, UNLIMITED, Machine, Setup, is_unlimited
+from islands.shop.operator import Operator
+from islands.shop.shop import MOST_OPERATIONS, Shop, changed, remade
 
 
 class _Stage(NamedTuple):
@@ -39,6 +41,8 @@ _REPAIRS = slice(3, 10)
 _MOST_OPTIONS = 5
 _PLATER = Machine("Plater", cost_rate=0.3, capacity=UNLIMITED)
 _PLATING_SHARE, _PLATING_TIME = 0.15, (90, 120, 200)
+_SUPPLIER, _REPLACE = Machine("Supplier", capacity=UNLIMITED), "Replace"
+_SKILLED, _LEARNERS_PACE = 3, 1.25
 
 
 def generate_shop(jobs: int, machines: int, seed: int, branches: bool = False) -> Shop:
@@ -97,8 +101,7 @@ def as_working_shop(shop: Shop, seed: int) -> Shop:
     """Add releases in the first half of the plan, tight due dates, and setups."""
     rng = Random(seed)
     work = {
-        j.name: sum(min(t.likely for t in o.times.values()) for o in j.operations)
-        for j in shop.jobs
+        j.name: sum(_fastest(o) for o in j.operations if o.route != _REPLACE) for j in shop.jobs
     }
     span = sum(work.values()) / len(shop.machines)
     queueing = max(0, span - sum(work.values()) / len(work))
@@ -110,17 +113,87 @@ def as_working_shop(shop: Shop, seed: int) -> Shop:
         jobs.append(changed(job, release=release, due=due, weight=weight, family=family))
     setups = [Setup(*pair, rng.randint(5, 10)) for pair in permutations(_FAMILIES, 2)]
     setups = [s for s in setups if {s.before, s.after} <= {job.family for job in jobs}]
-    return Shop(jobs, shop.machines, setups=setups)
+    return remade(shop, jobs=jobs, setups=setups)
 
 
 def as_crisp_shop(shop: Shop) -> Shop:
     """Keep only the likely times of a generated shop."""
 
     def crisp(operation: Operation) -> Operation:
-        times = {machine: time.likely for machine, time in operation.times.items()}
-        return Operation(times, operation.label, after=operation.after)
+        return replace(
+            operation, times={k: as_triangle(t.likely) for k, t in operation.times.items()}
+        )
 
-    return Shop([changed(j, operations=map(crisp, j.operations)) for j in shop.jobs], shop.machines)
+    return remade(shop, jobs=[changed(j, operations=map(crisp, j.operations)) for j in shop.jobs])
+
+
+def with_routes(shop: Shop, seed: int) -> Shop:
+    """In each job of a generated shop, let a new part take the place of up to three repairs."""
+    rng, repairs = Random(seed), {"Plate", *(stage.name for stage in list(_ROUTE)[_REPAIRS])}
+
+    def with_choice(job: Job) -> Job:
+        # Steps and links are spelled out, so that they stay as they are when a step is added.
+        steps = [
+            replace(operation, step=step, after=tuple(job._steps[p] for p in before))
+            for operation, step, before in zip(
+                job.operations, job._steps, job._predecessors, strict=True
+            )
+        ]
+        if not (starts := [p for p, step in enumerate(steps) if step.label in repairs]):
+            return job
+        first = last = rng.choice(starts)
+        while last < first + 2 and last + 1 in starts and job._predecessors[last + 1] == (last,):
+            last += 1
+        old = [replace(step, choice="Part", route="Repair") for step in steps[first : last + 1]]
+        work = sum(map(_fastest, old))
+        lead, price = round(work * rng.uniform(0.3, 1.5)), round(work * rng.uniform(1.2, 3))
+        times = {_SUPPLIER.name: (round(0.9 * lead), lead, round(1.3 * lead))}
+        new = Operation(
+            times,
+            "Buy new",
+            step=f"{old[0].step}b",
+            after=old[0].after,
+            choice="Part",
+            route=_REPLACE,
+            cost=price,
+        )
+        old[0] = replace(old[0], after=(new.step,))
+        return changed(job, operations=[*steps[:first], new, *old, *steps[last + 1 :]])
+
+    return remade(shop, jobs=map(with_choice, shop.jobs), machines=[*shop.machines, _SUPPLIER])
+
+
+def with_operators(shop: Shop, count: int, seed: int) -> Shop:
+    """Each machine gets three people who can run it. Every third one is slower, and paid less."""
+    check_whole("--operators", count, 1, MOST_MACHINES)
+    rng, names = Random(seed), [f"W{number + 1}" for number in range(count)]
+    machines = [m.name for m in shop.machines if not is_unlimited(m)]
+    skills: dict[str, list[str]] = {name: [] for name in names}
+    for turn in range(max(_SKILLED * len(machines), count)):
+        skills[names[turn % count]].append(machines[turn // _SKILLED % len(machines)])
+    learners = names[2::3]
+
+    def with_paces(operation: Operation) -> Operation:
+        slower: dict[OptionKey, Triangle] = {
+            (machine, name): as_triangle([round(_LEARNERS_PACE * part) for part in time])
+            for machine, time in operation.times.items()
+            for name in learners
+            if isinstance(machine, str) and machine in skills[name]
+        }
+        return replace(operation, times={**operation.times, **slower})
+
+    wages = {
+        name: rng.uniform(0.3, 0.4) if name in learners else rng.uniform(0.5, 0.7) for name in names
+    }
+    return remade(
+        shop,
+        jobs=[changed(job, operations=map(with_paces, job.operations)) for job in shop.jobs],
+        operators=[Operator(name, skills[name], round(wages[name], 2)) for name in names],
+    )
+
+
+def _fastest(operation: Operation) -> float:
+    return min(time.likely for time in operation.times.values())
 
 
 def _overhaul(rng: Random, chain: list[Operation]) -> list[Operation]:

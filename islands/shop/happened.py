@@ -8,7 +8,9 @@ from typing import Any
 from islands.shop.dates import Dated
 from islands.shop.fuzzy import Triangle
 from islands.shop.identity import same_operations
+from islands.shop.job import machines_of
 from islands.shop.machine import Machine
+from islands.shop.operator import Operator
 from islands.shop.shop import SECONDS, Shop, calendar_for, changed, in_unit, on_clock, working_time
 from islands.shop.state import Begun, ShopState
 
@@ -45,29 +47,40 @@ def carried_over(earlier: Shop, today: Shop) -> ShopState:
             moment(entry.start),
             moment(entry.end, entry.end != entry.start or isinstance(entry.end, Dated)),
             entry.remaining and Triangle(*map(length, entry.remaining)),
+            entry.operator,
         )
         for entry in earlier.state.begun
         if (entry.job, entry.operation) in same
     )
-    return ShopState(float(moment(earlier.state.now)), begun)
+    choices = {(job.name, choice) for job in today.jobs for choice in job._choices}
+    routes = {key: route for key, route in earlier.state.routes.items() if key in choices}
+    return ShopState(float(moment(earlier.state.now)), begun, routes=routes)
 
 
 def allowing(shop: Shop, begun: Sequence[Begun]) -> Shop:
-    """Where work ran on a machine that is not listed for it, that takes the middle listed time."""
+    """Where work ran on a machine that is not listed for it, that takes the middle listed time.
+
+    Machines and operators that the shop does not know are added.
+    """
     jobs, names = {job.name: job for job in shop.jobs}, [machine.name for machine in shop.machines]
     for entry in begun:
         route = list(jobs[entry.job].operations)
-        if entry.machine not in (times := route[entry.operation - 1].times):
+        if entry.machine not in machines_of(route[entry.operation - 1]):
+            times = route[entry.operation - 1].times
             middle = sorted(times.values())[len(times) // 2]
             route[entry.operation - 1] = replace(
                 route[entry.operation - 1], times={**times, entry.machine: middle}
             )
             jobs[entry.job] = changed(jobs[entry.job], operations=route)
+    people = {"", *(person.name for person in shop.operators)}
+    machines = [Machine(name) for name in sorted({e.machine for e in begun}.difference(names))]
+    operators = [Operator(name, ()) for name in sorted({e.operator for e in begun} - people)]
     today = copy(shop)
-    today._set(jobs=tuple(jobs.values()))
-    if new := sorted({entry.machine for entry in begun}.difference(names)):
-        machines = (*shop.machines, *map(Machine, new))
-        today._set(
-            machines=machines, calendar=shop.calendar and calendar_for(shop.calendar, machines)
-        )
+    today._set(
+        jobs=tuple(jobs.values()),
+        machines=(*shop.machines, *machines),
+        operators=(*shop.operators, *operators),
+    )
+    if shop.calendar and (machines or operators):
+        today._set(calendar=calendar_for(shop.calendar, today.machines, today.operators))
     return today

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
@@ -48,6 +49,12 @@ class Hours:
         return self._done[span] + min(moment, self.spans[span][1]) - self._begins[span]
 
 
+@lru_cache(1024)
+def shared_hours(one: Hours, other: Hours) -> Hours:
+    off = without([(0, one.regular + WEEK)], other.spans)
+    return Hours(without(one.spans, off), one.regular)
+
+
 def merged(spans: Iterable[Span]) -> list[Span]:
     """The same stretches of time, in order and with none touching another."""
     apart: list[Span] = []
@@ -62,4 +69,9 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 def without(spans: Iterable[Span], removed: Iterable[Span]) -> list[Span]:
     edges = [(-math.inf, -math.inf), *merged(removed), (math.inf, math.inf)]
     gaps = [(before[1], after[0]) for before, after in pairwise(edges)]
-    return merged((max(a, c), min(b, d)) for a, b in spans for c, d in gaps)
+    begins = [begin for begin, _ in gaps]
+    return merged(
+        (max(a, c), min(b, d))
+        for a, b in spans
+        for c, d in gaps[bisect_right(begins, a) - 1 : bisect_right(begins, b)]
+    )

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from difflib import SequenceMatcher
 
-from islands.shop.job import Job, has_own_steps
+from islands.shop.job import Job, has_own_steps, machines_of
 from islands.shop.shop import Shop
 from islands.shop.state import OperationKey
 
@@ -43,7 +43,9 @@ def _pairs(old: Job, new: Job) -> dict[int, int]:
     elif len(old.operations) == len(new.operations):
         return dict(enumerate(range(len(new._steps))))
     else:
-        return _aligned(*([frozenset(o.times) for o in job.operations] for job in (old, new)))
+        return _aligned(
+            *([frozenset(machines_of(o)) for o in job.operations] for job in (old, new))
+        )
     counts = Counter(labels[0]), Counter(labels[1])
     moved = {
         position: labels[1].index(label)

@@ -12,6 +12,8 @@ from islands.shop.fuzzy import TimeLike, Triangle, as_triangle
 from islands.shop.precedence import topological_order
 
 _Names: TypeAlias = str | int | Iterable[str | int]
+OptionKey: TypeAlias = str | tuple[str, str]  # A machine, or a machine and an operator.
+_Choices: TypeAlias = dict[str, dict[str, list[int]]]
 _Predecessors: TypeAlias = tuple[tuple[int, ...], ...]
 
 
@@ -23,6 +25,7 @@ class Operation:
     ----------
     times
         For each of those machines, by name: one time, or (optimistic, likely, pessimistic).
+        A pair ``(machine, operator)`` in place of a name gives the time for that person.
     label
         What people call the work.
     step
@@ -30,34 +33,51 @@ class Operation:
     after
         The steps, or the labels, of the job's operations that must end first. By default the
         previous one; ``()`` for none.
+    choice, route
+        A job's operations with the same `choice` are alternatives, grouped by `route`. Exactly one
+        route is done.
+    cost
+        A fixed amount, such as a new part's price; or one for each key of `times`.
     """
 
-    times: Mapping[str, Triangle]
+    times: Mapping[OptionKey, Triangle]
     label: str = field(compare=False)
     step: str = field(compare=False)
     after: tuple[str, ...] | None = field(compare=False)
+    choice: str
+    route: str
+    cost: Mapping[OptionKey, float]
 
     def __init__(
         self,
-        times: Mapping[str, TimeLike],
+        times: Mapping[str, TimeLike] | Mapping[OptionKey, TimeLike],
         label: str = "",
         *,
         step: str | int = "",
         after: _Names | None = None,
+        choice: str = "",
+        route: str = "",
+        cost: float | Mapping[OptionKey, float] = 0,
     ) -> None:
         if not isinstance(times, Mapping) or not times:
             raise InputError(f"expected at least one machine with its time, got {times!r}")
         triangles = {}
-        for machine, time in times.items():
-            check_name("machine", machine)
+        for key, time in times.items():
+            for kind, name in zip(("machine", "operator"), _parts(key), strict=False):
+                check_name(kind, name)
             try:
-                triangles[machine] = as_triangle(time)
+                triangles[key] = as_triangle(time)
             except InputError as error:
-                raise InputError(f"machine {machine}: {error}") from None
+                raise InputError(f"machine {' with '.join(_parts(key))}: {error}") from None
+        if bool(choice) != bool(route):
+            raise InputError(f"expected both a choice and a route, got {choice!r} and {route!r}")
         object.__setattr__(self, "times", triangles)
         object.__setattr__(self, "label", str(label))
         object.__setattr__(self, "step", str(step))
         object.__setattr__(self, "after", None if after is None else _names(after))
+        object.__setattr__(self, "choice", str(choice))
+        object.__setattr__(self, "route", str(route))
+        object.__setattr__(self, "cost", _costs(cost, triangles) if cost else {})
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -101,6 +121,9 @@ class Job:
     # Per operation: its step, and the positions of those that it comes after, from 0.
     _steps: tuple[str, ...] = field(init=False, compare=False, repr=False)
     _predecessors: _Predecessors = field(init=False, repr=False)
+    _choices: _Choices = field(
+        init=False, compare=False, repr=False
+    )  # The positions of each route.
 
     def __init__(
         self,
@@ -132,8 +155,22 @@ class Job:
         object.__setattr__(self, "_steps", counted_steps(tuple(step.step for step in route)))
         try:
             object.__setattr__(self, "_predecessors", _predecessors(route, self._steps))
+            object.__setattr__(self, "_choices", _choices(route))
         except MembersError as error:
             raise MembersError(f"job {name}: {error}", error.members) from None
+
+
+def as_pair(key: OptionKey) -> tuple[str, str]:
+    """The machine, and the operator if the key names one."""
+    return (key, "") if isinstance(key, str) else key
+
+
+def as_key(machine: str, operator: str) -> OptionKey:
+    return (machine, operator) if operator else machine
+
+
+def machines_of(operation: Operation) -> list[str]:
+    return list(dict.fromkeys(key if isinstance(key, str) else key[0] for key in operation.times))
 
 
 def is_chain(job: Job) -> bool:
@@ -165,6 +202,35 @@ def counted_steps(steps: tuple[str, ...]) -> tuple[str, ...]:
             step = f"{name} ({counts[name] + 1})"
         taken[step] = None
     return tuple(taken)
+
+
+def _parts(key: OptionKey) -> tuple[str, ...]:
+    return key if isinstance(key, tuple) and len(key) == 2 else (key,)
+
+
+def _costs(
+    cost: float | Mapping[OptionKey, float], keys: Collection[OptionKey]
+) -> dict[OptionKey, float]:
+    """Without those that are 0, unless one sets a person's apart from the machine's."""
+    given = cost if isinstance(cost, Mapping) else dict.fromkeys(keys, cost)
+    for key in (key for key in given if key not in keys):
+        raise InputError(f"cost: expected one of the keys of times, got {key!r}")
+    costs = {key: as_number("cost", amount) for key, amount in given.items()}
+    return {key: amount for key, amount in costs.items() if amount or costs.get(as_pair(key)[0])}
+
+
+def _choices(operations: Sequence[Operation]) -> _Choices:
+    choices: _Choices = {}
+    for position, step in enumerate(operations):
+        if step.choice:
+            choices.setdefault(step.choice, {}).setdefault(step.route, []).append(position)
+    for choice, routes in choices.items():
+        if len(routes) == 1:
+            ((route, positions),) = routes.items()
+            raise MembersError(
+                f"expected at least two routes in the choice {choice}, got only {route}", positions
+            )
+    return choices
 
 
 def _names(names: _Names) -> tuple[str, ...]:

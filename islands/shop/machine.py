@@ -96,15 +96,22 @@ class Setup:
 class Downtime:
     """Work on the machine pauses from `start` until `end`, which by default is never.
 
-    Each is a working time, or in a shop with a calendar a date or a datetime.
+    Each is a working time, or in a shop with a calendar a date or a datetime. With an `operator`
+    in place of a machine, it is that person's absence.
     """
 
     machine: str
     start: float
     end: float | None
+    operator: str
 
-    def __init__(self, machine: str, start: Moment, end: Moment | None = None) -> None:
-        place = f"downtime of {machine}"
+    def __init__(
+        self, machine: str = "", start: Moment = 0, end: Moment | None = None, *, operator: str = ""
+    ) -> None:
+        place = f"downtime of {machine or operator}"
+        if machine and operator:
+            raise InputError(f"{place}: expected a machine or an operator, not both")
+        object.__setattr__(self, "operator", operator)
         object.__setattr__(self, "machine", machine)
         object.__setattr__(self, "start", as_moment(f"{place}, start", start))
         object.__setattr__(self, "end", None if end is None else as_moment(f"{place}, end", end))

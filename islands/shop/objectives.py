@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from islands.shop.errors import InputError, check_choice
 from islands.shop.machine import Machine
-from islands.shop.shop import Shop, has_rates
+from islands.shop.shop import Shop, has_costs, has_rates
 
 
 class Measures(NamedTuple):
@@ -19,6 +19,7 @@ class Measures(NamedTuple):
     peak_load: float = 0.0
     tardiness: float = 0.0
     changes: float = 0.0
+    expenses: float = 0.0  # Wages and fixed costs.
 
 
 class Need(NamedTuple):
@@ -41,8 +42,8 @@ def _has_due_times(shop: Shop) -> bool:
     return any(job.due is not None for job in shop.jobs)
 
 
-def _has_no_rates(shop: Shop) -> bool:
-    return not has_rates(shop)
+def _has_no_costs(shop: Shop) -> bool:
+    return not has_costs(shop)
 
 
 _RATES = Need(has_rates, "machines with rates, and this shop has none; give them, or choose others")
@@ -52,7 +53,11 @@ OBJECTIVES = {
     "makespan": Objective("time", Measures(makespan=1), is_default=lambda _: True),
     "load_balance": Objective("time", Measures(load_spread=1), is_default=has_rates),
     "cost": Objective(
-        "currency", load=lambda machine: machine.cost_rate, needs=_RATES, is_default=has_rates
+        "currency",
+        Measures(expenses=1),
+        load=lambda machine: machine.cost_rate,
+        needs=_RATES._replace(is_met=has_costs),
+        is_default=has_costs,
     ),
     "energy": Objective(
         "energy",
@@ -61,8 +66,8 @@ OBJECTIVES = {
         needs=_RATES,
         is_default=has_rates,
     ),
-    "total_workload": Objective("time", load=lambda _: 1, is_default=_has_no_rates),
-    "max_workload": Objective("time", Measures(peak_load=1), is_default=_has_no_rates),
+    "total_workload": Objective("time", load=lambda _: 1, is_default=_has_no_costs),
+    "max_workload": Objective("time", Measures(peak_load=1), is_default=_has_no_costs),
     "tardiness": Objective(
         "time",
         Measures(tardiness=1),

@@ -1,10 +1,10 @@
 """The definition of a schedule's times and values. The kernels are tested against it."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Context, Decimal, localcontext
 from functools import reduce
 from itertools import count
@@ -12,7 +12,7 @@ from operator import mul
 from statistics import pstdev
 from typing import NamedTuple
 
-from islands.shop.errors import InputError
+from islands.shop.errors import InputError, check_whole
 from islands.shop.fuzzy import (
     ZERO,
     Exact,
@@ -23,12 +23,14 @@ from islands.shop.fuzzy import (
     expected,
     rounded,
 )
-from islands.shop.job import Job
+from islands.shop.job import Job, machines_of
 from islands.shop.machine import Machine
 from islands.shop.model import Model
 from islands.shop.objectives import OBJECTIVES, Measures, Objective
+from islands.shop.operator import options_of, skills_of
+from islands.shop.routes import routes_of, skipped
 from islands.shop.shop import Shop
-from islands.shop.timeline import Log, Task, Timeline
+from islands.shop.timeline import Task, Timeline, Work
 
 
 class Usage(NamedTuple):
@@ -47,19 +49,25 @@ class Timetable:
     Attributes
     ----------
     tasks
-        A `Task` for every operation, in sequence order.
+        A `Task` for every operation that is done, in sequence order.
     makespan
         The latest end.
     usage
         A `Usage` for each machine, by name.
     values
         Every objective, by name. ``expected_tardiness`` is simulated, and only a `Solution` has it.
+    operators
+        A `Usage` for each operator, by name, with the time worked and its wage.
+    routes
+        By job and choice, the route that is taken.
     """
 
     tasks: tuple[Task, ...]
     makespan: Triangle
     usage: dict[str, Usage]
     values: dict[str, float]
+    operators: dict[str, Usage] = field(default_factory=dict)
+    routes: dict[tuple[str, str], str] = field(default_factory=dict)
 
 
 def replay(
@@ -69,6 +77,7 @@ def replay(
     model: Model | None = None,
     *,
     operations: Iterable[int] | None = None,
+    operators: Iterable[int] | None = None,
 ) -> Timetable:
     """Work out a schedule's times and objective values, in plain Python and exact decimals.
 
@@ -84,7 +93,10 @@ def replay(
         By default ``Model()``.
     operations
         Side by side with `sequence`, positions in the job from 0. By default a job's k-th
-        appearance is its k-th operation.
+        appearance is its k-th operation. Operations on routes that are not taken are left out.
+    operators
+        Side by side with `sequence`, indices into ``shop.operators``, or -1 for nobody. Needed
+        wherever several people could do the work.
 
     Examples
     --------
@@ -95,13 +107,17 @@ def replay(
     """
     model, jobs = model or Model(), list(sequence)
     positions = appearances(jobs) if operations is None else list(operations)
+    people = [-1] * len(jobs) if operators is None else list(operators)
+    work, routes = _open_work(shop, jobs, positions, list(assignment), people)
     with exactly():
-        line = Timeline(shop, model)
-        for job, number, machine in _open_work(shop, jobs, positions, list(assignment)):
-            line.add(job, number, machine)
+        line = Timeline(shop, model, routes)
+        for each in work:
+            line.add(each)
 
         makespan = reduce(line.later, line.job_ends.values())
-        usage = {m.name: _usage(m, line.logs[m.name], makespan, model.idle) for m in shop.machines}
+        usage = {m.name: _usage(m, line, makespan, model.idle) for m in shop.machines}
+        worked = {person: float(line.people[person.name].load) for person in shop.operators}
+        staff = {p.name: Usage(load, 0.0, load * p.cost_rate, 0.0) for p, load in worked.items()}
         loads = [log.load for log in line.logs.values() if log.queues] or [Decimal(0)]
         measures = Measures(
             makespan=float(expected(makespan)),
@@ -109,13 +125,14 @@ def replay(
             peak_load=float(max(loads)),
             tardiness=sum(job.weight * _lateness(job, line) for job in shop.jobs),
             changes=sum(task.status == "changed" for task in line.tasks),
+            expenses=math.fsum([float(line.fixed_costs), *(use.cost for use in staff.values())]),
         )
         values = {
             name: _value(o, measures, shop, usage)
             for name, o in OBJECTIVES.items()
             if not o.is_simulated
         }
-    return Timetable(tuple(line.tasks), rounded(makespan), usage, values)
+    return Timetable(tuple(line.tasks), rounded(makespan), usage, values, staff, routes)
 
 
 def exactly() -> AbstractContextManager[Context]:
@@ -134,11 +151,12 @@ def _lateness(job: Job, line: Timeline) -> float:
     return float(expected(componentwise_max(ZERO, add(line.job_ends[job.name], certain(-job.due)))))
 
 
-def _usage(machine: Machine, log: Log, makespan: Exact, idle_rule: str) -> Usage:
+def _usage(machine: Machine, line: Timeline, makespan: Exact, idle_rule: str) -> Usage:
+    log = line.logs[machine.name]
     on = expected((log.first_start or ZERO) if idle_rule == "between" else ZERO)
     off = expected(makespan if idle_rule == "horizon" else log.last_end)
     load = float(log.load)
-    spare = off - on - log.load - log.availability.paused_between(on, off)
+    spare = off - on - log.load - line.available.of(machine.name).paused_between(on, off)
     idle = max(0.0, float(spare)) if log.queues else 0.0  # Overtime and overlaps leave none.
     cost, energy = (_share(OBJECTIVES[name], machine, load, idle) for name in ("cost", "energy"))
     return Usage(load, idle, cost, energy)
@@ -154,38 +172,64 @@ def _value(objective: Objective, measures: Measures, shop: Shop, usage: dict[str
 
 
 def _open_work(
-    shop: Shop, sequence: list[int], positions: list[int], assignment: list[int]
-) -> Iterator[tuple[Job, int, str]]:
-    """Yield job, operation number and machine, refusing what is no schedule of this shop."""
-    counts, size = Counter(sequence), len(shop.operations)
-    for index, job in enumerate(shop.jobs):
-        if counts[index] != len(job.operations):
-            raise InputError(
-                f"sequence: expected job {job.name} {len(job.operations)} times, "
-                f"got it {counts[index]} times"
-            )
-    if not len(sequence) == len(assignment) == len(positions) == size:
+    shop: Shop, sequence: list[int], positions: list[int], assignment: list[int], people: list[int]
+) -> tuple[list[Work], dict[tuple[str, str], str]]:
+    """With the routes that it takes. What is no schedule of this shop is refused."""
+    if len({len(sequence), len(assignment), len(positions), len(people)}) > 1:
         raise InputError(
-            f"expected {size} entries in each of sequence, assignment and operations, "
-            f"got {len(sequence)}, {len(assignment)} and {len(positions)}"
+            "expected as many entries in each of sequence, assignment, operations and operators, "
+            f"got {len(sequence)}, {len(assignment)}, {len(positions)} and {len(people)}"
         )
-    names = dict(enumerate(machine.name for machine in shop.machines))
+    routes, skills = _routes_taken(shop, sequence, positions), skills_of(shop.operators)
+    machines = dict(enumerate(machine.name for machine in shop.machines))
+    names = {-1: "", **dict(enumerate(person.name for person in shop.operators))}
     begun = {(entry.job, entry.operation): entry.machine for entry in shop.state.begun}
-    seen = set()
-    for turn, (index, position, machine) in enumerate(
-        zip(sequence, positions, assignment, strict=True)
+    work = []
+    for turn, (j, position, k, p) in enumerate(
+        zip(sequence, positions, assignment, people, strict=True)
     ):
-        job, name = shop.jobs[index], names.get(machine, f"number {machine}")
-        if not 0 <= position < len(job.operations) or (index, position) in seen:
-            raise InputError(f"operations: expected each of job {job.name}'s once, got {position}")
-        seen.add((index, position))
-        if name not in (able := job.operations[position].times):
-            cause = f"expected one of {', '.join(able)}"
-        elif turn >= len(begun):
-            yield job, position + 1, name
-            continue
-        elif begun.get((job.name, position + 1)) != name:
+        job, machine, operator = shop.jobs[j], machines.get(k, f"number {k}"), names.get(p, str(p))
+        operation = job.operations[position]
+        able = [name for on, name in options_of(operation, skills) if on == machine]
+        if not able:
+            cause = f"expected one of {', '.join(machines_of(operation))}"
+        elif turn < len(begun):
+            if begun.get((job.name, position + 1)) == machine:
+                continue
             cause = "expected begun work first, on the machines where it began"
-        else:
+        elif operator in able or (not operator and len(able) == 1):
+            work.append(Work(job, position + 1, machine, operator or able[0]))
             continue
-        raise InputError(f"job {job.name}, operation {position + 1}, machine {name}: {cause}")
+        else:
+            cause = f"expected as its operator {' or '.join(able) or 'nobody'}"
+        raise InputError(f"job {job.name}, operation {position + 1}, machine {machine}: {cause}")
+    return work, routes
+
+
+def _routes_taken(
+    shop: Shop, sequence: list[int], positions: list[int]
+) -> dict[tuple[str, str], str]:
+    """Each job must have every operation once, less those of the other routes."""
+    listed, taken = defaultdict(list), {}
+    for j, position in zip(sequence, positions, strict=True):
+        check_whole("sequence", j, 0, len(shop.jobs) - 1)
+        listed[shop.jobs[j].name].append(position)
+    begun = {(entry.job, entry.operation - 1) for entry in shop.state.begun}
+    for job in shop.jobs:
+        given, everything = listed[job.name], range(len(job.operations))
+        found = routes_of((job, position) for position in given if position in everything)
+        for choice, routes in job._choices.items():
+            key = job.name, choice
+            taken[key] = shop.state.routes.get(key) or found.get(key) or next(iter(routes))
+        left_out = {p for p in skipped(job, taken) if (job.name, p) not in begun}
+        wanted = [position for position in everything if position not in left_out]
+        if len(given) != len(wanted) and not left_out:
+            raise InputError(
+                f"sequence: expected job {job.name} {len(wanted)} times, got it {len(given)} times"
+            )
+        if sorted(given) != wanted:
+            raise InputError(
+                f"operations: expected each of job {job.name}'s once, "
+                f"{'on one route of each choice, ' * bool(left_out)}got {given}"
+            )
+    return taken

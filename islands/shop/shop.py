@@ -22,7 +22,7 @@ from islands.shop.errors import (
     suggest,
 )
 from islands.shop.fuzzy import Triangle, decimal
-from islands.shop.job import Job, Operation
+from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair, machines_of
 from islands.shop.machine import (
     MOST_MACHINES,
     RATES,
@@ -32,9 +32,11 @@ from islands.shop.machine import (
     is_unlimited,
     unit_names,
 )
+from islands.shop.operator import Operator, named_operators, skills_of
 from islands.shop.precedence import topological_order
-from islands.shop.state import Begun, ShopState, contradictions
+from islands.shop.state import Begun, ShopState, contradictions, routes_begun
 
+_T = TypeVar("_T")
 _OnMachine = TypeVar("_OnMachine", Setup, Downtime, Shift)
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -82,6 +84,8 @@ class Shop:
         Of the machines.
     calendar
         Shifts, holidays and the date on which the plan starts. It needs a unit of time.
+    operators
+        The people. By default those that the jobs name, for the machines that they are named with.
 
     Attributes
     ----------
@@ -100,6 +104,7 @@ class Shop:
     setups: tuple[Setup, ...]
     downtime: tuple[Downtime, ...]
     calendar: Calendar | None
+    operators: tuple[Operator, ...]
     state: ShopState  # Private: `solve` sets it when replanning.
     warnings: tuple[str, ...] = field(compare=False)
 
@@ -112,6 +117,7 @@ class Shop:
         setups: Iterable[Setup] = (),
         downtime: Iterable[Downtime] = (),
         calendar: Calendar | None = None,
+        operators: Iterable[Operator] | None = None,
     ) -> None:
         if not isinstance(units, Units | None):
             raise InputError(f"units: expected Units, such as Units('min'), got {units!r}")
@@ -120,14 +126,20 @@ class Shop:
         self._set(units=units or Units(), jobs=tuple(jobs), state=ShopState(), warnings=())
         _check_members(self.jobs, Job)
         if machines is None:
-            names = dict.fromkeys(name for step in self.operations for name in step.times)
+            names = dict.fromkeys(name for step in self.operations for name in machines_of(step))
             machines = map(Machine, names)
         self._set(machines=tuple(machines), setups=tuple(setups), downtime=tuple(downtime))
         _check_members(self.machines, Machine)
-        self._set(calendar=calendar and calendar_for(calendar, self.machines))
+        self._set(
+            operators=tuple(named_operators(self.operations) if operators is None else operators)
+        )
+        if self.operators:
+            _check_members(self.operators, Operator)
+        self._set(calendar=calendar and calendar_for(calendar, self.machines, self.operators))
         self._spell_out_capacity()
         check_size(len(self.operations), len(self.machines))
         self._check_machines_exist()
+        self._check_operators_exist()
         self._check_setups()
         job_order(self.jobs)
         self._work_out_dates()
@@ -157,10 +169,15 @@ class Shop:
         if count == len(units):
             return
 
+        def on_units(values: Mapping[OptionKey, _T]) -> dict[OptionKey, _T]:
+            pairs = ((*as_pair(key), value) for key, value in values.items())
+            spread = {as_key(n, who): v for m, who, v in pairs for n in units.get(m, [m])}
+            return spread | {key: value for key, value in values.items() if key in spread}
+
         def spelled_out(operation: Operation) -> Operation:
-            times = {n: t for m, t in operation.times.items() for n in units.get(m, [m])}
-            own = {name: time for name, time in operation.times.items() if name in times}
-            return replace(operation, times=times | own)
+            return replace(
+                operation, times=on_units(operation.times), cost=on_units(operation.cost)
+            )
 
         self._set(
             jobs=tuple(changed(j, operations=map(spelled_out, j.operations)) for j in self.jobs),
@@ -171,6 +188,10 @@ class Shop:
             ),
             setups=_on_units(self.setups, units),
             downtime=_on_units(self.downtime, units),
+            operators=tuple(
+                replace(p, machines=tuple(n for m in p.machines for n in units.get(m, [m])))
+                for p in self.operators
+            ),
         )
         _check_members(self.machines, Machine)
 
@@ -186,7 +207,7 @@ class Shop:
             )
 
         downtime = (
-            Downtime(d.machine, working(d.machine, d.start), working(d.machine, d.end, True))
+            replace(d, start=working("downtime", d.start), end=working("downtime", d.end, True))
             for d in self.downtime
         )
         self._set(jobs=tuple(map(dated, self.jobs)), downtime=tuple(downtime))
@@ -205,20 +226,43 @@ class Shop:
         known = {machine.name for machine in self.machines}
         for entry in (*self.setups, *self.downtime):
             assert isinstance(entry, Setup | Downtime)
-            if entry.machine or isinstance(entry, Downtime):
+            if entry.machine or (isinstance(entry, Downtime) and not entry.operator):
                 check_choice(f"machine of a {type(entry).__name__.lower()}", entry.machine, known)
         off_shift = set(never_on_shift(self.calendar, self.machines) if self.calendar else ())
         for job in self.jobs:
             for number, operation in enumerate(job.operations, 1):
-                for name in off_shift.intersection(operation.times):
+                able = set(machines_of(operation))
+                for name in off_shift & able:
                     place = f"job {job.name}, operation {number}, machine {name}"
                     raise InputError(f"{place}: never works; give it a shift")
-                if unknown := set(operation.times).difference(known):
+                if unknown := able - known:
                     name = min(unknown)
                     raise InputError(
                         f"job {job.name}, operation {number}, machine {name}: "
                         f"expected one of the shop's machines{suggest(name, known)}"
                     )
+
+    def _check_operators_exist(self) -> None:
+        names, skills = [person.name for person in self.operators], skills_of(self.operators)
+        machines = {machine.name for machine in self.machines}
+        for machine, able in skills.items():
+            check_choice(f"operator {able[0]}, machine", machine, machines)
+        for absence in (entry for entry in self.downtime if entry.operator):
+            check_choice("operator of a downtime", absence.operator, names)
+        for job in self.jobs:
+            for step, operation in zip(job._steps, job.operations, strict=True):
+                for machine, name in (k for k in operation.times if not isinstance(k, str)):
+                    if name not in skills.get(machine, ()):
+                        raise InputError(
+                            f"job {job.name}, operation {step}: expected an operator who can run "
+                            f"{machine}, got {name!r}{suggest(name, skills.get(machine, ()))}"
+                        )
+
+
+def remade(shop: Shop, **changes: Any) -> Shop:
+    """As it is before any work has begun."""
+    names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators"
+    return Shop(**({name: getattr(shop, name) for name in names} | changes))
 
 
 def changed(job: Job, **changes: Any) -> Job:
@@ -245,8 +289,10 @@ def in_state(shop: Shop, state: ShopState) -> Shop:
     begun = tuple(sorted((_dated(shop, e) for e in state.begun), key=lambda entry: entry.turn))
     for index, cause in contradictions(shop.jobs, begun, now):
         raise InputError(f"job {begun[index].job}, operation {begun[index].operation}: {cause}")
-    today = copy(shop)
-    today._set(state=ShopState(now, begun, state.earlier))
+    for name in {entry.operator for entry in begun} - {""}:
+        check_choice("operator of begun work", name, [person.name for person in shop.operators])
+    today, routes = copy(shop), routes_begun(shop.jobs, begun, state.routes)
+    today._set(state=ShopState(now, begun, state.earlier, routes))
     return today
 
 
@@ -293,14 +339,19 @@ def _dated(shop: Shop, entry: Begun) -> Begun:
     return replace(entry, start=start, end=end)
 
 
-def calendar_for(calendar: Calendar, machines: Iterable[Machine]) -> Calendar:
+def calendar_for(
+    calendar: Calendar, machines: Iterable[Machine], operators: Iterable[Operator]
+) -> Calendar:
     """With its working time for these machines."""
     pairs = [(machine, unit_names(machine.name, machine.capacity)) for machine in machines]
     shifts = _on_units(calendar.shifts, {machine.name: names for machine, names in pairs})
     is_outside = {name: is_unlimited(machine) for machine, names in pairs for name in names}
     for shift in (shift for shift in shifts if shift.machine):
         check_choice("machine of a shift", shift.machine, is_outside)
-    return Calendar(calendar.start, shifts, calendar.holidays)._for_machines(is_outside)
+    people = [person.name for person in operators]
+    for shift in (shift for shift in shifts if shift.operator):
+        check_choice("operator of a shift", shift.operator, people)
+    return Calendar(calendar.start, shifts, calendar.holidays)._for_shop(is_outside, people)
 
 
 def never_on_shift(calendar: Calendar, machines: Iterable[Machine]) -> list[str]:
@@ -345,6 +396,16 @@ def has_rates(shop: Shop) -> bool:
     return any(getattr(machine, rate) for machine in shop.machines for rate in RATES)
 
 
+def has_costs(shop: Shop) -> bool:
+    """Beside the machines' rates, wages and fixed costs count."""
+    wages = (person.cost_rate for person in shop.operators)
+    return has_rates(shop) or any(wages) or any(step.cost for step in shop.operations)
+
+
+def has_choices(shop: Shop) -> bool:
+    return any(job._choices for job in shop.jobs)
+
+
 def check_size(operations: int, machines: int) -> None:
     if operations > MOST_OPERATIONS:
         raise InputError(f"expected at most {MOST_OPERATIONS:,} operations, got {operations:,}")
@@ -352,7 +413,7 @@ def check_size(operations: int, machines: int) -> None:
         raise InputError(f"expected at most {MOST_MACHINES:,} machines, got {machines:,}")
 
 
-def _check_members(members: tuple[Job, ...] | tuple[Machine, ...], kind: type) -> None:
+def _check_members(members: Sequence[Job | Machine | Operator], kind: type) -> None:
     word = kind.__name__.lower()
     if not members:
         raise InputError(f"expected at least one {word}")

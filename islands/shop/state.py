@@ -1,7 +1,7 @@
 """The state of a shop that is planned again: the work that has begun, and the earlier plan."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
@@ -9,12 +9,12 @@ from typing import NamedTuple, TypeAlias
 from islands.shop.dates import Dated, as_datetime, as_moment
 from islands.shop.errors import InputError, check_whole, suggest
 from islands.shop.fuzzy import Triangle, as_triangle
-from islands.shop.job import Job
+from islands.shop.job import Job, machines_of, waits_for
 from islands.shop.machine import Machine, is_unlimited
+from islands.shop.routes import Taken, routes_of, skipped
 
-OperationKey: TypeAlias = tuple[
-    str, int
-]  # A job, and the position, from 1, of one of its operations.
+# A job, and the position, from 1, of one of its operations.
+OperationKey: TypeAlias = tuple[str, int]
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Begun:
     start: float
     end: float | None = None
     remaining: Triangle | None = None  # What running work still needs from now, if that is known.
+    operator: str = ""
 
     def __post_init__(self) -> None:
         check_whole("operation", self.operation, 1)
@@ -53,7 +54,7 @@ def _is_before(end: float, start: float) -> bool:
 class Place(NamedTuple):
     """Where an operation stands in a schedule."""
 
-    machine: str
+    machine: str  # Empty for an operation on a route that it skipped.
     behind: OperationKey | None  # None too where nothing queues.
 
 
@@ -63,9 +64,8 @@ class ShopState:
 
     now: float = 0.0
     begun: tuple[Begun, ...] = ()  # In the order of their starts.
-    earlier: Mapping[OperationKey, Place] = field(
-        default_factory=dict
-    )  # What `changes` counts against.
+    earlier: Mapping[OperationKey, Place] = field(default_factory=dict)  # For `changes`.
+    routes: Taken = field(default_factory=dict)  # Those that have begun.
 
 
 def contradictions(
@@ -83,7 +83,7 @@ def contradictions(
             yield index, "expected each operation once"
         else:
             seen[entry.job, entry.operation] = index
-            if entry.machine not in (able := route[entry.operation - 1].times):
+            if entry.machine not in (able := machines_of(route[entry.operation - 1])):
                 yield (
                     index,
                     f"expected one of the machines {', '.join(able)}, got {entry.machine!r}",
@@ -92,31 +92,52 @@ def contradictions(
                 yield index, "expected times up to now"
 
 
+def routes_begun(jobs: Sequence[Job], begun: Sequence[Begun], known: Taken) -> Taken:
+    """Where a choice has several, the one that began last. `known` ones may have left the shop."""
+    by_name, in_turn = {job.name: job for job in jobs}, sorted(begun, key=lambda entry: entry.turn)
+    return {**known, **routes_of((by_name[entry.job], entry.operation - 1) for entry in in_turn)}
+
+
 def oddities(
-    jobs: Sequence[Job], machines: Sequence[Machine], begun: Sequence[Begun]
+    jobs: Sequence[Job], machines: Sequence[Machine], begun: Sequence[Begun], known: Taken
 ) -> Iterator[tuple[int, str]]:
     """The same for what has happened although no plan would allow it."""
-    seen = {(entry.job, entry.operation): index for index, entry in enumerate(begun)}
-    by_name, by_machine = {job.name: job for job in jobs}, defaultdict(list)
-    unlimited = {machine.name for machine in machines if is_unlimited(machine)}
-    counts, ends = Counter(job for job, _ in seen), dict.fromkeys(by_name, 0.0)
-    for (name, _), index in seen.items():
-        ends[name] = max(ends[name], begun[index].turn[1])
-    for (name, number), index in seen.items():
-        job, start = by_name[name], begun[index].start
-        if begun[index].machine not in unlimited:
-            by_machine[begun[index].machine].append(index)
-        for position in job._predecessors[number - 1]:
-            if (name, position + 1) not in seen or begun[seen[name, position + 1]].turn[1] > start:
+    seen = {(entry.job, entry.operation - 1): index for index, entry in enumerate(begun)}
+    by_name, taken = {job.name: job for job in jobs}, routes_begun(jobs, begun, known)
+    left_out = {job.name: set(skipped(job, taken)) for job in jobs}
+
+    def ends_by(job: Job, position: int, time: float) -> bool:
+        if (job.name, position) in seen:
+            return begun[seen[job.name, position]].turn[1] <= time
+        return position in left_out[job.name]
+
+    for (name, own), index in seen.items():
+        job, start, step = by_name[name], begun[index].start, by_name[name].operations[own]
+        if own in left_out[name]:
+            yield index, f"is on the route {step.route}, but {taken[name, step.choice]} began later"
+        for position in waits_for(job, own, left_out[name]):
+            if not ends_by(job, position, start):
                 yield index, f"starts before operation {job._steps[position]} has ended"
-        for earlier in job.after:
-            if counts[earlier] < len(by_name[earlier].operations) or ends[earlier] > start:
-                yield index, f"starts before job {earlier} has ended"
-    for indices in by_machine.values():
-        indices.sort(key=lambda index: begun[index].turn)
+        for earlier in (by_name[other] for other in job.after):
+            if not all(ends_by(earlier, p, start) for p in range(len(earlier.operations))):
+                yield index, f"starts before job {earlier.name} has ended"
+    yield from _overlaps(by_name, machines, begun)
+
+
+def _overlaps(
+    jobs: Mapping[str, Job], machines: Sequence[Machine], begun: Sequence[Begun]
+) -> Iterator[tuple[int, str]]:
+    unlimited = {machine.name for machine in machines if is_unlimited(machine)}
+    by_resource = defaultdict(list)
+    for index, entry in sorted(enumerate(begun), key=lambda pair: pair[1].turn):
+        if entry.machine not in unlimited:
+            by_resource[f"on {entry.machine}"].append(index)
+        if entry.operator:
+            by_resource[f"by {entry.operator}"].append(index)
+    for where, indices in by_resource.items():
         other = begun[indices[0]]
         for index in indices[1:]:
             if other.turn[1] > begun[index].start:
-                step = by_name[other.job]._steps[other.operation - 1]
-                yield index, f"overlaps job {other.job}, operation {step} on {other.machine}"
+                step = jobs[other.job]._steps[other.operation - 1]
+                yield index, f"overlaps job {other.job}, operation {step} {where}"
             other = max(other, begun[index], key=lambda entry: entry.turn[1])

@@ -1,12 +1,11 @@
 """A shop's jobs and machines as work is added to them: the rules of time, in exact decimals."""
 
-from collections import Counter, defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import reduce
 from typing import NamedTuple
 
-from islands.shop.availability import ALWAYS, Availability, availabilities
+from islands.shop.availability import ALWAYS, Availabilities, Availability
 from islands.shop.begun import uncounted_work
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import (
@@ -23,14 +22,28 @@ from islands.shop.fuzzy import (
     rank_max,
     rounded,
 )
-from islands.shop.job import Job, waits_for
+from islands.shop.job import Job, Operation, waits_for
 from islands.shop.machine import is_unlimited
 from islands.shop.model import Model
+from islands.shop.operator import fixed_cost, time_of
+from islands.shop.routes import Taken, skipped
 from islands.shop.shop import Shop
 from islands.shop.state import Begun, OperationKey, Place
 
 
-class Task(NamedTuple):
+class _TaskFields(NamedTuple):
+    job: str
+    operation: int
+    machine: str
+    start: Triangle
+    end: Triangle
+    planned_start: float
+    planned_end: float
+    setup: tuple[float, float] | None
+    status: str
+
+
+class Task(_TaskFields):
     """An operation in a schedule.
 
     Attributes
@@ -45,109 +58,116 @@ class Task(NamedTuple):
         The planned start and end of the setup before it, or None.
     status
         When planning again, perhaps ``"finished"``, ``"running"``, ``"changed"`` or ``"new"``.
+    operator
+        Who does it, or an empty text.
     """
 
-    job: str
-    operation: int
-    machine: str
-    start: Triangle
-    end: Triangle
-    planned_start: float
-    planned_end: float
-    setup: tuple[float, float] | None
-    status: str
-    step: str
+    # Not among the fields, which programs may unpack.
+    step: str = ""
+    operator: str = ""
 
 
 @dataclass
 class Log:
-    """What a machine has done so far. Where nothing queues, only its load is kept."""
+    """What a machine or an operator has done so far. Where nothing queues, only the load."""
 
-    availability: Availability
-    queues: bool
+    queues: bool = True
     first_start: Exact | None = None
     last_end: Exact = ZERO
     last: OperationKey | None = None
     load: Decimal = Decimal(0)
 
-    def span(self, ready: Exact, work: Exact) -> tuple[Exact, Exact]:
-        """When work starts and ends. Pauses come from the planned times and delay all three."""
-        if self.availability is ALWAYS or not expected(work):
-            return ready, add(ready, work)
-        begin = expected(ready)
-        end = delayed(add(ready, work), self.availability.pause(begin, expected(work)))
-        return delayed(ready, self.availability.wait(begin)), end
+
+class Work(NamedTuple):
+    """An operation, counted from 1, and where and by whom it is done."""
+
+    job: Job
+    number: int
+    machine: str
+    operator: str
+
+    @property
+    def operation(self) -> Operation:
+        return self.job.operations[self.number - 1]
+
+    @property
+    def time(self) -> Exact:
+        return exact(time_of(self.operation, self.machine, self.operator))
 
 
 class Timeline:
     """Starts with the work that has begun."""
 
-    def __init__(self, shop: Shop, model: Model) -> None:
+    def __init__(self, shop: Shop, model: Model, routes: Taken) -> None:
         self.later = rank_max if model.max == "rank" else componentwise_max
         self.now = certain(shop.state.now)
         self.jobs = {job.name: job for job in shop.jobs}
         self.ends: dict[OperationKey, Exact] = {}
         self.job_ends = dict.fromkeys(self.jobs, ZERO)
         self.tasks: list[Task] = []
-        self._placed = Counter[str]()
-        self._begun: dict[str, set[int]] = defaultdict(set)
+        self.fixed_costs = Decimal(0)
+        self.available = Availabilities(shop)
+        self.logs = {machine.name: Log(not is_unlimited(machine)) for machine in shop.machines}
+        self.people = {person.name: Log() for person in shop.operators}
+        # By job: the positions that are skipped or have begun, and those that are yet to be added.
+        self._passed = {job.name: set(skipped(job, routes)) for job in shop.jobs}
+        self._left = {
+            j.name: set(range(len(j.operations))) - self._passed[j.name] for j in shop.jobs
+        }
         self._earlier = shop.state.earlier
         self._setups = {(s.machine, s.before, s.after): exact(s.time) for s in shop.setups}
-        available = availabilities(shop)
-        self.logs = {m.name: Log(available[m.name], not is_unlimited(m)) for m in shop.machines}
         for entry in shop.state.begun:
             self._add_begun(entry, shop)
 
-    def add(self, job: Job, number: int, machine: str) -> None:
-        """Put an open operation behind those that it comes after, and its machine's last."""
-        log, time = self.logs[machine], exact(job.operations[number - 1].times[machine])
+    def add(self, work: Work) -> None:
+        """Put an open operation behind those that it comes after, and its resources' last."""
+        job, number, machine, operator = work
+        log, time, ready = self.logs[machine], work.time, self._ready(job, number)
         free = self.later(log.last_end, self.now) if self.now != ZERO else log.last_end
         setup, setting_up = self._setup(machine, job), None
         if setup != ZERO:
-            begin, free = log.span(free, setup)
+            begin, free = _span(self.available.of(machine), free, setup)
             setting_up = float(expected(begin)), float(expected(free))
             log.load += expected(setup)
-        log.load += expected(time)
+        if operator:
+            ready = self.later(ready, self.people[operator].last_end)
 
         earlier, status = self._earlier.get((job.name, number)), ""
         if self._earlier and earlier != Place(machine, log.last):
             status = "changed" if earlier else "new"
-        start, end = log.span(self.later(self._ready(job, number), free), time)
-        self._record(job, number, machine, start, end, setting_up, status)
+        start, end = _span(self.available.of(machine, operator), self.later(ready, free), time)
+        self._record(work, start, end, expected(time), setting_up, status)
 
     def _ready(self, job: Job, number: int) -> Exact:
         ends = [certain(job.release)] if job.release else []
-        for position in waits_for(job, number - 1, self._begun[job.name]):
-            if (end := self.ends.get((job.name, position + 1))) is None:
+        for position in waits_for(job, number - 1, self._passed[job.name]):
+            if position in self._left[job.name]:
                 raise InputError(
                     f"job {job.name}, operation {number}: expected it after operation "
                     f"{position + 1} in the sequence"
                 )
-            ends.append(end)
+            ends.append(self.ends.get((job.name, position + 1), ZERO))
         for name in job.after:
-            if self._placed[name] < len(self.jobs[name].operations):
+            if self._left[name]:
                 raise InputError(f"job {job.name}: expected it after job {name} in the sequence")
             ends.append(self.job_ends[name])
         return reduce(self.later, ends) if ends else ZERO
 
     def _add_begun(self, entry: Begun, shop: Shop) -> None:
-        job, log, start = self.jobs[entry.job], self.logs[entry.machine], certain(entry.start)
+        work = Work(self.jobs[entry.job], entry.operation, entry.machine, entry.operator)
+        start, hours = certain(entry.start), self.available.of(entry.machine, entry.operator)
         uncounted, status = decimal(uncounted_work(shop, entry)), "running"
         if entry.end is not None:
             end, status = certain(entry.end), "finished"
         elif entry.remaining:
-            end = log.span(self.now, exact(entry.remaining))[1]
+            end = _span(hours, self.now, exact(entry.remaining))[1]
         else:
-            time = exact(job.operations[entry.operation - 1].times[entry.machine])
-            left = componentwise_max(ZERO, delayed(time, -uncounted))
-            end = self.later(self.now, log.span(start, left)[1])
-        self._begun[job.name].add(entry.operation - 1)
-        before = log.last_end, log.last
-        self._record(job, entry.operation, entry.machine, start, end, None, status)
-        if self.later(end, before[0]) != end:  # Clockings may overlap.
-            log.last_end, log.last = before
-        log.load += expected(end) - start[0] + uncounted
-        log.load -= log.availability.paused_between(start[0], expected(end))
+            left = componentwise_max(ZERO, delayed(work.time, -uncounted))
+            end = self.later(self.now, _span(hours, start, left)[1])
+        self._passed[entry.job].add(entry.operation - 1)
+        _check_it_ends(work, end)
+        load = expected(end) - start[0] + uncounted - hours.paused_between(start[0], expected(end))
+        self._record(work, start, end, load, None, status)
 
     def _setup(self, machine: str, job: Job) -> Exact:
         last = self.logs[machine].last
@@ -158,26 +178,46 @@ class Timeline:
 
     def _record(
         self,
-        job: Job,
-        number: int,
-        machine: str,
+        work: Work,
         start: Exact,
         end: Exact,
+        load: Decimal,
         setup: tuple[float, float] | None,
         status: str,
     ) -> None:
-        key, step, log = (job.name, number), job._steps[number - 1], self.logs[machine]
-        if end[0].is_infinite():
-            raise InputError(
-                f"job {job.name}, operation {step}, machine {machine}: never ends, since the "
-                "machine stops for good; give its downtime an end or it more shifts, or start the "
-                "work anew"
-            )
-        if log.queues:
-            log.first_start, log.last_end, log.last = log.first_start or start, end, key
+        _check_it_ends(work, end)
+        job, number, machine, operator = work
+        key = job.name, number
+        for log in filter(None, (self.logs[machine], self.people.get(operator))):
+            log.load += load
+            if log.queues:
+                log.first_start = log.first_start or start
+                if self.later(end, log.last_end) == end:  # Clockings may overlap.
+                    log.last_end, log.last = end, key
+        if cost := fixed_cost(work.operation, machine, operator):
+            self.fixed_costs += decimal(cost)
         self.ends[key], self.job_ends[job.name] = end, self.later(self.job_ends[job.name], end)
-        self._placed[job.name] += 1
+        self._left[job.name].discard(number - 1)
         planned = float(expected(start)), float(expected(end))
-        self.tasks.append(
-            Task(*key, machine, rounded(start), rounded(end), *planned, setup, status, step)
+        task = Task(*key, machine, rounded(start), rounded(end), *planned, setup, status)
+        task.step, task.operator = job._steps[number - 1], operator
+        self.tasks.append(task)
+
+
+def _span(hours: Availability, ready: Exact, work: Exact) -> tuple[Exact, Exact]:
+    """When work starts and ends. Pauses come from the planned times and delay all three."""
+    if hours is ALWAYS or not expected(work):
+        return ready, add(ready, work)
+    begin = expected(ready)
+    end = delayed(add(ready, work), hours.pause(begin, expected(work)))
+    return delayed(ready, hours.wait(begin)), end
+
+
+def _check_it_ends(work: Work, end: Exact) -> None:
+    if end[0].is_infinite():
+        who = f"the machine or {work.operator}" if work.operator else "the machine"
+        raise InputError(
+            f"job {work.job.name}, operation {work.job._steps[work.number - 1]}, machine "
+            f"{work.machine}: never ends, since {who} stops for good; give its downtime an end or "
+            "it more shifts, or start the work anew"
         )

@@ -1,5 +1,6 @@
-"""CP-SAT on the makespan or tardiness, with the load bound per machine that it needs to do well."""
+"""CP-SAT on the makespan or tardiness, with the bounds on loads that it needs to do well."""
 
+from islands.shop.operator import fixed_cost, options_of, skills_of
 from collections import defaultdict
 from itertools import combinations
 from typing import NamedTuple
@@ -21,7 +22,13 @@ class _Task(NamedTuple):
     position: int
     start: cp_model.IntVar
     end: cp_model.IntVar
-    chosen: dict[str, cp_model.IntVar]  # By machine.
+    chosen: dict[tuple[str, str], cp_model.IntVar]  # By machine and operator.
+
+
+class _Model(NamedTuple):
+    model: cp_model.CpModel
+    tasks: list[_Task]
+    makespan: cp_model.IntVar
 
 
 class _History(cp_model.CpSolverSolutionCallback):
@@ -43,7 +50,7 @@ def run_cpsat(
 ) -> Trial:
     """Building the model, and making a hint of `start`, are off the clock."""
     unit = _common_unit(shop)
-    model, tasks = _model(shop, unit, objective)
+    model, tasks, _ = _model(shop, unit, objective)
     if start:
         _hint(model, tasks, shop, start, unit)
     solver, history = cp_model.CpSolver(), _History(unit)
@@ -57,14 +64,48 @@ def run_cpsat(
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Trial(np.zeros((0, 1)), [])
 
-    index = {machine.name: k for k, machine in enumerate(shop.machines)}
-    tasks.sort(key=lambda task: (solver.value(task.start), solver.value(task.end)))
-    machines = [next(index[m] for m, on in t.chosen.items() if solver.value(on)) for t in tasks]
-    jobs, positions = [task.job for task in tasks], [task.position for task in tasks]
-    true = replay(shop, jobs, machines, operations=positions).values[objective]
+    true = _replayed(shop, tasks, solver).values[objective]
     # The replay starts everything as early as it can, which CP-SAT's schedule need not do.
     assert solver.best_objective_bound * unit <= true <= solver.objective_value * unit
     return Trial(np.array([[true]]), history.points, proved=status == cp_model.OPTIMAL)
+
+
+def exact_front(shop: Shop) -> Floats:
+    """Of makespan and cost: again and again, the least makespan below the last cost."""
+    unit, solver, front = _common_unit(shop), cp_model.CpSolver(), []
+    model, tasks, makespan = _model(shop, unit, "makespan")
+    rates, skills = {m.name: m.cost_rate for m in shop.machines}, skills_of(shop.operators)
+    wages, cost = {"": 0, **{p.name: p.cost_rate for p in shop.operators}}, 0
+    for task in tasks:
+        step = shop.jobs[task.job].operations[task.position]
+        for (machine, operator), time in options_of(step, skills).items():
+            amount = time.expected * (rates[machine] + wages[operator]) + fixed_cost(
+                step, machine, operator
+            )
+            cost += round(_QUARTERS * _CENTS * amount) * task.chosen[machine, operator]
+    solver.parameters.num_workers = 2
+    while solver.solve(model) == cp_model.OPTIMAL:
+        cheapest = model.clone()
+        cheapest.add(makespan <= solver.value(makespan))
+        cheapest.minimize(cost)
+        assert solver.solve(cheapest) == cp_model.OPTIMAL
+        values = _replayed(shop, tasks, solver).values
+        front.append([values["makespan"], values["cost"]])
+        model.add(cost < solver.value(cost))
+    return np.array(front)
+
+
+def _replayed(shop: Shop, tasks: list[_Task], solver: cp_model.CpSolver) -> Timetable:
+    machines = {machine.name: k for k, machine in enumerate(shop.machines)}
+    people = {"": -1, **{person.name: p for p, person in enumerate(shop.operators)}}
+    rows = [
+        (task.job, task.position, machines[machine], people[operator])
+        for task in sorted(tasks, key=lambda t: (solver.value(t.start), solver.value(t.end)))
+        for (machine, operator), on in task.chosen.items()
+        if solver.value(on)
+    ]
+    jobs, positions, assignment, operators = zip(*rows, strict=True)
+    return replay(shop, jobs, assignment, operations=positions, operators=operators)
 
 
 def _hint(
@@ -75,8 +116,8 @@ def _hint(
     for task in tasks:
         plan = planned[shop.jobs[task.job].name, task.position]
         model.add_hint(task.start, round(plan.planned_start / unit))
-        for machine, on in task.chosen.items():
-            model.add_hint(on, machine == plan.machine)
+        for option, on in task.chosen.items():
+            model.add_hint(on, option == (plan.machine, plan.operator))
     solver = cp_model.CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True
     assert solver.solve(model) == cp_model.OPTIMAL
@@ -92,7 +133,7 @@ def _common_unit(shop: Shop) -> float:
     return int(np.gcd.reduce([round(_QUARTERS * time) for time in times])) / _QUARTERS
 
 
-def _model(shop: Shop, unit: float, objective: str) -> tuple[cp_model.CpModel, list[_Task]]:
+def _model(shop: Shop, unit: float, objective: str) -> _Model:
     setups = {(s.before, s.after): round(s.time.expected / unit) for s in shop.setups}
     work = sum(max(time.expected for time in step.times.values()) for step in shop.operations)
     horizon = round((work + max(job.release for job in shop.jobs)) / unit)
@@ -101,24 +142,37 @@ def _model(shop: Shop, unit: float, objective: str) -> tuple[cp_model.CpModel, l
     model = cp_model.CpModel()
     makespan = model.new_int_var(0, horizon, "")
     intervals, loads = defaultdict(list), defaultdict(list)
-    tasks, tardiness = [], []
+    tasks, tardiness, skills = [], [], skills_of(shop.operators)
     for j, job in enumerate(shop.jobs):
         assert not job.after
+        taken = {
+            (c, r): model.new_bool_var("") for c, routes in job._choices.items() for r in routes
+        }
+        for choice, routes in job._choices.items():
+            model.add_exactly_one(taken[choice, route] for route in routes)
         for position, step in enumerate(job.operations):
-            lengths = {m: round(time.expected / unit) for m, time in step.times.items()}
+            lengths = {key: round(t.expected / unit) for key, t in options_of(step, skills).items()}
+            skip = [~taken[step.choice, step.route]] if step.choice else []
             start, end = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
-            domain = cp_model.Domain.from_values(sorted(set(lengths.values())))
+            domain = cp_model.Domain.from_values(sorted({*lengths.values(), *[0] * len(skip)}))
             length = model.new_int_var_from_domain(domain, "")
             model.new_interval_var(start, length, end, "")
-            chosen = {machine: model.new_bool_var("") for machine in lengths}
-            model.add_exactly_one(chosen.values())
-            for machine, on in chosen.items():
-                fixed = lengths[machine]
-                model.add(length == fixed).only_enforce_if(on)
-                intervals[machine].append(
-                    model.new_optional_fixed_size_interval_var(start, fixed, on, "")
-                )
-                loads[machine].append(fixed * on)
+            chosen, shared = {key: model.new_bool_var("") for key in lengths}, defaultdict(list)
+            model.add_exactly_one(*chosen.values(), *skip)
+            model.add(length == 0).only_enforce_if(skip or False)
+            for (machine, operator), on in chosen.items():
+                model.add(length == lengths[machine, operator]).only_enforce_if(on)
+                for resource in [(machine, ""), ("", operator)][: 1 + bool(operator)]:
+                    shared[resource].append((on, lengths[machine, operator]))
+                    loads[resource].append(lengths[machine, operator] * on)
+            for resource, ((on, fixed), *others) in shared.items():
+                if others:  # One interval for all the options that use the resource.
+                    uses = model.new_bool_var("")
+                    model.add(uses == on + sum(other for other, _ in others))
+                    interval = model.new_optional_interval_var(start, length, end, uses, "")
+                else:
+                    interval = model.new_optional_fixed_size_interval_var(start, fixed, on, "")
+                intervals[resource].append(interval)
             tasks.append(_Task(j, position, start, end, chosen))
         lasts = _link(model, job, tasks[-len(job.operations) :], unit)
         for end in lasts:
@@ -128,13 +182,15 @@ def _model(shop: Shop, unit: float, objective: str) -> tuple[cp_model.CpModel, l
             for end in lasts:
                 model.add(late >= end - round(job.due / unit))
             tardiness.append(round(job.weight) * late)
-    for machine in (machine.name for machine in shop.machines if not is_unlimited(machine)):
-        model.add_no_overlap(intervals[machine])
-        model.add(makespan >= sum(loads[machine]))
+    machines = [(machine.name, "") for machine in shop.machines if not is_unlimited(machine)]
+    for resource in (*machines, *(("", person.name) for person in shop.operators)):
+        model.add_no_overlap(intervals[resource])
+        model.add(makespan >= sum(loads[resource]))
     if setups:
+        assert not shop.operators
         _keep_apart(model, tasks, [job.family for job in shop.jobs], setups)
     model.minimize(sum(tardiness) if objective == "tardiness" else makespan)
-    return model, tasks
+    return _Model(model, tasks, makespan)
 
 
 def _link(model: cp_model.CpModel, job: Job, tasks: list[_Task], unit: float) -> list:

@@ -43,8 +43,9 @@ def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -
 def replayed(shop: Shop, settings: Settings, school: School) -> Floats:
     layout = Layout(shop)
     for row, claimed in enumerate(school.values):
-        sequence, operations, assignment = layout.schedule(fish_at(school, row))
-        values = replay(shop, sequence, assignment, settings.model, operations=operations).values
+        values = replay(
+            shop, model=settings.model, **layout.schedule(fish_at(school, row))._asdict()
+        ).values
         true = [values[name] for name in settings.objectives]
         np.testing.assert_allclose(claimed, true, rtol=1e-9, err_msg="the replay disagrees")
     return school.values

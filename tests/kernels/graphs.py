@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from islands.kernels.local.graph import new_graph, read_fish
+from islands.kernels.local.edits import read_fish
+from islands.kernels.local.graph import new_graph
 
 
 def as_graph(packed, fish):

@@ -5,13 +5,12 @@ from hypothesis import strategies as st
 
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.timetable import times_of
-from islands.shop.objectives import OBJECTIVES
-from tests.helpers import ANY_FLOATS, any_shops, models, random_school, replay_row, shops
+from tests.helpers import ANY_FLOATS, REPLAYED, any_shops, models, random_school, replay_row, shops
 
-subsets = st.lists(st.sampled_from(list(OBJECTIVES)), min_size=1, unique=True)
+subsets = st.lists(st.sampled_from(list(REPLAYED)), min_size=1, unique=True)
 
 
-@settings(max_examples=300)
+@settings(max_examples=400)
 @given(any_shops(), models, subsets)
 def test_kernel_agrees_with_the_replay(shop, model, objectives):
     packed, school = random_school(shop, 5, model, objectives)
@@ -29,7 +28,7 @@ def test_kernel_agrees_with_the_replay(shop, model, objectives):
 
 @given(shops(ANY_FLOATS), models)
 def test_times_that_are_no_short_decimals_agree_within_rounding(shop, model):
-    _, school = random_school(shop, 10, model, OBJECTIVES)
+    _, school = random_school(shop, 10, model, REPLAYED)
     for row, values in enumerate(school.values):
         true = replay_row(shop, school, row, model).values
         assert values == pytest.approx(list(true.values()), rel=1e-12, abs=1e-13 * true["makespan"])

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 from islands.kernels.core.arrays import LOAD_SPREAD, fish_at, new_school
 from islands.kernels.core.replay import evaluate_school
-from islands.kernels.local import anneal, tabu
+from islands.kernels.local import anneal, proposals, tabu
 from islands.kernels.local.candidates import kept, new_candidates
-from islands.kernels.local.graph import longest_path, move, start_of, write_fish
+from islands.kernels.local.edits import move, write_fish
+from islands.kernels.local.graph import longest_path, start_of
 from islands.kernels.random import new_stream
 from islands.search.goal import goal_of
 from islands.search.local_search import LocalSearch
@@ -50,7 +51,7 @@ def test_annealing_foresees_exactly_what_a_new_machine_does_to_the_loads(shop, s
     annealing = local.annealing(goal_of(packed, local.survey, weights), 1, np.random.default_rng(1))
     evaluate_school(packed, school, local.workspace)
     mean = graph.load[: packed.queues].sum() / max(1, packed.queues)
-    loads = anneal.Loads(mean, local.workspace.totals.measures[LOAD_SPREAD])
+    loads = proposals.Loads(mean, local.workspace.totals.measures[LOAD_SPREAD])
     for operation in range(packed.operations):
         for option in range(*packed.first_option[operation : operation + 2]):
             if option != graph.choices[operation]:
@@ -58,25 +59,23 @@ def test_annealing_foresees_exactly_what_a_new_machine_does_to_the_loads(shop, s
                 moved.choices[0, operation] = option
                 values = replay_row(shop, moved, 0).values
                 true = weights @ ([values[name] for name in objectives] - school.values[0])
-                foreseen = anneal.load_change(packed, annealing, graph, operation, option, loads)
+                foreseen = proposals.load_change(packed, annealing, graph, operation, option, loads)
                 assert foreseen == pytest.approx(true, abs=1e-4)
 
 
 @settings(max_examples=150)
 @given(any_shops(**LARGER), models, st.sampled_from(["makespan", "tardiness"]), seeds)
 def test_annealing_knows_the_true_values_of_what_it_passes(shop, model, timed, seed):
-    objectives, weights = [timed, "energy", "changes"], np.array([1.0, 0.1, 0.5])
+    objectives, weights = [timed, "energy", "changes", "cost"], np.array([1.0, 0.1, 0.5, 0.2])
     packed, school = random_school(shop, 1, model, objectives, seed)
     assume(packed.operations)
     local, before = LocalSearch(packed), school.values[0] @ weights
     annealing = local.annealing(
         goal_of(packed, local.survey, weights), 50_000, np.random.default_rng(1)
     )
-    candidates, trial = (
-        new_candidates(packed, np.zeros((0, 3)), 4),
-        fish_at(new_school(packed, 1), 0),
-    )
-    arguments = annealing, candidates, local.graph, local.workspace, trial, new_stream(seed)
+    candidates = new_candidates(packed, np.zeros((0, 4)), 4)
+    trial, saved = (fish_at(new_school(packed, 1), 0) for _ in range(2))
+    arguments = annealing, candidates, local.graph, local.workspace, trial, saved, new_stream(seed)
     anneal.anneal(packed, fish_at(school, 0), *arguments)
 
     def replayed(fish, row):

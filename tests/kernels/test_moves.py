@@ -12,16 +12,8 @@ from islands.kernels.core.arrays import fish_at
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.replay import new_workspace
 from islands.kernels.local.anneal import appraise
-from islands.kernels.local.graph import (
-    longest_path,
-    move,
-    read_fish,
-    ready_on,
-    start_of,
-    update_ends,
-    update_tails,
-    write_fish,
-)
+from islands.kernels.local.edits import move, read_fish, write_fish
+from islands.kernels.local.graph import longest_path, start_of
 from islands.kernels.local.lateness import (
     DelayCosts,
     cheapest_place,
@@ -29,10 +21,19 @@ from islands.kernels.local.lateness import (
     slide_cost,
 )
 from islands.kernels.local.moves import begin_slide, best_place, can_slide, slide_on
+from islands.kernels.local.paths import ready_on, update_ends, update_tails
 from islands.search.local_search import LocalSearch
 from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
-from islands.shop.objectives import OBJECTIVES
-from tests.helpers import TIMES, assemblies, models, random_school, replay_row, shops, working_shops
+from tests.helpers import (
+    REPLAYED,
+    TIMES,
+    assemblies,
+    models,
+    random_school,
+    replay_row,
+    shops,
+    working_shops,
+)
 from tests.kernels.graphs import as_graph
 
 
@@ -65,7 +66,7 @@ def every_move(packed, graph):
     shops() | assemblies() | working_shops(TIMES["tied"]), models, st.randoms(use_true_random=False)
 )
 def test_moves_keep_the_graph_true_and_stay_within_their_estimates(shop, model, rng):
-    objectives = tuple(OBJECTIVES)[: rng.choice([6, 7, 8])]
+    objectives = REPLAYED[: rng.choice([6, 7, 8])]
     packed, school = random_school(shop, 1, model, objectives)
     assume(packed.operations)
     fish, workspace, in_full = (

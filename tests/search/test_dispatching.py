@@ -20,6 +20,6 @@ def test_going_back_and_forth_shortens_a_dispatched_schedule(shop):
     start = local.priced_start(np.ones(1), np.random.default_rng(1), new_stream(1))
     urgency = work_remaining(packed, packed.time[start.choices[0]])
     for rounds in (0, 4):
-        forward_backward(packed, fish_at(start, 0), urgency, 0.0, rounds)
+        forward_backward(packed, fish_at(start, 0), urgency, 0.0, rounds, False)
         makespans.append(replay_row(shop, start, 0).values["makespan"])
     assert makespans[1] < 0.97 * makespans[0]

@@ -1,4 +1,6 @@
-from itertools import permutations, product
+from islands.shop.job import waits_for
+from islands.shop.operator import options_of, skills_of
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
@@ -11,7 +13,16 @@ from islands.kernels.pareto import non_dominated
 from islands.runtime.places import Runtime
 from islands.search.settings import HybridSearch, Settings
 from islands.shop.generate import generate_shop
-from tests.helpers import CLASSIC, TIMES, assemblies, assert_replays, models, shops, working_shops
+from tests.helpers import (
+    CLASSIC,
+    TIMES,
+    assemblies,
+    assert_replays,
+    models,
+    shops,
+    staffed_shops,
+    working_shops,
+)
 
 TINY = {"most_jobs": 3, "most_steps": 2, "most_machines": 2}
 
@@ -20,22 +31,37 @@ def is_tiny(shop):
     return len(shop.operations) <= 5
 
 
+def ways_to_do(shop):
+    """Each set of operations that takes one route of each choice."""
+    choices = [(j, c, list(r)) for j, job in enumerate(shop.jobs) for c, r in job._choices.items()]
+    for routes in product(*(names for *_, names in choices)):
+        taken = {(j, choice, route) for (j, choice, _), route in zip(choices, routes, strict=True)}
+        yield [
+            (j, p)
+            for j, job in enumerate(shop.jobs)
+            for p, step in enumerate(job.operations)
+            if not step.choice or (j, step.choice, step.route) in taken
+        ]
+
+
 def enumerated_front(shop, model, objectives):
-    index = {machine.name: k for k, machine in enumerate(shop.machines)}
-    work = [(j, p) for j, job in enumerate(shop.jobs) for p in range(len(job.operations))]
-    options = [[index[name] for name in operation.times] for operation in shop.operations]
-    before = [
-        {work.index((j, p)) for p in shop.jobs[j]._predecessors[position]}
-        | {i for i, (other, _) in enumerate(work) if shop.jobs[other].name in shop.jobs[j].after}
-        for j, position in work
-    ]
-    values = []
-    for order in permutations(range(len(work))):
-        if all(before[i] <= set(order[:turn]) for turn, i in enumerate(order)):
-            sequence, operations = zip(*(work[i] for i in order), strict=True)
-            for assignment in product(*(options[i] for i in order)):
-                true = replay(shop, sequence, assignment, model, operations=operations).values
-                values.append([true[name] for name in objectives])
+    machines = {machine.name: k for k, machine in enumerate(shop.machines)}
+    people = {"": -1, **{person.name: p for p, person in enumerate(shop.operators)}}
+    skills, values = skills_of(shop.operators), []
+
+    def is_in_order(order):
+        return not any(
+            shop.jobs[k].name in shop.jobs[j].after
+            or (j == k and q in waits_for(shop.jobs[j], p, range(9)))
+            for (j, p), (k, q) in combinations(order, 2)
+        )
+
+    for order in filter(is_in_order, (o for work in ways_to_do(shop) for o in permutations(work))):
+        sequence, operations = zip(*order, strict=True)
+        for options in product(*(options_of(shop.jobs[j].operations[p], skills) for j, p in order)):
+            assignment, by = [machines[m] for m, _ in options], [people[p] for _, p in options]
+            true = replay(shop, sequence, assignment, model, operations=operations, operators=by)
+            values.append([true.values[name] for name in objectives])
     values = np.array(values)
     return values[non_dominated(values)]
 
@@ -63,6 +89,23 @@ def test_the_front_of_a_tiny_shop_is_complete(shop, model, objectives):
 def test_the_optimum_of_a_tiny_working_shop(shop, model, objective):
     found = solve(shop, Stop(8), objectives=[objective], model=model).values
     assert found == pytest.approx(enumerated_front(shop, model, [objective]))
+
+
+@settings(max_examples=50)
+@given(
+    (staffed_shops(**TINY) | working_shops(staffed=True, **TINY)).filter(
+        lambda shop: len(shop.operations) <= 4 and not shop.state.begun
+    ),
+    models,
+    st.sampled_from([["makespan"], ["makespan", "cost"], ["cost", "energy"]]),
+)
+def test_the_front_with_people_and_routes_is_complete(shop, model, objectives):
+    result = solve(shop, Stop(6), objectives=objectives, model=model)
+    true = enumerated_front(shop, model, objectives)
+    assert sorted(np.round(result.values, 6).tolist()) == sorted(np.round(true, 6).tolist())
+    least = enumerated_front(shop, model, ["makespan"]).min()
+    assert result.run.makespan_bound <= least * (1 + 1e-12)
+    assert_replays(result)
 
 
 @pytest.mark.parametrize(

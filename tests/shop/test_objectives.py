@@ -4,13 +4,13 @@ from islands.shop.objectives import OBJECTIVES, Objective
 from tests.helpers import assert_replays
 
 
-def test_a_ninth_objective_takes_one_entry(monkeypatch, tmp_path):
+def test_a_new_objective_takes_one_entry(monkeypatch, tmp_path):
     monkeypatch.setitem(OBJECTIVES, "waiting", Objective("time", idle=lambda _: 1))
     shop = as_working_shop(generate_shop(5, 4, 1), 1)
     earlier = solve(shop, Stop(1))
     later = Shop(shop.jobs, shop.machines, downtime=[Downtime("M1", 0, 50)])
     result = solve(later, Stop(3), objectives=OBJECTIVES, warm_start=earlier, archive_size=12)
-    assert result.values.shape == (12, 9)
+    assert result.values.shape == (12, len(OBJECTIVES))
     assert_replays(result)
     idle = sum(usage.idle for usage in result.timetable().usage.values())
     assert result.recommended.values["waiting"] == idle

@@ -56,7 +56,7 @@ def test_rounding_breaks_no_tie():
     ("sequence", "assignment", "message"),
     [
         ([0, 0], [0, 1], "job Pump 3 times"),
-        ([0, 0, 0], [0, 1], "3 entries"),
+        ([0, 0, 0], [0, 1], "as many entries"),
         ([0, 0, 0], [0, 0, 0], "job Pump, operation 2, machine Bench: expected one of Lathe"),
         ([0, 0, 0], [0, -2, 0], "machine number -2"),
     ],

@@ -13,11 +13,12 @@ from islands.formats.tables.table import Table
 
 _DESCRIPTIVE = {"remark", "label", "name", "job", "part"}
 _HARMLESS = {
-    "jobs": {"cost_rate", "cost_unit", "time_unit", "group"},
+    "jobs": {"cost", "cost_rate", "cost_unit", "time_unit", "group"},
+    "operators": {"group"},
     "holidays": {"day"},
     "shifts": {"time"},
     "downtime": {"group"},
-    "progress": {"time", "group", "time_unit", "due"},
+    "progress": {"time", "group", "time_unit", "due", "operator", "choice", "route"},
 }
 _MOST_SHOWN = 24  # Of a table's columns.
 

@@ -17,6 +17,7 @@ from islands.formats.tables.jobs import with_dates
 from islands.formats.tables.machines import Machines
 from islands.formats.tables.naming import named_rows
 from islands.formats.tables.operations import read_options
+from islands.formats.tables.operators import Operators
 from islands.formats.tables.orders import read_orders
 from islands.formats.tables.setups import read_setups
 from islands.formats.tables.spelling import look_alikes
@@ -53,6 +54,7 @@ def assemble(
         settings.mark, lambda: _numeric_cells(found), any(s.separator == ";" for s in sheets)
     )
     known = Machines(next(iter(tables["machines"]), None), numbers, problems)
+    people = Operators(next(iter(tables["operators"]), None), numbers, problems)
     if not operations.candidates("machine", "group"):  # A machine may have a field's name.
         operations.headers = [
             Header(h.text, unit=h.unit) if known.knows(h.text) else h for h in operations.headers
@@ -62,7 +64,7 @@ def assemble(
         orders = read_orders(tables["jobs"], operations, rows, numbers, problems)
         wanted = {order.routing for order in orders.open}
         options = read_options(
-            operations, [r for r in rows if r.job in wanted], known, numbers, problems
+            operations, [r for r in rows if r.job in wanted], known, people, numbers, problems
         )
     except InputError as error:
         problems.add(*str(error).split(": ", 1))
@@ -78,15 +80,18 @@ def assemble(
             f"{one!r} and {other!r} are planned as two machines; spell them alike, or list both in "
             "a table of machines",
         )
+    people.read_skills(known, operations.sheet.place)
+    work.check_skills(people, known)
     machines: list[Machine] = []
     with problems.at(place):
-        machines, units = known.machines(work.unit)
+        machines, units = known.machines(work.unit, people.wages.values(), work.currencies)
+    operators = people.operators(work.unit)
     calendar, zone = read_calendar(
-        tables, settings.start, settings.dates, work.unit, known, problems
+        tables, settings.start, settings.dates, work.unit, known, people, problems
     )
     if not machines or (settings.start and not calendar):
         problems.raise_any()
-    calendar = calendar and calendar_for(calendar, machines)
+    calendar = calendar and calendar_for(calendar, machines, operators)
     if calendar and calendar._hours.weekly < WEEK and ("d" in work.units or numbers.has_days):
         problems.warn(
             operations.sheet.place,
@@ -96,18 +101,28 @@ def assemble(
     moments = Moments(numbers, work.unit, calendar, settings.dates, zone)
     jobs = with_dates(jobs, orders, settings.priority, moments, problems)
     jobs, setups = read_setups(tables["setups"], jobs, orders, known, moments, problems)
-    downtime = read_downtime(tables["downtime"], known, moments, problems)
+    downtime = read_downtime(tables["downtime"], known, people, moments, problems)
     moments.check_zone(place, problems)
     off_shift = never_on_shift(calendar, machines) if calendar else []
     work.check_machines_work(tables["shifts"], off_shift, known)
     problems.raise_any()
     account_for(sheets, found, problems)
     try:
-        return Shop(
-            jobs, machines, units=units, setups=setups, downtime=downtime, calendar=calendar
-        ), zone
+        shop = Shop(
+            jobs,
+            machines,
+            units=units,
+            setups=setups,
+            downtime=downtime,
+            calendar=calendar,
+            operators=operators,
+        )
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+    if operators:
+        work.check_people_are_there(shop, people, known)
+        problems.raise_any()
+    return shop, zone
 
 
 def _tables_in(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> list[Table]:
@@ -144,5 +159,14 @@ def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]
 def _numeric_cells(tables: Sequence[Table]) -> Iterator[Cell]:
     for table in tables:
         for i, header in enumerate(table.headers):
-            if header.field in ("", "time", "setup", "quantity", "weight", *TRIANGLE, *RATES):
+            if header.field in (
+                "",
+                "time",
+                "setup",
+                "quantity",
+                "weight",
+                "cost",
+                *TRIANGLE,
+                *RATES,
+            ):
                 yield from (cells[i] for _, cells in table.rows)

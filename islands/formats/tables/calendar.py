@@ -11,7 +11,8 @@ from islands.formats.cells import Cell, folded, text_of
 from islands.formats.moments import as_date, days_in, serial_date, time_of_day
 from islands.formats.problems import Problems
 from islands.formats.tables.machines import Machines
-from islands.formats.tables.records import NOTHING, Record, machines_in, records
+from islands.formats.tables.operators import Operators, whom
+from islands.formats.tables.records import NOTHING, Record, records
 from islands.formats.tables.table import Table
 from islands.shop.calendar import Calendar, Shift
 from islands.shop.dates import as_datetime
@@ -27,18 +28,27 @@ def read_calendar(
     order: str | None,
     unit: str,
     machines: Machines,
+    people: Operators,
     problems: Problems,
 ) -> tuple[Calendar | None, tzinfo | None]:
     """With the time zone of the start date, if that has one."""
     shifts: list[Shift] = []
     places: list[str] = []
     holidays = []
-    fields = "machine group", "day date", "date", "start from start_date", "end to", "break"
+    fields = (
+        "machine group",
+        "day date",
+        "date",
+        "start from start_date",
+        "end to",
+        "break",
+        "operator",
+    )
     for record in records(tables.get("shifts", ()), problems, *fields):
         with problems.at(record.place):
             if _is_day_off(record, problems):
                 continue
-            shifts += _shifts(record, order, machines)
+            shifts += _shifts(record, order, whom(record, machines, people))
             places += [record.place] * (len(shifts) - len(places))
     _check_nesting(shifts, places, problems)
     for record in records(
@@ -65,7 +75,7 @@ def read_calendar(
         return None, None
     # Shifts that all machines share only change what dates a plan has. Others change the plan.
     changes_plan = machines.has_unlimited or any(
-        s.machine or isinstance(s.day, date) for s in shifts
+        s.machine or s.operator or isinstance(s.day, date) for s in shifts
     )
     for table in (*tables.get("shifts", ()), *tables.get("holidays", ())):
         if changes_plan and table.rows:
@@ -92,7 +102,9 @@ def _is_day_off(record: Record, problems: Problems) -> bool:
 def _check_nesting(shifts: Sequence[Shift], places: Sequence[str], problems: Problems) -> None:
     days: dict[object, list[tuple[float, float, str]]] = defaultdict(list)
     for shift, place in zip(shifts, places, strict=True):
-        days[shift.day, shift.machine].append((*shift._span(shift.start, shift.end), place))
+        days[shift.day, shift.machine, shift.operator].append(
+            (*shift._span(shift.start, shift.end), place)
+        )
     for spans in days.values():
         for (begin, end, place), (first, last, _) in permutations(spans, 2):
             if first <= begin and end <= last and (begin, end) != (first, last):
@@ -103,8 +115,8 @@ def _check_nesting(shifts: Sequence[Shift], places: Sequence[str], problems: Pro
                 )
 
 
-def _shifts(record: Record, order: str | None, machines: Machines) -> Iterator[Shift]:
-    names, breaks = machines_in(record["machine"], machines) or [""], _breaks(record["break"])
+def _shifts(record: Record, order: str | None, named: list[tuple[str, str]]) -> Iterator[Shift]:
+    names, breaks = named or [("", "")], _breaks(record["break"])
     day = record["date"] if record["date"] != "" else record["day"]
     spans: list[tuple[str | date, time, time]]
     if day == "":
@@ -113,7 +125,9 @@ def _shifts(record: Record, order: str | None, machines: Machines) -> Iterator[S
         times = time_of_day(record["start"]), time_of_day(record["end"])
         dated = as_date(day, order) or serial_date(day)
         spans = [(each, *times) for each in ([_day_of(dated)] if dated else days_in(day))]
-    return (Shift(*span, name, breaks) for span in spans for name in names)
+    return (
+        Shift(*span, machine, breaks, operator) for span in spans for machine, operator in names
+    )
 
 
 def _day_by_day(first: date, last: date) -> Iterator[tuple[date, time, time]]:

@@ -16,7 +16,18 @@ _NO_MACHINE = re.compile(
     r".*(comment|note|remark|priority|quantity|qty|customer|date|due|weight|total|备注|数量|优先).*"
     r"|no\.?|#|row|index|序号"
 )
-_NO_MACHINE_FIELDS = ("remark", "label", "name", "part", "start", "end", "cost_rate", "status")
+_NO_MACHINE_FIELDS = (
+    "remark",
+    "label",
+    "name",
+    "part",
+    "start",
+    "end",
+    "cost_rate",
+    "status",
+    "choice",
+    "route",
+)
 
 
 class TimeColumns(NamedTuple):

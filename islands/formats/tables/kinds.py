@@ -10,9 +10,15 @@ from islands.shop.machine import RATES
 _SHIFTS_NAME = re.compile(
     r"shift|overtime|working.?(hours|time)|班次|排班|加班|schicht|überstunden|arbeitszeit", re.I
 )
-_DOWNTIME_NAME = re.compile(r"down|maintenance|停机|维修|stillstand|wartung", re.I)
+_DOWNTIME_NAME = re.compile(
+    r"down|maintenance|absen|leave|停机|维修|请假|缺勤|stillstand|wartung|abwesen|urlaub", re.I
+)
 _HOLIDAYS_NAME = re.compile(r"holiday|假|feiertag|ferien", re.I)
 _SETUPS_NAME = re.compile(r"set.?up|changeover|换型|换模|rüst|ruest", re.I)
+_OPERATORS_NAME = re.compile(
+    r"operator|worker|people|staff|skill|人员|员工|操作|技能|mitarbeiter|bediener|personal", re.I
+)
+_PRICES = "cost", "price", "kosten", "preis", "成本", "费用"  # Beside an operation, not a rate.
 _TIMES = {"time", "setup", *TRIANGLE}
 _OF_ORDERS = {"release", "due", "weight", "priority", "family", "quantity", "status"}
 _COUNTS = "count", "anzahl"  # Of machines in their table, and elsewhere of pieces.
@@ -27,7 +33,10 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
         return _kind_of_work({header.field for header in in_context(headers, "jobs")})
     if "from" in fields and fields & {"to", "after"} and fields & _TIMES and "day" not in fields:
         return "setups"
-    starts, on_machine = fields & {"start", "from", "start_date"}, fields & {"machine", "group"}
+    starts, on_machine = (
+        fields & {"start", "from", "start_date"},
+        fields & {"machine", "group", "operator"},
+    )
     if _HOLIDAYS_NAME.search(name) and (starts or fields & {"date", "day"}) and not on_machine:
         return "holidays"
     if starts and not fields & {*RATES}:
@@ -37,6 +46,14 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
             return "shifts"
         if on_machine:
             return "downtime"
+    is_of_people = bool(_OPERATORS_NAME.search(name)) and fields & {"operator", "name"}
+    has_skills = "operator" in fields and fields & {"machine", "group", "skills"}
+    if (
+        (is_of_people or has_skills)
+        and not fields & {"power", "idle_power", "capacity"}
+        and sum(bool(h.text) for h in headers) > 1
+    ):
+        return "operators"
     if fields - {""} == {"start_date"} and sum(bool(header.text) for header in headers) == 1:
         return "calendar"
     if "name" in fields and not on_machine and fields & {"due", "release", "priority"}:
@@ -73,7 +90,11 @@ def corner_of(headers: Sequence[Header], name: str) -> int | None:
 
 
 def in_context(headers: Sequence[Header], kind: str) -> list[Header]:
-    return [
-        h._replace(field="quantity") if kind != "machines" and folded(h.text) in _COUNTS else h
-        for h in headers
-    ]
+    def meant(header: Header) -> Header:
+        if kind != "machines" and folded(header.text) in _COUNTS:
+            return header._replace(field="quantity")
+        if kind == "operations" and folded(header.text) in _PRICES and "/" not in header.unit:
+            return header._replace(field="cost")
+        return header
+
+    return list(map(meant, headers))

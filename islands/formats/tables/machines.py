@@ -2,16 +2,17 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection, Iterable
 from functools import cache
 
 from islands.formats.cells import Cell, Numbers, folded, text_of
 from islands.formats.problems import Problems
+from islands.formats.tables.rates import Stated, read_rate
 from islands.formats.tables.status import CANCELLED, UNKNOWN, status_of
 from islands.formats.tables.table import Table
-from islands.formats.units import Rate, rate_unit
 from islands.shop.errors import InputError, suggest
 from islands.shop.machine import RATES, UNLIMITED, Machine, unit_names
-from islands.shop.shop import SECONDS, Units
+from islands.shop.shop import Units
 
 _LIST = re.compile(r"\s*(?:[,;|，；、\n]|\sor\s|或)\s*")
 _UNLIMITED = (UNLIMITED, "infinite", "inf", "∞", "nolimit", "无限", "不限", "无限制", "unbegrenzt")
@@ -24,7 +25,7 @@ class Machines:
         self.table = table
         self.closed = table is not None  # No other name can become a machine.
         self._problems = problems
-        self._rates: dict[str, list[tuple[float, Rate | None]]] = {}
+        self._rates: dict[str, list[Stated]] = {}
         self._spellings: dict[str, list[str]] = defaultdict(list)
         self.groups: dict[str, list[str]] = defaultdict(list)
         self.out_of_use: dict[str, str] = {}  # Why, for each machine that never works.
@@ -42,15 +43,35 @@ class Machines:
     def has_unlimited(self) -> bool:
         return UNLIMITED in self._capacities.values()
 
+    def units_of(self, names: Iterable[str]) -> list[str]:
+        """With Bench #1 to Bench #n for a Bench."""
+        return [unit for name in names for unit in unit_names(name, self._capacities.get(name, 1))]
+
+    def queues(self, name: str) -> bool:
+        return self._capacities.get(name) != UNLIMITED
+
     def knows(self, name: str) -> bool:
         return any(folded(name) in names for names in (self._spellings, self.groups, self._units))
 
-    def machines(self, time_unit: str) -> tuple[list[Machine], Units]:
-        """With rates for each unit of the shop's time, where both units are known."""
+    def machines(
+        self, time_unit: str, wages: Collection[Stated], currencies: Collection[str]
+    ) -> tuple[list[Machine], Units]:
+        """The wages, and the currencies of fixed costs, have to agree with the cost rates."""
         stated = [[rates[i][1] for rates in self._rates.values() if rates[i][0]] for i in range(3)]
-        powers, costs = set(stated[0] + stated[1]), set(stated[2])
-        place = self.table.place() if self.table else ""
-        for what, units in (("power", powers), ("cost rate", costs)):
+        powers, costs = (
+            set(stated[0] + stated[1]),
+            {*stated[2], *(w.unit for w in wages if w.number)},
+        )
+        place = self.table.place() if self.table else "costs"
+        moneys = sorted({*currencies, *(unit.what for unit in costs if unit)} - {""})
+        if len({money.upper() for money in moneys}) > 1 and any(currencies):
+            self._problems.add(
+                place, f"expected all costs in one currency, got {', '.join(moneys)}"
+            )
+        for what, units in (
+            ("power", powers),
+            ("cost rate and wage" if any(w.number for w in wages) else "cost rate", costs),
+        ):
             if len({(unit.what.upper(), bool(unit.per)) if unit else None for unit in units}) > 1:
                 self._problems.add(
                     place, f"expected every {what} in comparable units, or none with a unit"
@@ -59,22 +80,20 @@ class Machines:
                 self._problems.note(place, f"times have no unit, so each {what} is used as it is")
         smallest = min((unit.size for unit in powers if unit), default=1.0)
 
-        def scaled(number: float, unit: Rate | None) -> float:
-            if unit and unit.per and time_unit:
-                return number * unit.size * SECONDS[time_unit] / SECONDS[unit.per]
-            return number * (unit.size / smallest) if unit and unit.what == "kWh" else number
-
         names = list(self._rates) if self.table else sorted(self._rates, key=natural_order)
         machines = [
             Machine(
                 name,
-                **{key: scaled(*rate) for key, rate in zip(RATES, self._rates[name], strict=True)},
+                **{
+                    key: rate.per(time_unit, smallest)
+                    for key, rate in zip(RATES, self._rates[name], strict=True)
+                },
                 capacity=self._capacities.get(name, 1),
             )
             for name in names
         ]
         energy = "kWh" if time_unit and any(powers) else ""
-        return machines, Units(time_unit, energy, min((u.what for u in costs if u), default=""))
+        return machines, Units(time_unit, energy, min(moneys, default=""))
 
     def _named(self, cell: Cell) -> tuple[str, ...]:
         """The machines that a cell stands for: one, a group, or a list of either."""
@@ -110,7 +129,7 @@ class Machines:
         return [name]
 
     def _add(self, name: str) -> None:
-        self._rates[name] = [(0.0, None)] * len(RATES)
+        self._rates[name] = [Stated()] * len(RATES)
         self._spellings[folded(name)].append(name)
 
     def _read(self, table: Table, numbers: Numbers) -> None:
@@ -146,10 +165,10 @@ class Machines:
                     problems.note(place, f"no {table.title(column)}, so it counts as 0")
                     continue
                 with problems.at(f"{place}, {table.title(column)}"):
-                    number, unit = numbers.amount(cells[column])
-                    header = table.headers[column].unit
-                    written = unit, text_of(cells[units]) if units is not None else "", header
-                    self._rates[name][i] = number, _unit(written, RATES[i] != "cost_rate")
+                    written = cells[units] if units is not None else "", table.headers[column].unit
+                    self._rates[name][i] = read_rate(
+                        cells[column], written, numbers, RATES[i] != "cost_rate"
+                    )
         self.groups.pop("", None)
 
     def _read_status(self, name: str, cell: Cell, place: str) -> None:
@@ -174,15 +193,6 @@ def _capacity(cell: Cell, unit: str) -> int | str:
             f"{f'{text_of(cell)} {unit}'.strip()!r}; rename the column if it means something else"
         )
     return int(re.split(r"[.,]", text)[0].strip("-") or 1)
-
-
-def _unit(written: tuple[str, ...], is_power: bool) -> Rate | None:
-    """The cell's unit goes before the header's, but `€60` under `per hour` is in €/h."""
-    units = [rate_unit(text, is_power) for text in written if text]
-    if not units:
-        return None
-    what, per = (next((unit[i] for unit in units if unit[i]), "") for i in (1, 2))
-    return Rate(units[0].size, str(what), str(per))
 
 
 def natural_order(name: str) -> list[str]:

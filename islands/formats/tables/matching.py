@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from islands.formats.cells import Cell, folded, text_of
-from islands.formats.tables.routes import number_and_name
+from islands.formats.tables.routings import number_and_name
 from islands.shop.errors import InputError
 from islands.shop.job import Job, has_own_steps
 

@@ -16,7 +16,10 @@ from islands.formats.tables.durations import (
 )
 from islands.formats.tables.machines import Machines
 from islands.formats.tables.naming import NamedRow
+from islands.formats.tables.operators import Operators
 from islands.formats.tables.orders import quantity_in
+from islands.formats.tables.rates import Stated, read_rate
+from islands.formats.tables.records import NOTHING
 from islands.formats.tables.status import (
     CANCELLED,
     FINISHED,
@@ -30,7 +33,7 @@ from islands.formats.units import PER_PIECE
 from islands.shop.errors import InputError
 
 NEEDS_PROGRESS = "under way, but planned from the beginning; give the real starts with progress="
-_NO_TIME = (Amount(0.0, ""),)
+_NO_TIME, _FREE = (Amount(0.0, ""),), Stated()
 
 
 class Option(NamedTuple):
@@ -41,18 +44,27 @@ class Option(NamedTuple):
     label: str
     after: str
     status: int
+    choice: str
+    route: str
     # None of the rest is read for work that is finished or cancelled.
     machines: tuple[str, ...] = ()
     times: tuple[Amount, ...] = ()  # One, the ends of a range, or three.
     setup: tuple[Amount, ...] = ()
     quantity: float | None = None
     basis: str = ""  # As in a header.
+    operators: tuple[str, ...] = ()  # By default all who can run the machine.
+    cost: Stated = _FREE
 
 
 def read_options(
-    table: Table, rows: Sequence[NamedRow], known: Machines, numbers: Numbers, problems: Problems
+    table: Table,
+    rows: Sequence[NamedRow],
+    known: Machines,
+    people: Operators,
+    numbers: Numbers,
+    problems: Problems,
 ) -> list[Option]:
-    reader, options, under_way = _RowReader(table, known, numbers, problems), [], []
+    reader, options, under_way = _RowReader(table, known, people, numbers, problems), [], []
     for row in rows:
         try:
             option = reader.option(row)
@@ -71,11 +83,17 @@ def read_options(
 
 
 class _RowReader:
-    def __init__(self, table: Table, known: Machines, numbers: Numbers, problems: Problems) -> None:
+    def __init__(
+        self, table: Table, known: Machines, people: Operators, numbers: Numbers, problems: Problems
+    ) -> None:
         self._table, self._known, self._numbers, self._problems = table, known, numbers, problems
         self._after, self._status, self._quantity, units = (
             table.take(problems, field) for field in ("after", "status", "quantity", "time_unit")
         )
+        self._people, self._operator = people, table.take(problems, "operator")
+        self._cost, self._choice = table.take(problems, "cost"), table.take(problems, "choice")
+        # Without choices, an export's route is more likely the name of its routing.
+        self._route = None if self._choice is None else table.take(problems, "route")
 
         def reading(columns: list[int]) -> TimeColumns:
             return TimeColumns(table, with_units(table, columns), units)
@@ -95,13 +113,21 @@ class _RowReader:
             table.used[column] += " per piece" * (table.headers[column].basis == "per_piece")
 
     def option(self, row: NamedRow) -> Option:
-        after, status = (
-            "" if i is None else text_of(row.cells[i]) for i in (self._after, self._status)
-        )
+        columns = self._after, self._status, self._choice, self._route
+        after, status, choice, route = ("" if i is None else text_of(row.cells[i]) for i in columns)
         if status_of(status) == UNKNOWN:
             self._problems.warn(self._table.place(row.row), unknown_status(status))
+        choice, route = (name * (folded(name) not in NOTHING) for name in (choice, route))
         return Option(
-            row.row, row.job, row.operation, row.step, row.label, after, status_of(status)
+            row.row,
+            row.job,
+            row.operation,
+            row.step,
+            row.label,
+            after,
+            status_of(status),
+            choice,
+            route,
         )
 
     def on_machines(self, bare: Option, cells: list[Cell]) -> list[Option]:
@@ -151,9 +177,33 @@ class _RowReader:
                 basis = "per_piece"
         if self._quantity is not None:
             quantity = quantity_in(cells[self._quantity], self._numbers)
-        return Option(*bare[:7], machines, read, setup, quantity, basis)
+        operators = (
+            ()
+            if self._operator is None
+            else tuple(self._people.named(cells[self._operator], machines))
+        )
+        return Option(
+            *bare[:9], machines, read, setup, quantity, basis, operators, self._price(cells)
+        )
+
+    def _price(self, cells: list[Cell]) -> Stated:
+        if self._cost is None or folded(cells[self._cost]) in NOTHING:
+            return _FREE
+        try:
+            price = read_rate(
+                cells[self._cost], [self._table.headers[self._cost].unit], self._numbers, False
+            )
+            if price.unit and price.unit.per:
+                raise InputError("expected a fixed amount; a rate belongs in the table of machines")
+        except InputError as error:
+            raise InputError(f"cost: {error}") from None
+        return price
 
 
 @lru_cache(1 << 16)
 def _is_per_piece(cell: Cell) -> bool:
     return bool(PER_PIECE.search(str(cell)))
+
+
+def place_of(table: Table, option: Option) -> str:
+    return f"{table.place(option.row)}, job {option.job}, operation {text_of(option.operation)}"

@@ -1,6 +1,6 @@
 """The progress table: what has begun, with its real times. What has happened is accepted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,14 +9,15 @@ from islands.formats.moments import Moments
 from islands.formats.problems import Problems
 from islands.formats.tables.matching import position_of
 from islands.formats.tables.records import NOTHING, Record
-from islands.formats.tables.routes import number_and_name
+from islands.formats.tables.routings import number_and_name
 from islands.formats.tables.spelling import bare, look_alikes, unformatted
 from islands.formats.tables.status import FINISHED, UNDER_WAY, status_of
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
 from islands.shop.fuzzy import Triangle, as_triangle
 from islands.shop.happened import allowing, carried_over
-from islands.shop.job import Job, has_own_steps
+from islands.shop.job import Job, has_own_steps, machines_of
+from islands.shop.operator import options_of, skills_of
 from islands.shop.shop import Shop, in_state
 from islands.shop.state import Begun, OperationKey, ShopState, contradictions, oddities
 
@@ -52,9 +53,10 @@ def read_progress(
     for index, cause in contradictions(shop.jobs, begun, now):
         problems.add(places[index], cause)
     problems.raise_any()
-    for index, cause in oddities(shop.jobs, shop.machines, begun):
+    routes = {key: route for state in known for key, route in state.routes.items()}
+    for index, cause in oddities(shop.jobs, shop.machines, begun, routes):
         problems.warn(places[index], f"{cause}; {_ACCEPTED}")
-    return in_state(shop, ShopState(now, tuple(begun)))
+    return in_state(shop, ShopState(now, tuple(begun), routes=routes))
 
 
 class _Log:
@@ -63,6 +65,9 @@ class _Log:
         self._jobs = {key(job.name): job for key in (unformatted, folded) for job in shop.jobs}
         self._alike = {bare(job.name): job.name for job in shop.jobs}
         self._machines = {folded(machine.name): machine.name for machine in shop.machines}
+        self._people = {folded(person.name): person.name for person in shop.operators}
+        self._skills = skills_of(shop.operators)
+        self._has_wages = any(person.cost_rate for person in shop.operators)
         steps = {step for job in shop.jobs if has_own_steps(job) for step in job._steps}
         self._numbers = {n for n, _ in map(number_and_name, steps) if n is not None}
         self.entries: dict[OperationKey, Begun] = {}
@@ -83,6 +88,7 @@ class _Log:
             "end",
             "remaining",
             "status",
+            *["operator"] * bool(self._people),
         ):
             columns[names.split()[0]] = table.take(self._problems, *names.split())
         numbers = None if is_our_schedule(table) else self._numbers
@@ -128,7 +134,8 @@ class _Log:
         else:
             machine = self._machine(record, place, job, position, start)
             remaining = None if end is not None else self._remaining(record)
-            self._enter(Begun(job.name, position + 1, machine, start, end, remaining), place)
+            entry = Begun(job.name, position + 1, machine, start, end, remaining)
+            self._enter(replace(entry, operator=self._operator(record, place, job, entry)), place)
 
     def _leave_aside(self, record: Record, place: str, job: Job | None, is_finished: bool) -> None:
         if job:
@@ -156,7 +163,7 @@ class _Log:
 
     def _machine(self, record: Record, place: str, job: Job, position: int, start: float) -> str:
         """Of several that a name could mean, one that was free."""
-        able, name = list(job.operations[position].times), text_of(record["machine"])
+        able, name = machines_of(job.operations[position]), text_of(record["machine"])
         meant = [m for m in able if folded(name) in (folded(m), folded(m.partition(" #")[0]), "")]
         if not meant:
             machine = self._machines.get(folded(name), name)
@@ -169,12 +176,32 @@ class _Log:
             return meant[0]
         if not name:
             self._problems.warn(place, "names no machine, so a free one is assumed; fill it in")
-        busy = {
-            e.machine
-            for k, e in self.entries.items()
-            if e.turn[1] > start and k != (job.name, position + 1)
-        }
+        busy = {entry.machine for entry in self._going_on((job.name, position + 1), start)}
         return min(meant, key=busy.__contains__)
+
+    def _operator(self, record: Record, place: str, job: Job, entry: Begun) -> str:
+        """Finished work needs a name only for its wage."""
+        options = options_of(job.operations[entry.operation - 1], self._skills)
+        able = [name for machine, name in options if machine == entry.machine and name]
+        if name := text_of(record["operator"]):
+            operator = self._people.get(folded(name), name)
+            if operator not in able:
+                hint = suggest(name, able) * (folded(name) not in self._people)
+                self._problems.warn(
+                    place, f"was done by {operator}{hint}, who is not listed for it; {_ACCEPTED}"
+                )
+            return operator
+        if len(able) > 1 and entry.end is not None and not self._has_wages:
+            return ""
+        if len(able) > 1:
+            self._problems.warn(place, "names no operator, so a free one is assumed; fill it in")
+        busy = {
+            other.operator for other in self._going_on((entry.job, entry.operation), entry.start)
+        }
+        return min(able, key=busy.__contains__, default="")
+
+    def _going_on(self, own: OperationKey, time: float) -> Iterator[Begun]:
+        return (entry for key, entry in self.entries.items() if key != own and entry.turn[1] > time)
 
     def _remaining(self, record: Record) -> Triangle | None:
         if folded(record["remaining"]) in NOTHING:

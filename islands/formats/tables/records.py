@@ -11,7 +11,7 @@ from islands.shop.dates import Dated
 from islands.shop.errors import InputError
 
 NOTHING = ("", "-", "–", "—", "never", "none", "无")
-_EVERY_MACHINE = (*NOTHING, "all", "*", "any", "全部")
+EVERY = "all", "*", "any", "全部", "alle"
 
 
 class Record:
@@ -21,11 +21,11 @@ class Record:
         self, table: Table, columns: Mapping[str, int | None], row: int, cells: list[Cell]
     ) -> None:
         self.row, self.place = row, table.place(row)
-        self.table, self._columns, self._cells = table, columns, cells
+        self.table, self._columns, self.cells = table, columns, cells
 
     def __getitem__(self, field: str) -> Cell:
         column = self._columns.get(field)
-        return "" if column is None else self._cells[column]
+        return "" if column is None else self.cells[column]
 
     def unit(self, field: str) -> str:
         column = self._columns.get(field)
@@ -56,6 +56,6 @@ def machines_in(cell: Cell, known: Machines) -> tuple[str, ...]:
     """None stand for all."""
     return (
         ()
-        if folded(cell) in _EVERY_MACHINE and not known.knows(text_of(cell))
+        if folded(cell) in (*NOTHING, *EVERY) and not known.knows(text_of(cell))
         else known.named(cell)
     )

@@ -7,9 +7,10 @@ from typing import TypeAlias
 from islands.formats.moments import could_be_a_date
 from islands.shop.dates import Dated
 from islands.shop.fuzzy import Triangle
-from islands.shop.job import has_own_steps, is_chain
+from islands.shop.job import as_pair, has_own_steps, is_chain
 from islands.shop.machine import RATES, is_unlimited
-from islands.shop.shop import Shop, has_rates
+from islands.shop.operator import fixed_cost
+from islands.shop.shop import Shop, has_choices, has_rates
 
 Rows: TypeAlias = Iterator[list[object]]
 
@@ -40,6 +41,7 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
             str(s.end).replace("00:00:00", "24:00:00"),
             s.machine,
             "; ".join(f"{a}-{b}" for a, b in s.breaks),
+            s.operator,
         ]
         for s in (calendar.shifts if calendar else ())
     ]
@@ -53,11 +55,20 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
             ["machine", "from", "to", *Triangle._fields],
             [[s.machine, s.before, s.after, *s.time] for s in shop.setups],
         ),
-        "downtime": (
-            ["machine", "start", "end"],
-            [[d.machine, moment(d.start), moment(d.end)] for d in shop.downtime],
+        "downtime": _trimmed(
+            ["machine", "start", "end", "operator"],
+            [[d.machine, moment(d.start), moment(d.end), d.operator] for d in shop.downtime],
+            3,
         ),
-        "shifts": _trimmed(["day", "start", "end", "machine", "break"], shifts, 3),
+        "operators": _trimmed(
+            ["operator", "machines", "cost_rate", "cost_unit"],
+            [
+                [p.name, "; ".join(p.machines), p.cost_rate, _cost_unit(shop)]
+                for p in shop.operators
+            ],
+            2,
+        ),
+        "shifts": _trimmed(["day", "start", "end", "machine", "break", "operator"], shifts, 3),
         "holidays": (["date"], [[day] for day in (calendar.holidays if calendar else ())]),
         "calendar": (["start date"], [[str(calendar.start)]] if calendar else []),
     }
@@ -77,6 +88,9 @@ def _operation_rows(shop: Shop) -> Rows:
         "time_unit": bool(shop.units.time),
         "step": any(map(has_own_steps, shop.jobs)),
         "after": not all(map(is_chain, shop.jobs)),
+        "operator": any(as_pair(key)[1] for step in shop.operations for key in step.times),
+        **dict.fromkeys(("choice", "route"), has_choices(shop)),
+        f"cost ({shop.units.currency})".removesuffix(" ()"): any(o.cost for o in shop.operations),
     }
     yield ["job", "operation", "machine", *Triangle._fields, *compress(has, has.values())]
     for job in shop.jobs:
@@ -84,9 +98,16 @@ def _operation_rows(shop: Shop) -> Rows:
             others = job._predecessors[index]
             is_usual = others == ((index - 1,) if index else ())
             after = "" if is_usual else "; ".join(job._steps[other] for other in others) or "-"
-            further = operation.label, shop.units.time, job._steps[index], after
-            for machine, time in operation.times.items():
+            naming = operation.label, shop.units.time, job._steps[index], after
+            for key, time in operation.times.items():
+                machine, operator = as_pair(key)
+                cost = fixed_cost(operation, machine, operator) or ""
+                further = *naming, operator, operation.choice, operation.route, cost
                 yield [job.name, index + 1, machine, *time, *compress(further, has.values())]
+
+
+def _cost_unit(shop: Shop) -> str:
+    return shop.units.currency and f"{shop.units.currency}/{shop.units.time}".removesuffix("/")
 
 
 def _machine_rows(shop: Shop) -> Rows:
@@ -95,7 +116,7 @@ def _machine_rows(shop: Shop) -> Rows:
     if shop.units.energy == "kWh" and per:
         units["power_unit"] = f"kWh{per}"
     if shop.units.currency:
-        units["cost_unit"] = shop.units.currency + per
+        units["cost_unit"] = _cost_unit(shop)
     capacity = ["capacity"] * any(map(is_unlimited, shop.machines))
     yield ["machine", *rates, *units, *capacity]
     for machine in shop.machines:

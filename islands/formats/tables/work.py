@@ -1,22 +1,27 @@
 """From orders and their routings to jobs. Time = setup + quantity x time per piece."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
+from itertools import product
 
 from islands.formats.cells import Amount
 from islands.formats.options import ReadOptions
 from islands.formats.problems import Problems
 from islands.formats.tables.machines import Machines
-from islands.formats.tables.operations import Option
+from islands.formats.tables.operations import Option, place_of
+from islands.formats.tables.operators import Operators
 from islands.formats.tables.orders import Order, Orders
-from islands.formats.tables.routes import UNKNOWN_TIMES, Routing, place_of, read_routing
+from islands.formats.tables.routings import Routing, read_routing
 from islands.formats.tables.table import Table
 from islands.formats.units import convert
+from islands.shop.availability import Availabilities
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle, as_triangle
-from islands.shop.job import Job, Operation
-from islands.shop.shop import SECONDS
+from islands.shop.job import Job, OptionKey
+from islands.shop.operator import skills_of
+from islands.shop.shop import SECONDS, Shop
 
 
 class Work:
@@ -42,6 +47,8 @@ class Work:
         written = {times for option in options for times in (option.times, option.setup)}
         self.units = {amount.unit for times in written for amount in times} - {""}
         self.unit = min(self.units, key=SECONDS.__getitem__, default="")
+        self.currencies = {o.cost.unit.what for o in options if o.cost.unit and o.cost.number}
+        self._has_costs = any(option.cost.number for option in options)
         self._time = cache(self._time_of)
         by_name: dict[str, list[Option]] = defaultdict(list)
         for option in options:
@@ -67,12 +74,12 @@ class Work:
         if not (off_shift or known.out_of_use):
             return
         rows: dict[str, list[int]] = defaultdict(list)
-        for options in (step for routing in self._routings.values() for step in routing.options):
+        for options in self._steps():
             for option in options:
                 for machine in filter(off_shift.__contains__, option.machines):
                     rows[machine].append(option.row)
             able = [machine for option in options for machine in option.machines]
-            if all(machine in known.out_of_use for machine in able):
+            if not options[0].route and all(machine in known.out_of_use for machine in able):
                 cause = f"needs {' or '.join(able)}, which never works: {known.out_of_use[able[0]]}"
                 self._problems.add(place_of(self._table, options[0]), cause)
         for machine, numbers in rows.items():
@@ -83,29 +90,79 @@ class Work:
                 "its name, or with no machine",
             )
 
+    def check_skills(self, people: Operators, known: Machines) -> None:
+        skills = {name: set(known.units_of(machines)) for name, machines in people.skills.items()}
+        for option in (
+            option for options in self._steps() for option in options if option.operators
+        ):
+            for name, machine in product(option.operators, known.units_of(option.machines)):
+                if machine not in skills.get(name, ()):
+                    self._problems.add(
+                        place_of(self._table, option),
+                        f"{name} cannot run {machine}; name another operator, or add the machine "
+                        f"to those of {name}",
+                    )
+
+    def check_people_are_there(self, shop: Shop, people: Operators, known: Machines) -> None:
+        """Each operation needs someone who is there when its machine works."""
+        skills, hours = skills_of(shop.operators), Availabilities(shop).of
+        for options in self._steps():
+            pairs = [
+                (machine, name)
+                for option in options
+                for machine in known.units_of(option.machines)
+                if hours(machine).closes > 0
+                for name in option.operators or skills.get(machine, [""])
+            ]
+            apart = [pair for pair in pairs if hours(*pair).closes <= 0]
+            place = place_of(self._table, options[0])
+            if apart and apart == pairs and not options[0].route:
+                names = " or ".join(dict.fromkeys(name for _, name in apart))
+                self._problems.add(
+                    place,
+                    f"nobody can do it, since {names} is never there when {apart[0][0]} works; "
+                    "change the shifts or absences, or let someone else run the machine",
+                )
+                continue
+            for machine, name in (pair for pair in apart if hours("", pair[1]).closes > 0):
+                self._problems.warn(
+                    people.place_of(name) or place,
+                    f"{name} is never there when {machine} works, and gets no work on it; change "
+                    "the shifts, or take the machine from that person's",
+                )
+
+    def _steps(self) -> Iterator[list[Option]]:
+        return (step for routing in self._routings.values() for step in routing.options)
+
     def _job(self, order: Order, routing: Routing) -> Job:
-        operations = [
-            Operation(
-                self._times(rows, order) or UNKNOWN_TIMES, o.label, step=o.step, after=o.after
+        operations = []
+        for rows, bare in zip(*routing, strict=True):
+            cost = {key: o.cost.number for o in rows if self._has_costs for key in _keys(o)}
+            times = self._times(rows, order)
+            operations.append(
+                replace(bare, times=times, cost=cost)
+                if cost.keys() <= times.keys() and times
+                else bare
             )
-            for rows, o in zip(*routing, strict=True)
-        ]
         return Job(order.name, operations)
 
-    def _times(self, rows: list[Option], order: Order) -> dict[str, Triangle]:
-        times: dict[str, Triangle] = {}
+    def _times(self, rows: list[Option], order: Order) -> dict[OptionKey, Triangle]:
+        times: dict[OptionKey, Triangle] = {}
         for index, option in enumerate(rows):
             try:
                 time = self._time(option.setup, self._pieces(option, order), option.times)
-                for machine in option.machines:
-                    if times.setdefault(machine, time) != time:
-                        first = next(o.row for o in rows if machine in o.machines)
-                        raise InputError(f"expected one time, but row {first} gives another")
+                for key in _keys(option):
+                    first = next(o for o in rows if key in _keys(o)) if key in times else option
+                    if times.setdefault(key, time) != time or first.cost != option.cost:
+                        what = "cost" if times[key] == time else "time"
+                        raise InputError(f"expected one {what}, but row {first.row} gives another")
             except InputError as error:
                 place = f"{place_of(self._table, option)}, machine {', '.join(option.machines)}"
                 self._problems.add(place, error)
             if index and any(
-                o.machines == option.machines and o.row != option.row for o in rows[:index]
+                (o.machines, o.operators) == (option.machines, option.operators)
+                and o.row != option.row
+                for o in rows[:index]
             ):
                 self._problems.warn(
                     place_of(self._table, option),
@@ -165,6 +222,10 @@ class Work:
         if len(numbers) == 2:
             numbers.insert(1, _tidy(sum(numbers) / 2))
         return as_triangle(numbers * (3 // len(numbers)))
+
+
+def _keys(option: Option) -> Sequence[OptionKey]:
+    return list(product(option.machines, option.operators)) if option.operators else option.machines
 
 
 def _tidy(number: float) -> float:

@@ -1,7 +1,8 @@
 """Choosing machines by price, which settles most of a large shop before any sequence is made.
 
 Each operation takes its least price x time. A machine's price rises with its load, and keeps
-rising while it stays overloaded: the method of multipliers, on the loads alone.
+rising while it stays overloaded: the method of multipliers, on the loads alone. Operators have
+prices too, and each choice takes the route whose operations cost least.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 
 from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop
+from islands.kernels.core.routes import options_on_route
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, random_option, shuffle
 from islands.kernels.vectors import Floats, Indices, copy, signed, slim
@@ -31,16 +33,17 @@ class Prices(NamedTuple):
 @slim
 class _Market(NamedTuple):
     trial: Indices  # Choices.
+    cheapest: Indices  # Per operation: its best option if it is done, and with the next its charge.
+    charge: Floats
     turns: Indices
     blocks: Indices
     # Per machine. The two prices are lines in the load, with their values at no load here.
     load: Floats
     peak: Floats
     spread: Floats
-    # Per machine on which work queues.
-    peak_price: Floats
-    spread_price: Floats
     blame: Floats
+    peak_price: Floats  # Per machine or operator that does one thing at a time.
+    spread_price: Floats  # Per such machine.
 
 
 def pricing_effort(shop: PackedShop) -> int:
@@ -52,8 +55,9 @@ def price_machines(shop: PackedShop, prices: Prices, choices: Indices, stream: S
     trial, turns = np.zeros((2, shop.operations), np.uint32)
     blocks = np.arange(min(shop.operations, tuning.BLOCKS), dtype=np.uint32)
     load, peak, spread, blame = np.zeros((4, shop.machines))
-    peak_price, spread_price = np.zeros((2, shop.queues))
-    market = _Market(trial, turns, blocks, load, peak, spread, peak_price, spread_price, blame)
+    cheapest, charge = shop.first_option[1:] - 1, np.zeros(shop.operations)
+    by_machine = load, peak, spread, blame, np.zeros(shop.unary), np.zeros(shop.queues)
+    market = _Market(trial, cheapest, charge, turns, blocks, *by_machine)
     _price(shop, prices, market, choices, stream)
     return np.asarray(blame)
 
@@ -68,7 +72,7 @@ def _price(
     typical, least = 0.0, math.inf
     for operation in range(len(trial)):
         trial[operation] = random_option(shop.first_option, operation, stream)
-        load[shop.machine[trial[operation]]] += shop.time[trial[operation]]
+        _add_load(shop, load, trial[operation], 1.0)
         typical += shop.time[trial[operation]] / len(trial)
     for sweep in range(tuning.SWEEPS):
         stiffness = tuning.SOFTEST * (tuning.STIFFEST / tuning.SOFTEST) ** (sweep / tuning.SWEEPS)
@@ -78,23 +82,57 @@ def _price(
         for turn in range(len(turns)):
             operation = turns[turn]
             chosen, cheapest = trial[operation], math.inf
-            load[shop.machine[chosen]] -= shop.time[chosen]
-            for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+            _add_load(shop, load, chosen, -1.0)
+            first, end = options_on_route(shop.first_option, shop.routes, operation, -1)
+            for option in range(first, end):
                 k, time = shop.machine[option], shop.time[option]
                 halfway = load[k] + time / 2 if k < shop.queues else 0.0
                 price = max(0.0, market.peak[k] + slope * halfway)
                 price += market.spread[k] + spread_slope * halfway
+                if shop.people and shop.person[option] != shop.resource[option]:
+                    person = shop.person[option]
+                    price += max(0.0, market.peak[person] + slope * (load[person] + time / 2))
                 charge = time * (prices.rate[k] + price) + prices.surcharge[option]
                 chosen = option if charge < cheapest else chosen
                 cheapest = min(cheapest, charge)
-            trial[operation] = chosen
-            load[shop.machine[chosen]] += shop.time[chosen]
-        bill = _bill(prices, load, shop.queues, trial)
+            is_on_route = first > shop.first_option[operation]
+            if is_on_route:
+                market.cheapest[operation], market.charge[operation] = chosen, cheapest
+            else:
+                trial[operation] = chosen
+            _add_load(shop, load, trial[operation], 1.0)
+            if is_on_route:
+                _take_cheapest_route(shop, market, shop.routes.choice[operation])
+        bill = _bill(prices, load, shop.queues, len(market.peak_price), trial)
         if bill < least:
             least = bill
             copy(trial, choices)
-        for k in range(shop.queues):
+        for k in range(len(market.peak_price)):
             market.blame[k] += market.peak_price[k] * (sweep >= tuning.SWEEPS // 4)
+
+
+@inner
+def _add_load(shop: PackedShop, load: Floats, option: int, sign: float) -> None:
+    load[shop.machine[option]] += sign * shop.time[option]
+    if shop.people and shop.person[option] != shop.resource[option]:
+        load[shop.person[option]] += sign * shop.time[option]
+
+
+@inner
+def _take_cheapest_route(shop: PackedShop, market: _Market, choice: int) -> None:
+    routes, members, taken, least = shop.routes, shop.routes.members, 0, math.inf
+    for route in range(routes.first[choice], routes.first[choice + 1]):
+        charge = 0.0
+        for member in range(members.first[route], members.first[route + 1]):
+            charge += market.charge[members.to[member]]
+        taken, least = (route, charge) if charge < least else (taken, least)
+    for route in range(routes.first[choice], routes.first[choice + 1]):
+        for member in range(members.first[route], members.first[route + 1]):
+            operation = members.to[member]
+            option = market.cheapest[operation] if route == taken else shop.first_option[operation]
+            _add_load(shop, market.load, market.trial[operation], -1.0)
+            _add_load(shop, market.load, option, 1.0)
+            market.trial[operation] = option
 
 
 @inner
@@ -151,15 +189,16 @@ def _update_spread(
 
 
 @inner
-def _bill(prices: Prices, load: Floats, queues: int, choices: Indices) -> float:
+def _bill(prices: Prices, load: Floats, queues: int, unary: int, choices: Indices) -> float:
     bill = peak = squares = 0.0
     for operation in range(len(choices)):
         bill += prices.surcharge[choices[operation]]
     for k in range(len(load)):
         bill += prices.rate[k] * load[k]
     mean = _mean(load, queues)
-    for k in range(queues):
+    for k in range(unary):
         peak = max(peak, load[k] + prices.overhead[k])
+    for k in range(queues):
         squares += (load[k] - mean) ** 2
     return bill + prices.peak * peak + prices.spread * math.sqrt(squares / max(1, queues))
 

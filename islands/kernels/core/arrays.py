@@ -1,7 +1,11 @@
 """Shops and schedules as the arrays that kernels work on.
 
-An *option* is an operation on one of its machines. A *resource* does one operation at a time: it is
-a machine, or one option's own share of a machine on which nothing queues.
+An *option* is an operation on one of its machines, with an operator if that needs one. A
+*resource* does one operation at a time: it is a machine, an operator, or one option's own share of
+a machine on which nothing queues.
+
+*Machines* are numbered in this order: those on which work queues, the operators, the unlimited
+ones, and one for skipping. That is the first option of an operation on a route, and takes no time.
 
 The graph's *nodes* are the open operations, numbered so that each follows its predecessors; then
 the resources, which end when their begun work does; then the jobs; and last some finished work.
@@ -19,7 +23,9 @@ from islands.shop.model import IDLE_RULES
 from islands.shop.objectives import Measures
 
 # A schedule's measures: these, then each machine's load, then each one's idle time.
-MAKESPAN, LOAD_SPREAD, PEAK_LOAD, TARDINESS, CHANGES, LOADS = range(len(Measures._fields) + 1)
+MAKESPAN, LOAD_SPREAD, PEAK_LOAD, TARDINESS, CHANGES, EXPENSES, LOADS = range(
+    len(Measures._fields) + 1
+)
 UNTIL_LAST, HORIZON, BETWEEN = range(len(IDLE_RULES))
 NEW, FIRST_OPEN, GONE = -1, -2, -3
 
@@ -44,6 +50,16 @@ class Setups(NamedTuple):
 
 
 @slim
+class Routes(NamedTuple):
+    """Of the choices that are still open. Each one's routes are numbered in a row."""
+
+    skipping: int  # The machine for that, or -1 if there are no routes.
+    choice: Ints  # Per operation, or -1.
+    first: Indices  # Per choice, and one more: its first route.
+    members: Links  # Per route: its operations.
+
+
+@slim
 class Uncertainty(NamedTuple):
     """What the simulation needs, beside the triangles."""
 
@@ -52,6 +68,8 @@ class Uncertainty(NamedTuple):
     now: float
     # Per resource: the work that is running on it, if any.
     job: Ints  # Or -1.
+    owner: Indices  # Whose draws it takes: an operator's are the machine's.
+    clock: Indices
     triangle: Triangles
     elapsed: Floats
 
@@ -66,6 +84,7 @@ class PackedShop(NamedTuple):
     operations: int
     machines: int
     queues: int  # Machines on which work queues. They come first, and are the first resources.
+    people: int  # They come next, among both.
     ticks: float  # Per unit of the user's time.
     # Per operation.
     job: Indices
@@ -75,8 +94,13 @@ class PackedShop(NamedTuple):
     # Per option.
     machine: Indices
     resource: Indices
+    person: Indices  # A resource. Where no operator is needed, the option's own stands in.
+    work_clock: Indices  # It runs while both resources work.
     time: Floats  # The expected time.
     triangle: Triangles
+    expense: Floats  # Fixed cost and wage, times the ticks. Empty unless they count.
+    begun_expense: float
+    routes: Routes
     # Per node.
     predecessors: Links
     successors: Links
@@ -103,7 +127,14 @@ class PackedShop(NamedTuple):
     idle_rule: int
     # Where tardiness counts: the most that a pessimistic end can be, over the expected one.
     overrun: float
-    is_plain: bool  # Jobs are chains, all machines queue, and there is no setup and no pause.
+    is_plain: (
+        bool  # Chains of operations on unattended machines that queue, without setup or pause.
+    )
+
+    @property
+    def unary(self) -> int:
+        """How many machines and operators do one thing at a time."""
+        return self.queues + self.people
 
 
 class Fish(NamedTuple):

@@ -1,42 +1,69 @@
 """How a shop's open work, machines and options are numbered once it is packed."""
 
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.kernels.core.arrays import Fish, positions
+from islands.kernels.core.arrays import Fish
 from islands.kernels.vectors import Indices, Ints, as_indices, offsets
-from islands.shop.availability import availabilities
+from islands.shop.availability import Availabilities
 from islands.shop.errors import NEVER, InputError
 from islands.shop.fuzzy import Triangle
-from islands.shop.job import Job
-from islands.shop.machine import is_unlimited
+from islands.shop.job import Job, Operation, machines_of
+from islands.shop.machine import Machine, is_unlimited
+from islands.shop.operator import options_of, skills_of
 from islands.shop.precedence import topological_order
 from islands.shop.shop import Shop, job_order
 from islands.shop.state import OperationKey
 
 _Column: TypeAlias = NDArray[np.integer[Any]]
+_Option: TypeAlias = tuple[int, Triangle, int]  # A packed machine, the time, and an operator or -1.
+
+
+class Columns(NamedTuple):
+    """A schedule as a `Solution` has it: side by side, begun work first, without skipped work."""
+
+    sequence: _Column
+    operations: _Column
+    assignment: _Column
+    operators: _Column
 
 
 class Layout:
     def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        self.availabilities = availabilities(shop)
-        self.machines = sorted(shop.machines, key=is_unlimited)
-        self.machine_ids = {machine.name: k for k, machine in enumerate(self.machines)}
-        begun = {(entry.job, entry.operation - 1) for entry in shop.state.begun}
+        self.shop, self.available = shop, Availabilities(shop)
+        self._skills = skills_of(shop.operators)
+        self._operator_ids = {"": -1, **{person.name: p for p, person in enumerate(shop.operators)}}
+        # For each packed machine: what it is, and its index in the shop. None and -1 for the rest.
+        queueing = [k for k, machine in enumerate(shop.machines) if not is_unlimited(machine)]
+        unlimited = [k for k, machine in enumerate(shop.machines) if is_unlimited(machine)]
+        self.queues, indices = len(queueing), [*queueing, *[-1] * len(shop.operators), *unlimited]
+        self.machines: list[Machine | None] = [
+            shop.machines[k] if k >= 0 else None for k in indices
+        ]
+        self.machine_ids = {machine.name: k for k, machine in enumerate(self.machines) if machine}
+
+        # By job: the positions that have begun, or lie on a route which cannot be taken any more.
+        self.passed: dict[str, set[int]] = {job.name: set() for job in shop.jobs}
+        self.choices: list[list[list[OperationKey]]] = []  # The open ones, route by route.
+        for job in shop.jobs:
+            self._sort_routes(job)
+        for entry in shop.state.begun:
+            self.passed[entry.job].add(entry.operation - 1)
+        self.skipping = len(indices) if self.choices else -1
+        self.machines += [None] * bool(self.choices)
+        self.in_shop = np.array(indices + [-1] * bool(self.choices))
         # Each open operation's job, and its position there from 0.
         self.open = [
             (j, position)
             for j in job_order(shop.jobs)
             for position in topological_order(shop.jobs[j]._predecessors, shop.jobs[j]._steps)
-            if (shop.jobs[j].name, position) not in begun
+            if position not in self.passed[shop.jobs[j].name]
         ]
         self.job, self.position = np.array(self.open, np.int64).reshape(-1, 2).T
-        # For each packed machine, its index in the shop.
-        self.in_shop = np.argsort([is_unlimited(m) for m in shop.machines], kind="stable")
 
     @cached_property
     def ids(self) -> dict[OperationKey, int]:
@@ -44,11 +71,11 @@ class Layout:
         return {(jobs[j].name, position + 1): i for i, (j, position) in enumerate(self.open)}
 
     @cached_property
-    def options(self) -> list[list[tuple[int, Triangle]]]:
-        """Sorted, so that a search does not depend on the order in which a file lists them."""
-        now = self.shop.state.now
-        closed = {name for name, hours in self.availabilities.items() if hours.closes <= now}
-        return [self._usable(self.shop.jobs[j], position, closed) for j, position in self.open]
+    def options(self) -> list[list[_Option]]:
+        options = [self._options_of(self.shop.jobs[j], position) for j, position in self.open]
+        for key in (key for routes in self.choices for route in routes for key in route):
+            options[self.ids[key]].insert(0, (self.skipping, Triangle(0.0, 0.0, 0.0), -1))
+        return options
 
     @cached_property
     def first_option(self) -> Indices:
@@ -56,58 +83,94 @@ class Layout:
 
     @cached_property
     def machine(self) -> Indices:
-        return as_indices([k for options in self.options for k, _ in options])
+        return as_indices([option[0] for options in self.options for option in options])
 
-    def schedule(self, fish: Fish) -> tuple[Ints, Ints, Ints]:
-        """A solution's sequence, operations and assignment, which have begun work first."""
-        machines = self.in_shop[self.machine[fish.choices[fish.order]]]
-        columns = self.job[fish.order], self.position[fish.order], machines
-        whole = np.concatenate([self._begun, columns], axis=1)
-        return whole[0], whole[1], whole[2]
+    @cached_property
+    def operator(self) -> Ints:
+        return np.array([option[2] for options in self.options for option in options], np.int64)
 
-    def genes(
-        self, sequence: _Column, operations: _Column, assignment: _Column
-    ) -> tuple[Indices, Indices]:
-        """The other way round: a fish's order and choices."""
-        first, count = self._first_operation, len(self.open)
-        ids = np.zeros(first[-1], np.int64)
-        ids[first[self.job] + self.position] = np.arange(count)
-        skip = len(sequence) - count
-        order = as_indices(ids[first[sequence[skip:]] + operations[skip:]])
-        return order, self.choices(np.argsort(self.in_shop)[assignment[skip:]][positions(order)])
+    def names(self) -> Iterator[tuple[Operation, str, str]]:
+        """Per option: the operation, the machine and the operator. For skipping, both are empty."""
+        machines = [machine.name if machine else "" for machine in self.machines]
+        people = [*(person.name for person in self.shop.operators), ""]
+        for (j, position), options in zip(self.open, self.options, strict=True):
+            operation = self.shop.jobs[j].operations[position]
+            yield from ((operation, machines[k], people[p]) for k, _, p in options)
 
-    def choices(self, machines: Ints) -> Indices:
-        """Each operation's option on that packed machine; or its first, if it has none there."""
-        choices, owner = self.first_option[:-1].copy(), self._owner
-        options = np.flatnonzero(self.machine == machines[owner])
-        choices[owner[options]] = options
-        return choices
+    def schedule(self, fish: Fish) -> Columns:
+        done = fish.order[self.machine[fish.choices[fish.order]] != self.skipping]
+        options = fish.choices[done]
+        where = self.in_shop[self.machine[options]], self.operator[options]
+        return Columns(
+            *np.concatenate([self._begun, (self.job[done], self.position[done], *where)], 1)
+        )
+
+    def options_with(self, machines: Ints, operators: Ints) -> Ints:
+        """Each operation's option on that packed machine, if it can with that operator; or -1."""
+        found, owner = np.full(len(self.open), -1), self._owner
+        on_machine = self.machine == machines[owner]
+        for fits in (on_machine, on_machine & (self.operator == operators[owner])):
+            found[owner[fits]] = np.flatnonzero(fits)
+        return found
+
+    def places(self, columns: Columns) -> tuple[Ints, Indices]:
+        """Per open operation: its turn in the schedule, or -1 if it is skipped; and its option."""
+        first, count = self.first_operation, len(self.open)
+        turns = np.full(first[-1], -1)
+        turns[first[columns.sequence] + columns.operations] = np.arange(len(columns.sequence))
+        turns, packed = turns[first[self.job] + self.position], np.argsort(self.in_shop)
+        machines = packed[(self.in_shop < 0).sum() :][columns.assignment[turns]] if count else turns
+        machines = np.where(turns < 0, self.skipping, machines)
+        return turns, as_indices(self.options_with(machines, columns.operators[turns].astype(int)))
+
+    @cached_property
+    def first_operation(self) -> Indices:
+        """Per job, and one more: where it begins among all the shop's operations."""
+        return offsets([len(job.operations) for job in self.shop.jobs])
 
     @cached_property
     def _owner(self) -> Ints:
         return np.repeat(np.arange(len(self.open)), np.diff(self.first_option))
 
     @cached_property
-    def _first_operation(self) -> Indices:
-        return offsets([len(job.operations) for job in self.shop.jobs])
-
-    @cached_property
     def _begun(self) -> Ints:
         jobs = {job.name: j for j, job in enumerate(self.shop.jobs)}
+        machines = {machine.name: k for k, machine in enumerate(self.shop.machines)}
         rows = [
-            (jobs[entry.job], entry.operation - 1, self.in_shop[self.machine_ids[entry.machine]])
-            for entry in self.shop.state.begun
+            (jobs[e.job], e.operation - 1, machines[e.machine], self._operator_ids[e.operator])
+            for e in self.shop.state.begun
         ]
-        return np.array(rows, np.int64).reshape(-1, 3).T
+        return np.array(rows, np.int64).reshape(-1, 4).T
 
-    def _usable(self, job: Job, position: int, closed: set[str]) -> list[tuple[int, Triangle]]:
-        times = job.operations[position].times
-        options = [
-            (self.machine_ids[m], t) for m, t in times.items() if m not in closed or not t[2]
+    def _sort_routes(self, job: Job) -> None:
+        """A route is out if another has begun, or if nothing works that one of its steps needs."""
+        for choice, routes in job._choices.items():
+            if taken := self.shop.state.routes.get((job.name, choice)):
+                left = [positions for route, positions in routes.items() if route == taken]
+            else:
+                left = [
+                    r for r in routes.values() if all(self._usable(job.operations[p]) for p in r)
+                ]
+                left = left or [next(iter(routes.values()))]
+            self.passed[job.name].update(p for r in routes.values() if r not in left for p in r)
+            if len(left) > 1:
+                self.choices.append([[(job.name, p + 1) for p in route] for route in left])
+
+    def _usable(self, operation: Operation) -> list[_Option]:
+        now, hours = self.shop.state.now, self.available.of
+        return [
+            (self.machine_ids[machine], time, self._operator_ids[operator])
+            for (machine, operator), time in options_of(operation, self._skills).items()
+            if hours(machine, operator).closes > now or not time[2]
         ]
-        if not options:
-            raise InputError(
-                f"job {job.name}, operation {job._steps[position]}: needs {' or '.join(times)}, "
-                "which works no more; give its downtime an end, or give it shifts"
-            )
+
+    def _options_of(self, job: Job, position: int) -> list[_Option]:
+        """Sorted, so that a search does not depend on the order in which a file lists them."""
+        if not (options := self._usable(job.operations[position])):
+            machines = machines_of(job.operations[position])
+            cause = "which works no more; give its downtime an end, or give it shifts"
+            if any(self.available.of(name).closes > self.shop.state.now for name in machines):
+                cause = "but nobody who can do it is ever there when the machine works"
+            place = f"job {job.name}, operation {job._steps[position]}"
+            raise InputError(f"{place}: needs {' or '.join(machines)}, {cause}")
         return sorted([option for option in options if option[1][0] < NEVER] or options)

@@ -1,40 +1,42 @@
 """From a shop to the arrays that kernels work on."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from islands.kernels.core.arrays import (
+    CHANGES,
+    EXPENSES,
     FIRST_OPEN,
     GONE,
     NEW,
+    TARDINESS,
     Links,
     PackedShop,
+    Routes,
     Setups,
-    Uncertainty,
+    owners,
 )
 from islands.kernels.core.availability import pack_clocks, worked
 from islands.kernels.core.layout import Layout
+from islands.kernels.core.links import finished_ends, link_nodes
+from islands.kernels.core.resources import Resources
+from islands.kernels.core.ticks import in_ticks, ticks_and_never
 from islands.kernels.vectors import Floats, Ints, as_indices, offsets
-from islands.shop.availability import ALWAYS
-from islands.shop.begun import uncounted_work
 from islands.shop.errors import NEVER, InputError
-from islands.shop.fuzzy import decimal, expected, rounded
-from islands.shop.job import waits_for
+from islands.shop.fuzzy import expected
 from islands.shop.machine import is_unlimited
 from islands.shop.model import IDLE_RULES, Model
 from islands.shop.objectives import OBJECTIVES
+from islands.shop.operator import fixed_cost
 from islands.shop.replay import exactly
 from islands.shop.shop import Shop
-from islands.shop.state import Begun
 from islands.shop.timeline import Timeline
 
 _MOST_SETUP_CELLS = 5_000_000
-_MOST_WEEKS = 5_000  # Of pauses in one operation; the plain replay walks through them all.
 _InTicks: TypeAlias = Callable[[Any], Floats]
 
 
@@ -44,181 +46,92 @@ def pack_shop(shop: Shop, model: Model, objectives: Sequence[str]) -> PackedShop
 
 def pack(layout: Layout, model: Model, objectives: Sequence[str]) -> PackedShop:
     with exactly():
-        return _pack(layout, Timeline(layout.shop, model), model, objectives)
-
-
-def _running_work(layout: Layout, line: Timeline) -> dict[int, Begun]:
-    """By resource. Running work that its machine does not wait for gets one after the machines'."""
-    queues = sum(not is_unlimited(machine) for machine in layout.machines)
-    running = [entry for entry in layout.shop.state.begun if entry.end is None]
-    lasts = [e for e in running if line.logs[e.machine].last == (e.job, e.operation)]
-    others = enumerate((entry for entry in running if entry not in lasts), queues)
-    return {layout.machine_ids[entry.machine]: entry for entry in lasts} | dict(others)
-
-
-def in_ticks(times: Any, ticks: float) -> Floats:
-    """A pause is a difference of expected times, so quarters of a tick occur."""
-    array = np.array(times, float)
-    whole = np.rint(array * ticks * 4) / 4
-    is_whole = np.isclose(whole, array * ticks, rtol=1e-15, atol=0)
-    scaled: Floats = np.where(is_whole, whole, array * ticks)
-    return scaled
+        return _pack(layout, Timeline(layout.shop, model, {}), model, objectives)
 
 
 def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str]) -> PackedShop:
-    shop, machine, count = layout.shop, layout.machine, len(layout.open)
-    triangles = np.array([t for options in layout.options for _, t in options], float).reshape(
-        -1, 3
-    )
-    never = _never(layout, triangles)
-    dues = [math.inf if job.due is None or job.due >= NEVER else job.due for job in shop.jobs]
-    ticks = _ticks(np.append(triangles, [*_other_times(layout), *dues]), never)
+    shop, count, resources = layout.shop, len(layout.open), Resources(layout, line)
+    times = [option[1] for options in layout.options for option in options]
+    triangles = np.array(times, float).reshape(-1, 3)
+    ticks, never = ticks_and_never(layout, triangles, resources.hours)
     scaled = partial(in_ticks, ticks=ticks)
-
-    logs, running = [line.logs[m.name] for m in layout.machines], _running_work(layout, line)
-    queues = sum(log.queues for log in logs)
-    outside = [layout.machine_ids[entry.machine] for r, entry in running.items() if r >= queues]
-    is_own = machine >= queues
-    resource = np.where(is_own, queues + len(outside) + np.cumsum(is_own) - 1, machine)
-    machine_of = [*range(queues), *outside, *machine[is_own].tolist()]
-    known = {ALWAYS: 0}
-    clock = as_indices([known.setdefault(log.availability, len(known)) for log in logs])
-    clocks = pack_clocks(list(known), scaled, math.ceil(never) * ticks)
+    clocks, time = pack_clocks(list(resources.hours), scaled, never), _expected(scaled(triangles))
 
     def readings(times: list[Any]) -> Floats:
-        pairs = zip(clock.tolist(), scaled(times).tolist(), strict=True)
+        pairs = zip(resources.machine_clock.tolist(), scaled(times).tolist(), strict=True)
         return np.array([worked(clocks, c, t) if c and 0 < t < math.inf else t for c, t in pairs])
 
-    finished = _finished_ends(shop)
-    now = rounded(line.now)
-    free = [
-        rounded(line.ends[running[r].job, running[r].operation]) if r in running else now
-        for r in range(len(machine_of))
-    ]
+    finished, logs, size = finished_ends(shop), resources.logs, len(resources.clock)
     certain = [*(job.release for job in shop.jobs), *finished.values()]
-    fixed = scaled([*[(0, 0, 0)] * count, *free, *((time,) * 3 for time in certain)])
-    predecessors, successors = _links(layout, running, len(machine_of), list(finished))
-    setups = _setups(layout, line, len(machine_of), len(fixed), scaled)
+    fixed = scaled([*[(0, 0, 0)] * count, *resources.free_times(), *((t,) * 3 for t in certain)])
+    predecessors, successors = link_nodes(layout, resources.running, size, list(finished))
+    setups = _setups(layout, line, size, len(fixed), scaled)
     terms, factors = _terms(layout, objectives)
-    counted = {
-        field
-        for name in objectives
-        for field, on in OBJECTIVES[name].measures._asdict().items()
-        if on
-    }
-    earlier = earlier_places(layout, line)[:, : count * ("changes" in counted)]
+    earlier = earlier_places(layout, line)[:, : count * (CHANGES in terms.to)]
+    expense = _expenses(layout, time, ticks) if EXPENSES in terms.to else np.zeros(0)
+    wages = sum(float(line.people[p.name].load) * p.cost_rate for p in shop.operators)
+    simulated = next((i for i, name in enumerate(objectives) if OBJECTIVES[name].is_simulated), -1)
     lists = (np.diff(links.first[: count + 1]) for links in (predecessors, successors))
     return PackedShop(
         operations=count,
         machines=len(logs),
-        queues=queues,
+        queues=layout.queues,
+        people=len(shop.operators),
         ticks=ticks,
         job=as_indices(layout.job),
         first_option=layout.first_option,
         earlier_machine=earlier[0].copy(),
         earlier_before=earlier[1].copy(),
-        machine=machine,
-        resource=as_indices(resource),
-        time=_expected(scaled(triangles)),
+        machine=layout.machine,
+        resource=resources.resource,
+        person=resources.person,
+        work_clock=resources.work_clock,
+        time=time,
         triangle=scaled(triangles),
+        expense=expense,
+        begun_expense=(float(line.fixed_costs) + wages) * ticks,
+        routes=_routes(layout),
         predecessors=predecessors,
         successors=successors,
         fixed_end=_expected(fixed),
         fixed_triangle=fixed,
-        clock=clock[machine_of],
+        clock=resources.clock,
         begun_load=scaled([log.load for log in logs]),
         begun_start=readings([log.first_start[0] if log.first_start else math.inf for log in logs]),
         begun_end=readings([expected(log.last_end) for log in logs]),
-        power=np.array([m.power for m in layout.machines]),
-        due=scaled(dues),
+        power=np.array([machine.power if machine else 0.0 for machine in layout.machines]),
+        due=scaled([math.inf if j.due is None or j.due >= NEVER else j.due for j in shop.jobs]),
         weight=np.array([job.weight for job in shop.jobs], float),
         leeway=np.zeros(len(shop.jobs)),
-        uncertainty=_uncertainty(layout, model, objectives, running, len(machine_of), scaled),
+        uncertainty=resources.uncertainty(simulated, model.wear, scaled),
         clocks=clocks,
         setups=setups,
         terms=terms,
         factors=factors,
         componentwise=model.max == "componentwise",
         idle_rule=IDLE_RULES.index(model.idle),
-        overrun=_overrun(triangles, setups.triangle, fixed) if "tardiness" in counted else 0.0,
-        is_plain=len(known) == 1
-        and not (setups.exist or is_own.any())
+        overrun=_overrun(triangles, setups.triangle, fixed) if TARDINESS in terms.to else 0.0,
+        is_plain=len(resources.hours) == 1
+        and not (setups.exist or shop.operators or (layout.machine >= layout.queues).any())
         and all((each == 1).all() for each in lists),
     )
 
 
-def _uncertainty(
-    layout: Layout,
-    model: Model,
-    objectives: Sequence[str],
-    running: dict[int, Begun],
-    resources: int,
-    scaled: _InTicks,
-) -> Uncertainty:
-    shop, index = layout.shop, {job.name: j for j, job in enumerate(layout.shop.jobs)}
-    job, triangle, elapsed = np.full(resources, -1), np.zeros((resources, 3)), np.zeros(resources)
-    for resource, entry in running.items():
-        job[resource] = j = index[entry.job]
-        triangle[resource] = (
-            entry.remaining or shop.jobs[j].operations[entry.operation - 1].times[entry.machine]
-        )
-        if not entry.remaining:
-            start, now = decimal(entry.start), decimal(shop.state.now)
-            paused = layout.availabilities[entry.machine].paused_between(start, now)
-            elapsed[resource] = float(now - start - paused) + uncounted_work(shop, entry)
-    simulated = next((i for i, name in enumerate(objectives) if OBJECTIVES[name].is_simulated), -1)
-    now_in_ticks = float(scaled(shop.state.now))
-    return Uncertainty(simulated, model.wear, now_in_ticks, job, scaled(triangle), scaled(elapsed))
+def _expenses(layout: Layout, time: Floats, ticks: float) -> Floats:
+    if not (layout.shop.operators or any(step.cost for step in layout.shop.operations)):
+        return np.zeros(0)
+    wages = np.array([*(person.cost_rate for person in layout.shop.operators), 0.0])
+    fixed = np.array([fixed_cost(*names) for names in layout.names()])
+    expenses: Floats = fixed * ticks + wages[layout.operator] * time
+    return expenses
 
 
-def _other_times(layout: Layout) -> list[float]:
-    """Every time in the shop beside those of open operations, and due times."""
-    shop = layout.shop
-    times: list[float | None] = [shop.state.now]
-    for hours in set(layout.availabilities.values()):
-        times += [*(t for pause in hours.pauses for t in pause), hours.period, hours.closes]
-    jobs = {job.name: job for job in shop.jobs}
-    for entry in shop.state.begun:
-        times += [entry.start, entry.end, uncounted_work(shop, entry), *(entry.remaining or ())]
-        times += jobs[entry.job].operations[entry.operation - 1].times[entry.machine]
-    times += [job.release for job in shop.jobs]
-    times += [time for setup in shop.setups for time in setup.time]
-    return [time for time in times if time is not None and time < NEVER]
-
-
-def _never(layout: Layout, triangles: Floats) -> float:
-    """Later than the end of any schedule that can be run."""
-    shop = layout.shop
-    longest = (
-        np.maximum.reduceat(triangles[:, 2], layout.first_option[:-1])
-        if layout.open
-        else triangles[:, 2]
-    )
-    longest = longest + max((setup.time.pessimistic for setup in shop.setups), default=0)
-    begun = 2 * max(*_other_times(layout), *(job.release for job in shop.jobs))
-    slowest = np.append(longest, begun)
-    for name, hours in {
-        id(h): (n, h) for n, h in layout.availabilities.items() if h.period
-    }.values():
-        begin = hours.repeats_from
-        weekly = hours.period - sum(
-            up - max(down, begin) for down, up in hours.pauses if up > begin
-        )
-        if longest.max(initial=0) > _MOST_WEEKS * weekly:
-            raise InputError(f"machine {name}: one operation would take a century; check the units")
-        slowest = np.maximum(slowest, (np.append(longest, begun) / weekly + 2) * hours.period)
-    return float(slowest.sum()) + 1
-
-
-def _ticks(times: Floats, horizon: float) -> float:
-    """The least power of ten that makes the times whole, if their longest sum then stays exact."""
-    for decimals in range(16):
-        ticks = 10.0**decimals
-        if 4 * horizon * ticks > 2**53:
-            break
-        if np.array_equal(np.rint(times * ticks) / ticks, times):
-            return ticks
-    return 1.0
+def _routes(layout: Layout) -> Routes:
+    routes = [sorted(layout.ids[key] for key in r) for routes in layout.choices for r in routes]
+    members = Links(offsets([len(r) for r in routes]), as_indices([i for r in routes for i in r]))
+    first, choice = offsets([len(each) for each in layout.choices]), np.full(len(layout.open), -1)
+    choice[members.to] = owners(first)[owners(members.first)]
+    return Routes(layout.skipping, choice, first, members)
 
 
 def _expected(triangles: Floats) -> Floats:
@@ -229,57 +142,6 @@ def _overrun(*triangles: Floats) -> float:
     times = np.concatenate(triangles)
     times = times[times[:, 2] > 0]
     return float((times[:, 2] / _expected(times)).max(initial=1))
-
-
-def _finished_ends(shop: Shop) -> dict[str, float]:
-    """By job: the latest end of its finished work."""
-    ends: dict[str, float] = {}
-    for entry in shop.state.begun:
-        if entry.end is not None:
-            ends[entry.job] = max(entry.end, ends.get(entry.job, 0))
-    return ends
-
-
-def _links(
-    layout: Layout, running: dict[int, Begun], resources: int, finished: list[str]
-) -> tuple[Links, Links]:
-    """Predecessors and successors. Finished work ended by now, and so holds nothing up."""
-    shop, count = layout.shop, len(layout.open)
-    first_job, index = count + resources, {job.name: j for j, job in enumerate(shop.jobs)}
-    nodes = layout.ids | {(e.job, e.operation): count + r for r, e in running.items()}
-    begun: dict[str, set[int]] = defaultdict(set)
-    for entry in shop.state.begun:
-        begun[entry.job].add(entry.operation - 1)
-
-    def arcs() -> Iterator[tuple[int, int]]:
-        lasts = {}
-        for job in shop.jobs:
-            still_open = (p for p in range(len(job.operations)) if p not in begun[job.name])
-            inner = {other for p in still_open for other in waits_for(job, p, begun[job.name])}
-            keys = ((job.name, p + 1) for p in range(len(job.operations)) if p not in inner)
-            lasts[job.name] = [nodes[key] for key in keys if key in nodes]
-            yield from ((node, first_job + index[job.name]) for node in lasts[job.name])
-        for node, name in enumerate(finished, first_job + len(shop.jobs)):
-            yield node, first_job + index[name]
-        for node, (j, position) in enumerate(layout.open):
-            job = shop.jobs[j]
-            before = [
-                nodes[key]
-                for p in waits_for(job, position, begun[job.name])
-                if (key := (job.name, p + 1)) in nodes
-            ]
-            if not before or min(before) >= count:
-                before += [other for name in job.after for other in lasts[name]]
-                before += [first_job + j] * (not before or job.release > shop.state.now)
-            yield from ((other, node) for other in before)
-
-    sources, targets = np.array(list(arcs()), np.int64).T
-    size = first_job + len(shop.jobs) + len(finished)
-
-    def lists(of: Ints, to: Ints) -> Links:
-        return Links(offsets(np.bincount(of, minlength=size)), as_indices(to[np.lexsort((to, of))]))
-
-    return lists(targets, sources), lists(sources, targets)
 
 
 def _setups(layout: Layout, line: Timeline, resources: int, nodes: int, scaled: _InTicks) -> Setups:
@@ -303,7 +165,7 @@ def _setups(layout: Layout, line: Timeline, resources: int, nodes: int, scaled: 
     table, column = np.zeros(resources, int), np.zeros(nodes, int)
     column[:count] = np.array([families.get(job.family, 0) for job in shop.jobs])[layout.job]
     row = column.copy()
-    for k, machine in enumerate(m for m in layout.machines if not is_unlimited(m)):
+    for k, machine in enumerate(filter(None, layout.machines[: layout.queues])):
         table[k] = tables.get(machine.name, 0)
         if last := line.logs[machine.name].last:
             row[count + k] = families.get(line.jobs[last[0]].family, 0)
@@ -325,8 +187,8 @@ def _terms(layout: Layout, objectives: Sequence[str]) -> tuple[Links, Floats]:
         [
             [
                 *entry.measures,
-                *map(entry.load, machines),
-                *(entry.idle(m) * (not is_unlimited(m)) for m in machines),
+                *(entry.load(m) if m else 0 for m in machines),
+                *(entry.idle(m) if m and not is_unlimited(m) else 0 for m in machines),
             ]
             for entry in map(OBJECTIVES.__getitem__, objectives)
         ],

@@ -9,6 +9,7 @@ from islands.kernels.jit import inner
 def place(
     clocks: Clocks,
     clock: int,
+    work_clock: int,
     ready: Time,
     free: Time,
     setup: Time,
@@ -17,11 +18,12 @@ def place(
 ) -> tuple[Time, Time]:
     """When the operation may start, and when it ends.
 
-    Its resource is set up as soon as it is free. The operation starts once it is also ready.
+    Its resource is set up as soon as it is free. The operation starts once it is also ready, which
+    includes that its operator is free. It pauses by the work clock, whenever either is away.
     Expected, fuzzy and drawn times all go through here.
     """
     start = later(ready, finish(clocks, clock, free, setup), componentwise)
-    return start, finish(clocks, clock, start, work)
+    return start, finish(clocks, work_clock, start, work)
 
 
 @inner
@@ -41,3 +43,11 @@ def first_worked(clocks: Clocks, clock: int, start: Time) -> Time:
         return start
     reading = worked(clocks, clock, planned(start))
     return delayed(start, moment(clocks, clock, reading, True) - planned(start))
+
+
+@inner
+def latest_start(clocks: Clocks, clock: int, end: float, work: float) -> float:
+    """The other way round from `finish`."""
+    if clock == WORKING_TIME or work <= 0:
+        return end - work
+    return min(end - work, moment(clocks, clock, worked(clocks, clock, end) - work, True))

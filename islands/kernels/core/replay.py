@@ -8,6 +8,7 @@ import numpy as np
 from islands.kernels.core.arrays import (
     BETWEEN,
     CHANGES,
+    EXPENSES,
     FIRST_OPEN,
     HORIZON,
     LOAD_SPREAD,
@@ -25,7 +26,8 @@ from islands.kernels.core.arrays import (
     take,
 )
 from islands.kernels.core.availability import WORKING_TIME, worked
-from islands.kernels.core.place import place
+from islands.kernels.core.place import first_worked, place
+from islands.kernels.core.routes import settle_routes
 from islands.kernels.core.simulate import mean_tardiness, search_ends
 from islands.kernels.core.times import Time, lateness, later, planned
 from islands.kernels.jit import frugal_kernel, inner, shared
@@ -118,6 +120,8 @@ def replay_school(shop: PackedShop, school: School, workspace: Workspace, fuzzy:
 
 @shared
 def evaluate(shop: PackedShop, fish: Fish, workspace: Workspace, fuzzy: bool) -> None:
+    if shop.routes.skipping >= 0:
+        settle_routes(shop.first_option, shop.routes, fish.choices)
     # Lei's order compares expected times first, so they decide all but the lateness of a triangle.
     if fuzzy or shop.componentwise or shop.overrun > 1:
         _replay(shop, fish, workspace, workspace.fuzzy, fuzzy)
@@ -178,7 +182,7 @@ def _replay(
         if shop.overrun:
             tardiness += shop.weight[job] * lateness(finish, shop.due[job], shop.leeway[job])
     times.makespan[0] = makespan
-    for operation in range(len(shop.earlier_machine)):
+    for operation in range(operations if len(shop.earlier_machine) or len(shop.expense) else 0):
         workspace.choices[operation] = fish.choices[operation]
     complete_totals(shop, totals, workspace.choices, before, planned(makespan), tardiness)
 
@@ -191,22 +195,30 @@ def _place_all(
     for entry in fish.order:
         operation, option = signed(entry), signed(fish.choices[entry])
         resource = machine = shop.resource[option]
-        node, setup, clock = shop.operations + resource, no_setup, WORKING_TIME
+        node, setup, person = shop.operations + resource, no_setup, resource
+        clock = work_clock = WORKING_TIME
         if is_plain:
             ready = times.end[shop.predecessors.to[operation]]
         else:
             ready = latest(shop.predecessors, operation, times.end, shop.componentwise)
             setup = times.setup[setup_index(shop.setups, resource, before[node], operation)]
             machine = shop.machine[option]
-            clock = shop.clock[resource]
+            clock = work_clock = shop.clock[resource]
+            if shop.people:
+                person, work_clock = shop.person[option], shop.work_clock[option]
+                ready = later(ready, times.free[person], shop.componentwise)
             before[operation] = before[node]
             totals.measures[LOADS + machine] += planned(setup)
         free, work = times.free[resource], times.work[option]
-        start, end = place(shop.clocks, clock, ready, free, setup, work, shop.componentwise)
+        start, end = place(
+            shop.clocks, clock, work_clock, ready, free, setup, work, shop.componentwise
+        )
         times.end[operation], times.free[resource], before[node] = end, end, operation
         totals.measures[LOADS + machine] += planned(work)
         if not is_plain:
-            times.start[operation] = start
+            if shop.people and shop.idle_rule == BETWEEN and planned(work) > 0:
+                start = first_worked(shop.clocks, work_clock, start)
+            times.start[operation], times.free[person] = start, end
             totals.first_start[resource] = min(totals.first_start[resource], planned(start))
 
 
@@ -238,7 +250,11 @@ def complete_totals(
             stuck += max(
                 0.0, totals.last_end[resource] - shop.clocks.last_reading[shop.clock[resource]]
             )
-    changes = 0
+        stuck = stuck or makespan - shop.clocks.never + 1  # It is an operator who has left.
+    expenses = shop.begun_expense
+    for operation in range(shop.operations if len(shop.expense) else 0):
+        expenses += shop.expense[choices[operation]]
+    measures[EXPENSES], changes = expenses, 0
     for operation in range(len(shop.earlier_machine)):
         changes += has_changed(shop, operation, signed(choices[operation]), before[operation])
     spread = math.sqrt(squares / queues) / queues if queues else 0.0
@@ -250,5 +266,7 @@ def complete_totals(
 @inner
 def has_changed(shop: PackedShop, operation: int, option: int, behind: int) -> bool:
     machine, was_behind = shop.earlier_machine[operation], shop.earlier_before[operation]
+    if shop.machine[option] == shop.routes.skipping:
+        return False
     behind = FIRST_OPEN if behind >= shop.operations else behind
     return bool(machine != NEW and (machine != shop.machine[option] or was_behind != behind))

@@ -1,4 +1,4 @@
-"""How schedules fare when each time is drawn from its triangle and each machine keeps its order."""
+"""How schedules fare when times are drawn from their triangles and resources keep their order."""
 
 import math
 from typing import NamedTuple
@@ -134,9 +134,10 @@ def _end_begun_work(shop: PackedShop, lanes: _Lanes) -> None:
             end = shop.fixed_end[node]
             if resource < len(shop.clock) and running.job[resource] >= 0:
                 time, elapsed = running.triangle[resource], running.elapsed[resource]
-                above = lanes.above[node * LANES + lane] * math.sqrt(_chance_to_last(time, elapsed))
+                lot = (shop.operations + running.owner[resource]) * LANES + lane
+                above = lanes.above[lot] * math.sqrt(_chance_to_last(time, elapsed))
                 left = max(0.0, _quantile(time, math.sqrt(1 - above * above), above) - elapsed)
-                end = finish(shop.clocks, shop.clock[resource], running.now, left)
+                end = finish(shop.clocks, running.clock[resource], running.now, left)
             lanes.end[lanes.row[node] * LANES + lane] = end
 
 
@@ -163,15 +164,27 @@ def _run(shop: PackedShop, order: Indices, choices: Indices, lanes: _Lanes) -> N
         index = setup_index(shop.setups, resource, lanes.last[resource], operation)
         setup, lanes.last[resource] = shop.setups.triangle[index], operation
         _gather(shop, operation, lanes)
-        if shop.clock[resource] == WORKING_TIME:  # A constant, for which the lanes are vectorised.
-            _place(shop, WORKING_TIME, operation, option, setup, lanes)
+        person, end = shop.person[option] * LANES, lanes.row[operation] * LANES
+        for lane in range(LANES if shop.people else 0):
+            lanes.ready[lane] = max(lanes.ready[lane], lanes.free[person + lane])
+        clock, work_clock = shop.clock[resource], shop.work_clock[option]
+        if work_clock == WORKING_TIME:  # A constant, for which the lanes are vectorised.
+            _place(shop, WORKING_TIME, WORKING_TIME, operation, option, setup, lanes)
         else:
-            _place(shop, shop.clock[resource], operation, option, setup, lanes)
+            _place(shop, clock, work_clock, operation, option, setup, lanes)
+        for lane in range(LANES if shop.people else 0):
+            lanes.free[person + lane] = lanes.end[end + lane]
 
 
 @inner
 def _place(
-    shop: PackedShop, clock: int, operation: int, option: int, setup: Three, lanes: _Lanes
+    shop: PackedShop,
+    clock: int,
+    work_clock: int,
+    operation: int,
+    option: int,
+    setup: Three,
+    lanes: _Lanes,
 ) -> None:
     time, lot = shop.triangle[option], operation * LANES
     setup_lot = len(lanes.below) - LANES - lot if shop.setups.exist else lot
@@ -179,7 +192,7 @@ def _place(
     for lane in range(LANES):
         setting_up, work = _drawn(setup, lanes, setup_lot + lane), _drawn(time, lanes, lot + lane)
         ready, free_at = lanes.ready[lane], lanes.free[free + lane]
-        _, ends_at = place(shop.clocks, clock, ready, free_at, setting_up, work, False)
+        _, ends_at = place(shop.clocks, clock, work_clock, ready, free_at, setting_up, work, False)
         lanes.free[free + lane] = ends_at
     for lane in range(LANES):
         lanes.end[end + lane] = lanes.free[free + lane]

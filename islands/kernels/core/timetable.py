@@ -52,7 +52,9 @@ def _fill_in(shop: PackedShop, choices: Indices, workspace: Workspace, details: 
         resource = shop.resource[option]
         clock, free = shop.clock[resource], times.end[behind]
         if shop.time[option] > 0:
-            times.start[operation] = first_worked(clocks, clock, times.start[operation])
+            times.start[operation] = first_worked(
+                clocks, shop.work_clock[option], times.start[operation]
+            )
         if len(shop.earlier_machine):
             details.changed[operation] = has_changed(shop, operation, option, behind)
         setup = times.setup[setup_index(shop.setups, resource, behind, operation)]

@@ -6,7 +6,8 @@ import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, fish_at, new_school, take
 from islands.kernels.jit import inner
-from islands.kernels.local.graph import Graph, write_fish
+from islands.kernels.local.edits import write_fish
+from islands.kernels.local.graph import Graph
 from islands.kernels.pareto import covers
 from islands.kernels.random import Stream, below
 from islands.kernels.vectors import Floats, Ints, copy

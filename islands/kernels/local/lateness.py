@@ -12,8 +12,9 @@ from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, setup_time
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.jit import inner, shared
-from islands.kernels.local.graph import Graph, added_setup, end_on, longest_path, ready_on
+from islands.kernels.local.graph import Graph, added_setup, longest_path
 from islands.kernels.local.moves import last_done_by, may_follow, ready_and_rest
+from islands.kernels.local.paths import end_on, ready_on
 from islands.kernels.vectors import Floats, fill, signed, slim
 
 
@@ -37,11 +38,8 @@ def measure_delay_costs(
         end = ready_on(graph, node, WORKING_TIME)
         leeway, lead = shop.leeway[job], end - shop.due[job] + shop.leeway[job]
         graph.tail[node] = max(0.0, makespan - max(shop.due[job], end))
-        cost = (
-            shop.weight[job]
-            * late_weight
-            * (1.0 if lead > 2 * leeway else lead / (2 * leeway) if lead > 0 else 0.0)
-        )
+        chance = 1.0 if lead > 2 * leeway else lead / (2 * leeway) if lead > 0 else 0.0
+        cost = shop.weight[job] * late_weight * chance
         if end >= makespan:
             cost, makespan_weight = cost + makespan_weight, 0.0
         costs.by_links[_latest_predecessor(graph, node, end)] += cost
@@ -49,7 +47,11 @@ def measure_delay_costs(
         operation = signed(graph.order[position])
         costs.whole[operation] += costs.by_links[operation]
         behind, entry = graph.before[operation], signed(graph.entry[operation])
-        if graph.end[behind] + graph.setup[operation] > graph.end[entry]:
+        free = graph.end[behind] + graph.setup[operation]
+        if graph.is_staffed and graph.end[graph.staff.before[operation]] > free:
+            behind = graph.staff.before[operation]
+            free = graph.end[behind]
+        if free > graph.end[entry]:
             costs.whole[behind] += costs.whole[operation]
             continue
         if entry >= graph.first_junction:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, setup_time
 from islands.kernels.jit import inner, shared
-from islands.kernels.local.graph import Graph, added_setup, end_on, ready_on, rest_on
+from islands.kernels.local.graph import Graph, added_setup
+from islands.kernels.local.paths import end_on, ready_on, rest_on
 from islands.kernels.vectors import signed
 
 

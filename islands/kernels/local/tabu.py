@@ -8,20 +8,13 @@ import numpy as np
 from islands.kernels import tuning
 from islands.kernels.core.arrays import Fish, PackedShop
 from islands.kernels.core.availability import worked
+from islands.kernels.core.routes import options_on_route
 from islands.kernels.jit import frugal_kernel, inner
-from islands.kernels.local.graph import (
-    Graph,
-    added_setup,
-    end_on,
-    longest_path,
-    move,
-    read_fish,
-    start_of,
-    update_ends,
-    update_tails,
-    write_fish,
-)
+from islands.kernels.local.edits import move, read_fish, write_fish
+from islands.kernels.local.graph import Graph, added_setup, longest_path, start_of
 from islands.kernels.local.moves import begin_slide, best_place, can_slide, setup_of, slide_on
+from islands.kernels.local.paths import end_on, update_ends, update_tails
+from islands.kernels.local.relocation import Scoring, best_relocation
 from islands.kernels.random import Stream, below, uniform
 from islands.kernels.vectors import Floats, Indices, Ints, signed, slim
 
@@ -51,7 +44,7 @@ class Move(NamedTuple):
     score: float
     operation: int
     option: int
-    behind: int
+    target: int
 
 
 def new_tabu(
@@ -76,11 +69,13 @@ def tabu_search(
         chosen, length, weighed = choose_move(shop, graph, tabu, number, record, stream)
         effort += tabu.pass_effort + 12 * weighed + 100
         if chosen.score == math.inf:
+            if graph.is_staffed and length:  # Only some of its moves were weighed.
+                continue
             break
         tenure = tabu.tenure * (tuning.LEAST_TENURE + tuning.TENURE_PER_CRITICAL * length)
         _forbid_undoing(graph, tabu, chosen, number + int(tenure * (1 + uniform(stream))))
         penalties += tabu.penalty[chosen.option] - tabu.penalty[graph.choices[chosen.operation]]
-        first, last = move(shop, graph, chosen.operation, chosen.option, chosen.behind)
+        first, last = move(shop, graph, chosen.operation, chosen.option, chosen.target)
         update_ends(graph, first)
         update_tails(graph, last)
         makespan = longest_path(graph)
@@ -102,6 +97,9 @@ def choose_move(
             makespan - worked(graph.clocks, clock, makespan) + worked(graph.clocks, clock, record)
         )
     step = _Step(number, first, record)
+    if graph.is_staffed:
+        chosen, weighed = _best_of_relocations(shop, graph, tabu, step, stream)
+        return chosen, len(tabu.path) - first, weighed
     chosen, weighed = _best_slide(graph, tabu, step, stream)
     if tabu.reassign:
         chosen, more = _best_reassignment(shop, graph, tabu, step, chosen, stream)
@@ -125,8 +123,12 @@ def _trace_critical_path(graph: Graph, path: Indices, stream: Stream) -> int:
         begin -= 1
         path[begin] = operation
         entry, behind = signed(graph.entry[operation]), signed(graph.before[operation])
-        ready = graph.end[entry]
-        lead = ready - (graph.end[behind] + graph.setup[operation])
+        ready, free = graph.end[entry], graph.end[behind] + graph.setup[operation]
+        if graph.is_staffed:
+            earlier = signed(graph.staff.before[operation])
+            if graph.end[earlier] > free or (graph.end[earlier] == free and uniform(stream) < 0.5):
+                behind, free = earlier, graph.end[earlier]
+        lead = ready - free
         if lead < 0 or (lead == 0 and uniform(stream) < 0.5):
             entry = behind
         elif entry >= graph.first_junction:
@@ -212,7 +214,8 @@ def _best_reassignment(
         current, slack = graph.choices[operation], _slack(graph, operation)
         job_path = graph.end[graph.entry[operation]] + graph.tail[graph.exit[operation]] + slack
         saved = tabu.penalty[current] + tuning.TABU_SETUP_PENALTY * setup_of(graph, operation)
-        for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        first, end = options_on_route(shop.first_option, shop.routes, operation, signed(current))
+        for option in range(first, end):
             penalty = tabu.penalty[option] - saved
             is_hopeless = job_path + shop.time[option] + penalty > best.score and (
                 not graph.has_pauses or shop.clock[shop.resource[option]] == graph.clock[operation]
@@ -228,6 +231,31 @@ def _best_reassignment(
 
 
 @inner
+def _best_of_relocations(
+    shop: PackedShop, graph: Graph, tabu: Tabu, step: _Step, stream: Stream
+) -> tuple[Move, int]:
+    """The best move of some operations of the path, and how many were weighed."""
+    best, weighed = Move(math.inf, 0, 0, 0), 0
+    for index in range(step.first, graph.operations):
+        operation = signed(tabu.path[index])
+        is_tabu = tabu.operations[operation] > step.number
+        if is_tabu or uniform(stream) * (graph.operations - step.first) > tuning.LIFTS:
+            continue
+        current = signed(graph.choices[operation])
+        options = options_on_route(shop.first_option, shop.routes, operation, current)
+        saved = tabu.penalty[current] + tuning.TABU_SETUP_PENALTY * setup_of(graph, operation)
+        scoring = Scoring(
+            tabu.penalty, tuning.TABU_SETUP_PENALTY, 0.0, 1e-9 * step.record, best.score + saved
+        )
+        options = options if tabu.reassign else (current, current + 1)
+        found = best_relocation(shop, graph, operation, options, scoring, stream)
+        weighed += found.weighed
+        if found.score < math.inf:
+            best = Move(found.score - saved, operation, found.option, found.position)
+    return best, weighed
+
+
+@inner
 def _better(best: Move, candidate: Move, is_tabu: bool, record: float, stream: Stream) -> Move:
     """A tabu move ranks behind all others, at random; so do equal ones among themselves."""
     score = candidate.score + 4 * record * is_tabu
@@ -235,7 +263,7 @@ def _better(best: Move, candidate: Move, is_tabu: bool, record: float, stream: S
         return best
     score += uniform(stream) * record * (1.0 if is_tabu else 1e-9)
     if score < best.score:
-        return Move(score, candidate.operation, candidate.option, candidate.behind)
+        return Move(score, candidate.operation, candidate.option, candidate.target)
     return best
 
 
@@ -243,14 +271,14 @@ def _better(best: Move, candidate: Move, is_tabu: bool, record: float, stream: S
 def _forbid_undoing(graph: Graph, tabu: Tabu, chosen: Move, until: int) -> None:
     operation = chosen.operation
     tabu.operations[operation] = until
-    if chosen.option != graph.choices[operation]:
+    if graph.is_staffed or chosen.option != graph.choices[operation]:
         return
-    if chosen.behind < graph.operations and graph.slot[chosen.behind] > graph.slot[operation]:
-        for slot in range(graph.slot[operation] + 1, graph.slot[chosen.behind] + 1):
+    if chosen.target < graph.operations and graph.slot[chosen.target] > graph.slot[operation]:
+        for slot in range(graph.slot[operation] + 1, graph.slot[chosen.target] + 1):
             tabu.arcs[_arc(operation, signed(graph.sequences[slot]))] = until
     else:
         other = signed(graph.before[operation])
-        while other != chosen.behind:
+        while other != chosen.target:
             tabu.arcs[_arc(other, operation)] = until
             other = signed(graph.before[other])
 

@@ -11,7 +11,8 @@ from unicodedata import normalize
 
 from islands.formats.cells import Cell, folded, listed, text_of
 from islands.formats.problems import Problems
-from islands.formats.tables.operations import Option
+from islands.formats.tables.choices import by_route, open_routes
+from islands.formats.tables.operations import Option, place_of
 from islands.formats.tables.status import FINISHED
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, MembersError
@@ -42,6 +43,9 @@ def read_routing(table: Table, options: list[Option], problems: Problems) -> Rou
         any(o.machines for o in rows) and all(o.status != FINISHED for o in rows) for rows in steps
     ]
     operations = list(job.operations)
+    if any(option.choice or option.route for option in options):
+        pairs = zip(operations, open_routes(table, steps, is_open, problems), strict=True)
+        operations = [replace(each, choice=choice, route=route) for each, (choice, route) in pairs]
     if not all(is_open):
         gone = {position for position, stays in enumerate(is_open) if not stays}
         for position in compress(range(len(steps)), is_open):
@@ -70,14 +74,17 @@ def _in_order(table: Table, options: list[Option], problems: Problems) -> list[l
         numbered[number_and_name(option.operation)[0]].append(option)
     if None not in numbered:
         in_order = sorted(numbered, key=lambda number: number or 0)
-        return [step for n in in_order for step in _told_apart(table, numbered[n], problems)]
+        on_routes = (rows for n in in_order for rows in by_route(table, numbered[n], problems))
+        return [step for rows in on_routes for step in _told_apart(table, rows, problems)]
     if len(numbered) > 1:
         problems.add(place_of(table, numbered[None][0]), "expected a number, like the job's others")
 
     steps: list[list[Option]] = []
-    earlier: dict[str, set[str]] = {}
-    for name, group in groupby(options, lambda option: folded(option.operation)):
-        steps.append(list(group))
+    earlier: dict[tuple[str, str], set[str]] = {}
+    runs = (list(run) for _, run in groupby(options, lambda option: folded(option.operation)))
+    for rows in (rows for run in runs for rows in by_route(table, run, problems)):
+        steps.append(rows)
+        name = folded(rows[0].operation), folded(rows[0].route)
         machines = {machine for option in steps[-1] for machine in option.machines}
         # On a machine that it had before, it can only be the same work done again.
         if not machines & earlier.setdefault(name, machines):
@@ -183,7 +190,3 @@ def _after(
     if len(readings) > 1:
         raise InputError(f"after: rows {' and '.join(map(str, readings.values()))} disagree")
     return [step for step in steps if step in next(iter(readings))] if readings else None
-
-
-def place_of(table: Table, option: Option) -> str:
-    return f"{table.place(option.row)}, job {option.job}, operation {text_of(option.operation)}"

@@ -1,0 +1,68 @@
+"""The columns choice and route: which operations are alternatives, and which are left of them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from islands.formats.cells import folded
+from islands.formats.problems import Problems
+from islands.formats.tables.operations import Option, place_of
+from islands.formats.tables.status import FINISHED, UNDER_WAY
+from islands.formats.tables.table import Table
+
+
+def by_route(table: Table, options: list[Option], problems: Problems) -> list[list[Option]]:
+    """Of rows with one number or name. Routes may each use it for an operation of their own."""
+    routes: dict[tuple[str, str], list[Option]] = defaultdict(list)
+    for option in options:
+        routes[folded(option.choice), folded(option.route)].append(option)
+    if len(routes) > 1 and (blank := routes.pop(("", ""), None)):
+        if len(routes) == 1:  # As when it is written only beside the first machine.
+            ((named, *_),) = routes.values()
+            return [[o._replace(choice=named.choice, route=named.route) for o in options]]
+        problems.add(place_of(table, blank[0]), "expected its route, since several have this step")
+    return list(routes.values())
+
+
+def open_routes(
+    table: Table, steps: Sequence[Sequence[Option]], is_open: list[bool], problems: Problems
+) -> list[tuple[str, str]]:
+    """Each operation's choice and route, both empty where there is no choice to make any more.
+
+    A route that has begun is chosen, and closes the operations of the others.
+    """
+    choices: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, (first, *_) in enumerate(steps):
+        if bool(first.choice) != bool(first.route):
+            has, lacks = ("choice", "route") if first.choice else ("route", "choice")
+            problems.add(
+                place_of(table, first),
+                f"expected a {lacks}, since it has the {has} {getattr(first, has)!r}",
+            )
+        elif first.choice:
+            choices[folded(first.choice)][folded(first.route)].append(index)
+    names = [("", "")] * len(steps)
+    for routes in (list(each.values()) for each in choices.values()):
+        lead = steps[routes[0][0]][0]
+        place = f"{table.places(steps[i][0].row for r in routes for i in r)}, job {lead.job}"
+        if len(routes) == 1 and any(is_open[i] for i in routes[0]):
+            problems.add(
+                place,
+                f"expected at least two routes in the choice {lead.choice!r}, got only "
+                f"{lead.route!r}; add another, or clear both cells if it is decided",
+            )
+        begun = [
+            r for r in routes if any(o.status in (FINISHED, UNDER_WAY) for i in r for o in steps[i])
+        ]
+        if len(begun) > 1:
+            problems.warn(
+                place,
+                f"several routes of {lead.choice!r} have begun, and all of those are planned; "
+                "cancel the rows that are given up",
+            )
+        for index in (i for route in routes if begun and route not in begun for i in route):
+            is_open[index] = False
+        left = [route for route in routes if any(is_open[i] for i in route)]
+        for route in left if len(left) > 1 and not begun else ():
+            for index in route:
+                names[index] = lead.choice, steps[route[0]][0].route
+    return names

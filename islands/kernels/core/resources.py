@@ -1,0 +1,98 @@
+"""A packed shop's resources, their clocks, and the work that is running on them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from islands.kernels.core.arrays import Uncertainty
+from islands.kernels.core.layout import Layout
+from islands.kernels.vectors import Floats, as_indices
+from islands.shop.availability import ALWAYS, Availability
+from islands.shop.begun import uncounted_work
+from islands.shop.fuzzy import Triangle, decimal, rounded
+from islands.shop.operator import time_of
+from islands.shop.state import Begun
+from islands.shop.timeline import Log, Timeline
+
+
+class Resources:
+    """First those that do one thing at a time; then one for each running operation that its machine
+    does not wait for; then one for each option on a machine where nothing queues."""
+
+    def __init__(self, layout: Layout, line: Timeline) -> None:
+        self._layout, self._line = layout, line
+        self.hours: dict[Availability, str] = {ALWAYS: ""}  # For each clock: who has it.
+        self._clocks = {ALWAYS: 0}
+        people, machine = layout.shop.operators, layout.machine
+        unary = layout.queues + len(people)
+        # Per packed machine.
+        self.logs = [line.logs[m.name] if m else Log() for m in layout.machines]
+        clocks = [self._clock(m.name, "") if m else 0 for m in layout.machines]
+        clocks[layout.queues : unary] = [self._clock("", person.name) for person in people]
+        self.machine_clock = as_indices(clocks)
+
+        running = [entry for entry in layout.shop.state.begun if entry.end is None]
+        lasts = [e for e in running if line.logs[e.machine].last == (e.job, e.operation)]
+        others = [entry for entry in running if entry not in lasts]
+        self.running = {layout.machine_ids[e.machine]: e for e in lasts} | dict(
+            enumerate(others, unary)
+        )
+        is_own, outside = machine >= unary, [layout.machine_ids[entry.machine] for entry in others]
+        self.clock = self.machine_clock[[*range(unary), *outside, *machine[is_own].tolist()]]
+        # Per option.
+        self.resource = as_indices(
+            np.where(is_own, unary + len(others) + np.cumsum(is_own) - 1, machine)
+        )
+        self.person = as_indices(
+            np.where(layout.operator < 0, self.resource, layout.queues + layout.operator)
+        )
+        self.work_clock = self.machine_clock[machine]
+        if people:
+            self.work_clock[:] = [self._clock(on, by) if on else 0 for _, on, by in layout.names()]
+
+        # For each resource that running work keeps busy: the resource of that work's machine.
+        self._owners = {resource: resource for resource in self.running}
+        ids = {person.name: layout.queues + p for p, person in enumerate(people)}
+        for resource, entry in self.running.items():
+            self._clock(entry.machine, entry.operator)
+            if entry.operator and line.people[entry.operator].last == (entry.job, entry.operation):
+                self._owners[ids[entry.operator]] = resource
+
+    def free_times(self) -> list[Triangle]:
+        times = [rounded(self._line.now)] * len(self.clock)
+        for resource, owner in self._owners.items():
+            entry = self.running[owner]
+            times[resource] = rounded(self._line.ends[entry.job, entry.operation])
+        return times
+
+    def uncertainty(
+        self, objective: int, wear: float, scaled: Callable[[Any], Floats]
+    ) -> Uncertainty:
+        shop, count = self._layout.shop, len(self.clock)
+        index = {job.name: j for j, job in enumerate(shop.jobs)}
+        job, (owners, clock) = np.full(count, -1), np.zeros((2, count), np.uint32)
+        triangle, elapsed = np.zeros((count, 3)), np.zeros(count)
+        for resource, owner in self._owners.items():
+            entry = self.running[owner]
+            operation = shop.jobs[index[entry.job]].operations[entry.operation - 1]
+            job[resource], owners[resource] = index[entry.job], owner
+            clock[resource] = self._clock(entry.machine, entry.operator)
+            triangle[resource] = entry.remaining or time_of(
+                operation, entry.machine, entry.operator
+            )
+            elapsed[resource] = 0 if entry.remaining else self._elapsed(entry)
+        now = float(scaled(shop.state.now))
+        return Uncertainty(
+            objective, wear, now, job, owners, clock, scaled(triangle), scaled(elapsed)
+        )
+
+    def _elapsed(self, entry: Begun) -> float:
+        shop, hours = self._layout.shop, self._layout.available.of(entry.machine, entry.operator)
+        start, now = decimal(entry.start), decimal(shop.state.now)
+        return float(now - start - hours.paused_between(start, now)) + uncounted_work(shop, entry)
+
+    def _clock(self, machine: str, operator: str) -> int:
+        hours = self._layout.available.of(machine, operator)
+        self.hours.setdefault(hours, machine or operator)
+        return self._clocks.setdefault(hours, len(self._clocks))

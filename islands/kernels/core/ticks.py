@@ -1,0 +1,86 @@
+"""The unit of time in which a shop's numbers are whole, and how long a schedule can last."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from islands.kernels.core.layout import Layout
+from islands.kernels.vectors import Floats
+from islands.shop.availability import Availability
+from islands.shop.begun import uncounted_work
+from islands.shop.errors import NEVER, InputError
+from islands.shop.operator import time_of
+
+_MOST_WEEKS = 5_000  # Of pauses in one operation; the plain replay walks through them all.
+
+
+def ticks_and_never(
+    layout: Layout, triangles: Floats, hours: dict[Availability, str]
+) -> tuple[float, float]:
+    """Ticks per unit of time; and a time, in ticks, later than any schedule that can be run."""
+    others = _other_times(layout, hours)
+    never = _never(layout, triangles, hours, max(others))
+    dues = [job.due for job in layout.shop.jobs if job.due is not None and job.due < NEVER]
+    ticks = _ticks(np.append(triangles, [*others, *dues]), never)
+    return ticks, math.ceil(never) * ticks
+
+
+def in_ticks(times: Any, ticks: float) -> Floats:
+    """A pause is a difference of expected times, so quarters of a tick occur."""
+    array = np.array(times, float)
+    whole = np.rint(array * ticks * 4) / 4
+    is_whole = np.isclose(whole, array * ticks, rtol=1e-15, atol=0)
+    scaled: Floats = np.where(is_whole, whole, array * ticks)
+    return scaled
+
+
+def _other_times(layout: Layout, availabilities: dict[Availability, str]) -> list[float]:
+    """Every time in the shop beside those of open operations and the due times."""
+    shop = layout.shop
+    times: list[float | None] = [shop.state.now]
+    for hours in availabilities:
+        times += [*(t for pause in hours.pauses for t in pause), hours.period, hours.closes]
+    jobs = {job.name: job for job in shop.jobs}
+    for entry in shop.state.begun:
+        times += [entry.start, entry.end, uncounted_work(shop, entry), *(entry.remaining or ())]
+        times += time_of(
+            jobs[entry.job].operations[entry.operation - 1], entry.machine, entry.operator
+        )
+    times += [job.release for job in shop.jobs]
+    times += [time for setup in shop.setups for time in setup.time]
+    return [time for time in times if time is not None and time < NEVER]
+
+
+def _never(
+    layout: Layout, triangles: Floats, availabilities: dict[Availability, str], latest: float
+) -> float:
+    shop = layout.shop
+    longest = (
+        np.maximum.reduceat(triangles[:, 2], layout.first_option[:-1])
+        if layout.open
+        else triangles[:, 2]
+    )
+    longest = longest + max((setup.time.pessimistic for setup in shop.setups), default=0)
+    begun = 2 * max(latest, *(job.release for job in shop.jobs))
+    slowest = np.append(longest, begun)
+    for hours, name in (pair for pair in availabilities.items() if pair[0].period):
+        begin = hours.repeats_from
+        weekly = hours.period - sum(
+            up - max(down, begin) for down, up in hours.pauses if up > begin
+        )
+        if longest.max(initial=0) > _MOST_WEEKS * weekly:
+            raise InputError(f"machine {name}: one operation would take a century; check the units")
+        slowest = np.maximum(slowest, (np.append(longest, begun) / weekly + 2) * hours.period)
+    return float(slowest.sum()) + 1
+
+
+def _ticks(times: Floats, horizon: float) -> float:
+    """The least power of ten that makes the times whole, if their longest sum then stays exact."""
+    for decimals in range(16):
+        ticks = 10.0**decimals
+        if 4 * horizon * ticks > 2**53:
+            break
+        if np.array_equal(np.rint(times * ticks) / ticks, times):
+            return ticks
+    return 1.0

@@ -1,0 +1,240 @@
+"""The moves that annealing tries, and the estimates that turn most of them down."""
+
+import math
+from typing import NamedTuple
+
+from islands.kernels import tuning
+from islands.kernels.core.arrays import (
+    LOAD_SPREAD,
+    LOADS,
+    PEAK_LOAD,
+    PackedShop,
+)
+from islands.kernels.core.routes import random_option_on_route
+from islands.kernels.jit import inner
+from islands.kernels.local.graph import Graph, added_setup, longest_path, start_of
+from islands.kernels.local.lateness import (
+    DelayCosts,
+    cheapest_place,
+    slide_cost,
+)
+from islands.kernels.local.moves import (
+    begin_slide,
+    best_place,
+    can_slide,
+    setup_behind,
+    setup_of,
+    slide_on,
+)
+from islands.kernels.local.relocation import Scoring, best_relocation
+from islands.kernels.random import Stream, below, uniform
+from islands.kernels.vectors import Floats, Indices, signed, slim
+
+HOPELESS = -1  # In place of a move's target.
+
+
+@slim
+class Annealing(NamedTuple):
+    weights: Floats  # Per objective.
+    per_tick: Floats  # What follows from them for each measure.
+    rate: Floats  # Per machine: what a tick of its load weighs.
+    charge: Floats  # Per option: what its load and its expense weigh.
+    by_due_times: bool  # Moves are judged by lateness, and not by the makespan alone.
+    costs: DelayCosts  # Its `least` is what it weighs to make the longest path a tick longer.
+    in_full: bool  # The graph's expected times do not give the true values.
+    hottest: float
+    coldest: float
+    effort: int
+    pass_effort: int  # Of updating the graph.
+    # The graph's own, as they were before the move on trial.
+    end: Floats
+    latest: Floats
+    # Room for the moves that change a route, the last first.
+    operations: Indices
+    options: Indices
+
+
+class Loads(NamedTuple):
+    mean: float
+    spread: float
+
+
+class Proposal(NamedTuple):
+    operation: int
+    option: int
+    limit: float  # The most that it may seem to add to the score.
+
+
+@inner
+def random_proposal(
+    shop: PackedShop, annealing: Annealing, graph: Graph, limit: float, stream: Stream
+) -> Proposal:
+    operation = below(stream, graph.operations)
+    if annealing.by_due_times:
+        other, whole = below(stream, graph.operations), annealing.costs.whole
+        operation = other if whole[other] > whole[operation] else operation
+    option = signed(graph.choices[operation])
+    if uniform(stream) < tuning.REASSIGNING:
+        option = random_option_on_route(shop, operation, option, stream)
+    return Proposal(operation, option, limit)
+
+
+@inner
+def plan_rerouting(shop: PackedShop, annealing: Annealing, graph: Graph, stream: Stream) -> int:
+    """Note the moves by which a random choice takes another route, and return how many they are."""
+    routes, members, first_option = shop.routes, shop.routes.members, shop.first_option
+    choice = below(stream, len(routes.first) - 1)
+    first, count = routes.first[choice], routes.first[choice + 1] - routes.first[choice]
+    old, moves = first, 0
+    while (
+        graph.choices[members.to[members.first[old]]]
+        == first_option[members.to[members.first[old]]]
+    ):
+        old += 1
+    new = first + (old - first + 1 + below(stream, count - 1)) % count
+    for route in (new, old):
+        for member in range(members.first[route + 1] - 1, members.first[route] - 1, -1):
+            operation = members.to[member]
+            option, least = signed(first_option[operation]), math.inf
+            for _ in range(1 + below(stream, tuning.ROUTE_DRAWS) if route == new else 0):
+                drawn = random_option_on_route(shop, operation, -1, stream)
+                charge = annealing.charge[drawn] + annealing.costs.least * shop.time[drawn]
+                option, least = (drawn, charge) if charge < least else (option, least)
+            annealing.operations[moves], annealing.options[moves] = operation, option
+            moves += 1
+    return moves
+
+
+@inner
+def _hope(graph: Graph, operation: int) -> float:
+    """By how much moving the operation may shorten the longest path."""
+    is_critical = start_of(graph, operation) + graph.tail[operation] >= longest_path(graph)
+    return float(graph.time[operation] * is_critical * tuning.HOPE)
+
+
+@inner
+def by_path(
+    shop: PackedShop,
+    annealing: Annealing,
+    graph: Graph,
+    loads: Loads,
+    proposal: Proposal,
+    stream: Stream,
+) -> int:
+    """A target for the proposal, if the longest path through it there leaves hope."""
+    operation, option, limit = proposal
+    makespan, delay, hope = longest_path(graph), annealing.costs.least, _hope(graph, operation)
+    rate = annealing.rate[shop.machine[option]]
+    if option == graph.choices[operation]:
+        foreseen = -rate * setup_of(graph, operation)
+        estimate, behind = _slide(graph, operation, stream)
+    else:
+        foreseen = load_change(shop, annealing, graph, operation, option, loads)
+        if foreseen - delay * hope > limit:
+            return HOPELESS
+        estimate, behind = best_place(
+            shop, graph, operation, option, tuning.ANNEALING_SETUP_PENALTY
+        )
+        estimate -= tuning.ANNEALING_SETUP_PENALTY * setup_behind(graph, operation, behind)
+    if estimate == math.inf:
+        return HOPELESS
+    foreseen += rate * setup_behind(graph, operation, behind) + delay * max(
+        estimate - makespan, -hope
+    )
+    return HOPELESS if foreseen > limit else behind
+
+
+@inner
+def by_lateness(
+    shop: PackedShop,
+    annealing: Annealing,
+    graph: Graph,
+    loads: Loads,
+    proposal: Proposal,
+    stream: Stream,
+) -> int:
+    """The same, judged by the late jobs that it holds up or lets go."""
+    (operation, option, limit), costs = proposal, annealing.costs
+    rate, saved = annealing.rate[shop.machine[option]], setup_of(graph, operation)
+    if option == graph.choices[operation]:
+        estimate, behind = _slide(graph, operation, stream)
+        if estimate == math.inf:
+            return HOPELESS
+        foreseen = slide_cost(graph, costs, operation, behind)
+        foreseen += rate * (setup_behind(graph, operation, behind) - saved)
+    else:
+        # More work delays others sooner or later, though no path shows it yet.
+        foreseen, behind = cheapest_place(shop, graph, costs, operation, option, rate + costs.least)
+        foreseen += load_change(shop, annealing, graph, operation, option, loads)
+        foreseen += costs.least * (shop.time[option] - graph.time[operation] - saved)
+    is_judged = uniform(stream) * graph.operations > tuning.UNJUDGED
+    is_hopeless = foreseen == math.inf or (is_judged and foreseen > limit)
+    return HOPELESS if is_hopeless else behind
+
+
+@inner
+def by_relocation(
+    shop: PackedShop,
+    annealing: Annealing,
+    graph: Graph,
+    loads: Loads,
+    proposal: Proposal,
+    stream: Stream,
+) -> tuple[int, int]:
+    """The same in a staffed graph, judged by both. Also returns how many places were weighed."""
+    (operation, option, limit), costs = proposal, annealing.costs
+    hope, whole, time = _hope(graph, operation), costs.whole[operation], graph.time[operation]
+    foreseen = load_change(shop, annealing, graph, operation, option, loads)
+    if foreseen - costs.least * hope - whole * time > limit:
+        return HOPELESS, 0
+    per_end = whole / costs.least * uniform(stream) if whole > 0 else 0.0
+    noise = tuning.PLACE_NOISE * shop.time[option] * uniform(stream)
+    scoring = Scoring(annealing.charge, tuning.ANNEALING_SETUP_PENALTY, per_end, noise, math.inf)
+    found = best_relocation(shop, graph, operation, (option, option + 1), scoring, stream)
+    foreseen += annealing.rate[shop.machine[option]] * found.setup
+    foreseen += costs.least * max(found.path - longest_path(graph), -hope)
+    foreseen += costs.by_links[operation] * (found.end - graph.end[operation])
+    foreseen -= (whole - costs.by_links[operation]) * time * tuning.HOPE
+    return (
+        HOPELESS if found.score == math.inf or foreseen > limit else found.position,
+        found.weighed,
+    )
+
+
+@inner
+def _slide(graph: Graph, operation: int, stream: Stream) -> tuple[float, int]:
+    """Move a few places along the resource, if a neighbour there holds the other up."""
+    forwards, setups = uniform(stream) < 0.5, graph.setups
+    slide = begin_slide(graph, operation, forwards)
+    waiter = slide.facing if forwards else operation
+    if slide.facing < graph.operations and (
+        setups.exist or graph.end[graph.before[waiter]] > graph.end[graph.entry[waiter]]
+    ):
+        resource, setup, onwards = graph.resource[operation], setup_of(graph, operation), 1.0
+        while can_slide(graph, slide) and (slide.passed == 0 or uniform(stream) < onwards):
+            slide = slide_on(graph, slide)
+            is_dearer = added_setup(setups, resource, slide.behind, operation, slide.ahead) > setup
+            onwards = tuning.SLIDE_ON_PAST_SETUP if is_dearer else tuning.SLIDE_ON
+    return slide.estimate, slide.behind
+
+
+@inner
+def load_change(
+    shop: PackedShop, annealing: Annealing, graph: Graph, operation: int, new: int, loads: Loads
+) -> float:
+    """What changing options adds to the score through the loads, erring on the hopeful side."""
+    old, per_tick, queues = graph.choices[operation], annealing.per_tick, max(1, shop.queues)
+    source, target = shop.machine[old], shop.machine[new]
+    change = annealing.charge[new] - annealing.charge[old]
+    change -= annealing.rate[source] * setup_of(graph, operation)
+    freed, added = shop.time[old] * (source < shop.queues), shop.time[new] * (target < shop.queues)
+    if source == target:
+        freed, added = max(0.0, freed - added), max(0.0, added - freed)
+    squares = freed * (freed - 2 * (graph.load[source] - loads.mean))
+    squares += added * (added + 2 * (graph.load[target] - loads.mean))
+    variance = loads.spread**2 + squares / queues - ((added - freed) / queues) ** 2
+    change += per_tick[LOAD_SPREAD] * (math.sqrt(max(0.0, variance)) - loads.spread)
+    change -= per_tick[LOADS + shop.machines + target] * added
+    relief = graph.load[source] - (graph.load[target] + added) * (target < shop.queues)
+    relief = freed if source == target else relief
+    return float(change - per_tick[PEAK_LOAD] * min(freed, max(0.0, relief)))

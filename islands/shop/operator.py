@@ -1,0 +1,85 @@
+"""People, and the ways in which an operation can be done: on which machine, and by whom."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from islands.shop.errors import InputError, as_number, check_name
+from islands.shop.fuzzy import Triangle
+from islands.shop.job import Operation, as_pair
+
+Skills: TypeAlias = Mapping[str, list[str]]  # For each machine that needs an operator: who can.
+
+
+@dataclass(frozen=True, init=False)
+class Operator:
+    """A person, who does one operation at a time and stays with it from its start to its end.
+
+    Parameters
+    ----------
+    name
+        Unique among the shop's operators.
+    machines
+        Those that this person can run. A machine that nobody lists runs unattended.
+    cost_rate
+        The wage, per unit of time worked.
+    """
+
+    name: str
+    machines: tuple[str, ...]
+    cost_rate: float
+
+    def __init__(self, name: str, machines: str | Iterable[str], cost_rate: float = 0.0) -> None:
+        check_name("operator", name)
+        if not isinstance(machines, Iterable):
+            raise InputError(f"operator {name}: expected names of machines, got {machines!r}")
+        names = [machines] if isinstance(machines, str) else list(machines)
+        for machine in names:
+            check_name("machine", machine)
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "machines", tuple(dict.fromkeys(names)))
+        object.__setattr__(self, "cost_rate", as_number(f"operator {name}, cost_rate", cost_rate))
+
+
+def skills_of(operators: Iterable[Operator]) -> Skills:
+    skills = defaultdict(list)
+    for operator in operators:
+        for machine in operator.machines:
+            skills[machine].append(operator.name)
+    return dict(skills)
+
+
+def named_operators(operations: Iterable[Operation]) -> list[Operator]:
+    """Those whom the operations name, each for the machines that they are named with."""
+    machines = defaultdict(list)
+    for key in (key for operation in operations for key in operation.times):
+        if not isinstance(key, str):
+            machines[key[1]].append(key[0])
+    return [Operator(name, able) for name, able in machines.items()]
+
+
+def options_of(operation: Operation, skills: Skills) -> dict[tuple[str, str], Triangle]:
+    """The time for each machine and operator. The operator is empty where none is needed."""
+    options: dict[tuple[str, str], Triangle] = {}
+    for key, time in operation.times.items():
+        if isinstance(key, str):
+            for name in skills.get(key, ("",)):
+                options.setdefault((key, name), time)
+        else:
+            options[key] = time
+    return options
+
+
+def time_of(operation: Operation, machine: str, operator: str) -> Triangle:
+    """For work that happened in a way which is not listed, the middle one of the nearest times."""
+    times = operation.times
+    if time := times.get((machine, operator)) or times.get(machine):
+        return time
+    nearest = [time for key, time in times.items() if as_pair(key)[0] == machine]
+    return sorted(nearest)[len(nearest) // 2]
+
+
+def fixed_cost(operation: Operation, machine: str, operator: str) -> float:
+    costs = operation.cost
+    return costs.get((machine, operator), costs.get(machine, 0.0)) if costs else 0.0
