@@ -1,12 +1,9 @@
 """What optimising the expected tardiness buys, beside planning for earlier due dates."""
 
-from islands.report.plan import as_school
-import numpy as np
-
 from islands import Model, Shop, Solution, Stop, solve
-from islands.kernels.core.arrays import School
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
+from islands.report.plan import as_school
 from islands.search.risk import outlook
 from islands.shop.generate import as_working_shop, generate_shop
 from islands.shop.shop import changed

@@ -3,10 +3,14 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from islands.formats.folder import claimed, refuse_existing
 from islands.formats.results import read_result
 from islands.result.data import ResultData, Solution
+
+if TYPE_CHECKING:
+    from islands.report.answers import Answers
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,14 +49,78 @@ class Result(ResultData):
     ) -> None:
         """Write a schedule, by default the recommended one, in the form that the ending asks for.
 
-        ``.csv`` is a table, ``.xlsx`` adds a dispatch list for each machine, and ``.png`` and
-        ``.svg`` are Gantt charts.
+        ``.csv`` is a table, ``.png`` and ``.svg`` are Gantt charts. ``.xlsx`` adds to the table
+        the orders, the loads, and a dispatch list for each machine and each operator.
         """
         from islands.report.export import export_schedule
 
         refuse_existing(Path(path), overwrite)
-        solution = solution or self.recommended
-        export_schedule(self.shop, self.timetable(solution), f"Schedule {solution.id}", Path(path))
+        export_schedule(self, solution or self.recommended, Path(path))
+
+    def orders(self, solution: Solution | None = None) -> list[dict[str, Any]]:
+        """A row for each job of a schedule, by default the recommended one.
+
+        Here and in `delays`, `work` and `loads`, a moment is a date in a shop with a calendar, and
+        a length of time is in the shop's unit.
+
+        Returns
+        -------
+        rows
+            With ``job``, ``due``, ``planned_end``, ``late_by`` (by the clock), ``promise`` (met in
+            nine draws of ten, or None if the job may never end), ``on_time`` (the chance of that),
+            ``routes`` (by choice), and for a late job ``why``.
+
+        Examples
+        --------
+        >>> from islands import Job, Shop, Stop, solve
+        >>> jobs = [Job("A", [{"Lathe": 4}], due=4, weight=9), Job("B", [{"Lathe": 3}], due=5)]
+        >>> solve(Shop(jobs), Stop(1)).orders()[1]["why"]
+        '4 waiting for Lathe behind A; 3 of its own work'
+        """
+        return self._answers(solution).orders()
+
+    def delays(self, solution: Solution | None = None) -> list[dict[str, Any]]:
+        """Where each job's time goes, along the chain of its operations that decides its end.
+
+        Returns
+        -------
+        rows
+            With ``job``, ``cause``, ``time``, ``step``, the ``name`` of the machine, operator or
+            order, and the jobs that it waited ``behind``. A job's times add up to the time on the
+            wall from the plan's start to its end. The causes are ``work``, ``outside``,
+            ``machine``, ``operator``, ``setup``, ``release``, ``order``, ``shift``, ``downtime``,
+            ``absence``, ``past`` (waiting before `now`) and ``uncertainty``.
+        """
+        return self._answers(solution).delays
+
+    def work(self, solution: Solution | None = None) -> list[dict[str, Any]]:
+        """What each machine and operator does, in the order of the starts.
+
+        Returns
+        -------
+        rows
+            With ``kind`` (``"work"`` or ``"setup"``), ``machine``, ``operator``, ``start``,
+            ``end``, ``job``, ``step``, ``label`` and ``route``.
+        """
+        return self._answers(solution).work()
+
+    def loads(self, solution: Solution | None = None) -> list[dict[str, Any]]:
+        """How busy each machine and operator is on each day, from now to the schedule's end.
+
+        A plan of over 92 days has weeks, and one without dates round stretches of time.
+
+        Returns
+        -------
+        rows
+            With ``name``, ``kind`` (``"machine"`` or ``"operator"``), ``day``, ``load``,
+            ``available`` (None where nothing queues) and ``is_bottleneck``.
+        """
+        return self._answers(solution).loads()
+
+    def _answers(self, solution: Solution | None) -> "Answers":
+        from islands.report.answers import Answers
+
+        return Answers(self, solution or self.recommended)
 
     def __repr__(self) -> str:
         return f"Result({len(self.solutions)} solutions, objectives={self.objectives})"

@@ -15,7 +15,7 @@ from islands.shop.errors import InputError
 def report_command(arguments: Namespace) -> int:
     result = load_result(arguments.run)
     picked = _picked(result, arguments)
-    write_page(result, arguments.run / names.PAGE)
+    write_page(result, arguments.run / names.PAGE, picked)
     console = new_console()
     show_choices(console, result, picked)
     console.print(f"Open {arguments.run / names.PAGE} to see them all.")

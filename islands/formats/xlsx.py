@@ -1,52 +1,70 @@
 """Writing workbooks, in which text stays text."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from islands.formats.writing import replacing
 from islands.shop.errors import InputError
 
 _MOST_ROWS = 1_048_576
 _LONGEST_NAME = 31
+_WIDEST, _DATE_WIDTH = 70, 17
 
 
 class Page(NamedTuple):
     name: str
     rows: Iterable[Sequence[object]]  # The first is the header.
-    width: int = 15
+    width: int = 15  # The least, of a column.
+    is_for_printing: bool = False
 
 
 def write_workbook(path: Path, pages: Iterable[Page]) -> None:
     import xlsxwriter
 
-    options = {"strings_to_formulas": False, "strings_to_urls": False}
-    options |= {"default_date_format": "yyyy-mm-dd hh:mm"}  # type: ignore[dict-item]
     taken = {"history"}  # Excel keeps that name for itself.
+    options = {"strings_to_formulas": False, "strings_to_urls": False}
     with replacing(path) as file, xlsxwriter.Workbook(file, options) as book:
-        bold = book.add_format({"bold": True, "bottom": 1})
-        day = book.add_format({"num_format": "yyyy-mm-dd"})
         for page in pages:
             sheet = book.add_worksheet(_free_name(page.name, taken))
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)
             sheet.fit_to_pages(1, 0)
-            for number, row in enumerate(page.rows):
-                if number == _MOST_ROWS:
-                    raise InputError(
-                        f"{path}: a sheet holds {_MOST_ROWS:,} rows; write CSV instead"
-                    )
-                if number == 0:
-                    sheet.set_column(0, len(row) - 1, page.width)
-                for column, value in enumerate(row):
-                    if type(value) is date:
-                        sheet.write(number, column, value, day)
-                    elif isinstance(value, int | float | datetime):
-                        sheet.write(number, column, value)
-                    elif value != "":  # `write` would run "{=1+1}" as an array formula.
-                        sheet.write_string(number, column, str(value), None if number else bold)
+            if page.is_for_printing:
+                sheet.set_landscape()
+                sheet.set_header("&L&B&A&RPage &P of &N")
+            _fill(book, sheet, page, path)
+
+
+def _fill(book: Any, sheet: Any, page: Page, path: Path) -> None:
+    lines = {"border": 1, "valign": "top"} if page.is_for_printing else {}
+    header, plain = book.add_format(lines | {"bold": True, "bottom": 1}), book.add_format(lines)
+    long = book.add_format(lines | {"text_wrap": True})
+    day = book.add_format(lines | {"num_format": "yyyy-mm-dd"})
+    minute = book.add_format(lines | {"num_format": "yyyy-mm-dd hh:mm"})
+    widths: dict[int, int] = defaultdict(lambda: page.width)
+    for number, row in enumerate(page.rows):
+        if number == _MOST_ROWS:
+            raise InputError(f"{path}: a sheet holds {_MOST_ROWS:,} rows; write CSV instead")
+        for column, value in enumerate(row):
+            width = 0
+            if isinstance(value, date):
+                sheet.write(number, column, value, minute if isinstance(value, datetime) else day)
+                width = _DATE_WIDTH
+            elif isinstance(value, int | float):
+                sheet.write(number, column, value, plain)
+            elif value not in ("", None):  # `write` would run "{=1+1}" as an array formula.
+                width = len(str(value)) + 2
+                style = header if not number else long if width > _WIDEST else plain
+                sheet.write_string(number, column, str(value), style)
+            elif lines:
+                sheet.write_blank(number, column, None, plain)
+            widths[column] = max(widths[column], min(width, _WIDEST))
+    for column, width in widths.items():
+        sheet.set_column(column, column, width)
 
 
 def _free_name(wanted: str, taken: set[str]) -> str:

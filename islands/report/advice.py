@@ -1,8 +1,12 @@
 """Why a schedule is recommended, and what the others gain and cost against it."""
 
-from islands.report.words import figure, title
-from islands.result.choice import normalised
+import math
+from collections.abc import Sequence
+
+from islands.report.words import figure, moment, title
+from islands.result.choice import NEARLY_LEAST, lateness_among, normalised
 from islands.result.data import ResultData, Solution
+from islands.shop.shop import Shop, on_clock
 
 
 def why_recommended(result: ResultData) -> str:
@@ -10,9 +14,12 @@ def why_recommended(result: ResultData) -> str:
     if len(result.solutions) == 1:
         return f"Schedule {chosen.id} is the best found in every objective."
     places = normalised(result.values)[result.solutions.index(chosen)]
-    weakest = title(result.objectives[places.argmax()])
+    weakest, among = title(result.objectives[places.argmax()]), f"all {len(result.solutions)}"
+    name = lateness_among(result.objectives)
+    if name and chosen.values[name] <= NEARLY_LEAST * result.best(name).values[name]:
+        among = f"those within {NEARLY_LEAST - 1:.0%} of the least {title(name)}"
     return (
-        f"Schedule {chosen.id} is recommended because, of all {len(result.solutions)}, "
+        f"Schedule {chosen.id} is recommended because, of {among}, "
         f"it is nearest to having the best value of every objective. Its weakest is {weakest}, "
         f"{places.max():.0%} of the way from the best to the worst."
     )
@@ -28,14 +35,40 @@ def trade_off(solution: Solution, against: Solution) -> str:
     return "; ".join(f"{side} {', '.join(items)}" for side, items in sides.items() if items)
 
 
-def risk_of(solution: Solution, unit: str) -> str:
-    optimistic, p50, p90, pessimistic = (f"{figure(x)} {unit}".strip() for x in solution.risk)
+def risk_of(solution: Solution, shop: Shop) -> str:
+    def said(time: float) -> str:
+        if shop.calendar and time < math.inf:
+            return moment(on_clock(shop, time, is_end=True))
+        return f"{figure(time)} {shop.units.time * (time < math.inf)}".strip()
+
+    optimistic, p50, p90, pessimistic = map(said, solution.risk)
     if optimistic == pessimistic:
-        return f"No uncertain time affects its makespan of {p50}."
+        return (
+            f"No uncertain time affects its {'end on' if shop.calendar else 'makespan of'} {p50}."
+        )
+    stuck = (
+        f" In {solution.unfinished:.1%} of the draws it never ends, because a machine or an "
+        "operator stops for good."
+    )
     return (
         f"In simulation it ends by {p50} half the time and by {p90} nine times in ten; "
         f"{optimistic} if all goes well, {pessimistic} if nothing does."
-    )
+    ) + stuck * (solution.unfinished > 0)
+
+
+def hints(shop: Shop, objectives: Sequence[str]) -> list[str]:
+    """Settings that this shop would gain from."""
+    if all(a == c for operation in shop.operations for a, _, c in operation.times.values()):
+        return [
+            "All times are certain, so the plan shows no risk. If they vary, say by how much, as "
+            "with read.spread=[0.9,1.5]."
+        ]
+    if "expected_tardiness" not in objectives and any(job.due is not None for job in shop.jobs):
+        return [
+            "Times are uncertain and orders are due. For the least lateness in practice, put "
+            "expected_tardiness among the objectives."
+        ]
+    return []
 
 
 def room_left(result: ResultData) -> str:

@@ -1,20 +1,40 @@
-"""Which jobs are late, and how likely each is to be on time."""
+"""Which orders are late and why, and which routes they take, in a few lines."""
 
-from islands.report.words import counted
+from collections import Counter
+from collections.abc import Iterator
+
+from islands.report.answers import Answers, Row
+from islands.report.words import counted, duration, moment, some_of
 from islands.result.data import ResultData, Solution
+from islands.shop.shop import has_choices
 
-_MOST_NAMED = 8
+_MOST_NAMED, _MOST_EXPLAINED = 8, 3
 
 
-def late_jobs(result: ResultData, solution: Solution) -> str:
-    tasks = sorted(result.timetable(solution).tasks, key=lambda task: task.planned_end)
-    ends = {task.job: task.planned_end for task in tasks}
-    late = [
-        job.name for job in result.shop.jobs if job.due is not None and ends[job.name] > job.due
-    ]
-    if not late:
-        riskiest = min(solution.on_time, key=solution.on_time.__getitem__)
-        chance = solution.on_time[riskiest]
-        return f"No job is planned late. The least safe, {riskiest}, is on time in {chance:.0%}."
-    names = ", ".join(late[:_MOST_NAMED]) + ", …" * (len(late) > _MOST_NAMED)
-    return f"Planned late: {counted(len(late), 'job')} of {len(solution.on_time):,} ({names})."
+def late_first(orders: list[Row]) -> list[Row]:
+    return sorted((row for row in orders if row["late_by"]), key=lambda row: -row["late_by"])
+
+
+def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
+    shop = result.shop
+    if not (solution.on_time or shop.operators or has_choices(shop)):
+        return
+    answers = Answers(result, solution)
+    orders = answers.orders()
+    due, late = [row for row in orders if row["due"] is not None], late_first(orders)
+    if late:
+        names = some_of([row["job"] for row in late], _MOST_NAMED)
+        yield f"Planned late: {counted(len(late), 'job')} of {len(due):,} ({names})."
+        for row in late[:_MOST_EXPLAINED]:
+            yield f"  {row['job']}, by {duration(row['late_by'], shop)}: {row['why']}"
+    elif due:
+        row = min(due, key=lambda row: row["on_time"])
+        promise = f", and can be promised for {moment(row['promise'])}" if row["promise"] else ""
+        yield (
+            f"No job is planned late. The least safe, {row['job']}, is on time in "
+            f"{row['on_time']:.0%} of the draws{promise}."
+        )
+    if routes := Counter(route for row in orders for route in row["routes"].values()):
+        counts = [f"{name} ({count:,})" for name, count in routes.most_common()]
+        yield f"Routes taken: {some_of(counts, _MOST_NAMED)}."
+    yield from filter(None, [answers.bottleneck()])

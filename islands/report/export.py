@@ -1,37 +1,97 @@
-"""One schedule as a table, a workbook of dispatch lists, or a Gantt chart."""
+"""One schedule as a table, a workbook for the shop floor, or a Gantt chart."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from islands.formats.results import schedule_rows
 from islands.formats.writing import write_csv
 from islands.formats.xlsx import Page, write_workbook
+from islands.report.answers import Answers, Row
+from islands.report.dates import late_first
 from islands.report.gantt import draw_gantt
+from islands.result.data import ResultData, Solution
 from islands.shop.errors import check_choice
-from islands.shop.replay import Timetable
-from islands.shop.shop import Shop
+from islands.shop.shop import SECONDS, Shop, has_choices
 
 _NOT_FOR_THE_FLOOR = ("start_optimistic", "start_likely", "start_pessimistic", "end_likely")
 
 
-def export_schedule(shop: Shop, timetable: Timetable, heading: str, path: Path) -> None:
-    suffix = path.suffix.lower()
+def export_schedule(result: ResultData, solution: Solution, path: Path) -> None:
+    suffix, shop = path.suffix.lower(), result.shop
     check_choice(f"{path}: the ending", suffix, (".csv", ".xlsx", ".png", ".svg"))
     if suffix == ".csv":
-        write_csv(path, schedule_rows(shop, timetable))
+        write_csv(path, schedule_rows(shop, result.timetable(solution)))
     elif suffix == ".xlsx":
-        write_workbook(path, _pages(shop, timetable))
+        write_workbook(path, _pages(result, solution))
     else:
-        draw_gantt(shop, timetable, heading).save(path)
+        draw_gantt(shop, result.timetable(solution), f"Schedule {solution.id}").save(path)
 
 
-def _pages(shop: Shop, timetable: Timetable) -> Iterator[Page]:
-    header, *rows = schedule_rows(shop, timetable)
+def _pages(result: ResultData, solution: Solution) -> Iterator[Page]:
+    shop, answers = result.shop, Answers(result, solution)
+    if result.warnings:
+        yield Page("warnings", [["warning"], *([text] for text in result.warnings)])
+    header, *rows = schedule_rows(shop, result.timetable(solution))
     yield Page("schedule", [header, *rows])
-    shown = [i for i, name in enumerate(header) if name not in _NOT_FOR_THE_FLOOR]
-    shown.insert(header.index("machine") + 1, shown.pop())  # The step, which people go by.
-    lists: dict[object, list[list[object]]] = {machine.name: [] for machine in shop.machines}
-    for row in rows:
-        lists[row[header.index("machine")]].append(row)
-    for machine, work in lists.items():
-        yield Page(str(machine), [[row[i] for i in shown] for row in (header, *work)])
+    orders = answers.orders()
+    yield _printed("orders", _order_rows(shop, orders, False))
+    if solution.on_time:
+        yield _printed("late", _order_rows(shop, late_first(orders), True))
+    yield _printed("loads", _load_rows(shop, answers.loads()))
+    tasks = [dict(zip(map(str, header), row, strict=True)) for row in rows]
+    yield from _dispatch_lists(shop, tasks, answers.work())
+
+
+def _printed(name: str, rows: Iterable[list[object]]) -> Page:
+    return Page(name, rows, width=8, is_for_printing=True)
+
+
+def _in_hours(shop: Shop) -> tuple[str, float]:
+    """What to add to a header, and the factor for its times. With dates, people think in hours."""
+    unit = "h" if shop.calendar else shop.units.time
+    return f" ({unit})" * bool(unit), SECONDS[shop.units.time] / SECONDS[unit] if unit else 1
+
+
+def _order_rows(shop: Shop, orders: list[Row], with_why: bool) -> Iterator[list[object]]:
+    (unit, factor), has_routes = _in_hours(shop), has_choices(shop)
+    further = ["routes"] * has_routes + ["why"] * with_why
+    yield ["job", "due", "planned end", f"late by{unit}", "promise", "on time (%)", *further]
+    for row in orders:
+        routes = "; ".join(f"{choice}: {route}" for choice, route in row["routes"].items())
+        yield [
+            *(row["job"], row["due"], row["planned_end"], round(row["late_by"] * factor, 2) or ""),
+            "never" if row["promise"] is None else row["promise"],
+            "" if row["on_time"] is None else round(100 * row["on_time"]),
+            *[routes] * has_routes,
+            *[row["why"]] * with_why,
+        ]
+
+
+def _load_rows(shop: Shop, loads: list[Row]) -> Iterator[list[object]]:
+    unit, factor = _in_hours(shop)
+    yield ["name", "day", f"load{unit}", f"available{unit}", "remark"]
+    for row in loads:
+        times = ("" if t is None else round(t * factor, 2) for t in (row["load"], row["available"]))
+        yield [row["name"], row["day"], *times, "bottleneck" * row["is_bottleneck"]]
+
+
+def _dispatch_lists(shop: Shop, tasks: list[Row], work: list[Row]) -> Iterator[Page]:
+    """Filled in, they serve as progress. So a setup has no job, and no room for real times."""
+    columns = [
+        name for name in (tasks[0] if tasks else ()) if name not in (*_NOT_FOR_THE_FLOOR, "step")
+    ]
+    columns.insert(3, "step")  # Which people go by.
+    setups = {(row["job"], row["step"]): row for row in work if row["kind"] == "setup"}
+    lists: dict[tuple[str, object], list[Row]] = defaultdict(list)
+    for task in tasks:
+        if setup := setups.get((task["job"], task["step"])):
+            times = {"planned_start": setup["start"], "planned_end": setup["end"]}
+            what = {"machine": task["machine"], "step": "setup", "start": "-", "end": "-"}
+            lists["machine", task["machine"]].append(what | times)
+        for kind in ("machine", "operator"):
+            lists[kind, task.get(kind)].append(task)
+    for kind, members in (("machine", shop.machines), ("operator", shop.operators)):
+        for name in (member.name for member in members):
+            rows = ([row.get(column, "") for column in columns] for row in lists[kind, name])
+            yield _printed(name, [list(columns), *rows])

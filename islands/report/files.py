@@ -18,8 +18,8 @@ def write_result_files(result: ResultData, folder: Path) -> None:
     if not (folder / names.SHOP).exists():  # A checkpoint vouches for the one that is there.
         write_shop_json(result.shop, folder / names.SHOP)
     write_front(result, folder / names.FRONT)
-    write_page(result, folder / names.PAGE)
     chosen = result.recommended
+    write_page(result, folder / names.PAGE, chosen)
     timetable = result.timetable(chosen)
     write_csv(folder / names.SCHEDULE, schedule_rows(result.shop, timetable))
     headings = [heading(name, result.shop.units) for name in result.objectives]

@@ -1,13 +1,12 @@
 """The fuzzy Gantt chart: the paper's Figure 2."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
-from itertools import islice, takewhile
 
+from islands.report.clock import pauses_until
 from islands.report.drawing import GRID, INK, JOB_COLOURS, Axis, Drawing, text_width
 from islands.report.words import figure
 from islands.report.words import heading as with_unit
-from islands.shop.availability import Availability
+from islands.shop.availability import Availabilities
 from islands.shop.machine import is_unlimited
 from islands.shop.replay import Timetable
 from islands.shop.shop import Shop, on_clock
@@ -15,7 +14,7 @@ from islands.shop.timeline import Task
 
 MOST_DETAILED = 400  # Operations; more would hide each other's triangles.
 MOST_LANES = 12  # For work that overlaps on a machine where nothing queues.
-_MOST_PAUSES = 1000  # Of a machine; more would be thinner than a pixel.
+MOST_PAUSES = 1000  # Of a machine; more would be thinner than a pixel.
 _WIDTH, _TALLEST, _TOP = 1600, 3000, 40
 _LONGEST_NAME = 28
 _STYLES: dict[str, dict[str, object]] = {
@@ -48,11 +47,6 @@ def draw_gantt(shop: Shop, timetable: Timetable, heading: str) -> Drawing:
     drawing.text(_WIDTH / 2, bottom + 72, "; ".join(key[:4]))
     drawing.text(_WIDTH / 2, bottom + 90, "; ".join(key[4:]))
     return drawing
-
-
-def pauses_until(hours: Availability, end: float) -> list[tuple[float, float]]:
-    pauses = takewhile(lambda pause: pause[0] < end, hours.pauses_after(Decimal(0)))
-    return [(float(down), min(end, float(up))) for down, up in islice(pauses, _MOST_PAUSES)]
 
 
 class _Chart:
@@ -153,8 +147,9 @@ class _Chart:
         drawing, x, has_any = self.drawing, self.x, False
         hatch = drawing.add("pattern", id="hatch", width=7, height=7, patternUnits="userSpaceOnUse")
         drawing.add("path", hatch, d="M0 7L7 0", stroke="#777")
-        for name, hours in availabilities(self.shop).items():
-            (top, bottom), pauses = self.rows[name], pauses_until(hours, self.end)
+        available = Availabilities(self.shop)
+        for name, (top, bottom) in self.rows.items():
+            pauses = pauses_until(available.of(name), self.end)[:MOST_PAUSES]
             if pauses:
                 has_any = True
                 boxes = (

@@ -2,14 +2,15 @@
 
 from collections import Counter, defaultdict
 from dataclasses import astuple
-from datetime import date, datetime
 from heapq import nlargest
 
-from islands.report.words import counted, figure
+from islands.report.advice import hints
+from islands.report.words import counted, figure, moment
 from islands.shop.dates import Dated
 from islands.shop.job import Operation, is_chain, machines_of
 from islands.shop.machine import is_unlimited
 from islands.shop.objectives import choose_objectives
+from islands.shop.operator import options_of, skills_of
 from islands.shop.precedence import topological_order
 from islands.shop.shop import Shop, as_given, job_order, on_clock
 
@@ -37,36 +38,42 @@ def overview(shop: Shop) -> list[str]:
         lines.append(f"assemblies  {counted(branching, 'job')} with branches, or after other jobs")
     if outside := [machine.name for machine in shop.machines if is_unlimited(machine)]:
         lines.append(f"unlimited   {', '.join(outside)}")
+    if shop.operators:
+        attended = len(skills_of(shop.operators))
+        lines.append(f"operators   {len(shop.operators):,}, for {counted(attended, 'machine')}")
+    if choices := [routes for job in shop.jobs for routes in job._choices.values()]:
+        lines.append(
+            f"routes      {sum(map(len, choices)):,}, in {counted(len(choices), 'choice')}"
+        )
     if shop.calendar:
         lines.append(f"starts      {shop.calendar.start:%a %Y-%m-%d %H:%M}")
     if dues := [job.due for job in shop.jobs if job.due is not None]:
         dues.sort(key=lambda due: on_clock(shop, due, is_end=True))
-        first, last = (_said(as_given(shop, due)) for due in (dues[0], dues[-1]))
+        first, last = (moment(as_given(shop, due)) for due in (dues[0], dues[-1]))
         span = f"on {first}" if first == last else f"from {first} to {last}"
         overdue = sum(isinstance(due, Dated) and due <= shop.state.now for due in dues)
         remark = f"; {overdue:,} already overdue" * bool(overdue)
         lines.append(f"due         {counted(len(dues), 'job')}, {span}{remark}")
     if unused := [machine.name for machine in shop.machines if machine.name not in options]:
         lines.append(f"unused      {', '.join(unused)}")
-    return lines
-
-
-def _said(time: float | date) -> str:
-    if isinstance(time, date):
-        return f"{time:%a %Y-%m-%d %H:%M}" if isinstance(time, datetime) else f"{time:%a %Y-%m-%d}"
-    return figure(time)
+    return lines + [f"hint        {hint}" for hint in hints(shop, ())]
 
 
 def _bottleneck(shop: Shop) -> str:
-    """What bounds the makespan most: a job, or a set of machines with work that only it can do."""
+    """What bounds the makespan most: a job, or some machines or people with work of their own."""
 
     def fastest(operation: Operation) -> float:
         least = min(a + 2 * b + c for a, b, c in operation.times.values()) / 4
         return 0.0 if operation.choice else least
 
     work: dict[frozenset[str], float] = defaultdict(float)
+    attended, skills = work.copy(), skills_of(shop.operators)
     for operation in shop.operations:
         work[frozenset(machines_of(operation))] += fastest(operation)
+        if skills:
+            attended[frozenset(name for _, name in options_of(operation, skills))] += fastest(
+                operation
+            )
     spans: dict[str, float] = {}
     for job in (shop.jobs[j] for j in job_order(shop.jobs)):
         ends: dict[int, float] = {}
@@ -78,14 +85,21 @@ def _bottleneck(shop: Shop) -> str:
     longest = max(spans, key=spans.__getitem__)
     bounds = {f"job {longest} takes": spans[longest]}
     names = [machine.name for machine in shop.machines if not is_unlimited(machine)]
+    bounds |= _loads("machines", names, work)
+    bounds |= _loads("operators", [person.name for person in shop.operators], attended)
+    cause = max(bounds, key=bounds.__getitem__)
+    return f"{cause} at least {figure(bounds[cause])} {shop.units.time}".strip()
+
+
+def _loads(kind: str, names: list[str], work: dict[frozenset[str], float]) -> dict[str, float]:
     teams = nlargest(30, filter(frozenset(names).issuperset, work), key=lambda t: work[t] / len(t))
+    loads = {}
     for team in filter(None, (*teams, frozenset(names))):
         who = (
-            "all machines"
+            f"all {kind}"
             if len(team) == len(names) > 1
             else ", ".join(n for n in names if n in team)
         )
         each = " each, on average," if len(team) > 1 else ""
-        bounds[f"{who} must{each} work"] = sum(w for t, w in work.items() if t <= team) / len(team)
-    cause = max(bounds, key=bounds.__getitem__)
-    return f"{cause} at least {figure(bounds[cause])} {shop.units.time}".strip()
+        loads[f"{who} must{each} work"] = sum(w for t, w in work.items() if t <= team) / len(team)
+    return loads

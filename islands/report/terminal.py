@@ -13,8 +13,8 @@ from rich.table import Table
 from rich.text import Text
 
 from islands.formats import folder as names
-from islands.report.advice import risk_of, room_left, trade_off, why_recommended
-from islands.report.dates import late_jobs
+from islands.report.advice import hints, risk_of, room_left, trade_off, why_recommended
+from islands.report.dates import summary_of_orders
 from islands.report.words import counted, figure, heading, title
 from islands.result.data import ResultData, Solution
 from islands.search.archive import Summary
@@ -82,10 +82,10 @@ def show_result(console: Console, result: ResultData, folder: Path) -> None:
     _show_table(console, result, _notable(result))
     if room := room_left(result):
         console.print(room)
-    risk = risk_of(result.recommended, result.shop.units.time)
+    risk = risk_of(result.recommended, result.shop)
     console.print(risk.replace(" it ", " the recommended schedule ", 1).replace("; ", ";\n"))
-    if result.recommended.on_time:
-        console.print(late_jobs(result, result.recommended))
+    for line in summary_of_orders(result, result.recommended):
+        console.print(line)
     console.print(f"Files are in {folder}")
     console.print(f"  {names.PAGE}               every schedule, in a browser")
     console.print(f"  {names.SCHEDULE}, {names.GANTT_PICTURE}   the recommended schedule")
@@ -110,7 +110,9 @@ def show_choices(console: Console, result: ResultData, picked: Solution) -> None
     for label, solution in rows.items():
         if solution is not recommended:
             console.print(f"  {solution.id} ({label}) {trade_off(solution, recommended)}")
-    console.print(f"Schedule {picked.id}: {risk_of(picked, result.shop.units.time)}")
+    console.print(f"Schedule {picked.id}: {risk_of(picked, result.shop)}")
+    for line in (*summary_of_orders(result, picked), *hints(result.shop, result.objectives)):
+        console.print(line)
 
 
 def _notable(result: ResultData) -> dict[str, Solution]:

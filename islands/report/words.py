@@ -1,9 +1,11 @@
 """Names and numbers as people read them."""
 
 import math
+from collections.abc import Sequence
+from datetime import date, datetime
 
 from islands.shop.objectives import OBJECTIVES
-from islands.shop.shop import Units
+from islands.shop.shop import SECONDS, Shop, Units
 
 
 def title(objective: str) -> str:
@@ -32,3 +34,22 @@ def figure(value: float) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some_of(names: Sequence[str], most: int) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def duration(time: float, shop: Shop) -> str:
+    """In a shop with dates, as the two largest of days, hours and minutes."""
+    if not shop.calendar:
+        return f"{figure(time)} {shop.units.time}".strip()
+    hours, minutes = divmod(math.ceil(round(time * SECONDS[shop.units.time] / 60, 6)), 60)
+    parts = (hours // 24, "d"), (hours % 24, "h"), (minutes * (hours < 24), "min")
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 min"
+
+
+def moment(time: float | date) -> str:
+    if isinstance(time, date):
+        return f"{time:%a %Y-%m-%d %H:%M}" if isinstance(time, datetime) else f"{time:%a %Y-%m-%d}"
+    return figure(time)

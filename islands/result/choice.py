@@ -11,7 +11,7 @@ from islands.shop.model import ROUNDING
 
 Floats: TypeAlias = NDArray[np.float64]
 
-_LATENESS, _NEARLY_LEAST = ("expected_tardiness", "tardiness"), 1.05
+NEARLY_LEAST = 1.05
 
 
 def choose(
@@ -40,13 +40,18 @@ def choose(
     for name, weight in weights.items():
         check_choice("weight", name, measures)
         score += as_number(f"weight {name}", weight) * normalised(measures[name])
-    if lateness := next((name for name in _LATENESS if name in objectives), None):
+    if lateness := lateness_among(objectives):
         is_tied = allowed & (score <= score[allowed].min())
         allowed &= ~is_tied | (
-            measures[lateness] <= _NEARLY_LEAST * measures[lateness][is_tied].min()
+            measures[lateness] <= NEARLY_LEAST * measures[lateness][is_tied].min()
         )
     distance = np.sum([normalised(measures[name]) ** 2 for name in objectives], axis=0)
     return int(np.lexsort((distance, score, ~allowed))[0])
+
+
+def lateness_among(objectives: Sequence[str]) -> str | None:
+    """The one that the choice puts first."""
+    return next((name for name in ("expected_tardiness", "tardiness") if name in objectives), None)
 
 
 def normalised(values: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """CP-SAT on the makespan or tardiness, with the bounds on loads that it needs to do well."""
 
-from islands.shop.operator import fixed_cost, options_of, skills_of
 from collections import defaultdict
 from itertools import combinations
 from typing import NamedTuple
@@ -11,9 +10,11 @@ from ortools.sat.python import cp_model
 from islands import Job, Shop, Timetable, replay
 from islands.kernels.vectors import Floats
 from islands.shop.machine import is_unlimited
+from islands.shop.operator import fixed_cost, options_of, skills_of
 from scripts.bench.trial import Trial
 
 _QUARTERS = 4  # The expected value of a triangle of whole numbers is a whole number of these.
+_CENTS = 100  # Rates, wages and prices are whole numbers of these.
 _MOST_TO_PRESOLVE = 10_000  # Variables. With more, and setups, presolving takes all the time.
 
 

@@ -1,10 +1,12 @@
 import shutil
+from datetime import datetime
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from islands import Downtime, Job, Machine, Model, Shop, Stop, Units, read_shop, solve
+from islands.shop.shop import changed, remade, with_warnings
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH")
@@ -73,11 +75,11 @@ def test_a_click_shows_that_schedule_everywhere(opened, paper, tmp_path, model):
 
 
 def test_names_stay_text(opened, tmp_path):
-    jobs = [Job(name, [{name: (0.1, 0.2, 0.7)}]) for name in HOSTILE]
-    result = solve(
-        Shop(jobs, map(Machine, HOSTILE), units=Units("h")), Stop(0), objectives=["makespan"]
-    )
+    jobs = [Job(name, [{(name, name): (0.1, 0.2, 0.7)}], due=0) for name in HOSTILE]
+    shop = with_warnings(Shop(jobs, map(Machine, HOSTILE), units=Units("h")), HOSTILE)
+    result = solve(shop, Stop(0), objectives=["makespan"])
     page = opened(result)
+    assert page.locator("body > section:first-of-type li").all_text_contents() == HOSTILE
     assert page.locator("#names div").all_text_contents() == HOSTILE
     for name in HOSTILE:
         expect(page.locator("#gantt")).to_contain_text(name)
@@ -127,3 +129,59 @@ def test_branches_and_pauses(opened, tmp_path, case):
     page = opened(result)
     expect(page.locator("#gantt [data-task]")).to_have_count(len(result.shop.operations))
     assert_downloads(page, result, result.recommended, tmp_path)
+
+
+def sections(page):
+    return page.locator("body > section:visible h2").all_inner_texts()
+
+
+def test_a_planner_gets_orders_first_and_the_same_answers_as_python(opened, tmp_path):
+    week = read_shop("example:overhauls")
+    result = solve(remade(week, jobs=[changed(j, due=j.due / 2) for j in week.jobs]), Stop(2))
+    page, orders = opened(result), result.orders()
+    assert sections(page) == ["Orders", "Chart", "Work", "Load", "Trade-offs"]
+    late = sorted((row for row in orders if row["late_by"]), key=lambda row: -row["late_by"])
+    assert page.locator("#due tr.late .why").all_inner_texts() == [row["why"] for row in late] != []
+    page.click("#due th:has-text('order') button")
+    assert page.locator("#due td:first-child").all_inner_texts() == sorted(
+        row["job"] for row in orders
+    )
+    page.fill("#search", "bus")
+    expect(page.locator("#due tbody tr:visible")).to_have_count(2)
+
+    work = [row for row in result.work() if row["kind"] == "work"]
+    expect(page.locator("#gantt [data-task]:not(.faded)")).to_have_count(
+        sum("Bus" in row["job"] for row in work)
+    )
+    page.select_option("#view", "operator")
+    expect(page.locator("#gantt [data-task]")).to_have_count(
+        sum(bool(row["operator"]) for row in work)
+    )
+    page.select_option("#view", "order")
+    expect(page.locator("#gantt .due")).to_have_count(len(orders))
+    page.select_option("#day", label="Tue 3 Mar")
+    begin, end = datetime(2026, 3, 3), datetime(2026, 3, 4)
+    expect(page.locator("#work tr")).to_have_count(
+        sum(r["start"] < end and r["end"] > begin for r in work)
+    )
+    bottleneck = next(row["name"] for row in result.loads() if row["is_bottleneck"])
+    expect(page.locator("#bottleneck")).to_contain_text(bottleneck)
+    assert_downloads(page, result, result.recommended, tmp_path)
+
+
+def test_without_due_dates_it_opens_on_the_trade_offs_and_report_picks_a_schedule(
+    opened, command, paper
+):
+    result = solve(paper, Stop(2))
+    page = opened(result)
+    assert sections(page)[0] == "Trade-offs"
+    assert command("report", "run", "--least", "cost")[0] == 0
+    page.reload()
+    expect(page.locator("#heading")).to_have_text(f"Schedule {result.pick(least='cost').id}")
+
+
+def test_a_plan_that_may_never_end(opened):
+    shop = Shop([Job("J", [{"M": (0, 5, 10)}], due=20)], downtime=[Downtime("M", 6)])
+    page = opened(solve(shop, Stop(0)))
+    expect(page.locator("#due")).to_contain_text("never")
+    expect(page.locator("#risk-text")).to_contain_text("never ends")

@@ -1,5 +1,3 @@
-from islands.shop.job import waits_for
-from islands.shop.operator import options_of, skills_of
 from itertools import combinations, permutations, product
 
 import numpy as np
@@ -13,6 +11,8 @@ from islands.kernels.pareto import non_dominated
 from islands.runtime.places import Runtime
 from islands.search.settings import HybridSearch, Settings
 from islands.shop.generate import generate_shop
+from islands.shop.job import waits_for
+from islands.shop.operator import options_of, skills_of
 from tests.helpers import (
     CLASSIC,
     TIMES,

@@ -1,7 +1,22 @@
+from pathlib import Path
+from statistics import NormalDist
+
 import numpy as np
 import pytest
 
-from islands import InputError, Job, Shop, Stop, replay, solve
+from islands import (
+    Downtime,
+    InputError,
+    Job,
+    Model,
+    Operation,
+    Shop,
+    Stop,
+    load_result,
+    replay,
+    solve,
+)
+from islands.shop.generate import as_working_shop, generate_shop
 
 
 def crisp(shop, draw):
@@ -46,3 +61,67 @@ def test_picking_by_limits_and_by_weights(result):
         result.pick(limits={"makespan": 10})
     with pytest.raises(InputError, match="did you mean energy"):
         result.pick(weights={"enrgy": 1})
+
+
+def drawn_ends(result, wear, draws=20_000):
+    """By job, from a simulation that shares nothing with ours."""
+    rng, shop = np.random.default_rng(7), result.shop
+    jobs, ends, free = {job.name: job for job in shop.jobs}, {}, {}
+    worn = {name: rng.normal(size=draws) for name in jobs}
+    for task in result.timetable().tasks:
+        a, b, c = jobs[task.job].operations[task.operation - 1].times[task.machine]
+        z = wear**0.5 * worn[task.job] + (1 - wear) ** 0.5 * rng.normal(size=draws)
+        u = np.vectorize(NormalDist().cdf)(z)
+        early, late = a + np.sqrt(u * (c - a) * (b - a)), c - np.sqrt((1 - u) * (c - a) * (c - b))
+        start = np.maximum(ends.get(task.job, jobs[task.job].release), free.get(task.machine, 0))
+        ends[task.job] = free[task.machine] = start + np.where(u * (c - a) < b - a, early, late)
+    return ends
+
+
+@pytest.fixture(scope="module")
+def due_shop():
+    shop = as_working_shop(generate_shop(6, 5, 1), 1)
+    return Shop(shop.jobs, shop.machines)
+
+
+@pytest.mark.parametrize("wear", [0, 0.6])
+def test_promises_and_lateness_hold_in_another_simulation(due_shop, wear):
+    result = solve(due_shop, Stop(3), objectives=["expected_tardiness"], model=Model(wear=wear))
+    ends, chosen = drawn_ends(result, wear), result.recommended
+    for job in due_shop.jobs:
+        assert np.mean(ends[job.name] <= chosen.promises[job.name]) == pytest.approx(0.9, abs=0.015)
+    late = sum(job.weight * np.maximum(0, ends[job.name] - job.due).mean() for job in due_shop.jobs)
+    assert chosen.values["expected_tardiness"] == pytest.approx(late, rel=0.03)
+
+
+def test_the_expected_tardiness_avoids_a_risk_that_the_plan_does_not_show():
+    """Each branch may be slow, and the job waits for the slowest."""
+    branches = [Operation({f"Fast {n}": (0, 10, 20), f"Sure {n}": 11}, after=()) for n in range(6)]
+    shop = Shop([Job("Pump", branches, due=0)])
+    plans = [
+        solve(shop, Stop(8), objectives=[name]) for name in ("tardiness", "expected_tardiness")
+    ]
+    assert [plan.recommended.values[plan.objectives[0]] for plan in plans] == [10, 11]
+    assert plans[0].recommended.risk.p50 > 15
+
+
+def test_work_that_may_never_end_shows(tmp_path):
+    shop = Shop([Job("J", [{"M": (0, 5, 10)}], due=20)], downtime=[Downtime("M", 6)])
+    result = solve(shop, Stop(0), out=tmp_path)
+    chosen = load_result(tmp_path).recommended
+    assert chosen.unfinished == pytest.approx(0.32, abs=0.015)
+    assert chosen.on_time["J"] == pytest.approx(1 - chosen.unfinished)
+    assert chosen.risk.p90 == chosen.promises["J"] == np.inf
+    assert result.orders()[0]["promise"] is None
+
+
+def test_the_recommended_schedule_puts_due_dates_first(due_shop):
+    result = solve(due_shop, Stop(3))
+    least = result.best("tardiness").values["tardiness"]
+    assert result.recommended.values["tardiness"] <= 1.05 * least < result.values[:, -1].max()
+
+
+def test_check_suggests_a_spread_and_then_the_expected_tardiness(command):
+    Path("shop.csv").write_text("job,operation,machine,time,due\nJ,1,M,10,12\n")
+    assert "read.spread=[0.9,1.5]" in command("check", "shop.csv")[1]
+    assert "expected_tardiness" in command("check", "shop.csv", "read.spread=[0.9,1.5]")[1]

@@ -6,27 +6,33 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+from islands.formats.results import never_as_null
 from islands.formats.writing import replacing
-from islands.report.advice import risk_of, room_left, trade_off, why_recommended
+from islands.report.advice import hints, risk_of, room_left, trade_off, why_recommended
+from islands.report.answers import MOST_AHEAD
+from islands.report.delays import BY_OPERATOR, CAUSES
 from islands.report.drawing import JOB_COLOURS
 from islands.report.gantt import MOST_DETAILED, MOST_LANES
 from islands.report.overview import size_of
-from islands.report.page.schedules import deflated, work_data
+from islands.report.page.schedules import work_data
 from islands.report.words import unit_of
-from islands.result.data import ResultData
+from islands.result.data import ResultData, Solution
 from islands.search.risk import draws_for
 from islands.shop.objectives import OBJECTIVES
 
 _HERE = Path(__file__).parent
-_SCRIPTS = ("draw.js", "unpack.js", "csv.js", "front.js", "gantt.js", "details.js", "main.js")
+_SCRIPTS = "draw unpack dates csv orders gantt days front details main"
 
 
-def write_page(result: ResultData, path: Path) -> None:
+def write_page(result: ResultData, path: Path, first: Solution) -> None:
+    """It opens on that schedule."""
     # With every "<" escaped, no name can end the script element or open a comment.
-    data = json.dumps(_data(result), separators=(",", ":")).replace("<", "\\u003c")
+    data = json.dumps(_data(result) | {"first": first.id}, separators=(",", ":")).replace(
+        "<", "\\u003c"
+    )
     page = Template((_HERE / "page.html").read_text("utf-8")).substitute(
         style=(_HERE / "page.css").read_text("utf-8"),
-        script="\n".join((_HERE / name).read_text("utf-8") for name in _SCRIPTS),
+        script="\n".join((_HERE / f"{name}.js").read_text("utf-8") for name in _SCRIPTS.split()),
         data=data,
     )
     with replacing(path) as file:
@@ -43,12 +49,16 @@ def _data(result: ResultData) -> dict[str, Any]:
         "units": {name: unit_of(name, shop.units) for name in OBJECTIVES},
         "why": f"{why_recommended(result)} {room_left(result)}",
         "recommended": recommended.id,
+        "warnings": result.warnings,
+        "hints": hints(shop, result.objectives) if recommended.on_time else [],
+        "causes": list(CAUSES.items()),
+        "byOperator": BY_OPERATOR,
+        "mostAhead": MOST_AHEAD,
         "history": result.history,
         "draws": draws_for(len(shop.operations) - len(shop.state.begun)),
         "colours": JOB_COLOURS,
         "mostDetailed": MOST_DETAILED,
         "mostLanes": MOST_LANES,
-        "isLabelled": any(operation.label for operation in shop.operations),
         "isReplanned": bool(shop.state.earlier),
         **shared,
         "solutions": [
@@ -56,12 +66,11 @@ def _data(result: ResultData) -> dict[str, Any]:
                 "id": solution.id,
                 "values": solution.values,
                 "makespan": solution.makespan,
-                "risk": solution.risk._asdict(),
-                "riskText": risk_of(solution, shop.units.time),
+                "risk": never_as_null(solution.risk._asdict()),
+                "riskText": risk_of(solution, shop),
                 "tradeOff": trade_off(solution, recommended),
-                "onTime": deflated(percent=[round(100 * p) for p in solution.on_time.values()]),
-                "columns": columns,
+                **own,
             }
-            for solution, columns in zip(result.solutions, schedules, strict=True)
+            for solution, own in zip(result.solutions, schedules, strict=True)
         ],
     }

@@ -26,8 +26,30 @@ const precise = new Intl.NumberFormat("en", {
   roundingPriority: "morePrecision",
 });
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
-const figure = (number) => precise.format(number);
+const figure = (number) => (Number.isFinite(number) ? precise.format(number) : "never");
 const withUnit = (name, unit) => name.replaceAll("_", " ") + (unit ? ` (${unit})` : "");
+
+const nameOf = (data, resource) => data.resources[resource]?.name ?? "";
+const stepName = ({ step, label }) => (label && label !== step ? `${step} ${label}` : step);
+const headerRow = (names) => html("tr", {}, names.map((name) => html("th", {}, name)));
+
+// A column is a name and what to sort by. `rows` maps each item to its row, in their first order.
+function sortable(columns, rows) {
+  const body = html("tbody", {}, [...rows.values()]);
+  const headers = columns.map(([name, read]) => {
+    const header = html("th", {}, html("button", {}, name));
+    header.addEventListener("click", () => {
+      const sign = header.ariaSort === "ascending" ? -1 : 1;
+      for (const other of headers) other.ariaSort = null;
+      header.ariaSort = sign > 0 ? "ascending" : "descending";
+      const compare = (a, b) => (typeof a === "string" ? a.localeCompare(b, "en", { numeric: true }) : (a > b) - (a < b));
+      for (const item of [...rows.keys()].sort((a, b) => sign * compare(read(a), read(b)))) body.append(rows.get(item));
+      body.closest(".scroll").scrollTop = 0;
+    });
+    return header;
+  });
+  return [html("thead", {}, html("tr", {}, headers)), body];
+}
 
 function extent(numbers) {
   const least = numbers.reduce((a, b) => Math.min(a, b));

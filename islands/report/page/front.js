@@ -46,8 +46,8 @@ function drawTable(data) {
   const columns = [
     ["id", (solution) => solution.id],
     ...data.objectives.map((name) => [objectiveName(data, name), (s) => s.values[name]]),
-    ["P50", (solution) => solution.risk.p50],
-    ["P90", (solution) => solution.risk.p90],
+    ["P50", (solution) => solution.risk.p50 ?? Infinity],
+    ["P90", (solution) => solution.risk.p90 ?? Infinity],
   ];
   const rows = new Map(data.solutions.map((solution) => {
     const cells = columns.map(([, read]) => html("td", {}, figure(read(solution))));
@@ -55,20 +55,7 @@ function drawTable(data) {
     const attributes = { ...markOf(data, solution, "row"), tabindex: 0, title: solution.tradeOff };
     return [solution, html("tr", attributes, cells)];
   }));
-  const body = html("tbody", {}, [...rows.values()]);
-  const headers = columns.map(([name, read]) => {
-    const header = html("th", {}, html("button", {}, name));
-    header.addEventListener("click", () => {
-      const sign = header.ariaSort === "ascending" ? -1 : 1;
-      for (const other of headers) other.ariaSort = null;
-      header.ariaSort = sign > 0 ? "ascending" : "descending";
-      const sorted = data.solutions.toSorted((a, b) => sign * (read(a) - read(b)));
-      body.append(...sorted.map((solution) => rows.get(solution)));
-      byId("list").scrollTop = 0;
-    });
-    return header;
-  });
-  return [html("thead", {}, html("tr", {}, headers)), body];
+  return sortable(columns, rows);
 }
 
 function drawConvergence(data) {

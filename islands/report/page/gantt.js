@@ -1,126 +1,159 @@
 // The Gantt chart. Bars are planned times; a triangle under a bar is its start, one over it its end.
 
-function drawGantt(data, { tasks, makespan }, zoom) {
-  const detailed = tasks.length <= data.mostDetailed;
-  const [rowHeight, half] = detailed ? [42, 8] : [16, 6];
-  const { lanes, tops } = layOutLanes(data, tasks);
-  const heightOf = (k) => (tops[k + 1] - tops[k]) * rowHeight;
-  byId("names").replaceChildren(...data.machines.map(({ name }, k) =>
-    html("div", { title: name, style: `line-height:${heightOf(k)}px` }, name)));
+// Each has a name, its tasks, and perhaps pauses or an order.
+function ganttRows(data, { ofJob, ofResource }, orders, view) {
+  if (view === "order") return orders.map((order) => ({ name: order.name, tasks: ofJob[order.index], order }));
+  return data.resources
+    .map(({ name, pauses }, k) => ({ name, tasks: ofResource[k], pauses: data.pauses[pauses] }))
+    .filter((_, k) => k >= data.machines === (view === "operator"));
+}
 
-  const width = (byId("gantt").clientWidth || 1000) * zoom;
+// Where work overlaps, a row has several lanes. Gives each task's lane, counted through all rows.
+function layOutLanes(data, rows) {
+  const [lanes, tops] = [new Map(), [0]];
+  for (const { tasks } of rows) {
+    const free = [0];
+    for (const task of tasks) {
+      if (Math.min(...free) > task.plannedStart && free.length < data.mostLanes) free.push(0);
+      const first = free.findIndex((time) => time <= task.plannedStart);
+      const lane = first < 0 ? free.indexOf(Math.min(...free)) : first;
+      free[lane] = task.plannedEnd;
+      lanes.set(task, tops.at(-1) + lane);
+    }
+    tops.push(tops.at(-1) + free.length);
+  }
+  return { lanes, tops };
+}
+
+// Each is a time, and what is written from there on.
+function axisMarks(data, x, last, zoom) {
+  if (!data.calendar) return x.ticks(12 * zoom).map((time) => [time, figure(time)]);
+  const days = data.periods.filter(({ start }) => start < last).map(({ start, name }) => [start, name]);
+  const dayWidth = x(data.periods[1]?.end ?? last) - x(data.periods[1]?.start ?? 0);
+  const hours = (dayWidth > 400 ? x.ticks(10 * zoom) : [])
+    .filter((time) => days.every(([start]) => Math.abs(x(time) - x(start)) > 75))
+    .map((time) => [time, clockTime(data, time).slice(11, 16), "minor"]);
+  const past = data.now && x(data.now) > 80 ? [[0, shownTime(data, 0).split(",")[0]]] : [];
+  return [...past, ...days, ...hours].sort((a, b) => a[0] - b[0]);
+}
+
+function drawGantt(data, timetable, orders, { view, zoom, marked }) {
+  const { tasks, makespan } = timetable;
+  const [isSmall, rows] = [tasks.length <= data.mostDetailed, ganttRows(data, timetable, orders, view)];
+  const hasTriangles = isSmall && !data.calendar && view === "machine";
+  const [rowHeight, half] = hasTriangles ? [42, 8] : isSmall ? [24, 9] : [16, 6];
+  const { lanes, tops } = layOutLanes(data, rows);
+  const heightOf = (row) => (tops[row + 1] - tops[row]) * rowHeight;
+  byId("names").replaceChildren(...rows.map(({ name }, row) =>
+    html("div", { title: name, style: `line-height:${heightOf(row)}px` }, name)));
+
+  const width = Math.max(300, byId("chart").clientWidth - byId("names").offsetWidth - 2) * zoom;
   const bottom = rowHeight * tops.at(-1);
-  const last = tasks.reduce((most, task) => Math.max(most, task.end[2]), makespan[2]) || 1;
+  const last = tasks.reduce((most, task) => Math.max(most, hasTriangles ? task.end[2] : 1.04 * task.plannedEnd), 0) || 1;
   const x = scale([0, last], 6, width - 16);
-  const middle = (task) => (tops[task.machine] + lanes.get(task) + 0.5) * rowHeight;
-  const colour = (task) => data.colours[task.job % data.colours.length];
+  const middle = (task) => (lanes.get(task) + 0.5) * rowHeight;
+  const colour = (task) => data.colours[(view === "order" ? task.machine : task.job) % data.colours.length];
+  const upright = (time, kind) => svg("path", { class: kind, d: `M${x(time)} 0V${bottom}` });
+  const band = (from, to, y, height, kind) =>
+    svg("rect", { class: kind, x: x(from), width: Math.max(0, x(Math.min(to, last)) - x(from)), y, height });
   const triangles = (task, more = "") => [[task.start, 1], [task.end, -1]].map(([[a, b, c], side]) => {
     const base = middle(task) + side * half;
     const d = `M${x(a)} ${base}L${x(b)} ${base + side * 12}L${x(c)} ${base}z`;
     return svg("path", { class: `spread ${more}`, d, fill: colour(task), stroke: colour(task) });
   });
+  const links = (some, kind) => meetings(data, timetable, some).filter((pair) => pair.every((task) => lanes.has(task)))
+    .map(([from, to]) => svg("path", { class: kind, d: `M${x(from.plannedEnd)} ${middle(from)}L${x(to.plannedStart)} ${middle(to)}` }));
+  const dueMark = ({ name, due, late }, y) => (due === null || due > last ? [] : svg("path",
+    { class: late ? "due late" : "due", d: `M${x(due)} ${y + 9}l-5-9h10z` }, svg("title", {}, `${name} is due`)));
 
-  const bars = tasks.map((task, index) => svg("rect", {
+  const shown = [...lanes.keys()];
+  const bars = shown.map((task, index) => svg("rect", {
     "data-task": index,
     x: x(task.plannedStart),
     y: middle(task) - half,
-    width: Math.max(0.6, x(task.plannedEnd) - x(task.plannedStart) - (detailed ? 1 : 0.3)),
+    width: Math.max(0.6, x(task.plannedEnd) - x(task.plannedStart) - (isSmall ? 1 : 0.3)),
     height: 2 * half,
     fill: colour(task),
-    class: task.status,
+    class: `${task.status} ${marked && !marked.has(task.job) ? "faded" : ""}`,
   }));
-  const band = (from, to, y, height, kind) =>
-    svg("rect", { class: kind, x: x(from), width: Math.max(0, x(Math.min(to, last)) - x(from)), y, height });
-  const setups = tasks.filter((task) => task.setup).map((task) => band(...task.setup, middle(task) - 2, 4, "setup"));
-  const downtime = data.machines.flatMap(({ pauses }, k) => data.pauses[pauses].map(([from, to]) =>
-    band(from, to, tops[k] * rowHeight + 1, heightOf(k) - 2, "downtime")));
-  const links = (some, kind) => meetings(data, tasks, some).map(([from, to]) => svg("path", {
-    class: kind,
-    d: `M${x(from.plannedEnd)} ${middle(from)}L${x(to.plannedStart)} ${middle(to)}`,
-  }));
-  const allLinks = detailed ? links(tasks, "link") : [];
-  const hatch = svg("pattern", { id: "hatch", width: 6, height: 6, patternUnits: "userSpaceOnUse" },
-    svg("path", { d: "M0 6L6 0", stroke: "#555" }));
-  const labels = tasks.flatMap((task) => {
-    const [job, room] = [data.jobs[task.job].name, x(task.plannedEnd) - x(task.plannedStart)];
-    const texts = [`${job} · ${stepName(task)}`, `${job}·${task.step}`, job];
+  const overdue = shown.flatMap((task) => {
+    const { late, due } = orders[task.job];
+    return late && task.plannedEnd > due ? band(Math.max(due, task.plannedStart), task.plannedEnd, middle(task) + half - 3, 3, "overdue") : [];
+  });
+  const setups = shown.filter((task) => task.setup && view === "machine").map((task) => band(...task.setup, middle(task) - 2, 4, "setup"));
+  const timeOff = rows.flatMap(({ pauses = [] }, row) =>
+    pauses.map(([from, to]) => band(from, to, tops[row] * rowHeight + 1, heightOf(row) - 2, "downtime")));
+  const labels = shown.flatMap((task) => {
+    const room = x(task.plannedEnd) - x(task.plannedStart);
+    const name = view === "order" ? nameOf(data, task.machine) : data.jobs[task.job].name;
+    const texts = [`${name} · ${stepName(task)}`, `${name}·${task.step}`, view === "order" ? task.step : name];
     const text = texts.find((candidate) => textWidth(candidate) < room);
     return text ? label(x(task.plannedStart) + room / 2, middle(task) + 4, text) : [];
   });
-  const focus = svg("g");
-  const picture = svg("svg", { style: `width:${width}px;height:${bottom + 20}px` },
-    x.ticks((data.calendar ? 9 : 12) * zoom).flatMap((time) => [
-      svg("path", { class: "grid", d: `M${x(time)} 0V${bottom}` }),
-      label(x(time), bottom + 14, shownTime(data, time), time ? "middle" : "start", { class: "tick" }),
-    ]),
-    svg("rect", { x: x(makespan[0]), width: x(makespan[2]) - x(makespan[0]), height: bottom, opacity: 0.05 }),
-    svg("path", { d: `M${x(expected(makespan))} 0V${bottom}`, stroke: "#222", "stroke-dasharray": "4 3" }),
-    detailed ? tasks.flatMap((task) => triangles(task)) : [],
-    hatch, allLinks, setups, bars, downtime, labels, focus,
-    data.now ? svg("path", { d: `M${x(data.now)} 0V${bottom}`, stroke: "#222", "stroke-width": 1.5 }) : []);
+  const [marks, allLinks, focus] = [axisMarks(data, x, last, zoom), isSmall ? links(shown, "link") : [], svg("g")];
+  const picture = svg("svg", { style: `width:${width}px;height:${bottom}px` },
+    svg("pattern", { id: "hatch", width: 6, height: 6, patternUnits: "userSpaceOnUse" }, svg("path", { d: "M0 6L6 0", stroke: "#999" })),
+    marks.map(([time, , kind]) => upright(time, data.calendar && !kind ? "day" : "grid")),
+    tops.map((top) => svg("path", { class: "rule", d: `M0 ${top * rowHeight}H${width}` })),
+    hasTriangles ? [band(makespan[0], makespan[2], 0, bottom, "range"), ...shown.flatMap((task) => triangles(task))] : [],
+    upright(expected(makespan), "end"), allLinks, setups, bars, timeOff, overdue, labels,
+    rows.flatMap(({ order }, row) => (order ? dueMark(order, tops[row] * rowHeight) : [])),
+    data.now ? upright(data.now, "now") : [], focus);
 
   picture.addEventListener("mouseover", ({ target }) => {
-    const task = tasks[target.dataset.task];
-    const ofJob = task ? tasks.filter(({ job }) => job === task.job) : [];
-    focus.replaceChildren(...ofJob.flatMap((step) => triangles(step, "focus")), ...links(ofJob, "link focus"));
+    const task = shown[target.dataset.task];
+    const ofJob = task ? timetable.ofJob[task.job].filter((step) => lanes.has(step)) : [];
+    const due = task && orders[task.job].due !== null ? [upright(orders[task.job].due, "deadline")] : [];
+    focus.replaceChildren(...ofJob.flatMap((step) => triangles(step, "focus")), ...links(ofJob, "link focus"), ...due);
     if (task && !target.firstChild) target.append(svg("title", {}, describeTask(data, task)));
   });
   byId("gantt").replaceChildren(picture);
-  byId("key").textContent =
-    `${withUnit("Bars are planned times", data.units.makespan)}. ` +
-    (detailed ? "Triangles show" : "Point at a bar for triangles that show") +
-    " the uncertain start (below) and end (above). The grey band is the makespan's triangle." +
-    (setups.length ? " Thin dark bars are setups." : "") +
-    (allLinks.length ? " Thin lines lead from parts to where they meet." : "") +
-    (downtime.length ? " A machine is down or off shift where it is hatched." : "") +
-    (data.now ? " The solid line is now, and finished work is pale." : "") +
-    (data.isReplanned ? " Outlined bars moved; those with a dashed outline are new." : "") +
-    (data.calendar ? " Time in which no machine is on shift is left out." : "");
-}
 
-// Where nothing queues, work overlaps, and the machine's row has several lanes.
-function layOutLanes(data, tasks) {
-  const ends = data.machines.map(() => [0]);
-  const lanes = new Map(tasks.map((task) => {
-    const free = ends[task.machine];
-    const isFull = !data.machines[task.machine].queues && Math.min(...free) > task.plannedStart;
-    if (isFull && free.length < data.mostLanes) free.push(0);
-    const lane = free.indexOf(Math.min(...free));
-    free[lane] = task.plannedEnd;
-    return [task, lane];
-  }));
-  const tops = [0];
-  for (const free of ends) tops.push(tops.at(-1) + free.length);
-  return { lanes, tops };
+  let written = -Infinity;
+  const dueMarks = view === "order" ? [] : orders.filter(({ index }) => marked?.has(index) ?? true).flatMap((order) => dueMark(order, 17));
+  byId("axis").replaceChildren(svg("svg", { style: `width:${width}px;height:27px` }, dueMarks, marks.flatMap(([time, text, kind]) => {
+    if (x(time) < written) return [];
+    written = x(time) + textWidth(text) + 6;
+    return label(x(time) + 2, 12, text, "start", { class: kind ? "tick" : "" });
+  })));
+  byId("key").textContent = [
+    `${withUnit("Bars are planned times", data.calendar ? "" : data.units.makespan)}.`,
+    `${hasTriangles ? "Triangles show" : "Point at one for"} the uncertain start (below) and end (above).`,
+    hasTriangles && "The grey band is the makespan's triangle.",
+    orders.some(({ due }) => due !== null) && "▼ marks a due date, and work after it is underlined in red.",
+    setups.length && "Thin dark bars are setups.",
+    allLinks.length && "Thin lines lead from parts to where they meet.",
+    timeOff.length && "Hatching is time off, or downtime.",
+    data.now && "The solid line is now, and finished work is pale.",
+    data.isReplanned && "Outlined bars moved; those with a dashed outline are new.",
+    data.calendar && "Time in which no machine is on shift is left out.",
+  ].filter(Boolean).join(" ");
 }
 
 // Pairs of tasks: a part or a whole job, and one of these tasks that assembles it.
-function meetings(data, tasks, some) {
-  const ofJob = (j) => tasks.filter((task) => task.job === j);
+function meetings(data, { ofJob }, some) {
+  const before = (job, position) => (data.jobs[job].before[position] ?? [position - 1]).flatMap((earlier) =>
+    ofJob[job].find((task) => task.position === earlier) ?? before(job, earlier));
   return some.flatMap((task) => {
-    const { joins, after } = data.jobs[task.job];
-    const before = joins[task.position];
-    if (!before) return [];
-    const sources = before.length
-      ? ofJob(task.job).filter(({ position }) => before.includes(position))
-      : after.map((j) => ofJob(j).reduce((a, b) => (b.plannedEnd > a.plannedEnd ? b : a)));
-    return sources.map((source) => [source, task]);
+    const parts = [...new Set(before(task.job, task.position))];
+    const orders = parts.length ? [] : data.jobs[task.job].after.flatMap((j) =>
+      ofJob[j].toSorted((a, b) => a.plannedEnd - b.plannedEnd).slice(-1));
+    return (parts.length > 1 ? parts : orders).map((source) => [source, task]);
   });
 }
-
-const stepName = ({ step, label }) => (label && label !== step ? `${step} ${label}` : step);
 
 function textWidth(text) {
   return [...text].reduce((width, letter) => width + (letter > "\u2e7f" ? 11 : 6.3), 2);
 }
 
 function describeTask(data, task) {
-  const time = (planned, triangle, isEnd) =>
-    `${shownTime(data, planned, isEnd)} (${triangle.map((t) => shownTime(data, t, isEnd)).join(" / ")})`;
+  const time = (planned, [least, , most], isEnd) => shownTime(data, planned, isEnd) +
+    (least < most ? ` (${shownTime(data, least, isEnd)} to ${shownTime(data, most, isEnd)})` : "");
   return [
     `${data.jobs[task.job].name}, step ${stepName(task)} ${task.status}`,
-    `on ${data.machines[task.machine].name}`,
+    task.route && `${task.choice}: ${task.route}`,
+    `on ${nameOf(data, task.machine)}${task.operator < 0 ? "" : `, by ${nameOf(data, task.operator)}`}`,
     `start ${time(task.plannedStart, task.start)}`,
     `end ${time(task.plannedEnd, task.end, true)}`,
-  ].join("\n");
+  ].filter(Boolean).join("\n");
 }

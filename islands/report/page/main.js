@@ -2,7 +2,7 @@
 
 const data = JSON.parse(byId("data").textContent);
 const shop = await unpack(data.columns);
-let chosen, timetable;
+let chosen, timetable, orders, pickedJob;
 
 function highlight(kind, id) {
   for (const mark of document.querySelectorAll(`.${kind}`)) mark.classList.remove(kind);
@@ -11,15 +11,30 @@ function highlight(kind, id) {
   return [...marks];
 }
 
+// The orders that the search finds stay in the table. They, or the one clicked, stand out below.
 function redrawGantt() {
-  if (timetable) drawGantt(data, timetable, 2 ** byId("zoom").value);
+  if (!timetable) return;
+  const [sought, found] = [byId("search").value.trim().toLowerCase(), new Set()];
+  for (const row of byId("due").tBodies[0].rows) {
+    const order = orders[row.dataset.job];
+    row.hidden = ![order.name, ...order.routes.values()].some((text) => text.toLowerCase().includes(sought));
+    row.classList.toggle("picked", order.index === pickedJob);
+    if (!row.hidden) found.add(order.index);
+  }
+  const marked = pickedJob !== undefined ? new Set([pickedJob]) : sought ? found : null;
+  drawGantt(data, timetable, orders, { view: byId("view").value, zoom: 2 ** byId("zoom").value, marked });
+}
+
+function redrawWork() {
+  const day = data.periods[byId("day").value];
+  byId("work").replaceChildren(...(day ? drawWorkLists(data, timetable, day, byId("whose").value === "operator") : []));
 }
 
 async function choose(id) {
   const solution = (chosen = data.solutions.find((candidate) => candidate.id === id));
   const unpacked = await timetableOf(data, shop, solution);
   if (solution !== chosen) return; // A later click has overtaken this one.
-  timetable = unpacked;
+  [timetable, orders] = [unpacked, ordersOf(data, unpacked)];
   for (const mark of highlight("selected", id)) {
     const list = byId("list");
     const hidden = (top) => top < 25 || top > list.clientHeight - 25;
@@ -28,14 +43,22 @@ async function choose(id) {
   }
   const isRecommended = id === data.recommended;
   byId("heading").textContent = `Schedule ${id}${isRecommended ? " (recommended)" : ""}`;
-  byId("trade-off").textContent =
-    isRecommended ? "" : `Against the recommended schedule, it ${solution.tradeOff}.`;
+  for (const id of ["trade-off", "against"]) {
+    byId(id).textContent = isRecommended ? "" : `Against the recommended schedule, schedule ${solution.id} ${solution.tradeOff}.`;
+  }
   byId("figures").replaceChildren(...drawFigures(data, solution));
   byId("machines").replaceChildren(...drawMachines(data, timetable));
-  byId("due").replaceChildren(...drawDueDates(data, timetable));
+  byId("verdict").textContent = verdictOn(orders);
+  byId("due").replaceChildren(...drawOrders(data, orders));
+  byId("bottleneck").textContent = solution.bottleneck;
+  byId("loads").replaceChildren(...drawLoads(data, timetable));
+  const [days, day] = [daysOf(data, timetable), Number(byId("day").value)];
+  byId("day").replaceChildren(...days.map(({ name }, value) => html("option", { value }, name)));
+  byId("day").value = Math.min(day, days.length - 1);
   byId("risk").replaceChildren(drawRisk(solution, timetable));
   byId("risk-text").textContent = `${solution.riskText} From ${figure(data.draws)} draws.`;
   redrawGantt();
+  redrawWork();
 }
 
 function download() {
@@ -47,7 +70,11 @@ function download() {
 const { run } = data;
 byId("summary").textContent = `${data.size}. Search: ${run.search}, seed ${run.seed}, ` +
   `${figure(run.generations)} generations in ${run.search_seconds.toFixed(1)} s.`;
-byId("dates").hidden = data.jobs.every((job) => job.due === null);
+byId("warnings").hidden = !data.warnings.length;
+byId("doubts").append(...data.warnings.map((text) => html("li", {}, text)));
+byId("hints").textContent = data.hints.join(" ");
+for (const choice of document.querySelectorAll(".with-operators")) choice.hidden = data.resources.length === data.machines;
+if (data.jobs.every((job) => job.due === null)) byId("dates").before(byId("trade-offs"), byId("chosen"));
 byId("why").textContent = data.why;
 byId("scatters").append(...drawScatters(data));
 byId("parallel").append(drawParallel(data));
@@ -55,11 +82,19 @@ byId("front").append(...drawTable(data));
 byId("convergence").append(...drawConvergence(data));
 
 const idAt = (event) => Number(event.target.closest("[data-id]")?.dataset.id);
-addEventListener("click", (event) => idAt(event) && choose(idAt(event)));
-addEventListener("keydown", (event) => event.key === "Enter" && idAt(event) && choose(idAt(event)));
+function activate(event) {
+  const job = event.target.closest("[data-job]")?.dataset.job;
+  if (idAt(event)) choose(idAt(event));
+  if (job === undefined) return;
+  pickedJob = Number(job) === pickedJob ? undefined : Number(job);
+  redrawGantt();
+}
+addEventListener("click", activate);
+addEventListener("keydown", (event) => event.key === "Enter" && activate(event));
 addEventListener("mouseover", (event) => highlight("hovered", idAt(event)));
 addEventListener("resize", redrawGantt);
 matchMedia("print").addEventListener("change", redrawGantt);
-byId("zoom").addEventListener("input", redrawGantt);
+for (const id of ["zoom", "view", "search"]) byId(id).addEventListener("input", redrawGantt);
+for (const id of ["day", "whose"]) byId(id).addEventListener("input", redrawWork);
 byId("download").addEventListener("click", download);
-await choose(data.recommended);
+await choose(data.first);

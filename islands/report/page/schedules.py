@@ -6,86 +6,117 @@ from typing import Any
 
 import numpy as np
 
-from islands.kernels.core.arrays import NEW, PackedShop, School, positions
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack
-from islands.kernels.core.timetable import times_of
-from islands.report.gantt import pauses_until
-from islands.result.data import ResultData, Solution
-from islands.shop.machine import is_unlimited
+from islands.formats.results import schedule_rows
+from islands.kernels.core.arrays import NEW, positions
+from islands.report.answers import MOST_CAUSES, bottleneck_of
+from islands.report.delays import Explainer
+from islands.report.gantt import MOST_PAUSES
+from islands.report.loads import loads_of
+from islands.report.plan import Plan, Plans, kinds_of
+from islands.result.data import ResultData
+from islands.shop.dates import is_never
+from islands.shop.fuzzy import Triangle
+from islands.shop.job import Job
 from islands.shop.objectives import OBJECTIVES
+from islands.shop.replay import Timetable
 from islands.shop.shop import SECONDS, Shop, on_clock
 
 
 def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """What all schedules share, and each one's own."""
-    shop, layout = result.shop, Layout(result.shop)
-    packed = pack(layout, result.model, ["changes"])
-    schedules = [_schedule(layout, packed, solution) for solution in result.solutions]
-    last = 1.05 * max(max(solution.makespan) for solution in result.solutions)
-    pauses = {hours: pauses_until(hours, last) for hours in set(layout.availabilities.values())}
-    kinds = {hours: index for index, hours in enumerate(pauses)}
-    energy = OBJECTIVES["energy"]
+    plans = Plans(result)
+    shop, layout, explainer = plans.shop, plans.layout, Explainer(plans)
+    hours, kinds = kinds_of(plans.hours, np.arange(len(plans.names)))
     jobs = {job.name: j for j, job in enumerate(shop.jobs)}
-    machines = {machine.name: k for k, machine in enumerate(shop.machines)}
+    cost, energy = OBJECTIVES["cost"], OBJECTIVES["energy"]
+    rates = [[cost.load(m), energy.load(m), energy.idle(m)] for m in shop.machines]
+    rates += [[person.cost_rate, 0, 0] for person in shop.operators]
+    resources = zip(plans.names, plans.queues.tolist(), kinds.tolist(), rates, strict=True)
     shared = {
-        "jobs": [
-            {
-                "name": job.name,
-                "due": job.due,
-                "dueDate": str(on_clock(shop, job.due, is_end=True))
-                if shop.calendar and job.due is not None
-                else None,
-                "after": [jobs[name] for name in job.after],
-                "steps": job._steps,
-                "labels": [operation.label for operation in job.operations],
-                "joins": {
-                    n: before for n, before in enumerate(job._predecessors) if len(before) != 1
-                },
-            }
-            for job in shop.jobs
+        "jobs": [_job(shop, job, jobs) for job in shop.jobs],
+        "resources": [
+            dict(zip(("name", "queues", "pauses", "rates"), r, strict=True)) for r in resources
         ],
-        "machines": [
-            {
-                "name": machine.name,
-                "queues": not is_unlimited(machine),
-                "pauses": kinds[layout.availabilities[machine.name]],
-                "rates": [
-                    OBJECTIVES["cost"].load(machine),
-                    energy.load(machine),
-                    energy.idle(machine),
-                ],
-            }
-            for machine in shop.machines
-        ],
-        "pauses": list(pauses.values()),
+        "machines": len(shop.machines),
+        "pauses": [plans.clock.pauses(each)[:MOST_PAUSES].tolist() for each in hours],
+        "periods": [{"name": p.name, "start": p.start, "end": p.end} for p in plans.periods],
         "calendar": _calendar(shop),
         "now": shop.state.now,
-        "begun": [
-            {
-                "job": jobs[task.job],
-                "position": task.operation - 1,
-                "machine": machines[task.machine],
-                "start": task.start,
-                "end": task.end,
-                "plannedStart": task.planned_start,
-                "plannedEnd": task.planned_end,
-                "status": task.status,
-            }
-            for task in (
-                result.timetable().tasks[: len(shop.state.begun)] if shop.state.begun else ()
-            )
-        ],
-        "ticks": packed.ticks,
+        "begun": _begun(plans, jobs),
+        "taken": [[jobs[job], choice, route] for (job, choice), route in shop.state.routes.items()],
+        "ticks": plans.packed.ticks,
         "columns": deflated(
             job=layout.job,
             position=layout.position,
-            firstOption=packed.first_option,
-            machine=layout.in_shop[packed.machine],
-            triangle=packed.triangle.ravel(),
+            firstOption=layout.first_option,
+            machine=layout.in_shop[layout.machine],
+            operator=np.where(layout.operator < 0, -1, layout.operator + len(shop.machines)),
+            triangle=plans.packed.triangle.ravel(),
         ),
     }
-    return shared, schedules
+    return shared, [_own(plans, explainer, plans.of(solution)) for solution in result.solutions]
+
+
+def _job(shop: Shop, job: Job, jobs: dict[str, int]) -> dict[str, Any]:
+    due = None if job.due is None or is_never(job.due) else job.due
+    return {
+        "name": job.name,
+        "due": due,
+        "dueDate": str(on_clock(shop, due, is_end=True))
+        if shop.calendar and due is not None
+        else None,
+        "after": [jobs[name] for name in job.after],
+        "steps": job._steps,
+        "labels": [operation.label for operation in job.operations],
+        "routes": {n: (o.choice, o.route) for n, o in enumerate(job.operations) if o.choice},
+        "before": {n: before for n, before in enumerate(job._predecessors) if before != (n - 1,)},
+    }
+
+
+def _begun(plans: Plans, jobs: dict[str, int]) -> list[dict[str, Any]]:
+    """With the times that `schedule.csv` has for it, which come back as they were logged."""
+    shop, count = plans.shop, len(plans.shop.machines)
+    header, *rows = schedule_rows(shop, Timetable(tuple(plans.begun), Triangle(0, 0, 0), {}, {}))
+    times = {(row[0], row[1]): row[3 : header.index("end") + 1] for row in rows}
+    return [
+        {
+            "job": jobs[task.job],
+            "position": task.operation - 1,
+            "machine": plans.names.index(task.machine),
+            "operator": plans.names.index(task.operator, count) if task.operator else -1,
+            "start": task.start,
+            "end": task.end,
+            "plannedStart": task.planned_start,
+            "plannedEnd": task.planned_end,
+            "status": task.status,
+            "cells": [str(t) if shop.calendar else t for t in times[task.job, task.operation]],
+        }
+        for task in plans.begun
+    ]
+
+
+def _own(plans: Plans, explainer: Explainer, plan: Plan) -> dict[str, Any]:
+    jobs, solution, loads = plans.shop.jobs, plan.solution, loads_of(plans, plan)
+    is_late = plans.job_ends(plan) > [np.inf if job.due is None else job.due for job in jobs]
+    delays = {}
+    if is_late.any():
+        every = explainer.delays(plan)
+        rank = np.arange(len(every.job)) - np.searchsorted(every.job, every.job)
+        shown = (rank < MOST_CAUSES) & is_late[every.job]
+        delays = {name: column[shown] for name, column in every._asdict().items()}
+        delays["operation"] = delays["operation"] - plans.first[delays["job"]]
+    percent = 100 * loads.load / np.maximum(loads.available, 1e-300)
+    return {
+        "bottleneck": bottleneck_of(plans, loads),
+        "delays": deflated(**delays),
+        "columns": deflated(
+            **_times(plans, plan),
+            onTime=[round(100 * solution.on_time.get(job.name, 1)) for job in jobs],
+            promise=np.array([solution.promises[job.name] for job in jobs], np.float32),
+            busy=np.where(loads.available > 0, np.rint(percent), -1).ravel(),
+            overall=np.rint(100 * loads.overall),
+        ),
+    }
 
 
 def deflated(**columns: Any) -> dict[str, Any]:
@@ -103,30 +134,30 @@ def deflated(**columns: Any) -> dict[str, Any]:
     return packed
 
 
-def _schedule(layout: Layout, shop: PackedShop, solution: Solution) -> dict[str, Any]:
+def _times(plans: Plans, plan: Plan) -> dict[str, Any]:
     """Times are given as differences from one open operation to the next, which are small."""
-    order, choices = layout.genes(solution.sequence, solution.operations, solution.assignment)
-    times = times_of(shop, School(order[None], choices[None], np.zeros((1, 1))), 0)
+    layout, shop, times = plans.layout, plans.packed, plan.times
+    order, choices = plan.school.orders[0], plan.school.choices[0]
     wait = times.start - np.concatenate([np.zeros((1, 3)), times.end])[:-1]
     planned, has_setup = np.average(times.start, 1, (1, 2, 1)), times.setup_end > 0
     by_start = np.lexsort((positions(order), planned))
     tie = np.empty(len(order))  # Among equal starts: its place in the sequence.
     tie[by_start] = np.arange(len(order)) - np.searchsorted(planned[by_start], planned[by_start])
-    in_shop = np.argsort(layout.in_shop)
+    in_shop = [layout.machine_ids[machine.name] for machine in plans.shop.machines]
     is_new = (shop.earlier_machine == NEW) & bool(layout.shop.state.earlier)
-    return deflated(
-        choice=choices - shop.first_option[:-1],
-        wait=wait[:, 1],
-        waitLess=wait[:, 1] - wait[:, 0],
-        waitMore=wait[:, 2] - wait[:, 1],
-        pause=(times.end - times.start - shop.triangle[choices])[:, 1],
-        setup=times.setup_end - times.setup_start,
-        setupLead=(planned - times.setup_end) * has_setup,
-        tie=tie,
-        status=times.changed + 2 * is_new,
-        load=times.load[in_shop] / shop.ticks,
-        idle=times.idle[in_shop] / shop.ticks,
-    )
+    return {
+        "choice": choices - shop.first_option[:-1],
+        "wait": wait[:, 1],
+        "waitLess": wait[:, 1] - wait[:, 0],
+        "waitMore": wait[:, 2] - wait[:, 1],
+        "pause": (times.end - times.start - shop.triangle[choices])[:, 1],
+        "setup": times.setup_end - times.setup_start,
+        "setupLead": (planned - times.setup_end) * has_setup,
+        "tie": tie,
+        "status": times.changed + 2 * is_new,
+        "load": np.append(times.load[in_shop] / shop.ticks, plans.worked(plan)),
+        "idle": times.idle[in_shop] / shop.ticks,
+    }
 
 
 def _calendar(shop: Shop) -> dict[str, Any] | None:

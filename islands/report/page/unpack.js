@@ -32,6 +32,7 @@ async function timetableOf(data, shop, solution) {
       job: shop.job[i],
       position: shop.position[i],
       machine: shop.machine[option],
+      operator: shop.operator[option],
       start: inUnits(start),
       end: inUnits(end),
       plannedStart: expected(start) / data.ticks,
@@ -41,15 +42,23 @@ async function timetableOf(data, shop, solution) {
       tie: own.tie[i],
     };
   });
-  const tasks = [...data.begun, ...open]
+  const tasks = [...data.begun, ...open.filter((task) => task.machine >= 0)]
     .map((task) => {
-      const { steps, labels } = data.jobs[task.job];
-      return { tie: -1, ...task, step: steps[task.position], label: labels[task.position] };
+      const { steps, labels, routes } = data.jobs[task.job];
+      const [choice, route] = routes[task.position] ?? ["", ""];
+      return { tie: -1, ...task, step: steps[task.position], label: labels[task.position], choice, route };
     })
     .sort((a, b) => a.plannedStart - b.plannedStart || a.tie - b.tie);
-  const usage = data.machines.map(({ rates: [cost, power, idlePower] }, k) => {
-    const [load, idle] = [own.load[k], own.idle[k]];
+  const usage = data.resources.map(({ rates: [cost, power, idlePower] }, k) => {
+    const [load, idle] = [own.load[k], own.idle[k] ?? 0];
     return { load, idle, cost: load * cost, running: load * power, waiting: idle * idlePower };
   });
-  return { tasks, usage, makespan: solution.makespan, onTime: (await unpack(solution.onTime)).percent };
+  const [ofJob, ofResource] = [data.jobs, data.resources].map((things) => things.map(() => []));
+  for (const task of tasks) {
+    ofJob[task.job].push(task);
+    for (const resource of [task.machine, task.operator]) ofResource[resource]?.push(task);
+  }
+  const { onTime, promise, busy, overall } = own;
+  const delays = await unpack(solution.delays);
+  return { tasks, ofJob, ofResource, usage, makespan: solution.makespan, onTime, promise, busy, overall, delays };
 }

@@ -1,0 +1,161 @@
+"""Where each job's time goes, along the chain of its operations that decides its end.
+
+A job's delays add up to the time on the wall from the plan's start to the job's end.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from islands.kernels.vectors import Floats, Ints
+from islands.report.plan import Plan, Plans, Queues, kinds_of
+from islands.shop.availability import Availability
+
+# How each is said. Those that name nothing are summed over a job's operations.
+CAUSES = {
+    "work": "of its own work",
+    "outside": "at {}",
+    "machine": "waiting for {}",
+    "operator": "waiting for {}",
+    "setup": "of setups",
+    "release": "waiting for its release",
+    "order": "waiting for order {}",
+    "shift": "off shift",
+    "downtime": "with {} down",
+    "absence": "with {} away",
+    "past": "of waiting until now",
+    "uncertainty": "allowed for uncertain times",
+}
+BY_OPERATOR = "operator", "absence"  # The others that name something name the machine, or an order.
+_NEGLIGIBLE = 1e-9  # Of the job's end.
+
+
+class Delays(NamedTuple):
+    """Side by side: job after job, and each one's longest first."""
+
+    job: Ints
+    cause: Ints  # In `CAUSES`.
+    operation: Ints  # Or -1, for a sum.
+    time: Floats
+    detail: Ints  # How many tasks it waited behind, or the job that it waited for.
+
+
+class Explainer:
+    def __init__(self, plans: Plans) -> None:
+        self._plans, jobs = plans, plans.shop.jobs
+        links = [
+            (first + position, first + other)
+            for job, first in zip(jobs, plans.first.tolist(), strict=False)
+            for position, others in enumerate(job._predecessors)
+            for other in others
+        ]
+        index = {job.name: j for j, job in enumerate(jobs)}
+        after = [(j, index[name]) for j, job in enumerate(jobs) for name in job.after]
+        self._links, self._after = (
+            np.array(pairs, np.int64).reshape(-1, 2).T for pairs in (links, after)
+        )
+        self._release = np.array([job.release for job in jobs], float)
+        self._on_shift = [plans.layout.available.on_shift(m.name) for m in plans.shop.machines]
+
+    def delays(self, plan: Plan) -> Delays:
+        plans = self._plans
+        chain, ready = self._chains(plan)
+        job, ends = plans.job[chain], plans.job_ends(plan)
+        awaited = _latest(self._after, ends, len(ends))[job]
+        times, details = self._split(plan, chain, ready, np.append(ends, 0)[awaited])
+        details["order"] = awaited
+        parts: list[tuple[Any, ...]] = []
+        for cause, (name, phrase) in enumerate(CAUSES.items()):
+            if "{}" in phrase:
+                detail = details.get(name, np.zeros_like(chain))
+                parts.append((job, np.full(len(job), cause), chain, times[name], detail))
+            else:
+                sums, zeros = np.bincount(job, times[name], len(ends)), np.zeros(len(ends), int)
+                parts.append((np.arange(len(ends)), zeros + cause, zeros - 1, sums, zeros))
+        every = Delays(*map(np.concatenate, zip(*parts, strict=True)))
+        rows = np.flatnonzero(every.time > _NEGLIGIBLE * ends[every.job])
+        rows = rows[np.lexsort((-every.time[rows], every.job[rows]))]
+        return Delays._make(column[rows] for column in every)
+
+    def _chains(self, plan: Plan) -> tuple[Ints, Floats]:
+        """The operations on each job's chain, and when the one before each of them ends."""
+        count, ends = len(plan.end), np.append(plan.end, -1)
+        # Who decides when an operation is passed: itself, unless it is skipped or was out of order.
+        decider = np.append(np.where(plan.machine < 0, -1, np.arange(count)), -1)
+        while True:
+            previous = decider[_latest(self._links, ends[decider], count)]
+            settled = np.where(
+                plan.end >= np.maximum(0, ends[previous]), np.arange(count), previous
+            )
+            if np.array_equal(settled, decider[:-1]):
+                break
+            decider[:-1] = settled
+        by_end = np.lexsort((plan.start, plan.end, self._plans.job))
+        front = by_end[self._plans.first[1:] - 1]
+        front, steps = front[plan.machine[front] >= 0], []
+        while len(front):
+            steps.append(front)
+            front = previous[front][previous[front] >= 0]
+        chain = np.concatenate([front, *steps])
+        return chain, np.maximum(0, ends[previous[chain]])
+
+    def _split(
+        self, plan: Plan, chain: Ints, ready: Floats, awaited: Floats
+    ) -> tuple[dict[str, Floats], dict[str, Ints]]:
+        """Share out the time from being ready to the end, in the order in which hindrances fall."""
+        plans, clock, machine = self._plans, self._plans.clock, plan.machine[chain]
+        start, end = np.maximum(ready, plan.start[chain]), plan.end[chain]
+        machines, people = (Queues(plan, on, plans.queues) for on in (plan.machine, plan.operator))
+        is_begun = np.isin(chain, plan.tasks[: len(plans.begun)])
+        hindrances = (
+            self._release[plans.job[chain]],
+            awaited,
+            np.where(is_begun, start, plans.shop.state.now),
+            machines.free_for(chain),
+            plan.setup_end[chain],
+            people.free_for(chain),
+        )
+        marks = np.minimum(start, np.maximum.accumulate([ready, *hindrances]))
+        _, released, let_go, now, free, set_up, staffed = marks
+
+        on_shift, running = kinds_of(self._on_shift, machine), kinds_of(plans.hours, machine)
+        joint = plans.joint_hours(plan, chain)
+
+        def between(hours: tuple[list[Availability], Ints], first: Floats, last: Floats) -> Floats:
+            return clock.worked(*hours, last) - clock.worked(*hours, first)
+
+        walls = [clock.elapsed(time, is_end=True) for time in (ready, end)]
+        for earlier, time, is_end in (
+            (ready, released, False),
+            (released, let_go, True),
+            (let_go, now, False),
+        ):
+            wall = np.minimum(walls[-1], clock.elapsed(time, is_end=is_end))
+            walls.insert(-1, np.where(time > earlier, wall, walls[-2]))
+        release, order, past, rest = np.diff(walls, axis=0)
+        work = between(joint, start, end)
+        times = {
+            "work": work * plans.queues[machine],
+            "outside": work * ~plans.queues[machine],
+            "machine": between(running, now, free),
+            "operator": between(joint, set_up, staffed),
+            "setup": between(running, free, set_up),
+            "release": release,
+            "order": order,
+            "shift": rest - between(on_shift, now, end),
+            "downtime": between(on_shift, now, end) - between(running, now, end),
+            "absence": between(running, set_up, end) - between(joint, set_up, end),
+            "past": past,
+            "uncertainty": between(joint, staffed, start),
+        }
+        return times, {
+            "machine": machines.ahead_of(chain, now),
+            "operator": people.ahead_of(chain, set_up),
+        }
+
+
+def _latest(links: Ints, ends: Floats, count: int) -> Ints:
+    """For each of so many things: the one that it is linked to which ends last, or -1."""
+    latest, order = np.full(count, -1), np.argsort(ends[links[1]], kind="stable")
+    latest[links[0, order]] = links[1, order]
+    return latest

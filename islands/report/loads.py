@@ -1,0 +1,45 @@
+"""How busy each machine and each operator is, day by day, from now to the schedule's end."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.vectors import Floats, Ints
+from islands.report.plan import Plan, Plans, kinds_of
+from islands.shop.availability import Availability
+
+
+class Loads(NamedTuple):
+    """A row for each resource, and a column for each period that the schedule reaches."""
+
+    load: Floats
+    available: Floats
+    overall: Floats  # Per resource: the share of its time that is used. 0 where nothing queues.
+
+    @property
+    def bottleneck(self) -> int:
+        return int(self.overall.argmax())
+
+
+def loads_of(plans: Plans, plan: Plan) -> Loads:
+    last, count = plan.end.max(), len(plans.names)
+    edges = np.array([*(period.start for period in plans.periods if period.start < last), last])
+    load, tasks = np.zeros((count, len(edges) - 1)), plan.tasks
+
+    def add(on: Ints, starts: Floats, ends: Floats, hours: list[Availability], kinds: Ints) -> None:
+        first = np.maximum(0, np.searchsorted(edges, starts, "right") - 1)
+        spans = np.maximum(0, np.searchsorted(edges[:-1], ends) - first) * (on >= 0)
+        task = np.repeat(np.arange(len(on)), spans)
+        period = first[task] + np.arange(len(task)) - (np.cumsum(spans) - spans)[task]
+        times = np.maximum(starts[task], edges[period]), np.minimum(ends[task], edges[period + 1])
+        begin, end = (plans.clock.worked(hours, kinds[task], each) for each in times)
+        np.add.at(load, (on[task], period), end - begin)
+
+    machine, joint = plan.machine[tasks], plans.joint_hours(plan, tasks)
+    for resource in (machine, plan.operator[tasks]):
+        add(resource, plan.start[tasks], plan.end[tasks], *joint)
+    add(machine, plan.setup_start[tasks], plan.setup_end[tasks], *kinds_of(plans.hours, machine))
+    hours = kinds_of(plans.hours, np.repeat(np.arange(count), len(edges)))
+    available = np.diff(plans.clock.worked(*hours, np.tile(edges, count)).reshape(count, -1))
+    overall = load.sum(axis=1) / np.maximum(available.sum(axis=1), 1e-300) * plans.queues
+    return Loads(load, available, overall)

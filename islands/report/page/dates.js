@@ -1,0 +1,41 @@
+// Times on the clock, as in islands/shop/calendar.py and islands/report/words.py.
+
+function clockTime({ calendar }, time, isEnd = false) {
+  const { monday, offset, spans, irregular, weekly, unitSeconds } = calendar;
+  const back = Number(isEnd && Math.round(time * unitSeconds) > 0);
+  const worked = Math.round(time * unitSeconds + offset) - back;
+  const weeks = Math.max(0, Math.floor((worked - irregular) / weekly));
+  const rest = worked - weeks * weekly;
+  const [begin, done] = spans.findLast(([, sum]) => sum <= rest);
+  const seconds = weeks * 604800 + begin + rest - done + back;
+  return new Date(Date.parse(`${monday}Z`) + 1000 * seconds).toISOString().slice(0, 19).replace("T", " ");
+}
+
+const asDate = (text) => new Date(`${text.replace(" ", "T")}Z`);
+const dayNames = new Intl.DateTimeFormat("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" });
+
+function shownDate(data, text) {
+  const isThisYear = text.slice(0, 4) === clockTime(data, data.now).slice(0, 4);
+  const day = dayNames.format(asDate(text)).replace(",", "");
+  return `${day}${isThisYear ? "" : ` ${text.slice(0, 4)}`}, ${text.slice(11, 16)}`;
+}
+
+// The end of a day belongs to that day.
+function shownEnd(data, text) {
+  if (!text.endsWith("00:00:00")) return shownDate(data, text);
+  const dayBefore = new Date(asDate(text) - 1000).toISOString().slice(0, 10);
+  return shownDate(data, `${dayBefore} 00:00:00`).replace("00:00", "24:00");
+}
+
+function shownTime(data, time, isEnd) {
+  if (!data.calendar || !Number.isFinite(time)) return figure(time);
+  return (isEnd && time > 0 ? shownEnd : shownDate)(data, clockTime(data, time, isEnd));
+}
+
+function duration(data, time) {
+  if (!data.calendar) return `${figure(time)} ${data.units.makespan}`.trim();
+  const minutes = Math.ceil(Number(((time * data.calendar.unitSeconds) / 60).toFixed(6)));
+  const hours = Math.floor(minutes / 60);
+  const parts = [[Math.floor(hours / 24), "d"], [hours % 24, "h"], [hours < 24 ? minutes % 60 : 0, "min"]];
+  return parts.filter(([count]) => count).map((part) => part.join(" ")).join(" ") || "0 min";
+}

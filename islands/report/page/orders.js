@@ -1,0 +1,66 @@
+// The orders: when each is due, ends and can be promised, and why it is late.
+
+function ordersOf(data, timetable) {
+  const orders = data.jobs.map((job, j) => {
+    const tasks = timetable.ofJob[j];
+    const end = tasks.reduce((last, task) => Math.max(last, task.plannedEnd), 0);
+    const routes = new Map(tasks.filter((task) => task.choice).map((task) => [task.choice, task.route]));
+    const [promise, chance] = [timetable.promise[j], timetable.onTime[j]];
+    return { ...job, index: j, end, late: lateness(data, job, end), promise, chance, routes, why: [] };
+  });
+  for (const [j, choice, route] of data.taken) orders[j].routes.set(choice, route);
+  timetable.delays.job?.forEach((j, row) => orders[j].why.push(saidDelay(data, timetable, row)));
+  return orders;
+}
+
+// With dates it is by the clock, nights and weekends included.
+function lateness(data, { due, dueDate }, end) {
+  if (due === null || end <= due) return 0;
+  const seconds = data.calendar && (asDate(clockTime(data, end, true)) - asDate(dueDate)) / 1000;
+  return seconds ? seconds / data.calendar.unitSeconds : end - due;
+}
+
+function saidDelay(data, { delays, ofJob, ofResource }, row) {
+  const [[cause, phrase], detail] = [data.causes[delays.cause[row]], delays.detail[row]];
+  const task = ofJob[delays.job[row]].find(({ position }) => position === delays.operation[row]);
+  const resource = data.byOperator.includes(cause) ? task.operator : task?.machine;
+  const name = cause === "order" ? data.jobs[detail].name : nameOf(data, resource);
+  const text = `${duration(data, delays.time[row])} ${phrase.replace("{}", () => name)}`;
+  if (cause === "order" || !detail) return text;
+  const place = ofResource[resource].indexOf(task);
+  const ahead = [...new Set(ofResource[resource].slice(Math.max(0, place - detail), place).map(({ job }) => data.jobs[job].name))];
+  const more = ahead.length > data.mostAhead ? ` and ${figure(ahead.length - data.mostAhead)} more` : "";
+  return `${text} behind ${ahead.slice(0, data.mostAhead).join(", ")}${more}`;
+}
+
+function verdictOn(orders) {
+  const due = orders.filter((order) => order.due !== null);
+  if (!due.length) return "No order has a due date.";
+  const late = due.filter((order) => order.late).length;
+  const unsafe = due.filter((order) => !order.late && order.chance < 90).length;
+  const planned = late ? `${figure(late)} of ${figure(due.length)} orders ${late === 1 ? "is" : "are"} planned late.` : "No order is planned late.";
+  return planned + (unsafe ? ` ${figure(unsafe)}${late ? " more" : ""} ${unsafe === 1 ? "has" : "have"} less than a 90% chance of being on time.` : "");
+}
+
+// The latest and least safe come first.
+function drawOrders(data, orders) {
+  const [hasDue, hasRoutes] = [orders.some(({ due }) => due !== null), orders.some(({ routes }) => routes.size)];
+  const text = (value, kind = "") => html("td", { class: kind }, value);
+  const routesOf = ({ routes }) => [...routes].map((pair) => pair.join(": ")).join("; ");
+  const shownDue = ({ due, dueDate }) => (dueDate ? shownEnd(data, dueDate) : due === null ? "" : figure(due));
+  const columns = [
+    ["order", (order) => order.name, (order) => text(order.name)],
+    hasDue && ["due", (order) => (order.dueDate ? +asDate(order.dueDate) : order.due ?? Infinity), (order) => text(shownDue(order))],
+    ["planned end", (order) => order.end, (order) => text(shownTime(data, order.end, true))],
+    hasDue && ["late by", (order) => order.late, (order) => text(order.late ? duration(data, order.late) : "")],
+    ["promise", (order) => order.promise, (order) => text(shownTime(data, order.promise, true))],
+    hasDue && ["on time", (order) => order.chance, ({ due, chance }) =>
+      (due === null ? text("") : html("td", { class: "share", style: `--share:${chance}%` }, `${chance}%`))],
+    hasRoutes && ["route", routesOf, (order) => text(routesOf(order), "words")],
+    orders.some(({ late }) => late) && ["why it is late", (order) => order.why.join(), (order) => text(order.why.join("; "), "words why")],
+  ].filter(Boolean);
+  const row = (order) =>
+    html("tr", { class: order.late ? "late" : "", "data-job": order.index, tabindex: 0 }, columns.map(([, , cell]) => cell(order)));
+  const sorted = orders.toSorted((a, b) => b.late - a.late || a.chance - b.chance || a.end - b.end);
+  return sortable(columns, new Map(sorted.map((order) => [order, row(order)])));
+}

@@ -1,0 +1,129 @@
+from collections import Counter
+from datetime import date, datetime, time, timedelta
+
+import pytest
+from hypothesis import given, settings
+from python_calamine import CalamineWorkbook
+
+from islands import (
+    Calendar,
+    Downtime,
+    Job,
+    Machine,
+    Operator,
+    Setup,
+    Shift,
+    Shop,
+    Stop,
+    Units,
+    solve,
+)
+from islands.shop.shop import with_warnings
+from tests.helpers import any_shops, models
+
+
+@pytest.fixture(scope="module")
+def result():
+    """Each order meets another hindrance."""
+    jobs = [
+        Job("Rush", [{"Lathe": 5}], due=5, weight=99, family="a"),
+        Job("Pump", [{"Lathe": 4}, {"Plater": 2}], due=datetime(2026, 3, 2, 12), family="b"),
+        Job("Axle", [{"Mill": 1}], release=2, due=2),
+    ]
+    shifts = [Shift(day, time(8), time(16), on) for day in ("Mon", "Tue") for on in ("", "Plater")]
+    shop = Shop(
+        jobs,
+        [Machine("Lathe"), Machine("Mill"), Machine("Plater", capacity="unlimited")],
+        units=Units("h"),
+        setups=[Setup("a", "b", 1)],
+        downtime=[Downtime("Mill", 5, 5.5), Downtime(operator="Turner", start=8, end=9)],
+        calendar=Calendar(datetime(2026, 3, 2, 8), shifts),
+        operators=[Operator("Turner", ["Lathe", "Mill"])],
+    )
+    return solve(with_warnings(shop, ["=a doubt"]), Stop(5), objectives=["tardiness"])
+
+
+def test_why_orders_are_late(result):
+    delays = {(d["job"], d["cause"]): (d["time"], d["name"], d["behind"]) for d in result.delays()}
+    assert delays == {
+        ("Rush", "work"): (5, "", []),
+        ("Axle", "release"): (2, "", []),
+        ("Axle", "operator"): (3, "Turner", ["Rush"]),
+        ("Axle", "downtime"): (0.5, "Mill", []),
+        ("Axle", "work"): (1, "", []),
+        ("Pump", "machine"): (5, "Lathe", ["Rush"]),
+        ("Pump", "setup"): (1, "", []),
+        ("Pump", "operator"): (0.5, "Turner", ["Axle"]),
+        ("Pump", "shift"): (16, "", []),
+        ("Pump", "absence"): (1, "Turner", []),
+        ("Pump", "work"): (4, "", []),
+        ("Pump", "outside"): (2, "Plater", []),
+    }
+    pump = result.orders()[1]
+    assert (pump["planned_end"], pump["late_by"], pump["on_time"]) == (
+        datetime(2026, 3, 3, 13, 30),
+        25.5,
+        0,
+    )
+    assert pump["why"].startswith("16 h off shift; 5 h waiting for Lathe behind Rush")
+
+
+def test_loads_by_day(result):
+    rows = [
+        (r["day"], r["load"], r["available"], r["is_bottleneck"])
+        for r in result.loads()
+        if r["name"] == "Turner"
+    ]
+    assert rows == [(date(2026, 3, 2), 7.5, 8, True), (date(2026, 3, 3), 2.5, 4.5, True)]
+
+
+def test_the_workbook(result, tmp_path):
+    result.export(tmp_path / "plan.xlsx")
+    book = CalamineWorkbook.from_path(tmp_path / "plan.xlsx")
+    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    assert list(sheets) == [
+        "warnings",
+        "schedule",
+        "orders",
+        "late",
+        "loads",
+        "Lathe",
+        "Mill",
+        "Plater",
+        "Turner",
+    ]
+    assert sheets["warnings"][1] == ["=a doubt"]
+    assert [(row[0], row[3]) for row in sheets["late"][1:]] == [("Pump", 25.5), ("Axle", 4.5)]
+    assert [(row[0], row[3]) for row in sheets["Lathe"][1:]] == [
+        ("Rush", "1"),
+        ("", "setup"),
+        ("Pump", "1"),
+    ]
+    assert [row[0] for row in sheets["Turner"][1:]] == ["Rush", "Axle", "Pump"]
+    assert not solve(result.shop, Stop(0), progress=tmp_path / "plan.xlsx").shop.state.begun
+
+
+@settings(max_examples=150)
+@given(any_shops(), models)
+def test_the_answers_add_up_to_the_plain_replay(shop, model):
+    result = solve(shop, Stop(0), objectives=["makespan"], model=model, search="paper_ga")
+    timetable, sums, loads = result.timetable(), Counter(), Counter()
+    for delay in result.delays():
+        sums[delay["job"]] += delay["time"]
+    for order in result.orders():
+        end = order["planned_end"]
+        if shop.calendar:
+            end = (end - shop.calendar.start) / timedelta(hours=1)
+        assert sums[order["job"]] == pytest.approx(end, abs=1e-3) or _ends_at_once(timetable, order)
+    assert sum(row["kind"] == "work" for row in result.work()) == len(timetable.tasks)
+    for row in result.loads():
+        loads[row["name"]] += row["load"]
+    for name, usage in (
+        (timetable.usage | timetable.operators).items() if not shop.state.now else ()
+    ):
+        assert loads[name] == pytest.approx(usage.load, abs=1e-6)
+
+
+def _ends_at_once(timetable, order):
+    """Its date is the first shift's, which may come later than the start."""
+    return not any(task.planned_end for task in timetable.tasks if task.job == order["job"])
