@@ -58,7 +58,7 @@ def large(_: Path) -> str:
 
 def fronts(_: Path) -> str:
     rows = []
-    for size in ((1, 3, 2, 1), (1, 4, 3, 2), (2, 3, 2, 3)):
+    for size in ((1, 2, 2, 1), (1, 3, 2, 2), (1, 3, 3, 3)):
         for kind, shop in overhauls(*size).items():
             exact = exact_front(shop := as_crisp_shop(shop))
             settings = Settings(("makespan", "cost"), archive_size=500)

@@ -149,6 +149,7 @@ DOWN_SURCHARGE = 1000  # by a charge of so many typical operations.
 SEARCH_LOTS, SEARCH_BATCHES = 250_000, (1, 8)  # Times drawn for a schedule; least and most batches.
 LEEWAY = 2.0  # In standard deviations of a job's end.
 CALIBRATIONS = 4  # In one annealing.
+MOST_CAUTION = 0.3  # Of a triangle's width. The draws decide whether a cautious search has paid.
 OWN_FROM = 0.5  # Of a cooling. Until then jobs change places too much to go by their own draws.
 CHANCE_WIDTH = 0.3  # Of the leeway: the logistic curve that is nearest the normal one.
 
@@ -162,6 +163,7 @@ STAFFED_PASS = 1.5  # The further effort of visiting an operation.
 PAUSED_PASS = 15  # The same if there are pauses, which a staffed graph has to look up.
 
 # Routes.
-REROUTING = 0.01  # The share of annealing's moves. Each costs several passes over the graph.
+REROUTING = 0.02  # The share of annealing's moves. Each costs several passes over the graph.
+KEEPING_ROUTES = 0.5  # The share of a front's turns with none, to make the most of each route.
 ROUTE_DRAWS = 4  # At most; a new route's operation takes the cheapest of so many options.
 ROUTE_ANNEALING_SHARE = 0.4  # Of a lone makespan's turn, since tabu search keeps the routes.

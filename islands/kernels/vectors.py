@@ -39,7 +39,7 @@ def slim(kind: _Kind) -> _Kind:
         stored = from_dtype(value.dtype)
         return _Vector(types.UniTuple(stored, 3) if value.ndim == 2 else stored)
 
-    typeof_impl.register(kind)(lambda value, _: types.NamedTuple(tuple(map(member, value)), kind))
+    typeof_impl.register(kind)(lambda value, _: _Slim(tuple(map(member, value)), kind))
     return kind
 
 
@@ -64,6 +64,23 @@ def fill(target: NDArray[Any], value: float) -> None:
         target[i] = value
 
 
+class _Slim(types.NamedTuple):  # type: ignore[misc]
+    pass
+
+
+@register_model(_Slim)
+class _SlimModel(models.TupleModel):  # type: ignore[misc]
+    """Passed as one value. Numba would take it apart for each call, and put it together again."""
+
+    def get_argument_type(self) -> Any:
+        return self.get_value_type()
+
+    def as_argument(self, _builder: Any, value: Any) -> Any:
+        return value
+
+    from_argument = as_argument
+
+
 class _Vector(types.Type):  # type: ignore[misc]
     def __init__(self, stored: Any) -> None:
         self.stored = stored
@@ -79,17 +96,15 @@ class _Model(models.StructModel):  # type: ignore[misc]
 
 
 def _unbox(vector: _Vector, array: Any, c: Any) -> Any:
-    """The caller's tuple keeps the array alive, so the reference taken here is given back."""
+    """No reference is taken, since the caller's tuple keeps the array alive."""
     is_wide = isinstance(vector.stored, types.UniTuple)
     kind = types.Array(vector.stored.dtype if is_wide else vector.stored, 1 + is_wide, "C")
-    native = c.unbox(kind, array)
-    whole = c.context.make_array(kind)(c.context, c.builder, native.value)
+    whole = c.context.make_array(kind)(c.context, c.builder)
+    c.pyapi.numba_array_adaptor(array, c.builder.bitcast(whole._getpointer(), c.pyapi.voidptr))
     part = cgutils.create_struct_proxy(vector)(c.context, c.builder)
     part.data = c.builder.bitcast(whole.data, part.data.type)
     part.size = c.builder.extract_value(whole.shape, 0)
-    if c.context.enable_nrt:
-        c.context.nrt.decref(c.builder, kind, native.value)
-    return NativeValue(part._getvalue(), native.is_error)
+    return NativeValue(part._getvalue())
 
 
 def _address(builder: Any, vector: Any, index: Any) -> Any:

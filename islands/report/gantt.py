@@ -7,6 +7,7 @@ from islands.report.drawing import GRID, INK, JOB_COLOURS, Axis, Drawing, text_w
 from islands.report.words import figure
 from islands.report.words import heading as with_unit
 from islands.shop.availability import Availabilities
+from islands.shop.job import waits_for
 from islands.shop.machine import is_unlimited
 from islands.shop.replay import Timetable
 from islands.shop.shop import Shop, on_clock
@@ -97,10 +98,11 @@ class _Chart:
         }
         for task, middle in zip(self.tasks, self.middles, strict=True) if self.is_detailed else ():
             job = jobs[task.job]
-            before = job._predecessors[task.operation - 1]
-            sources = [ends[job.name, position] for position in before if len(before) > 1]
+            skipped = {n for n in range(len(job.operations)) if (job.name, n) not in ends}
+            before = set(waits_for(job, task.operation - 1, skipped)) - skipped
+            sources = [ends[job.name, position] for position in sorted(before) if len(before) > 1]
             for other in () if before else job.after:
-                sources.append(max(ends[other, n] for n in range(len(jobs[other].operations))))
+                sources += sorted(end for (name, _), end in ends.items() if name == other)[-1:]
             for source in sources:
                 has_any = True
                 self.drawing.line(source, (x(task.planned_start), middle), stroke_opacity=0.3)

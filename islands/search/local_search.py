@@ -164,7 +164,9 @@ class LocalSearch:
             if swept:
                 evaluations += self._sweep_by_due_times(school, goal, swept, stream)
                 annealing = annealing._replace(hottest=annealing.coldest * tuning.HEAT_AFTER_SWEEPS)
-            evaluations += self._anneal(school, annealing, goal.is_simulated, candidates, stream)
+            evaluations += self._anneal(
+                school, annealing, goal.is_simulated, candidates, rng, stream
+            )
             spent += rest
         evaluate_school(shop, school, self.workspace)
         return Work(spent, evaluations)
@@ -175,6 +177,7 @@ class LocalSearch:
         annealing: Annealing,
         is_simulated: bool,
         candidates: Candidates,
+        rng: np.random.Generator,
         stream: Stream,
     ) -> int:
         """A simulated objective is annealed in stages, each on a stand-in that is made anew."""
@@ -182,9 +185,15 @@ class LocalSearch:
         room = self.graph, self.workspace, fish_at(spare, 0), fish_at(spare, 1)
         stages, evaluations = tuning.CALIBRATIONS if is_simulated else 1, 0
         heats = np.geomspace(annealing.hottest, annealing.coldest, stages + 1).tolist()
+        # Longer times distort the other objectives, and so suit only a turn that is for due times.
+        caution = (
+            tuning.MOST_CAUTION * rng.random() ** 3
+            if is_simulated and annealing.by_due_times
+            else 0.0
+        )
         for number, (hot, cold) in enumerate(pairwise(heats)):
             shop = (
-                self.stand_in.near(school, number >= stages * tuning.OWN_FROM)
+                self.stand_in.near(school, number >= stages * tuning.OWN_FROM, caution)
                 if is_simulated
                 else self.shop
             )
@@ -206,6 +215,9 @@ class LocalSearch:
         if by_due_times:
             delay += goal.per_tick[TARDINESS] * self.survey.late_job_weight / 2
             melt = max(1, tuning.MELT * leisure) ** math.sqrt(rng.random())
+        reroutes = self.shop.routes.skipping >= 0 and (
+            len(goal.weights) == 1 or rng.random() > tuning.KEEPING_ROUTES
+        )
         whole, by_links, end = np.zeros((3, len(self.graph.end)))
         return Annealing(
             weights=goal.weights,
@@ -215,6 +227,7 @@ class LocalSearch:
             by_due_times=by_due_times,
             costs=DelayCosts(whole, by_links, float(delay)),
             in_full=bool(self.in_full),
+            rerouting=tuning.REROUTING * reroutes,
             hottest=heat * melt,
             coldest=heat * math.sqrt(melt) * tuning.COOLING,
             effort=effort,

@@ -20,12 +20,19 @@ class StandIn:
         self._plain = shop._replace(overrun=1.0, componentwise=False)
         self._workspace = new_workspace(shop)
 
-    def near(self, school: School, is_settled: bool) -> PackedShop:
-        """For the school's one fish. Until that is settled, jobs may yet end at other times."""
+    def near(self, school: School, is_settled: bool, caution: float = 0.0) -> PackedShop:
+        """For the school's one fish. Until that is settled, jobs may yet end at other times.
+
+        With `caution`, each time is longer by that share of its triangle's width, so that moves
+        can prefer a sure machine to one that is faster on average.
+        """
         shop, first_job = self._true, self._true.operations + len(self._true.clock)
-        replay_school(
-            self._plain, school._replace(values=school.values.copy()), self._workspace, False
-        )
+        plain, workspace = self._plain, self._workspace
+        if caution:
+            margin = np.rint(4 * caution * (shop.triangle[:, 2] - shop.triangle[:, 0])) / 4
+            plain = plain._replace(time=shop.time + margin)
+            workspace = workspace._replace(crisp=workspace.crisp._replace(work=plain.time))
+        replay_school(plain, school._replace(values=school.values.copy()), workspace, False)
         links, planned = shop.predecessors, np.zeros(len(shop.fixed_end))
         np.maximum.at(planned, owners(links.first), self._workspace.crisp.end[links.to])
         planned = planned[first_job:][: len(shop.due)]
@@ -43,7 +50,7 @@ class StandIn:
                 )
                 for each in (delay, spread)
             )
-        return self._plain._replace(due=shop.due - delay, leeway=tuning.LEEWAY * spread)
+        return plain._replace(due=shop.due - delay, leeway=tuning.LEEWAY * spread)
 
 
 def _smoothed(values: Floats, reach: int) -> Floats:

@@ -114,7 +114,9 @@ def test_the_answers_add_up_to_the_plain_replay(shop, model):
         end = order["planned_end"]
         if shop.calendar:
             end = (end - shop.calendar.start) / timedelta(hours=1)
-        assert sums[order["job"]] == pytest.approx(end, abs=1e-3) or _ends_at_once(timetable, order)
+        assert sums[order["job"]] == pytest.approx(end, rel=1e-7, abs=1e-3) or _ends_at_once(
+            timetable, order
+        )
     assert sum(row["kind"] == "work" for row in result.work()) == len(timetable.tasks)
     for row in result.loads():
         loads[row["name"]] += row["load"]

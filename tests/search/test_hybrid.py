@@ -1,3 +1,4 @@
+from contextlib import suppress
 from itertools import combinations, permutations, product
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from islands import Model, Scale, Stop, replay, solve
+from islands import InputError, Model, Scale, Stop, replay, solve
 from islands.api.run import Hooks, run
 from islands.kernels.pareto import non_dominated
 from islands.runtime.places import Runtime
@@ -60,8 +61,11 @@ def enumerated_front(shop, model, objectives):
         sequence, operations = zip(*order, strict=True)
         for options in product(*(options_of(shop.jobs[j].operations[p], skills) for j, p in order)):
             assignment, by = [machines[m] for m, _ in options], [people[p] for _, p in options]
-            true = replay(shop, sequence, assignment, model, operations=operations, operators=by)
-            values.append([true.values[name] for name in objectives])
+            with suppress(InputError):  # The operator is never there.
+                true = replay(
+                    shop, sequence, assignment, model, operations=operations, operators=by
+                )
+                values.append([true.values[name] for name in objectives])
     values = np.array(values)
     return values[non_dominated(values)]
 

@@ -71,7 +71,9 @@ def anneal(
             limit = math.inf
         if not pending:
             is_rerouting = (
-                shop.routes.skipping >= 0 and evaluations > 0 and uniform(stream) < tuning.REROUTING
+                annealing.rerouting > 0
+                and evaluations > 0
+                and uniform(stream) < annealing.rerouting
             )
             if is_rerouting:
                 write_fish(graph, saved)
@@ -108,6 +110,11 @@ def anneal(
             evaluations, new_score = evaluations + 1, 0.0
             for objective in range(len(trial.values)):
                 new_score += annealing.weights[objective] * trial.values[objective]
+            is_near = new_score < record + tuning.NEAR_RECORD * annealing.hottest
+            is_new = is_near and new_score != score and new_score - score <= allowed
+            # Another route may lie in a hollow of the front, where no weighted sum would stay.
+            if is_rerouting or (is_new and effort > tuning.SETTLING * annealing.effort):
+                effort += offer(candidates, graph, trial.values, stream)
         is_refused = new_score - score > allowed
         if is_refused and not is_rerouting:
             move(shop, graph, operation, old_option, old_place)
@@ -123,9 +130,6 @@ def anneal(
         effort += annealing.pass_effort * (4 if annealing.by_due_times else 1) // 2
         if is_refused or pending:
             continue
-        is_near = new_score != score and new_score < record + tuning.NEAR_RECORD * annealing.hottest
-        if is_near and effort > tuning.SETTLING * annealing.effort:
-            effort += offer(candidates, graph, trial.values, stream)
         score = new_score
         if score <= record:
             record = score

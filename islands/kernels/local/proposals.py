@@ -42,6 +42,7 @@ class Annealing(NamedTuple):
     by_due_times: bool  # Moves are judged by lateness, and not by the makespan alone.
     costs: DelayCosts  # Its `least` is what it weighs to make the longest path a tick longer.
     in_full: bool  # The graph's expected times do not give the true values.
+    rerouting: float  # The share of moves that change a route.
     hottest: float
     coldest: float
     effort: int
@@ -189,7 +190,9 @@ def by_relocation(
         return HOPELESS, 0
     per_end = whole / costs.least * uniform(stream) if whole > 0 else 0.0
     noise = tuning.PLACE_NOISE * shop.time[option] * uniform(stream)
-    scoring = Scoring(annealing.charge, tuning.ANNEALING_SETUP_PENALTY, per_end, noise, math.inf)
+    scoring = Scoring(
+        annealing.charge, tuning.ANNEALING_SETUP_PENALTY, per_end, noise, False, math.inf
+    )
     found = best_relocation(shop, graph, operation, (option, option + 1), scoring, stream)
     foreseen += annealing.rate[shop.machine[option]] * found.setup
     foreseen += costs.least * max(found.path - longest_path(graph), -hope)

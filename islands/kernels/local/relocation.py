@@ -26,6 +26,8 @@ class Scoring(NamedTuple):
     per_setup: float
     per_end: float  # For each tick by which the operation ends later than it does now.
     noise: float
+    # Its end or its tail must change. With many people alike, tabu search could swap them for ever.
+    must_matter: bool
     bar: float  # A score that has to be beaten.
 
 
@@ -91,7 +93,10 @@ def best_relocation(
             added = added_setup(setups, resource, behind, operation, ahead)
             score += tail + scoring.per_setup * added
             is_here = behind == graph.before[operation] and earlier == staff.before[operation]
-            if score < bar and not (is_here and option == graph.choices[operation]):
+            is_void = is_here and option == graph.choices[operation]
+            if scoring.must_matter:
+                is_void |= end == graph.end[operation] and tail + time == graph.tail[operation]
+            if score < bar and not is_void:
                 score += scoring.noise * uniform(stream)
                 if score < bar:
                     bar = score

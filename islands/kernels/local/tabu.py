@@ -52,7 +52,16 @@ def new_tabu(
 ) -> Tabu:
     arcs, operations = np.zeros(1 << _ARC_BITS, np.int64), np.zeros(shop.operations, np.int64)
     path = np.zeros(shop.operations, np.uint32)
-    return Tabu(penalty, reassign, tenure, effort, pass_effort, arcs, operations, path)
+    return Tabu(
+        penalty,
+        reassign,
+        tenure,
+        effort,
+        pass_effort,
+        arcs,
+        operations,
+        path,
+    )
 
 
 @frugal_kernel
@@ -245,7 +254,12 @@ def _best_of_relocations(
         options = options_on_route(shop.first_option, shop.routes, operation, current)
         saved = tabu.penalty[current] + tuning.TABU_SETUP_PENALTY * setup_of(graph, operation)
         scoring = Scoring(
-            tabu.penalty, tuning.TABU_SETUP_PENALTY, 0.0, 1e-9 * step.record, best.score + saved
+            tabu.penalty,
+            tuning.TABU_SETUP_PENALTY,
+            0.0,
+            1e-9 * step.record,
+            True,
+            best.score + saved,
         )
         options = options if tabu.reassign else (current, current + 1)
         found = best_relocation(shop, graph, operation, options, scoring, stream)

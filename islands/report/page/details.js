@@ -16,7 +16,7 @@ function drawMachines(data, { usage }) {
   const counted = (key) => (key === "load" ? usage.slice(0, data.machines) : usage);
   const totals = columns.map(([key]) => figure(counted(key).reduce((sum, use) => sum + use[key], 0)));
   return [
-    html("thead", {}, headerRow(["machine", ...columns.map(([, name]) => name)])),
+    html("thead", {}, headerRow(["", ...columns.map(([, name]) => name)])),
     html("tbody", {}, usage.map(row)),
     html("tfoot", {}, headerRow(["all", ...totals])),
   ];
