@@ -49,7 +49,7 @@ def dispatch(
     """
     count, resources, nodes = shop.operations, len(shop.clock), len(shop.fixed_end)
     state = _Queues(
-        urgency=np.ascontiguousarray(np.nan_to_num(urgency), float),
+        urgency=np.fmax(urgency, -1e300),
         ready=np.zeros(count),
         unmet=np.diff(shop.predecessors.first[: count + 1]),
         queues=np.empty(count, np.uint32),
@@ -164,7 +164,9 @@ def _best_start(
 ) -> _Start:
     """Of the most urgent operations, the one worth most that an operator is there for."""
     base, last, place, chosen, alarm = state.first[resource], state.last[resource], 0, -1, math.inf
-    looks = tuning.CONSIDERED if shop.setups.exist or shop.people else 1
+    if not (shop.people or shop.setups.exist):
+        return _Start(0.0, 0, signed(fish.choices[state.queues[base]]), alarm)
+    looks = tuning.CONSIDERED
     for candidate in range(state.waiting[resource]):
         operation = state.queues[base + candidate]
         setup = setup_time(shop.setups, resource, last, operation)
@@ -174,6 +176,8 @@ def _best_start(
             math.inf,
         )
         first, end, looks = own, own + 1, looks - 1
+        if not shop.people and worth > bar:
+            bar, place, chosen = worth, candidate, own
         if state.restaff:
             first, end = (
                 signed(shop.first_option[operation]),

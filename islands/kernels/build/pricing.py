@@ -12,7 +12,6 @@ import numpy as np
 
 from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop
-from islands.kernels.core.routes import options_on_route
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, random_option, shuffle
 from islands.kernels.vectors import Floats, Indices, copy, signed, slim
@@ -72,37 +71,17 @@ def _price(
     typical, least = 0.0, math.inf
     for operation in range(len(trial)):
         trial[operation] = random_option(shop.first_option, operation, stream)
-        _add_load(shop, load, trial[operation], 1.0)
+        _add_load(shop, load, trial[operation], 1.0, True)
         typical += shop.time[trial[operation]] / len(trial)
     for sweep in range(tuning.SWEEPS):
         stiffness = tuning.SOFTEST * (tuning.STIFFEST / tuning.SOFTEST) ** (sweep / tuning.SWEEPS)
         slope = prices.unit / (typical or 1.0) ** 2 * stiffness
         _update_peak(prices, load, slope, market.peak_price, market.peak)
         spread_slope = _update_spread(prices, load, slope, market.spread_price, market.spread)
-        for turn in range(len(turns)):
-            operation = turns[turn]
-            chosen, cheapest = trial[operation], math.inf
-            _add_load(shop, load, chosen, -1.0)
-            first, end = options_on_route(shop.first_option, shop.routes, operation, -1)
-            for option in range(first, end):
-                k, time = shop.machine[option], shop.time[option]
-                halfway = load[k] + time / 2 if k < shop.queues else 0.0
-                price = max(0.0, market.peak[k] + slope * halfway)
-                price += market.spread[k] + spread_slope * halfway
-                if shop.people and shop.person[option] != shop.resource[option]:
-                    person = shop.person[option]
-                    price += max(0.0, market.peak[person] + slope * (load[person] + time / 2))
-                charge = time * (prices.rate[k] + price) + prices.surcharge[option]
-                chosen = option if charge < cheapest else chosen
-                cheapest = min(cheapest, charge)
-            is_on_route = first > shop.first_option[operation]
-            if is_on_route:
-                market.cheapest[operation], market.charge[operation] = chosen, cheapest
-            else:
-                trial[operation] = chosen
-            _add_load(shop, load, trial[operation], 1.0)
-            if is_on_route:
-                _take_cheapest_route(shop, market, shop.routes.choice[operation])
+        if shop.people or shop.routes.skipping >= 0:
+            _take_turns(shop, prices, market, slope, spread_slope, False)
+        else:  # A constant, for which the compiler makes a leaner loop.
+            _take_turns(shop, prices, market, slope, spread_slope, True)
         bill = _bill(prices, load, shop.queues, len(market.peak_price), trial)
         if bill < least:
             least = bill
@@ -112,9 +91,46 @@ def _price(
 
 
 @inner
-def _add_load(shop: PackedShop, load: Floats, option: int, sign: float) -> None:
+def _take_turns(
+    shop: PackedShop,
+    prices: Prices,
+    market: _Market,
+    slope: float,
+    spread_slope: float,
+    is_plain: bool,
+) -> None:
+    trial, load, is_staffed = market.trial, market.load, not is_plain and shop.people > 0
+    for turn in range(len(market.turns)):
+        operation = market.turns[turn]
+        chosen, cheapest = trial[operation], math.inf
+        _add_load(shop, load, chosen, -1.0, is_staffed)
+        is_on_route = not is_plain and shop.routes.choice[operation] >= 0
+        for option in range(
+            shop.first_option[operation] + is_on_route, shop.first_option[operation + 1]
+        ):
+            k, time = shop.machine[option], shop.time[option]
+            halfway = load[k] + time / 2 if k < shop.queues else 0.0
+            price = max(0.0, market.peak[k] + slope * halfway)
+            price += market.spread[k] + spread_slope * halfway
+            if is_staffed and shop.person[option] != shop.resource[option]:
+                person = shop.person[option]
+                price += max(0.0, market.peak[person] + slope * (load[person] + time / 2))
+            charge = time * (prices.rate[k] + price) + prices.surcharge[option]
+            chosen = option if charge < cheapest else chosen
+            cheapest = min(cheapest, charge)
+        if is_on_route:
+            market.cheapest[operation], market.charge[operation] = chosen, cheapest
+        else:
+            trial[operation] = chosen
+        _add_load(shop, load, trial[operation], 1.0, is_staffed)
+        if is_on_route:
+            _take_cheapest_route(shop, market, shop.routes.choice[operation])
+
+
+@inner
+def _add_load(shop: PackedShop, load: Floats, option: int, sign: float, is_staffed: bool) -> None:
     load[shop.machine[option]] += sign * shop.time[option]
-    if shop.people and shop.person[option] != shop.resource[option]:
+    if is_staffed and shop.person[option] != shop.resource[option]:
         load[shop.person[option]] += sign * shop.time[option]
 
 
@@ -130,8 +146,8 @@ def _take_cheapest_route(shop: PackedShop, market: _Market, choice: int) -> None
         for member in range(members.first[route], members.first[route + 1]):
             operation = members.to[member]
             option = market.cheapest[operation] if route == taken else shop.first_option[operation]
-            _add_load(shop, market.load, market.trial[operation], -1.0)
-            _add_load(shop, market.load, option, 1.0)
+            _add_load(shop, market.load, market.trial[operation], -1.0, True)
+            _add_load(shop, market.load, option, 1.0, True)
             market.trial[operation] = option
 
 

@@ -162,11 +162,18 @@ def _replay(
     for machine in range(shop.machines):
         totals.measures[LOADS + machine] = shop.begun_load[machine]
     needs_details = in_detail or shop.idle_rule == BETWEEN or len(shop.earlier_machine) > 0
-    if shop.is_plain and not needs_details:  # A constant, for a leaner loop.
-        _place_all(shop, fish, workspace, times, True)
+    if shop.is_plain and not needs_details:  # Constants, for leaner loops.
+        _place_all(shop, fish, workspace, times, True, False)
+    elif shop.people:
+        _place_all(shop, fish, workspace, times, False, True)
     else:
-        _place_all(shop, fish, workspace, times, False)
+        _place_all(shop, fish, workspace, times, False, False)
 
+    for operation in range(operations if shop.people and shop.idle_rule == BETWEEN else 0):
+        option, start = fish.choices[operation], planned(times.start[operation])
+        if before[operation] >= operations and shop.time[option] > 0:  # It may await its operator.
+            start = first_worked(shop.clocks, shop.work_clock[option], start)
+            totals.first_start[shop.resource[option]] = start
     for resource in range(resources):
         clock = shop.clock[resource]
         if before[operations + resource] < operations:
@@ -189,7 +196,12 @@ def _replay(
 
 @inner
 def _place_all(
-    shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy, is_plain: bool
+    shop: PackedShop,
+    fish: Fish,
+    workspace: Workspace,
+    times: Crisp | Fuzzy,
+    is_plain: bool,
+    is_staffed: bool,
 ) -> None:
     before, totals, no_setup = workspace.before, workspace.totals, times.setup[0]
     for entry in fish.order:
@@ -204,7 +216,7 @@ def _place_all(
             setup = times.setup[setup_index(shop.setups, resource, before[node], operation)]
             machine = shop.machine[option]
             clock = work_clock = shop.clock[resource]
-            if shop.people:
+            if is_staffed:
                 person, work_clock = shop.person[option], shop.work_clock[option]
                 ready = later(ready, times.free[person], shop.componentwise)
             before[operation] = before[node]
@@ -216,9 +228,9 @@ def _place_all(
         times.end[operation], times.free[resource], before[node] = end, end, operation
         totals.measures[LOADS + machine] += planned(work)
         if not is_plain:
-            if shop.people and shop.idle_rule == BETWEEN and planned(work) > 0:
-                start = first_worked(shop.clocks, work_clock, start)
-            times.start[operation], times.free[person] = start, end
+            times.start[operation] = start
+            if is_staffed:
+                times.free[person] = end
             totals.first_start[resource] = min(totals.first_start[resource], planned(start))
 
 
