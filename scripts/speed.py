@@ -112,7 +112,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as cache:
         for label, shop in (
             ("first start, compiling", "paper_shop()"),
-            ("then the first start for a shop with dates", "read_shop('docs/week')"),
+            (
+                "then the first start for a shop with shifts, people and routes",
+                "read_shop('example:overhauls')",
+            ),
         ):
             seconds = python_says(_FIRST_RUN.format(shop), NUMBA_CACHE_DIR=cache)
             rows.append((label, f"{seconds:.1f} s"))

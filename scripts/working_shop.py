@@ -107,5 +107,28 @@ def warm_and_cold(shop: Shop) -> list[list[str]]:
     ]
 
 
+def calm() -> str:
+    """The fewest changes with which a warm start comes within 2% of a cold start's makespan."""
+    rows, stop = [], Stop(seconds=10)
+    for jobs, machines in ((30, 15), (200, 40)):
+        shop = generate_shop(jobs, machines, 1)
+        plan = solve(shop, stop, objectives=["makespan"])
+        today, state = after_a_breakdown(plan, list(shop.jobs[:2]))
+        cold = solve(today, stop, objectives=["makespan"], **state).recommended
+        warm = solve(today, stop, objectives=["makespan", "changes"], warm_start=plan, **state)
+        near = warm.values[warm.values[:, 0] <= 1.02 * cold.values["makespan"]]
+        rows.append(
+            [
+                len(today.operations) - len(state["progress"]),
+                f"{cold.values['makespan']:g}",
+                warm.timetable(cold).values["changes"],
+                f"{warm.values[:, 0].min():g}",
+                near[:, 1].min() if len(near) else "not reached",
+            ]
+        )
+    header = ["open operations", "cold makespan", "its changes", "warm makespan"]
+    return markdown([*header, "fewest changes within 2% of cold"], rows).replace(".0 |", " |")
+
+
 if __name__ == "__main__":
-    print_parts(__doc__, small, large, replan)
+    print_parts(__doc__, small, large, replan, calm)

@@ -119,7 +119,7 @@ def calendars(draw, machines, operators):
     shifts += [shift(day, name) for name in draw(st.lists(machines, max_size=3))]
     shifts += [shift(dated, name) for name in draw(st.lists(st.just("") | machines, max_size=1))]
     for name in operators:  # Each overlaps every shift, so that nobody is never there.
-        if draw(st.booleans()):
+        if draw(st.booleans()) or any(shift.machine for shift in shifts):
             starts = {(s.day, s.start.hour) for s in shifts}
             shifts += [
                 Shift(on, time(h), time((h + 2) % 24), operator=name)

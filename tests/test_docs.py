@@ -1,6 +1,7 @@
 import re
 import shlex
 import shutil
+from datetime import datetime
 from pathlib import Path
 
 from islands import Stop, load_result, read_shop, solve
@@ -38,32 +39,41 @@ def test_the_example_table(tmp_path):
     }
 
 
-def test_the_walk_through(command):
-    page = (DOCS / "working-shop.md").read_text("utf-8")
-    first, second = re.findall(r"```sh\n(.*?)```", page, re.S)
-    breakdown, progress = re.findall(r"```csv\n(.*?)```", page, re.S)
+def test_the_example_with_people_and_routes(tmp_path):
+    for index, name in enumerate(("operators", "operations")):
+        (tmp_path / f"{name}.csv").write_text(block("people-and-routes.md", "csv", index))
+    assert solve(read_shop(tmp_path, strict=True), Stop(3)).values.tolist() == [
+        [4, 660],
+        [9, 390],
+        [10, 330],
+    ]
 
+
+def test_the_walk_through(command):
     def run(lines):
         for line in lines.replace("\\\n", "").splitlines():
-            status, _, error = command(*shlex.split(line)[1:])
-            assert status == 0, error
+            status, _, error = command(*shlex.split(line, comments=True)[1:])
+            assert (status, error) == (0, "")
 
-    shutil.copytree(DOCS / "week", "docs/week")
-    run(first)
-    with Path("docs/week/downtime.csv").open("a") as downtime:
-        downtime.write(breakdown)
-    Path("done.csv").write_text(progress)
-    run(f"islands convert docs/week week.xlsx --overwrite\n{second}")
-    tasks = load_result("again").timetable().tasks
-    assert [task.status for task in tasks[:3]] == ["finished", "finished", "running"]
+    shutil.copytree(DOCS / "exports", "docs/exports")
+    run("".join(block("working-shop.md", "sh", index) for index in range(3)))
+    tuesday, wednesday = (load_result(f"runs/{day}") for day in ("tuesday", "wednesday"))
+    status = {(task.job, task.step): task.status for task in tuesday.timetable().tasks}
+    assert [status["4711", "20"], status["4713", "25"], status["4715", "10"]] == [
+        "running",
+        "new",
+        "new",
+    ]
     assert all(
-        t.planned_start >= 180 and (t.machine != "Lathe 1" or t.planned_end > 960)
-        for t in tasks[3:]
+        row["machine"] != "Lathe 1" or row["start"] >= datetime(2026, 3, 5)
+        for row in tuesday.work()
     )
+    # Monday's work is in neither Wednesday's export nor its clockings, and stays finished.
+    status = {(task.job, task.step): task.status for task in wednesday.timetable().tasks}
+    assert (status["4713", "10"], status["4713", "20"]) == ("finished", "running")
 
     # Both of the plan's own tables serve as progress.
-    command("export", "again", "again.xlsx")
-    for table in ("again/schedule.csv", "again.xlsx"):
+    for table in ("runs/wednesday/schedule.csv", "wednesday.xlsx"):
         quickly = "stop.generations=0 runtime=threads out=next overwrite=true"
-        run(f"islands solve week.xlsx progress={table} {quickly}")
-        assert load_result("next").shop.state.begun == load_result("again").shop.state.begun
+        run(f"islands solve docs/exports/wednesday progress={table} {quickly}")
+        assert load_result("next").shop.state.begun == wednesday.shop.state.begun

@@ -110,9 +110,11 @@ LEAST_STEPS = 8  # Of heat, in one call.
 SWEEP_LEAST_PRICE = 0.3  # Of a machine that is not scarce, against one of average scarcity.
 DUE_WEIGHT = 0.7  # The softnesses by which a path has to be longer, to count e times as much.
 LITTLE_STRETCH = 1.02  # Of paths by pauses. Beyond it, sweeps lose more by not knowing the clocks.
-# Sweeps take this share of tabu search's effort, by operations. They begin between
-# these two points of a cooling, so that some of the order is kept, with at most this penalty.
-SWEEP_SHARES, TURN_COOLED, TURN_PENALTY = ((200, 500), (0, 0.65)), (0, 0.7), 0.6
+# Sweeps take up to this share of tabu search's effort, rising between these numbers of operations.
+# Where machines can be changed, tabu search stays ahead for longer.
+SWEEP_SHARE, SWEEP_SIZES, FLEXIBLE_SWEEP_SIZES = 0.65, (200, 500), (400, 900)
+# They begin between these points of a cooling, to keep some of the order; the most penalty.
+TURN_COOLED, TURN_PENALTY = (0, 0.7), 0.6
 # A fresh order for lateness alone gets this share of its turn in sweeps, from so many operations.
 # Annealing then only polishes it, from this many times its last heat.
 DUE_SWEEP_SHARE, DUE_SWEEP_OPERATIONS, HEAT_AFTER_SWEEPS = 0.6, 100, 4

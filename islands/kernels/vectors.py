@@ -96,15 +96,17 @@ class _Model(models.StructModel):  # type: ignore[misc]
 
 
 def _unbox(vector: _Vector, array: Any, c: Any) -> Any:
-    """No reference is taken, since the caller's tuple keeps the array alive."""
+    """The caller's tuple keeps the array alive, so the reference taken here is given back."""
     is_wide = isinstance(vector.stored, types.UniTuple)
     kind = types.Array(vector.stored.dtype if is_wide else vector.stored, 1 + is_wide, "C")
-    whole = c.context.make_array(kind)(c.context, c.builder)
-    c.pyapi.numba_array_adaptor(array, c.builder.bitcast(whole._getpointer(), c.pyapi.voidptr))
+    native = c.unbox(kind, array)
+    whole = c.context.make_array(kind)(c.context, c.builder, native.value)
     part = cgutils.create_struct_proxy(vector)(c.context, c.builder)
     part.data = c.builder.bitcast(whole.data, part.data.type)
     part.size = c.builder.extract_value(whole.shape, 0)
-    return NativeValue(part._getvalue())
+    if c.context.enable_nrt:
+        c.context.nrt.decref(c.builder, kind, native.value)
+    return NativeValue(part._getvalue(), native.is_error)
 
 
 def _address(builder: Any, vector: Any, index: Any) -> Any:

@@ -129,7 +129,7 @@ class Answers:
                             "machine": names[plan.machine[operation]],
                             "operator": names[plan.operator[operation]] if kind == "work" else "",
                             "start": on_clock(shop, float(start)),
-                            "end": on_clock(shop, float(end), is_end=end > start),
+                            "end": on_clock(shop, float(end), is_end=bool(end > start)),
                             "job": job.name,
                             "step": step,
                             "label": what.label,

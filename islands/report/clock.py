@@ -17,6 +17,7 @@ from islands.shop.availability import ALWAYS, Availability
 from islands.shop.hours import WEEK, Span, without
 from islands.shop.shop import SECONDS, Shop, in_unit, on_clock, working_time
 
+_STRETCHES = 24  # At most, without a calendar.
 _MOST_PERIODS = 92  # Days; a longer plan has periods of whole weeks.
 
 
@@ -63,7 +64,7 @@ class Clock:
         if self._end <= now:
             return []
         if not shop.calendar:
-            ticks = Axis(now, self._end, 0, 1).ticks(12)
+            ticks = Axis(now, self._end, 0, 1).ticks(_STRETCHES)
             pairs = pairwise(sorted({now, *ticks, self._end}))
             return [Period(f"from {figure(start)}", start, start, end) for start, end in pairs]
         first, last = self._date(now, False).date(), self._date(self._end, True).date()

@@ -1,29 +1,40 @@
 """Compiling a search's kernels, or loading them, before the clock starts."""
 
 import gc
+import os
+import subprocess
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from filelock import FileLock
 
-from islands.kernels.core.arrays import fish_at, take
+from islands.kernels.build.ordering import by_priority
+from islands.kernels.core.arrays import PackedShop, School, fish_at, take
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
 from islands.kernels.core.timetable import times_of
 from islands.kernels.jit import cache_folder
 from islands.kernels.local.candidates import new_candidates
+from islands.kernels.operators import diversity
+from islands.kernels.pareto import non_dominated
 from islands.kernels.random import new_stream
 from islands.kernels.volume import most_voluminous
 from islands.search.archive import Archive
-from islands.search.hybrid import HybridIsland
+from islands.search.distance import centre_of
+from islands.search.goal import goal_of
 from islands.search.kinds import island_kind, new_island
+from islands.search.local_search import LocalSearch
 from islands.search.risk import outlook
 from islands.search.settings import HybridSearch, Scale, Settings
 from islands.shop.generate import generate_shop
+from islands.shop.model import Model
 from islands.shop.objectives import choose_objectives
 
+_TOY = generate_shop(jobs=2, machines=3, seed=0)
 _loaded: set[Path] = set()
 
 
@@ -40,6 +51,8 @@ def warm_up(settings: Settings) -> None:
         with FileLock(cache_folder() / "compiling.lock"):
             if not receipt.exists():
                 with _collecting_seldom():
+                    if isinstance(settings.search, HybridSearch):
+                        _compile_in_two_processes()
                     _rehearse(settings)
                 receipt.touch()
     _rehearse(settings)
@@ -57,13 +70,63 @@ def _collecting_seldom() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
+def _compile_in_two_processes() -> None:
+    """Annealing takes a third of the time, so a helper does that. If it fails, we do it later."""
+    local, school = _toy_search()
+    code = f"import {__name__} as warmup; warmup._compile_annealing()"
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    quiet: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    with (
+        suppress(OSError),
+        subprocess.Popen([sys.executable, "-Pc", code], env=environment, **quiet) as helper,
+    ):
+        try:
+            _rehearse_all_but_annealing(local, school)
+        except BaseException:
+            helper.kill()
+            raise
+
+
+def _compile_annealing() -> None:
+    with _collecting_seldom():
+        _rehearse_annealing(*_toy_search())
+
+
+def _toy_search() -> tuple[LocalSearch, School]:
+    local = LocalSearch(pack(Layout(_TOY), Model(), ["makespan"]))
+    return local, local.priced_start(np.ones(1), np.random.default_rng(0), new_stream(0))
+
+
+def _rehearse_annealing(local: LocalSearch, school: School) -> None:
+    rng, goal = np.random.default_rng(0), goal_of(local.shop, local.survey, np.ones(1))
+    candidates = new_candidates(local.shop, school.values, 1)
+    local.anneal(school, local.annealing(goal, 1, rng), False, candidates, rng, new_stream(0))
+
+
+def _rehearse_all_but_annealing(local: LocalSearch, school: School) -> None:
+    shop, fish, rng = local.shop, fish_at(school, 0), np.random.default_rng(0)
+    local.levelled_start(np.ones(1), 1, rng, new_stream(0))
+    local.sweeper.anneal(local.sweeper.cut(fish, 1.0, True), (0.0, 1.0), 1, shop, new_stream(0))
+    centre_of(shop, fish, fish, fish, rng)
+    most_voluminous(np.eye(3), 2)
+    non_dominated(school.values)
+    diversity(shop, school)
+    _rehearse_reporting(shop, school)
+
+
+def _rehearse_reporting(shop: PackedShop, school: School) -> None:
+    by_priority(shop, np.zeros(shop.operations))
+    times_of(shop, school, 0)
+    outlook(shop, school, 1)
+
+
 def _receipt(settings: Settings) -> Path:
     return cache_folder() / f"{island_kind(settings).__name__}.compiled"
 
 
 def _rehearse(settings: Settings) -> None:
     """Search a toy shop, far enough to call every kernel."""
-    layout, kind = Layout(generate_shop(jobs=2, machines=3, seed=0)), type(settings.search)
+    layout, kind = Layout(_TOY), type(settings.search)
     search = HybridSearch(effort=0.01) if kind is HybridSearch else kind()
     toy = Settings(
         choose_objectives(layout.shop, None), search=search, scale=Scale(1, 8), archive_size=4
@@ -72,15 +135,8 @@ def _rehearse(settings: Settings) -> None:
     island, archive = new_island(shop, toy, 0), Archive(shop, toy)
     for generation in range(2):
         archive.merge([island.step(generation, archive.migrations(generation)[0])])
-    school = take(archive.school, np.array([0]))
-    if isinstance(island, HybridIsland):  # Its turns are random, and may have missed a kernel.
-        rng, stream, makespan_only = np.random.default_rng(0), new_stream(0), np.eye(4)[0]
-        candidates = new_candidates(shop, archive.school.values, 1)
-        island.local.improve(school, makespan_only, True, 1, candidates, rng, stream)
-        island.level(0, 1, rng, stream)
-        island.swarm(0, 2, school, rng, stream)
-        cut = island.local.sweeper.cut(fish_at(school, 0), 1.0, True)
-        island.local.sweeper.anneal(cut, (0.0, 1.0), 1, shop, stream)
-        most_voluminous(np.eye(3), 2)
-    times_of(shop, school, 0)
-    outlook(shop, school, 1)
+    if kind is HybridSearch:  # Its turns are random, and may have missed a kernel.
+        _rehearse_annealing(*_toy_search())
+        _rehearse_all_but_annealing(*_toy_search())
+    else:
+        _rehearse_reporting(shop, take(archive.school, np.array([0])))

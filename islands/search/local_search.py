@@ -164,14 +164,14 @@ class LocalSearch:
             if swept:
                 evaluations += self._sweep_by_due_times(school, goal, swept, stream)
                 annealing = annealing._replace(hottest=annealing.coldest * tuning.HEAT_AFTER_SWEEPS)
-            evaluations += self._anneal(
+            evaluations += self.anneal(
                 school, annealing, goal.is_simulated, candidates, rng, stream
             )
             spent += rest
         evaluate_school(shop, school, self.workspace)
         return Work(spent, evaluations)
 
-    def _anneal(
+    def anneal(
         self,
         school: School,
         annealing: Annealing,
@@ -252,7 +252,9 @@ class LocalSearch:
         """Of the effort on the graph's makespan."""
         if not self.survey.can_sweep or (self.is_for_makespan and not is_fresh):
             return 0.0
-        return float(np.interp(self.shop.operations, *tuning.SWEEP_SHARES))
+        count = self.shop.operations
+        sizes = tuning.FLEXIBLE_SWEEP_SIZES if len(self.shop.time) > count else tuning.SWEEP_SIZES
+        return float(np.interp(count, sizes, (0, tuning.SWEEP_SHARE)))
 
     def _sweep(
         self, fish: Fish, reassign: bool, effort: int, rng: np.random.Generator, stream: Stream

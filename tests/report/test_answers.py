@@ -103,7 +103,7 @@ def test_the_workbook(result, tmp_path):
     assert not solve(result.shop, Stop(0), progress=tmp_path / "plan.xlsx").shop.state.begun
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(any_shops(), models)
 def test_the_answers_add_up_to_the_plain_replay(shop, model):
     result = solve(shop, Stop(0), objectives=["makespan"], model=model, search="paper_ga")

@@ -1,16 +1,16 @@
 import shutil
 from datetime import datetime
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from islands import Downtime, Job, Machine, Model, Shop, Stop, Units, read_shop, solve
 from islands.shop.shop import changed, remade, with_warnings
+from tests.helpers import CASES
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH")
-WEEK = Path(__file__).parents[2] / "docs/week"
+WEEK = CASES.parent / "week"
 HOSTILE = ["</script><img src=x onerror=alert(1)>", "=1+1", "变速箱 é", '<!--"$data"']
 
 
@@ -125,7 +125,7 @@ def test_a_replanned_week(opened, tmp_path, model):
 
 @pytest.mark.parametrize("case", ["branches", "plating", "own-shifts", "start-in-downtime"])
 def test_branches_and_pauses(opened, tmp_path, case):
-    result = solve(read_shop(WEEK.parents[1] / "tests/data/cases" / case), Stop(1))
+    result = solve(read_shop(CASES / case), Stop(1))
     page = opened(result)
     expect(page.locator("#gantt [data-task]")).to_have_count(len(result.shop.operations))
     assert_downloads(page, result, result.recommended, tmp_path)

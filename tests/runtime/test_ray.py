@@ -8,7 +8,7 @@ import psutil
 import pytest
 import ray
 
-from islands import Scale, Stop, solve
+from islands import Scale, Stop, read_shop, solve
 from islands.search.settings import SEARCHES
 from islands.shop.generate import as_working_shop, generate_shop
 
@@ -27,6 +27,12 @@ class TestOnARunningRay:
         options = {"scale": Scale(2, 4), "now": 30, "warm_start": solve(shop, Stop(1))}
         on_ray = solve(shop, Stop(3), runtime="ray", **options)
         assert on_ray.solutions == solve(shop, Stop(3), **options).solutions
+
+    def test_people_routes_and_the_expected_tardiness_too(self):
+        shop = read_shop("example:overhauls")
+        options = {"scale": Scale(2, 4), "objectives": ["expected_tardiness", "cost"]}
+        on_ray = solve(shop, Stop(2), runtime="ray", **options)
+        assert on_ray.solutions == solve(shop, Stop(2), **options).solutions
 
     def test_ray_listens_on_loopback_and_will_not_ask_who_hosts_it(self):
         children = psutil.Process().children(recursive=True)

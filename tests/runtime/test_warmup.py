@@ -22,7 +22,8 @@ from islands.shop.generate import generate_shop
 search = sys.argv[1]
 warm_up(Settings(("cost",), search=named_search(search)))
 before = loaded()
-for shop in (islands.paper_shop(), islands.read_shop("docs/week"), generate_shop(4, 5, 1, True)):
+week = islands.read_shop("example:overhauls")
+for shop in (islands.paper_shop(), week, generate_shop(4, 5, 1, True)):
     for objectives, rule in ((None, "rank"), (["makespan"], "componentwise")):
         stop, model = islands.Stop(3), islands.Model(rule)
         islands.solve(shop, stop, search=search, objectives=objectives, model=model)

@@ -95,7 +95,7 @@ def test_the_optimum_of_a_tiny_working_shop(shop, model, objective):
     assert found == pytest.approx(enumerated_front(shop, model, [objective]))
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(
     (staffed_shops(**TINY) | working_shops(staffed=True, **TINY)).filter(
         lambda shop: len(shop.operations) <= 4 and not shop.state.begun

@@ -105,7 +105,8 @@ class Work:
 
     def check_people_are_there(self, shop: Shop, people: Operators, known: Machines) -> None:
         """Each operation needs someone who is there when its machine works."""
-        skills, hours = skills_of(shop.operators), Availabilities(shop).of
+        skills, available = skills_of(shop.operators), Availabilities(shop)
+        hours = available.of
         for options in self._steps():
             pairs = [
                 (machine, name)
@@ -124,7 +125,7 @@ class Work:
                     "change the shifts or absences, or let someone else run the machine",
                 )
                 continue
-            for machine, name in (pair for pair in apart if hours("", pair[1]).closes > 0):
+            for machine, name in (pair for pair in apart if available.on_shift(*pair).closes <= 0):
                 self._problems.warn(
                     people.place_of(name) or place,
                     f"{name} is never there when {machine} works, and gets no work on it; change "

@@ -18,7 +18,7 @@ function drawWorkLists(data, { ofResource }, day, byOperator) {
         ...(onDay(...span) ? [row("", span, order, stepName(task), other)] : []),
       ];
     });
-    return rows.length ? html("table", {}, html("caption", {}, name), html("tbody", {}, rows)) : [];
+    return rows.length ? html("div", {}, html("table", {}, html("caption", {}, name), html("tbody", {}, rows))) : [];
   });
   return lists.length ? lists : [html("p", {}, "No work is planned.")];
 }

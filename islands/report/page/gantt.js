@@ -37,7 +37,7 @@ function axisMarks(data, x, last, zoom) {
   return [...past, ...days, ...hours].sort((a, b) => a[0] - b[0]);
 }
 
-function drawGantt(data, timetable, orders, { view, zoom, marked }) {
+function drawGantt(data, timetable, orders, { view, zoom }) {
   const { tasks, makespan } = timetable;
   const [isSmall, rows] = [tasks.length <= data.mostDetailed, ganttRows(data, timetable, orders, view)];
   const hasTriangles = isSmall && !data.calendar && view === "machine";
@@ -63,8 +63,8 @@ function drawGantt(data, timetable, orders, { view, zoom, marked }) {
   });
   const links = (some, kind) => meetings(data, timetable, some).filter((pair) => pair.every((task) => lanes.has(task)))
     .map(([from, to]) => svg("path", { class: kind, d: `M${x(from.plannedEnd)} ${middle(from)}L${x(to.plannedStart)} ${middle(to)}` }));
-  const dueMark = ({ name, due, late }, y) => (due === null || due > last ? [] : svg("path",
-    { class: late ? "due late" : "due", d: `M${x(due)} ${y + 9}l-5-9h10z` }, svg("title", {}, `${name} is due`)));
+  const dueMark = ({ name, due, late, index }, y) => (due === null || due > last ? [] : svg("path",
+    { class: late ? "due late" : "due", "data-order": index, d: `M${x(due)} ${y + 9}l-5-9h10z` }, svg("title", {}, `${name} is due`)));
 
   const shown = [...lanes.keys()];
   const bars = shown.map((task, index) => svg("rect", {
@@ -74,7 +74,8 @@ function drawGantt(data, timetable, orders, { view, zoom, marked }) {
     width: Math.max(0.6, x(task.plannedEnd) - x(task.plannedStart) - (isSmall ? 1 : 0.3)),
     height: 2 * half,
     fill: colour(task),
-    class: `${task.status} ${marked && !marked.has(task.job) ? "faded" : ""}`,
+    class: task.status,
+    "data-order": task.job,
   }));
   const overdue = shown.flatMap((task) => {
     const { late, due } = orders[task.job];
@@ -110,7 +111,7 @@ function drawGantt(data, timetable, orders, { view, zoom, marked }) {
   byId("gantt").replaceChildren(picture);
 
   let written = -Infinity;
-  const dueMarks = view === "order" ? [] : orders.filter(({ index }) => marked?.has(index) ?? true).flatMap((order) => dueMark(order, 17));
+  const dueMarks = view === "order" ? [] : orders.flatMap((order) => dueMark(order, 17));
   byId("axis").replaceChildren(svg("svg", { style: `width:${width}px;height:27px` }, dueMarks, marks.flatMap(([time, text, kind]) => {
     if (x(time) < written) return [];
     written = x(time) + textWidth(text) + 6;

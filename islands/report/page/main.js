@@ -11,9 +11,14 @@ function highlight(kind, id) {
   return [...marks];
 }
 
-// The orders that the search finds stay in the table. They, or the one clicked, stand out below.
 function redrawGantt() {
   if (!timetable) return;
+  drawGantt(data, timetable, orders, { view: byId("view").value, zoom: 2 ** byId("zoom").value });
+  markOrders();
+}
+
+// The orders that the search finds stay in the table. They, or the one clicked, stand out below.
+function markOrders() {
   const [sought, found] = [byId("search").value.trim().toLowerCase(), new Set()];
   for (const row of byId("due").tBodies[0].rows) {
     const order = orders[row.dataset.job];
@@ -21,8 +26,8 @@ function redrawGantt() {
     row.classList.toggle("picked", order.index === pickedJob);
     if (!row.hidden) found.add(order.index);
   }
-  const marked = pickedJob !== undefined ? new Set([pickedJob]) : sought ? found : null;
-  drawGantt(data, timetable, orders, { view: byId("view").value, zoom: 2 ** byId("zoom").value, marked });
+  const marked = pickedJob === undefined ? found : new Set([pickedJob]);
+  for (const mark of document.querySelectorAll("[data-order]")) mark.classList.toggle("faded", !marked.has(Number(mark.dataset.order)));
 }
 
 function redrawWork() {
@@ -87,14 +92,15 @@ function activate(event) {
   if (idAt(event)) choose(idAt(event));
   if (job === undefined) return;
   pickedJob = Number(job) === pickedJob ? undefined : Number(job);
-  redrawGantt();
+  markOrders();
 }
 addEventListener("click", activate);
 addEventListener("keydown", (event) => event.key === "Enter" && activate(event));
 addEventListener("mouseover", (event) => highlight("hovered", idAt(event)));
 addEventListener("resize", redrawGantt);
 matchMedia("print").addEventListener("change", redrawGantt);
-for (const id of ["zoom", "view", "search"]) byId(id).addEventListener("input", redrawGantt);
+for (const id of ["zoom", "view"]) byId(id).addEventListener("input", redrawGantt);
+byId("search").addEventListener("input", markOrders);
 for (const id of ["day", "whose"]) byId(id).addEventListener("input", redrawWork);
 byId("download").addEventListener("click", download);
 await choose(data.first);
