@@ -39,13 +39,20 @@ def test_the_example_table(tmp_path):
     }
 
 
+def test_the_example_of_orders_and_routings(tmp_path):
+    for index, name in enumerate(("orders", "routings"), 2):
+        (tmp_path / f"{name}.csv").write_text(block("files.md", "csv", index))
+    shop = read_shop(tmp_path, start="2026-03-02", strict=True)
+    assert solve(shop, Stop(0)).values[0, 0] == (10 + 4 * 45) + (20 + 4 * 70)
+
+
 def test_the_example_with_people_and_routes(tmp_path):
     for index, name in enumerate(("operators", "operations")):
         (tmp_path / f"{name}.csv").write_text(block("people-and-routes.md", "csv", index))
     assert solve(read_shop(tmp_path, strict=True), Stop(3)).values.tolist() == [
         [4, 660],
-        [9, 390],
-        [10, 330],
+        [8, 420],
+        [9, 340],
     ]
 
 

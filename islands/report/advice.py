@@ -79,7 +79,6 @@ def room_left(result: ResultData) -> str:
     limit = f"{figure(bound)} {result.shop.units.time}".strip()
     if gap == 0:
         return f"The best makespan is proved optimal: it meets the lower bound of {limit}."
-    return (
-        f"The lower bound on the makespan is {limit}, a gap of {gap:.2%}: "
-        "more search can save at most that."
-    )
+    is_sought = "makespan" in result.objectives
+    remark = "more search can save at most that" if is_sought else "it was not an objective"
+    return f"The lower bound on the makespan is {limit}, a gap of {gap:.2%}: {remark}."

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from islands.report.answers import Answers, Row
-from islands.report.words import counted, duration, moment, some_of
+from islands.report.words import counted, duration, moment, percent, some_of
 from islands.result.data import ResultData, Solution
 from islands.shop.shop import has_choices
 
@@ -32,7 +32,7 @@ def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
         promise = f", and can be promised for {moment(row['promise'])}" if row["promise"] else ""
         yield (
             f"No job is planned late. The least safe, {row['job']}, is on time in "
-            f"{row['on_time']:.0%} of the draws{promise}."
+            f"{percent(row['on_time'])}% of the draws{promise}."
         )
     if routes := Counter(route for row in orders for route in row["routes"].values()):
         counts = [f"{name} ({count:,})" for name, count in routes.most_common()]

@@ -10,6 +10,7 @@ from islands.formats.xlsx import Page, write_workbook
 from islands.report.answers import Answers, Row
 from islands.report.dates import late_first
 from islands.report.gantt import draw_gantt
+from islands.report.words import percent
 from islands.result.data import ResultData, Solution
 from islands.shop.errors import check_choice
 from islands.shop.shop import SECONDS, Shop, has_choices
@@ -62,7 +63,7 @@ def _order_rows(shop: Shop, orders: list[Row], with_why: bool) -> Iterator[list[
         yield [
             *(row["job"], row["due"], row["planned_end"], round(row["late_by"] * factor, 2) or ""),
             "never" if row["promise"] is None else row["promise"],
-            "" if row["on_time"] is None else round(100 * row["on_time"]),
+            "" if row["on_time"] is None else percent(row["on_time"]),
             *[routes] * has_routes,
             *[row["why"]] * with_why,
         ]

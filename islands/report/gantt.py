@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from islands.report.clock import pauses_until
+from islands.report.clock import Clock, pauses_until
 from islands.report.drawing import GRID, INK, JOB_COLOURS, Axis, Drawing, text_width
 from islands.report.words import figure
 from islands.report.words import heading as with_unit
@@ -17,7 +17,7 @@ MOST_DETAILED = 400  # Operations; more would hide each other's triangles.
 MOST_LANES = 12  # For work that overlaps on a machine where nothing queues.
 MOST_PAUSES = 1000  # Of a machine; more would be thinner than a pixel.
 _WIDTH, _TALLEST, _TOP = 1600, 3000, 40
-_LONGEST_NAME = 28
+_LONGEST_NAME, _DATE_WIDTH, _FEWEST_DAYS = 28, 100, 3
 _STYLES: dict[str, dict[str, object]] = {
     "finished": {"fill_opacity": 0.4},
     "changed": {"stroke": INK},
@@ -78,7 +78,7 @@ class _Chart:
             if (top + end) / 2 >= named + 14:
                 named = (top + end) / 2
                 drawing.text(x(0) - 8, named + 4, _shortened(name), "end")
-        for tick in x.ticks(12):
+        for tick in self._ticks():
             drawing.line((x(tick), _TOP), (x(tick), bottom), stroke=GRID)
             text = f"{on_clock(shop, tick):%a %d %b|%H:%M}" if shop.calendar else figure(tick)
             for line, part in enumerate(text.split("|"), 1):
@@ -88,6 +88,17 @@ class _Chart:
             yield "time in which no machine is on shift is left out"
         else:
             drawing.text(_WIDTH / 2, bottom + 40, with_unit("time", shop.units))
+
+    def _ticks(self) -> list[float]:
+        """Where days begin, in a plan of several; or else round numbers."""
+        days = Clock(self.shop, self.end).periods() if self.shop.calendar else []
+        if len(days) < _FEWEST_DAYS:
+            return self.x.ticks(12)
+        ticks = [0.0]
+        for day in days:
+            if self.x(day.start) >= self.x(ticks[-1]) + _DATE_WIDTH:
+                ticks.append(day.start)
+        return ticks
 
     def links(self) -> Iterator[str]:
         """From the parts to their assembly."""

@@ -32,6 +32,11 @@ def figure(value: float) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def percent(chance: float) -> int:
+    """Rounded down, so that only a certainty shows as 100."""
+    return math.floor(round(100 * chance, 6))
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

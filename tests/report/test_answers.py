@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 from datetime import date, datetime, time, timedelta
 
@@ -18,6 +19,8 @@ from islands import (
     Units,
     solve,
 )
+from islands.report.dates import summary_of_orders
+from islands.shop.calendar import DAYS
 from islands.shop.shop import with_warnings
 from tests.helpers import any_shops, models
 
@@ -129,3 +132,16 @@ def test_the_answers_add_up_to_the_plain_replay(shop, model):
 def _ends_at_once(timetable, order):
     """Its date is the first shift's, which may come later than the start."""
     return not any(task.planned_end for task in timetable.tasks if task.job == order["job"])
+
+
+def test_only_a_certainty_is_on_time_in_all_draws():
+    result = solve(Shop([Job("A", [{"M": (0, 5, 10)}], due=9.7)]), Stop(0))
+    assert 0.995 < result.recommended.on_time["A"] < 1
+    assert "on time in 99% of the draws" in next(summary_of_orders(result, result.recommended))
+
+
+def test_a_picture_of_several_days_is_marked_where_they_begin(tmp_path):
+    calendar = Calendar(datetime(2026, 3, 2), [Shift(day, time(7), time(15)) for day in DAYS])
+    shop = Shop([Job("A", [{"M": 30}])], units=Units("h"), calendar=calendar)
+    solve(shop, Stop(0)).export(tmp_path / "chart.svg")
+    assert re.findall(r">(\d\d:\d\d)<", (tmp_path / "chart.svg").read_text()) == ["07:00"] * 4

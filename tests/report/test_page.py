@@ -166,6 +166,7 @@ def test_a_planner_gets_orders_first_and_the_same_answers_as_python(opened, tmp_
     )
     bottleneck = next(row["name"] for row in result.loads() if row["is_bottleneck"])
     expect(page.locator("#bottleneck")).to_contain_text(bottleneck)
+    expect(page.locator("#machines caption")).to_contain_text("Fixed costs add")
     assert_downloads(page, result, result.recommended, tmp_path)
 
 

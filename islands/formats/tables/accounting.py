@@ -62,9 +62,8 @@ def _account_for_columns(table: Table, problems: Problems) -> None:
 
     columns = [meaning(column) for column in sorted(table.used)]
     shown = ", ".join(columns[:_MOST_SHOWN]) + ", …" * (len(columns) > _MOST_SHOWN)
-    problems.understood.append(
-        f"{table.sheet.place}: {len(table.rows):,} rows of {table.kind} ({shown})"
-    )
+    rows = f"{len(table.rows):,} row{'s' * (len(table.rows) != 1)}"
+    problems.understood.append(f"{table.sheet.place}: {rows} of {table.kind} ({shown})")
     harmless = []
     for column in table.unused():
         header, title = table.headers[column], table.title(column)

@@ -1,6 +1,6 @@
 // What the chosen schedule asks of each machine and operator, and how far its makespan can be trusted.
 
-function drawMachines(data, { usage }) {
+function drawMachines(data, { values }, { usage }) {
   const columns = [
     ["load", withUnit("load", data.units.makespan)],
     ["idle", withUnit("idle", data.units.makespan)],
@@ -14,11 +14,13 @@ function drawMachines(data, { usage }) {
       html("td", { class: "share", style: `--share:${(100 * use[key]) / most[i]}%` }, figure(use[key]))));
   // An operator's load is some machine's too.
   const counted = (key) => (key === "load" ? usage.slice(0, data.machines) : usage);
-  const totals = columns.map(([key]) => figure(counted(key).reduce((sum, use) => sum + use[key], 0)));
+  const total = (key) => counted(key).reduce((sum, use) => sum + use[key], 0);
+  const fixed = (values.cost ?? 0) - total("cost");
   return [
     html("thead", {}, headerRow(["", ...columns.map(([, name]) => name)])),
     html("tbody", {}, usage.map(row)),
-    html("tfoot", {}, headerRow(["all", ...totals])),
+    html("tfoot", {}, headerRow(["all", ...columns.map(([key]) => figure(total(key)))])),
+    fixed > 1e-4 * total("cost") ? html("caption", {}, `Fixed costs add ${figure(fixed)}.`) : "",
   ];
 }
 

@@ -52,7 +52,7 @@ async function choose(id) {
     byId(id).textContent = isRecommended ? "" : `Against the recommended schedule, schedule ${solution.id} ${solution.tradeOff}.`;
   }
   byId("figures").replaceChildren(...drawFigures(data, solution));
-  byId("machines").replaceChildren(...drawMachines(data, timetable));
+  byId("machines").replaceChildren(...drawMachines(data, solution, timetable));
   byId("verdict").textContent = verdictOn(orders);
   byId("due").replaceChildren(...drawOrders(data, orders));
   byId("bottleneck").textContent = solution.bottleneck;

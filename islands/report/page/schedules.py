@@ -13,6 +13,7 @@ from islands.report.delays import Explainer
 from islands.report.gantt import MOST_PAUSES
 from islands.report.loads import loads_of
 from islands.report.plan import Plan, Plans, kinds_of
+from islands.report.words import percent
 from islands.result.data import ResultData
 from islands.shop.dates import is_never
 from islands.shop.fuzzy import Triangle
@@ -105,15 +106,15 @@ def _own(plans: Plans, explainer: Explainer, plan: Plan) -> dict[str, Any]:
         shown = (rank < MOST_CAUSES) & is_late[every.job]
         delays = {name: column[shown] for name, column in every._asdict().items()}
         delays["operation"] = delays["operation"] - plans.first[delays["job"]]
-    percent = 100 * loads.load / np.maximum(loads.available, 1e-300)
+    busy = 100 * loads.load / np.maximum(loads.available, 1e-300)
     return {
         "bottleneck": bottleneck_of(plans, loads),
         "delays": deflated(**delays),
         "columns": deflated(
             **_times(plans, plan),
-            onTime=[round(100 * solution.on_time.get(job.name, 1)) for job in jobs],
+            onTime=[percent(solution.on_time.get(job.name, 1)) for job in jobs],
             promise=np.array([solution.promises[job.name] for job in jobs], np.float32),
-            busy=np.where(loads.available > 0, np.rint(percent), -1).ravel(),
+            busy=np.where(loads.available > 0, np.rint(busy), -1).ravel(),
             overall=np.rint(100 * loads.overall),
         ),
     }
