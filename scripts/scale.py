@@ -6,13 +6,15 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from datetime import datetime
+from datetime import time as day_time
 from itertools import cycle, islice, repeat
 from statistics import mean, median
 
 import numpy as np
 import psutil
 
-from islands import Model, Scale, Stop, solve
+from islands import Calendar, Model, Scale, Shift, Stop, Units, solve
 from islands.api.run import Hooks, run
 from islands.kernels.core.arrays import PackedShop
 from islands.kernels.core.packing import pack_shop
@@ -27,8 +29,10 @@ from islands.search.island import Migration
 from islands.search.kinds import new_island
 from islands.search.loop import Evolving
 from islands.search.settings import Settings
-from islands.shop.generate import generate_shop, random_job_shop
-from scripts.bench.trial import FOUR, markdown, print_parts
+from islands.shop.calendar import DAYS
+from islands.shop.generate import as_working_shop, generate_shop, random_job_shop
+from islands.shop.shop import remade
+from scripts.bench.trial import FOUR, markdown, print_parts, run_islands
 
 _MARKS = 4, 11, 24, 49, 98  # Generations by which a cooling has ended.
 _ROUND_TRIP, _BYTES_A_SECOND = 0.015, 10e9 / 8  # Of Ray, and of the archive's link.
@@ -153,13 +157,60 @@ def gain() -> str:
             seconds = island + merging + network
             if count == 1:
                 alone, alone_seconds = makespans, seconds
-            # One island's makespan falls about evenly with the logarithm of its generations.
-            needs = np.exp(np.interp(-makespans[11], [-alone[g] for g in _MARKS], np.log(_MARKS)))
+            needs = _generations_for(makespans[11], alone)
             values = [f"{makespans[g]:,.0f}" if g <= last else "" for g in _MARKS]
             shares = f"{merging / seconds:.0%}", f"{network / seconds:.0%}"
             gains = f"{needs / 11:.1f}", f"{needs / 11 * alone_seconds / seconds:.1f}"
             rows.append([f"{shop.operations:,}", count, *values, f"{seconds:.2f}", *shares, *gains])
     return markdown(header, rows)
+
+
+def _generations_for(value: float, alone: list[float]) -> float:
+    """One island's value falls about evenly with the logarithm of its generations."""
+    return float(np.exp(np.interp(-value, [-alone[g] for g in _MARKS], np.log(_MARKS))))
+
+
+def kinds_gain() -> str:
+    """What 16 islands gain in other kinds of shop, of 10,000 operations."""
+    plain, rows = generate_shop(1000, 100, 1), []
+    working = as_working_shop(plain, 1)
+    # Half of the machines work the early shift only.
+    shifts = [Shift(day, day_time(6), day_time(22)) for day in DAYS[:5]] + [
+        Shift(day, day_time(6), day_time(14), machine.name)
+        for day in DAYS[:5]
+        for machine in plain.machines[::2]
+    ]
+    calendar = Calendar(datetime(2026, 3, 2), shifts)
+    for kind, shop, objective in (
+        ("fuzzy times, several machines", plain, "makespan"),
+        ("assemblies", generate_shop(1000, 100, 1, branches=True), "makespan"),
+        ("releases and setups", working, "makespan"),
+        ("the same, with due dates", working, "tardiness"),
+        ("own shifts", remade(plain, units=Units("min"), calendar=calendar), "makespan"),
+    ):
+        alone, many = (
+            [
+                row[-1]
+                for row in solve(shop, Stop(last), objectives=[objective], scale=scale).history
+            ]
+            for scale, last in ((Scale(1, 2), _MARKS[-1]), (Scale(16, 2), 11))
+        )
+        values = (f"{value:,.0f}" for value in (alone[11], alone[49], alone[98], many[11]))
+        rows.append([kind, objective, *values, f"{_generations_for(many[11], alone) / 11:.1f}"])
+    header = ["shop", "objective", "one island after 11", "49", "98", "16 islands after 11"]
+    return markdown([*header, "gain in generations"], rows)
+
+
+def spread() -> str:
+    """How much a lone tardiness differs between five seeds, after 10 s."""
+    rows = []
+    for size in ((30, 15), (200, 40)):
+        shop = as_working_shop(generate_shop(*size, 1), 1)
+        runs = [Settings(("tardiness",), seed=seed) for seed in range(1, 6)]
+        values = np.array([run_islands(shop, run, Stop(seconds=10)).front.min() for run in runs])
+        least, most = (f"{share:+.1%}" for share in np.sort(values)[[0, -1]] / values.mean() - 1)
+        rows.append([f"{len(shop.operations):,}", f"{values.mean():,.0f}", least, most])
+    return markdown(["operations", "mean tardiness", "best seed", "worst seed"], rows)
 
 
 def front_gain() -> str:
@@ -235,4 +286,4 @@ def islands() -> str:
 
 
 if __name__ == "__main__":
-    print_parts(__doc__, runtimes, archive, gain, front_gain, memory, islands)
+    print_parts(__doc__, runtimes, archive, gain, kinds_gain, front_gain, spread, memory, islands)
