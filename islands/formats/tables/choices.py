@@ -12,6 +12,8 @@ from islands.formats.tables.table import Table
 
 def by_route(table: Table, options: list[Option], problems: Problems) -> list[list[Option]]:
     """Of rows with one number or name. Routes may each use it for an operation of their own."""
+    if not any(option.choice or option.route for option in options):
+        return [options]
     routes: dict[tuple[str, str], list[Option]] = defaultdict(list)
     for option in options:
         routes[folded(option.choice), folded(option.route)].append(option)

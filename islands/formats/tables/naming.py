@@ -21,11 +21,12 @@ class NamedRow(NamedTuple):
 
 
 def named_rows(table: Table, problems: Problems) -> list[NamedRow]:
-    job, operation, *others = _naming_columns(table, problems)
+    job, operation, steps, labels = _naming_columns(table, problems)
     rows = []
     for row, cells, name, number in _named_rows(table, job, operation, problems):
         try:
-            step, label = ("" if column is None else text_of(cells[column]) for column in others)
+            step = "" if steps is None else text_of(cells[steps])
+            label = "" if labels is None else text_of(cells[labels])
         except InputError as error:
             problems.add(f"{table.place(row)}, job {name}", error)
         else:

@@ -1,7 +1,7 @@
 """The operations table, long or wide, as a plain list of options."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from islands.formats.cells import Amount, Cell, Numbers, folded, text_of
@@ -23,6 +23,7 @@ from islands.formats.tables.records import NOTHING
 from islands.formats.tables.status import (
     CANCELLED,
     FINISHED,
+    OPEN,
     UNDER_WAY,
     UNKNOWN,
     status_of,
@@ -42,18 +43,28 @@ class Option(NamedTuple):
     operation: Cell
     step: str
     label: str
-    after: str
-    status: int
-    choice: str
-    route: str
+    after: str = ""
+    status: int = OPEN
+    choice: str = ""
+    route: str = ""
     # None of the rest is read for work that is finished or cancelled.
     machines: tuple[str, ...] = ()
     times: tuple[Amount, ...] = ()  # One, the ends of a range, or three.
     setup: tuple[Amount, ...] = ()
     quantity: float | None = None
     basis: str = ""  # As in a header.
-    operators: tuple[str, ...] = ()  # By default all who can run the machine.
     cost: Stated = _FREE
+    operators: tuple[str, ...] = ()  # By default all who can run the machine.
+
+
+class _Amounts(NamedTuple):
+    """The fields of an `Option` that many rows of a long table have alike."""
+
+    times: tuple[Amount, ...]
+    setup: tuple[Amount, ...]
+    quantity: float | None
+    basis: str
+    cost: Stated
 
 
 def read_options(
@@ -111,9 +122,14 @@ class _RowReader:
             self._times = [reading([i]) for i in machine_columns(table, known, numbers, problems)]
         for column in (i for each in self._times for i, _ in each.columns):
             table.used[column] += " per piece" * (table.headers[column].basis == "per_piece")
+        shared = [i for i in (units, setup, self._quantity, self._cost) if i is not None]
+        self._keys = [itemgetter(*dict(each.columns), *shared) for each in self._times]
+        self._known_amounts: list[dict[object, _Amounts]] = [{} for _ in self._times]
 
     def option(self, row: NamedRow) -> Option:
         columns = self._after, self._status, self._choice, self._route
+        if columns == (None,) * 4:
+            return Option(row.row, row.job, row.operation, row.step, row.label)
         after, status, choice, route = ("" if i is None else text_of(row.cells[i]) for i in columns)
         if status_of(status) == UNKNOWN:
             self._problems.warn(self._table.place(row.row), unknown_status(status))
@@ -132,23 +148,30 @@ class _RowReader:
 
     def on_machines(self, bare: Option, cells: list[Cell]) -> list[Option]:
         table, options, is_able = self._table, [], False
-        for times in self._times:
+        for times, key_of, known in zip(self._times, self._keys, self._known_amounts, strict=True):
             column = times.columns[0][0]
             if self._machines:
-                machine = next((cells[i] for i in self._machines if cells[i] != ""), "")
+                machine = cells[self._machines[0]]
+                machine = cells[self._machines[-1]] if machine == "" else machine
             elif folded(cells[column]) in NOT_ABLE:
                 continue
             else:
                 machine = table.title(column)
             is_able = True
             try:
-                options.append(self._timed(bare, machine, times, cells))
+                machines, key = self._known.named(machine), key_of(cells)
+                if key not in known:
+                    known[key] = self._amounts(bare.row, times, cells)
+                people = self._operators(cells, machines)
+                options.append(Option(*bare[:9], machines, *known[key], people))
             except InputError as error:
                 place = f"{table.place(bare.row)}, job {bare.job}, machine {machine or '?'}"
                 self._problems.add(place, error)
         if not is_able:
             place = f"{table.place(bare.row)}, job {bare.job}"
             self._problems.add(place, "expected a time on some machine")
+        if len(options) < 2:
+            return options
         real = [option for option in options if any(number for number, _ in option.times)]
         if 0 < len(real) < len(options):
             self._problems.warn(
@@ -158,33 +181,24 @@ class _RowReader:
             )
         return real or options
 
-    def _timed(self, bare: Option, machine: Cell, times: TimeColumns, cells: list[Cell]) -> Option:
-        machines, reading = (
-            self._known.named(machine),
-            (bare.row, cells, self._numbers, self._problems),
-        )
+    def _amounts(self, row: int, times: TimeColumns, cells: list[Cell]) -> _Amounts:
+        reading = row, cells, self._numbers, self._problems
         setup = (
             self._setup.read(*reading) if self._setup and not self._setup.is_blank(cells) else ()
         )
         read = _NO_TIME if setup and times.is_blank(cells) else times.read(*reading)
         basis, quantity = max(self._table.headers[i].basis for i, _ in times.columns), None
         for column in (times.columns[-1][0], times.units):
-            if (
-                column is not None
-                and not isinstance(cells[column], float)
-                and _is_per_piece(cells[column])
-            ):
+            if column is not None and PER_PIECE.search(str(cells[column])):
                 basis = "per_piece"
         if self._quantity is not None:
             quantity = quantity_in(cells[self._quantity], self._numbers)
-        operators = (
-            ()
-            if self._operator is None
-            else tuple(self._people.named(cells[self._operator], machines))
-        )
-        return Option(
-            *bare[:9], machines, read, setup, quantity, basis, operators, self._price(cells)
-        )
+        return _Amounts(read, setup, quantity, basis, self._price(cells))
+
+    def _operators(self, cells: list[Cell], machines: tuple[str, ...]) -> tuple[str, ...]:
+        if self._operator is None:
+            return ()
+        return tuple(self._people.named(cells[self._operator], machines))
 
     def _price(self, cells: list[Cell]) -> Stated:
         if self._cost is None or folded(cells[self._cost]) in NOTHING:
@@ -198,11 +212,6 @@ class _RowReader:
         except InputError as error:
             raise InputError(f"cost: {error}") from None
         return price
-
-
-@lru_cache(1 << 16)
-def _is_per_piece(cell: Cell) -> bool:
-    return bool(PER_PIECE.search(str(cell)))
 
 
 def place_of(table: Table, option: Option) -> str:

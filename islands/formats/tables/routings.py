@@ -98,7 +98,7 @@ def _in_order(table: Table, options: list[Option], problems: Problems) -> list[l
 
 def _told_apart(table: Table, options: list[Option], problems: Problems) -> list[list[Option]]:
     """Rows with one number are one operation's machines, unless they name different work."""
-    if len(options) == 1:
+    if len({(option.operation, option.step, option.label) for option in options}) == 1:
         return [options]
     by_name: dict[str, list[Option]] = defaultdict(list)
     name = next(filter(None, (folded(_step_and_label([option])[1]) for option in options)), "")

@@ -149,7 +149,8 @@ class Work:
 
     def _times(self, rows: list[Option], order: Order) -> dict[OptionKey, Triangle]:
         times: dict[OptionKey, Triangle] = {}
-        for index, option in enumerate(rows):
+        first_rows: dict[object, int] = {}
+        for option in rows:
             try:
                 time = self._time(option.setup, self._pieces(option, order), option.times)
                 for key in _keys(option):
@@ -160,21 +161,14 @@ class Work:
             except InputError as error:
                 place = f"{place_of(self._table, option)}, machine {', '.join(option.machines)}"
                 self._problems.add(place, error)
-            if index and any(
-                (o.machines, o.operators) == (option.machines, option.operators)
-                and o.row != option.row
-                for o in rows[:index]
-            ):
+            if first_rows.setdefault((option.machines, option.operators), option.row) != option.row:
                 self._problems.warn(
                     place_of(self._table, option),
                     "repeats an earlier row, and is planned once; delete it if it is a duplicate, "
                     "or give it a number of its own if the work is done twice",
                 )
-        if (
-            len(rows) > 1
-            and any(o.times == ((0, o.times[0].unit),) for o in rows)
-            and any(t[2] for t in times.values())
-        ):
+        has_zero = any(len(o.times) == 1 and not o.times[0].number for o in rows)
+        if has_zero and len(rows) > 1 and any(time.pessimistic for time in times.values()):
             self._problems.warn(
                 place_of(self._table, rows[0]),
                 "takes no time on one of its machines; delete that row if the machine cannot do it",
