@@ -3,11 +3,13 @@ import json
 import warnings
 from datetime import date
 
+import numpy as np
 import pytest
 
 from islands import Downtime, Job, Operation, Shop, ShopWarning, Stop, load_result, read_shop, solve
 from islands.api.replan import first_state
 from islands.search.settings import Settings
+from islands.shop.generate import generate_shop
 from tests.helpers import CASES, assert_replays, table
 
 pytestmark = pytest.mark.filterwarnings("error::islands.ShopWarning")
@@ -128,6 +130,23 @@ def test_the_repair_keeps_work_off_a_machine_that_is_down_for_long():
     broken = Shop(jobs, downtime=[Downtime("A", 0, 500)])
     start = first_state(broken, Settings(("total_workload", "makespan")), earlier)
     assert start.snapshot.archive["values"].tolist() == [[6, 506], [12, 12]]
+
+
+def test_the_repair_offers_new_work_both_last_and_slotted_in():
+    jobs = [Job(f"J{i}", [{"A": 1}]) for i in range(6)]
+    today = Shop([*jobs, Job("New", [{"A": 1}, {"B": 9}])])
+    start = first_state(today, Settings(("makespan",)), again(Shop(jobs)))
+    assert start.snapshot.archive["values"][:2].tolist() == [[16], [11]]
+
+
+def test_the_front_has_plans_between_the_earlier_one_and_a_wholly_new_one():
+    shop, stop = generate_shop(60, 20, 1), Stop(8)
+    earlier = solve(shop, stop, objectives=["makespan"])
+    pause = Downtime(shop.machines[0].name, 0, earlier.values.min() / 5)
+    today = Shop(shop.jobs, shop.machines, downtime=[pause])
+    warm = solve(today, stop, objectives=["makespan", "changes"], warm_start=earlier)
+    changes = np.sort([*warm.values[:, 1], len(shop.operations)])
+    assert np.diff(changes).max() < len(shop.operations) * 0.6
 
 
 def test_warnings_stay_with_a_run(command):

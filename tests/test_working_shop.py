@@ -157,7 +157,7 @@ ROUTE = [{"M0": 1}, {"M1": 5, "M2": 6}]
 def test_a_warm_start_is_kept_and_mended_before_any_search(today, kept, mended):
     earlier = solve(Shop([Job("A", ROUTE)]), Stop(2), objectives=["makespan"])
     start = first_state(Shop(today), Settings(("makespan",)), earlier)
-    assert start.snapshot.archive["values"].tolist() == [[kept], [mended]]
+    assert start.snapshot.archive["values"][[0, -1]].tolist() == [[kept], [mended]]
 
 
 @pytest.mark.parametrize("search", SEARCHES)

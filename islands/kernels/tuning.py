@@ -77,6 +77,9 @@ TABU_SETUP_PENALTY = 0.5  # Setup is load, which a path through one operation do
 FURTHER_PLACES = 2  # To try on a machine, past those that only a shorter setup could beat.
 TABU_SHARE, FRESH_TABU_SHARE = 0.7, 0.5  # Of a turn: for the makespan, and for a new sequence.
 ALL_MAKESPAN = 0.99  # From this share of the weight, tabu search may change machines too.
+# Where changes count, this share of follow's turns gets a brief search, down to that share of the
+# usual length, so that the front fills in between the earlier plan and a wholly new one.
+BRIEF_ODDS, BRIEFEST = 0.5, 0.01
 LEAST_ANNEALING_SHARE = 0.2  # However much a start has cost, since only annealing sees all weights.
 # Annealing finds savings in setups that lie off the critical path. It gets that share of a lone
 # makespan's turn once they make up this much of the work.

@@ -12,6 +12,7 @@ from islands.kernels.build.levelling import level_loads
 from islands.kernels.build.pricing import price_machines, pricing_effort
 from islands.kernels.core.arrays import (
     BETWEEN,
+    CHANGES,
     MAKESPAN,
     TARDINESS,
     Fish,
@@ -147,6 +148,8 @@ class LocalSearch:
         share = self._tabu_share(goal, is_fresh)
         reassign = goal.makespan_share > tuning.ALL_MAKESPAN
         swept = int(effort * share * self._sweep_share(is_fresh))
+        if not is_fresh and _should_descend_briefly(goal, rng):
+            share, reassign, swept = tuning.TABU_SHARE * tuning.BRIEFEST ** rng.random(), True, 0
         if swept:
             evaluations, spent = (
                 evaluations + self._sweep(fish, reassign, swept, rng, stream),
@@ -294,6 +297,12 @@ class LocalSearch:
             shop, penalty, reassign, _either_side_of_one(rng), effort, self._pass_effort
         )
         return tabu_search(shop, fish, tabu, self.graph, stream)
+
+
+def _should_descend_briefly(goal: Goal, rng: np.random.Generator) -> bool:
+    """Where changes count. The first tabu moves shorten a plan most, and leave the rest alone."""
+    is_wanted = goal.per_tick[[CHANGES, MAKESPAN]].all() and goal.due_share <= tuning.BY_DUE_TIMES
+    return bool(is_wanted and rng.random() < tuning.BRIEF_ODDS)
 
 
 def _either_side_of_one(rng: np.random.Generator) -> float:

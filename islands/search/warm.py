@@ -32,8 +32,12 @@ class Plan(NamedTuple):
 
 
 def repaired(shop: PackedShop, plans: Sequence[Plan], seed: int) -> School:
-    """Each plan twice: in its order, which changes least, and mended for what it was good at."""
-    kept = join(*(_in_its_order(shop, plan) for plan in plans))
+    """Each plan in its order, which changes least, and mended for what it was good at.
+
+    In its order, new work comes last. A plan that has some is kept once more, with it slotted in.
+    """
+    kept = join(*(_in_its_order(shop, plan, False) for plan in plans))
+    slotted = [_in_its_order(shop, plan, True) for plan in plans if np.isinf(plan.position).any()]
     # Today's values of an old order mostly show how ill it fits, and not what it was made for.
     earlier = np.array([plan.values for plan in plans])
     values = np.where(np.isnan(earlier), kept.values, earlier)
@@ -48,14 +52,14 @@ def repaired(shop: PackedShop, plans: Sequence[Plan], seed: int) -> School:
         return _mended(shop, plans[row], survey.is_down_for_long, goal, rng, stream)
 
     with ThreadPoolExecutor() as threads:
-        return join(kept, *threads.map(mend, range(len(plans))))
+        return join(kept, *slotted, *threads.map(mend, range(len(plans))))
 
 
-def _in_its_order(shop: PackedShop, plan: Plan) -> School:
-    """New work comes last."""
+def _in_its_order(shop: PackedShop, plan: Plan, slots_new_work: bool) -> School:
     school = new_school(shop, 1)
     school.choices[0] = _choices(shop, plan, np.zeros(shop.machines, np.bool_))
-    school.orders[0] = by_priority(shop, -plan.position)
+    urgency = _urgency(shop, plan, school.choices[0]) if slots_new_work else -plan.position
+    school.orders[0] = by_priority(shop, urgency)
     evaluate_school(shop, school, new_workspace(shop))
     return school
 
