@@ -66,11 +66,20 @@ def test_no_row_or_sheet_slips_through(name, row, is_above):
 
 
 def test_an_unknown_column_is_a_warning_until_it_is_mapped_or_left_aside():
-    tables = clean() | {"orders": table("job,part,Zork\nA,Hub,5"), "setups": []}
+    tables = clean() | {"orders": table("job,part,Zork\nA,Hub,5")}
+    del tables["setups"]
     (warning,) = reading(tables)[0].warnings
     assert "columns.FIELD=Zork" in warning
     assert reading(tables, ignore="zork")[0].warnings == ()
     assert reading(tables, columns={"quantity": "Zork"})[0].operations[0].times["M"].likely == 10
+
+
+def test_an_empty_file_is_a_warning_if_its_name_promises_a_table(tmp_path):
+    (tmp_path / "work.csv").write_text("job,step,machine,time\nA,1,M,2")
+    for name in ("operators", "scribbles"):
+        (tmp_path / f"{name}.csv").touch()
+    with pytest.warns(ShopWarning, match=r"operators\.csv: is empty"):
+        assert len(read_shop(tmp_path).warnings) == 1
 
 
 def test_one_unknown_column_of_a_wide_table_is_one_error():

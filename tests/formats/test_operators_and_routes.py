@@ -126,6 +126,18 @@ def test_faults_are_named_by_row(tables, message):
 
 
 @pytest.mark.parametrize(
+    "operations",
+    [
+        ROUTES.replace("Supplier,2", "Supplier,soon"),
+        "job,step,machine,time,after\nA,1,M,1,\nA,2,M,1,\nA,3,M,1,\nA,4,M,soon,\nA,5,M,1,4",
+    ],
+)
+def test_other_rows_are_not_blamed_for_a_faulty_one(operations):
+    with pytest.raises(InputError, match=r"^operations, row 5.*soon"):
+        shop_of(operations)
+
+
+@pytest.mark.parametrize(
     ("tables", "message"),
     [
         ({"operators": PEOPLE.replace("Mill", "Mil")}, r"row 2.*did you mean Mill"),

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from islands.formats.cells import folded
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
+from islands.formats.tables.kinds import names_a_table
 from islands.formats.tables.table import Table
 
 _DESCRIPTIVE = {"remark", "label", "name", "job", "part"}
@@ -45,7 +46,11 @@ def account_for(sheets: Sequence[Sheet], tables: Iterable[Table], problems: Prob
             len(str(row[0]).split()) > 2 for row in sheet.rows[1:] if row and row[0] != ""
         )
         has_figures = any(folded(row[0])[:1].isdigit() for row in sheet.rows if len(row) == 1)
-        if is_prose and not has_figures:
+        if not any(widths) and names_a_table(sheet.name):
+            problems.warn(
+                sheet.place, "is empty, as after a failed export; give it its headers, or delete it"
+            )
+        elif is_prose and not has_figures:
             problems.note(sheet.place, "ignored, as it holds no table")
         else:
             problems.warn(

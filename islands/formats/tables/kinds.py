@@ -18,6 +18,9 @@ _SETUPS_NAME = re.compile(r"set.?up|changeover|换型|换模|rüst|ruest", re.I)
 _OPERATORS_NAME = re.compile(
     r"operator|worker|people|staff|skill|人员|员工|操作|技能|mitarbeiter|bediener|personal", re.I
 )
+_OTHER_NAME = re.compile(
+    r"machine|job|order|routing|calendar|设备|订单|工艺|maschine|auftr|arbeitspl|kalender", re.I
+)
 _PRICES = "cost", "price", "kosten", "preis", "成本", "费用"  # Beside an operation, not a rate.
 _TIMES = {"time", "setup", *TRIANGLE}
 _OF_ORDERS = {"release", "due", "weight", "priority", "family", "quantity", "status"}
@@ -64,6 +67,11 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
         on_machine and fields & {"status", "quantity"}
     )
     return "machines" if fields & {"machine", "name", "group"} and about_machines else ""
+
+
+def names_a_table(name: str) -> bool:
+    kinds = _SHIFTS_NAME, _DOWNTIME_NAME, _HOLIDAYS_NAME, _SETUPS_NAME, _OPERATORS_NAME, _OTHER_NAME
+    return any(kind.search(name) for kind in kinds)
 
 
 def _kind_of_work(fields: set[str]) -> str:

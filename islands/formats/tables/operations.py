@@ -171,7 +171,8 @@ class _RowReader:
             place = f"{table.place(bare.row)}, job {bare.job}"
             self._problems.add(place, "expected a time on some machine")
         if len(options) < 2:
-            return options
+            # A faulty row keeps its step, or other rows would be blamed for its lack.
+            return options or [bare]
         real = [option for option in options if any(number for number, _ in option.times)]
         if 0 < len(real) < len(options):
             self._problems.warn(
