@@ -28,7 +28,8 @@ function drawRisk({ risk }, { makespan }) {
   if (risk.pessimistic === null) return "";
   const planned = expected(makespan);
   const x = scale(extent([risk.optimistic, risk.pessimistic, planned]), 70, 550);
-  const note = (value, text, y, anchor) => label(x(value), y, `${text} ${figure(value)}`, anchor);
+  const aside = { end: -4, middle: 0, start: 4 };
+  const note = (value, text, y, anchor) => label(x(value) + aside[anchor], y, `${text} ${figure(value)}`, anchor);
   return canvas(620, 78,
     svg("path", { d: `M${x(risk.optimistic)} 34v12m0-6H${x(risk.pessimistic)}m0-6v12`, stroke: "#888" }),
     svg("rect", { x: x(risk.p50), y: 32, width: x(risk.p90) - x(risk.p50) + 1, height: 16, fill: "#3b75af" }),
