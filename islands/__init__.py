@@ -18,8 +18,9 @@ from islands.shop.machine import Downtime, Machine, Setup
 from islands.shop.model import Model
 from islands.shop.operator import Operator
 from islands.shop.replay import Timetable, Usage, replay
-from islands.shop.shop import Shop, Units
+from islands.shop.shop import Shop
 from islands.shop.timeline import Task
+from islands.shop.units import Units
 
 __all__ = [
     "Calendar",

@@ -11,7 +11,7 @@ from islands import Calendar, Downtime, Job, Machine, Setup, Shift, Shop, Stop, 
 from islands.search.settings import Settings
 from islands.shop.calendar import DAYS
 from islands.shop.generate import generate_shop
-from islands.shop.shop import changed
+from islands.shop.job import changed
 from scripts.bench.cpsat import run_cpsat
 from scripts.bench.trial import markdown, run_islands
 

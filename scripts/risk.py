@@ -6,7 +6,7 @@ from islands.kernels.core.packing import pack
 from islands.report.plan import as_school
 from islands.search.risk import outlook
 from islands.shop.generate import as_working_shop, generate_shop
-from islands.shop.shop import changed
+from islands.shop.job import changed
 from scripts.bench.trial import markdown, print_parts
 
 SCALES = 1, 0.95, 0.9

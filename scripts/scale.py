@@ -30,8 +30,8 @@ from islands.search.kinds import new_island
 from islands.search.loop import Evolving
 from islands.search.settings import Settings
 from islands.shop.calendar import DAYS
+from islands.shop.copies import remade
 from islands.shop.generate import as_working_shop, generate_shop, random_job_shop
-from islands.shop.shop import remade
 from scripts.bench.trial import FOUR, markdown, print_parts, run_islands
 
 _MARKS = 4, 11, 24, 49, 98  # Generations by which a cooling has ended.

@@ -30,9 +30,10 @@ from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.kernels.random import new_stream
 from islands.search.paper import first_population
 from islands.shop.calendar import DAYS
+from islands.shop.copies import in_state
+from islands.shop.job import changed
 from islands.shop.model import IDLE_RULES, MAXIMA
 from islands.shop.objectives import OBJECTIVES
-from islands.shop.shop import changed, in_state
 from islands.shop.state import Begun, Place, ShopState
 
 CASES = Path(__file__).parent / "data/cases"

@@ -19,10 +19,11 @@ from islands.search.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
 from islands.search.settings import Settings
 from islands.search.warm import Plan, repaired
+from islands.shop.copies import in_state
 from islands.shop.errors import InputError, check_whole
 from islands.shop.identity import same_operations
 from islands.shop.machine import is_unlimited
-from islands.shop.shop import Shop, in_state
+from islands.shop.shop import Shop
 from islands.shop.state import OperationKey, Place
 
 # Whatever the search, a repair needs the kernels of the default one.

@@ -13,7 +13,7 @@ from islands.formats.units import convert, time_unit
 from islands.shop.calendar import DAYS, Calendar
 from islands.shop.dates import Dated
 from islands.shop.errors import InputError
-from islands.shop.shop import working_time
+from islands.shop.units import working_time
 
 _DAY_ZERO = datetime(1899, 12, 30)
 _YEAR_LAST = re.compile(r"(?<![\d:./-])(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)")

@@ -25,8 +25,9 @@ from islands.formats.tables.assembly import assemble
 from islands.formats.tables.operations import NEEDS_PROGRESS
 from islands.formats.tables.progress import is_our_schedule, read_progress
 from islands.formats.tables.table import find_tables
+from islands.shop.copies import with_spread, with_warnings
 from islands.shop.errors import InputError, ShopWarning, check_choice
-from islands.shop.shop import Shop, with_spread, with_warnings
+from islands.shop.shop import Shop
 
 _TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _OTHER_DATA = (".xlsb", ".numbers", ".parquet", ".xml", ".json", ".dat", ".fods")

@@ -9,13 +9,15 @@ from typing import Any
 
 from islands.formats.writing import replacing
 from islands.shop.calendar import DAYS, Calendar, Shift
+from islands.shop.copies import in_state, with_warnings
 from islands.shop.dates import Dated
 from islands.shop.errors import InputError
 from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair
 from islands.shop.machine import Downtime, Machine, Setup
 from islands.shop.operator import Operator
-from islands.shop.shop import Shop, Units, in_state, with_warnings
+from islands.shop.shop import Shop
 from islands.shop.state import Begun, Place, ShopState
+from islands.shop.units import Units
 
 FORMAT = 2
 

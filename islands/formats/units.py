@@ -6,7 +6,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from islands.shop.errors import InputError
-from islands.shop.shop import SECONDS
+from islands.shop.units import SECONDS
 
 _TIME_WORDS = {
     "s": "s sec secs second seconds sek sekunden 秒",

@@ -10,7 +10,8 @@ from islands.formats.xlsx import Page, write_workbook
 from islands.shop.errors import InputError
 from islands.shop.job import OptionKey, has_own_steps, is_chain
 from islands.shop.machine import is_unlimited
-from islands.shop.shop import Shop, Units, has_rates
+from islands.shop.shop import Shop, has_rates
+from islands.shop.units import Units
 
 _HELP = """\
 How to fill this in

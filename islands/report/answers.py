@@ -14,7 +14,8 @@ from islands.report.words import duration, some_of
 from islands.result.data import ResultData, Solution
 from islands.shop.dates import is_never
 from islands.shop.job import Job, Operation
-from islands.shop.shop import as_given, in_unit, on_clock
+from islands.shop.shop import as_given, on_clock
+from islands.shop.units import in_unit
 
 Row: TypeAlias = dict[str, Any]
 

@@ -15,7 +15,8 @@ from islands.report.drawing import Axis
 from islands.report.words import figure
 from islands.shop.availability import ALWAYS, Availability
 from islands.shop.hours import WEEK, Span, without
-from islands.shop.shop import SECONDS, Shop, in_unit, on_clock, working_time
+from islands.shop.shop import Shop, on_clock
+from islands.shop.units import SECONDS, in_unit, working_time
 
 _STRETCHES = 24  # At most, without a calendar.
 _MOST_PERIODS = 92  # Days; a longer plan has periods of whole weeks.

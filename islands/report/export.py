@@ -13,7 +13,8 @@ from islands.report.gantt import draw_gantt
 from islands.report.words import percent
 from islands.result.data import ResultData, Solution
 from islands.shop.errors import check_choice
-from islands.shop.shop import SECONDS, Shop, has_choices
+from islands.shop.shop import Shop, has_choices
+from islands.shop.units import SECONDS
 
 _NOT_FOR_THE_FLOOR = ("start_optimistic", "start_likely", "start_pessimistic", "end_likely")
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from datetime import date, datetime
 
 from islands.shop.objectives import OBJECTIVES
-from islands.shop.shop import SECONDS, Shop, Units
+from islands.shop.shop import Shop
+from islands.shop.units import SECONDS, Units
 
 
 def title(objective: str) -> str:

@@ -13,7 +13,8 @@ from islands.shop.dates import is_never
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import decimal
 from islands.shop.hours import LONGEST_CALENDAR, WEEK, Hours, Span, merged, without
-from islands.shop.shop import SECONDS, Shop, in_unit
+from islands.shop.shop import Shop
+from islands.shop.units import SECONDS, in_unit
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,9 @@ from datetime import datetime
 
 from islands.shop.dates import Dated, as_datetime
 from islands.shop.hours import Hours
-from islands.shop.shop import Shop, in_unit
+from islands.shop.shop import Shop
 from islands.shop.state import Begun
+from islands.shop.units import in_unit
 
 
 def uncounted_work(shop: Shop, entry: Begun) -> float:

@@ -5,12 +5,13 @@ from itertools import permutations
 from random import Random
 from typing import NamedTuple
 
+from islands.shop.copies import remade
 from islands.shop.errors import InputError, check_whole
 from islands.shop.fuzzy import Triangle, as_triangle
-from islands.shop.job import Job, Operation, OptionKey
+from islands.shop.job import Job, Operation, OptionKey, changed
 from islands.shop.machine import MOST_MACHINES, UNLIMITED, Machine, Setup, is_unlimited
 from islands.shop.operator import Operator
-from islands.shop.shop import MOST_OPERATIONS, Shop, changed, remade
+from islands.shop.shop import MOST_OPERATIONS, Shop
 
 
 class _Stage(NamedTuple):

@@ -8,11 +8,12 @@ from typing import Any
 from islands.shop.dates import Dated
 from islands.shop.fuzzy import Triangle
 from islands.shop.identity import same_operations
-from islands.shop.job import machines_of
+from islands.shop.job import changed, machines_of
 from islands.shop.machine import Machine
 from islands.shop.operator import Operator
-from islands.shop.shop import SECONDS, Shop, calendar_for, changed, in_unit, on_clock, working_time
+from islands.shop.shop import Shop, calendar_for, on_clock
 from islands.shop.state import Begun, ShopState
+from islands.shop.units import SECONDS, in_unit, working_time
 
 
 def carried_over(earlier: Shop, today: Shop) -> ShopState:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from islands.shop.dates import Moment, as_moment
 from islands.shop.errors import InputError, MembersError, as_number, check_name, suggest
@@ -262,3 +262,8 @@ def _predecessors(route: Sequence[Operation], steps: Sequence[str]) -> _Predeces
             found[index] = tuple(sorted({known[name] for name in operation.after}))
     topological_order(found, steps)
     return tuple(found)
+
+
+def changed(job: Job, **changes: Any) -> Job:
+    names = "name", "operations", "release", "due", "weight", "family", "after"
+    return Job(**({name: getattr(job, name) for name in names} | changes))

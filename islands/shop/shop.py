@@ -4,25 +4,21 @@ import math
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from functools import cache, partial
+from functools import partial
 from typing import Any, TypeVar
 
 from islands.shop.calendar import Calendar, Shift
 from islands.shop.dates import Dated, as_datetime
 from islands.shop.errors import (
-    NEVER,
     InputError,
     MembersError,
     ShopWarning,
-    as_number,
     check_choice,
     suggest,
 )
-from islands.shop.fuzzy import Triangle, decimal
-from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair, machines_of
+from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair, changed, machines_of
 from islands.shop.machine import (
     MOST_MACHINES,
     RATES,
@@ -34,38 +30,13 @@ from islands.shop.machine import (
 )
 from islands.shop.operator import Operator, named_operators, skills_of
 from islands.shop.precedence import topological_order
-from islands.shop.state import Begun, ShopState, contradictions, routes_begun
+from islands.shop.state import ShopState
+from islands.shop.units import SECONDS, Units, working_time
 
 _T = TypeVar("_T")
 _OnMachine = TypeVar("_OnMachine", Setup, Downtime, Shift)
 
-SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 MOST_OPERATIONS = 200_000
-
-
-@dataclass(frozen=True, slots=True)
-class Units:
-    """What a shop's numbers are in. Reports show these; they change no number.
-
-    Parameters
-    ----------
-    time
-        ``"s"``, ``"min"``, ``"h"`` or ``"d"``; empty if unknown, like the others.
-    energy
-        What a machine's power times a time gives, such as ``"kWh"``.
-    currency
-        What its cost rate times a time gives, such as ``"€"``.
-    """
-
-    time: str = ""
-    energy: str = ""
-    currency: str = ""
-
-    def __post_init__(self) -> None:
-        if self.time:
-            check_choice("units.time", self.time, SECONDS)
-        if not (isinstance(self.energy, str) and isinstance(self.currency, str)):
-            raise InputError(f"units: expected text, got {self.energy!r} and {self.currency!r}")
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
@@ -196,7 +167,7 @@ class Shop:
         _check_members(self.machines, Machine)
 
     def _work_out_dates(self) -> None:
-        working = partial(_working, self)
+        working = partial(worked_out, self)
 
         def dated(job: Job) -> Job:
             if not (isinstance(job.release, Dated) or isinstance(job.due, Dated)):
@@ -259,17 +230,6 @@ class Shop:
                         )
 
 
-def remade(shop: Shop, **changes: Any) -> Shop:
-    """As it is before any work has begun."""
-    names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators"
-    return Shop(**({name: getattr(shop, name) for name in names} | changes))
-
-
-def changed(job: Job, **changes: Any) -> Job:
-    names = "name", "operations", "release", "due", "weight", "family", "after"
-    return Job(**({name: getattr(job, name) for name in names} | changes))
-
-
 def job_order(jobs: Sequence[Job]) -> Sequence[int]:
     """The jobs' indices, each after those that it waits for."""
     index = {job.name: j for j, job in enumerate(jobs)}
@@ -283,48 +243,7 @@ def job_order(jobs: Sequence[Job]) -> Sequence[int]:
     return topological_order([[index[name] for name in job.after] for job in jobs], list(index))
 
 
-def in_state(shop: Shop, state: ShopState) -> Shop:
-    """The shop, with this work begun."""
-    now = as_number("now", state.now)
-    begun = tuple(sorted((_dated(shop, e) for e in state.begun), key=lambda entry: entry.turn))
-    for index, cause in contradictions(shop.jobs, begun, now):
-        raise InputError(f"job {begun[index].job}, operation {begun[index].operation}: {cause}")
-    for name in {entry.operator for entry in begun} - {""}:
-        check_choice("operator of begun work", name, [person.name for person in shop.operators])
-    today, routes = copy(shop), routes_begun(shop.jobs, begun, state.routes)
-    today._set(state=ShopState(now, begun, state.earlier, routes))
-    return today
-
-
-def with_warnings(shop: Shop, added: Iterable[str], settled: Iterable[str] = ()) -> Shop:
-    """`settled` are the endings of those that no longer hold."""
-    kept, warned = (text for text in shop.warnings if not text.endswith(tuple(settled))), copy(shop)
-    warned._set(warnings=tuple(dict.fromkeys([*kept, *added])))
-    return warned
-
-
-def with_spread(shop: Shop, low: float, high: float) -> Shop:
-    """Each certain time of an operation or a setup becomes a triangle."""
-
-    @cache
-    def spread(time: Triangle) -> Triangle:
-        if time.optimistic < time.pessimistic or time.likely >= NEVER:
-            return time
-        least, most = (float(decimal(time.likely) * decimal(factor)) for factor in (low, high))
-        return Triangle(least, time.likely, most)
-
-    def uncertain(operation: Operation) -> Operation:
-        return replace(operation, times={m: spread(time) for m, time in operation.times.items()})
-
-    wider = copy(shop)
-    wider._set(
-        jobs=tuple(changed(job, operations=map(uncertain, job.operations)) for job in shop.jobs),
-        setups=tuple(replace(setup, time=spread(setup.time)) for setup in shop.setups),
-    )
-    return wider
-
-
-def _working(shop: Shop, place: str, time: Any, is_end: bool = False) -> Any:
+def worked_out(shop: Shop, place: str, time: Any, is_end: bool = False) -> Any:
     """The working time of what may have come as a date."""
     if isinstance(time, Dated) and shop.calendar:
         worked = working_time(shop.calendar, shop.units.time, time.date, is_end=is_end)
@@ -332,11 +251,6 @@ def _working(shop: Shop, place: str, time: Any, is_end: bool = False) -> Any:
     if isinstance(time, Dated) and math.isnan(time):
         raise InputError(f"{place}: the date {time.date} needs a shop with a calendar")
     return time if time is None else float(time)
-
-
-def _dated(shop: Shop, entry: Begun) -> Begun:
-    start, end = _working(shop, entry.job, entry.start), _working(shop, entry.job, entry.end, True)
-    return replace(entry, start=start, end=end)
 
 
 def calendar_for(
@@ -367,15 +281,6 @@ def _on_units(
 ) -> tuple[_OnMachine, ...]:
     pairs = ((e, name) for e in entries for name in units.get(e.machine, [e.machine]))
     return tuple(e if name == e.machine else replace(e, machine=name) for e, name in pairs)
-
-
-def in_unit(seconds: float, unit: str) -> float:
-    """Six decimals keep sums exact, and so whether work ends before a pause or in it."""
-    return round(seconds / SECONDS[unit], 6)
-
-
-def working_time(calendar: Calendar, unit: str, moment: date, *, is_end: bool = False) -> float:
-    return in_unit(calendar.working_seconds(as_datetime(moment, is_end=is_end)), unit)
 
 
 def on_clock(shop: Shop, time: float, *, is_end: bool = False) -> float | datetime:

@@ -21,7 +21,7 @@ from islands import (
 )
 from islands.report.dates import summary_of_orders
 from islands.shop.calendar import DAYS
-from islands.shop.shop import with_warnings
+from islands.shop.copies import with_warnings
 from tests.helpers import any_shops, models
 
 

@@ -5,7 +5,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from islands import Downtime, Job, Machine, Model, Shop, Stop, Units, read_shop, solve
-from islands.shop.shop import changed, remade, with_warnings
+from islands.shop.copies import remade, with_warnings
+from islands.shop.job import changed
 from tests.helpers import CASES
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")

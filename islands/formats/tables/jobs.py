@@ -11,8 +11,8 @@ from islands.formats.problems import Problems
 from islands.formats.tables.orders import Order, Orders
 from islands.formats.tables.records import NOTHING, Record
 from islands.shop.errors import InputError, MembersError
-from islands.shop.job import Job
-from islands.shop.shop import changed, job_order
+from islands.shop.job import Job, changed
+from islands.shop.shop import job_order
 
 T = TypeVar("T")
 

@@ -12,7 +12,7 @@ from islands.formats.tables.status import CANCELLED, UNKNOWN, status_of
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
 from islands.shop.machine import RATES, UNLIMITED, Machine, unit_names
-from islands.shop.shop import Units
+from islands.shop.units import Units
 
 _LIST = re.compile(r"\s*(?:[,;|，；、\n]|\sor\s|或)\s*")
 _UNLIMITED = (UNLIMITED, "infinite", "inf", "∞", "nolimit", "无限", "不限", "无限制", "unbegrenzt")

@@ -13,12 +13,13 @@ from islands.formats.tables.routings import number_and_name
 from islands.formats.tables.spelling import bare, look_alikes, unformatted
 from islands.formats.tables.status import FINISHED, UNDER_WAY, status_of
 from islands.formats.tables.table import Table
+from islands.shop.copies import in_state
 from islands.shop.errors import InputError, suggest
 from islands.shop.fuzzy import Triangle, as_triangle
 from islands.shop.happened import allowing, carried_over
 from islands.shop.job import Job, has_own_steps, machines_of
 from islands.shop.operator import options_of, skills_of
-from islands.shop.shop import Shop, in_state
+from islands.shop.shop import Shop
 from islands.shop.state import Begun, OperationKey, ShopState, contradictions, oddities
 
 _ACCEPTED = "that is taken as logged, so correct the row if it is wrong"

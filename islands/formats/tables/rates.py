@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from islands.formats.cells import Cell, Numbers, text_of
 from islands.formats.units import Rate, rate_unit
-from islands.shop.shop import SECONDS
+from islands.shop.units import SECONDS
 
 
 class Stated(NamedTuple):

@@ -15,9 +15,8 @@ from islands.formats.tables.orders import Orders
 from islands.formats.tables.records import NOTHING, machines_in, records
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError
-from islands.shop.job import Job
+from islands.shop.job import Job, changed
 from islands.shop.machine import Setup
-from islands.shop.shop import changed
 
 _ANY = "*"
 _MOST_FAMILIES = 400  # That a * may stand for.

@@ -21,7 +21,8 @@ from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle, as_triangle
 from islands.shop.job import Job, OptionKey
 from islands.shop.operator import skills_of
-from islands.shop.shop import SECONDS, Shop
+from islands.shop.shop import Shop
+from islands.shop.units import SECONDS
 
 
 class Work:

@@ -20,7 +20,8 @@ from islands.shop.fuzzy import Triangle
 from islands.shop.job import Job
 from islands.shop.objectives import OBJECTIVES
 from islands.shop.replay import Timetable
-from islands.shop.shop import SECONDS, Shop, on_clock
+from islands.shop.shop import Shop, on_clock
+from islands.shop.units import SECONDS
 
 
 def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]:
