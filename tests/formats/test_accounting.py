@@ -74,11 +74,12 @@ def test_an_unknown_column_is_a_warning_until_it_is_mapped_or_left_aside():
     assert reading(tables, columns={"quantity": "Zork"})[0].operations[0].times["M"].likely == 10
 
 
-def test_an_empty_file_is_a_warning_if_its_name_promises_a_table(tmp_path):
+@pytest.mark.parametrize("promising", ["operators", "operations", "工序", "Arbeitsgänge"])
+def test_an_empty_file_is_a_warning_if_its_name_promises_a_table(tmp_path, promising):
     (tmp_path / "work.csv").write_text("job,step,machine,time\nA,1,M,2")
-    for name in ("operators", "scribbles"):
+    for name in (promising, "scribbles"):
         (tmp_path / f"{name}.csv").touch()
-    with pytest.warns(ShopWarning, match=r"operators\.csv: is empty"):
+    with pytest.warns(ShopWarning, match=rf"{promising}\.csv: is empty"):
         assert len(read_shop(tmp_path).warnings) == 1
 
 

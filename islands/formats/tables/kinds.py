@@ -19,7 +19,9 @@ _OPERATORS_NAME = re.compile(
     r"operator|worker|people|staff|skill|人员|员工|操作|技能|mitarbeiter|bediener|personal", re.I
 )
 _OTHER_NAME = re.compile(
-    r"machine|job|order|routing|calendar|设备|订单|工艺|maschine|auftr|arbeitspl|kalender", re.I
+    r"machine|job|order|routing|operation|calendar|设备|订单|工艺|工序"
+    r"|maschine|auftr|arbeitspl|arbeitsg|vorg[aä]ng|kalender",
+    re.I,
 )
 _PRICES = "cost", "price", "kosten", "preis", "成本", "费用"  # Beside an operation, not a rate.
 _TIMES = {"time", "setup", *TRIANGLE}
