@@ -40,7 +40,7 @@ VARIANTS: dict[str, Callable[[], AbstractContextManager]] = {
     "no swarm": lambda: without_behaviour(SWARM),
     "no follow": lambda: without_behaviour(FOLLOW),
     "no prey": lambda: without_behaviour(PREY),
-    "no sweeps": lambda: patch.object(LocalSearch, "_sweep_share", lambda *_: 0),
+    "no scans": lambda: patch.object(LocalSearch, "_scan_share", lambda *_: 0),
     "no switch-off times": lambda: patch.object(
         LocalSearch, "_should_switch_off", lambda *_: False
     ),

@@ -21,7 +21,7 @@ from islands.kernels.core.packing import pack_shop
 from islands.kernels.vectors import Floats
 from islands.runtime.actors import ArchiveShell, IslandShell
 from islands.runtime.embedded import embedded_ray
-from islands.runtime.places import Runtime
+from islands.runtime.runtimes import Runtime
 from islands.runtime.threads import on_threads
 from islands.runtime.wire import pack, unpack_as
 from islands.search.archive import Summary

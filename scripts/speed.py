@@ -49,7 +49,7 @@ def move_rates(shop: Shop) -> str:
     fish = fish_at(local.priced_start(ones(1), rng, stream), 0)
     warm_up(Settings(("makespan",)))
     rates, changed = [], []
-    for search in (local._sweep, lambda *arguments: local._tabu_search(*arguments)[0]):
+    for search in (local._scan, lambda *arguments: local._tabu_search(*arguments)[0]):
         began = time.perf_counter()
         rates.append(search(fish, True, 300_000_000, rng, stream) / (time.perf_counter() - began))
 
@@ -62,7 +62,7 @@ def move_rates(shop: Shop) -> str:
         changed.append((before != ends_after(used + 1, seed)[0]).sum() / packed.operations)
     return (
         f"{rates[1]:,.0f} by tabu search, each changing {mean(changed):.0%} of the ends; "
-        f"{rates[0] / 1e6:.0f} million weighed by sweeps"
+        f"{rates[0] / 1e6:.0f} million weighed by scans"
     )
 
 

@@ -34,7 +34,7 @@ from islands.shop.copies import in_state
 from islands.shop.job import changed
 from islands.shop.model import IDLE_RULES, MAXIMA
 from islands.shop.objectives import OBJECTIVES
-from islands.shop.state import Begun, Place, ShopState
+from islands.shop.state import Begun, ShopState, Slot
 
 CASES = Path(__file__).parent / "data/cases"
 TIMES = {
@@ -168,18 +168,18 @@ def working_shops(draw, times=None, staffed=False, **sizes):
     )
     if draw(st.booleans()):
         return shop
-    now, begun, places, last = draw(number), [], {}, {}
+    now, begun, slots, last = draw(number), [], {}, {}
     for task in replay_row(shop, random_school(shop, 1)[1], 0).tasks:
         key, queues = (
             (task.job, task.operation),
             shop.machines[int(task.machine[1]) - 1].capacity == 1,
         )
-        places[key] = Place(task.machine, last.get(task.machine) if queues else None)
+        slots[key] = Slot(task.machine, last.get(task.machine) if queues else None)
         last[task.machine] = key
         if task.planned_start < now:
             end = task.planned_end if task.planned_end <= now else None
             begun.append(Begun(*key, task.machine, task.planned_start, end, operator=task.operator))
-    return in_state(shop, ShopState(now, tuple(begun), places))
+    return in_state(shop, ShopState(now, tuple(begun), slots))
 
 
 def table(text):

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple, TypeAlias
 
-from islands.runtime.places import Runtime
+from islands.runtime.runtimes import Runtime
 from islands.search.settings import Scale, Settings, Stop, check_fits, named_search
 from islands.shop.errors import InputError
 from islands.shop.model import Model

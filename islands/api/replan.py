@@ -24,7 +24,7 @@ from islands.shop.errors import InputError, check_whole
 from islands.shop.identity import same_operations
 from islands.shop.machine import is_unlimited
 from islands.shop.shop import Shop
-from islands.shop.state import OperationKey, Place
+from islands.shop.state import OperationKey, Slot
 
 # Whatever the search, a repair needs the kernels of the default one.
 REPAIRING = Settings(("makespan",))
@@ -56,22 +56,22 @@ def as_it_stands(
     if not earlier:
         return shop
     solution = earlier.solutions[baseline - 1] if baseline else earlier.recommended
-    return in_state(shop, replace(shop.state, earlier=_places(earlier.shop, solution, shop)))
+    return in_state(shop, replace(shop.state, earlier=_slots(earlier.shop, solution, shop)))
 
 
-def _places(earlier: Shop, solution: Solution, today: Shop) -> dict[OperationKey, Place]:
+def _slots(earlier: Shop, solution: Solution, today: Shop) -> dict[OperationKey, Slot]:
     """Of the operations that are still there. Those that have gone leave no gap."""
     same = same_operations(earlier, today)
-    places = dict.fromkeys(same.values(), Place("", None))  # So it stays for what was skipped.
+    slots = dict.fromkeys(same.values(), Slot("", None))  # So it stays for what was skipped.
     last: dict[str, OperationKey] = {}
     columns = solution.sequence, solution.operations, solution.assignment
     for j, position, k in zip(*(column.tolist() for column in columns), strict=True):
         if key := same.get((earlier.jobs[j].name, position + 1)):
             machine = earlier.machines[k]
-            places[key] = Place(machine.name, last.get(machine.name))
+            slots[key] = Slot(machine.name, last.get(machine.name))
             if not is_unlimited(machine):
                 last[machine.name] = key
-    return places
+    return slots
 
 
 def first_state(shop: Shop, settings: Settings, earlier: Result | None) -> RunState:

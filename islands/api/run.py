@@ -17,7 +17,7 @@ from islands.kernels.core.packing import pack
 from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.result.data import Run, gap_to
 from islands.runtime.interrupt import Interruption
-from islands.runtime.places import Runtime
+from islands.runtime.runtimes import Runtime
 from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
 from islands.search.loop import Evolving, Progress, RunState, generations, limit_reached

@@ -26,7 +26,7 @@ from islands.cli.words import key_of, literal
 from islands.formats import folder as names
 from islands.formats.read import EXAMPLE
 from islands.formats.stored_config import read_config
-from islands.runtime.places import Runtime
+from islands.runtime.runtimes import Runtime
 from islands.search.settings import SEARCHES, Scale
 from islands.shop.errors import InputError, check_choice, suggest
 

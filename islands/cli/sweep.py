@@ -18,7 +18,7 @@ from islands.cli.config import resolved
 from islands.cli.job import exit_status, job_config, job_folder, run_job
 from islands.cli.words import key_of, quoted
 from islands.formats.folder import claimed
-from islands.runtime.places import Runtime
+from islands.runtime.runtimes import Runtime
 from islands.shop.errors import InputError, RunError
 
 _FAILURE = "error.txt"

@@ -16,7 +16,7 @@ from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair
 from islands.shop.machine import Downtime, Machine, Setup
 from islands.shop.operator import Operator
 from islands.shop.shop import Shop
-from islands.shop.state import Begun, Place, ShopState
+from islands.shop.state import Begun, ShopState, Slot
 from islands.shop.units import Units
 
 FORMAT = 2
@@ -63,7 +63,7 @@ def shop_from_data(data: Any) -> Shop:
         )
         begun = tuple(Begun(**_read_dates(entry)) for entry in data.get("begun", ()))
         earlier = {
-            (job, number): Place(machine, behind and tuple(behind))
+            (job, number): Slot(machine, behind and tuple(behind))
             for job, number, machine, behind in data.get("earlier", ())
         }
         shop = with_warnings(shop, map(str, data.get("warnings", ())))

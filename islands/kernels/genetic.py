@@ -5,13 +5,13 @@ from typing import NamedTuple
 from islands.kernels.core.arrays import PackedShop, School, copy_fish, fish_at
 from islands.kernels.core.replay import Workspace, evaluate
 from islands.kernels.jit import frugal_kernel, inner
-from islands.kernels.operators import Crossing, cross, mutate
 from islands.kernels.pareto import dominates
 from islands.kernels.random import Stream, below, uniform
 from islands.kernels.tally import Tally, count
+from islands.kernels.variation import Crossing, cross, mutate
 
-OPERATORS = ("crossover", "mutation")
-CROSSOVER, MUTATION = range(len(OPERATORS))
+VARIATIONS = ("crossover", "mutation")
+CROSSOVER, MUTATION = range(len(VARIATIONS))
 
 
 class Odds(NamedTuple):

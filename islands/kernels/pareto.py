@@ -65,9 +65,9 @@ def dispersion(values: Floats) -> Floats:
         if span <= ROUNDING * column[order[-1]]:
             continue
         scores[order[0]] = np.inf
-        for place in range(1, len(order)):
-            following = order[min(place + 1, len(order) - 1)]
-            scores[order[place]] += (column[following] - column[order[place - 1]]) / span
+        for rank in range(1, len(order)):
+            following = order[min(rank + 1, len(order) - 1)]
+            scores[order[rank]] += (column[following] - column[order[rank - 1]]) / span
     return scores
 
 
@@ -81,8 +81,8 @@ def fittest_first(values: Floats) -> Ints:
             dominators[row] += dominates(values[other], values[row])
     order, front = np.zeros(size, np.int64), np.zeros(size, np.int64)
     front_values = np.zeros((size, objectives))
-    placed = 0
-    while placed < size:
+    ranked = 0
+    while ranked < size:
         # The fewest and not none: equality within rounding lets dominance run in a circle.
         fewest, count = size, 0
         for row in range(size):
@@ -94,8 +94,8 @@ def fittest_first(values: Floats) -> Ints:
                     front_values[count, objective] = values[row, objective]
                 count += 1
         for member in ascending(dispersion(front_values[:count]))[::-1]:
-            order[placed] = row = front[member]
-            placed += 1
+            order[ranked] = row = front[member]
+            ranked += 1
             dominators[row] = 2 * size
             for other in range(size):
                 dominators[other] -= dominates(values[row], values[other])
@@ -112,10 +112,10 @@ def ascending(keys: Floats) -> Ints:
         for begin in range(0, size, 2 * width):
             middle, end = min(begin + width, size), min(begin + 2 * width, size)
             left, right = begin, middle
-            for place in range(begin, end):
+            for rank in range(begin, end):
                 if right == end or (left < middle and keys[order[left]] <= keys[order[right]]):
-                    merged[place], left = order[left], left + 1
+                    merged[rank], left = order[left], left + 1
                 else:
-                    merged[place], right = order[right], right + 1
+                    merged[rank], right = order[right], right + 1
         order, merged, width = merged, order, 2 * width
     return order

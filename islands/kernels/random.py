@@ -11,9 +11,9 @@ from islands.kernels.vectors import Indices, signed
 Stream: TypeAlias = NDArray[np.uint64]
 
 
-def new_stream(seed: int, *place: int) -> Stream:
-    """The stream of one place in a run, such as an island in a generation."""
-    return np.random.SeedSequence(seed, spawn_key=place).generate_state(1, "u8").astype(np.uint64)
+def new_stream(seed: int, *where: int) -> Stream:
+    """The stream of one part of a run, such as an island in a generation."""
+    return np.random.SeedSequence(seed, spawn_key=where).generate_state(1, "u8").astype(np.uint64)
 
 
 @inner

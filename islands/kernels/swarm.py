@@ -7,10 +7,10 @@ import numpy as np
 from islands.kernels.core.arrays import Fish, PackedShop, School, copy_fish, fish_at
 from islands.kernels.core.replay import Workspace, evaluate, new_workspace
 from islands.kernels.jit import frugal_kernel, inner
-from islands.kernels.operators import Crossing, cross, mismatches, mutate, new_crossing
 from islands.kernels.pareto import dominates
 from islands.kernels.random import Stream, below
 from islands.kernels.tally import FOLLOW, PREY, SWARM, Tally, count
+from islands.kernels.variation import Crossing, cross, mismatches, mutate, new_crossing
 from islands.kernels.vectors import Flags, Indices, Ints, copy, fill
 
 

@@ -44,7 +44,7 @@ RAYS = 8192  # Along which volume is measured; enough to tell a hundred schedule
 VOLUME_CORNER = 1.1  # Beyond the worst of each objective, so that the front's ends have volume.
 
 # Prices.
-SWEEPS = 60  # Over all operations; prices have settled by then.
+PRICING_ROUNDS = 60  # Over all operations; prices have settled by then.
 BLOCKS = 512  # Operations take turns in this many blocks, so that neighbours share the cache.
 # The share by which one more operation raises a price. Soft prices find the right mix of machines;
 # stiff ones then even out the last few operations.
@@ -74,7 +74,7 @@ VARIETY = 0.5  # The logarithm of the widest factor; for heats too.
 LEAST_TENURE, TENURE_PER_CRITICAL = 4, 0.1  # A longer critical path has more moves to cycle among.
 MACHINE_PENALTY = 0.75  # At most, for each tick on a machine of average scarcity.
 TABU_SETUP_PENALTY = 0.5  # Setup is load, which a path through one operation does not show.
-FURTHER_PLACES = 2  # To try on a machine, past those that only a shorter setup could beat.
+FURTHER_SLOTS = 2  # To try on a machine, past those that only a shorter setup could beat.
 TABU_SHARE, FRESH_TABU_SHARE = 0.7, 0.5  # Of a turn: for the makespan, and for a new sequence.
 ALL_MAKESPAN = 0.99  # From this share of the weight, tabu search may change machines too.
 # Where changes count, this share of follow's turns gets a brief search, down to that share of the
@@ -96,31 +96,31 @@ MELT = 2.5  # Whole jobs overtake each other only in great heat, and then need t
 BY_DUE_TIMES = 0.3  # From this share of the weight on time, moves are judged by lateness.
 REASSIGNING = 0.7  # The share of moves that draw a machine.
 HOPE = 0.5  # The share of its time by which moving a critical operation may cut the makespan.
-ANNEALING_SETUP_PENALTY = 8.0  # Against a tick of path, in choosing a place: most paths have slack.
-PLACES = 8  # To try on another machine, by lateness; later ones only make the job later.
+ANNEALING_SETUP_PENALTY = 8.0  # Against a tick of path, in choosing a slot: most paths have slack.
+SLOTS = 8  # To try on another machine, by lateness; later ones only make the job later.
 UNJUDGED = 2  # Moves tried whatever their estimate, in as many as there are operations.
 TRUST_WITH_CHANGES = 0.8  # Estimates know nothing of the earlier schedule.
-SLIDE_ON, SLIDE_ON_PAST_SETUP = 0.5, 0.9  # The odds; a dearer place is seldom worth stopping at.
+SLIDE_ON, SLIDE_ON_PAST_SETUP = 0.5, 0.9  # The odds; a dearer slot is seldom worth stopping at.
 
-# Sweeps. Heats are in typical times, as (hottest, coldest): first the noise, then the softness.
+# Scans. Heats are in typical times, as (hottest, coldest): first the noise, then the softness.
 JOB_SHOP_COOLING = (0.35, 0.045), (1.4, 0.16)
 FLEXIBLE_COOLING = (0.2, 0.02), (1.4, 0.055)  # Other machines are a way out that needs less heat.
 DUE_COOLING = (0.22, 0.02), (1.2, 0.1)
 NOISE_REACH = 10  # In typical times of slack.
-SWEEP_VISIT = 15  # The effort of one.
-SWEEPS_EACH_WAY, DUE_SWEEPS_EACH_WAY = 16, 4  # At one heat. Which jobs are late soon changes.
+SCAN_VISIT = 15  # The effort of one.
+SCANS_EACH_WAY, DUE_SCANS_EACH_WAY = 16, 4  # At one heat. Which jobs are late soon changes.
 LEAST_STEPS = 8  # Of heat, in one call.
-SWEEP_LEAST_PRICE = 0.3  # Of a machine that is not scarce, against one of average scarcity.
+SCAN_LEAST_PRICE = 0.3  # Of a machine that is not scarce, against one of average scarcity.
 DUE_WEIGHT = 0.7  # The softnesses by which a path has to be longer, to count e times as much.
-LITTLE_STRETCH = 1.02  # Of paths by pauses. Beyond it, sweeps lose more by not knowing the clocks.
-# Sweeps take up to this share of tabu search's effort, rising between these numbers of operations.
+LITTLE_STRETCH = 1.02  # Of paths by pauses. Beyond it, scans lose more by not knowing the clocks.
+# Scans take up to this share of tabu search's effort, rising between these numbers of operations.
 # Where machines can be changed, tabu search stays ahead for longer.
-SWEEP_SHARE, SWEEP_SIZES, FLEXIBLE_SWEEP_SIZES = 0.65, (200, 500), (400, 900)
+SCAN_SHARE, SCAN_SIZES, FLEXIBLE_SCAN_SIZES = 0.65, (200, 500), (400, 900)
 # They begin between these points of a cooling, to keep some of the order; the most penalty.
 TURN_COOLED, TURN_PENALTY = (0, 0.7), 0.6
-# A fresh order for lateness alone gets this share of its turn in sweeps, from so many operations.
+# A fresh order for lateness alone gets this share of its turn in scans, from so many operations.
 # Annealing then only polishes it, from this many times its last heat.
-DUE_SWEEP_SHARE, DUE_SWEEP_OPERATIONS, HEAT_AFTER_SWEEPS = 0.6, 100, 4
+DUE_SCAN_SHARE, DUE_SCAN_OPERATIONS, HEAT_AFTER_SCANS = 0.6, 100, 4
 
 # Joint annealing, from so many operations. Below that, recombining many fish goes further.
 JOINT_OPERATIONS = 900
@@ -155,13 +155,13 @@ SEARCH_LOTS, SEARCH_BATCHES = 250_000, (1, 8)  # Times drawn for a schedule; lea
 LEEWAY = 2.0  # In standard deviations of a job's end.
 CALIBRATIONS = 4  # In one annealing.
 MOST_CAUTION = 0.3  # Of a triangle's width. The draws decide whether a cautious search has paid.
-OWN_FROM = 0.5  # Of a cooling. Until then jobs change places too much to go by their own draws.
+OWN_FROM = 0.5  # Of a cooling. Until then jobs change slots too much to go by their own draws.
 CHANCE_WIDTH = 0.3  # Of the leeway: the logistic curve that is nearest the normal one.
 
 # Operators.
 REACH = 150  # Positions in the order by which a move may go. Further ones seldom fit.
 LIFTS = 12  # Operations of a critical path that a tabu step tries, on average.
-PLACE_NOISE = 1.0  # Of an operation's time, so that annealing does not always try the same place.
+SLOT_NOISE = 1.0  # Of an operation's time, so that annealing does not always try the same slot.
 STAFFED_PENALTY = 0.25  # As MACHINE_PENALTY, but a tick is then charged for two resources.
 RESTAFFING = 0.7  # The share of starts in which any free operator may take an operation.
 STAFFED_PASS = 1.5  # The further effort of visiting an operation.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.build.ordering import by_priority
+from islands.kernels.construct.ordering import by_priority
 from islands.kernels.core.arrays import PackedShop, School, owners
 from islands.kernels.core.layout import Columns, Layout
 from islands.kernels.core.packing import pack
@@ -43,7 +43,7 @@ class Plan(NamedTuple):
 def as_school(layout: Layout, packed: PackedShop, solution: Solution) -> School:
     """Skipped operations are passed as soon as they can be."""
     columns = solution.sequence, solution.operations, solution.assignment, solution.operators
-    turns, choices = layout.places(Columns(*columns))
+    turns, choices = layout.turns_and_options(Columns(*columns))
     order = by_priority(packed, -turns.astype(float)) if len(turns) else choices
     return School(order[None], choices[None], np.zeros((1, len(packed.terms.first) - 1)))
 

@@ -12,7 +12,7 @@ import ray
 
 from islands.kernels.core.arrays import PackedShop
 from islands.runtime import workers
-from islands.runtime.placement import Placement
+from islands.runtime.nodes import NodePool
 from islands.runtime.recovery import Fault, Recovering
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack, unpack_as
@@ -31,7 +31,7 @@ class RayHosts:
         self._shop = ray.put(pack(shop))
         self._settings = settings
         self._patience = patience
-        self._placement = Placement(settings, cpus, patience)
+        self._pool = NodePool(settings, cpus, patience)
         self._islands: list[Any] = []
         self._nodes: list[str] = []  # Per island.
         self._archive: Any = None
@@ -43,18 +43,18 @@ class RayHosts:
         """Replace all actors by new ones, on the nodes that are alive now."""
         _kill(self._actors)
         self._dealt.clear()
-        self._nodes = self._placement.nodes_for_islands([])
-        self._archive = _new_actor(workers.ArchiveActor, self._placement.of_archive(self._nodes))
+        self._nodes = self._pool.nodes_for_islands([])
+        self._archive = _new_actor(workers.ArchiveActor, self._pool.of_archive(self._nodes))
         self._islands = [None] * len(self._nodes)
         started = self._archive.call.remote("start", self._shop, self._settings)
         self._start_islands(range(len(self._nodes)))
         self._get([started], [self._archive])
 
     def has_new_nodes(self) -> bool:
-        return self._placement.has_new_nodes()
+        return self._pool.has_new_nodes()
 
     def spread(self) -> None:
-        before, self._nodes = self._nodes, self._placement.nodes_for_islands(self._nodes)
+        before, self._nodes = self._nodes, self._pool.nodes_for_islands(self._nodes)
         if moving := [i for i, node in enumerate(before) if node != self._nodes[i]]:
             _log.warning("The cluster has grown; moving %d of the islands", len(moving))
             _kill([self._islands[index] for index in moving])
@@ -95,7 +95,7 @@ class RayHosts:
 
     def close(self) -> None:
         _kill(self._actors)
-        self._placement.release()
+        self._pool.release()
 
     @property
     def _actors(self) -> list[Any]:
@@ -103,9 +103,9 @@ class RayHosts:
 
     def _start_islands(self, indices: Sequence[int]) -> None:
         for index in indices:
-            options = self._placement.of_island(self._nodes[index])
+            options = self._pool.of_island(self._nodes[index])
             self._islands[index] = _new_actor(workers.IslandActor, options)
-        self._placement.await_birth([_pulse(actor) for actor in self._actors])
+        self._pool.await_birth([_pulse(actor) for actor in self._actors])
         actors = {index: self._islands[index] for index in indices}
         starts = [a.call.remote("start", self._shop, self._settings, i) for i, a in actors.items()]
         self._get(starts, list(actors.values()))

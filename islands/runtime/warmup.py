@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 from filelock import FileLock
 
-from islands.kernels.build.ordering import by_priority
+from islands.kernels.construct.ordering import by_priority
 from islands.kernels.core.arrays import PackedShop, School, fish_at, take
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
 from islands.kernels.core.timetable import times_of
 from islands.kernels.jit import cache_folder
 from islands.kernels.local.candidates import new_candidates
-from islands.kernels.operators import diversity
 from islands.kernels.pareto import non_dominated
 from islands.kernels.random import new_stream
+from islands.kernels.variation import diversity
 from islands.kernels.volume import most_voluminous
 from islands.search.archive import Archive
 from islands.search.distance import centre_of
@@ -106,7 +106,7 @@ def _rehearse_annealing(local: LocalSearch, school: School) -> None:
 def _rehearse_all_but_annealing(local: LocalSearch, school: School) -> None:
     shop, fish, rng = local.shop, fish_at(school, 0), np.random.default_rng(0)
     local.levelled_start(np.ones(1), 1, rng, new_stream(0))
-    local.sweeper.anneal(local.sweeper.cut(fish, 1.0, True), (0.0, 1.0), 1, shop, new_stream(0))
+    local.scanner.anneal(local.scanner.cut(fish, 1.0, True), (0.0, 1.0), 1, shop, new_stream(0))
     centre_of(shop, fish, fish, fish, rng)
     most_voluminous(np.eye(3), 2)
     non_dominated(school.values)

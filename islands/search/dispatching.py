@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.build.dispatch import dispatch
-from islands.kernels.build.ordering import longest_tails
+from islands.kernels.construct.dispatch import dispatch
+from islands.kernels.construct.ordering import longest_tails
 from islands.kernels.core.arrays import Fish, PackedShop
 from islands.kernels.vectors import Floats
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from islands.kernels.build.ordering import by_priority
+from islands.kernels.construct.ordering import by_priority
 from islands.kernels.core.arrays import Fish, PackedShop, positions
 from islands.kernels.vectors import Ints
 

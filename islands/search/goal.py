@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.build.pricing import Prices
+from islands.kernels.construct.pricing import Prices
 from islands.kernels.core.arrays import (
     CHANGES,
     EXPENSES,

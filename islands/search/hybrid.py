@@ -8,10 +8,10 @@ from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
 from islands.kernels.core.replay import evaluate_school
 from islands.kernels.local.candidates import kept, new_candidates
-from islands.kernels.operators import diversity
 from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.random import Stream
 from islands.kernels.tally import FOLLOW, PREY, SWARM, Tally, count
+from islands.kernels.variation import diversity
 from islands.kernels.vectors import Floats
 from islands.kernels.volume import most_voluminous
 from islands.result.choice import normalised
@@ -56,22 +56,22 @@ class HybridIsland(Island):
 
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
         """While the islands anneal jointly, follow the working schedule and prey in a window."""
-        joint, stage, sweeper = self.joint, self.joint.stage(generation), self.local.sweeper
+        joint, stage, scanner = self.joint, self.joint.stage(generation), self.local.scanner
         if not stage:
             return super().live(generation, migration, tally, stream)
         working = take(migration.elites, np.array([0]))
         fish = fish_at(working, 0)
         penalty = tuning.DUE_PENALTY if joint.by_due_times else tuning.JOINT_PENALTY
-        cut = sweeper.cut(fish, penalty, True)
+        cut = scanner.cut(fish, penalty, True)
         if joint.windows > 1:
             as_fish(cut.part(), fish)  # In this order, a slice is a span of time.
-            cut = sweeper.cut(fish, penalty, True)
+            cut = scanner.cut(fish, penalty, True)
             cut = narrowed(cut, *joint.span(self.index, generation))
         effort = int(self.effort * tuning.JOINT_SHARE)
         due_in = self.shop if joint.by_due_times else None
         if self.shop.uncertainty.objective >= 0:
             due_in = self.local.stand_in.near(working, stage.begin >= tuning.OWN_FROM)
-        tally.evaluations[0] += sweeper.anneal(cut, stage, effort, due_in, stream)
+        tally.evaluations[0] += scanner.anneal(cut, stage, effort, due_in, stream)
         part = cut.part()
         if joint.windows == 1:
             as_fish(part, fish)

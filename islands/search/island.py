@@ -6,10 +6,10 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 from numpy.typing import NDArray
 
 from islands.kernels.core.arrays import PackedShop, School, new_school, take
-from islands.kernels.operators import diversity
 from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.random import Stream, new_stream
 from islands.kernels.tally import BEHAVIOURS, Tally, new_tally
+from islands.kernels.variation import diversity
 from islands.kernels.vectors import Floats
 from islands.search.settings import Settings
 from islands.search.window import NO_PART, Part

@@ -38,7 +38,7 @@ class JointAnnealing:
             and measures in ([MAKESPAN], [TARDINESS])
             and count >= tuning.JOINT_OPERATIONS
             and not shop.people
-            and (len(shop.clocks.closes) == 1 or Survey(shop).can_sweep)
+            and (len(shop.clocks.closes) == 1 or Survey(shop).can_scan)
         )
         # A window is judged by its longest path, and only the whole by its true value.
         is_a_path = not (self.by_due_times or shop.componentwise)

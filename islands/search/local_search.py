@@ -1,4 +1,4 @@
-"""Finding a good schedule for a weighting: prices, dispatching, sweeps, tabu search, annealing."""
+"""Finding a good schedule for a weighting: prices, dispatching, scans, tabu search, annealing."""
 
 import math
 from itertools import pairwise
@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.build.dispatch import dispatch, dispatch_effort
-from islands.kernels.build.levelling import level_loads
-from islands.kernels.build.pricing import price_machines, pricing_effort
+from islands.kernels.construct.dispatch import dispatch, dispatch_effort
+from islands.kernels.construct.levelling import level_loads
+from islands.kernels.construct.pricing import price_machines, pricing_effort
 from islands.kernels.core.arrays import (
     BETWEEN,
     CHANGES,
@@ -37,9 +37,9 @@ from islands.search.dispatching import (
     work_remaining,
 )
 from islands.search.goal import Goal, goal_of
+from islands.search.scanning import Scanner
 from islands.search.stand_in import StandIn
 from islands.search.survey import Survey
-from islands.search.sweeping import Sweeper
 from islands.search.switch_off import switch_off_sooner
 from islands.search.window import as_fish
 from islands.shop.model import ROUNDING
@@ -53,7 +53,7 @@ class Work(NamedTuple):
 class LocalSearch:
     def __init__(self, shop: PackedShop) -> None:
         self.shop, self.survey = shop, Survey(shop)
-        self.sweeper, self.stand_in = Sweeper(shop, self.survey), StandIn(shop)
+        self.scanner, self.stand_in = Scanner(shop, self.survey), StandIn(shop)
         self.graph, self.workspace = new_graph(shop), new_workspace(shop)
         # The graph has expected times only, and cannot tell where in a pause an instant lies.
         has_instants = not shop.time[shop.machine != shop.routes.skipping].all()
@@ -64,10 +64,10 @@ class LocalSearch:
             or (pauses_staff and shop.idle_rule == BETWEEN)
         )
         self.is_for_makespan = shop.terms.to.tolist() == [MAKESPAN] and len(shop.terms.first) == 2
-        self._sweeps_by_due_times = (
+        self._scans_by_due_times = (
             shop.terms.to.tolist() == [TARDINESS]
-            and self.survey.can_sweep
-            and shop.operations >= tuning.DUE_SWEEP_OPERATIONS
+            and self.survey.can_scan
+            and shop.operations >= tuning.DUE_SCAN_OPERATIONS
         )
         junctions = len(self.graph.end) - self.graph.first_junction
         extras = (not shop.is_plain) * shop.operations / 2 + tuning.JUNCTION_EFFORT * junctions
@@ -147,26 +147,26 @@ class LocalSearch:
             spent += budget
         share = self._tabu_share(goal, is_fresh)
         reassign = goal.makespan_share > tuning.ALL_MAKESPAN
-        swept = int(effort * share * self._sweep_share(is_fresh))
+        scanned = int(effort * share * self._scan_share(is_fresh))
         if not is_fresh and _should_descend_briefly(goal, rng):
-            share, reassign, swept = tuning.TABU_SHARE * tuning.BRIEFEST ** rng.random(), True, 0
-        if swept:
+            share, reassign, scanned = tuning.TABU_SHARE * tuning.BRIEFEST ** rng.random(), True, 0
+        if scanned:
             evaluations, spent = (
-                evaluations + self._sweep(fish, reassign, swept, rng, stream),
-                spent + swept,
+                evaluations + self._scan(fish, reassign, scanned, rng, stream),
+                spent + scanned,
             )
         if share:
             moves, used = self._tabu_search(
-                fish, reassign, int(effort * share) - swept, rng, stream
+                fish, reassign, int(effort * share) - scanned, rng, stream
             )
             evaluations, spent = evaluations + moves, spent + used
         if share < 1:
             rest = int(max(effort - spent, effort * min(tuning.LEAST_ANNEALING_SHARE, 1 - share)))
-            swept = int(rest * tuning.DUE_SWEEP_SHARE * (is_fresh and self._sweeps_by_due_times))
-            annealing = self.annealing(goal, rest - swept, rng)
-            if swept:
-                evaluations += self._sweep_by_due_times(school, goal, swept, stream)
-                annealing = annealing._replace(hottest=annealing.coldest * tuning.HEAT_AFTER_SWEEPS)
+            scanned = int(rest * tuning.DUE_SCAN_SHARE * (is_fresh and self._scans_by_due_times))
+            annealing = self.annealing(goal, rest - scanned, rng)
+            if scanned:
+                evaluations += self._scan_by_due_times(school, goal, scanned, stream)
+                annealing = annealing._replace(hottest=annealing.coldest * tuning.HEAT_AFTER_SCANS)
             evaluations += self.anneal(
                 school, annealing, goal.is_simulated, candidates, rng, stream
             )
@@ -251,30 +251,30 @@ class LocalSearch:
         is_timed = goal.prices.peak > 0 and goal.due_share <= tuning.BY_DUE_TIMES
         return tuning.FRESH_TABU_SHARE * (is_fresh and is_timed)
 
-    def _sweep_share(self, is_fresh: bool) -> float:
+    def _scan_share(self, is_fresh: bool) -> float:
         """Of the effort on the graph's makespan."""
-        if not self.survey.can_sweep or (self.is_for_makespan and not is_fresh):
+        if not self.survey.can_scan or (self.is_for_makespan and not is_fresh):
             return 0.0
         count = self.shop.operations
-        sizes = tuning.FLEXIBLE_SWEEP_SIZES if len(self.shop.time) > count else tuning.SWEEP_SIZES
-        return float(np.interp(count, sizes, (0, tuning.SWEEP_SHARE)))
+        sizes = tuning.FLEXIBLE_SCAN_SIZES if len(self.shop.time) > count else tuning.SCAN_SIZES
+        return float(np.interp(count, sizes, (0, tuning.SCAN_SHARE)))
 
-    def _sweep(
+    def _scan(
         self, fish: Fish, reassign: bool, effort: int, rng: np.random.Generator, stream: Stream
     ) -> int:
-        cut = self.sweeper.cut(fish, tuning.TURN_PENALTY * rng.random(), reassign)
-        visits = self.sweeper.anneal(
+        cut = self.scanner.cut(fish, tuning.TURN_PENALTY * rng.random(), reassign)
+        visits = self.scanner.anneal(
             cut, (rng.uniform(*tuning.TURN_COOLED), 1), effort, None, stream
         )
         as_fish(cut.part(), fish)
         return visits
 
-    def _sweep_by_due_times(self, school: School, goal: Goal, effort: int, stream: Stream) -> int:
+    def _scan_by_due_times(self, school: School, goal: Goal, effort: int, stream: Stream) -> int:
         fish, stages, visits = fish_at(school, 0), tuning.CALIBRATIONS, 0
         for cooled in pairwise(np.linspace(0, 1, stages + 1).tolist()):
             due_in = self.stand_in.near(school, False) if goal.is_simulated else self.shop
-            cut = self.sweeper.cut(fish, tuning.DUE_PENALTY, True)
-            visits += self.sweeper.anneal(cut, cooled, effort // stages, due_in, stream)
+            cut = self.scanner.cut(fish, tuning.DUE_PENALTY, True)
+            visits += self.scanner.anneal(cut, cooled, effort // stages, due_in, stream)
             as_fish(cut.part(), fish)
         return visits
 

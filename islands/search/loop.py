@@ -71,7 +71,7 @@ class Progress:
 
 
 class RunState(NamedTuple):
-    """A place in a run to go on from. Before the first population there is no snapshot."""
+    """A point in a run to go on from. Before the first population there is no snapshot."""
 
     progress: Progress
     snapshot: Snapshot | None

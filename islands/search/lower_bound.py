@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.build.ordering import longest_heads, longest_tails
+from islands.kernels.construct.ordering import longest_heads, longest_tails
 from islands.kernels.core.arrays import PackedShop, owners
 from islands.kernels.core.availability import WORKING_TIME, worked
 from islands.kernels.vectors import Floats, Ints

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from islands.kernels.build.ordering import by_priority, longest_heads
+from islands.kernels.construct.ordering import by_priority, longest_heads
 from islands.kernels.core.arrays import PackedShop, School, join, new_school, owners, take
 from islands.kernels.core.replay import evaluate_school, new_workspace, simulate_values
-from islands.kernels.genetic import OPERATORS, Odds, breed
-from islands.kernels.operators import new_crossing
+from islands.kernels.genetic import VARIATIONS, Odds, breed
 from islands.kernels.pareto import fittest_first
 from islands.kernels.random import Stream
 from islands.kernels.swarm import SwarmRules, new_swarm_space, swim
 from islands.kernels.tally import Tally
+from islands.kernels.variation import new_crossing
 from islands.search.dispatching import work_remaining
 from islands.search.island import Island, Migration
 from islands.search.quality import least_per_operation
@@ -48,7 +48,7 @@ class SwarmIsland(_PaperIsland):
 
 
 class GeneticIsland(_PaperIsland):
-    behaviours = OPERATORS
+    behaviours = VARIATIONS
 
     def __init__(self, shop: PackedShop, settings: Settings, index: int) -> None:
         super().__init__(shop, settings, index)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from islands.kernels.build.ordering import longest_tails
+from islands.kernels.construct.ordering import longest_tails
 from islands.kernels.core.arrays import (
     CHANGES,
     EXPENSES,

@@ -3,9 +3,9 @@
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.build.dispatch import dispatch
-from islands.kernels.build.ordering import longest_heads, longest_tails
-from islands.kernels.build.pricing import Prices, price_machines
+from islands.kernels.construct.dispatch import dispatch
+from islands.kernels.construct.ordering import longest_heads, longest_tails
+from islands.kernels.construct.pricing import Prices, price_machines
 from islands.kernels.core.arrays import LOADS, MAKESPAN, PackedShop, fish_at, new_school, owners
 from islands.kernels.core.availability import worked
 from islands.kernels.core.replay import evaluate_school, new_workspace
@@ -46,7 +46,7 @@ class Survey:
         now = float(shop.fixed_end[shop.operations :][: len(shop.clock)].min())
         soon = now + tuning.LONG_DOWNTIME * (horizon - now)
         self.is_down_for_long = (self._readings(soon) == self._readings(now)) & (soon > now)
-        self.can_sweep = self.stretch < tuning.LITTLE_STRETCH and not shop.people
+        self.can_scan = self.stretch < tuning.LITTLE_STRETCH and not shop.people
         # Per option on a route: by how much its job alone would outlast the trial schedule.
         others = (longest_heads(shop, fastest) + longest_tails(shop, fastest))[
             owners(shop.first_option)

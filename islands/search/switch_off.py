@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.build.dispatch import dispatch, dispatch_effort
-from islands.kernels.build.pricing import price_machines, pricing_effort
+from islands.kernels.construct.dispatch import dispatch, dispatch_effort
+from islands.kernels.construct.pricing import price_machines, pricing_effort
 from islands.kernels.core.arrays import LOADS, PackedShop, School, fish_at, new_school, positions
 from islands.kernels.core.replay import Workspace, evaluate_school, new_workspace
 from islands.kernels.random import Stream

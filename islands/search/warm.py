@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.build.dispatch import dispatch
-from islands.kernels.build.ordering import by_priority
-from islands.kernels.build.pricing import price_machines
+from islands.kernels.construct.dispatch import dispatch
+from islands.kernels.construct.ordering import by_priority
+from islands.kernels.construct.pricing import price_machines
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
 from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.kernels.core.routes import options_on_route, settle_routes

@@ -51,7 +51,7 @@ def _is_before(end: float, start: float) -> bool:
     return False
 
 
-class Place(NamedTuple):
+class Slot(NamedTuple):
     """Where an operation stands in a schedule."""
 
     machine: str  # Empty for an operation on a route that it skipped.
@@ -64,7 +64,7 @@ class ShopState:
 
     now: float = 0.0
     begun: tuple[Begun, ...] = ()  # In the order of their starts.
-    earlier: Mapping[OperationKey, Place] = field(default_factory=dict)  # For `changes`.
+    earlier: Mapping[OperationKey, Slot] = field(default_factory=dict)  # For `changes`.
     routes: Taken = field(default_factory=dict)  # Those that have begun.
 
 

@@ -28,7 +28,7 @@ from islands.shop.model import Model
 from islands.shop.operator import fixed_cost, time_of
 from islands.shop.routes import Taken, skipped
 from islands.shop.shop import Shop
-from islands.shop.state import Begun, OperationKey, Place
+from islands.shop.state import Begun, OperationKey, Slot
 
 
 class _TaskFields(NamedTuple):
@@ -133,7 +133,7 @@ class Timeline:
             ready = self.later(ready, self.people[operator].last_end)
 
         earlier, status = self._earlier.get((job.name, number)), ""
-        if self._earlier and earlier != Place(machine, log.last):
+        if self._earlier and earlier != Slot(machine, log.last):
             status = "changed" if earlier else "new"
         start, end = _span(self.available.of(machine, operator), self.later(ready, free), time)
         self._record(work, start, end, expected(time), setting_up, status)

@@ -13,13 +13,13 @@ from pymoo.core.termination import NoTermination
 from pymoo.util.ref_dirs import get_reference_directions
 
 from islands import Shop
-from islands.kernels.build.dispatch import dispatch
+from islands.kernels.construct.dispatch import dispatch
 from islands.kernels.core.arrays import PackedShop, School, fish_at, new_school, take
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.core.replay import evaluate_school, new_workspace
-from islands.kernels.operators import Crossing, cross, mutate, new_crossing
 from islands.kernels.pareto import non_dominated
 from islands.kernels.random import Stream, new_stream
+from islands.kernels.variation import Crossing, cross, mutate, new_crossing
 from islands.search.dispatching import work_remaining
 from islands.search.paper import first_population
 from islands.search.settings import Settings

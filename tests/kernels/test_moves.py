@@ -16,11 +16,11 @@ from islands.kernels.local.edits import move, read_fish, write_fish
 from islands.kernels.local.graph import longest_path, start_of
 from islands.kernels.local.lateness import (
     DelayCosts,
-    cheapest_place,
+    cheapest_insertion,
     measure_delay_costs,
     slide_cost,
 )
-from islands.kernels.local.moves import begin_slide, best_place, can_slide, slide_on
+from islands.kernels.local.moves import begin_slide, best_insertion, can_slide, slide_on
 from islands.kernels.local.paths import ready_on, update_ends, update_tails
 from islands.search.local_search import LocalSearch
 from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
@@ -43,14 +43,14 @@ def every_move(packed, graph):
         current = graph.choices[operation]
         for option in range(*packed.first_option[operation : operation + 2]):
             if option != current:
-                estimate, behind = best_place(packed, graph, operation, option, 0.0)
+                estimate, behind = best_insertion(packed, graph, operation, option, 0.0)
                 if estimate < math.inf:
                     yield operation, option, behind, estimate, []
                 # Random costs draw every place that may be chosen.
                 costs = DelayCosts(
                     *np.random.default_rng(option).normal(size=(2, len(graph.end))), 0
                 )
-                cost, behind = cheapest_place(packed, graph, costs, operation, option, 0)
+                cost, behind = cheapest_insertion(packed, graph, costs, operation, option, 0)
                 if cost < math.inf:
                     yield operation, option, behind, math.inf, []
         for forwards in (True, False):
@@ -146,7 +146,7 @@ def test_delay_costs_foresee_moves_exactly_among_late_jobs_of_one_operation():
         if passed:
             cost = slide_cost(graph, costs, operation, behind)
         else:
-            cost, behind = cheapest_place(packed, graph, costs, operation, option, 0)
+            cost, behind = cheapest_insertion(packed, graph, costs, operation, option, 0)
         before = tardiness()
         move(packed, graph, operation, option, behind)
         assert tardiness() - before == cost

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 
 from islands import Job, Machine, Model, Shop
-from islands.kernels.build.dispatch import dispatch
-from islands.kernels.build.levelling import level_loads
-from islands.kernels.build.pricing import Prices, price_machines
+from islands.kernels.construct.dispatch import dispatch
+from islands.kernels.construct.levelling import level_loads
+from islands.kernels.construct.pricing import Prices, price_machines
 from islands.kernels.core.arrays import fish_at
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.random import new_stream

@@ -5,9 +5,9 @@ import pytest
 
 from islands import RunError, Scale, Stop
 from islands.api.run import Hooks, run
-from islands.runtime.places import Runtime
 from islands.runtime.recovery import Fault
 from islands.runtime.remote import RayHosts
+from islands.runtime.runtimes import Runtime
 from islands.search.settings import HybridSearch, Settings
 from islands.shop.generate import random_job_shop
 from tests.helpers import actors

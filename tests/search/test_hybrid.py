@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from islands import InputError, Model, Scale, Stop, replay, solve
 from islands.api.run import Hooks, run
 from islands.kernels.pareto import non_dominated
-from islands.runtime.places import Runtime
+from islands.runtime.runtimes import Runtime
 from islands.search.settings import HybridSearch, Settings
 from islands.shop.generate import generate_shop
 from islands.shop.job import waits_for

@@ -3,7 +3,7 @@ import pytest
 from islands import Model, Scale, Stop
 from islands.api.run import Hooks, run
 from islands.kernels.core.packing import pack_shop
-from islands.runtime.places import Runtime
+from islands.runtime.runtimes import Runtime
 from islands.runtime.wire import as_kind, pack, unpack
 from islands.search.archipelago import Snapshot
 from islands.search.joint import JointAnnealing

@@ -41,7 +41,7 @@ class Links(NamedTuple):
 @slim
 class Setups(NamedTuple):
     exist: bool
-    # These three add up to a place in the last two.
+    # These three add up to an index into the last two.
     table: Indices  # Per resource.
     row: Indices  # Per node, for when it is the earlier of two.
     column: Indices  # Per node, for when it is the later.

@@ -105,10 +105,10 @@ def _listed(clocks: Clocks, clock: int, time: float) -> float:
 @inner
 def _last_before(keys: Floats, clocks: Clocks, clock: int, key: float, or_at: bool) -> int:
     """The clock's last pause whose key is below this one, or -1."""
-    first = place = int(clocks.first_pause[clock])
+    first = slot = int(clocks.first_pause[clock])
     count = int(clocks.first_pause[clock + 1]) - first
     while count > 0:
         half = count >> 1
-        is_below = (keys[place + half] < key) | (or_at & (keys[place + half] == key))
-        place, count = place + (count - half) * is_below, half
-    return place - 1 if place > first else -1
+        is_below = (keys[slot + half] < key) | (or_at & (keys[slot + half] == key))
+        slot, count = slot + (count - half) * is_below, half
+    return slot - 1 if slot > first else -1

@@ -113,7 +113,7 @@ class Layout:
             found[owner[fits]] = np.flatnonzero(fits)
         return found
 
-    def places(self, columns: Columns) -> tuple[Ints, Indices]:
+    def turns_and_options(self, columns: Columns) -> tuple[Ints, Indices]:
         """Per open operation: its turn in the schedule, or -1 if it is skipped; and its option."""
         first, count = self.first_operation, len(self.open)
         turns = np.full(first[-1], -1)

@@ -67,7 +67,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
     predecessors, successors = link_nodes(layout, resources.running, size, list(finished))
     setups = _setups(layout, line, size, len(fixed), scaled)
     terms, factors = _terms(layout, objectives)
-    earlier = earlier_places(layout, line)[:, : count * (CHANGES in terms.to)]
+    earlier = earlier_slots(layout, line)[:, : count * (CHANGES in terms.to)]
     expense = _expenses(layout, time, ticks) if EXPENSES in terms.to else np.zeros(0)
     wages = sum(float(line.people[p.name].load) * p.cost_rate for p in shop.operators)
     simulated = next((i for i, name in enumerate(objectives) if OBJECTIVES[name].is_simulated), -1)
@@ -170,12 +170,12 @@ def _setups(layout: Layout, line: Timeline, resources: int, nodes: int, scaled: 
         if last := line.logs[machine.name].last:
             row[count + k] = families.get(line.jobs[last[0]].family, 0)
     triangles = scaled(times.reshape(-1, 3))
-    places = map(as_indices, (table * width**2, row * width, column))
+    slots = map(as_indices, (table * width**2, row * width, column))
     return Setups(
         bool(triangles.any()),
-        next(places),
-        next(places),
-        next(places),
+        next(slots),
+        next(slots),
+        next(slots),
         _expected(triangles),
         triangles,
     )
@@ -199,12 +199,12 @@ def _terms(layout: Layout, objectives: Sequence[str]) -> tuple[Links, Floats]:
     return Links(first, as_indices(measures)), factors[rows, measures]
 
 
-def earlier_places(layout: Layout, line: Timeline) -> Ints:
+def earlier_slots(layout: Layout, line: Timeline) -> Ints:
     """For each open operation: its machine in the earlier schedule, and whom it stood behind."""
-    places = np.full((2, len(layout.open)), NEW, np.int64)
+    slots = np.full((2, len(layout.open)), NEW, np.int64)
     for key, (machine, behind) in layout.shop.state.earlier.items():
         if key in layout.ids:
             is_first = machine in line.logs and behind == line.logs[machine].last
             before = FIRST_OPEN if is_first else layout.ids.get(behind or ("", 0), GONE)
-            places[:, layout.ids[key]] = layout.machine_ids.get(machine, GONE), before
-    return places
+            slots[:, layout.ids[key]] = layout.machine_ids.get(machine, GONE), before
+    return slots

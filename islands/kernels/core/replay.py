@@ -26,10 +26,10 @@ from islands.kernels.core.arrays import (
     take,
 )
 from islands.kernels.core.availability import WORKING_TIME, worked
-from islands.kernels.core.place import first_worked, place
 from islands.kernels.core.routes import settle_routes
 from islands.kernels.core.simulate import mean_tardiness, search_ends
 from islands.kernels.core.times import Time, lateness, later, planned
+from islands.kernels.core.timing import first_worked, place
 from islands.kernels.jit import frugal_kernel, inner, shared
 from islands.kernels.vectors import Floats, Indices, Triangles, signed, slim
 

@@ -8,8 +8,8 @@ import numpy as np
 from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, School, setup_index
 from islands.kernels.core.availability import WORKING_TIME
-from islands.kernels.core.place import finish, place
 from islands.kernels.core.times import Three
+from islands.kernels.core.timing import finish, place
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, new_stream, uniform
 from islands.kernels.vectors import Floats, Indices, as_indices, signed, slim

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import LOADS, PackedShop, School, setup_index, take
-from islands.kernels.core.place import finish, first_worked
 from islands.kernels.core.replay import Workspace, has_changed, new_workspace, replay_school
 from islands.kernels.core.times import planned
+from islands.kernels.core.timing import finish, first_worked
 from islands.kernels.jit import frugal_kernel
 from islands.kernels.vectors import Flags, Floats, Indices, Triangles, signed, slim
 

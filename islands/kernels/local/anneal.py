@@ -14,7 +14,7 @@ from islands.kernels.core.arrays import (
 from islands.kernels.core.replay import IMPOSSIBLE, Workspace, evaluate, value_of
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.local.candidates import Candidates, offer
-from islands.kernels.local.edits import move, place_of, read_fish, write_fish
+from islands.kernels.local.edits import move, read_fish, target_of, write_fish
 from islands.kernels.local.graph import Graph
 from islands.kernels.local.lateness import (
     measure_delay_costs,
@@ -84,9 +84,9 @@ def anneal(
         else:
             proposal = random_proposal(shop, annealing, graph, limit, stream)
         operation, option = proposal.operation, proposal.option
-        old_option, old_place = signed(graph.choices[operation]), place_of(graph, operation)
+        old_option, old_target = signed(graph.choices[operation]), target_of(graph, operation)
         if not evaluations:  # A move that changes nothing, to appraise the start.
-            option, target = old_option, old_place
+            option, target = old_option, old_target
         elif graph.is_staffed:
             target, weighed = by_relocation(shop, annealing, graph, loads, proposal, stream)
             effort += 12 * weighed
@@ -117,7 +117,7 @@ def anneal(
                 effort += offer(candidates, graph, trial.values, stream)
         is_refused = new_score - score > allowed
         if is_refused and not is_rerouting:
-            move(shop, graph, operation, old_option, old_place)
+            move(shop, graph, operation, old_option, old_target)
             copy(annealing.end, graph.end)
             copy(annealing.latest, graph.latest)
             continue

@@ -34,16 +34,16 @@ def offer(candidates: Candidates, graph: Graph, values: Floats, stream: Stream) 
     for row in range(len(front)):
         if covers(front[row], values):
             return 3 * row
-    place = size
+    slot = size
     for row in range(size):
         if covers(school.values[row], values):
             return 3 * len(front) + 6 * row
         if covers(values, school.values[row]):
-            place = row
-    if place == len(school.values):
-        place = below(stream, size)
-    candidates.size[0] = max(size, place + 1)
-    fish = fish_at(school, place)
+            slot = row
+    if slot == len(school.values):
+        slot = below(stream, size)
+    candidates.size[0] = max(size, slot + 1)
+    fish = fish_at(school, slot)
     write_fish(graph, fish)
     copy(values, fish.values)
     return int(3 * len(front) + 6 * size + graph.operations)

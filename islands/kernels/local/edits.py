@@ -96,7 +96,7 @@ def _carry(graph: Graph, here: int, there: int, step: int) -> None:
 
 
 @inner
-def place_of(graph: Graph, operation: int) -> int:
+def target_of(graph: Graph, operation: int) -> int:
     """The target of a move that leaves the operation where it is."""
     return signed(graph.position[operation] if graph.is_staffed else graph.before[operation])
 

@@ -97,7 +97,7 @@ def slide_cost(graph: Graph, costs: DelayCosts, operation: int, behind: int) -> 
 
 
 @inner
-def cheapest_place(
+def cheapest_insertion(
     shop: PackedShop,
     graph: Graph,
     costs: DelayCosts,
@@ -112,7 +112,7 @@ def cheapest_place(
     now = graph.end[operation] - graph.end[graph.entry[operation]] + ready
     behind = chosen = last_done_by(graph, resource, ready)
     least = math.inf
-    for _ in range(tuning.PLACES):
+    for _ in range(tuning.SLOTS):
         if graph.tail[behind] <= rest and may_follow(graph, behind, operation):
             break
         ahead = signed(graph.after[behind])

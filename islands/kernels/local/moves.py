@@ -30,7 +30,7 @@ class Slide(NamedTuple):
 
 
 @inner
-def best_place(
+def best_insertion(
     shop: PackedShop, graph: Graph, operation: int, option: int, setup_penalty: float
 ) -> tuple[float, int]:
     """On another resource: the least path through the operation, and whom it then stands behind.
@@ -42,7 +42,7 @@ def best_place(
     behind = last_done_by(graph, resource, ready)
     if graph.tail[behind] <= rest and may_follow(graph, behind, operation):
         return math.inf, behind  # Among operations of zero time only.
-    least, chosen, further = math.inf, behind, tuning.FURTHER_PLACES * setups.exist
+    least, chosen, further = math.inf, behind, tuning.FURTHER_SLOTS * setups.exist
     while True:
         ahead = signed(graph.after[behind])
         free, tail, penalty = graph.end[behind], graph.tail[ahead], 0.0
@@ -188,5 +188,5 @@ def setup_of(graph: Graph, operation: int) -> float:
 
 @inner
 def setup_behind(graph: Graph, operation: int, behind: int) -> float:
-    """The setup that the operation would add in a new place."""
+    """The setup that the operation would add in a new slot."""
     return added_setup(graph.setups, graph.resource[behind], behind, operation, graph.after[behind])

@@ -4,9 +4,9 @@ import math
 
 from islands.kernels.core.arrays import LOADS, PackedShop
 from islands.kernels.core.availability import WORKING_TIME, Clocks, moment, worked
-from islands.kernels.core.place import latest_start, place
 from islands.kernels.core.replay import Totals, complete_totals
 from islands.kernels.core.times import excess
+from islands.kernels.core.timing import latest_start, place
 from islands.kernels.jit import inner, shared
 from islands.kernels.local.graph import Graph, longest_path, start_of
 

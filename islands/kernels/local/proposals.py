@@ -15,12 +15,12 @@ from islands.kernels.jit import inner
 from islands.kernels.local.graph import Graph, added_setup, longest_path, start_of
 from islands.kernels.local.lateness import (
     DelayCosts,
-    cheapest_place,
+    cheapest_insertion,
     slide_cost,
 )
 from islands.kernels.local.moves import (
     begin_slide,
-    best_place,
+    best_insertion,
     can_slide,
     setup_behind,
     setup_of,
@@ -30,7 +30,7 @@ from islands.kernels.local.relocation import Scoring, best_relocation
 from islands.kernels.random import Stream, below, uniform
 from islands.kernels.vectors import Floats, Indices, signed, slim
 
-HOPELESS = -1  # In place of a move's target.
+HOPELESS = -1  # In slot of a move's target.
 
 
 @slim
@@ -133,7 +133,7 @@ def by_path(
         foreseen = load_change(shop, annealing, graph, operation, option, loads)
         if foreseen - delay * hope > limit:
             return HOPELESS
-        estimate, behind = best_place(
+        estimate, behind = best_insertion(
             shop, graph, operation, option, tuning.ANNEALING_SETUP_PENALTY
         )
         estimate -= tuning.ANNEALING_SETUP_PENALTY * setup_behind(graph, operation, behind)
@@ -165,7 +165,9 @@ def by_lateness(
         foreseen += rate * (setup_behind(graph, operation, behind) - saved)
     else:
         # More work delays others sooner or later, though no path shows it yet.
-        foreseen, behind = cheapest_place(shop, graph, costs, operation, option, rate + costs.least)
+        foreseen, behind = cheapest_insertion(
+            shop, graph, costs, operation, option, rate + costs.least
+        )
         foreseen += load_change(shop, annealing, graph, operation, option, loads)
         foreseen += costs.least * (shop.time[option] - graph.time[operation] - saved)
     is_judged = uniform(stream) * graph.operations > tuning.UNJUDGED
@@ -182,14 +184,14 @@ def by_relocation(
     proposal: Proposal,
     stream: Stream,
 ) -> tuple[int, int]:
-    """The same in a staffed graph, judged by both. Also returns how many places were weighed."""
+    """The same in a staffed graph, judged by both. Also returns how many slots were weighed."""
     (operation, option, limit), costs = proposal, annealing.costs
     hope, whole, time = _hope(graph, operation), costs.whole[operation], graph.time[operation]
     foreseen = load_change(shop, annealing, graph, operation, option, loads)
     if foreseen - costs.least * hope - whole * time > limit:
         return HOPELESS, 0
     per_end = whole / costs.least * uniform(stream) if whole > 0 else 0.0
-    noise = tuning.PLACE_NOISE * shop.time[option] * uniform(stream)
+    noise = tuning.SLOT_NOISE * shop.time[option] * uniform(stream)
     scoring = Scoring(
         annealing.charge, tuning.ANNEALING_SETUP_PENALTY, per_end, noise, False, math.inf
     )
@@ -206,7 +208,7 @@ def by_relocation(
 
 @inner
 def _slide(graph: Graph, operation: int, stream: Stream) -> tuple[float, int]:
-    """Move a few places along the resource, if a neighbour there holds the other up."""
+    """Move a few slots along the resource, if a neighbour there holds the other up."""
     forwards, setups = uniform(stream) < 0.5, graph.setups
     slide = begin_slide(graph, operation, forwards)
     waiter = slide.facing if forwards else operation

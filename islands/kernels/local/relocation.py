@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, setup_time
-from islands.kernels.core.place import place
+from islands.kernels.core.timing import place
 from islands.kernels.jit import inner, shared
 from islands.kernels.local.graph import Graph, added_setup
 from islands.kernels.local.paths import staffed_ends, staffed_tails

@@ -12,7 +12,7 @@ from islands.kernels.core.routes import options_on_route
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.local.edits import move, read_fish, write_fish
 from islands.kernels.local.graph import Graph, added_setup, longest_path, start_of
-from islands.kernels.local.moves import begin_slide, best_place, can_slide, setup_of, slide_on
+from islands.kernels.local.moves import begin_slide, best_insertion, can_slide, setup_of, slide_on
 from islands.kernels.local.paths import end_on, update_ends, update_tails
 from islands.kernels.local.relocation import Scoring, best_relocation
 from islands.kernels.random import Stream, below, uniform
@@ -232,7 +232,9 @@ def _best_reassignment(
             if option == current or is_hopeless:
                 continue
             weighed += 1
-            estimate, behind = best_place(shop, graph, operation, option, tuning.TABU_SETUP_PENALTY)
+            estimate, behind = best_insertion(
+                shop, graph, operation, option, tuning.TABU_SETUP_PENALTY
+            )
             is_barred = tabu.operations[operation] > step.number and estimate + slack >= step.record
             candidate = Move(estimate + slack + penalty, operation, option, behind)
             best = _better(best, candidate, is_barred, step.record, stream)

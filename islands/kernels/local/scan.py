@@ -1,6 +1,6 @@
-"""Annealing in sweeps, which weighs and makes a move in constant time.
+"""Annealing in scans, which weighs and makes a move in constant time.
 
-A sweep goes through the operations in the order of their ends, and moves only those at its front.
+A scan goes through the operations in the order of their ends, and moves only those at its front.
 Heads behind the front have just been worked out, and tails ahead of it cannot have changed. So each
 move is weighed on true paths, and none needs a pass over the graph.
 
@@ -23,7 +23,7 @@ class Side(NamedTuple):
     links: Links  # Towards that side.
     neighbour: Indices  # On the resource, towards that side.
     path: Floats  # From that side, up to and including the node.
-    family: Indices  # What the node adds to a place in `setup`, as the one nearer that side.
+    family: Indices  # What the node adds to an index into `setup`, as the one nearer that side.
 
 
 @slim
@@ -54,7 +54,7 @@ class Scratch(NamedTuple):
     front: Indices  # Per resource: its last node that is done.
     # Per operation.
     work: Floats
-    done: Indices  # In the order of the sweep.
+    done: Indices  # In the order of the scan.
     bucket: Indices
     counts: Indices  # And two more.
 
@@ -68,8 +68,8 @@ class Heat(NamedTuple):
 
 
 @frugal_kernel
-def sweep(window: Window, scratch: Scratch, heat: Heat, sweeps: int, stream: Stream) -> None:
-    """So many sweeps from the end, which push work late, and as many from the beginning."""
+def scan(window: Window, scratch: Scratch, heat: Heat, scans: int, stream: Stream) -> None:
+    """So many scans from the end, which push work late, and as many from the beginning."""
     for operation in range(window.operations):
         scratch.work[operation] = window.time[window.choices[operation]]
     near, far = window.heads, window.tails
@@ -78,18 +78,18 @@ def sweep(window: Window, scratch: Scratch, heat: Heat, sweeps: int, stream: Str
         for position in range(window.operations):
             scratch.done[window.operations - 1 - position] = window.order[position]
         _update(window, scratch, scratch.done, near, far, heat.softness, False)
-        for number in range(sweeps + 1):
+        for number in range(scans + 1):
             if number % 2:
                 copy(scratch.done, window.order)
             else:
                 _sort_by_ends(window, scratch, near.path)
-            if number == sweeps:
+            if number == scans:
                 break
             longest = _update(window, scratch, window.order, far, near, heat.softness, True)
             if window.is_plain:  # A constant, for which the compiler makes a leaner loop.
-                _sweep(window, scratch, near, far, heat, longest, stream, True)
+                _scan(window, scratch, near, far, heat, longest, stream, True)
             else:
-                _sweep(window, scratch, near, far, heat, longest, stream, False)
+                _scan(window, scratch, near, far, heat, longest, stream, False)
 
 
 @frugal_kernel
@@ -191,7 +191,7 @@ def _sort_by_ends(window: Window, scratch: Scratch, path: Floats) -> None:
 
 
 @inner
-def _sweep(
+def _scan(
     window: Window,
     scratch: Scratch,
     near: Side,
@@ -307,15 +307,15 @@ def _with_and_without(
     window: Window,
     near: Side,
     far: Side,
-    place: tuple[int, int, int],
+    slot: tuple[int, int, int],
     operation: int,
     ready: float,
     rest: float,
     softness: float,
     is_plain: bool,
 ) -> tuple[float, float]:
-    """The path through a place with the operation, less its time, and the path without it."""
-    resource, behind, ahead = place
+    """The path through a slot with the operation, less its time, and the path without it."""
+    resource, behind, ahead = slot
     before = _setup(window, near, far, resource, behind, operation, is_plain)
     after = _setup(window, near, far, resource, operation, ahead, is_plain)
     direct = _setup(window, near, far, resource, behind, ahead, is_plain)

@@ -25,7 +25,7 @@ _BIRTH_PATIENCE = 4  # Times the usual: new processes on a busy node are slow.
 _LOOK_SECONDS = 2.0  # Between looks for new nodes.
 
 
-class Placement:
+class NodePool:
     def __init__(self, settings: Settings, cpus: float, patience: float) -> None:
         self._islands, self._cpus, self._patience = settings.islands, cpus, patience
         self._warming = pickle.dumps(partial(warm_up, settings))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.build.heap import pop, push
+from islands.kernels.construct.heap import pop, push
 from islands.kernels.core.arrays import Links, PackedShop
 from islands.kernels.jit import frugal_kernel, shared
 from islands.kernels.vectors import Floats, Indices, slim

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.build.ordering import Sorter, new_sorter, sort
+from islands.kernels.construct.ordering import Sorter, new_sorter, sort
 from islands.kernels.core.arrays import Fish, Links, PackedShop, School, owners
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, below, random_option, uniform

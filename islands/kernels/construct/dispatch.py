@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.build.heap import pop, push, raise_to_top
+from islands.kernels.construct.heap import pop, push, raise_to_top
 from islands.kernels.core.arrays import Fish, PackedShop, setup_time
-from islands.kernels.core.place import finish, first_worked, place
+from islands.kernels.core.timing import finish, first_worked, place
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.vectors import Flags, Floats, Indices, offsets, signed, slim
 from islands.shop.model import ROUNDING

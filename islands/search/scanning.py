@@ -1,23 +1,23 @@
-"""Annealing a window in sweeps: how it cools, and what it makes of pauses and due times."""
+"""Annealing a window in scans: how it cools, and what it makes of pauses and due times."""
 
 import numpy as np
 
 from islands.kernels import tuning
 from islands.kernels.core.arrays import Fish, PackedShop, owners
-from islands.kernels.local.sweep import Heat, measure_paths, sweep
+from islands.kernels.local.scan import Heat, measure_paths, scan
 from islands.kernels.random import Stream
 from islands.search.survey import Survey
 from islands.search.window import HARD, Cut, whole
 
 
-class Sweeper:
-    """Sweeps know no clocks. A machine that pauses is taken to be that much slower instead."""
+class Scanner:
+    """Scans know no clocks. A machine that pauses is taken to be that much slower instead."""
 
     def __init__(self, shop: PackedShop, survey: Survey) -> None:
         self._shop = shop
         self._time = shop.time * survey.slowness[shop.machine]
         self._unit = survey.typical_time * survey.stretch
-        self._load_price = self._time * survey.load_prices(tuning.SWEEP_LEAST_PRICE)
+        self._load_price = self._time * survey.load_prices(tuning.SCAN_LEAST_PRICE)
 
     def cut(self, fish: Fish, penalty: float, reassign: bool) -> Cut:
         """`penalty` is for each tick on a machine of average scarcity."""
@@ -36,20 +36,20 @@ class Sweeper:
         The aim is the makespan, or else the tardiness in that shop.
         """
         window = cut.window
-        visit = tuning.SWEEP_VISIT * (1 + window.reassign + (not window.is_plain) / 2)
-        sweeps = max(1, int(effort / visit / window.operations / 2))
+        visit = tuning.SCAN_VISIT * (1 + window.reassign + (not window.is_plain) / 2)
+        scans = max(1, int(effort / visit / window.operations / 2))
         cooling = tuning.FLEXIBLE_COOLING if window.reassign else tuning.JOB_SHOP_COOLING
-        each_way = tuning.SWEEPS_EACH_WAY
+        each_way = tuning.SCANS_EACH_WAY
         if due_in:
-            cooling, each_way = tuning.DUE_COOLING, tuning.DUE_SWEEPS_EACH_WAY
-        steps = max(min(sweeps, tuning.LEAST_STEPS), sweeps // each_way)
+            cooling, each_way = tuning.DUE_COOLING, tuning.DUE_SCANS_EACH_WAY
+        steps = max(min(scans, tuning.LEAST_STEPS), scans // each_way)
         for point in np.linspace(*cooled, steps + 1)[1:].tolist():
             noise, softness = (self._unit * hot * (cold / hot) ** point for hot, cold in cooling)
             if due_in:
                 _make_late_jobs_critical(due_in, cut, softness)
             heat = Heat(noise, softness, self._unit * tuning.NOISE_REACH)
-            sweep(window, cut.scratch, heat, sweeps // steps, stream)
-        return 2 * (sweeps // steps) * steps * window.operations
+            scan(window, cut.scratch, heat, scans // steps, stream)
+        return 2 * (scans // steps) * steps * window.operations
 
 
 def _make_late_jobs_critical(shop: PackedShop, cut: Cut, softness: float) -> None:

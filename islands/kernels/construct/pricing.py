@@ -46,7 +46,7 @@ class _Market(NamedTuple):
 
 
 def pricing_effort(shop: PackedShop) -> int:
-    return 2 * tuning.SWEEPS * len(shop.time)
+    return 2 * tuning.PRICING_ROUNDS * len(shop.time)
 
 
 def price_machines(shop: PackedShop, prices: Prices, choices: Indices, stream: Stream) -> Floats:
@@ -73,8 +73,10 @@ def _price(
         trial[operation] = random_option(shop.first_option, operation, stream)
         _add_load(shop, load, trial[operation], 1.0, True)
         typical += shop.time[trial[operation]] / len(trial)
-    for sweep in range(tuning.SWEEPS):
-        stiffness = tuning.SOFTEST * (tuning.STIFFEST / tuning.SOFTEST) ** (sweep / tuning.SWEEPS)
+    for number in range(tuning.PRICING_ROUNDS):
+        stiffness = tuning.SOFTEST * (tuning.STIFFEST / tuning.SOFTEST) ** (
+            number / tuning.PRICING_ROUNDS
+        )
         slope = prices.unit / (typical or 1.0) ** 2 * stiffness
         _update_peak(prices, load, slope, market.peak_price, market.peak)
         spread_slope = _update_spread(prices, load, slope, market.spread_price, market.spread)
@@ -87,7 +89,7 @@ def _price(
             least = bill
             copy(trial, choices)
         for k in range(len(market.peak_price)):
-            market.blame[k] += market.peak_price[k] * (sweep >= tuning.SWEEPS // 4)
+            market.blame[k] += market.peak_price[k] * (number >= tuning.PRICING_ROUNDS // 4)
 
 
 @inner

@@ -15,12 +15,12 @@ SHOPS = any_shops(times=TIMES["whole"] | TIMES["tied"], most_jobs=5, most_steps=
 
 
 @given(SHOPS, st.booleans(), st.integers(0, 99))
-def test_sweeps_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed):
+def test_scans_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed):
     packed, school = random_school(shop, 1, seed=seed)
     assume(packed.operations)
-    sweeper, fish = LocalSearch(packed).sweeper, fish_at(school, 0)
-    cut = sweeper.cut(fish, 0.5, True)
-    sweeper.anneal(cut, (0, 1), 20_000, packed if by_due_times else None, new_stream(seed))
+    scanner, fish = LocalSearch(packed).scanner, fish_at(school, 0)
+    cut = scanner.cut(fish, 0.5, True)
+    scanner.anneal(cut, (0, 1), 20_000, packed if by_due_times else None, new_stream(seed))
     as_fish(cut.part(), fish)
     makespan = replay_row(shop, school, 0).values["makespan"]
     if len(packed.clocks.closes) == 1 and not (by_due_times or shop.state.now):
@@ -31,12 +31,12 @@ def test_sweeps_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed
 def test_windows_that_are_searched_apart_join_to_a_schedule(shop, share, seed):
     packed, school = random_school(shop, 1, seed=seed)
     assume(packed.operations > 1)
-    sweeper, fish, parts = LocalSearch(packed).sweeper, fish_at(school, 0), []
+    scanner, fish, parts = LocalSearch(packed).scanner, fish_at(school, 0), []
     done = len(replay_row(shop, school, 0).tasks)
     middle = 1 + int(share * (packed.operations - 2))
     for span in ((0, middle), (middle, packed.operations)):
-        cut = narrowed(sweeper.cut(fish, 0.5, True), *span)
-        sweeper.anneal(cut, (0, 0.5), 20_000, None, new_stream(seed))
+        cut = narrowed(scanner.cut(fish, 0.5, True), *span)
+        scanner.anneal(cut, (0, 0.5), 20_000, None, new_stream(seed))
         parts.append(cut.part())
     orders, choices, _ = zip(*parts, strict=True)
     as_fish(Part(np.concatenate(orders), np.concatenate(choices), 0), fish)
