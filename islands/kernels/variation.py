@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.construct.ordering import Sorter, new_sorter, sort
-from islands.kernels.core.arrays import Fish, Links, PackedShop, School, owners
+from islands.kernels.core.arrays import Arcs, Fish, PackedShop, School, owners
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, below, random_option, uniform
 from islands.kernels.vectors import Indices, signed, slim
@@ -75,7 +75,7 @@ def mutate(shop: PackedShop, fish: Fish, stream: Stream) -> None:
 
 
 @inner
-def _shift(links: Links, order: Indices, source: int, target: int) -> None:
+def _shift(links: Arcs, order: Indices, source: int, target: int) -> None:
     """An operation that meets one which it cannot pass stays, and that one goes on instead."""
     step = 1 if target > source else -1
     for position in range(source, target, step):

@@ -10,10 +10,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.kernels import tuning
 from islands.kernels.jit import inner, kernel
 from islands.kernels.vectors import Flags, Floats
 
+_RAYS = 8192  # Enough to tell a hundred schedules apart.
+_CORNER = 1.1  # Beyond the worst of each objective, so that the front's ends have volume.
 _Singles: TypeAlias = NDArray[np.float32]
 
 
@@ -24,7 +25,7 @@ def most_voluminous(scaled: Floats, size: int, settled: int = 0) -> Flags:
     """
     protected = np.arange(len(scaled)) < settled
     protected[scaled.argmin(axis=0)] = True
-    gains = np.ascontiguousarray((tuning.VOLUME_CORNER - scaled).T, np.float32)
+    gains = np.ascontiguousarray((_CORNER - scaled).T, np.float32)
     return _thin(gains, _rays(scaled.shape[1]), protected, max(size, int(protected.sum())))
 
 
@@ -34,7 +35,7 @@ def _rays(objectives: int) -> _Singles:
 
     Equal patches of those faces are the bases of equal volumes, so all rays count alike.
     """
-    per_face = tuning.RAYS // objectives
+    per_face = _RAYS // objectives
     primes = (n for n in count(2) if all(n % factor for factor in range(2, n)))
     steps = [1 / per_face, *np.sqrt(list(islice(primes, objectives)))][: objectives - 1]
     face = (np.arange(per_face)[:, None] + 0.5) * steps % 1

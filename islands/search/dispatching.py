@@ -1,18 +1,21 @@
 """How urgent each operation is, and dispatching by that in both directions."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.construct.dispatch import dispatch
+from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.construct.ordering import longest_tails
 from islands.kernels.core.arrays import Fish, PackedShop
+from islands.kernels.core.availability import pack_clocks
 from islands.kernels.vectors import Floats
+from islands.shop.availability import ALWAYS
 
 
 def forward_backward(
-    shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: float, rounds: int, restaff: bool
+    shop: PackedShop, fish: Fish, urgency: Floats, manner: Manner, rounds: int
 ) -> None:
     """Fill in the order. What ends last in one direction is most urgent in the other."""
     backwards = shop._replace(  # With nothing but the work itself.
@@ -21,11 +24,12 @@ def forward_backward(
         fixed_end=np.zeros_like(shop.fixed_end),
         clock=np.zeros_like(shop.clock),
         work_clock=np.zeros_like(shop.work_clock),
+        wall=pack_clocks([ALWAYS], partial(np.array, dtype=float), shop.wall.never),
         setups=shop.setups._replace(exist=False),
     )
-    ends = dispatch(shop, fish, urgency, setup_aversion, restaff)
+    ends = dispatch(shop, fish, urgency, manner)
     for _ in range(rounds):
-        ends = dispatch(shop, fish, dispatch(backwards, fish, ends, 0.0), setup_aversion, restaff)
+        ends = dispatch(shop, fish, dispatch(backwards, fish, ends, Manner()), manner)
 
 
 def any_setup_aversion(rng: np.random.Generator) -> float:

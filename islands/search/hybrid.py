@@ -187,7 +187,7 @@ class HybridIsland(Island):
         local, fish = self.local, fish_at(self.school, row)
         return (
             local.is_for_makespan
-            and not (local.in_full or self.shop.people or self.shop.routes.skipping >= 0)
+            and not (local.in_full or self.shop.secondary or self.shop.routes.skipping >= 0)
             and local.is_load_bound(fish)
             and rng.random() < tuning.LEVELLING_ODDS
         )

@@ -37,7 +37,7 @@ class JointAnnealing:
             and settings.search.elites > 0
             and measures in ([MAKESPAN], [TARDINESS])
             and count >= tuning.JOINT_OPERATIONS
-            and not shop.people
+            and shop.share_with_uses <= 0.1
             and (len(shop.clocks.closes) == 1 or Survey(shop).can_scan)
         )
         # A window is judged by its longest path, and only the whole by its true value.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.construct.dispatch import dispatch, dispatch_effort
+from islands.kernels.construct.dispatch import SAME_MACHINE, Manner, dispatch, dispatch_effort
 from islands.kernels.construct.levelling import level_loads
 from islands.kernels.construct.pricing import price_machines, pricing_effort
 from islands.kernels.core.arrays import (
@@ -57,10 +57,10 @@ class LocalSearch:
         self.graph, self.workspace = new_graph(shop), new_workspace(shop)
         # The graph has expected times only, and cannot tell where in a pause an instant lies.
         has_instants = not shop.time[shop.machine != shop.routes.skipping].all()
-        pauses_staff = shop.people > 0 and len(shop.clocks.closes) > 1
+        pauses_staff = self.graph.has_uses and self.graph.has_pauses
         self.in_full = (
             shop.componentwise
-            or (self.graph.has_pauses and has_instants)
+            or (self.graph.has_own_clocks and has_instants)
             or (pauses_staff and shop.idle_rule == BETWEEN)
         )
         self.is_for_makespan = shop.terms.to.tolist() == [MAKESPAN] and len(shop.terms.first) == 2
@@ -71,9 +71,11 @@ class LocalSearch:
         )
         junctions = len(self.graph.end) - self.graph.first_junction
         extras = (not shop.is_plain) * shop.operations / 2 + tuning.JUNCTION_EFFORT * junctions
-        if shop.people:
-            extras += shop.operations * (
-                tuning.PAUSED_PASS if pauses_staff else tuning.STAFFED_PASS
+        if shop.secondary:
+            extras += (
+                shop.operations
+                * shop.share_with_uses
+                * (tuning.PAUSED_PASS if pauses_staff else tuning.STAFFED_PASS)
             )
         self._pass_effort = shop.operations + int(extras)
 
@@ -100,8 +102,10 @@ class LocalSearch:
             urgency -= goal.due_share * due_times(shop, work, urgency, rng) / self.survey.stretch
         # Going backwards serves the makespan, and forgets what `urgency` says of due times.
         rounds = int(rng.integers(tuning.MOST_ROUNDS + 1)) if goal.due_share < rng.random() else 0
-        restaff = shop.people > 0 and rng.random() < tuning.RESTAFFING
-        forward_backward(shop, fish, urgency, any_setup_aversion(rng), rounds, restaff)
+        restaff = shop.secondary > 0 and rng.random() < tuning.RESTAFFING
+        forward_backward(
+            shop, fish, urgency, Manner(any_setup_aversion(rng), SAME_MACHINE * restaff), rounds
+        )
         evaluate_school(shop, start, self.workspace)
         return start
 
@@ -122,7 +126,7 @@ class LocalSearch:
         fish, overhead = fish_at(start, 0), self.survey.overhead + shop.begun_load
         heat = tuning.LEVELLING_HEAT * self.survey.typical_time * _either_side_of_one(rng)
         level_loads(shop, overhead, fish.choices, heat, effort // tuning.LEVELLING_MOVE, stream)
-        dispatch(shop, fish, work_remaining(shop, shop.time[fish.choices]), 0.0)
+        dispatch(shop, fish, work_remaining(shop, shop.time[fish.choices]), Manner())
         self._tabu_search(fish, False, effort // 4, rng, stream)
         evaluate_school(shop, start, self.workspace)
         return start
@@ -291,7 +295,9 @@ class LocalSearch:
     ) -> tuple[int, int]:
         shop = self.shop
         prices = self.survey.load_prices(rng.random() ** 2)
-        most = tuning.STAFFED_PENALTY if shop.people else tuning.MACHINE_PENALTY
+        most = np.interp(
+            shop.share_with_uses, (0, 1), (tuning.MACHINE_PENALTY, tuning.STAFFED_PENALTY)
+        )
         penalty = shop.time * prices * (most * rng.random())
         tabu = new_tabu(
             shop, penalty, reassign, _either_side_of_one(rng), effort, self._pass_effort

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.construct.ordering import longest_heads, longest_tails
-from islands.kernels.core.arrays import PackedShop, owners
+from islands.kernels.core.arrays import Links, PackedShop, owners
 from islands.kernels.core.availability import WORKING_TIME, worked
 from islands.kernels.vectors import Floats, Ints
 from islands.search.quality import least_on_best_routes, least_per_operation
@@ -37,11 +37,28 @@ class _Demand(NamedTuple):
 
 def makespan_bound(shop: PackedShop) -> float:
     """The best of the longest path, machines' and groups' loads, and the priced relaxation."""
-    views = [shop._replace(people=0)] * bool(shop.operations)
-    if views and shop.people:  # The same again, with each operator in the place of the machine.
-        machine = np.where(shop.person == shop.resource, shop.machine, shop.person)
-        views.append(shop._replace(machine=machine, queues=shop.unary, people=0))
-    return max((_Bounder(view).bound() for view in views), default=0.0) / shop.ticks
+    views = range(-1, np.diff(shop.uses.first).max()) if shop.operations else ()
+    bound = max((_Bounder(_view(shop, use)).bound() for use in views), default=0.0)
+    return _rounded_up(shop, bound) / shop.ticks
+
+
+def _view(shop: PackedShop, use: int) -> PackedShop:
+    """The shop with only one resource for each option: the one of that use, or else its machine.
+
+    A pool is relaxed to one resource that is as many times faster as it has units.
+    """
+    none = Links(np.zeros_like(shop.uses.first), shop.uses.to[:0])
+    if use < 0:
+        return shop._replace(secondary=0, uses=none)
+    machine, time, ends = shop.machine.copy(), shop.time.copy(), shop.fixed_end.copy()
+    has_it, free = np.diff(shop.uses.first) > use, ends[shop.operations :]
+    machine[has_it] = shop.uses.to[shop.uses.first[:-1][has_it] + use]
+    time[has_it] /= shop.units[machine[has_it]]
+    for pool in np.flatnonzero(shop.units > 1):
+        free[pool] = free[pool:][: shop.units[pool]].min()
+    return shop._replace(
+        machine=machine, time=time, fixed_end=ends, queues=shop.unary, secondary=0, uses=none
+    )
 
 
 class _Bounder:
@@ -62,7 +79,7 @@ class _Bounder:
                 bound = self._first_to_meet(demand, bound)
         if len(self._shop.time) > self._shop.operations and self._shop.queues:
             bound = self._first_to_meet(self._priced(bound), bound)
-        return _rounded_up(self._shop, bound)
+        return bound
 
     def _groups(self) -> Iterator[tuple[Ints, Ints]]:
         """Machines on which work queues, with the operations that no others can do."""
@@ -178,7 +195,8 @@ def _rounded_up(shop: PackedShop, bound: float) -> float:
     """A makespan is a sum of the shop's times, and so a multiple of what divides them all."""
     clocks = shop.clocks
     kinds = shop.time, shop.fixed_end, shop.setups.time, clocks.down, clocks.up, clocks.period
-    times = np.concatenate([*kinds, clocks.closes, clocks.repeats_from])
+    waits = shop.successors.lag, shop.wall.down, shop.wall.up, shop.wall.period
+    times = np.concatenate([*kinds, clocks.closes, clocks.repeats_from, *waits])
     times = times[np.isfinite(times)]
     if shop.componentwise and np.ptp(shop.triangle, axis=1).any():
         return bound

@@ -74,17 +74,19 @@ def _measure_bounds(shop: PackedShop, slow: Floats) -> Floats:
         1, shop.queues
     )
     # The load of the busiest machine, when each operation is shared evenly among its options.
-    shares = np.bincount(shop.machine, slow / np.repeat(counts, counts), shop.machines)
+    shared = slow / np.repeat(counts, counts)
+    shares = np.bincount(shop.machine, shared, shop.machines)
     blind_load = (shares[: shop.queues] + begun).max(initial=0)
 
     def longest_path(work: Floats) -> float:
         return float((work + longest_tails(shop, work)).max(initial=0))
 
     least_makespan = max(even_load, longest_path(least_per_operation(shop, shop.time)))
-    staff = np.bincount(shop.person, slow / np.repeat(counts, counts))[shop.queues : shop.unary]
-    poor_makespan = 2 * (
-        staff.max(initial=blind_load) + longest_path(-least_per_operation(shop, -slow))
-    )
+    used = np.bincount(shop.uses.to, shared[owners(shop.uses.first)] / shop.units[shop.uses.to])
+    slowest = -least_per_operation(shop, -slow)
+    if len(lags := shop.successors.lag):
+        slowest += np.maximum.reduceat(lags, shop.successors.first[: shop.operations].astype(int))
+    poor_makespan = 2 * (max(blind_load, used.max(initial=0)) + longest_path(slowest))
     if (repeats := clocks.per_period > 0).any():
         poor_makespan *= (clocks.period[repeats] / clocks.per_period[repeats]).max()
     poor_makespan += max(shop.fixed_triangle.max(), clocks.up.max(initial=0))

@@ -58,7 +58,7 @@ def _make_late_jobs_critical(shop: PackedShop, cut: Cut, softness: float) -> Non
     In a soft maximum, a path that is longer by a logarithm counts that many times as much.
     """
     window = cut.window
-    count, links = window.operations, window.tails.links
+    count, links = window.operations, window.tails.arcs
     first_job, finishes = count + len(window.table), links.to >= count
     lasts, jobs = owners(links.first)[finishes], links.to[finishes] - first_job
     true_ends, soft_ends = np.zeros((2, len(shop.due)))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.construct.dispatch import dispatch
+from islands.kernels.construct.dispatch import SAME_MACHINE, Manner, dispatch
 from islands.kernels.construct.ordering import longest_heads, longest_tails
 from islands.kernels.construct.pricing import Prices, price_machines
 from islands.kernels.core.arrays import LOADS, MAKESPAN, PackedShop, fish_at, new_school, owners
@@ -33,7 +33,10 @@ class Survey:
             self.overhead = self.overhead_by(horizon)
             self.scarcity = scarcity(shop, self.overhead, fish.choices)
             dispatch(
-                shop, fish, work_remaining(shop, shop.time[fish.choices]), 0.0, shop.people > 0
+                shop,
+                fish,
+                work_remaining(shop, shop.time[fish.choices]),
+                Manner(freedom=SAME_MACHINE),
             )
             evaluate_school(shop, school, workspace)
             horizon = min(measures[MAKESPAN], 8 * horizon)
@@ -46,7 +49,7 @@ class Survey:
         now = float(shop.fixed_end[shop.operations :][: len(shop.clock)].min())
         soon = now + tuning.LONG_DOWNTIME * (horizon - now)
         self.is_down_for_long = (self._readings(soon) == self._readings(now)) & (soon > now)
-        self.can_scan = self.stretch < tuning.LITTLE_STRETCH and not shop.people
+        self.can_scan = self.stretch < tuning.LITTLE_STRETCH and shop.share_with_uses <= 0.1
         # Per option on a route: by how much its job alone would outlast the trial schedule.
         others = (longest_heads(shop, fastest) + longest_tails(shop, fastest))[
             owners(shop.first_option)
@@ -66,12 +69,11 @@ class Survey:
         self.is_constrained = self.setups == 1 or self.due_weight > 0
 
     def load_prices(self, least: float) -> Floats:
-        """Per option: how scarce its machine and its operator are, with `least` added to each."""
+        """Per option: how scarce its resources are, with `least` added to each."""
         shop, prices = self._shop, self.scarcity + least
         on_machine = prices[shop.machine] * (shop.machine < shop.queues)
-        is_attended = shop.person != shop.resource
-        both: Floats = on_machine + prices[shop.person * is_attended] * is_attended
-        return both
+        used = (prices[: shop.unary] / shop.units[: shop.unary])[shop.uses.to]
+        return on_machine + np.bincount(owners(shop.uses.first), used, len(shop.time))
 
     def overhead_by(self, horizon: float) -> Floats:
         """Per machine: the time until then that it cannot give to work, begun or open."""
@@ -108,11 +110,9 @@ def _waits(shop: PackedShop, fastest: Floats) -> tuple[Floats, Floats]:
 
     def least(per_operation: Floats) -> Floats:
         found = np.full(shop.machines, np.inf)
-        np.minimum.at(found, shop.machine, per_operation[owners(shop.first_option)])
-        is_attended = shop.person != shop.resource
-        np.minimum.at(
-            found, shop.person[is_attended], per_operation[owners(shop.first_option)[is_attended]]
-        )
+        per_option = per_operation[owners(shop.first_option)]
+        np.minimum.at(found, shop.machine, per_option)
+        np.minimum.at(found, shop.uses.to, per_option[owners(shop.uses.first)])
         return np.where(found < np.inf, found, 0)
 
     since_now = longest_heads(shop._replace(fixed_end=np.zeros_like(shop.fixed_end)), fastest)

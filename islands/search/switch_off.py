@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.construct.dispatch import dispatch, dispatch_effort
+from islands.kernels.construct.dispatch import Manner, dispatch, dispatch_effort
 from islands.kernels.construct.pricing import price_machines, pricing_effort
 from islands.kernels.core.arrays import LOADS, PackedShop, School, fish_at, new_school, positions
 from islands.kernels.core.replay import Workspace, evaluate_school, new_workspace
@@ -78,6 +78,6 @@ def _dispatched(
 ) -> _Draft:
     school = new_school(shop, 1)
     school.choices[0] = choices
-    ends = dispatch(shop, fish_at(school, 0), urgency, aversion)
+    ends = dispatch(shop, fish_at(school, 0), urgency, Manner(aversion))
     evaluate_school(shop, school, workspace)
     return _Draft(school, ends, workspace.totals.measures[LOADS + shop.machines : -1].copy())

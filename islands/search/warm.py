@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels import tuning
-from islands.kernels.construct.dispatch import dispatch
+from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.construct.ordering import by_priority
 from islands.kernels.construct.pricing import price_machines
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
@@ -94,7 +94,10 @@ def _mended(
     drafts = new_school(shop, 1 + len(tuning.INERTIAS))
     drafts.choices[:] = choices = _choices(shop, plan, avoided)
     ends = dispatch(
-        shop, fish_at(drafts, 0), _urgency(shop, plan, choices), tuning.REPAIR_SETUP_AVERSION
+        shop,
+        fish_at(drafts, 0),
+        _urgency(shop, plan, choices),
+        Manner(tuning.REPAIR_SETUP_AVERSION),
     )
     off = last_ends(shop, choices, ends)
     late, moved = overtime(shop, goal.idle_rate, ends, off), np.ones(len(shop.time))
@@ -105,7 +108,7 @@ def _mended(
         price_machines(shop, goal.prices._replace(surcharge=surcharge), fish.choices, stream)
         deadlines = np.minimum(ends, off[shop.machine[fish.choices]])
         urgency = -latest_ends(shop, shop.time[fish.choices], deadlines)
-        dispatch(shop, fish, urgency, any_setup_aversion(rng))
+        dispatch(shop, fish, urgency, Manner(any_setup_aversion(rng)))
     evaluate_school(shop, drafts, new_workspace(shop))
     best = take(drafts, np.array([scores(drafts.values, goal.weights).argmin()]))
     effort = tuning.REPAIR_EFFORT * min(shop.operations, tuning.FULL_SIZE)

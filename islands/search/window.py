@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.core.arrays import Fish, Links, PackedShop, owners, positions
+from islands.kernels.core.arrays import Arcs, Fish, PackedShop, owners, positions
 from islands.kernels.local.scan import Scratch, Side, Window, measure_paths
 from islands.kernels.vectors import Floats, Indices, Ints, as_indices, offsets
 
@@ -44,28 +44,50 @@ class Cut(NamedTuple):
 
 
 def whole(shop: PackedShop, fish: Fish, time: Floats, penalty: Floats, reassign: bool) -> Cut:
-    """All of the fish. Operations are numbered by their positions, for the cache's sake."""
+    """All of the fish. Operations are numbered by their positions, for the cache's sake.
+
+    An operation with secondary resources keeps them, and its turn on them, by further arcs.
+    """
     count = shop.operations
     nodes = as_indices(np.append(fish.order, np.arange(count, len(shop.fixed_end))))
     renamed = positions(nodes)
     # A window keeps the routes: a skipped operation has only that option, and the others lack it.
     is_skipped = shop.machine[fish.choices] == shop.routes.skipping
     begins = shop.first_option[:-1] + ((shop.routes.choice >= 0) & ~is_skipped)
-    ends = np.where(is_skipped, begins + 1, shop.first_option[1:])
+    begins = np.where(shop.may_have_uses, fish.choices, begins)
+    ends = np.where(is_skipped | shop.may_have_uses, begins + 1, shop.first_option[1:])
     first_option, options = _spans(begins[fish.order], ends[fish.order])
     choices = first_option[:-1] + (fish.choices - begins)[fish.order]
     rings = _rings(shop.resource[options[choices]], len(shop.clock), len(nodes))
 
-    def side(links: Links, neighbour: Indices, path: Floats, family: Indices) -> Side:
-        first, entries = _lists(links.first, fish.order)
-        linked = as_indices(renamed[links.to[entries]])
-        return Side(Links(first, linked), neighbour, path, family[nodes])
+    earlier, later = _turns_on_secondary(shop, fish)
+    # Scans know no clocks, so a lag counts as the working time that it spans on average.
+    working_share = shop.wall.per_period[0] / shop.wall.period[0] if shop.wall.period[0] else 1.0
+    is_done = np.append(~is_skipped, np.ones(len(nodes) - count, np.bool_))
 
-    heads = side(shop.predecessors, rings[0], shop.fixed_end.copy(), shop.setups.row)
-    tails = side(shop.successors, rings[1], np.zeros(len(nodes)), shop.setups.column)
+    def side(arcs: Arcs, of: Ints, to: Ints, ring: Indices, path: Floats, family: Indices) -> Side:
+        first, entries = _lists(arcs.first, fish.order)
+        linked, lag = renamed[arcs.to[entries]], np.zeros(len(entries))
+        if len(arcs.lag):
+            lag = (working_share * arcs.lag * is_done[arcs.to] * is_done[owners(arcs.first)])[
+                entries
+            ]
+        if len(of):
+            of, linked = np.append(owners(first), of), np.append(linked, to)
+            order, first = np.argsort(of, kind="stable"), offsets(np.bincount(of))
+            linked, lag = linked[order], np.pad(lag, (0, len(to)))[order]
+        return Side(Arcs(first, as_indices(linked), lag), ring, path, family[nodes])
+
+    heads = side(
+        shop.predecessors, later, earlier, rings[0], shop.fixed_end.copy(), shop.setups.row
+    )
+    tails = side(
+        shop.successors, earlier, later, rings[1], np.zeros(len(nodes)), shop.setups.column
+    )
+    are_chains = len(heads.arcs.to) == len(tails.arcs.to) == count and not heads.arcs.lag.any()
     window = Window(
         operations=count,
-        is_plain=not shop.setups.exist and len(heads.links.to) == len(tails.links.to) == count,
+        is_plain=are_chains and not shop.setups.exist,
         reassign=reassign and len(options) > count,
         heads=heads,
         tails=tails,
@@ -82,7 +104,7 @@ def whole(shop: PackedShop, fish: Fish, time: Floats, penalty: Floats, reassign:
 
 
 def narrowed(cut: Cut, begin: int, end: int) -> Cut:
-    """A slice of a fresh cut, with fixed paths where links and resources leave it.
+    """A slice of a fresh cut, with fixed paths where arcs and resources leave it.
 
     Windows that are searched at once must not all spend the same slack. So each gets as much of it
     as it has of the operations.
@@ -91,25 +113,28 @@ def narrowed(cut: Cut, begin: int, end: int) -> Cut:
     longest, inside = measure_paths(old, cut.scratch, HARD), old.order[begin:end]
     first_option, options = _lists(old.first_option, inside)
     resource = old.resource[old.choices]
-    lists = [_lists(side.links.first, inside) for side in (old.heads, old.tails)]
+    lists = [_lists(side.arcs.first, inside) for side in (old.heads, old.tails)]
     nodes = count + resources + max(len(entries) for _, entries in lists)
     rings = _rings(resource[begin:end], resources, nodes)
 
     def side(near: Side, far: Side, number: int, passed: Indices) -> Side:
         first, entries = lists[number]
-        linked = near.links.to[entries].astype(np.int64)
+        linked = near.arcs.to[entries].astype(np.int64)
         leaves = (linked < begin) | (linked >= end)
         last = old.operations + np.arange(resources)
         last[resource[passed]] = passed
         outer = np.append(last, linked[leaves])
         inner = np.append(far.neighbour[last], inside[owners(first)][leaves])
-        slack = np.maximum(0, longest - near.path[outer] - far.path[inner])
+        lags = np.append(np.zeros(resources), near.arcs.lag[entries][leaves])
+        slack = np.maximum(0, longest - near.path[outer] - lags - far.path[inner])
         share = len(passed) / old.operations * (outer < old.operations)
         path, family = np.zeros(nodes), np.zeros(nodes, np.uint32)
         path[count:][: len(outer)] = near.path[outer] + share * slack
         family[: count + resources] = near.family[np.append(inside, last)]
         linked = np.where(leaves, count + resources + np.cumsum(leaves) - 1, linked - begin)
-        return Side(Links(first, as_indices(linked)), rings[number], path, family)
+        return Side(
+            Arcs(first, as_indices(linked), near.arcs.lag[entries]), rings[number], path, family
+        )
 
     window = old._replace(
         operations=count,
@@ -128,6 +153,16 @@ def narrowed(cut: Cut, begin: int, end: int) -> Cut:
 def as_fish(part: Part, fish: Fish) -> None:
     """Give the fish the genes of a part that has all the operations."""
     fish.order[:], fish.choices[part.order] = part.order, part.choices
+
+
+def _turns_on_secondary(shop: PackedShop, fish: Fish) -> tuple[Ints, Ints]:
+    """Pairs of positions, of which the later takes over a secondary resource from the earlier."""
+    first, uses = _lists(shop.uses.first, fish.choices[fish.order])
+    by_resource = np.argsort(shop.uses.to[uses], kind="stable")
+    resource, position = shop.uses.to[uses][by_resource], owners(first)[by_resource]
+    previous = np.arange(len(uses)) - shop.units[resource]
+    follows = (previous >= 0) & (resource[np.maximum(0, previous)] == resource)
+    return position[previous[follows]], position[follows]
 
 
 def _scratch(window: Window) -> Scratch:

@@ -13,7 +13,7 @@ from pymoo.core.termination import NoTermination
 from pymoo.util.ref_dirs import get_reference_directions
 
 from islands import Shop
-from islands.kernels.construct.dispatch import dispatch
+from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.core.arrays import PackedShop, School, fish_at, new_school, take
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.core.replay import evaluate_school, new_workspace
@@ -83,7 +83,10 @@ def _greedy_population(shop: PackedShop, cost_rate: np.ndarray, seed: int) -> np
         charge = shop.time * rates[row % 3][shop.machine] * noise
         school.choices[row] = np.lexsort((charge, operation))[shop.first_option[:-1]]
         dispatch(
-            shop, fish_at(school, row), work_remaining(shop, shop.time[school.choices[row]]), 0.0
+            shop,
+            fish_at(school, row),
+            work_remaining(shop, shop.time[school.choices[row]]),
+            Manner(),
         )
     return np.hstack(school[:2])
 

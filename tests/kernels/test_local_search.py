@@ -12,7 +12,7 @@ from islands.kernels.core.arrays import LOAD_SPREAD, fish_at, new_school
 from islands.kernels.core.replay import evaluate_school
 from islands.kernels.local import anneal, proposals, tabu
 from islands.kernels.local.candidates import kept, new_candidates
-from islands.kernels.local.edits import move, write_fish
+from islands.kernels.local.edits import make, write_fish
 from islands.kernels.local.graph import longest_path, start_of
 from islands.kernels.random import new_stream
 from islands.search.goal import goal_of
@@ -32,15 +32,17 @@ def test_a_tabu_move_is_critical_and_keeps_its_promise(shop, seed):
     for step in range(8):
         graph = as_graph(packed, fish)
         makespan = longest_path(graph)
-        chosen, *_ = tabu.choose_move(packed, graph, memory, step, makespan, new_stream(step))
-        if chosen.score == math.inf:
+        (score, chosen), *_ = tabu.choose_move(
+            packed, graph, memory, step, makespan, new_stream(step)
+        )
+        if score == math.inf:
             return
         assert start_of(graph, chosen.operation) + graph.tail[chosen.operation] == makespan
-        move(packed, graph, *chosen[1:])
+        make(packed, graph, chosen)
         write_fish(graph, fish)
-        assert replay_row(shop, school, 0).values["makespan"] <= max(makespan, chosen.score)
+        assert replay_row(shop, school, 0).values["makespan"] <= max(makespan, score)
         after = as_graph(packed, fish)
-        assert start_of(after, chosen.operation) + after.tail[chosen.operation] <= chosen.score
+        assert start_of(after, chosen.operation) + after.tail[chosen.operation] <= score
 
 
 @given(assemblies(TIMES["whole"], **LARGER), seeds)

@@ -12,7 +12,7 @@ from islands.kernels.core.arrays import fish_at
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.replay import new_workspace
 from islands.kernels.local.anneal import appraise
-from islands.kernels.local.edits import move, read_fish, write_fish
+from islands.kernels.local.edits import Move, make, read_fish, write_fish
 from islands.kernels.local.graph import longest_path, start_of
 from islands.kernels.local.lateness import (
     DelayCosts,
@@ -80,7 +80,7 @@ def test_moves_keep_the_graph_true_and_stay_within_their_estimates(shop, model, 
             return
         operation, option, behind, estimate, passed = rng.choice(moves)
         before = longest_path(graph)
-        first, last = move(packed, graph, operation, option, behind)
+        first, last = make(packed, graph, Move(operation, option, behind, 0))
         update_ends(graph, first)
         update_tails(graph, last)
 
@@ -148,6 +148,6 @@ def test_delay_costs_foresee_moves_exactly_among_late_jobs_of_one_operation():
         else:
             cost, behind = cheapest_insertion(packed, graph, costs, operation, option, 0)
         before = tardiness()
-        move(packed, graph, operation, option, behind)
+        make(packed, graph, Move(operation, option, behind, 0))
         assert tardiness() - before == cost
     assert len(moves) > 15

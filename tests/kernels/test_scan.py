@@ -9,9 +9,7 @@ from islands.search.local_search import LocalSearch
 from islands.search.window import Part, as_fish, narrowed
 from tests.helpers import TIMES, any_shops, random_school, replay_row
 
-SHOPS = any_shops(times=TIMES["whole"] | TIMES["tied"], most_jobs=5, most_steps=5).filter(
-    lambda shop: not shop.operators
-)
+SHOPS = any_shops(times=TIMES["whole"] | TIMES["tied"], most_jobs=5, most_steps=5)
 
 
 @given(SHOPS, st.booleans(), st.integers(0, 99))

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from islands import Job, Machine, Model, Shop
-from islands.kernels.construct.dispatch import dispatch
+from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.construct.levelling import level_loads
 from islands.kernels.construct.pricing import Prices, price_machines
 from islands.kernels.core.arrays import fish_at
@@ -50,7 +50,9 @@ def test_a_surcharge_drives_its_operation_away_in_a_shop_of_many_blocks():
 @given(shops())
 def test_no_machine_idles_while_a_job_waits_for_it(shop):
     packed, school = random_school(shop, 1)
-    dispatch(packed, fish_at(school, 0), np.random.default_rng(1).random(packed.operations), 0.0)
+    dispatch(
+        packed, fish_at(school, 0), np.random.default_rng(1).random(packed.operations), Manner()
+    )
     ready, free, last_idle = {}, {}, {}
     for task in replay_row(shop, school, 0).tasks:
         if task.planned_start > free.get(task.machine, 0):

@@ -1,219 +1,338 @@
-"""Making an order for given machines: no resource waits while an operation does."""
+"""Scheduling as a foreman would: whatever is free takes the most urgent work that is ready."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.construct.heap import pop, push, raise_to_top
 from islands.kernels.core.arrays import Fish, PackedShop, setup_time
-from islands.kernels.core.timing import finish, first_worked, place
+from islands.kernels.core.routes import options_on_route
+from islands.kernels.core.timing import (
+    all_free,
+    finish,
+    first_free,
+    first_worked,
+    occupy,
+    place,
+    ready,
+)
 from islands.kernels.jit import frugal_kernel, inner
-from islands.kernels.vectors import Flags, Floats, Indices, offsets, signed, slim
+from islands.kernels.vectors import Flags, Floats, Indices, Ints, offsets, signed, slim
 from islands.shop.model import ROUNDING
+
+# Which options an operation may take in place of the one that it was given.
+NO_OTHER, SAME_MACHINE, ANY_OTHER = range(3)
+_CONSIDERED = 31  # Of the most urgent in a queue: the first five levels of its heap.
+_ANY_EVENT = 1 << 62  # In a set of resources that are kept as bits.
+
+
+class Manner(NamedTuple):
+    """How work is given out, beside its urgency."""
+
+    setup_aversion: float = 0.0  # What a tick of setup takes off the urgency.
+    freedom: int = NO_OTHER
+    delay_aversion: float = 0.0  # The same for a tick that is lost to a pause or a slower option.
+    patience: float = math.inf  # Work waits if another option would end it sooner by more.
 
 
 @slim
-class _Queues(NamedTuple):
-    urgency: Floats  # Per operation, like the next two.
-    ready: Floats
+class _Floor(NamedTuple):
+    manner: Manner
+    # Per operation.
+    urgency: Floats
     unmet: Indices  # Predecessors.
-    queues: Indices  # A heap for each resource, side by side.
+    has_begun: Flags
+    # Per entry. An operation enters the queue of each primary resource that it may go to.
+    operation: Indices
+    option: Indices  # Its first one there.
+    key: Floats
+    queues: Indices  # A heap of entries for each resource, side by side.
     # Per resource.
     first: Indices  # In `queues`.
     waiting: Indices
     last: Indices
-    busy: Flags
+    free: Floats
+    busy: Flags  # At work or in a pause. A secondary resource's work shows in `free` instead.
+    awaited: Ints  # The secondary resources for lack of which it could start nothing, as bits.
+    is_woken: Flags
+    woken: Indices  # Room for those that may be idle with work in their queues.
     # Per node.
     end: Floats
     earliness: Floats  # Of its event: minus the time, since heaps give their greatest.
-    events: Indices  # A heap of the nodes that are yet to end, and of resources that pause.
-    woken: Indices  # Room for the resources that an event touches, or that wait for an operator.
-    is_woken: Flags  # Per resource.
-    aversion: float
-    restaff: bool
+    events: Indices  # A heap of the nodes that are yet to end, to get ready, or to resume.
+    sizes: Ints
 
 
-def dispatch_effort(shop: PackedShop) -> int:
-    return (500 if shop.people else 70) * shop.operations
-
-
-def dispatch(
-    shop: PackedShop, fish: Fish, urgency: Floats, setup_aversion: float, restaff: bool = False
-) -> Floats:
-    """Fill in the order. A free resource takes the most urgent operation of those waiting.
-
-    Each tick of setup takes `setup_aversion` off an operation's urgency. With `restaff`, any free
-    operator may take the place of the chosen one. Returns each operation's end.
-    """
-    count, resources, nodes = shop.operations, len(shop.clock), len(shop.fixed_end)
-    state = _Queues(
-        urgency=np.fmax(urgency, -1e300),
-        ready=np.zeros(count),
-        unmet=np.diff(shop.predecessors.first[: count + 1]),
-        queues=np.empty(count, np.uint32),
-        first=offsets(np.bincount(shop.resource[fish.choices], minlength=resources)),
-        waiting=np.zeros(resources, np.uint32),
-        last=np.arange(count, count + resources, dtype=np.uint32),
-        busy=np.ones(resources, np.bool_),
-        end=shop.fixed_end.copy(),
-        earliness=-shop.fixed_end,
-        events=np.empty(nodes, np.uint32),
-        woken=np.empty(resources, np.uint32),
-        is_woken=np.zeros(resources, np.bool_),
-        aversion=float(setup_aversion),
-        restaff=restaff,
-    )
-    _dispatch(shop, fish, state)
-    return state.end[:count]
+_ENTRIES, _WOKEN, _EVENTS = range(3)  # In `sizes`.
 
 
 class _Start(NamedTuple):
     worth: float
-    place: int  # In its resource's queue.
+    slot: int  # In its resource's queue.
     option: int  # Or -1, if nothing can start.
-    alarm: float  # When more might, although no work has ended.
+
+
+def dispatch_effort(shop: PackedShop) -> int:
+    return int(shop.operations * (70 + 430 * shop.share_with_uses))
+
+
+def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, manner: Manner) -> Floats:
+    """Fill in the order, and change the options as far as allowed. Returns each operation's end."""
+    count, resources = shop.operations, len(shop.clock)
+    offered = shop.resource if manner.freedom == ANY_OTHER else shop.resource[fish.choices]
+    operation, option, queues = np.empty((3, len(offered)), np.uint32)
+    floor = _Floor(
+        manner=manner,
+        urgency=np.fmax(urgency, -1e300),
+        unmet=np.diff(shop.predecessors.first[: count + 1]),
+        has_begun=np.zeros(count, np.bool_),
+        operation=operation,
+        option=option,
+        key=np.empty(len(offered)),
+        queues=queues,
+        first=offsets(np.bincount(offered, minlength=resources)),
+        waiting=np.zeros(resources, np.uint32),
+        last=np.arange(count, count + resources, dtype=np.uint32),
+        free=shop.fixed_end[count : count + resources].copy(),
+        busy=np.ones(resources, np.bool_),
+        awaited=np.zeros(resources, np.int64),
+        is_woken=np.zeros(resources, np.bool_),
+        woken=np.empty(resources, np.uint32),
+        end=shop.fixed_end.copy(),
+        earliness=-shop.fixed_end,
+        events=np.empty(len(shop.fixed_end), np.uint32),
+        sizes=np.zeros(3, np.int64),
+    )
+    _dispatch(shop, fish, floor)
+    return floor.end[:count]
 
 
 @frugal_kernel
-def _dispatch(shop: PackedShop, fish: Fish, state: _Queues) -> None:
-    count, pending, started, woken, alarm = shop.operations, 0, 0, 0, math.inf
-    for node in range(count, len(state.end)):
-        push(state.events, 0, pending, node, state.earliness)
-        pending += 1
-    while started < count:
+def _dispatch(shop: PackedShop, fish: Fish, floor: _Floor) -> None:
+    for node in range(shop.operations, len(floor.end)):
+        _announce(floor, node, floor.end[node])
+    started, now = 0, 0.0
+    while started < shop.operations:
+        freed, patience = -1, math.inf  # With no event to come, nothing is worth waiting for.
+        if floor.sizes[_EVENTS]:
+            now, freed = max(now, -floor.earliness[floor.events[0]]), _ANY_EVENT
+            patience = floor.manner.patience
         # All that happens at one time is taken in before any resource chooses.
-        now = min(alarm, -state.earliness[state.events[0]]) if pending else alarm
-        while pending and state.earliness[state.events[0]] >= -now:
-            node, pending = pop(state.events, 0, pending, state.earliness), pending - 1
-            woken = _take_in(shop, fish, state, node, woken)
+        while floor.sizes[_EVENTS] and floor.earliness[floor.events[0]] >= -now:
+            node = pop(floor.events, 0, floor.sizes[_EVENTS], floor.earliness)
+            floor.sizes[_EVENTS] -= 1
+            freed |= _take_in(shop, fish, floor, node, now)
         while True:
-            best, alarm, index = _Start(-math.inf, 0, -1, math.inf), math.inf, 0
-            # Machines compete only for operators. Without those, the first that can start does.
-            while index < woken and (shop.people or best.option < 0):
-                resource = state.woken[index]
-                is_idle = not state.busy[resource] and state.waiting[resource] > 0
-                if is_idle and _pauses(shop, state, resource, now):
-                    push(state.events, 0, pending, count + resource, state.earliness)
-                    is_idle, pending = False, pending + 1
-                if not is_idle:
-                    state.is_woken[resource], woken = False, woken - 1
-                    state.woken[index] = state.woken[woken]
-                    continue
-                start, index = _best_start(shop, fish, state, resource, now, best.worth), index + 1
-                best, alarm = start if start.option >= 0 else best, min(alarm, start.alarm)
-            if best.option < 0:
+            start = _best_of_all(shop, fish, floor, now, freed, patience)
+            if start.option < 0:
                 break
-            fish.order[started] = node = _begin(shop, fish, state, best)
-            push(state.events, 0, pending, node, state.earliness)
-            started, pending = started + 1, pending + 1
+            fish.order[started] = _begin(shop, fish, floor, start)
+            started += 1
 
 
 @inner
-def _take_in(shop: PackedShop, fish: Fish, state: _Queues, node: int, woken: int) -> int:
-    """Free the node's resources, and queue what waited for it. Returns how many are woken."""
-    count, links = shop.operations, shop.successors
-    resource = shop.resource[fish.choices[node]] if node < count else node - count
+def _announce(floor: _Floor, node: int, time: float) -> None:
+    floor.earliness[node] = -time
+    push(floor.events, 0, floor.sizes[_EVENTS], node, floor.earliness)
+    floor.sizes[_EVENTS] += 1
+
+
+@inner
+def _take_in(shop: PackedShop, fish: Fish, floor: _Floor, node: int, now: float) -> int:
+    """Free the node's resources, and queue what waited for it. Returns the resources as bits."""
+    count, arcs, freed = shop.operations, shop.successors, 0
+    if node < count and not floor.has_begun[node]:
+        _enqueue(shop, fish, floor, node)
+        return freed
+    resource = node - count
     if node < count:
-        state.busy[shop.person[fish.choices[node]]] = False
-    if resource < len(state.busy):
-        state.busy[resource], woken = False, _wake(state, resource, woken)
-    if node >= count and state.earliness[node] < -state.end[node]:
-        return woken  # The end of a pause.
-    for link in range(links.first[node], links.first[node + 1]):
-        operation = links.to[link]
-        if operation >= count:
-            continue
-        state.ready[operation] = max(state.ready[operation], state.end[node])
-        state.unmet[operation] -= 1
-        if not state.unmet[operation]:
-            resource = shop.resource[fish.choices[operation]]
-            push(
-                state.queues,
-                state.first[resource],
-                state.waiting[resource],
-                operation,
-                state.urgency,
-            )
-            state.waiting[resource] += 1
-            woken = _wake(state, resource, woken)
-    return woken
+        option = fish.choices[node]
+        resource = signed(shop.resource[option])
+        for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
+            freed |= _bit(shop.uses.to[use])
+    if resource < len(floor.busy):
+        floor.busy[resource], freed = False, freed if node < count else -1
+        _wake(floor, resource)
+    if -floor.earliness[node] > floor.end[node]:
+        return freed  # It was the end of a pause.
+    for arc in range(arcs.first[node], arcs.first[node + 1]):
+        operation = signed(arcs.to[arc])
+        if operation < count:
+            floor.unmet[operation] -= 1
+            if not floor.unmet[operation]:
+                time = ready(shop, fish.choices, floor.end, operation, False)
+                floor.end[operation] = time  # Until it begins.
+                if time > now:
+                    _announce(floor, operation, time)
+                else:
+                    _enqueue(shop, fish, floor, operation)
+    return freed
 
 
 @inner
-def _pauses(shop: PackedShop, state: _Queues, resource: int, now: float) -> bool:
-    """If so, it is busy until the pause ends, during which more urgent work may come."""
-    resumes = first_worked(shop.clocks, shop.clock[resource], now)
-    if now * (1 + ROUNDING) < resumes < shop.clocks.never:
-        state.busy[resource], state.earliness[shop.operations + resource] = True, -resumes
-    return bool(state.busy[resource])
+def _enqueue(shop: PackedShop, fish: Fish, floor: _Floor, operation: int) -> None:
+    first, end = _allowed(shop, fish, floor, operation)
+    own, previous = shop.resource[fish.choices[operation]], -1
+    for option in range(first, end):
+        resource = signed(shop.resource[option])
+        if resource != previous and (floor.manner.freedom == ANY_OTHER or resource == own):
+            entry = floor.sizes[_ENTRIES]
+            floor.operation[entry], floor.option[entry] = operation, option
+            floor.key[entry] = floor.urgency[operation]
+            push(floor.queues, floor.first[resource], floor.waiting[resource], entry, floor.key)
+            floor.sizes[_ENTRIES] += 1
+            floor.waiting[resource] += 1
+            _wake(floor, resource)
+        previous = resource
 
 
 @inner
-def _wake(state: _Queues, resource: int, woken: int) -> int:
-    if state.is_woken[resource]:
-        return woken
-    state.is_woken[resource], state.woken[woken] = True, resource
-    return woken + 1
+def _allowed(shop: PackedShop, fish: Fish, floor: _Floor, operation: int) -> tuple[int, int]:
+    own = signed(fish.choices[operation])
+    if floor.manner.freedom == NO_OTHER:
+        return own, own + 1
+    return options_on_route(shop.first_option, shop.routes, operation, own)
+
+
+@inner
+def _wake(floor: _Floor, resource: int) -> None:
+    floor.awaited[resource] = _ANY_EVENT
+    if not floor.is_woken[resource]:
+        floor.is_woken[resource], floor.woken[floor.sizes[_WOKEN]] = True, resource
+        floor.sizes[_WOKEN] += 1
+
+
+@inner
+def _bit(resource: int) -> int:
+    return 1 << (signed(resource) % 62)
+
+
+@inner
+def _best_of_all(
+    shop: PackedShop, fish: Fish, floor: _Floor, now: float, freed: int, patience: float
+) -> _Start:
+    """Where resources compete for nothing, the first that can start does."""
+    best, index = _Start(-math.inf, 0, -1), 0
+    compete = shop.secondary > 0 or floor.manner.freedom == ANY_OTHER
+    while index < floor.sizes[_WOKEN] and (compete or best.option < 0):
+        resource = signed(floor.woken[index])
+        if floor.awaited[resource] & freed:
+            if not _has_work(floor, resource) or _is_away(shop, floor, resource, now):
+                floor.sizes[_WOKEN] -= 1
+                floor.is_woken[resource] = False
+                floor.woken[index] = floor.woken[floor.sizes[_WOKEN]]
+                continue
+            start = _best_start(shop, fish, floor, resource, now, best.worth, patience)
+            best = start if start.option >= 0 else best
+        index += 1
+    return best
+
+
+@inner
+def _has_work(floor: _Floor, resource: int) -> bool:
+    """First drops from the head of its queue what has begun elsewhere."""
+    base = floor.first[resource]
+    while floor.waiting[resource] and floor.has_begun[floor.operation[floor.queues[base]]]:
+        pop(floor.queues, base, floor.waiting[resource], floor.key)
+        floor.waiting[resource] -= 1
+    return bool(floor.waiting[resource] > 0)
+
+
+@inner
+def _is_away(shop: PackedShop, floor: _Floor, resource: int, now: float) -> bool:
+    """In a pause it counts as busy, since more urgent work may come before the pause ends."""
+    if not floor.busy[resource]:
+        resumes = first_worked(shop.clocks, shop.clock[resource], now)
+        if resumes > now * (1 + ROUNDING):
+            floor.busy[resource] = True
+            _announce(floor, shop.operations + resource, resumes)
+    return bool(floor.busy[resource])
 
 
 @inner
 def _best_start(
-    shop: PackedShop, fish: Fish, state: _Queues, resource: int, now: float, bar: float
+    shop: PackedShop,
+    fish: Fish,
+    floor: _Floor,
+    resource: int,
+    now: float,
+    bar: float,
+    patience: float,
 ) -> _Start:
-    """Of the most urgent operations, the one worth most that an operator is there for."""
-    base, last, place, chosen, alarm = state.first[resource], state.last[resource], 0, -1, math.inf
-    if not (shop.people or shop.setups.exist):
-        return _Start(0.0, 0, signed(fish.choices[state.queues[base]]), alarm)
-    looks = tuning.CONSIDERED
-    for candidate in range(state.waiting[resource]):
-        operation = state.queues[base + candidate]
-        setup = setup_time(shop.setups, resource, last, operation)
-        worth, own, soonest = (
-            state.urgency[operation] - state.aversion * setup,
-            signed(fish.choices[operation]),
-            math.inf,
-        )
-        first, end, looks = own, own + 1, looks - 1
-        if not shop.people and worth > bar:
-            bar, place, chosen = worth, candidate, own
-        if state.restaff:
-            first, end = (
-                signed(shop.first_option[operation]),
-                signed(shop.first_option[operation + 1]),
-            )
-        for option in range(first, end if worth > bar else first):
-            if shop.resource[option] != resource:
-                continue
-            looks -= option != own
-            if state.busy[shop.person[option]]:
-                continue
-            clock = shop.work_clock[option]
-            resumes = first_worked(shop.clocks, clock, now)
-            if resumes > now * (1 + ROUNDING) and shop.time[option] > 0:
-                alarm = min(alarm, resumes)
-                continue
-            ends = finish(shop.clocks, clock, now, shop.time[option])
-            if ends < soonest or (ends == soonest and option == own):
-                soonest, bar, place, chosen = ends, worth, candidate, option
-        if looks <= 0:
+    """Of the most urgent work in the resource's queue, what is worth most and can start now."""
+    manner, base, looks = floor.manner, floor.first[resource], _CONSIDERED
+    best, awaited = _Start(bar, 0, -1), 0 if bar == -math.inf else _ANY_EVENT
+    for slot in range(min(floor.waiting[resource], _CONSIDERED)):
+        entry = floor.queues[base + slot]
+        operation, option = signed(floor.operation[entry]), signed(floor.option[entry])
+        if looks <= 0 or floor.key[floor.queues[base]] <= best.worth:
             break
-    return _Start(bar, place, chosen, alarm)
+        setup = setup_time(shop.setups, resource, floor.last[resource], operation)
+        at_best = floor.key[entry] - manner.setup_aversion * setup
+        if floor.has_begun[operation] or at_best <= best.worth:
+            continue
+        own, end = fish.choices[operation], _allowed(shop, fish, floor, operation)[1]
+        while option < end and shop.resource[option] == resource and at_best > best.worth:
+            lacking = _lacking(shop, floor, option, now)
+            awaited, looks = awaited | (lacking or _ANY_EVENT), looks - 1
+            if not lacking:
+                delay = 0.0
+                if manner.freedom != NO_OTHER or manner.delay_aversion:
+                    ends = finish(shop.clocks, shop.work_clock[option], now, shop.time[option])
+                    delay = max(0.0, ends - now - shop.time[own])
+                    if delay > patience and _can_end_by(
+                        shop, fish, floor, operation, now, ends - patience
+                    ):
+                        delay = math.inf
+                worth = at_best - manner.delay_aversion * delay
+                if delay < math.inf and worth > best.worth:
+                    best = _Start(worth, slot, option)
+            option += 1
+    floor.awaited[resource] = awaited
+    return best
 
 
 @inner
-def _begin(shop: PackedShop, fish: Fish, state: _Queues, start: _Start) -> int:
-    option, resource, person = start.option, shop.resource[start.option], shop.person[start.option]
-    base, size, last = state.first[resource], state.waiting[resource], state.last[resource]
-    raise_to_top(state.queues, base, start.place)
-    operation = pop(state.queues, base, size, state.urgency)
-    setup, work = setup_time(shop.setups, resource, last, operation), shop.time[option]
-    ready, free = max(state.ready[operation], state.end[state.last[person]]), state.end[last]
-    clock, work_clock = shop.clock[resource], shop.work_clock[option]
-    end = place(shop.clocks, clock, work_clock, ready, free, setup, work, False)[1]
-    state.end[operation], state.earliness[operation], fish.choices[operation] = end, -end, option
-    state.waiting[resource] = size - 1
-    state.last[resource] = state.last[person] = operation
-    state.busy[resource] = state.busy[person] = True
-    return signed(operation)
+def _lacking(shop: PackedShop, floor: _Floor, option: int, now: float) -> int:
+    """The bit of a secondary resource that is not to be had now, or 0."""
+    for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
+        unit = first_free(shop.units, floor.free, shop.uses.to[use])
+        if floor.free[unit] > now or (shop.time[option] > 0 and _is_away(shop, floor, unit, now)):
+            return _bit(shop.uses.to[use])
+    return 0
+
+
+@inner
+def _can_end_by(
+    shop: PackedShop, fish: Fish, floor: _Floor, operation: int, now: float, time: float
+) -> bool:
+    """By any option that it may take, once that option's resources are free."""
+    first, end = _allowed(shop, fish, floor, operation)
+    own = shop.resource[fish.choices[operation]]
+    for option in range(first, end):
+        resource, work = shop.resource[option], shop.time[option]
+        if floor.manner.freedom == ANY_OTHER or resource == own:
+            start = all_free(shop, floor.free, option, max(now, floor.free[resource]), False)
+            clock = shop.work_clock[option]
+            if start + work < time and finish(shop.clocks, clock, start, work) < time:
+                return True
+    return False
+
+
+@inner
+def _begin(shop: PackedShop, fish: Fish, floor: _Floor, start: _Start) -> int:
+    option, resource = start.option, shop.resource[start.option]
+    base, size = floor.first[resource], floor.waiting[resource]
+    raise_to_top(floor.queues, base, start.slot)
+    operation = signed(floor.operation[pop(floor.queues, base, size, floor.key)])
+    setup = setup_time(shop.setups, resource, floor.last[resource], operation)
+    may_start = all_free(shop, floor.free, option, floor.end[operation], False)
+    clock, work_clock, free = shop.clock[resource], shop.work_clock[option], floor.free[resource]
+    end = place(shop.clocks, clock, work_clock, may_start, free, setup, shop.time[option], False)[1]
+    occupy(shop, floor.free, option, end)
+    floor.end[operation], floor.has_begun[operation], fish.choices[operation] = end, True, option
+    floor.free[resource], floor.busy[resource], floor.last[resource] = end, True, operation
+    floor.waiting[resource] = size - 1
+    _announce(floor, operation, end)
+    return operation

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, owners
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, below, random_option, uniform
 from islands.kernels.vectors import Floats, Indices, as_indices, copy, offsets, signed, slim
+
+_LOOKS = 3  # At a machine's options, for one in use to push off it.
 
 
 @slim
@@ -88,7 +89,7 @@ def _push_off(plan: _Plan, taken: int, stream: Stream) -> tuple[int, int]:
     """An option in use on the machine of `taken`, and one to go to; or `taken` twice, for none."""
     machine = plan.machine[taken]
     first, count = plan.first[machine], plan.first[machine + 1] - plan.first[machine]
-    for _ in range(tuning.LEVELLING_LOOKS):
+    for _ in range(_LOOKS):
         option = plan.by_machine[first + below(stream, count)]
         if plan.trial[plan.operation[option]] == option:
             return option, random_option(plan.first_option, signed(plan.operation[option]), stream)

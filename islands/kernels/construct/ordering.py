@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.construct.heap import pop, push
-from islands.kernels.core.arrays import Links, PackedShop
+from islands.kernels.core.arrays import Arcs, PackedShop, owners
 from islands.kernels.jit import frugal_kernel, shared
 from islands.kernels.vectors import Floats, Indices, slim
 
 
 @slim
 class Sorter(NamedTuple):
-    successors: Links
+    successors: Arcs
     # Per operation.
     priority: Floats
     waiting: Indices  # For how many predecessors.
@@ -35,15 +35,23 @@ def longest_tails(shop: PackedShop, work: Floats, least: Floats | None = None) -
     """Per operation: the longest path after it, which is no shorter than `least`."""
     paths = np.zeros(len(shop.fixed_end))
     paths[: shop.operations] = 0 if least is None else least
-    _longest_paths(shop.successors, work, paths, True)
+    _longest_paths(_sure(shop, shop.successors), work, paths, True)
     return paths[: shop.operations]
 
 
 def longest_heads(shop: PackedShop, work: Floats) -> Floats:
     """Per operation: the longest path before it, releases and running work included."""
     paths = shop.fixed_end.copy()
-    _longest_paths(shop.predecessors, work, paths, False)
+    _longest_paths(_sure(shop, shop.predecessors), work, paths, False)
     return paths[: shop.operations]
+
+
+def _sure(shop: PackedShop, arcs: Arcs) -> Arcs:
+    """With only the lags that take working time in every schedule."""
+    if not len(arcs.lag) or len(shop.wall.down):
+        return arcs._replace(lag=arcs.lag[:0])
+    is_done = np.append(shop.routes.choice < 0, np.ones(len(shop.fixed_end), np.bool_))
+    return arcs._replace(lag=arcs.lag * is_done[arcs.to] * is_done[owners(arcs.first)])
 
 
 @shared
@@ -74,13 +82,13 @@ def _sort(sorter: Sorter, order: Indices) -> None:
 
 
 @frugal_kernel
-def _longest_paths(links: Links, work: Floats, paths: Floats, backwards: bool) -> None:
+def _longest_paths(links: Arcs, work: Floats, paths: Floats, backwards: bool) -> None:
     count = len(work)
     for turn in range(count):
         operation = count - 1 - turn if backwards else turn
         for link in range(links.first[operation], links.first[operation + 1]):
-            other = links.to[link]
+            other, lag = links.to[link], links.lag[link] if len(links.lag) else 0.0
             if other < count:
-                paths[operation] = max(paths[operation], paths[other] + work[other])
+                paths[operation] = max(paths[operation], paths[other] + work[other] + lag)
             elif not backwards:
-                paths[operation] = max(paths[operation], paths[other])
+                paths[operation] = max(paths[operation], paths[other] + lag)

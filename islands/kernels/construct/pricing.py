@@ -1,8 +1,8 @@
 """Choosing machines by price, which settles most of a large shop before any sequence is made.
 
 Each operation takes its least price x time. A machine's price rises with its load, and keeps
-rising while it stays overloaded: the method of multipliers, on the loads alone. Operators have
-prices too, and each choice takes the route whose operations cost least.
+rising while it stays overloaded: the method of multipliers, on the loads alone. Secondary
+resources have prices too, and each choice takes the route whose operations cost least.
 """
 
 import math
@@ -10,11 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, random_option, shuffle
 from islands.kernels.vectors import Floats, Indices, copy, signed, slim
+
+_ROUNDS = 60  # Over all operations; prices have settled by then.
+_BLOCKS = 512  # Operations take turns in this many blocks, so that neighbours share the cache.
+# The share by which one more operation raises a price. Soft prices find the right mix of machines;
+# stiff ones then even out the last few operations.
+_SOFTEST, _STIFFEST = 0.01, 0.3
 
 
 @slim
@@ -41,18 +46,18 @@ class _Market(NamedTuple):
     peak: Floats
     spread: Floats
     blame: Floats
-    peak_price: Floats  # Per machine or operator that does one thing at a time.
-    spread_price: Floats  # Per such machine.
+    peak_price: Floats  # Per machine that does one thing at a time.
+    spread_price: Floats  # Per machine on which work queues.
 
 
 def pricing_effort(shop: PackedShop) -> int:
-    return 2 * tuning.PRICING_ROUNDS * len(shop.time)
+    return 2 * _ROUNDS * len(shop.time)
 
 
 def price_machines(shop: PackedShop, prices: Prices, choices: Indices, stream: Stream) -> Floats:
     """Fill in the choices, and return how much of the peak is blamed on each machine."""
     trial, turns = np.zeros((2, shop.operations), np.uint32)
-    blocks = np.arange(min(shop.operations, tuning.BLOCKS), dtype=np.uint32)
+    blocks = np.arange(min(shop.operations, _BLOCKS), dtype=np.uint32)
     load, peak, spread, blame = np.zeros((4, shop.machines))
     cheapest, charge = shop.first_option[1:] - 1, np.zeros(shop.operations)
     by_machine = load, peak, spread, blame, np.zeros(shop.unary), np.zeros(shop.queues)
@@ -73,14 +78,12 @@ def _price(
         trial[operation] = random_option(shop.first_option, operation, stream)
         _add_load(shop, load, trial[operation], 1.0, True)
         typical += shop.time[trial[operation]] / len(trial)
-    for number in range(tuning.PRICING_ROUNDS):
-        stiffness = tuning.SOFTEST * (tuning.STIFFEST / tuning.SOFTEST) ** (
-            number / tuning.PRICING_ROUNDS
-        )
+    for number in range(_ROUNDS):
+        stiffness = _SOFTEST * (_STIFFEST / _SOFTEST) ** (number / _ROUNDS)
         slope = prices.unit / (typical or 1.0) ** 2 * stiffness
         _update_peak(prices, load, slope, market.peak_price, market.peak)
         spread_slope = _update_spread(prices, load, slope, market.spread_price, market.spread)
-        if shop.people or shop.routes.skipping >= 0:
+        if shop.secondary or shop.routes.skipping >= 0:
             _take_turns(shop, prices, market, slope, spread_slope, False)
         else:  # A constant, for which the compiler makes a leaner loop.
             _take_turns(shop, prices, market, slope, spread_slope, True)
@@ -89,7 +92,7 @@ def _price(
             least = bill
             copy(trial, choices)
         for k in range(len(market.peak_price)):
-            market.blame[k] += market.peak_price[k] * (number >= tuning.PRICING_ROUNDS // 4)
+            market.blame[k] += market.peak_price[k] * (number >= _ROUNDS // 4)
 
 
 @inner
@@ -101,11 +104,11 @@ def _take_turns(
     spread_slope: float,
     is_plain: bool,
 ) -> None:
-    trial, load, is_staffed = market.trial, market.load, not is_plain and shop.people > 0
+    trial, load, has_uses = market.trial, market.load, not is_plain and shop.secondary > 0
     for turn in range(len(market.turns)):
         operation = market.turns[turn]
         chosen, cheapest = trial[operation], math.inf
-        _add_load(shop, load, chosen, -1.0, is_staffed)
+        _add_load(shop, load, chosen, -1.0, has_uses)
         is_on_route = not is_plain and shop.routes.choice[operation] >= 0
         for option in range(
             shop.first_option[operation] + is_on_route, shop.first_option[operation + 1]
@@ -114,9 +117,13 @@ def _take_turns(
             halfway = load[k] + time / 2 if k < shop.queues else 0.0
             price = max(0.0, market.peak[k] + slope * halfway)
             price += market.spread[k] + spread_slope * halfway
-            if is_staffed and shop.person[option] != shop.resource[option]:
-                person = shop.person[option]
-                price += max(0.0, market.peak[person] + slope * (load[person] + time / 2))
+            first = shop.uses.first[option]
+            for use in range(first, shop.uses.first[option + 1] if has_uses else first):
+                used = shop.uses.to[use]
+                share = 1 / shop.units[used]
+                price += share * max(
+                    0.0, market.peak[used] + slope * (load[used] + share * time / 2)
+                )
             charge = time * (prices.rate[k] + price) + prices.surcharge[option]
             chosen = option if charge < cheapest else chosen
             cheapest = min(cheapest, charge)
@@ -124,16 +131,17 @@ def _take_turns(
             market.cheapest[operation], market.charge[operation] = chosen, cheapest
         else:
             trial[operation] = chosen
-        _add_load(shop, load, trial[operation], 1.0, is_staffed)
+        _add_load(shop, load, trial[operation], 1.0, has_uses)
         if is_on_route:
             _take_cheapest_route(shop, market, shop.routes.choice[operation])
 
 
 @inner
-def _add_load(shop: PackedShop, load: Floats, option: int, sign: float, is_staffed: bool) -> None:
+def _add_load(shop: PackedShop, load: Floats, option: int, sign: float, has_uses: bool) -> None:
     load[shop.machine[option]] += sign * shop.time[option]
-    if is_staffed and shop.person[option] != shop.resource[option]:
-        load[shop.person[option]] += sign * shop.time[option]
+    first = shop.uses.first[option]
+    for use in range(first, shop.uses.first[option + 1] if has_uses else first):
+        load[shop.uses.to[use]] += sign * shop.time[option] / shop.units[shop.uses.to[use]]
 
 
 @inner

@@ -1,11 +1,12 @@
 """Shops and schedules as the arrays that kernels work on.
 
-An *option* is an operation on one of its machines, with an operator if that needs one. A
-*resource* does one operation at a time: it is a machine, an operator, or one option's own share of
-a machine on which nothing queues.
+A *resource* does one operation at a time. An *option* is one way to do an operation. It has one
+*primary* resource: a machine, or its own share of a machine on which nothing queues. It may also
+*use* any number of *secondary* resources. Only packing knows what those are in the shop.
 
-*Machines* are numbered in this order: those on which work queues, the operators, the unlimited
-ones, and one for skipping. That is the first option of an operation on a route, and takes no time.
+*Machines* are all that has a load, and are numbered in this order: those on which work queues, the
+secondary resources, the unlimited machines, and one for skipping. Skipping is the first option of
+an operation on a route, and takes no time.
 
 The graph's *nodes* are the open operations, numbered so that each follows its predecessors; then
 the resources, which end when their begun work does; then the jobs; and last some finished work.
@@ -39,6 +40,15 @@ class Links(NamedTuple):
 
 
 @slim
+class Arcs(NamedTuple):
+    """For each node, those that it waits for, or those that wait for it."""
+
+    first: Indices
+    to: Indices
+    lag: Floats  # The least time from the earlier one's end to the later one's start. May be empty.
+
+
+@slim
 class Setups(NamedTuple):
     exist: bool
     # These three add up to an index into the last two.
@@ -55,6 +65,7 @@ class Routes(NamedTuple):
 
     skipping: int  # The machine for that, or -1 if there are no routes.
     choice: Ints  # Per operation, or -1.
+    skip: Ints  # Per operation: the option that skips it, or -1.
     first: Indices  # Per choice, and one more: its first route.
     members: Links  # Per route: its operations.
 
@@ -68,7 +79,7 @@ class Uncertainty(NamedTuple):
     now: float
     # Per resource: the work that is running on it, if any.
     job: Ints  # Or -1.
-    owner: Indices  # Whose draws it takes: an operator's are the machine's.
+    owner: Indices  # Whose draws it takes: a secondary resource has the primary one's.
     clock: Indices
     triangle: Triangles
     elapsed: Floats
@@ -84,7 +95,7 @@ class PackedShop(NamedTuple):
     operations: int
     machines: int
     queues: int  # Machines on which work queues. They come first, and are the first resources.
-    people: int  # They come next, among both.
+    secondary: int  # Resources. They come next, among both.
     ticks: float  # Per unit of the user's time.
     # Per operation.
     job: Indices
@@ -93,21 +104,22 @@ class PackedShop(NamedTuple):
     earlier_before: Ints  # Or FIRST_OPEN, or GONE if it cannot be so again.
     # Per option.
     machine: Indices
-    resource: Indices
-    person: Indices  # A resource. Where no operator is needed, the option's own stands in.
-    work_clock: Indices  # It runs while both resources work.
+    resource: Indices  # The primary one.
+    uses: Links
+    work_clock: Indices  # It runs while all its resources work.
     time: Floats  # The expected time.
     triangle: Triangles
     expense: Floats  # Fixed cost and wage, times the ticks. Empty unless they count.
     begun_expense: float
     routes: Routes
     # Per node.
-    predecessors: Links
-    successors: Links
+    predecessors: Arcs
+    successors: Arcs
     fixed_end: Floats  # 0 for an operation.
     fixed_triangle: Triangles
     # Per resource.
     clock: Indices
+    units: Indices  # Above 1 for a *pool*: a use of it takes any one of so many, from this one on.
     # Per machine.
     begun_load: Floats
     begun_start: Floats  # Like the next, a reading of its clock.
@@ -119,6 +131,7 @@ class PackedShop(NamedTuple):
     leeway: Floats  # Lateness sets in gradually, from this long before it is due. Mostly 0.
     uncertainty: Uncertainty
     clocks: Clocks
+    wall: Clocks  # One clock, whose time is that on the wall and whose reading is working time.
     setups: Setups
     # Per objective: the measures that it adds up, and side by side with those their factors.
     terms: Links
@@ -127,14 +140,21 @@ class PackedShop(NamedTuple):
     idle_rule: int
     # Where tardiness counts: the most that a pessimistic end can be, over the expected one.
     overrun: float
-    is_plain: (
-        bool  # Chains of operations on unattended machines that queue, without setup or pause.
-    )
+    is_plain: bool  # Chains of operations, each on one machine, without setup, pause or lag.
 
     @property
     def unary(self) -> int:
-        """How many machines and operators do one thing at a time."""
-        return self.queues + self.people
+        """How many machines do one thing at a time, the secondary resources among them."""
+        return self.queues + self.secondary
+
+    @property
+    def may_have_uses(self) -> Flags:
+        """Per operation: some option of it uses a secondary resource."""
+        return np.diff(self.uses.first[self.first_option]) > 0
+
+    @property
+    def share_with_uses(self) -> float:
+        return float(self.may_have_uses.mean()) if self.secondary and self.operations else 0.0
 
 
 class Fish(NamedTuple):

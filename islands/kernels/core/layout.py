@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.kernels.core.arrays import Fish
+from islands.kernels.core.arrays import Fish, Links
 from islands.kernels.vectors import Indices, Ints, as_indices, offsets
 from islands.shop.availability import Availabilities
 from islands.shop.errors import NEVER, InputError
@@ -40,7 +40,8 @@ class Layout:
         # For each packed machine: what it is, and its index in the shop. None and -1 for the rest.
         queueing = [k for k, machine in enumerate(shop.machines) if not is_unlimited(machine)]
         unlimited = [k for k, machine in enumerate(shop.machines) if is_unlimited(machine)]
-        self.queues, indices = len(queueing), [*queueing, *[-1] * len(shop.operators), *unlimited]
+        self.units = [1] * len(shop.operators)  # For each secondary resource.
+        self.queues, indices = len(queueing), [*queueing, *[-1] * len(self.units), *unlimited]
         self.machines: list[Machine | None] = [
             shop.machines[k] if k >= 0 else None for k in indices
         ]
@@ -88,6 +89,12 @@ class Layout:
     @cached_property
     def operator(self) -> Ints:
         return np.array([option[2] for options in self.options for option in options], np.int64)
+
+    @cached_property
+    def uses(self) -> Links:
+        """Per option: its secondary resources."""
+        is_attended = self.operator >= 0
+        return Links(offsets(is_attended), as_indices(self.queues + self.operator[is_attended]))
 
     def names(self) -> Iterator[tuple[Operation, str, str]]:
         """Per option: the operation, the machine and the operator. For skipping, both are empty."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from islands.kernels.core.arrays import Links
+from islands.kernels.core.arrays import Arcs
 from islands.kernels.core.layout import Layout
 from islands.kernels.vectors import Ints, as_indices, offsets
 from islands.shop.job import waits_for
@@ -23,7 +23,7 @@ def finished_ends(shop: Shop) -> dict[str, float]:
 
 def link_nodes(
     layout: Layout, running: dict[int, Begun], resources: int, finished: list[str]
-) -> tuple[Links, Links]:
+) -> tuple[Arcs, Arcs]:
     """Predecessors and successors. Finished work ended by now, and so holds nothing up."""
     shop, count = layout.shop, len(layout.open)
     first_job, index = count + resources, {job.name: j for j, job in enumerate(shop.jobs)}
@@ -55,7 +55,8 @@ def link_nodes(
     sources, targets = np.array(list(arcs()), np.int64).T
     size = first_job + len(shop.jobs) + len(finished)
 
-    def lists(of: Ints, to: Ints) -> Links:
-        return Links(offsets(np.bincount(of, minlength=size)), as_indices(to[np.lexsort((to, of))]))
+    def lists(of: Ints, to: Ints) -> Arcs:
+        first, order = offsets(np.bincount(of, minlength=size)), np.lexsort((to, of))
+        return Arcs(first, as_indices(to[order]), np.zeros(0))
 
     return lists(targets, sources), lists(sources, targets)

@@ -26,6 +26,7 @@ from islands.kernels.core.links import finished_ends, link_nodes
 from islands.kernels.core.resources import Resources
 from islands.kernels.core.ticks import in_ticks, ticks_and_never
 from islands.kernels.vectors import Floats, Ints, as_indices, offsets
+from islands.shop.availability import ALWAYS
 from islands.shop.errors import NEVER, InputError
 from islands.shop.fuzzy import expected
 from islands.shop.machine import is_unlimited
@@ -76,7 +77,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         operations=count,
         machines=len(logs),
         queues=layout.queues,
-        people=len(shop.operators),
+        secondary=len(layout.units),
         ticks=ticks,
         job=as_indices(layout.job),
         first_option=layout.first_option,
@@ -84,7 +85,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         earlier_before=earlier[1].copy(),
         machine=layout.machine,
         resource=resources.resource,
-        person=resources.person,
+        uses=layout.uses,
         work_clock=resources.work_clock,
         time=time,
         triangle=scaled(triangles),
@@ -96,6 +97,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         fixed_end=_expected(fixed),
         fixed_triangle=fixed,
         clock=resources.clock,
+        units=resources.units,
         begun_load=scaled([log.load for log in logs]),
         begun_start=readings([log.first_start[0] if log.first_start else math.inf for log in logs]),
         begun_end=readings([expected(log.last_end) for log in logs]),
@@ -105,6 +107,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         leeway=np.zeros(len(shop.jobs)),
         uncertainty=resources.uncertainty(simulated, model.wear, scaled),
         clocks=clocks,
+        wall=pack_clocks([ALWAYS], scaled, never),
         setups=setups,
         terms=terms,
         factors=factors,
@@ -112,7 +115,8 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         idle_rule=IDLE_RULES.index(model.idle),
         overrun=_overrun(triangles, setups.triangle, fixed) if TARDINESS in terms.to else 0.0,
         is_plain=len(resources.hours) == 1
-        and not (setups.exist or shop.operators or (layout.machine >= layout.queues).any())
+        and not (setups.exist or layout.units or len(predecessors.lag))
+        and bool((layout.machine < layout.queues).all())
         and all((each == 1).all() for each in lists),
     )
 
@@ -131,7 +135,8 @@ def _routes(layout: Layout) -> Routes:
     members = Links(offsets([len(r) for r in routes]), as_indices([i for r in routes for i in r]))
     first, choice = offsets([len(each) for each in layout.choices]), np.full(len(layout.open), -1)
     choice[members.to] = owners(first)[owners(members.first)]
-    return Routes(layout.skipping, choice, first, members)
+    skip = np.where(choice < 0, -1, layout.first_option[:-1].astype(np.int64))
+    return Routes(layout.skipping, choice, skip, first, members)
 
 
 def _expected(triangles: Floats) -> Floats:

@@ -18,7 +18,6 @@ from islands.kernels.core.arrays import (
     PEAK_LOAD,
     TARDINESS,
     Fish,
-    Links,
     PackedShop,
     School,
     fish_at,
@@ -28,8 +27,8 @@ from islands.kernels.core.arrays import (
 from islands.kernels.core.availability import WORKING_TIME, worked
 from islands.kernels.core.routes import settle_routes
 from islands.kernels.core.simulate import mean_tardiness, search_ends
-from islands.kernels.core.times import Time, lateness, later, planned
-from islands.kernels.core.timing import first_worked, place
+from islands.kernels.core.times import at, lateness, later, planned
+from islands.kernels.core.timing import all_free, first_worked, occupy, place, ready
 from islands.kernels.jit import frugal_kernel, inner, shared
 from islands.kernels.vectors import Floats, Indices, Triangles, signed, slim
 
@@ -140,16 +139,6 @@ def value_of(shop: PackedShop, totals: Totals, objective: int) -> float:
 
 
 @inner
-def latest(links: Links, node: int, ends: Time, componentwise: bool) -> Time:
-    """The latest end among the node's predecessors."""
-    first = links.first[node]
-    end = ends[links.to[first]]
-    for link in range(first + 1, links.first[node + 1]):
-        end = later(end, ends[links.to[link]], componentwise)
-    return end
-
-
-@inner
 def _replay(
     shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy, in_detail: bool
 ) -> None:
@@ -157,21 +146,23 @@ def _replay(
     operations, resources = shop.operations, len(shop.clock)
     for resource in range(resources):
         node = operations + resource
-        before[node], times.free[resource] = node, times.end[node]
+        before[node], times.free[resource] = node, at(times.end, node)
         totals.first_start[resource], totals.last_end[resource] = math.inf, 0.0
     for machine in range(shop.machines):
         totals.measures[LOADS + machine] = shop.begun_load[machine]
     needs_details = in_detail or shop.idle_rule == BETWEEN or len(shop.earlier_machine) > 0
     if shop.is_plain and not needs_details:  # Constants, for leaner loops.
         _place_all(shop, fish, workspace, times, True, False)
-    elif shop.people:
+    elif shop.secondary:
         _place_all(shop, fish, workspace, times, False, True)
     else:
         _place_all(shop, fish, workspace, times, False, False)
 
-    for operation in range(operations if shop.people and shop.idle_rule == BETWEEN else 0):
+    for operation in range(operations if shop.secondary and shop.idle_rule == BETWEEN else 0):
         option, start = fish.choices[operation], planned(times.start[operation])
-        if before[operation] >= operations and shop.time[option] > 0:  # It may await its operator.
+        if (
+            before[operation] >= operations and shop.time[option] > 0
+        ):  # Its work clock may stand still.
             start = first_worked(shop.clocks, shop.work_clock[option], start)
             totals.first_start[shop.resource[option]] = start
     for resource in range(resources):
@@ -181,10 +172,10 @@ def _replay(
             if clock != WORKING_TIME:
                 start, end = worked(shop.clocks, clock, start), worked(shop.clocks, clock, end)
             totals.first_start[resource], totals.last_end[resource] = start, end
-    makespan, tardiness = times.end[operations], 0.0
+    makespan, tardiness = at(times.end, operations), 0.0
     for job in range(len(shop.due)):
         node = operations + resources + job
-        finish = latest(shop.predecessors, node, times.end, shop.componentwise)
+        finish = ready(shop, fish.choices, times.end, node, shop.componentwise)
         makespan = later(makespan, finish, shop.componentwise) if job else finish
         if shop.overrun:
             tardiness += shop.weight[job] * lateness(finish, shop.due[job], shop.leeway[job])
@@ -201,36 +192,36 @@ def _place_all(
     workspace: Workspace,
     times: Crisp | Fuzzy,
     is_plain: bool,
-    is_staffed: bool,
+    has_uses: bool,
 ) -> None:
-    before, totals, no_setup = workspace.before, workspace.totals, times.setup[0]
+    before, totals, no_setup = workspace.before, workspace.totals, at(times.setup, 0)
     for entry in fish.order:
         operation, option = signed(entry), signed(fish.choices[entry])
         resource = machine = shop.resource[option]
-        node, setup, person = shop.operations + resource, no_setup, resource
+        node, setup = shop.operations + resource, no_setup
         clock = work_clock = WORKING_TIME
         if is_plain:
-            ready = times.end[shop.predecessors.to[operation]]
+            may_start = at(times.end, shop.predecessors.to[operation])
         else:
-            ready = latest(shop.predecessors, operation, times.end, shop.componentwise)
-            setup = times.setup[setup_index(shop.setups, resource, before[node], operation)]
+            may_start = ready(shop, fish.choices, times.end, operation, shop.componentwise)
+            setup = at(times.setup, setup_index(shop.setups, resource, before[node], operation))
             machine = shop.machine[option]
             clock = work_clock = shop.clock[resource]
-            if is_staffed:
-                person, work_clock = shop.person[option], shop.work_clock[option]
-                ready = later(ready, times.free[person], shop.componentwise)
+            if has_uses:
+                work_clock = shop.work_clock[option]
+                may_start = all_free(shop, times.free, option, may_start, shop.componentwise)
             before[operation] = before[node]
             totals.measures[LOADS + machine] += planned(setup)
-        free, work = times.free[resource], times.work[option]
+        free, work = at(times.free, resource), at(times.work, option)
         start, end = place(
-            shop.clocks, clock, work_clock, ready, free, setup, work, shop.componentwise
+            shop.clocks, clock, work_clock, may_start, free, setup, work, shop.componentwise
         )
         times.end[operation], times.free[resource], before[node] = end, end, operation
         totals.measures[LOADS + machine] += planned(work)
         if not is_plain:
             times.start[operation] = start
-            if is_staffed:
-                times.free[person] = end
+            if has_uses:
+                occupy(shop, times.free, option, end)
             totals.first_start[resource] = min(totals.first_start[resource], planned(start))
 
 
@@ -262,7 +253,7 @@ def complete_totals(
             stuck += max(
                 0.0, totals.last_end[resource] - shop.clocks.last_reading[shop.clock[resource]]
             )
-        stuck = stuck or makespan - shop.clocks.never + 1  # It is an operator who has left.
+        stuck = stuck or makespan - shop.clocks.never + 1  # A secondary resource has closed.
     expenses = shop.begun_expense
     for operation in range(shop.operations if len(shop.expense) else 0):
         expenses += shop.expense[choices[operation]]

@@ -25,11 +25,12 @@ class Resources:
         self.hours: dict[Availability, str] = {ALWAYS: ""}  # For each clock: who has it.
         self._clocks = {ALWAYS: 0}
         people, machine = layout.shop.operators, layout.machine
-        unary = layout.queues + len(people)
+        unary = layout.queues + len(layout.units)
         # Per packed machine.
         self.logs = [line.logs[m.name] if m else Log() for m in layout.machines]
         clocks = [self._clock(m.name, "") if m else 0 for m in layout.machines]
-        clocks[layout.queues : unary] = [self._clock("", person.name) for person in people]
+        for resource, person in enumerate(people, layout.queues):
+            clocks[resource] = self._clock("", person.name)
         self.machine_clock = as_indices(clocks)
 
         running = [entry for entry in layout.shop.state.begun if entry.end is None]
@@ -40,12 +41,11 @@ class Resources:
         )
         is_own, outside = machine >= unary, [layout.machine_ids[entry.machine] for entry in others]
         self.clock = self.machine_clock[[*range(unary), *outside, *machine[is_own].tolist()]]
+        self.units = np.ones(len(self.clock), np.uint32)
+        self.units[layout.queues : unary] = layout.units
         # Per option.
         self.resource = as_indices(
             np.where(is_own, unary + len(others) + np.cumsum(is_own) - 1, machine)
-        )
-        self.person = as_indices(
-            np.where(layout.operator < 0, self.resource, layout.queues + layout.operator)
         )
         self.work_clock = self.machine_clock[machine]
         if people:

@@ -25,9 +25,10 @@ def random_option_on_route(shop: PackedShop, operation: int, current: int, strea
 
 @shared
 def settle_routes(first_option: Indices, routes: Routes, choices: Indices) -> None:
-    """Mend genes that were crossed or mutated. A route whose first operation is done is a claim.
+    """Leave exactly one route of each choice done, after genes were crossed or mutated.
 
-    Among several claims, or none, the genes themselves draw the lot, so that nothing is random.
+    A route whose first operation is not skipped is taken. If there are several such routes, or
+    none, a hash of the genes picks one, so that equal genes always give equal schedules.
     """
     members = routes.members
     for choice in range(len(routes.first) - 1):

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, School, setup_index
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.times import Three
-from islands.kernels.core.timing import finish, place
+from islands.kernels.core.timing import after_lag, finish, first_free, lag_of, place
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, new_stream, uniform
 from islands.kernels.vectors import Floats, Indices, as_indices, signed, slim
@@ -18,6 +17,8 @@ LANES = 64  # Draws that go through a schedule side by side, so that the loops a
 ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW = range(3)
 # The same for all runs, so that a schedule has the same values wherever it is found.
 _REPORT_SEED, _SEARCH_SEED = 0, 1
+_SEARCH_LOTS = 250_000  # Times that are drawn for one schedule in a search,
+_SEARCH_BATCHES = 1, 8  # in at least and at most so many batches of lanes.
 
 
 @slim
@@ -34,6 +35,7 @@ class _Lanes(NamedTuple):
     free: Floats  # Per resource.
     last: Indices  # Per resource.
     ready: Floats
+    pool: Floats  # Per resource, for one lane at a time.
 
 
 def reported_ends(shop: PackedShop, school: School, batches: int) -> Floats:
@@ -43,9 +45,7 @@ def reported_ends(shop: PackedShop, school: School, batches: int) -> Floats:
 
 def search_ends(shop: PackedShop, school: School) -> Floats:
     """The same from fewer draws, and other ones."""
-    batches = int(
-        np.clip(tuning.SEARCH_LOTS // (LANES * shop.operations + 1), *tuning.SEARCH_BATCHES)
-    )
+    batches = int(np.clip(_SEARCH_LOTS // (LANES * shop.operations + 1), *_SEARCH_BATCHES))
     return _job_ends(shop, school, batches, new_stream(_SEARCH_SEED))
 
 
@@ -62,7 +62,8 @@ def _job_ends(shop: PackedShop, school: School, batches: int, stream: Stream) ->
     lots = shop.operations * (1 + shop.setups.exist) + resources
     sizes = lots, lots, jobs, int(rows.max()) + 1, resources, 1
     below, above, wear, end, free, ready = (np.zeros(size * LANES) for size in sizes)
-    lanes = _Lanes(below, above, wear, rows, end, free, np.zeros(resources, np.uint32), ready)
+    last, pool = np.zeros(resources, np.uint32), np.zeros(resources)
+    lanes = _Lanes(below, above, wear, rows, end, free, last, ready, pool)
     ends = np.zeros((len(school.values), jobs, batches * LANES))
     _simulate(shop, school, lanes, ends, stream)
     return ends
@@ -90,7 +91,7 @@ def _simulate(
         for row in range(len(school.values)):
             _run(shop, school.orders[row], school.choices[row], lanes)
             for job in range(len(shop.due)):
-                _gather(shop, first_job + job, lanes)
+                _gather(shop, school.choices[row], first_job + job, lanes)
                 for lane in range(LANES):
                     ends[row, job, batch * LANES + lane] = lanes.ready[lane]
 
@@ -163,17 +164,34 @@ def _run(shop: PackedShop, order: Indices, choices: Indices, lanes: _Lanes) -> N
         resource = shop.resource[option]
         index = setup_index(shop.setups, resource, lanes.last[resource], operation)
         setup, lanes.last[resource] = shop.setups.triangle[index], operation
-        _gather(shop, operation, lanes)
-        person, end = shop.person[option] * LANES, lanes.row[operation] * LANES
-        for lane in range(LANES if shop.people else 0):
-            lanes.ready[lane] = max(lanes.ready[lane], lanes.free[person + lane])
+        _gather(shop, choices, operation, lanes)
+        uses = range(shop.uses.first[option], shop.uses.first[option + 1])
+        for use in uses:
+            unit = _bring_first_free(shop, shop.uses.to[use], lanes)
+            for lane in range(LANES):
+                lanes.ready[lane] = max(lanes.ready[lane], lanes.free[unit + lane])
         clock, work_clock = shop.clock[resource], shop.work_clock[option]
         if work_clock == WORKING_TIME:  # A constant, for which the lanes are vectorised.
             _place(shop, WORKING_TIME, WORKING_TIME, operation, option, setup, lanes)
         else:
             _place(shop, clock, work_clock, operation, option, setup, lanes)
-        for lane in range(LANES if shop.people else 0):
-            lanes.free[person + lane] = lanes.end[end + lane]
+        for use in uses:
+            unit, end = shop.uses.to[use] * LANES, lanes.row[operation] * LANES
+            for lane in range(LANES):
+                lanes.free[unit + lane] = lanes.end[end + lane]
+
+
+@inner
+def _bring_first_free(shop: PackedShop, resource: int, lanes: _Lanes) -> int:
+    """In each lane, swap the unit that is free first to the head of its pool. Returns that row."""
+    head, units = signed(resource) * LANES, shop.units[resource]
+    for lane in range(LANES if units > 1 else 0):
+        for unit in range(resource, resource + units):
+            lanes.pool[unit] = lanes.free[unit * LANES + lane]
+        unit = first_free(shop.units, lanes.pool, resource)
+        lanes.free[unit * LANES + lane] = lanes.pool[resource]
+        lanes.free[head + lane] = lanes.pool[unit]
+    return head
 
 
 @inner
@@ -199,13 +217,17 @@ def _place(
 
 
 @inner
-def _gather(shop: PackedShop, node: int, lanes: _Lanes) -> None:
-    """Put the latest end of the node's predecessors in `ready`."""
-    links = shop.predecessors
-    for link in range(links.first[node], links.first[node + 1]):
-        end, earlier = lanes.row[links.to[link]] * LANES, link > links.first[node]
+def _gather(shop: PackedShop, choices: Indices, node: int, lanes: _Lanes) -> None:
+    """Put in `ready` when the node is so, in each lane."""
+    arcs = shop.predecessors
+    for arc in range(arcs.first[node], arcs.first[node + 1]):
+        end, earlier = lanes.row[arcs.to[arc]] * LANES, arc > arcs.first[node]
         for lane in range(LANES):
             lanes.ready[lane] = max(lanes.ready[lane] * earlier, lanes.end[end + lane])
+        lag = lag_of(arcs, arc, node, shop.routes, choices)
+        for lane in range(LANES if lag else 0):
+            over = after_lag(shop.wall, lanes.end[end + lane], lag)
+            lanes.ready[lane] = max(lanes.ready[lane], over)
 
 
 @inner

@@ -33,6 +33,15 @@ def _lateness(end: Three, due: float, leeway: float) -> float:
     return (ends + 2 * excess(end[1] - due, leeway)) / 4
 
 
+_by_value = for_floats_or_else(lambda time: time, lambda time: (time[0], time[1], time[2]))
+
+
+@inner
+def at(times: Time, index: int) -> Time:
+    """One of an array's times. A triangle comes as three numbers, and never as a view."""
+    return _by_value(times[index])
+
+
 planned = for_floats_or_else(lambda time: time, _expected)
 later = for_floats_or_else(lambda x, y, _componentwise: max(x, y), _later)
 plus = for_floats_or_else(lambda x, y: x + y, lambda x, y: (x[0] + y[0], x[1] + y[1], x[2] + y[2]))

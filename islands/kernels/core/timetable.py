@@ -6,7 +6,7 @@ import numpy as np
 
 from islands.kernels.core.arrays import LOADS, PackedShop, School, setup_index, take
 from islands.kernels.core.replay import Workspace, has_changed, new_workspace, replay_school
-from islands.kernels.core.times import planned
+from islands.kernels.core.times import at, planned
 from islands.kernels.core.timing import finish, first_worked
 from islands.kernels.jit import frugal_kernel
 from islands.kernels.vectors import Flags, Floats, Indices, Triangles, signed, slim
@@ -50,14 +50,14 @@ def _fill_in(shop: PackedShop, choices: Indices, workspace: Workspace, details: 
     for operation in range(shop.operations):
         option, behind = signed(choices[operation]), workspace.before[operation]
         resource = shop.resource[option]
-        clock, free = shop.clock[resource], times.end[behind]
+        clock, free = shop.clock[resource], at(times.end, behind)
         if shop.time[option] > 0:
             times.start[operation] = first_worked(
-                clocks, shop.work_clock[option], times.start[operation]
+                clocks, shop.work_clock[option], at(times.start, operation)
             )
         if len(shop.earlier_machine):
             details.changed[operation] = has_changed(shop, operation, option, behind)
-        setup = times.setup[setup_index(shop.setups, resource, behind, operation)]
+        setup = at(times.setup, setup_index(shop.setups, resource, behind, operation))
         if planned(setup) > 0:
             details.setup_start[operation] = planned(first_worked(clocks, clock, free))
             details.setup_end[operation] = planned(finish(clocks, clock, free, setup))

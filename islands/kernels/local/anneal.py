@@ -2,7 +2,6 @@
 
 import math
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import (
     CHANGES,
     LOAD_SPREAD,
@@ -14,7 +13,7 @@ from islands.kernels.core.arrays import (
 from islands.kernels.core.replay import IMPOSSIBLE, Workspace, evaluate, value_of
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.local.candidates import Candidates, offer
-from islands.kernels.local.edits import move, read_fish, target_of, write_fish
+from islands.kernels.local.edits import Move, make, read_fish, staying, write_fish
 from islands.kernels.local.graph import Graph
 from islands.kernels.local.lateness import (
     measure_delay_costs,
@@ -32,7 +31,12 @@ from islands.kernels.local.proposals import (
     random_proposal,
 )
 from islands.kernels.random import Stream, uniform
-from islands.kernels.vectors import copy, signed
+from islands.kernels.vectors import copy
+
+# Only after this share of its effort, and within so many heats of its best, are schedules worth
+# comparing with the archive.
+_SETTLING, _NEAR_RECORD = 0.2, 3
+_TRUST_WITH_CHANGES = 0.8  # The share of moves that an estimate may turn down, where changes count.
 
 
 @frugal_kernel
@@ -66,7 +70,7 @@ def anneal(
         # nothing of the earlier schedule, nor of resources that close.
         allowed = limit = -temperature * math.log(1 - uniform(stream))
         if score >= IMPOSSIBLE * annealing.weights[0] or (
-            annealing.per_tick[CHANGES] > 0 and uniform(stream) > tuning.TRUST_WITH_CHANGES
+            annealing.per_tick[CHANGES] > 0 and uniform(stream) > _TRUST_WITH_CHANGES
         ):
             limit = math.inf
         if not pending:
@@ -83,41 +87,45 @@ def anneal(
             proposal = Proposal(annealing.operations[pending], annealing.options[pending], math.inf)
         else:
             proposal = random_proposal(shop, annealing, graph, limit, stream)
-        operation, option = proposal.operation, proposal.option
-        old_option, old_target = signed(graph.choices[operation]), target_of(graph, operation)
+        operation, option, _ = proposal
+        undoing = staying(graph, operation)
         if not evaluations:  # A move that changes nothing, to appraise the start.
-            option, target = old_option, old_target
-        elif graph.is_staffed:
-            target, weighed = by_relocation(shop, annealing, graph, loads, proposal, stream)
+            move = undoing
+        elif graph.relocates[operation]:
+            move, weighed = by_relocation(shop, annealing, graph, loads, proposal, stream)
             effort += 12 * weighed
         elif annealing.by_due_times:
             target = by_lateness(shop, annealing, graph, loads, proposal, stream)
+            move = Move(operation, option, target, 0)
         else:
-            target = by_path(shop, annealing, graph, loads, proposal, stream)
-        if target == HOPELESS and not is_rerouting:
+            move = Move(
+                operation, option, by_path(shop, annealing, graph, loads, proposal, stream), 0
+            )
+        is_hopeless = move.target == HOPELESS
+        if is_hopeless and not is_rerouting:
             continue
 
         new_score, last = math.inf, graph.operations - 1
-        if target == HOPELESS:
+        if is_hopeless:
             pending = 0
         else:
-            first, last = move(shop, graph, operation, option, target)
+            first, last = make(shop, graph, move)
             update_ends(graph, first)
             effort += annealing.pass_effort + 8 * shop.machines + 60
             new_score = score
-        if target != HOPELESS and not pending:
+        if not (is_hopeless or pending):
             effort += appraise(shop, graph, annealing.in_full, workspace, trial)
             evaluations, new_score = evaluations + 1, 0.0
             for objective in range(len(trial.values)):
                 new_score += annealing.weights[objective] * trial.values[objective]
-            is_near = new_score < record + tuning.NEAR_RECORD * annealing.hottest
+            is_near = new_score < record + _NEAR_RECORD * annealing.hottest
             is_new = is_near and new_score != score and new_score - score <= allowed
             # Another route may lie in a hollow of the front, where no weighted sum would stay.
-            if is_rerouting or (is_new and effort > tuning.SETTLING * annealing.effort):
+            if is_rerouting or (is_new and effort > _SETTLING * annealing.effort):
                 effort += offer(candidates, graph, trial.values, stream)
         is_refused = new_score - score > allowed
         if is_refused and not is_rerouting:
-            move(shop, graph, operation, old_option, old_target)
+            make(shop, graph, undoing)
             copy(annealing.end, graph.end)
             copy(annealing.latest, graph.latest)
             continue

@@ -8,14 +8,15 @@ estimates err on the hopeful side, and can turn moves down.
 import math
 from typing import NamedTuple
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, setup_time
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.jit import inner, shared
 from islands.kernels.local.graph import Graph, added_setup, longest_path
 from islands.kernels.local.moves import last_done_by, may_follow, ready_and_rest
-from islands.kernels.local.paths import end_on, ready_on
+from islands.kernels.local.paths import last_to_leave, ready_by, ready_on
 from islands.kernels.vectors import Floats, fill, signed, slim
+
+_SLOTS = 8  # To try on another machine. Later ones only make the job later.
 
 
 @slim
@@ -46,11 +47,10 @@ def measure_delay_costs(
     for position in range(count - 1, -1, -1):
         operation = signed(graph.order[position])
         costs.whole[operation] += costs.by_links[operation]
-        behind, entry = graph.before[operation], signed(graph.entry[operation])
-        free = graph.end[behind] + graph.setup[operation]
-        if graph.is_staffed and graph.end[graph.staff.before[operation]] > free:
-            behind = graph.staff.before[operation]
-            free = graph.end[behind]
+        (behind, free), entry = (
+            last_to_leave(graph, operation, False),
+            signed(graph.entry[operation]),
+        )
         if free > graph.end[entry]:
             costs.whole[behind] += costs.whole[operation]
             continue
@@ -61,22 +61,18 @@ def measure_delay_costs(
 
 @inner
 def _latest_predecessor(graph: Graph, node: int, ready: float) -> int:
-    links = graph.predecessors
-    link = signed(links.first[node])
-    while (
-        link + 1 < links.first[node + 1]
-        and end_on(graph, links.to[link], graph.clock[node]) < ready
-    ):
-        link += 1
-    return signed(links.to[link])
+    arcs = graph.predecessors
+    arc = signed(arcs.first[node])
+    while arc + 1 < arcs.first[node + 1] and ready_by(graph, node, arc, graph.clock[node]) < ready:
+        arc += 1
+    return signed(arcs.to[arc])
 
 
 @inner
 def slide_cost(graph: Graph, costs: DelayCosts, operation: int, behind: int) -> float:
     """Of putting the operation right behind another on its resource, or first."""
     resource, here = graph.resource[operation], signed(graph.slot[operation])
-    is_first = behind >= graph.operations
-    there = signed(graph.first_slot[resource]) - 1 if is_first else signed(graph.slot[behind])
+    there = signed(graph.slot[behind])
     forwards = there > here
     first, last = (here, there) if forwards else (there + 1, here)
     previous = signed(graph.before[graph.sequences[first]])
@@ -112,7 +108,7 @@ def cheapest_insertion(
     now = graph.end[operation] - graph.end[graph.entry[operation]] + ready
     behind = chosen = last_done_by(graph, resource, ready)
     least = math.inf
-    for _ in range(tuning.SLOTS):
+    for _ in range(_SLOTS):
         if graph.tail[behind] <= rest and may_follow(graph, behind, operation):
             break
         ahead = signed(graph.after[behind])

@@ -7,12 +7,13 @@ along one.
 import math
 from typing import NamedTuple
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, setup_time
 from islands.kernels.jit import inner, shared
 from islands.kernels.local.graph import Graph, added_setup
 from islands.kernels.local.paths import end_on, ready_on, rest_on
 from islands.kernels.vectors import signed
+
+_FURTHER_SLOTS = 2  # To try on a machine, past those that only a shorter setup could beat.
 
 
 class Slide(NamedTuple):
@@ -42,7 +43,7 @@ def best_insertion(
     behind = last_done_by(graph, resource, ready)
     if graph.tail[behind] <= rest and may_follow(graph, behind, operation):
         return math.inf, behind  # Among operations of zero time only.
-    least, chosen, further = math.inf, behind, tuning.FURTHER_SLOTS * setups.exist
+    least, chosen, further = math.inf, behind, _FURTHER_SLOTS * setups.exist
     while True:
         ahead = signed(graph.after[behind])
         free, tail, penalty = graph.end[behind], graph.tail[ahead], 0.0
@@ -66,7 +67,7 @@ def best_insertion(
 @inner
 def ready_and_rest(graph: Graph, operation: int, clock: int) -> tuple[float, float]:
     """The longest paths that reach the operation and leave it through its links, on this clock."""
-    if graph.has_pauses and clock != graph.clock[operation]:
+    if graph.has_own_clocks and clock != graph.clock[operation]:
         return _on_another_clock(graph, operation, clock)
     return graph.end[graph.entry[operation]], graph.tail[graph.exit[operation]]
 
@@ -114,7 +115,7 @@ def _may_lead(graph: Graph, earlier: int, later: int) -> bool:
         return False
     if graph.position[later] <= graph.position[earlier]:
         return later == earlier
-    if graph.has_pauses and graph.clock[earlier] != graph.clock[later]:
+    if graph.has_own_clocks and graph.clock[earlier] != graph.clock[later]:
         return _starts_after(graph, earlier, later)
     return bool(
         _starts_by(graph, later, graph.end[earlier])

@@ -6,9 +6,10 @@ from islands.kernels.core.arrays import LOADS, PackedShop
 from islands.kernels.core.availability import WORKING_TIME, Clocks, moment, worked
 from islands.kernels.core.replay import Totals, complete_totals
 from islands.kernels.core.times import excess
-from islands.kernels.core.timing import latest_start, place
+from islands.kernels.core.timing import after_lag, before_lag, lag_of, latest_start, place
 from islands.kernels.jit import inner, shared
 from islands.kernels.local.graph import Graph, longest_path, start_of
+from islands.kernels.vectors import signed
 
 
 @inner
@@ -40,64 +41,92 @@ def _converted(clocks: Clocks, source: int, target: int, reading: float, is_star
 
 
 @inner
+def ready_by(graph: Graph, node: int, arc: int, clock: int) -> float:
+    """When one of the node's arcs lets it start."""
+    arcs = graph.predecessors
+    lag = lag_of(arcs, arc, node, graph.routes, graph.choices)
+    if lag:
+        over = after_lag(graph.wall, end_on(graph, arcs.to[arc], WORKING_TIME), lag)
+        return _converted(graph.clocks, WORKING_TIME, clock, over, False)
+    return end_on(graph, arcs.to[arc], clock)
+
+
+@inner
 def ready_on(graph: Graph, node: int, clock: int) -> float:
-    """The latest end among the node's predecessors."""
-    links, ready = graph.predecessors, 0.0
-    for link in range(links.first[node], links.first[node + 1]):
-        ready = max(ready, end_on(graph, links.to[link], clock))
+    """When all of them do."""
+    arcs, ready = graph.predecessors, 0.0
+    for arc in range(arcs.first[node], arcs.first[node + 1]):
+        ready = max(ready, ready_by(graph, node, arc, clock))
     return ready
 
 
 @inner
 def rest_on(graph: Graph, operation: int, clock: int) -> float:
-    """The longest tail among the operation's successors."""
-    links, rest = graph.successors, 0.0
-    for link in range(links.first[operation], links.first[operation + 1]):
-        rest = max(rest, tail_on(graph, links.to[link], clock))
+    """The longest path that leaves the operation by one of its arcs."""
+    arcs, rest, makespan = graph.successors, 0.0, longest_path(graph)
+    for arc in range(arcs.first[operation], arcs.first[operation + 1]):
+        rest = max(rest, tail_on(graph, arcs.to[arc], clock))
+        lag = lag_of(arcs, arc, operation, graph.routes, graph.choices)
+        if lag:
+            end = before_lag(graph.wall, makespan - tail_on(graph, arcs.to[arc], WORKING_TIME), lag)
+            rest = max(rest, makespan - _converted(graph.clocks, WORKING_TIME, clock, end, False))
     return rest
+
+
+@inner
+def last_to_leave(graph: Graph, operation: int, on_tie_secondary: bool) -> tuple[int, float]:
+    """Of the nodes before it on its resources, the one that holds it up longest, and until when."""
+    node = signed(graph.before[operation])
+    free = graph.end[node] + graph.setup[operation]
+    if graph.has_uses:
+        for use in range(graph.first_use[operation], graph.end_use[operation]):
+            other = signed(graph.owner[graph.before[use]])
+            end = end_on(graph, other, graph.clock[operation])
+            if end > free or (end == free and on_tie_secondary):
+                node, free = other, end
+    return node, free
 
 
 @inner
 def update_ends(graph: Graph, first: int) -> None:
     """From this position in the order on."""
-    if graph.is_plain:  # A constant, for which the compiler makes a leaner loop.
-        _update_ends(graph, first, True)
-    elif graph.is_staffed:
-        staffed_ends(graph, first, graph.operations)
+    if graph.is_plain:  # Constants, for which the compiler makes a leaner loop.
+        _ends(graph, first, graph.operations, True, False)
+    elif graph.has_uses:
+        ends_between(graph, first, graph.operations)
     else:
-        _update_ends(graph, first, False)
+        _ends(graph, first, graph.operations, False, False)
     update_makespan(graph)
 
 
-@inner
-def _update_ends(graph: Graph, first: int, is_plain: bool) -> None:
-    end = graph.end
-    for position in range(first, graph.operations):
-        operation = graph.order[position]
-        entry = graph.entry[operation]
-        if not is_plain and entry >= graph.first_junction:
-            end[entry] = ready_on(graph, operation, graph.clock[operation])
-        setup = -0.0 if is_plain else graph.setup[operation]  # Unlike 0.0, it drops out of a sum.
-        free, work = end[graph.before[operation]], graph.time[operation]
-        clock = WORKING_TIME
-        end[operation] = place(graph.clocks, clock, clock, end[entry], free, setup, work, False)[1]
-
-
 @shared
-def staffed_ends(graph: Graph, first: int, stop: int) -> None:
-    end, staff = graph.end, graph.staff
+def ends_between(graph: Graph, first: int, stop: int) -> None:
+    _ends(graph, first, stop, False, True)
+
+
+@inner
+def _ends(graph: Graph, first: int, stop: int, is_plain: bool, has_uses: bool) -> None:
+    end = graph.end
     for position in range(first, stop):
         operation = graph.order[position]
-        entry = graph.entry[operation]
-        if entry >= graph.first_junction:
-            end[entry] = ready_on(graph, operation, WORKING_TIME)
-        clock, work_clock = (
-            staff.machine_clock[graph.resource[operation]],
-            staff.work_clock[operation],
-        )
-        ready, free = max(end[entry], end[staff.before[operation]]), end[graph.before[operation]]
-        setup, work = graph.setup[operation], graph.time[operation]
-        end[operation] = place(graph.clocks, clock, work_clock, ready, free, setup, work, False)[1]
+        entry, clock = graph.entry[operation], graph.clock[operation]
+        if not is_plain and entry >= graph.first_junction:
+            end[entry] = ready_on(graph, operation, clock)
+        setup = -0.0 if is_plain else graph.setup[operation]  # Unlike 0.0, it drops out of a sum.
+        ready, free, work = end[entry], end[graph.before[operation]], graph.time[operation]
+        setup_clock = work_clock = WORKING_TIME
+        if has_uses:
+            for use in range(graph.first_use[operation], graph.end_use[operation]):
+                other = graph.owner[graph.before[use]]
+                ready = max(
+                    ready, end_on(graph, other, clock) if graph.has_own_clocks else end[other]
+                )
+            setup_clock = graph.work_clock[graph.operations + graph.resource[operation]]
+            work_clock = graph.work_clock[operation]
+        span = place(graph.clocks, setup_clock, work_clock, ready, free, setup, work, False)
+        end[operation] = span[1]
+        if has_uses:
+            graph.start[operation] = span[0]
 
 
 @inner
@@ -106,12 +135,12 @@ def update_makespan(graph: Graph) -> None:
     for clock in range(len(latest)):
         latest[clock] = 0.0
     for node in range(count, count + len(graph.end_slot)):
-        last = graph.before[node]
-        if not graph.has_pauses:
+        last = graph.owner[graph.before[node]]
+        if not graph.has_own_clocks:
             makespan = max(makespan, graph.end[last])
         else:
-            latest[graph.clock[node]] = max(latest[graph.clock[node]], graph.end[last])
-    for clock in range(len(latest) if graph.has_pauses else 0):
+            latest[graph.clock[last]] = max(latest[graph.clock[last]], graph.end[last])
+    for clock in range(len(latest) if graph.has_own_clocks else 0):
         makespan = max(makespan, moment(graph.clocks, clock, latest[clock], False))
     latest[WORKING_TIME] = makespan
 
@@ -120,11 +149,7 @@ def update_makespan(graph: Graph) -> None:
 def update_tails(graph: Graph, last: int) -> None:
     """From this position in the order back."""
     if graph.is_plain:
-        _update_tails(graph, last, True)
-        return
-    if graph.is_staffed:
-        staffed_tails(graph, last if len(graph.clocks.closes) == 1 else graph.operations - 1, -1)
-        _sort_by_middles(graph)
+        _tails(graph, last, -1, True, False)
         return
     if graph.has_pauses:  # Every tail then depends on the makespan.
         count, makespan = graph.operations, longest_path(graph)
@@ -134,52 +159,64 @@ def update_tails(graph: Graph, last: int) -> None:
                 clock = graph.clock[node]
                 paused = makespan - worked(graph.clocks, clock, makespan)
             graph.tail[node] = paused
-    _update_tails(graph, last, False)
-
-
-@inner
-def _update_tails(graph: Graph, last: int, is_plain: bool) -> None:
-    tail = graph.tail
-    for position in range(last, -1, -1):
-        operation = graph.order[position]
-        exit_, ahead = graph.exit[operation], graph.after[operation]
-        if not is_plain and exit_ >= graph.first_junction:
-            tail[exit_] = rest_on(graph, operation, graph.clock[operation])
-        on_resource = tail[ahead] if is_plain else tail[ahead] + graph.setup[ahead]
-        tail[operation] = max(tail[exit_], on_resource) + graph.time[operation]
+    if graph.has_uses:
+        tails_between(graph, last, -1)
+    else:
+        _tails(graph, last, -1, False, False)
+    if graph.is_sorted:
+        _sort(graph)
 
 
 @shared
-def staffed_tails(graph: Graph, last: int, stop: int) -> None:
-    tail, staff, makespan = graph.tail, graph.staff, longest_path(graph)
+def tails_between(graph: Graph, last: int, stop: int) -> None:
+    _tails(graph, last, stop, False, True)
+
+
+@inner
+def _tails(graph: Graph, last: int, stop: int, is_plain: bool, has_uses: bool) -> None:
+    tail, makespan = graph.tail, longest_path(graph)
     for position in range(last, stop, -1):
         operation = graph.order[position]
-        exit_, ahead, clock = (
-            graph.exit[operation],
-            graph.after[operation],
-            staff.work_clock[operation],
-        )
-        if exit_ >= graph.first_junction:
-            tail[exit_] = rest_on(graph, operation, WORKING_TIME)
-        rest = max(tail[exit_], tail[ahead] + graph.setup[ahead], tail[staff.after[operation]])
-        tail[operation] = rest + graph.time[operation]
-        if clock != WORKING_TIME:
-            start = latest_start(graph.clocks, clock, makespan - rest, graph.time[operation])
+        exit_, ahead, clock = graph.exit[operation], graph.after[operation], graph.clock[operation]
+        if not is_plain and exit_ >= graph.first_junction:
+            tail[exit_] = rest_on(graph, operation, clock)
+        on_resource = tail[ahead] if is_plain else tail[ahead] + graph.setup[ahead]
+        rest, work = max(tail[exit_], on_resource), graph.time[operation]
+        if has_uses:
+            for use in range(graph.first_use[operation], graph.end_use[operation]):
+                other = graph.owner[graph.after[use]]
+                rest = max(
+                    rest, tail_on(graph, other, clock) if graph.has_own_clocks else tail[other]
+                )
+        tail[operation] = rest + work
+        if has_uses and graph.work_clock[operation] != WORKING_TIME:
+            start = latest_start(graph.clocks, graph.work_clock[operation], makespan - rest, work)
             tail[operation] = max(tail[operation], makespan - start)
 
 
 @inner
-def _sort_by_middles(graph: Graph) -> None:
-    """Of each operation's slack. Then the order offers a move all the places that are worth it."""
-    order, end, tail = graph.order, graph.end, graph.tail
+def _sort(graph: Graph) -> None:
+    order = graph.order
     for position in range(1, graph.operations):
         operation, free = order[position], position
-        middle = end[operation] - tail[operation]
-        while free > 0 and end[order[free - 1]] - tail[order[free - 1]] > middle:
+        time = _sorted_by(graph, operation)
+        while free > 0 and _sorted_by(graph, order[free - 1]) > time:
             order[free] = order[free - 1]
             graph.position[order[free]] = free
             free -= 1
         order[free], graph.position[operation] = operation, free
+
+
+@inner
+def _sorted_by(graph: Graph, operation: int) -> float:
+    """The middle of its slack, up to a constant. With pools it is its start instead.
+
+    A fish does not say which unit of a pool an operation has. But in the order of their starts, the
+    replay finds a unit for each that is free no later than the one that it has here.
+    """
+    if graph.has_pools:
+        return float(graph.start[operation])
+    return float(graph.end[operation] - graph.tail[operation])
 
 
 @inner
@@ -190,13 +227,12 @@ def measure(shop: PackedShop, graph: Graph, totals: Totals) -> bool:
         totals.measures[LOADS + machine] = graph.load[machine]
     for resource in range(resources):
         node = count + resource
-        is_used = graph.before[node] != node
+        is_used = graph.before[node] < count  # As a primary resource.
         totals.first_start[resource] = start_of(graph, graph.after[node]) if is_used else math.inf
         totals.last_end[resource] = graph.end[graph.before[node]] if is_used else 0.0
-        if graph.is_staffed and shop.clock[resource] != WORKING_TIME:
-            totals.last_end[resource] = worked(
-                shop.clocks, shop.clock[resource], totals.last_end[resource]
-            )
+        clock = graph.work_clock[node]
+        if clock != WORKING_TIME:
+            totals.last_end[resource] = worked(shop.clocks, clock, totals.last_end[resource])
     makespan, tardiness, is_exact = longest_path(graph), 0.0, True
     for job in range(len(shop.due) if shop.overrun else 0):
         if shop.due[job] - shop.leeway[job] < makespan * shop.overrun:

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import (
     LOAD_SPREAD,
     LOADS,
@@ -12,6 +11,7 @@ from islands.kernels.core.arrays import (
 )
 from islands.kernels.core.routes import random_option_on_route
 from islands.kernels.jit import inner
+from islands.kernels.local.edits import Move
 from islands.kernels.local.graph import Graph, added_setup, longest_path, start_of
 from islands.kernels.local.lateness import (
     DelayCosts,
@@ -30,7 +30,13 @@ from islands.kernels.local.relocation import Scoring, best_relocation
 from islands.kernels.random import Stream, below, uniform
 from islands.kernels.vectors import Floats, Indices, signed, slim
 
-HOPELESS = -1  # In slot of a move's target.
+HOPELESS = -1  # Instead of a move's target.
+_REASSIGNING = 0.7  # The share of moves that draw an option.
+_HOPE = 0.5  # The share of its time by which moving a critical operation may cut the makespan.
+_SETUP_PENALTY = 8.0  # Against a tick of path, in choosing a slot: most paths have slack.
+_UNJUDGED = 2  # Moves tried whatever their estimate, in as many as there are operations.
+_SLIDE_ON, _SLIDE_ON_PAST_SETUP = 0.5, 0.9  # The odds. A dearer slot is seldom worth stopping at.
+_ROUTE_DRAWS = 4  # At most. A new route's operation takes the cheapest of so many options.
 
 
 @slim
@@ -75,7 +81,7 @@ def random_proposal(
         other, whole = below(stream, graph.operations), annealing.costs.whole
         operation = other if whole[other] > whole[operation] else operation
     option = signed(graph.choices[operation])
-    if uniform(stream) < tuning.REASSIGNING:
+    if uniform(stream) < _REASSIGNING:
         option = random_option_on_route(shop, operation, option, stream)
     return Proposal(operation, option, limit)
 
@@ -97,7 +103,7 @@ def plan_rerouting(shop: PackedShop, annealing: Annealing, graph: Graph, stream:
         for member in range(members.first[route + 1] - 1, members.first[route] - 1, -1):
             operation = members.to[member]
             option, least = signed(first_option[operation]), math.inf
-            for _ in range(1 + below(stream, tuning.ROUTE_DRAWS) if route == new else 0):
+            for _ in range(1 + below(stream, _ROUTE_DRAWS) if route == new else 0):
                 drawn = random_option_on_route(shop, operation, -1, stream)
                 charge = annealing.charge[drawn] + annealing.costs.least * shop.time[drawn]
                 option, least = (drawn, charge) if charge < least else (option, least)
@@ -110,7 +116,7 @@ def plan_rerouting(shop: PackedShop, annealing: Annealing, graph: Graph, stream:
 def _hope(graph: Graph, operation: int) -> float:
     """By how much moving the operation may shorten the longest path."""
     is_critical = start_of(graph, operation) + graph.tail[operation] >= longest_path(graph)
-    return float(graph.time[operation] * is_critical * tuning.HOPE)
+    return float(graph.time[operation] * is_critical * _HOPE)
 
 
 @inner
@@ -133,10 +139,8 @@ def by_path(
         foreseen = load_change(shop, annealing, graph, operation, option, loads)
         if foreseen - delay * hope > limit:
             return HOPELESS
-        estimate, behind = best_insertion(
-            shop, graph, operation, option, tuning.ANNEALING_SETUP_PENALTY
-        )
-        estimate -= tuning.ANNEALING_SETUP_PENALTY * setup_behind(graph, operation, behind)
+        estimate, behind = best_insertion(shop, graph, operation, option, _SETUP_PENALTY)
+        estimate -= _SETUP_PENALTY * setup_behind(graph, operation, behind)
     if estimate == math.inf:
         return HOPELESS
     foreseen += rate * setup_behind(graph, operation, behind) + delay * max(
@@ -170,7 +174,7 @@ def by_lateness(
         )
         foreseen += load_change(shop, annealing, graph, operation, option, loads)
         foreseen += costs.least * (shop.time[option] - graph.time[operation] - saved)
-    is_judged = uniform(stream) * graph.operations > tuning.UNJUDGED
+    is_judged = uniform(stream) * graph.operations > _UNJUDGED
     is_hopeless = foreseen == math.inf or (is_judged and foreseen > limit)
     return HOPELESS if is_hopeless else behind
 
@@ -183,27 +187,23 @@ def by_relocation(
     loads: Loads,
     proposal: Proposal,
     stream: Stream,
-) -> tuple[int, int]:
-    """The same in a staffed graph, judged by both. Also returns how many slots were weighed."""
+) -> tuple[Move, int]:
+    """A relocation, judged by both. Also returns how many slots were weighed."""
     (operation, option, limit), costs = proposal, annealing.costs
     hope, whole, time = _hope(graph, operation), costs.whole[operation], graph.time[operation]
     foreseen = load_change(shop, annealing, graph, operation, option, loads)
     if foreseen - costs.least * hope - whole * time > limit:
-        return HOPELESS, 0
+        return Move(operation, option, HOPELESS, 0), 0
     per_end = whole / costs.least * uniform(stream) if whole > 0 else 0.0
-    noise = tuning.SLOT_NOISE * shop.time[option] * uniform(stream)
-    scoring = Scoring(
-        annealing.charge, tuning.ANNEALING_SETUP_PENALTY, per_end, noise, False, math.inf
-    )
-    found = best_relocation(shop, graph, operation, (option, option + 1), scoring, stream)
+    noise = shop.time[option] * uniform(stream)  # Or it would always try the same slot.
+    scoring = Scoring(annealing.charge, _SETUP_PENALTY, per_end, noise, False, math.inf)
+    found, weighed = best_relocation(shop, graph, operation, (option, option + 1), scoring, stream)
     foreseen += annealing.rate[shop.machine[option]] * found.setup
     foreseen += costs.least * max(found.path - longest_path(graph), -hope)
-    foreseen += costs.by_links[operation] * (found.end - graph.end[operation])
-    foreseen -= (whole - costs.by_links[operation]) * time * tuning.HOPE
-    return (
-        HOPELESS if found.score == math.inf or foreseen > limit else found.position,
-        found.weighed,
-    )
+    foreseen += costs.by_links[operation] * found.delay
+    foreseen -= (whole - costs.by_links[operation]) * time * _HOPE
+    is_hopeless = found.score == math.inf or foreseen > limit
+    return Move(operation, option, HOPELESS, 0) if is_hopeless else found.move, weighed
 
 
 @inner
@@ -219,7 +219,7 @@ def _slide(graph: Graph, operation: int, stream: Stream) -> tuple[float, int]:
         while can_slide(graph, slide) and (slide.passed == 0 or uniform(stream) < onwards):
             slide = slide_on(graph, slide)
             is_dearer = added_setup(setups, resource, slide.behind, operation, slide.ahead) > setup
-            onwards = tuning.SLIDE_ON_PAST_SETUP if is_dearer else tuning.SLIDE_ON
+            onwards = _SLIDE_ON_PAST_SETUP if is_dearer else _SLIDE_ON
     return slide.estimate, slide.behind
 
 

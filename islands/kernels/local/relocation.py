@@ -1,44 +1,46 @@
-"""The move of a staffed graph: an operation takes any option, anywhere between its neighbours.
+"""The move of an operation with several resources: to any option, anywhere between its neighbours.
 
-An operation that is given a position in the order has its place on its machine and with its
-operator at once, and cannot make a cycle. So one move changes the machine, the person, or the turn.
+An operation that is given a position in the order has its slot on all its resources at once, and
+cannot make a cycle. So one move changes any of its resources, or its turn on them.
 """
 
 import math
 from typing import NamedTuple
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, setup_time
+from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.timing import place
 from islands.kernels.jit import inner, shared
+from islands.kernels.local.edits import MOST_UNITS, Move, staying
 from islands.kernels.local.graph import Graph, added_setup
-from islands.kernels.local.paths import staffed_ends, staffed_tails
-from islands.kernels.local.rings import bypass, last_before
-from islands.kernels.random import Stream, uniform
+from islands.kernels.local.moves import ready_and_rest
+from islands.kernels.local.paths import end_on, ends_between, tail_on, tails_between
+from islands.kernels.local.rings import bypass, find_cursors, last_before
+from islands.kernels.random import Stream, below, uniform
 from islands.kernels.vectors import Floats, signed, slim
+
+_REACH = 150  # Positions in the order by which a move may go. Further ones seldom fit.
 
 
 @slim
 class Scoring(NamedTuple):
-    """What counts in a place, beside the longest path through it."""
+    """What counts in a relocation, beside the longest path through the operation."""
 
     penalty: Floats  # Per option.
     per_setup: float
     per_end: float  # For each tick by which the operation ends later than it does now.
     noise: float
-    # Its end or its tail must change. With many people alike, tabu search could swap them for ever.
+    # Its end or its tail must change. Tabu search could otherwise swap equal resources for ever.
     must_matter: bool
     bar: float  # A score that has to be beaten.
 
 
 class Relocation(NamedTuple):
-    score: float  # Infinite if no place beats the bar.
-    option: int
-    position: int
+    score: float  # Infinite if nothing beats the bar.
+    move: Move
     path: float
-    end: float
+    delay: float  # Of the operation's end.
     setup: float  # That it adds there.
-    weighed: int
 
 
 @shared
@@ -49,84 +51,83 @@ def best_relocation(
     options: tuple[int, int],
     scoring: Scoring,
     stream: Stream,
-) -> Relocation:
-    """Among the options from the first up to the second. The present place is none of them."""
-    count, staff, setups, positions = graph.operations, graph.staff, graph.setups, graph.position
-    here, (first, stop) = signed(positions[operation]), _room(graph, operation)
-    ready, rest = graph.end[graph.entry[operation]], graph.tail[graph.exit[operation]]
-    best, bar, weighed = Relocation(math.inf, 0, 0, 0.0, 0.0, 0.0, 0), scoring.bar, 0
+) -> tuple[Relocation, int]:
+    """Among the options from the first up to the second. Also returns how many were weighed."""
+    count, setups, cursors, stay = (
+        graph.operations,
+        graph.setups,
+        graph.cursors,
+        staying(graph, operation),
+    )
+    first, stop = _room(graph, operation)
+    best, bar, weighed = Relocation(math.inf, stay, 0.0, 0.0, 0.0), scoring.bar, 0
+    units = below(stream, MOST_UNITS) if graph.has_pools and uniform(stream) < 0.5 else stay.units
     is_lifted = False
     for option in range(options[0], options[1]):
-        time, floor = (
-            shop.time[option],
-            scoring.penalty[option] - scoring.per_end * graph.end[operation],
+        resource, time = signed(shop.resource[option]), shop.time[option]
+        clock, setup_clock = graph.clock[count + resource], graph.work_clock[count + resource]
+        (ready, rest), now = (
+            ready_and_rest(graph, operation, clock),
+            end_on(graph, operation, clock),
         )
+        floor = scoring.penalty[option] - scoring.per_end * now
         if (ready + time) * (1 + scoring.per_end) + rest + floor >= bar:
             continue
         if not is_lifted:
             is_lifted, weighed = True, stop - first
             _lift(graph, operation, first, stop, True)
-        resource, position = shop.resource[option], first
-        behind = last_before(graph, positions, resource, first)
-        earlier = last_before(staff, positions, shop.person[option], first)
+        work_clock, position = shop.work_clock[option] * (clock == WORKING_TIME), first
+        behind = last_before(graph, resource, first)
+        uses = find_cursors(shop, graph, option, units, first)
         while position <= stop:
-            ahead, later, weighed = (
-                signed(graph.after[behind]),
-                signed(staff.after[earlier]),
-                weighed + 1,
+            ahead, weighed = signed(graph.after[behind]), weighed + 1
+            may_start, passed = ready, graph.position[ahead]
+            tail = max(rest, graph.tail[ahead] + setup_time(setups, resource, operation, ahead))
+            is_void = option == stay.option and behind == graph.before[operation]
+            for use in range(uses):
+                later = graph.owner[graph.after[cursors[use]]]
+                may_start = max(may_start, end_on(graph, graph.owner[cursors[use]], clock))
+                tail = max(tail, tail_on(graph, later, clock))
+                passed = min(passed, graph.position[later])
+                is_void &= cursors[use] == graph.before[graph.first_use[operation] + use]
+            free, setup = graph.end[behind], setup_time(setups, resource, behind, operation)
+            _, end = place(
+                graph.clocks, setup_clock, work_clock, may_start, free, setup, time, False
             )
-            setup, may_start = (
-                setup_time(setups, resource, behind, operation),
-                max(ready, graph.end[earlier]),
-            )
-            clock, work_clock, free = (
-                shop.clock[resource],
-                shop.work_clock[option],
-                graph.end[behind],
-            )
-            end = place(graph.clocks, clock, work_clock, may_start, free, setup, time, False)[1]
             score = end * (1 + scoring.per_end) + floor
             if score + rest >= bar and not setups.exist:
                 break
-            on_machine = graph.tail[ahead] + setup_time(setups, resource, operation, ahead)
-            tail = max(rest, on_machine, graph.tail[later])
             added = added_setup(setups, resource, behind, operation, ahead)
             score += tail + scoring.per_setup * added
-            is_here = behind == graph.before[operation] and earlier == staff.before[operation]
-            is_void = is_here and option == graph.choices[operation]
             if scoring.must_matter:
-                is_void |= end == graph.end[operation] and tail + time == graph.tail[operation]
+                is_void |= end == now and tail + time == graph.tail[operation]
             if score < bar and not is_void:
                 score += scoring.noise * uniform(stream)
                 if score < bar:
-                    bar = score
-                    best = Relocation(
-                        score, option, position - (position > here), end + tail, end, added, 0
-                    )
-            on_resource = positions[ahead] if ahead < count else count
-            passed = min(on_resource, positions[later] if later < count else count)
-            behind = ahead if on_resource == passed else behind
-            earlier = later if later < count and positions[later] == passed else earlier
-            position = passed + 1
+                    move = Move(operation, option, position - (position > stay.target), units)
+                    best, bar = Relocation(score, move, end + tail, end - now, added), score
+            if passed == count:
+                break
+            behind, position = ahead if graph.position[ahead] == passed else behind, passed + 1
+            for use in range(uses):
+                if graph.position[graph.owner[graph.after[cursors[use]]]] == passed:
+                    cursors[use] = graph.after[cursors[use]]
     if is_lifted:
         _lift(graph, operation, first, stop, False)
-    return Relocation(
-        best.score, best.option, best.position, best.path, best.end, best.setup, weighed
-    )
+    return best, weighed
 
 
 @inner
 def _room(graph: Graph, operation: int) -> tuple[int, int]:
     """The positions between its last predecessor and its first successor, as far as it may go."""
     count, here = graph.operations, signed(graph.position[operation])
-    first, stop = max(0, here - tuning.REACH), min(count, here + tuning.REACH)
+    first, stop = max(0, here - _REACH), min(count, here + _REACH)
     before, after = graph.predecessors, graph.successors
-    for link in range(before.first[operation], before.first[operation + 1]):
-        if before.to[link] < count:
-            first = max(first, signed(graph.position[before.to[link]]) + 1)
-    for link in range(after.first[operation], after.first[operation + 1]):
-        if after.to[link] < count:
-            stop = min(stop, signed(graph.position[after.to[link]]))
+    for arc in range(before.first[operation], before.first[operation + 1]):
+        if before.to[arc] < count:
+            first = max(first, signed(graph.position[before.to[arc]]) + 1)
+    for arc in range(after.first[operation], after.first[operation + 1]):
+        stop = min(stop, signed(graph.position[after.to[arc]]))
     return first, stop
 
 
@@ -135,9 +136,10 @@ def _lift(graph: Graph, operation: int, first: int, stop: int, is_on: bool) -> N
     """Work out the paths in its room as they are without the operation, or with it again."""
     here, ahead = signed(graph.position[operation]), graph.after[operation]
     bypass(graph, operation, is_on)
-    bypass(graph.staff, operation, is_on)
+    for use in range(graph.first_use[operation], graph.end_use[operation]):
+        bypass(graph, use, is_on)
     graph.setup[ahead] = setup_time(
         graph.setups, graph.resource[operation], graph.before[ahead], ahead
     )
-    staffed_ends(graph, here + 1, stop)
-    staffed_tails(graph, here - 1, first - 1)
+    ends_between(graph, here + 1, stop)
+    tails_between(graph, here - 1, first - 1)

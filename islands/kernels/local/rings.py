@@ -1,72 +1,60 @@
-"""Each resource's operations in their order: as a ring with its own node, and as a list.
+"""Each resource's uses in their order: as a ring with its own node, and as a list."""
 
-The functions here serve the machines, whose rings are part of the graph itself, and the operators.
-"""
-
-from typing import Any, NamedTuple, TypeAlias
-
+from islands.kernels.core.arrays import PackedShop
 from islands.kernels.jit import inner
-from islands.kernels.vectors import Indices, signed, slim
-
-Rings: TypeAlias = Any  # A `Staff`, or a graph.
-
-
-@slim
-class Staff(NamedTuple):
-    """A graph's operators. The first seven are as the graph's own are for its machines."""
-
-    before: Indices
-    after: Indices
-    resource: Indices
-    slot: Indices
-    sequences: Indices
-    first_slot: Indices
-    end_slot: Indices
-    machine_clock: Indices  # Per resource.
-    work_clock: Indices  # Per operation.
+from islands.kernels.local.graph import Graph
+from islands.kernels.vectors import signed
 
 
 @inner
-def enter(rings: Rings, operation: int, resource: int, behind: int) -> None:
-    free = rings.slot[behind] + 1 if behind < len(rings.slot) else rings.first_slot[resource]
-    for slot in range(rings.end_slot[resource], free, -1):
-        rings.sequences[slot] = rings.sequences[slot - 1]
-        rings.slot[rings.sequences[slot]] = slot
-    rings.end_slot[resource] += 1
-    rings.sequences[free], rings.slot[operation] = operation, free
-    rings.resource[operation], ahead = resource, rings.after[behind]
-    rings.before[operation], rings.after[operation] = behind, ahead
-    rings.after[behind] = rings.before[ahead] = operation
+def enter(graph: Graph, use: int, behind: int) -> None:
+    resource, ahead, free = graph.resource[behind], graph.after[behind], graph.slot[behind] + 1
+    for slot in range(graph.end_slot[resource], free, -1):
+        graph.sequences[slot] = graph.sequences[slot - 1]
+        graph.slot[graph.sequences[slot]] = slot
+    graph.end_slot[resource] += 1
+    graph.sequences[free], graph.slot[use], graph.resource[use] = use, free, resource
+    graph.before[use], graph.after[use] = behind, ahead
+    graph.after[behind] = graph.before[ahead] = use
 
 
 @inner
-def leave(rings: Rings, operation: int) -> None:
-    resource, behind, ahead = (
-        rings.resource[operation],
-        rings.before[operation],
-        rings.after[operation],
-    )
-    rings.after[behind], rings.before[ahead] = ahead, behind
-    rings.end_slot[resource] -= 1
-    for slot in range(rings.slot[operation], rings.end_slot[resource]):
-        rings.sequences[slot] = rings.sequences[slot + 1]
-        rings.slot[rings.sequences[slot]] = slot
+def leave(graph: Graph, use: int) -> None:
+    resource = graph.resource[use]
+    bypass(graph, use, True)
+    graph.end_slot[resource] -= 1
+    for slot in range(graph.slot[use], graph.end_slot[resource]):
+        graph.sequences[slot] = graph.sequences[slot + 1]
+        graph.slot[graph.sequences[slot]] = slot
 
 
 @inner
-def bypass(rings: Rings, operation: int, is_on: bool) -> None:
-    """Let the operation's neighbours see past it, or see it again."""
-    behind, ahead = rings.before[operation], rings.after[operation]
-    rings.after[behind], rings.before[ahead] = (ahead, behind) if is_on else (operation, operation)
+def bypass(graph: Graph, use: int, is_on: bool) -> None:
+    """Let its neighbours see past it, or see it again."""
+    behind, ahead = graph.before[use], graph.after[use]
+    graph.after[behind] = ahead if is_on else use
+    graph.before[ahead] = behind if is_on else use
 
 
 @inner
-def last_before(rings: Rings, positions: Indices, resource: int, position: int) -> int:
-    """The resource's last operation that stands before that position in the order, or its node."""
-    first = slot = signed(rings.first_slot[resource])
-    count = rings.end_slot[resource] - first
+def last_before(graph: Graph, resource: int, position: int) -> int:
+    """The resource's last use that stands before that position in the order, or its node."""
+    first = slot = signed(graph.first_slot[resource])
+    count = graph.end_slot[resource] - first
     while count > 0:
         half = count >> 1
-        slot += (count - half) * (positions[rings.sequences[slot + half]] < position)
-        count = half
-    return signed(rings.sequences[slot - 1]) if slot > first else len(positions) + resource
+        is_before = graph.position[graph.owner[graph.sequences[slot + half]]] < position
+        slot, count = slot + (count - half) * is_before, half
+    return signed(graph.sequences[slot - 1]) if slot > first else graph.operations + resource
+
+
+@inner
+def find_cursors(shop: PackedShop, graph: Graph, option: int, units: int, position: int) -> int:
+    """Note `last_before` for each of the option's secondary resources. Returns their number."""
+    first, digits = shop.uses.first[option], signed(units)
+    for use in range(first, shop.uses.first[option + 1]):
+        resource, size = signed(shop.uses.to[use]), signed(shop.units[shop.uses.to[use]])
+        if size > 1:
+            resource, digits = resource + digits % size, digits // size
+        graph.cursors[use - first] = last_before(graph, resource, position)
+    return signed(shop.uses.first[option + 1] - first)

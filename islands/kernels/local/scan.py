@@ -10,7 +10,7 @@ maximum in those paths is *soft*, so that every nearly longest path counts too.
 
 from typing import NamedTuple
 
-from islands.kernels.core.arrays import Links
+from islands.kernels.core.arrays import Arcs
 from islands.kernels.jit import frugal_kernel, inner, shared
 from islands.kernels.random import Stream, random_option, uniform
 from islands.kernels.vectors import Flags, Floats, Indices, copy, fill, slim
@@ -20,7 +20,7 @@ from islands.kernels.vectors import Flags, Floats, Indices, copy, fill, slim
 class Side(NamedTuple):
     """A window's graph as seen from its beginning, or from its end. All are per node."""
 
-    links: Links  # Towards that side.
+    arcs: Arcs  # Towards that side. Each has a lag, if only 0.
     neighbour: Indices  # On the resource, towards that side.
     path: Floats  # From that side, up to and including the node.
     family: Indices  # What the node adds to an index into `setup`, as the one nearer that side.
@@ -31,7 +31,7 @@ class Window(NamedTuple):
     """Some operations of a schedule. Further nodes, the resources' first, have fixed paths."""
 
     operations: int
-    is_plain: bool  # One link to each side, and no setups.
+    is_plain: bool  # One arc to each side, no lags and no setups.
     reassign: bool
     heads: Side
     tails: Side
@@ -112,21 +112,21 @@ def _soft(x: float, y: float, softness: float) -> float:
 def _linked(side: Side, operation: int, softness: float, is_plain: bool) -> float:
     """The longest path that reaches the operation from that side, other than by its resource."""
     if is_plain:
-        return float(side.path[side.links.to[operation]])
-    first = side.links.first[operation]
-    path = float(side.path[side.links.to[first]])
-    for link in range(first + 1, side.links.first[operation + 1]):
-        path = _soft(path, side.path[side.links.to[link]], softness)
+        return float(side.path[side.arcs.to[operation]])
+    first = side.arcs.first[operation]
+    path = float(side.path[side.arcs.to[first]] + side.arcs.lag[first])
+    for arc in range(first + 1, side.arcs.first[operation + 1]):
+        path = _soft(path, side.path[side.arcs.to[arc]] + side.arcs.lag[arc], softness)
     return path
 
 
 @inner
 def _is_ready(side: Side, is_done: Flags, operation: int, is_plain: bool) -> bool:
     if is_plain:
-        return bool(is_done[side.links.to[operation]])
+        return bool(is_done[side.arcs.to[operation]])
     is_ready = True
-    for link in range(side.links.first[operation], side.links.first[operation + 1]):
-        is_ready &= is_done[side.links.to[link]]
+    for arc in range(side.arcs.first[operation], side.arcs.first[operation + 1]):
+        is_ready &= is_done[side.arcs.to[arc]]
     return is_ready
 
 
@@ -163,16 +163,16 @@ def _update(
         if ahead >= count:
             setup = _setup(window, side, other, resource, operation, ahead, is_plain)
             longest = max(longest, path + setup + other.path[ahead])
-        for link in range(other.links.first[operation], other.links.first[operation + 1]):
-            linked = other.links.to[link]
+        for arc in range(other.arcs.first[operation], other.arcs.first[operation + 1]):
+            linked = other.arcs.to[arc]
             if linked >= count:
-                longest = max(longest, path + other.path[linked])
+                longest = max(longest, path + other.arcs.lag[arc] + other.path[linked])
     return longest
 
 
 @inner
 def _sort_by_ends(window: Window, scratch: Scratch, path: Floats) -> None:
-    """From `done` to `order`, by counting. That is stable, so each still follows its links."""
+    """From `done` to `order`, by counting. That is stable, so each still follows its arcs."""
     count, least, most = window.operations, path[0], path[0]
     for operation in range(count):
         least, most = min(least, path[operation]), max(most, path[operation])

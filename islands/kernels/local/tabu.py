@@ -5,20 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import Fish, PackedShop
 from islands.kernels.core.availability import worked
 from islands.kernels.core.routes import options_on_route
 from islands.kernels.jit import frugal_kernel, inner
-from islands.kernels.local.edits import move, read_fish, write_fish
+from islands.kernels.local.edits import Move, make, read_fish, write_fish
 from islands.kernels.local.graph import Graph, added_setup, longest_path, start_of
 from islands.kernels.local.moves import begin_slide, best_insertion, can_slide, setup_of, slide_on
-from islands.kernels.local.paths import end_on, update_ends, update_tails
+from islands.kernels.local.paths import last_to_leave, ready_by, update_ends, update_tails
 from islands.kernels.local.relocation import Scoring, best_relocation
 from islands.kernels.random import Stream, below, uniform
 from islands.kernels.vectors import Floats, Indices, Ints, signed, slim
 
 _ARC_BITS = 14
+_LEAST_TENURE, _TENURE_PER_CRITICAL = (
+    4,
+    0.1,
+)  # A longer critical path has more moves to cycle among.
+_SETUP_PENALTY = 0.5  # Setup is load, which a path through one operation does not show.
+_LIFTS = 12  # Operations of a critical path that one step tries to relocate, on average.
 
 
 @slim
@@ -40,11 +45,12 @@ class _Step(NamedTuple):
     record: float  # A tabu move that promises a shorter path than this is allowed.
 
 
-class Move(NamedTuple):
+class Scored(NamedTuple):
     score: float
-    operation: int
-    option: int
-    target: int
+    move: Move
+
+
+_NO_MOVE = Move(0, 0, 0, 0)
 
 
 def new_tabu(
@@ -52,16 +58,7 @@ def new_tabu(
 ) -> Tabu:
     arcs, operations = np.zeros(1 << _ARC_BITS, np.int64), np.zeros(shop.operations, np.int64)
     path = np.zeros(shop.operations, np.uint32)
-    return Tabu(
-        penalty,
-        reassign,
-        tenure,
-        effort,
-        pass_effort,
-        arcs,
-        operations,
-        path,
-    )
+    return Tabu(penalty, reassign, tenure, effort, pass_effort, arcs, operations, path)
 
 
 @frugal_kernel
@@ -75,16 +72,16 @@ def tabu_search(
     penalties = record_penalties = 0.0
     while effort < tabu.effort:
         number += 1
-        chosen, length, weighed = choose_move(shop, graph, tabu, number, record, stream)
+        (score, chosen), length, weighed = choose_move(shop, graph, tabu, number, record, stream)
         effort += tabu.pass_effort + 12 * weighed + 100
-        if chosen.score == math.inf:
-            if graph.is_staffed and length:  # Only some of its moves were weighed.
+        if score == math.inf:
+            if graph.has_uses and length:  # Only some of its moves were weighed.
                 continue
             break
-        tenure = tabu.tenure * (tuning.LEAST_TENURE + tuning.TENURE_PER_CRITICAL * length)
+        tenure = tabu.tenure * (_LEAST_TENURE + _TENURE_PER_CRITICAL * length)
         _forbid_undoing(graph, tabu, chosen, number + int(tenure * (1 + uniform(stream))))
         penalties += tabu.penalty[chosen.option] - tabu.penalty[graph.choices[chosen.operation]]
-        first, last = move(shop, graph, chosen.operation, chosen.option, chosen.target)
+        first, last = make(shop, graph, chosen)
         update_ends(graph, first)
         update_tails(graph, last)
         makespan = longest_path(graph)
@@ -97,33 +94,35 @@ def tabu_search(
 @inner
 def choose_move(
     shop: PackedShop, graph: Graph, tabu: Tabu, number: int, record: float, stream: Stream
-) -> tuple[Move, int, int]:
+) -> tuple[Scored, int, int]:
     """The best move on a critical path, that path's length, and how many moves were weighed."""
     first = _trace_critical_path(graph, tabu.path, stream)
-    if graph.has_pauses and first < len(tabu.path):  # Paths leave out the pauses since the record.
+    if graph.has_own_clocks and first < len(
+        tabu.path
+    ):  # Paths leave out the pauses since the record.
         clock, makespan = graph.clock[tabu.path[len(tabu.path) - 1]], longest_path(graph)
         record = (
             makespan - worked(graph.clocks, clock, makespan) + worked(graph.clocks, clock, record)
         )
     step = _Step(number, first, record)
-    if graph.is_staffed:
-        chosen, weighed = _best_of_relocations(shop, graph, tabu, step, stream)
-        return chosen, len(tabu.path) - first, weighed
     chosen, weighed = _best_slide(graph, tabu, step, stream)
     if tabu.reassign:
         chosen, more = _best_reassignment(shop, graph, tabu, step, chosen, stream)
         weighed += 2 * more
+    if graph.has_uses:
+        chosen, more = _best_of_relocations(shop, graph, tabu, step, chosen, stream)
+        weighed += more
     return chosen, len(tabu.path) - first, weighed
 
 
 @inner
 def _trace_critical_path(graph: Graph, path: Indices, stream: Stream) -> int:
     """Write a random longest path into the end of `path`, and return where it begins."""
-    count, links = graph.operations, graph.predecessors
+    count, arcs = graph.operations, graph.predecessors
     operation, ties = count, 0
     for node in range(count, count + len(graph.end_slot)):
         last = graph.before[node]
-        if last != node and graph.end[last] + graph.tail[node] >= longest_path(graph):
+        if last < count and graph.end[last] + graph.tail[node] >= longest_path(graph):
             ties += 1
             if below(stream, ties) == 0:
                 operation = signed(last)
@@ -131,22 +130,18 @@ def _trace_critical_path(graph: Graph, path: Indices, stream: Stream) -> int:
     while operation < count:
         begin -= 1
         path[begin] = operation
-        entry, behind = signed(graph.entry[operation]), signed(graph.before[operation])
-        ready, free = graph.end[entry], graph.end[behind] + graph.setup[operation]
-        if graph.is_staffed:
-            earlier = signed(graph.staff.before[operation])
-            if graph.end[earlier] > free or (graph.end[earlier] == free and uniform(stream) < 0.5):
-                behind, free = earlier, graph.end[earlier]
+        entry, coin = signed(graph.entry[operation]), graph.has_uses and uniform(stream) < 0.5
+        ready, (behind, free) = graph.end[entry], last_to_leave(graph, operation, coin)
         lead = ready - free
         if lead < 0 or (lead == 0 and uniform(stream) < 0.5):
             entry = behind
         elif entry >= graph.first_junction:
             ties = 0
-            for link in range(links.first[operation], links.first[operation + 1]):
-                if end_on(graph, links.to[link], graph.clock[operation]) == ready:
+            for arc in range(arcs.first[operation], arcs.first[operation + 1]):
+                if ready_by(graph, operation, arc, graph.clock[operation]) == ready:
                     ties += 1
                     if ties == 1 or below(stream, ties) == 0:
-                        entry = signed(links.to[link])
+                        entry = signed(arcs.to[arc])
         operation = entry
     return begin
 
@@ -157,16 +152,16 @@ def _slack(graph: Graph, operation: int) -> float:
 
     Shortening the path there gains less than an estimate shows, so it counts against the move.
     """
-    if not graph.has_pauses:
+    if not graph.has_own_clocks:
         return 0.0
     return longest_path(graph) - start_of(graph, operation) - float(graph.tail[operation])
 
 
 @inner
-def _best_slide(graph: Graph, tabu: Tabu, step: _Step, stream: Stream) -> tuple[Move, int]:
+def _best_slide(graph: Graph, tabu: Tabu, step: _Step, stream: Stream) -> tuple[Scored, int]:
     """The best move within a block of the path, and how many were weighed."""
     path, setups, count = tabu.path, graph.setups, graph.operations
-    best, weighed, block_end = Move(math.inf, 0, 0, 0), 0, step.first
+    best, weighed, block_end = Scored(math.inf, _NO_MOVE), 0, step.first
     while block_end < count:
         block_start, block_end = block_end, block_end + 1
         has_setups = graph.setup[path[block_start]] > 0
@@ -186,7 +181,9 @@ def _best_slide(graph: Graph, tabu: Tabu, step: _Step, stream: Stream) -> tuple[
                 leaves_edge = room == block_end - 1 - block_start and (
                     opens if forwards else closes
                 )
-                if not (leaves_edge or (closes if forwards else opens)):
+                if graph.relocates[operation] or not (
+                    leaves_edge or (closes if forwards else opens)
+                ):
                     continue
                 slide = begin_slide(graph, operation, forwards)
                 is_tabu = tabu.operations[operation] > step.number
@@ -200,96 +197,87 @@ def _best_slide(graph: Graph, tabu: Tabu, step: _Step, stream: Stream) -> tuple[
                             added = added_setup(
                                 setups, resource, slide.behind, operation, slide.ahead
                             )
-                            score += tuning.TABU_SETUP_PENALTY * (
-                                added - setup_of(graph, operation)
-                            )
-                        candidate = Move(
-                            score, operation, signed(graph.choices[operation]), slide.behind
-                        )
+                            score += _SETUP_PENALTY * (added - setup_of(graph, operation))
+                        move = Move(operation, signed(graph.choices[operation]), slide.behind, 0)
                         is_barred = is_tabu and estimate >= step.record
-                        best = _better(best, candidate, is_barred, step.record, stream)
+                        best = _better(best, Scored(score, move), is_barred, step.record, stream)
                 weighed += slide.passed
     return best, weighed
 
 
 @inner
 def _best_reassignment(
-    shop: PackedShop, graph: Graph, tabu: Tabu, step: _Step, best: Move, stream: Stream
-) -> tuple[Move, int]:
+    shop: PackedShop, graph: Graph, tabu: Tabu, step: _Step, best: Scored, stream: Stream
+) -> tuple[Scored, int]:
     """The best move to another machine, if it beats `best`, and how many were weighed."""
     weighed = 0
     for index in range(step.first, graph.operations):
         operation = signed(tabu.path[index])
+        if graph.relocates[operation]:
+            continue
         current, slack = graph.choices[operation], _slack(graph, operation)
         job_path = graph.end[graph.entry[operation]] + graph.tail[graph.exit[operation]] + slack
-        saved = tabu.penalty[current] + tuning.TABU_SETUP_PENALTY * setup_of(graph, operation)
+        saved = tabu.penalty[current] + _SETUP_PENALTY * setup_of(graph, operation)
         first, end = options_on_route(shop.first_option, shop.routes, operation, signed(current))
         for option in range(first, end):
             penalty = tabu.penalty[option] - saved
             is_hopeless = job_path + shop.time[option] + penalty > best.score and (
-                not graph.has_pauses or shop.clock[shop.resource[option]] == graph.clock[operation]
+                not graph.has_own_clocks
+                or shop.clock[shop.resource[option]] == graph.clock[operation]
             )
             if option == current or is_hopeless:
                 continue
             weighed += 1
-            estimate, behind = best_insertion(
-                shop, graph, operation, option, tuning.TABU_SETUP_PENALTY
-            )
+            estimate, behind = best_insertion(shop, graph, operation, option, _SETUP_PENALTY)
             is_barred = tabu.operations[operation] > step.number and estimate + slack >= step.record
-            candidate = Move(estimate + slack + penalty, operation, option, behind)
+            candidate = Scored(estimate + slack + penalty, Move(operation, option, behind, 0))
             best = _better(best, candidate, is_barred, step.record, stream)
     return best, weighed
 
 
 @inner
 def _best_of_relocations(
-    shop: PackedShop, graph: Graph, tabu: Tabu, step: _Step, stream: Stream
-) -> tuple[Move, int]:
-    """The best move of some operations of the path, and how many were weighed."""
-    best, weighed = Move(math.inf, 0, 0, 0), 0
+    shop: PackedShop, graph: Graph, tabu: Tabu, step: _Step, best: Scored, stream: Stream
+) -> tuple[Scored, int]:
+    """The same for some of the path's operations that relocate."""
+    weighed = 0
     for index in range(step.first, graph.operations):
         operation = signed(tabu.path[index])
-        is_tabu = tabu.operations[operation] > step.number
-        if is_tabu or uniform(stream) * (graph.operations - step.first) > tuning.LIFTS:
+        is_free = graph.relocates[operation] and tabu.operations[operation] <= step.number
+        if not is_free or uniform(stream) * (graph.operations - step.first) > _LIFTS:
             continue
         current = signed(graph.choices[operation])
         options = options_on_route(shop.first_option, shop.routes, operation, current)
-        saved = tabu.penalty[current] + tuning.TABU_SETUP_PENALTY * setup_of(graph, operation)
-        scoring = Scoring(
-            tabu.penalty,
-            tuning.TABU_SETUP_PENALTY,
-            0.0,
-            1e-9 * step.record,
-            True,
-            best.score + saved,
-        )
+        saved = tabu.penalty[current] + _SETUP_PENALTY * setup_of(graph, operation)
+        noise, bar = 1e-9 * step.record, best.score + saved
+        scoring = Scoring(tabu.penalty, _SETUP_PENALTY, 0.0, noise, True, bar)
         options = options if tabu.reassign else (current, current + 1)
-        found = best_relocation(shop, graph, operation, options, scoring, stream)
-        weighed += found.weighed
+        found, more = best_relocation(shop, graph, operation, options, scoring, stream)
+        weighed += more
         if found.score < math.inf:
-            best = Move(found.score - saved, operation, found.option, found.position)
+            best = Scored(found.score - saved, found.move)
     return best, weighed
 
 
 @inner
-def _better(best: Move, candidate: Move, is_tabu: bool, record: float, stream: Stream) -> Move:
+def _better(
+    best: Scored, candidate: Scored, is_tabu: bool, record: float, stream: Stream
+) -> Scored:
     """A tabu move ranks behind all others, at random; so do equal ones among themselves."""
     score = candidate.score + 4 * record * is_tabu
     if score > best.score:
         return best
     score += uniform(stream) * record * (1.0 if is_tabu else 1e-9)
-    if score < best.score:
-        return Move(score, candidate.operation, candidate.option, candidate.target)
-    return best
+    return Scored(score, candidate.move) if score < best.score else best
 
 
 @inner
 def _forbid_undoing(graph: Graph, tabu: Tabu, chosen: Move, until: int) -> None:
     operation = chosen.operation
     tabu.operations[operation] = until
-    if graph.is_staffed or chosen.option != graph.choices[operation]:
+    if graph.relocates[operation] or chosen.option != graph.choices[operation]:
         return
-    if chosen.target < graph.operations and graph.slot[chosen.target] > graph.slot[operation]:
+    if graph.slot[chosen.target] > graph.slot[operation]:
         for slot in range(graph.slot[operation] + 1, graph.slot[chosen.target] + 1):
             tabu.arcs[_arc(operation, signed(graph.sequences[slot]))] = until
     else:
