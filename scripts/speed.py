@@ -23,9 +23,14 @@ from islands.kernels.core.packing import pack_shop
 from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.kernels.random import new_stream
 from islands.runtime.warmup import warm_up
-from islands.search.local_search import LocalSearch
+from islands.search.engines.engine import Turn
+from islands.search.engines.scans import Scans
+from islands.search.engines.tabu import TabuSearch
+from islands.search.goal import goal_of
 from islands.search.paper import first_population
 from islands.search.settings import Settings
+from islands.search.starts import priced_start
+from islands.search.survey import Survey
 from islands.shop.generate import generate_shop, random_job_shop
 from scripts.bench.trial import FOUR, markdown
 
@@ -44,22 +49,26 @@ def replay_nanoseconds(shop: Shop, rule: str) -> str:
 
 def move_rates(shop: Shop) -> str:
     """On one core. Also the share of ends that a tabu move changes, which it has to visit."""
-    packed, rng, stream = pack_shop(shop, Model(), ["makespan"]), default_rng(1), new_stream(1)
-    local = LocalSearch(packed)
-    fish = fish_at(local.priced_start(ones(1), rng, stream), 0)
+    survey = Survey(pack_shop(shop, Model(), ["makespan"]))
+    goal, tabu, rates, changed = goal_of(survey, ones(1)), TabuSearch(survey), [], []
+    start = priced_start(survey, goal, default_rng(1), new_stream(1))
     warm_up(Settings(("makespan",)))
-    rates, changed = [], []
-    for search in (local._scan, lambda *arguments: local._tabu_search(*arguments)[0]):
+
+    def turn(seed: int) -> Turn:
+        return Turn(default_rng(1), new_stream(seed), None, reassigns=True)
+
+    for engine in (Scans(survey), tabu):
         began = time.perf_counter()
-        rates.append(search(fish, True, 300_000_000, rng, stream) / (time.perf_counter() - began))
+        work = engine.improve(start, goal, 300_000_000, turn(1))
+        rates.append(work.evaluations / (time.perf_counter() - began))
 
     def ends_after(effort: int, seed: int) -> tuple[ndarray, int]:
-        _, used = local._tabu_search(deepcopy(fish), True, effort, default_rng(1), new_stream(seed))
-        return local.graph.end.copy(), used
+        work = tabu.improve(deepcopy(start), goal, effort, turn(seed))
+        return tabu._graph.end.copy(), work.effort
 
     for seed in range(50):
-        before, used = ends_after(50 * packed.operations, seed)
-        changed.append((before != ends_after(used + 1, seed)[0]).sum() / packed.operations)
+        before, used = ends_after(50 * survey.shop.operations, seed)
+        changed.append((before != ends_after(used + 1, seed)[0]).sum() / survey.shop.operations)
     return (
         f"{rates[1]:,.0f} by tabu search, each changing {mean(changed):.0%} of the ends; "
         f"{rates[0] / 1e6:.0f} million weighed by scans"

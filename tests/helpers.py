@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime, time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from hypothesis import strategies as st
@@ -27,8 +28,13 @@ from islands.kernels.core.arrays import fish_at
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.local.candidates import new_candidates
 from islands.kernels.random import new_stream
+from islands.search.engines.engine import Turn
+from islands.search.goal import goal_of
 from islands.search.paper import first_population
+from islands.search.starts import priced_start
+from islands.search.survey import Survey
 from islands.shop.calendar import DAYS
 from islands.shop.copies import in_state
 from islands.shop.job import changed
@@ -197,6 +203,20 @@ def random_school(shop, size, model=None, objectives=("makespan",), seed=1):
     school = first_population(packed, size, new_stream(seed))
     evaluate_school(packed, school, new_workspace(packed))
     return packed, school
+
+
+def new_turn(packed, seed=1, room=4, **changes):
+    candidates = new_candidates(packed, np.zeros((0, len(packed.terms.first) - 1)), room)
+    return Turn(np.random.default_rng(seed), new_stream(seed), candidates, **changes)
+
+
+def priced_school(packed):
+    """One schedule for the shop's only objective, and the goal of that."""
+    survey, turn = Survey(packed), new_turn(packed)
+    goal = goal_of(survey, np.ones(1))
+    school = priced_start(survey, goal, turn.rng, turn.stream)
+    evaluate_school(packed, school, new_workspace(packed))
+    return school, goal
 
 
 def assert_replays(result):

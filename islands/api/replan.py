@@ -18,7 +18,7 @@ from islands.runtime.warmup import warm_up
 from islands.search.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
 from islands.search.settings import Settings
-from islands.search.warm import Plan, repaired
+from islands.search.warm import Earlier, repaired
 from islands.shop.copies import in_state
 from islands.shop.errors import InputError, check_whole
 from islands.shop.identity import same_operations
@@ -86,7 +86,7 @@ def first_state(shop: Shop, settings: Settings, earlier: Result | None) -> RunSt
     return RunState(Progress(seconds=time.perf_counter() - began), Snapshot(-1, archive, [], []))
 
 
-def _plans(layout: Layout, settings: Settings, earlier: Result) -> Iterator[Plan]:
+def _plans(layout: Layout, settings: Settings, earlier: Result) -> Iterator[Earlier]:
     """Jobs, machines and operators are known again by their names."""
     jobs, same = earlier.shop.jobs, same_operations(earlier.shop, layout.shop)
     keys = ((job.name, n + 1) for job in jobs for n in range(len(job.operations)))
@@ -107,4 +107,4 @@ def _plans(layout: Layout, settings: Settings, earlier: Result) -> Iterator[Plan
         machine[operation[turns]] = machines[solution.assignment[turns]]
         person[operation[turns]] = people[solution.operators[turns]]
         values = np.array([solution.values.get(name, np.nan) for name in settings.objectives])
-        yield Plan(position, layout.options_with(machine, person), values)
+        yield Earlier(position, layout.options_with(machine, person), values)

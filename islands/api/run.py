@@ -21,6 +21,7 @@ from islands.runtime.runtimes import Runtime
 from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
 from islands.search.loop import Evolving, Progress, RunState, generations, limit_reached
+from islands.search.plan import engines_for
 from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import Settings, Stop, check_fits
 from islands.shop.errors import RunError
@@ -153,6 +154,7 @@ def _result(
         stopped_by=ending,
         makespan_bound=bound,
         makespan_gap=None if bound is None else gap_to(bound, least),
+        engines=engines_for(packed, settings),
     )
     return Result(
         layout.shop, settings.model, settings.objectives, solutions, facts, progress.history

@@ -1,5 +1,6 @@
 """The commands that read or write a shop without searching it."""
 
+import re
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import fields
@@ -19,6 +20,8 @@ from islands.shop.generate import (
     with_operators,
     with_routes,
 )
+from islands.shop.objectives import choose_objectives
+from islands.shop.shop import Shop
 
 _MOST_NOTES = 20
 
@@ -47,11 +50,32 @@ def notes_of(reader: Reader) -> list[str]:
     ] * (more > 0)
 
 
+def _engines(shop: Shop, objectives: tuple[str, ...]) -> list[str]:
+    # Imported here, so that the other commands do not wait for Numba.
+    from islands.kernels.core.packing import pack_shop
+    from islands.search.plan import engines_for
+    from islands.search.settings import Settings
+
+    settings = Settings(objectives)
+    uses = engines_for(pack_shop(shop, settings.model, objectives), settings)
+    return [
+        f"{name:<21}{'used' if used else 'left out'}{reason and ': '}{reason}"
+        for name, used, reason in sorted(uses, key=lambda use: not use.used)
+    ]
+
+
 def check_command(arguments: Namespace) -> int:
-    reader = _reader_with(arguments.words)
+    asked = [word for word in arguments.words if word.startswith("objectives=")]
+    reader = _reader_with([word for word in arguments.words if word not in asked])
     shop = reader.read(arguments.shop)
-    print(f"{arguments.shop}: {size_of(shop)}", *overview(shop), sep="\n  ")
-    for heading, lines in (("Understood", reader.understood), ("Left aside", notes_of(reader))):
+    wanted = re.findall(r"\w+", asked[-1])[1:] if asked else None
+    objectives = choose_objectives(shop, wanted)
+    print(f"{arguments.shop}: {size_of(shop)}", *overview(shop, objectives), sep="\n  ")
+    for heading, lines in (
+        ("Engines", _engines(shop, objectives)),
+        ("Understood", reader.understood),
+        ("Left aside", notes_of(reader)),
+    ):
         if lines:
             print(heading, *lines, sep="\n  ", flush=True)
     reader.announce(shop.warnings)

@@ -13,7 +13,7 @@ from islands.formats.folder import RESULT, SHOP
 from islands.formats.read import Reader
 from islands.formats.shop_json import check_format, parse_json
 from islands.formats.writing import replacing, write_csv
-from islands.result.data import ResultData, Risk, Run, Solution
+from islands.result.data import EngineUse, ResultData, Risk, Run, Solution
 from islands.shop.dates import Dated
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
@@ -33,7 +33,7 @@ def write_result(result: ResultData, path: Path) -> None:
         "jobs": [job.name for job in result.shop.jobs],
         "machines": [machine.name for machine in result.shop.machines],
         "operators": [person.name for person in result.shop.operators],
-        "run": asdict(result.run),
+        "run": asdict(result.run) | {"engines": [use._asdict() for use in result.run.engines]},
         "recommended": result.recommended.id,
         "warnings": result.warnings,
         "history": result.history,
@@ -86,11 +86,12 @@ def read_result(folder: Path) -> ResultData:
             )
             for entry in data["solutions"]
         )
-        model, run = Model(**data["model"]), Run(**data["run"])
+        engines = tuple(EngineUse(**use) for use in data["run"].get("engines", ()))
+        model, run = Model(**data["model"]), Run(**data["run"] | {"engines": engines})
         objectives, history = tuple(data["objectives"]), data["history"]
         result = ResultData(shop, model, objectives, solutions, run, history, data["recommended"])
         result.timetable()
-    except (LookupError, TypeError, ValueError, OverflowError) as error:
+    except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{path}: is damaged, or is not for {SHOP}: {error}") from None
     return result
 

@@ -1,6 +1,7 @@
 """A shop in a few lines, for `islands check`."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import astuple
 from heapq import nlargest
 
@@ -9,7 +10,6 @@ from islands.report.words import counted, figure, moment
 from islands.shop.dates import Dated
 from islands.shop.job import Operation, is_chain, machines_of
 from islands.shop.machine import is_unlimited
-from islands.shop.objectives import choose_objectives
 from islands.shop.operator import options_of, skills_of
 from islands.shop.precedence import topological_order
 from islands.shop.shop import Shop, as_given, job_order, on_clock
@@ -20,7 +20,7 @@ def size_of(shop: Shop) -> str:
     return ", ".join(counted(*pair) for pair in (*counts, (len(shop.operations), "operation")))
 
 
-def overview(shop: Shop) -> list[str]:
+def overview(shop: Shop, objectives: Sequence[str]) -> list[str]:
     operations = shop.operations
     options = Counter(machine for operation in operations for machine in machines_of(operation))
     times = [time for operation in operations for time in operation.times.values()]
@@ -29,7 +29,7 @@ def overview(shop: Shop) -> list[str]:
     lines = [
         f"options     {len(times):,}, or {len(times) / len(operations):.1f} machines per operation",
         f"times       {figure(least)} to {figure(most)}; {uncertain:,} options are uncertain",
-        f"objectives  {', '.join(choose_objectives(shop, None))}",
+        f"objectives  {', '.join(objectives)}",
     ]
     lines.append(f"bottleneck  {_bottleneck(shop)}")
     if units := [unit for unit in astuple(shop.units) if unit]:

@@ -79,6 +79,9 @@ def show_result(console: Console, result: ResultData, folder: Path) -> None:
         f"(start-up {run.startup_seconds:.1f} s) and kept "
         f"{counted(len(result.solutions), 'schedule')}."
     )
+    if used := [use.name for use in run.engines if use.used]:
+        others = f"; {names.RESULT} says why not others" * (len(used) < len(run.engines))
+        console.print(f"Engines: {', '.join(used)}{others}.")
     _show_table(console, result, _notable(result))
     if room := room_left(result):
         console.print(room)

@@ -91,6 +91,14 @@ class Solution:
         return f"Solution(id={self.id}, values={self.values})"
 
 
+class EngineUse(NamedTuple):
+    """One of the hybrid search's ways to improve a schedule, and whether a run has it."""
+
+    name: str
+    used: bool
+    reason: str  # Why it is left out, or what it leaves alone. May be empty.
+
+
 @dataclass(frozen=True)
 class Run:
     """How a result came about. The same settings and `generations` give it again.
@@ -108,6 +116,9 @@ class Run:
     makespan_bound, makespan_gap
         A makespan that no schedule beats, and the share of the front's least makespan that lies
         above it: the most that more search could save. None in a run stored without them.
+    engines
+        For each engine of the hybrid search: its `name`, whether it was `used`, and the `reason`
+        if it was left out. Empty for other searches, and in a run stored without them.
     """
 
     search: str
@@ -122,6 +133,7 @@ class Run:
     stopped_by: str
     makespan_bound: float | None = None
     makespan_gap: float | None = None
+    engines: tuple[EngineUse, ...] = ()
 
 
 def gap_to(bound: float, makespan: float) -> float:

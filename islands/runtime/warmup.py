@@ -25,11 +25,15 @@ from islands.kernels.variation import diversity
 from islands.kernels.volume import most_voluminous
 from islands.search.archive import Archive
 from islands.search.distance import centre_of
+from islands.search.engines.annealing import Annealing
+from islands.search.engines.engine import Engine, Turn
 from islands.search.goal import goal_of
 from islands.search.kinds import island_kind, new_island
-from islands.search.local_search import LocalSearch
+from islands.search.plan import ENGINES
 from islands.search.risk import outlook
 from islands.search.settings import HybridSearch, Scale, Settings
+from islands.search.starts import priced_start
+from islands.search.survey import Survey
 from islands.shop.generate import generate_shop
 from islands.shop.model import Model
 from islands.shop.objectives import choose_objectives
@@ -72,7 +76,6 @@ def _collecting_seldom() -> Iterator[None]:
 
 def _compile_in_two_processes() -> None:
     """Annealing takes a third of the time, so a helper does that. If it fails, we do it later."""
-    local, school = _toy_search()
     code = f"import {__name__} as warmup; warmup._compile_annealing()"
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     quiet: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
@@ -81,7 +84,7 @@ def _compile_in_two_processes() -> None:
         subprocess.Popen([sys.executable, "-Pc", code], env=environment, **quiet) as helper,
     ):
         try:
-            _rehearse_all_but_annealing(local, school)
+            _rehearse_all_but_annealing()
         except BaseException:
             helper.kill()
             raise
@@ -89,24 +92,28 @@ def _compile_in_two_processes() -> None:
 
 def _compile_annealing() -> None:
     with _collecting_seldom():
-        _rehearse_annealing(*_toy_search())
+        _rehearse_annealing()
 
 
-def _toy_search() -> tuple[LocalSearch, School]:
-    local = LocalSearch(pack(Layout(_TOY), Model(), ["makespan"]))
-    return local, local.priced_start(np.ones(1), np.random.default_rng(0), new_stream(0))
+def _rehearse_engines(*kinds: type[Engine]) -> tuple[PackedShop, School]:
+    shop = pack(Layout(_TOY), Model(), ["makespan"])
+    survey, rng, stream = Survey(shop), np.random.default_rng(0), new_stream(0)
+    goal = goal_of(survey, np.ones(1))
+    school = priced_start(survey, goal, rng, stream)
+    for kind in kinds:
+        kind(survey).improve(
+            school, goal, 1, Turn(rng, stream, new_candidates(shop, school.values, 1))
+        )
+    return shop, school
 
 
-def _rehearse_annealing(local: LocalSearch, school: School) -> None:
-    rng, goal = np.random.default_rng(0), goal_of(local.shop, local.survey, np.ones(1))
-    candidates = new_candidates(local.shop, school.values, 1)
-    local.anneal(school, local.annealing(goal, 1, rng), False, candidates, rng, new_stream(0))
+def _rehearse_annealing() -> None:
+    _rehearse_engines(Annealing)
 
 
-def _rehearse_all_but_annealing(local: LocalSearch, school: School) -> None:
-    shop, fish, rng = local.shop, fish_at(school, 0), np.random.default_rng(0)
-    local.levelled_start(np.ones(1), 1, rng, new_stream(0))
-    local.scanner.anneal(local.scanner.cut(fish, 1.0, True), (0.0, 1.0), 1, shop, new_stream(0))
+def _rehearse_all_but_annealing() -> None:
+    shop, school = _rehearse_engines(*(kind for kind in ENGINES if kind is not Annealing))
+    fish, rng = fish_at(school, 0), np.random.default_rng(0)
     centre_of(shop, fish, fish, fish, rng)
     most_voluminous(np.eye(3), 2)
     non_dominated(school.values)
@@ -136,7 +143,7 @@ def _rehearse(settings: Settings) -> None:
     for generation in range(2):
         archive.merge([island.step(generation, archive.migrations(generation)[0])])
     if kind is HybridSearch:  # Its turns are random, and may have missed a kernel.
-        _rehearse_annealing(*_toy_search())
-        _rehearse_all_but_annealing(*_toy_search())
+        _rehearse_annealing()
+        _rehearse_all_but_annealing()
     else:
         _rehearse_reporting(shop, take(archive.school, np.array([0])))

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
 from islands.kernels.core.replay import IMPOSSIBLE, evaluate_school, new_workspace
 from islands.kernels.pareto import dispersion, non_dominated
@@ -13,12 +12,15 @@ from islands.kernels.vectors import Floats, Ints
 from islands.kernels.volume import most_voluminous
 from islands.result.choice import normalised
 from islands.result.data import gap_to
-from islands.search.island import Findings, Migration, State
+from islands.search.engines.rules import NO_RULE
+from islands.search.island import Findings, Migration, State, rule_in, rule_state
 from islands.search.joint import JointAnnealing
 from islands.search.lower_bound import makespan_bound
 from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import HybridSearch, Settings
 from islands.search.window import as_fish
+
+_MOST_MIGRATIONS = 16  # More islands share them, so that the archive's work stops growing.
 
 
 class Summary(NamedTuple):
@@ -36,7 +38,7 @@ class Summary(NamedTuple):
 
 
 def migration_count(settings: Settings) -> int:
-    return min(settings.islands, tuning.MOST_MIGRATIONS)
+    return min(settings.islands, _MOST_MIGRATIONS)
 
 
 class Archive:
@@ -47,6 +49,7 @@ class Archive:
         self.school = new_school(shop, 0)
         self.finders = np.zeros(0, np.int64)  # Islands, or -1 for an earlier run.
         self.working = new_school(shop, 0)
+        self.rule = NO_RULE
         self._shop, self._joint = shop, JointAnnealing(shop, settings)
         self._makespan_bound = makespan_bound(shop)
         self._workspace = new_workspace(shop)
@@ -54,6 +57,7 @@ class Archive:
     def merge(self, findings: Sequence[Findings]) -> Summary:
         """Take in each island's candidates, drop the dominated, and truncate by dispersion."""
         schools = [self.school, *(found.candidates for found in findings)]
+        self.rule = min(self.rule, *(found.rule for found in findings), key=lambda rule: rule.value)
         if findings[0].cooled:
             self._join_windows(findings)
             finder = 1 + int(np.argmin([found.part.score for found in findings]))
@@ -98,15 +102,21 @@ class Archive:
             turns = (np.arange(count) + generation) % len(champions)
             lots[np.arange(count), champions[turns]] = -1
         chosen = np.argsort(lots, axis=1)[:, : self.settings.search.elites]
-        return [Migration(take(self.school, rows), self.school.values) for rows in chosen]
+        rule = self.rule if self.settings.search.elites else NO_RULE
+        return [Migration(take(self.school, rows), self.school.values, rule) for rows in chosen]
 
     def state(self) -> State:
         working = {f"working_{name}": array for name, array in self.working._asdict().items()}
-        return {**self.school._asdict(), **working, "finders": self.finders}
+        return {
+            **self.school._asdict(),
+            **working,
+            "finders": self.finders,
+            **rule_state(self.rule),
+        }
 
     def restore(self, state: State) -> None:
         self.school = School(*(state[name] for name in School._fields))
-        self.finders = state["finders"]
+        self.finders, self.rule = state["finders"], rule_in(state)
         self.working = School(*(state.get(f"working_{n}", state[n][:0]) for n in School._fields))
 
     def _gap(self, front: Floats) -> float | None:

@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.construct.ordering import longest_tails
 from islands.kernels.core.arrays import Fish, PackedShop
 from islands.kernels.core.availability import pack_clocks
 from islands.kernels.vectors import Floats
 from islands.shop.availability import ALWAYS
+
+_SETUP_AVERSION_EXPONENTS = 2, 8  # From a slight one, to one that outweighs any urgency.
 
 
 def forward_backward(
@@ -33,7 +34,7 @@ def forward_backward(
 
 
 def any_setup_aversion(rng: np.random.Generator) -> float:
-    return math.exp(rng.uniform(*tuning.SETUP_AVERSION_EXPONENTS))
+    return math.exp(rng.uniform(*_SETUP_AVERSION_EXPONENTS))
 
 
 def work_remaining(shop: PackedShop, work: Floats) -> Floats:
@@ -46,17 +47,13 @@ def latest_ends(shop: PackedShop, work: Floats, deadlines: Floats) -> Floats:
     return -longest_tails(shop, work, -deadlines)
 
 
-def due_times(
-    shop: PackedShop, work: Floats, remaining: Floats, rng: np.random.Generator
-) -> Floats:
-    """Per operation: its job's due time, put off for long and light jobs by a random amount.
-
-    A job is due as soon as any that waits for it.
-    """
+def due_times(shop: PackedShop, work: Floats) -> Floats:
+    """Per operation: its job's due time. A job is due as soon as any that waits for it."""
     distant = 2 * (shop.due[shop.due < np.inf].max(initial=0) + work.sum() / shop.machines)
-    due = latest_ends(shop, np.zeros_like(work), np.minimum(shop.due, distant)[shop.job])
-    lightness = (shop.weight.mean() or 1) / (shop.weight + 1e-9 * (shop.weight.max() or 1))
-    put_off: Floats = (
-        due + tuning.MOST_DEFERRAL * rng.random() ** 2 * remaining * lightness[shop.job]
-    )
-    return put_off
+    return latest_ends(shop, np.zeros_like(work), np.minimum(shop.due, distant)[shop.job])
+
+
+def lightness(shop: PackedShop) -> Floats:
+    """Per job: the mean weight over its own."""
+    ratios: Floats = (shop.weight.mean() or 1) / (shop.weight + 1e-9 * (shop.weight.max() or 1))
+    return ratios

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
-from islands.kernels.core.replay import evaluate_school
 from islands.kernels.local.candidates import kept, new_candidates
 from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.random import Stream
@@ -16,14 +14,27 @@ from islands.kernels.vectors import Floats
 from islands.kernels.volume import most_voluminous
 from islands.result.choice import normalised
 from islands.search.distance import centre_of, difference
-from islands.search.island import Findings, Island, Migration, State
-from islands.search.joint import JointAnnealing
-from islands.search.local_search import LocalSearch
+from islands.search.engines.engine import Turn
+from islands.search.engines.levelling import Levelling
+from islands.search.engines.rules import NO_RULE, RuleSearch
+from islands.search.engines.tabu import TabuSearch
+from islands.search.goal import goal_of
+from islands.search.island import Findings, Island, Migration, State, rule_in, rule_state
+from islands.search.joint import JointAnnealing, JointWorker
+from islands.search.pace import active_fish, behaviour_odds, efforts
+from islands.search.plan import Plan
 from islands.search.quality import shop_bounds
 from islands.search.settings import HybridSearch, Settings
+from islands.search.starts import priced_start
 from islands.search.survey import Survey
 from islands.search.weights import WeightSampler, scores
-from islands.search.window import as_fish, narrowed
+
+_ELITE_MATE = 0.1  # The odds, with a lone objective. More would make all islands alike.
+_CROWDED = 0.02  # Fish that differ less than this have nothing to learn from each other.
+_SINGLE_OBJECTIVE = 0.35  # The share of new weights that are for bettering one objective's best.
+_LEVELLING_SHARE = 0.65  # Of a turn in which loads are levelled.
+_CANDIDATE_GENES, _MOST_CANDIDATES = 40_000, 96  # More make no better front, and have to travel.
+_ARCHIVE_INTAKE = 512  # Candidates in a generation, from all islands together.
 
 
 class _Trial(NamedTuple):
@@ -38,111 +49,87 @@ class _Trial(NamedTuple):
 class HybridIsland(Island):
     def __init__(self, shop: PackedShop, settings: Settings, index: int) -> None:
         super().__init__(shop, settings, index)
-        search, operations = settings.search, shop.operations
-        assert isinstance(search, HybridSearch)
-        self.local = LocalSearch(shop)
-        survey = self.local.survey
-        self.bounds = shop_bounds(shop)
-        self.lone = len(settings.objectives) == 1
-        self.effort = int(search.effort * _usual_effort(shop, survey)) + 1
-        turns = 1 if self.lone else tuning.TURNS // (2 if survey.is_constrained else 1)
-        self.turn_effort = self.effort // turns
-        if not self.lone:
-            self.effort = int(self.effort * np.interp(operations, *tuning.LENGTH_BY_SIZE))
-        self.weights = np.zeros_like(self.school.values)
-        self.turns = 0
+        assert isinstance(settings.search, HybridSearch)
+        self.survey, self.bounds = Survey(shop), shop_bounds(shop)
+        self.plan, self.lone = Plan(self.survey), len(settings.objectives) == 1
+        self.effort, self.turn_effort = efforts(self.survey, settings.search.effort)
         self.joint = JointAnnealing(shop, settings)
-        self.odds = np.array(tuning.JOINT_ODDS) if self.joint.is_used else _odds(self.local)
+        self._worker = JointWorker(self.joint, self.survey, index)
+        self.odds = behaviour_odds(self.plan, self.joint.is_used)
+        self.weights, self.turns = np.zeros_like(self.school.values), 0
 
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
         """While the islands anneal jointly, follow the working schedule and prey in a window."""
-        joint, stage, scanner = self.joint, self.joint.stage(generation), self.local.scanner
-        if not stage:
-            return super().live(generation, migration, tally, stream)
+        if not (stage := self.joint.stage(generation)):
+            findings = super().live(generation, migration, tally, stream)
+            return findings._replace(rule=self.plan.rules.rule if self.plan.rules else NO_RULE)
         working = take(migration.elites, np.array([0]))
-        fish = fish_at(working, 0)
-        penalty = tuning.DUE_PENALTY if joint.by_due_times else tuning.JOINT_PENALTY
-        cut = scanner.cut(fish, penalty, True)
-        if joint.windows > 1:
-            as_fish(cut.part(), fish)  # In this order, a slice is a span of time.
-            cut = scanner.cut(fish, penalty, True)
-            cut = narrowed(cut, *joint.span(self.index, generation))
-        effort = int(self.effort * tuning.JOINT_SHARE)
-        due_in = self.shop if joint.by_due_times else None
-        if self.shop.uncertainty.objective >= 0:
-            due_in = self.local.stand_in.near(working, stage.begin >= tuning.OWN_FROM)
-        tally.evaluations[0] += scanner.anneal(cut, stage, effort, due_in, stream)
-        part = cut.part()
-        if joint.windows == 1:
-            as_fish(part, fish)
-            evaluate_school(self.shop, working, self.local.workspace)
-            part = part._replace(score=float(fish.values[0]))
+        part, tally.evaluations[0] = self._worker.cool(
+            working, generation, stage, self.effort, stream
+        )
         nothing = new_school(self.shop, 0)
         return Findings(nothing, tally, diversity(self.shop, self.school), part, stage.end)
 
     def populate(self, tally: Tally, stream: Stream) -> School:
         """Every fish gets a priced start; the first ones each care for a single objective."""
-        rng = np.random.Generator(np.random.PCG64(stream))
-        sampler = WeightSampler(np.array([self.bounds.best, self.bounds.poor]), self.bounds, rng)
-        objectives, starts = self.weights.shape[1], []
+        turn = self._new_turn(np.zeros_like(self.school.values[:0]), stream)
+        bounds = np.array([self.bounds.best, self.bounds.poor])
+        sampler, starts = WeightSampler(bounds, self.bounds, turn.rng), []
         for row in range(self.settings.fish):
             number = row * self.settings.islands + self.index
-            self.weights[row] = sampler.pure(number) if number < objectives else sampler.random()
-            starts.append(self.local.priced_start(self.weights[row], rng, stream))
+            is_pure = number < self.weights.shape[1]
+            self.weights[row] = sampler.pure(number) if is_pure else sampler.random()
+            starts.append(self._start(self.weights[row], turn))
         self.school = join(*starts)
         tally.evaluations[0] += self.settings.fish
-        return self.school
+        return join(self.school, self.prey_by_rule(sampler, self.effort, tally, turn))
 
     def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
-        rng = np.random.Generator(np.random.PCG64(stream))
-        sampler = WeightSampler(migration.front, self.bounds, rng)
-        room = min(tuning.MOST_CANDIDATES, 4 + tuning.CANDIDATE_GENES // self.shop.operations)
-        candidates = new_candidates(self.shop, migration.front, room)
-        effort, turn_effort, found = self.effort, self.turn_effort, []
-        while effort > turn_effort // 4:
-            active = min(
-                self.settings.fish, tuning.FIRST_ACTIVE + self.turns // tuning.TURNS_PER_FISH
-            )
+        turn = self._new_turn(migration.front, stream)
+        sampler, rules = WeightSampler(migration.front, self.bounds, turn.rng), self.plan.rules
+        if rules and migration.rule.value < rules.rule.value:
+            rules.rule = migration.rule
+        for_rules = int(self.effort * self.plan.rule_share(migration.front))
+        found, effort = (
+            [self.prey_by_rule(sampler, for_rules, tally, turn)],
+            self.effort - for_rules,
+        )
+        least = min(effort - 1, self.turn_effort // 4)
+        while effort > least:
+            active = active_fish(self.settings.fish, self.turns)
             row, self.turns = self.turns % active, self.turns + 1
-            behaviour = int(rng.choice(len(self.odds), p=self.odds))
-            if self._should_level(row, rng):
-                behaviour, effort = PREY, int(effort * (1 - tuning.LEVELLING_SHARE))
-                trial = self.level(row, int(turn_effort * tuning.LEVELLING_SHARE), rng, stream)
+            behaviour = int(turn.rng.choice(len(self.odds), p=self.odds))
+            if self.plan.levelling and self.plan.levelling.is_due(
+                fish_at(self.school, row), turn.rng
+            ):
+                behaviour, effort = PREY, int(effort * (1 - _LEVELLING_SHARE))
+                trial = self.level(row, turn)
             elif behaviour == SWARM:
-                trial = self.swarm(row, active, migration.elites, rng, stream)
+                trial = self.swarm(row, active, migration.elites, turn)
             elif behaviour == FOLLOW:
-                trial = self.follow(migration.elites, sampler, rng)
+                trial = self.follow(migration.elites, sampler, turn.rng)
             else:
-                assert behaviour == PREY
-                trial = self.prey(row, sampler, rng, stream)
-            work = self.local.improve(
-                trial.school,
-                trial.weights,
-                trial.is_fresh,
-                min(effort, turn_effort),
-                candidates,
-                rng,
-                stream,
+                trial = self.prey(row, sampler, turn)
+            goal, share = goal_of(self.survey, trial.weights), min(effort, self.turn_effort)
+            work = self.plan.improve(
+                trial.school, goal, share, turn._replace(is_fresh=trial.is_fresh)
             )
             effort -= work.effort
             tally.evaluations[0] += work.evaluations
             count(tally, behaviour, self._settle(row, trial, keep_ties=behaviour != FOLLOW))
             found.append(trial.school)
-        passed = kept(candidates)
-        evaluate_school(self.shop, passed, self.local.workspace)  # Only the replay gives values.
+        passed = self.plan.evaluated(kept(turn.candidates))  # Only the replay gives values.
         return self._shortlist(join(*found, passed), migration.front)
 
-    def swarm(
-        self, row: int, active: int, elites: School, rng: np.random.Generator, stream: Stream
-    ) -> _Trial:
+    def swarm(self, row: int, active: int, elites: School, turn: Turn) -> _Trial:
         """Move to the centre between this fish and another; a crowded one meets a newcomer."""
-        fish, weights = fish_at(self.school, row), self.weights[row]
-        if len(elites.values) and (not self.lone or rng.random() < tuning.ELITE_MATE):
+        fish, weights, rng = fish_at(self.school, row), self.weights[row], turn.rng
+        if len(elites.values) and (not self.lone or rng.random() < _ELITE_MATE):
             mate = fish_at(elites, int(scores(elites.values, weights).argmin()))
         else:
             mate = fish_at(self.school, (row + 1 + int(rng.integers(active - 1))) % active)
-        if difference(self.shop, fish, mate) < tuning.CROWDED:
-            mate = fish_at(self.local.priced_start(weights, rng, stream), 0)
+        if difference(self.shop, fish, mate) < _CROWDED:
+            mate = fish_at(self._start(weights, turn), 0)
         centre = new_school(self.shop, 1)
         centre_of(self.shop, fish, mate, fish_at(centre, 0), rng)
         return _Trial(centre, weights, fish.values, is_fresh=True)
@@ -150,7 +137,7 @@ class HybridIsland(Island):
     def follow(self, elites: School, sampler: WeightSampler, rng: np.random.Generator) -> _Trial:
         """Move to an elite, and take on the weights by which it stands out."""
         leaders = elites if len(elites.values) else self.school
-        if rng.random() < tuning.SINGLE_OBJECTIVE:
+        if rng.random() < _SINGLE_OBJECTIVE:
             weights = sampler.pure(sampler.improvable(leaders.values))
             leader = int(scores(leaders.values, weights).argmin())
         else:
@@ -160,41 +147,57 @@ class HybridIsland(Island):
             take(leaders, np.array([leader])), weights, leaders.values[leader], is_fresh=False
         )
 
-    def prey(
-        self, row: int, sampler: WeightSampler, rng: np.random.Generator, stream: Stream
-    ) -> _Trial:
+    def prey(self, row: int, sampler: WeightSampler, turn: Turn) -> _Trial:
         """Take on random weights, and go where prices say that they are best served."""
-        if rng.random() < tuning.SINGLE_OBJECTIVE:
+        if turn.rng.random() < _SINGLE_OBJECTIVE:
             weights = sampler.pure(sampler.improvable(self.school.values))
         else:
             weights = sampler.random()
-        start = self.local.priced_start(weights, rng, stream)
-        return _Trial(start, weights, self.school.values[row], is_fresh=True)
+        return _Trial(self._start(weights, turn), weights, self.school.values[row], is_fresh=True)
 
-    def level(self, row: int, effort: int, rng: np.random.Generator, stream: Stream) -> _Trial:
+    def prey_by_rule(self, sampler: WeightSampler, effort: int, tally: Tally, turn: Turn) -> School:
+        """Search for a better dispatching rule. Its schedule goes to the fish that it betters."""
+        rules, found = self.plan.rules, new_school(self.shop, 1)
+        if not (rules and effort):
+            return take(found, slice(0))
+        found.values[:], weights = np.inf, sampler.pure(rules.objective)
+        work = self.plan.run(RuleSearch, found, goal_of(self.survey, weights), effort, turn)
+        tally.evaluations[0] += work.evaluations
+        row = self.turns % active_fish(self.settings.fish, self.turns)
+        trial = _Trial(found, weights, self.school.values[row], is_fresh=True)
+        count(tally, PREY, self._settle(row, trial, keep_ties=False))
+        return take(found, np.isfinite(found.values[:, 0]))
+
+    def level(self, row: int, turn: Turn) -> _Trial:
         """Prey for other machines, where these leave nothing to gain by the order."""
-        start = self.local.levelled_start(self.weights[row], effort, rng, stream)
-        return _Trial(start, self.weights[row], self.school.values[row], is_fresh=True)
+        weights, effort = self.weights[row], self.turn_effort * _LEVELLING_SHARE
+        start, goal = self._start(weights, turn), goal_of(self.survey, weights)
+        self.plan.run(Levelling, start, goal, effort, turn)
+        self.plan.run(TabuSearch, start, goal, effort // 4, turn)  # For just those machines.
+        return _Trial(self.plan.evaluated(start), weights, self.school.values[row], is_fresh=True)
 
     def state(self) -> State:
-        return {**super().state(), "weights": self.weights.copy(), "turns": np.array([self.turns])}
+        own = {"weights": self.weights.copy(), "turns": np.array([self.turns])}
+        return super().state() | own | (rule_state(self.plan.rules.rule) if self.plan.rules else {})
 
     def restore(self, state: State) -> None:
         super().restore(state)
         self.weights, self.turns = state["weights"].copy(), int(state["turns"][0])
+        if self.plan.rules:
+            self.plan.rules.rule = rule_in(state)
 
-    def _should_level(self, row: int, rng: np.random.Generator) -> bool:
-        local, fish = self.local, fish_at(self.school, row)
-        return (
-            local.is_for_makespan
-            and not (local.in_full or self.shop.secondary or self.shop.routes.skipping >= 0)
-            and local.is_load_bound(fish)
-            and rng.random() < tuning.LEVELLING_ODDS
-        )
+    def _new_turn(self, front: Floats, stream: Stream) -> Turn:
+        room = min(_MOST_CANDIDATES, 4 + _CANDIDATE_GENES // self.shop.operations)
+        rng = np.random.Generator(np.random.PCG64(stream))
+        return Turn(rng, stream, new_candidates(self.shop, front, room))
+
+    def _start(self, weights: Floats, turn: Turn) -> School:
+        goal = goal_of(self.survey, weights)
+        return self.plan.evaluated(priced_start(self.survey, goal, turn.rng, turn.stream))
 
     def _shortlist(self, found: School, front: Floats) -> School:
         """With many islands, each sends only what would add most to the front."""
-        quota = max(2, tuning.ARCHIVE_INTAKE // self.settings.islands)
+        quota = max(2, _ARCHIVE_INTAKE // self.settings.islands)
         new = take(found, non_dominated_beyond(front, found.values))
         if len(new.values) <= quota:
             return new
@@ -210,24 +213,3 @@ class HybridIsland(Island):
             self.school.choices[row] = trial.school.choices[0]
             self.school.values[row] = trial.school.values[0]
         return bool(new < old)
-
-
-def _odds(local: LocalSearch) -> Floats:
-    """Of swarm, follow and prey."""
-    operations, survey = local.shop.operations, local.survey
-    if len(local.shop.terms.first) > 2:
-        most = tuning.MOST_PREY_UNPRICED if survey.is_constrained else tuning.MOST_PREY
-        prey = min(most, tuning.LEAST_PREY + operations / tuning.PREY_OPERATIONS)
-        return np.array([tuning.LEAST_SWARM, 1 - tuning.LEAST_SWARM - prey, prey])
-    swarm = min(tuning.MOST_SWARM, tuning.LEAST_SWARM + tuning.SWARM_OPERATIONS / operations)
-    annealed = np.array([swarm, 1 - tuning.LONE_PREY - swarm, tuning.LONE_PREY])
-    by_tabu = local.is_for_makespan * (1 - survey.setups)
-    odds: Floats = by_tabu * np.array(tuning.MAKESPAN_ODDS) + (1 - by_tabu) * annealed
-    return odds
-
-
-def _usual_effort(shop: PackedShop, survey: Survey) -> float:
-    effort: float = tuning.EFFORT * shop.operations**tuning.EFFORT_GROWTH
-    if len(shop.terms.first) == 2 or survey.is_constrained:
-        return effort
-    return max(effort, tuning.FRONT_EFFORT * min(shop.operations, tuning.FULL_SIZE))

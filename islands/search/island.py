@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from islands.kernels.core.arrays import PackedShop, School, new_school, take
@@ -11,6 +12,7 @@ from islands.kernels.random import Stream, new_stream
 from islands.kernels.tally import BEHAVIOURS, Tally, new_tally
 from islands.kernels.variation import diversity
 from islands.kernels.vectors import Floats
+from islands.search.engines.rules import NO_RULE, Rule
 from islands.search.settings import Settings
 from islands.search.window import NO_PART, Part
 
@@ -22,6 +24,7 @@ class Migration(NamedTuple):
 
     elites: School  # During joint annealing, just the working schedule.
     front: Floats  # The archive's values, so that the island sends nothing they cover.
+    rule: Rule = NO_RULE  # The best that any island has found.
 
 
 class Findings(NamedTuple):
@@ -32,6 +35,15 @@ class Findings(NamedTuple):
     diversity: float
     part: Part = NO_PART  # What the island made of its window of the working schedule.
     cooled: float = 0.0  # How far, from 0 to 1.
+    rule: Rule = NO_RULE
+
+
+def rule_state(rule: Rule) -> State:
+    return {"rule": np.append(rule.genes, rule.value)}
+
+
+def rule_in(state: State) -> Rule:
+    return Rule(state["rule"][:-1], float(state["rule"][-1])) if "rule" in state else NO_RULE
 
 
 class Island(ABC):

@@ -5,17 +5,43 @@ a window of it. Those that share a window then swarm to their centre, and the wi
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels import tuning
-from islands.kernels.core.arrays import MAKESPAN, TARDINESS, PackedShop
+from islands.kernels.core.arrays import MAKESPAN, TARDINESS, PackedShop, School, fish_at
+from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.random import Stream
+from islands.search.engines.engine import Support
+from islands.search.engines.scans import Scanner, scans_support
+from islands.search.goal import lone_measure
 from islands.search.settings import HybridSearch, Settings
+from islands.search.stand_in import StandIn
 from islands.search.survey import Survey
-from islands.search.window import Part
+from islands.search.window import Part, as_fish, narrowed
 
 _GOLDEN = (5**0.5 - 1) / 2  # Its multiples are spread evenly, however many are taken.
+
+
+@dataclass(frozen=True)
+class JointParameters:
+    least_operations: int = 900  # Below that, recombining many fish goes further.
+    first_cooling: int = 3  # In generations.
+    share: float = 0.5  # Of the usual effort. Frequent meetings make more of many islands.
+    # For scarce machines. Lateness gains less from sparing them.
+    penalty: float = 1.0
+    due_penalty: float = 0.5
+    # The fixed paths at a cut are guesses, so more cuts lose more than their windows gain. Even one
+    # pays only from so many operations and islands.
+    windows: int = 2
+    window_operations: int = 8000
+    window_islands: int = 8
+    cut_shift: float = 0.6  # The share of a window over which its cut moves.
+    centre_until: float = 0.8  # Of a cooling. A centre is some 6% too long, which the rest mends.
+
+
+_PARAMETERS = JointParameters()
 
 
 class Stage(NamedTuple):
@@ -28,30 +54,30 @@ class Stage(NamedTuple):
 class JointAnnealing:
     """When it takes place, and who does what. Islands and archive each work that out alike."""
 
+    name = "joint annealing"
+
     def __init__(self, shop: PackedShop, settings: Settings) -> None:
         self._operations = count = shop.operations
-        measures = shop.terms.to.tolist() if len(settings.objectives) == 1 else []
-        self.by_due_times = measures == [TARDINESS]
-        self.is_used = (
-            isinstance(settings.search, HybridSearch)
-            and settings.search.elites > 0
-            and measures in ([MAKESPAN], [TARDINESS])
-            and count >= tuning.JOINT_OPERATIONS
-            and shop.share_with_uses <= 0.1
-            and (len(shop.clocks.closes) == 1 or Survey(shop).can_scan)
-        )
+        self.is_used = self.supports(shop, settings).is_used
         # A window is judged by its longest path, and only the whole by its true value.
-        is_a_path = not (self.by_due_times or shop.componentwise)
-        can_split = is_a_path and count >= tuning.WINDOW_OPERATIONS
-        self.windows = (
-            tuning.WINDOWS if can_split and settings.islands >= tuning.WINDOW_ISLANDS else 1
-        )
+        is_a_path = lone_measure(shop) == MAKESPAN and not shop.componentwise
+        can_split = is_a_path and count >= _PARAMETERS.window_operations
+        has_islands = settings.islands >= _PARAMETERS.window_islands
+        self.windows = _PARAMETERS.windows if can_split and has_islands else 1
         # Positions on different machines have no meaningful mean.
         self._has_centre = self.windows > 1 and len(shop.time) == count
 
+    @staticmethod
+    def supports(shop: PackedShop, settings: Settings) -> Support:
+        if not (isinstance(settings.search, HybridSearch) and settings.search.elites):
+            return Support(False, "the islands exchange no elites")
+        if lone_measure(shop) not in (MAKESPAN, TARDINESS):
+            return Support(False, "it is for the makespan or lateness as the only objective")
+        return scans_support(shop, _PARAMETERS.least_operations)
+
     def stage(self, generation: int) -> Stage | None:
         """Nothing may depend on the budget, so each cooling is twice as long as the one before."""
-        step, steps = generation - 1, tuning.FIRST_COOLING
+        step, steps = generation - 1, _PARAMETERS.first_cooling
         while step > steps:  # After each comes one generation of the usual kind.
             step, steps = step - steps - 1, 2 * steps
         is_on = self.is_used and 0 <= step < steps
@@ -59,17 +85,48 @@ class JointAnnealing:
 
     def span(self, island: int, generation: int) -> tuple[int, int]:
         """Where the island's window begins and ends. The cuts move with every generation."""
-        shift = (generation * _GOLDEN % 1 - 0.5) * tuning.CUT_SHIFT
+        shift = (generation * _GOLDEN % 1 - 0.5) * _PARAMETERS.cut_shift
         cuts = self._operations * (np.arange(1, self.windows) + shift) / self.windows
         edges, window = [0, *map(int, cuts), self._operations], island % self.windows
         return edges[window], edges[window + 1]
 
     def joined(self, parts: Sequence[Part], cooled: float) -> Part:
         """From each island's part."""
-        unite = _centre if self._has_centre and cooled <= tuning.CENTRE_UNTIL else _best
+        unite = _centre if self._has_centre and cooled <= _PARAMETERS.centre_until else _best
         united = [unite(parts[window :: self.windows]) for window in range(self.windows)]
         orders, choices, scores = zip(*united, strict=True)
         return Part(np.concatenate(orders), np.concatenate(choices), max(scores))
+
+
+class JointWorker:
+    """One island's part in it."""
+
+    def __init__(self, joint: JointAnnealing, survey: Survey, island: int) -> None:
+        self._joint, self._island, self._shop = joint, island, survey.shop
+        self._scanner, self._stand_in = Scanner(survey), StandIn(survey.shop)
+        self._workspace = new_workspace(survey.shop)
+
+    def cool(
+        self, working: School, generation: int, stage: Stage, effort: int, stream: Stream
+    ) -> tuple[Part, int]:
+        """The island's window of the working schedule, and the visits that were made to it."""
+        shop, scanner, fish = self._shop, self._scanner, fish_at(working, 0)
+        due_in = shop if lone_measure(shop) == TARDINESS else None
+        penalty = _PARAMETERS.due_penalty if due_in else _PARAMETERS.penalty
+        cut = scanner.cut(fish, penalty, True)
+        if self._joint.windows > 1:
+            as_fish(cut.part(), fish)  # In this order, a slice is a span of time.
+            span = self._joint.span(self._island, generation)
+            cut = narrowed(scanner.cut(fish, penalty, True), *span)
+        if shop.uncertainty.objective >= 0:
+            due_in = self._stand_in.near(working, stage.begin)
+        visits = scanner.anneal(cut, stage, int(effort * _PARAMETERS.share), due_in, stream)
+        part = cut.part()
+        if self._joint.windows == 1:
+            as_fish(part, fish)
+            evaluate_school(shop, working, self._workspace)
+            part = part._replace(score=float(fish.values[0]))
+        return part, visits
 
 
 def _best(parts: Sequence[Part]) -> Part:

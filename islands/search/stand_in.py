@@ -7,11 +7,18 @@ in gradually.
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.core.arrays import PackedShop, School, owners
 from islands.kernels.core.replay import new_workspace, replay_school
 from islands.kernels.core.simulate import FIRST_DRAW, search_ends
 from islands.kernels.vectors import Floats
+
+_LEEWAY = 2.0  # In standard deviations of a job's end.
+_STAGES = 4  # Of one cooling. Each has a stand-in of its own.
+_SETTLED = 0.5  # Of a cooling. Until then, jobs move too much to go by their own draws.
+
+
+def stages_of(is_simulated: bool) -> int:
+    return _STAGES if is_simulated else 1
 
 
 class StandIn:
@@ -20,8 +27,8 @@ class StandIn:
         self._plain = shop._replace(overrun=1.0, componentwise=False)
         self._workspace = new_workspace(shop)
 
-    def near(self, school: School, is_settled: bool, caution: float = 0.0) -> PackedShop:
-        """For the school's one fish. Until that is settled, jobs may yet end at other times.
+    def near(self, school: School, cooled: float, caution: float = 0.0) -> PackedShop:
+        """For the school's one fish, at a point of its cooling from 0 to 1.
 
         With `caution`, each time is longer by that share of its triangle's width, so that moves
         can prefer a sure machine to one that is faster on average.
@@ -38,9 +45,8 @@ class StandIn:
         planned = planned[first_job:][: len(shop.due)]
         drawn = np.minimum(search_ends(shop, school)[0, :, FIRST_DRAW:], 2 * planned[:, None])
         delay, spread = drawn.mean(axis=1) - planned, drawn.std(axis=1)
-        if (
-            not is_settled
-        ):  # Both grow with time, so take those of the jobs that end when it is due.
+        if cooled < _SETTLED:
+            # Both grow with time, so each job takes those of the jobs that end when it is due.
             order, reach = np.argsort(planned), 1 + len(planned) // 4
             delay, spread = (
                 np.interp(
@@ -50,7 +56,7 @@ class StandIn:
                 )
                 for each in (delay, spread)
             )
-        return plain._replace(due=shop.due - delay, leeway=tuning.LEEWAY * spread)
+        return plain._replace(due=shop.due - delay, leeway=_LEEWAY * spread)
 
 
 def _smoothed(values: Floats, reach: int) -> Floats:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.construct.dispatch import SAME_MACHINE, Manner, dispatch
 from islands.kernels.construct.ordering import longest_heads, longest_tails
 from islands.kernels.construct.pricing import Prices, price_machines
@@ -14,10 +13,15 @@ from islands.kernels.vectors import Floats, Indices
 from islands.search.dispatching import work_remaining
 from islands.search.quality import least_per_operation
 
+_LONG_DOWNTIME = 0.5  # Of the plan's length, from now on.
+_WEIGHTY_SETUPS = 0.03  # From this share of the work, setups count in full.
+_SAFELY_DUE = 3.0  # A job that is due after so many makespans is not one that may be late.
+_LATE_SHARE = 0.3  # Of the jobs that may be late: those that a slower shop is taken to delay.
+
 
 class Survey:
     def __init__(self, shop: PackedShop) -> None:
-        self._shop = shop
+        self.shop = shop
         fastest = least_per_operation(shop, shop.time)
         self.typical_time = _typical_time(shop)
         self.typical_expense = float(np.median(shop.expense)) if len(shop.expense) else 0.0
@@ -47,9 +51,8 @@ class Survey:
         on_shift = (load * self._readings(horizon)).sum()
         self.stretch = float(horizon * load.sum() / on_shift) if has_pauses and on_shift else 1.0
         now = float(shop.fixed_end[shop.operations :][: len(shop.clock)].min())
-        soon = now + tuning.LONG_DOWNTIME * (horizon - now)
+        soon = now + _LONG_DOWNTIME * (horizon - now)
         self.is_down_for_long = (self._readings(soon) == self._readings(now)) & (soon > now)
-        self.can_scan = self.stretch < tuning.LITTLE_STRETCH and shop.share_with_uses <= 0.1
         # Per option on a route: by how much its job alone would outlast the trial schedule.
         others = (longest_heads(shop, fastest) + longest_tails(shop, fastest))[
             owners(shop.first_option)
@@ -59,18 +62,16 @@ class Survey:
         self.overlength = np.maximum(0, others + shop.time - max(least, others.max())) * is_on_route
         self.slowness = (horizon or 1) / np.maximum(self._readings(horizon or 1), 1e-3 * horizon)
         # From 0 to 1: how much setups count.
-        self.setups = min(1.0, max(0.0, load.sum() - work) / (work or 1) / tuning.WEIGHTY_SETUPS)
-        at_risk = shop.weight[shop.due < tuning.SAFELY_DUE * measures[MAKESPAN]] * bool(
-            shop.overrun
-        )
+        self.setups = min(1.0, max(0.0, load.sum() - work) / (work or 1) / _WEIGHTY_SETUPS)
+        at_risk = shop.weight[shop.due < _SAFELY_DUE * measures[MAKESPAN]] * bool(shop.overrun)
         self.late_job_weight = float(at_risk.mean()) if len(at_risk) else 0.0
-        self.due_weight = tuning.LATE_SHARE * float(at_risk.sum())
+        self.due_weight = _LATE_SHARE * float(at_risk.sum())
         # Prices know nothing of either, and moves take longer.
         self.is_constrained = self.setups == 1 or self.due_weight > 0
 
     def load_prices(self, least: float) -> Floats:
         """Per option: how scarce its resources are, with `least` added to each."""
-        shop, prices = self._shop, self.scarcity + least
+        shop, prices = self.shop, self.scarcity + least
         on_machine = prices[shop.machine] * (shop.machine < shop.queues)
         used = (prices[: shop.unary] / shop.units[: shop.unary])[shop.uses.to]
         return on_machine + np.bincount(owners(shop.uses.first), used, len(shop.time))
@@ -78,14 +79,12 @@ class Survey:
     def overhead_by(self, horizon: float) -> Floats:
         """Per machine: the time until then that it cannot give to work, begun or open."""
         lost = horizon - self._readings(horizon) + self._first_starts + self._last_tails
-        overhead: Floats = (lost - self._shop.begun_load) * (
-            np.arange(len(lost)) < self._shop.unary
-        )
+        overhead: Floats = (lost - self.shop.begun_load) * (np.arange(len(lost)) < self.shop.unary)
         return overhead
 
     def _readings(self, time: float) -> Floats:
         """Per machine: its clock then."""
-        shop = self._shop
+        shop = self.shop
         by_clock = [worked(shop.clocks, clock, time) for clock in range(len(shop.clocks.closes))]
         readings = np.full(shop.machines, time)
         readings[: shop.unary] = np.array(by_clock)[shop.clock[: shop.unary]]
@@ -98,6 +97,19 @@ def scarcity(shop: PackedShop, overhead: Floats, choices: Indices) -> Floats:
     prices = Prices(np.zeros(shop.machines), 1.0, 0.0, overhead, unit, nothing)
     blame = price_machines(shop, prices, choices, new_stream(0))
     return blame * shop.unary / float(blame.sum() or 1)
+
+
+def likely_stretch(shop: PackedShop) -> float:
+    """`Survey.stretch` without a trial schedule: each operation's options share it evenly."""
+    if len(shop.clocks.closes) == 1:
+        return 1.0
+    counts = np.diff(shop.first_option).astype(int)
+    share = np.repeat(least_per_operation(shop, shop.time) / counts, counts)
+    longest = np.bincount(shop.job, least_per_operation(shop, shop.time)).max()
+    horizon = shop.fixed_end.max() + max(longest, np.bincount(shop.resource, share).max())
+    readings = [worked(shop.clocks, clock, horizon) for clock in range(len(shop.clocks.closes))]
+    on_shift = (share * np.array(readings)[shop.work_clock]).sum()
+    return float(horizon * share.sum() / on_shift) if on_shift else 1.0
 
 
 def _typical_time(shop: PackedShop) -> float:

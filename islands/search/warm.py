@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.construct.ordering import by_priority
 from islands.kernels.construct.pricing import price_machines
@@ -16,14 +15,19 @@ from islands.kernels.core.routes import options_on_route, settle_routes
 from islands.kernels.random import Stream, new_stream
 from islands.kernels.vectors import Flags, Floats, Indices, Ints
 from islands.search.dispatching import any_setup_aversion, latest_ends, work_remaining
+from islands.search.engines.switch_off import last_ends, overtime, switch_off_sooner
 from islands.search.goal import Goal, goal_of
 from islands.search.quality import shop_bounds
 from islands.search.survey import Survey
-from islands.search.switch_off import last_ends, overtime, switch_off_sooner
 from islands.search.weights import WeightSampler, scores
 
+_SETUP_AVERSION = 20.0  # In ticks of urgency. It is enough to keep the families' old batches.
+_INERTIAS = 0.3, 0.05  # What leaving its machine costs an operation, in typical operations.
+_DOWN_SURCHARGE = 1000  # In the same, for a machine that is down for long.
+_EFFORT, _MOST_EFFORT = 1000, 2_000_000  # On switch-off times: for each operation, and in all.
 
-class Plan(NamedTuple):
+
+class Earlier(NamedTuple):
     """An earlier schedule, as far as it speaks of today's open operations."""
 
     position: Floats  # Per operation: in the earlier order; infinite for new work.
@@ -31,7 +35,7 @@ class Plan(NamedTuple):
     values: Floats  # Per objective of today; NaN for one that the earlier run did not have.
 
 
-def repaired(shop: PackedShop, plans: Sequence[Plan], seed: int) -> School:
+def repaired(shop: PackedShop, plans: Sequence[Earlier], seed: int) -> School:
     """Each plan in its order, which changes least, and mended for what it was good at.
 
     In its order, new work comes last. A plan that has some is kept once more, with it slotted in.
@@ -46,16 +50,14 @@ def repaired(shop: PackedShop, plans: Sequence[Plan], seed: int) -> School:
     def mend(row: int) -> School:
         stream = new_stream(seed, row)
         rng = np.random.Generator(np.random.PCG64(stream))
-        goal = goal_of(
-            shop, survey, WeightSampler(values, bounds, rng).most_favourable(values[row])
-        )
+        goal = goal_of(survey, WeightSampler(values, bounds, rng).most_favourable(values[row]))
         return _mended(shop, plans[row], survey.is_down_for_long, goal, rng, stream)
 
     with ThreadPoolExecutor() as threads:
         return join(kept, *slotted, *threads.map(mend, range(len(plans))))
 
 
-def _in_its_order(shop: PackedShop, plan: Plan, slots_new_work: bool) -> School:
+def _in_its_order(shop: PackedShop, plan: Earlier, slots_new_work: bool) -> School:
     school = new_school(shop, 1)
     school.choices[0] = _choices(shop, plan, np.zeros(shop.machines, np.bool_))
     urgency = _urgency(shop, plan, school.choices[0]) if slots_new_work else -plan.position
@@ -64,7 +66,7 @@ def _in_its_order(shop: PackedShop, plan: Plan, slots_new_work: bool) -> School:
     return school
 
 
-def _choices(shop: PackedShop, plan: Plan, avoided: Flags) -> Indices:
+def _choices(shop: PackedShop, plan: Earlier, avoided: Flags) -> Indices:
     """An operation that cannot keep its machine goes where it adds least to a high load."""
     choices = np.zeros(shop.operations, np.uint32)
     stays = (plan.option >= 0) & ~avoided[shop.machine[plan.option]]
@@ -84,26 +86,26 @@ def _choices(shop: PackedShop, plan: Plan, avoided: Flags) -> Indices:
 
 def _mended(
     shop: PackedShop,
-    plan: Plan,
+    plan: Earlier,
     avoided: Flags,
     goal: Goal,
     rng: np.random.Generator,
     stream: Stream,
 ) -> School:
     """Close the plan's gaps, then price anew the machines that the day has left uneven."""
-    drafts = new_school(shop, 1 + len(tuning.INERTIAS))
+    drafts = new_school(shop, 1 + len(_INERTIAS))
     drafts.choices[:] = choices = _choices(shop, plan, avoided)
     ends = dispatch(
         shop,
         fish_at(drafts, 0),
         _urgency(shop, plan, choices),
-        Manner(tuning.REPAIR_SETUP_AVERSION),
+        Manner(_SETUP_AVERSION),
     )
     off = last_ends(shop, choices, ends)
     late, moved = overtime(shop, goal.idle_rate, ends, off), np.ones(len(shop.time))
     moved[choices] = 0
-    late += goal.prices.surcharge + tuning.DOWN_SURCHARGE * goal.prices.unit * avoided[shop.machine]
-    for row, inertia in enumerate(tuning.INERTIAS, 1):
+    late += goal.prices.surcharge + _DOWN_SURCHARGE * goal.prices.unit * avoided[shop.machine]
+    for row, inertia in enumerate(_INERTIAS, 1):
         fish, surcharge = fish_at(drafts, row), late + inertia * goal.prices.unit * moved
         price_machines(shop, goal.prices._replace(surcharge=surcharge), fish.choices, stream)
         deadlines = np.minimum(ends, off[shop.machine[fish.choices]])
@@ -111,12 +113,12 @@ def _mended(
         dispatch(shop, fish, urgency, Manner(any_setup_aversion(rng)))
     evaluate_school(shop, drafts, new_workspace(shop))
     best = take(drafts, np.array([scores(drafts.values, goal.weights).argmin()]))
-    effort = tuning.REPAIR_EFFORT * min(shop.operations, tuning.FULL_SIZE)
+    effort = min(_EFFORT * shop.operations, _MOST_EFFORT)
     switch_off_sooner(shop, best, goal, effort, rng, stream)
     return best
 
 
-def _urgency(shop: PackedShop, plan: Plan, choices: Indices) -> Floats:
+def _urgency(shop: PackedShop, plan: Earlier, choices: Indices) -> Floats:
     """The plan's order, in about ticks. New work is as urgent as old work with as much to come."""
     work, is_new = shop.time[choices], np.isinf(plan.position)
     rank = np.argsort(np.argsort(plan.position, kind="stable"))

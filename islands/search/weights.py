@@ -2,9 +2,13 @@
 
 import numpy as np
 
-from islands.kernels import tuning
 from islands.kernels.vectors import Floats
 from islands.search.quality import Bounds
+
+_EVENNESS = 0.7  # Below 1, random weights favour a few objectives, and so the front's edges.
+_TRACE = 1e-4  # Every objective counts a little, to break ties.
+_SAMPLED_WEIGHTS = 30  # Among which an elite's most favourable ones are sought.
+_NARROWEST_FRONT = 1e-3  # Of the bounds' span. It keeps a constant objective's weight finite.
 
 
 def scores(values: Floats, weights: Floats) -> Floats:
@@ -20,7 +24,7 @@ class WeightSampler:
         self._front = front
         self._bounds = bounds
         self._span: Floats = np.maximum(
-            np.ptp(front, axis=0), tuning.NARROWEST_FRONT * (bounds.poor - bounds.best)
+            np.ptp(front, axis=0), _NARROWEST_FRONT * (bounds.poor - bounds.best)
         )
         self._rng = rng
 
@@ -30,13 +34,13 @@ class WeightSampler:
 
     def pure(self, objective: int) -> Floats:
         """For one objective alone."""
-        shares = np.full(len(self._span), tuning.TRACE * self._rng.random() ** 2)
+        shares = np.full(len(self._span), _TRACE * self._rng.random() ** 2)
         shares[objective] = 1
         return np.asarray(shares / self._span)
 
     def most_favourable(self, values: Floats) -> Floats:
         """Of some random weights, those by which these values come nearest the front's best."""
-        weights = self._random(tuning.SAMPLED_WEIGHTS)
+        weights = self._random(_SAMPLED_WEIGHTS)
         regret = scores(values, weights) - scores(self._front[:, None], weights).min(axis=0)
         best: Floats = weights[regret.argmin()]
         return best
@@ -48,6 +52,6 @@ class WeightSampler:
         return int(np.argmax(merit + self._rng.random(len(best))))
 
     def _random(self, count: int) -> Floats:
-        shares = self._rng.gamma(tuning.EVENNESS, size=(count, len(self._span))) + tuning.TRACE
+        shares = self._rng.gamma(_EVENNESS, size=(count, len(self._span))) + _TRACE
         weights: Floats = shares / shares.sum(axis=1, keepdims=True) / self._span
         return weights

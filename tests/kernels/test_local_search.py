@@ -8,16 +8,17 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from islands.kernels.core.arrays import LOAD_SPREAD, fish_at, new_school
+from islands.kernels.core.arrays import LOAD_SPREAD, fish_at
 from islands.kernels.core.replay import evaluate_school
-from islands.kernels.local import anneal, proposals, tabu
-from islands.kernels.local.candidates import kept, new_candidates
+from islands.kernels.local import proposals, tabu
+from islands.kernels.local.candidates import kept
 from islands.kernels.local.edits import make, write_fish
-from islands.kernels.local.graph import longest_path, start_of
+from islands.kernels.local.graph import longest_path, new_graph, start_of
 from islands.kernels.random import new_stream
+from islands.search.engines.annealing import Annealing
 from islands.search.goal import goal_of
-from islands.search.local_search import LocalSearch
-from tests.helpers import TIMES, any_shops, assemblies, models, random_school, replay_row
+from islands.search.survey import Survey
+from tests.helpers import TIMES, any_shops, assemblies, models, new_turn, random_school, replay_row
 from tests.kernels.graphs import as_graph
 
 LARGER = {"most_jobs": 5, "most_steps": 5}
@@ -49,8 +50,8 @@ def test_a_tabu_move_is_critical_and_keeps_its_promise(shop, seed):
 def test_annealing_foresees_exactly_what_a_new_machine_does_to_the_loads(shop, seed):
     objectives, weights = ["cost", "total_workload", "load_balance"], np.array([1.0, 2.0, 3.0])
     packed, school = random_school(shop, 1, objectives=objectives, seed=seed)
-    local, graph = LocalSearch(packed), as_graph(packed, fish_at(school, 0))
-    annealing = local.annealing(goal_of(packed, local.survey, weights), 1, np.random.default_rng(1))
+    local, graph = Annealing(Survey(packed)), as_graph(packed, fish_at(school, 0))
+    annealing = local.cooling(goal_of(local.survey, weights), 1, new_turn(packed))
     evaluate_school(packed, school, local.workspace)
     mean = graph.load[: packed.queues].sum() / max(1, packed.queues)
     loads = proposals.Loads(mean, local.workspace.totals.measures[LOAD_SPREAD])
@@ -71,14 +72,9 @@ def test_annealing_knows_the_true_values_of_what_it_passes(shop, model, timed, s
     objectives, weights = [timed, "energy", "changes", "cost"], np.array([1.0, 0.1, 0.5, 0.2])
     packed, school = random_school(shop, 1, model, objectives, seed)
     assume(packed.operations)
-    local, before = LocalSearch(packed), school.values[0] @ weights
-    annealing = local.annealing(
-        goal_of(packed, local.survey, weights), 50_000, np.random.default_rng(1)
-    )
-    candidates = new_candidates(packed, np.zeros((0, 4)), 4)
-    trial, saved = (fish_at(new_school(packed, 1), 0) for _ in range(2))
-    arguments = annealing, candidates, local.graph, local.workspace, trial, saved, new_stream(seed)
-    anneal.anneal(packed, fish_at(school, 0), *arguments)
+    survey, turn, before = Survey(packed), new_turn(packed, seed), school.values[0] @ weights
+    Annealing(survey).improve(school, goal_of(survey, weights), 50_000, turn)
+    candidates = turn.candidates
 
     def replayed(fish, row):
         return [replay_row(shop, fish, row, model).values[name] for name in objectives]
@@ -94,7 +90,5 @@ def test_tabu_search_never_lengthens_a_schedule(shop, seed):
     packed, school = random_school(shop, 1, seed=seed)
     assume(packed.operations)
     memory = tabu.new_tabu(packed, 0 * packed.time, True, 1.0, 20_000, packed.operations)
-    tabu.tabu_search(
-        packed, fish_at(school, 0), memory, LocalSearch(packed).graph, new_stream(seed)
-    )
+    tabu.tabu_search(packed, fish_at(school, 0), memory, new_graph(packed), new_stream(seed))
     assert replay_row(shop, school, 0).values["makespan"] <= school.values[0, 0]

@@ -13,7 +13,7 @@ from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.replay import new_workspace
 from islands.kernels.local.anneal import appraise
 from islands.kernels.local.edits import Move, make, read_fish, write_fish
-from islands.kernels.local.graph import longest_path, start_of
+from islands.kernels.local.graph import is_exact, longest_path, new_graph, start_of
 from islands.kernels.local.lateness import (
     DelayCosts,
     cheapest_insertion,
@@ -22,7 +22,6 @@ from islands.kernels.local.lateness import (
 )
 from islands.kernels.local.moves import begin_slide, best_insertion, can_slide, slide_on
 from islands.kernels.local.paths import ready_on, update_ends, update_tails
-from islands.search.local_search import LocalSearch
 from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
 from tests.helpers import (
     REPLAYED,
@@ -72,7 +71,7 @@ def test_moves_keep_the_graph_true_and_stay_within_their_estimates(shop, model, 
     fish, workspace, in_full = (
         fish_at(school, 0),
         new_workspace(packed),
-        LocalSearch(packed).in_full,
+        not is_exact(packed, new_graph(packed)),
     )
     graph, rebuilt = as_graph(packed, fish), as_graph(packed, fish)
     for _ in range(12):

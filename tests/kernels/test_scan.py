@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from islands.kernels.core.arrays import fish_at
 from islands.kernels.random import new_stream
-from islands.search.local_search import LocalSearch
+from islands.search.engines.scans import Scanner
+from islands.search.survey import Survey
 from islands.search.window import Part, as_fish, narrowed
 from tests.helpers import TIMES, any_shops, random_school, replay_row
 
@@ -16,7 +17,7 @@ SHOPS = any_shops(times=TIMES["whole"] | TIMES["tied"], most_jobs=5, most_steps=
 def test_scans_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed):
     packed, school = random_school(shop, 1, seed=seed)
     assume(packed.operations)
-    scanner, fish = LocalSearch(packed).scanner, fish_at(school, 0)
+    scanner, fish = Scanner(Survey(packed)), fish_at(school, 0)
     cut = scanner.cut(fish, 0.5, True)
     scanner.anneal(cut, (0, 1), 20_000, packed if by_due_times else None, new_stream(seed))
     as_fish(cut.part(), fish)
@@ -29,7 +30,7 @@ def test_scans_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed)
 def test_windows_that_are_searched_apart_join_to_a_schedule(shop, share, seed):
     packed, school = random_school(shop, 1, seed=seed)
     assume(packed.operations > 1)
-    scanner, fish, parts = LocalSearch(packed).scanner, fish_at(school, 0), []
+    scanner, fish, parts = Scanner(Survey(packed)), fish_at(school, 0), []
     done = len(replay_row(shop, school, 0).tasks)
     middle = 1 + int(share * (packed.operations - 2))
     for span in ((0, middle), (middle, packed.operations)):

@@ -6,11 +6,9 @@ from islands import Job, Machine, Model, Shop
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.random import new_stream
 from islands.search.dispatching import latest_ends
-from islands.search.goal import goal_of
-from islands.search.local_search import LocalSearch
-from islands.search.switch_off import overtime, switch_off_sooner
+from islands.search.engines.switch_off import overtime, switch_off_sooner
 from islands.shop.generate import generate_shop
-from tests.helpers import TIMES, replay_row, shops
+from tests.helpers import TIMES, priced_school, replay_row, shops
 
 
 @given(shops(TIMES["whole"]), st.data())
@@ -33,10 +31,9 @@ def test_only_machines_that_would_be_off_charge_overtime():
 
 
 def test_switching_off_sooner_saves_energy():
-    shop, weights = generate_shop(jobs=60, machines=20, seed=1), np.ones(1)
+    shop = generate_shop(jobs=60, machines=20, seed=1)
     packed, rng = pack_shop(shop, Model(), ["energy"]), np.random.default_rng(1)
-    local = LocalSearch(packed)
-    school = local.priced_start(weights, rng, new_stream(1))
-    before, goal = school.values[0, 0], goal_of(packed, local.survey, weights)
+    school, goal = priced_school(packed)
+    before = school.values[0, 0]
     switch_off_sooner(packed, school, goal, 10_000_000, rng, new_stream(1))
     assert replay_row(shop, school, 0).values["energy"] < 0.99 * before

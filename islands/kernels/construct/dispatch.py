@@ -24,16 +24,19 @@ from islands.shop.model import ROUNDING
 # Which options an operation may take in place of the one that it was given.
 NO_OTHER, SAME_MACHINE, ANY_OTHER = range(3)
 _CONSIDERED = 31  # Of the most urgent in a queue: the first five levels of its heap.
-_ANY_EVENT = 1 << 62  # In a set of resources that are kept as bits.
+_BITS = 62  # A set of secondary resources is kept in so many bits, which several may share.
+_NOBODY = 1 << _BITS  # This one is always free.
 
 
+@slim
 class Manner(NamedTuple):
     """How work is given out, beside its urgency."""
 
     setup_aversion: float = 0.0  # What a tick of setup takes off the urgency.
     freedom: int = NO_OTHER
     delay_aversion: float = 0.0  # The same for a tick that is lost to a pause or a slower option.
-    patience: float = math.inf  # Work waits if another option would end it sooner by more.
+    # Per operation, or empty: it waits if another option would end it sooner by more than this.
+    patience: Floats = np.zeros(0)
 
 
 @slim
@@ -54,7 +57,7 @@ class _Floor(NamedTuple):
     last: Indices
     free: Floats
     busy: Flags  # At work or in a pause. A secondary resource's work shows in `free` instead.
-    awaited: Ints  # The secondary resources for lack of which it could start nothing, as bits.
+    needs: Ints  # A set of which one has to be free for any work to start.
     is_woken: Flags
     woken: Indices  # Room for those that may be idle with work in their queues.
     # Per node.
@@ -73,8 +76,9 @@ class _Start(NamedTuple):
     option: int  # Or -1, if nothing can start.
 
 
-def dispatch_effort(shop: PackedShop) -> int:
-    return int(shop.operations * (70 + 430 * shop.share_with_uses))
+def dispatch_effort(shop: PackedShop, freedom: int = NO_OTHER) -> int:
+    for_options = 15 * len(shop.time) * (freedom == ANY_OTHER)
+    return int(shop.operations * (70 + 430 * shop.share_with_uses)) + for_options
 
 
 def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, manner: Manner) -> Floats:
@@ -96,7 +100,7 @@ def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, manner: Manner) -> F
         last=np.arange(count, count + resources, dtype=np.uint32),
         free=shop.fixed_end[count : count + resources].copy(),
         busy=np.ones(resources, np.bool_),
-        awaited=np.zeros(resources, np.int64),
+        needs=np.zeros(resources, np.int64),
         is_woken=np.zeros(resources, np.bool_),
         woken=np.empty(resources, np.uint32),
         end=shop.fixed_end.copy(),
@@ -114,17 +118,17 @@ def _dispatch(shop: PackedShop, fish: Fish, floor: _Floor) -> None:
         _announce(floor, node, floor.end[node])
     started, now = 0, 0.0
     while started < shop.operations:
-        freed, patience = -1, math.inf  # With no event to come, nothing is worth waiting for.
+        may_wait = False  # With no event to come, nothing is worth waiting for.
         if floor.sizes[_EVENTS]:
-            now, freed = max(now, -floor.earliness[floor.events[0]]), _ANY_EVENT
-            patience = floor.manner.patience
+            now = max(now, -floor.earliness[floor.events[0]])
+            may_wait = len(floor.manner.patience) > 0
         # All that happens at one time is taken in before any resource chooses.
         while floor.sizes[_EVENTS] and floor.earliness[floor.events[0]] >= -now:
             node = pop(floor.events, 0, floor.sizes[_EVENTS], floor.earliness)
             floor.sizes[_EVENTS] -= 1
-            freed |= _take_in(shop, fish, floor, node, now)
+            _take_in(shop, fish, floor, node, now)
         while True:
-            start = _best_of_all(shop, fish, floor, now, freed, patience)
+            start = _best_of_all(shop, fish, floor, now, may_wait)
             if start.option < 0:
                 break
             fish.order[started] = _begin(shop, fish, floor, start)
@@ -139,23 +143,18 @@ def _announce(floor: _Floor, node: int, time: float) -> None:
 
 
 @inner
-def _take_in(shop: PackedShop, fish: Fish, floor: _Floor, node: int, now: float) -> int:
-    """Free the node's resources, and queue what waited for it. Returns the resources as bits."""
-    count, arcs, freed = shop.operations, shop.successors, 0
+def _take_in(shop: PackedShop, fish: Fish, floor: _Floor, node: int, now: float) -> None:
+    """Free the node's resource, and queue what waited for it."""
+    count, arcs = shop.operations, shop.successors
     if node < count and not floor.has_begun[node]:
         _enqueue(shop, fish, floor, node)
-        return freed
-    resource = node - count
-    if node < count:
-        option = fish.choices[node]
-        resource = signed(shop.resource[option])
-        for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
-            freed |= _bit(shop.uses.to[use])
+        return
+    resource = signed(shop.resource[fish.choices[node]]) if node < count else node - count
     if resource < len(floor.busy):
-        floor.busy[resource], freed = False, freed if node < count else -1
+        floor.busy[resource] = False
         _wake(floor, resource)
     if -floor.earliness[node] > floor.end[node]:
-        return freed  # It was the end of a pause.
+        return  # It was the end of a pause.
     for arc in range(arcs.first[node], arcs.first[node + 1]):
         operation = signed(arcs.to[arc])
         if operation < count:
@@ -167,7 +166,6 @@ def _take_in(shop: PackedShop, fish: Fish, floor: _Floor, node: int, now: float)
                     _announce(floor, operation, time)
                 else:
                     _enqueue(shop, fish, floor, operation)
-    return freed
 
 
 @inner
@@ -184,7 +182,10 @@ def _enqueue(shop: PackedShop, fish: Fish, floor: _Floor, operation: int) -> Non
             floor.sizes[_ENTRIES] += 1
             floor.waiting[resource] += 1
             _wake(floor, resource)
-        previous = resource
+        previous, use = resource, shop.uses.first[option]
+        floor.needs[resource] |= (
+            _bit(shop.uses.to[use]) if use < shop.uses.first[option + 1] else _NOBODY
+        )
 
 
 @inner
@@ -197,7 +198,6 @@ def _allowed(shop: PackedShop, fish: Fish, floor: _Floor, operation: int) -> tup
 
 @inner
 def _wake(floor: _Floor, resource: int) -> None:
-    floor.awaited[resource] = _ANY_EVENT
     if not floor.is_woken[resource]:
         floor.is_woken[resource], floor.woken[floor.sizes[_WOKEN]] = True, resource
         floor.sizes[_WOKEN] += 1
@@ -205,26 +205,29 @@ def _wake(floor: _Floor, resource: int) -> None:
 
 @inner
 def _bit(resource: int) -> int:
-    return 1 << (signed(resource) % 62)
+    return 1 << (signed(resource) % _BITS)
 
 
 @inner
-def _best_of_all(
-    shop: PackedShop, fish: Fish, floor: _Floor, now: float, freed: int, patience: float
-) -> _Start:
+def _best_of_all(shop: PackedShop, fish: Fish, floor: _Floor, now: float, may_wait: bool) -> _Start:
     """Where resources compete for nothing, the first that can start does."""
     best, index = _Start(-math.inf, 0, -1), 0
     compete = shop.secondary > 0 or floor.manner.freedom == ANY_OTHER
+    free = _NOBODY
+    for resource in range(shop.queues, shop.queues + shop.secondary):
+        unit = first_free(shop.units, floor.free, resource)
+        free |= _bit(resource) * (floor.free[unit] <= now and not floor.busy[unit])
     while index < floor.sizes[_WOKEN] and (compete or best.option < 0):
         resource = signed(floor.woken[index])
-        if floor.awaited[resource] & freed:
+        if floor.needs[resource] & free:
             if not _has_work(floor, resource) or _is_away(shop, floor, resource, now):
                 floor.sizes[_WOKEN] -= 1
                 floor.is_woken[resource] = False
                 floor.woken[index] = floor.woken[floor.sizes[_WOKEN]]
                 continue
-            start = _best_start(shop, fish, floor, resource, now, best.worth, patience)
-            best = start if start.option >= 0 else best
+            if floor.key[floor.queues[floor.first[resource]]] > best.worth:
+                start = _best_start(shop, fish, floor, resource, now, best.worth, may_wait)
+                best = start if start.option >= 0 else best
         index += 1
     return best
 
@@ -258,11 +261,11 @@ def _best_start(
     resource: int,
     now: float,
     bar: float,
-    patience: float,
+    may_wait: bool,
 ) -> _Start:
     """Of the most urgent work in the resource's queue, what is worth most and can start now."""
     manner, base, looks = floor.manner, floor.first[resource], _CONSIDERED
-    best, awaited = _Start(bar, 0, -1), 0 if bar == -math.inf else _ANY_EVENT
+    best = _Start(bar, 0, -1)
     for slot in range(min(floor.waiting[resource], _CONSIDERED)):
         entry = floor.queues[base + slot]
         operation, option = signed(floor.operation[entry]), signed(floor.option[entry])
@@ -272,11 +275,11 @@ def _best_start(
         at_best = floor.key[entry] - manner.setup_aversion * setup
         if floor.has_begun[operation] or at_best <= best.worth:
             continue
+        patience = manner.patience[operation] if may_wait else math.inf
         own, end = fish.choices[operation], _allowed(shop, fish, floor, operation)[1]
         while option < end and shop.resource[option] == resource and at_best > best.worth:
-            lacking = _lacking(shop, floor, option, now)
-            awaited, looks = awaited | (lacking or _ANY_EVENT), looks - 1
-            if not lacking:
+            looks -= 1
+            if _has_all(shop, floor, option, now):
                 delay = 0.0
                 if manner.freedom != NO_OTHER or manner.delay_aversion:
                     ends = finish(shop.clocks, shop.work_clock[option], now, shop.time[option])
@@ -289,18 +292,17 @@ def _best_start(
                 if delay < math.inf and worth > best.worth:
                     best = _Start(worth, slot, option)
             option += 1
-    floor.awaited[resource] = awaited
     return best
 
 
 @inner
-def _lacking(shop: PackedShop, floor: _Floor, option: int, now: float) -> int:
-    """The bit of a secondary resource that is not to be had now, or 0."""
+def _has_all(shop: PackedShop, floor: _Floor, option: int, now: float) -> bool:
+    """Whether each of the option's secondary resources is to be had now."""
     for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
         unit = first_free(shop.units, floor.free, shop.uses.to[use])
         if floor.free[unit] > now or (shop.time[option] > 0 and _is_away(shop, floor, unit, now)):
-            return _bit(shop.uses.to[use])
-    return 0
+            return False
+    return True
 
 
 @inner

@@ -15,7 +15,8 @@ from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, random_option, shuffle
 from islands.kernels.vectors import Floats, Indices, copy, signed, slim
 
-_ROUNDS = 60  # Over all operations; prices have settled by then.
+# Rounds over all operations. Prices have settled after the most, and very many options get fewer.
+_ROUNDS, _PRICED_OPTIONS = (12, 60), 6_000_000
 _BLOCKS = 512  # Operations take turns in this many blocks, so that neighbours share the cache.
 # The share by which one more operation raises a price. Soft prices find the right mix of machines;
 # stiff ones then even out the last few operations.
@@ -51,7 +52,12 @@ class _Market(NamedTuple):
 
 
 def pricing_effort(shop: PackedShop) -> int:
-    return 2 * _ROUNDS * len(shop.time)
+    return 2 * _rounds(shop) * len(shop.time)
+
+
+@inner
+def _rounds(shop: PackedShop) -> int:
+    return max(_ROUNDS[0], min(_ROUNDS[1], _PRICED_OPTIONS // len(shop.time)))
 
 
 def price_machines(shop: PackedShop, prices: Prices, choices: Indices, stream: Stream) -> Floats:
@@ -73,13 +79,13 @@ def _price(
     trial, turns, load = market.trial, market.turns, market.load
     _deal_turns(turns, market.blocks, stream)
     copy(shop.begun_load, load)
-    typical, least = 0.0, math.inf
+    typical, least, rounds = 0.0, math.inf, _rounds(shop)
     for operation in range(len(trial)):
         trial[operation] = random_option(shop.first_option, operation, stream)
         _add_load(shop, load, trial[operation], 1.0, True)
         typical += shop.time[trial[operation]] / len(trial)
-    for number in range(_ROUNDS):
-        stiffness = _SOFTEST * (_STIFFEST / _SOFTEST) ** (number / _ROUNDS)
+    for number in range(rounds):
+        stiffness = _SOFTEST * (_STIFFEST / _SOFTEST) ** (number / rounds)
         slope = prices.unit / (typical or 1.0) ** 2 * stiffness
         _update_peak(prices, load, slope, market.peak_price, market.peak)
         spread_slope = _update_spread(prices, load, slope, market.spread_price, market.spread)
@@ -92,7 +98,7 @@ def _price(
             least = bill
             copy(trial, choices)
         for k in range(len(market.peak_price)):
-            market.blame[k] += market.peak_price[k] * (number >= _ROUNDS // 4)
+            market.blame[k] += market.peak_price[k] * (number >= rounds // 4)
 
 
 @inner

@@ -21,7 +21,7 @@ from islands.kernels.local.lateness import (
 from islands.kernels.local.paths import measure, update_ends, update_tails
 from islands.kernels.local.proposals import (
     HOPELESS,
-    Annealing,
+    Cooling,
     Loads,
     Proposal,
     by_lateness,
@@ -43,7 +43,7 @@ _TRUST_WITH_CHANGES = 0.8  # The share of moves that an estimate may turn down, 
 def anneal(
     shop: PackedShop,
     fish: Fish,
-    annealing: Annealing,
+    cooling: Cooling,
     candidates: Candidates,
     graph: Graph,
     workspace: Workspace,
@@ -57,49 +57,47 @@ def anneal(
     """
     read_fish(shop, fish, graph)
     score = record = math.inf
-    loads, temperature = Loads(0.0, 0.0), annealing.hottest
+    loads, temperature = Loads(0.0, 0.0), cooling.hottest
     effort = evaluations = next_cooling = pending = 0
     is_rerouting = False
-    while effort < annealing.effort:
-        effort += 60 if annealing.by_due_times else 25
+    while effort < cooling.effort:
+        effort += 60 if cooling.by_due_times else 25
         if effort >= next_cooling:
-            done = effort / annealing.effort
-            temperature = annealing.hottest * (annealing.coldest / annealing.hottest) ** done
-            next_cooling += annealing.effort // 64
+            done = effort / cooling.effort
+            temperature = cooling.hottest * (cooling.coldest / cooling.hottest) ** done
+            next_cooling += cooling.effort // 64
         # Drawing the worsening that will pass first lets estimates turn most moves down. They know
         # nothing of the earlier schedule, nor of resources that close.
         allowed = limit = -temperature * math.log(1 - uniform(stream))
-        if score >= IMPOSSIBLE * annealing.weights[0] or (
-            annealing.per_tick[CHANGES] > 0 and uniform(stream) > _TRUST_WITH_CHANGES
+        if score >= IMPOSSIBLE * cooling.weights[0] or (
+            cooling.per_tick[CHANGES] > 0 and uniform(stream) > _TRUST_WITH_CHANGES
         ):
             limit = math.inf
         if not pending:
             is_rerouting = (
-                annealing.rerouting > 0
-                and evaluations > 0
-                and uniform(stream) < annealing.rerouting
+                cooling.rerouting > 0 and evaluations > 0 and uniform(stream) < cooling.rerouting
             )
             if is_rerouting:
                 write_fish(graph, saved)
-                pending = plan_rerouting(shop, annealing, graph, stream)
+                pending = plan_rerouting(shop, cooling, graph, stream)
         if pending:
             pending -= 1
-            proposal = Proposal(annealing.operations[pending], annealing.options[pending], math.inf)
+            proposal = Proposal(cooling.operations[pending], cooling.options[pending], math.inf)
         else:
-            proposal = random_proposal(shop, annealing, graph, limit, stream)
+            proposal = random_proposal(shop, cooling, graph, limit, stream)
         operation, option, _ = proposal
         undoing = staying(graph, operation)
         if not evaluations:  # A move that changes nothing, to appraise the start.
             move = undoing
         elif graph.relocates[operation]:
-            move, weighed = by_relocation(shop, annealing, graph, loads, proposal, stream)
+            move, weighed = by_relocation(shop, cooling, graph, loads, proposal, stream)
             effort += 12 * weighed
-        elif annealing.by_due_times:
-            target = by_lateness(shop, annealing, graph, loads, proposal, stream)
+        elif cooling.by_due_times:
+            target = by_lateness(shop, cooling, graph, loads, proposal, stream)
             move = Move(operation, option, target, 0)
         else:
             move = Move(
-                operation, option, by_path(shop, annealing, graph, loads, proposal, stream), 0
+                operation, option, by_path(shop, cooling, graph, loads, proposal, stream), 0
             )
         is_hopeless = move.target == HOPELESS
         if is_hopeless and not is_rerouting:
@@ -111,31 +109,31 @@ def anneal(
         else:
             first, last = make(shop, graph, move)
             update_ends(graph, first)
-            effort += annealing.pass_effort + 8 * shop.machines + 60
+            effort += cooling.pass_effort + 8 * shop.machines + 60
             new_score = score
         if not (is_hopeless or pending):
-            effort += appraise(shop, graph, annealing.in_full, workspace, trial)
+            effort += appraise(shop, graph, cooling.in_full, workspace, trial)
             evaluations, new_score = evaluations + 1, 0.0
             for objective in range(len(trial.values)):
-                new_score += annealing.weights[objective] * trial.values[objective]
-            is_near = new_score < record + _NEAR_RECORD * annealing.hottest
+                new_score += cooling.weights[objective] * trial.values[objective]
+            is_near = new_score < record + _NEAR_RECORD * cooling.hottest
             is_new = is_near and new_score != score and new_score - score <= allowed
             # Another route may lie in a hollow of the front, where no weighted sum would stay.
-            if is_rerouting or (is_new and effort > _SETTLING * annealing.effort):
+            if is_rerouting or (is_new and effort > _SETTLING * cooling.effort):
                 effort += offer(candidates, graph, trial.values, stream)
         is_refused = new_score - score > allowed
         if is_refused and not is_rerouting:
             make(shop, graph, undoing)
-            copy(annealing.end, graph.end)
-            copy(annealing.latest, graph.latest)
+            copy(cooling.end, graph.end)
+            copy(cooling.latest, graph.latest)
             continue
         if is_refused:
             read_fish(shop, saved, graph)
-            effort += 4 * annealing.pass_effort
+            effort += 4 * cooling.pass_effort
 
         spread = loads.spread if is_refused or pending else workspace.totals.measures[LOAD_SPREAD]
-        loads = _settle(shop, annealing, graph, spread, last)
-        effort += annealing.pass_effort * (4 if annealing.by_due_times else 1) // 2
+        loads = _settle(shop, cooling, graph, spread, last)
+        effort += cooling.pass_effort * (4 if cooling.by_due_times else 1) // 2
         if is_refused or pending:
             continue
         score = new_score
@@ -160,16 +158,14 @@ def appraise(
 
 
 @inner
-def _settle(
-    shop: PackedShop, annealing: Annealing, graph: Graph, spread: float, last: int
-) -> Loads:
+def _settle(shop: PackedShop, cooling: Cooling, graph: Graph, spread: float, last: int) -> Loads:
     """Make the graph's schedule the one that moves are tried on."""
-    if annealing.by_due_times:
-        per_tick, last = annealing.per_tick, graph.operations - 1
-        measure_delay_costs(shop, graph, per_tick[MAKESPAN], per_tick[TARDINESS], annealing.costs)
+    if cooling.by_due_times:
+        per_tick, last = cooling.per_tick, graph.operations - 1
+        measure_delay_costs(shop, graph, per_tick[MAKESPAN], per_tick[TARDINESS], cooling.costs)
     update_tails(graph, last)
-    copy(graph.end, annealing.end)
-    copy(graph.latest, annealing.latest)
+    copy(graph.end, cooling.end)
+    copy(graph.latest, cooling.latest)
     total = 0.0
     for machine in range(shop.queues):
         total += graph.load[machine]

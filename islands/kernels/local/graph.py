@@ -15,13 +15,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.core.arrays import Arcs, PackedShop, Routes, Setups, owners, setup_time
+from islands.kernels.core.arrays import (
+    BETWEEN,
+    Arcs,
+    PackedShop,
+    Routes,
+    Setups,
+    owners,
+    setup_time,
+)
 from islands.kernels.core.availability import WORKING_TIME, Clocks, worked
 from islands.kernels.jit import inner
 from islands.kernels.vectors import Flags, Floats, Indices, as_indices, offsets, slim
 
 # From this share of operations with secondary resources, it pays to keep the order sorted.
 _MANY = 0.1
+# On top of a visit to an operation: for a junction, for its uses, and for uses that have pauses.
+_JUNCTION_EFFORT, _USES_EFFORT, _PAUSED_EFFORT = 1.5, 1.5, 15
 
 
 @slim
@@ -148,6 +158,23 @@ def new_graph(shop: PackedShop) -> Graph:
         load=np.zeros(shop.machines),
         latest=np.zeros(len(shop.clocks.closes) if own_clock.any() else 1),
     )
+
+
+def pass_effort(shop: PackedShop, graph: Graph) -> int:
+    """Of updating the graph."""
+    for_uses = shop.share_with_uses * (_PAUSED_EFFORT if graph.has_pauses else _USES_EFFORT)
+    for_junctions = _JUNCTION_EFFORT * (len(graph.end) - graph.first_junction)
+    return int(shop.operations * (1 + (not shop.is_plain) / 2 + for_uses) + for_junctions)
+
+
+def is_exact(shop: PackedShop, graph: Graph) -> bool:
+    """Whether its expected times give a schedule's true values, the lateness of triangles apart."""
+    # An own clock cannot tell where in a pause an instant lies.
+    has_instants = not shop.time[shop.machine != shop.routes.skipping].all()
+    hides_starts = graph.has_uses and graph.has_pauses and shop.idle_rule == BETWEEN
+    # The replay may find other units of a pool, and so earlier starts.
+    is_doubtful = graph.has_pools or shop.componentwise or hides_starts
+    return not (is_doubtful or (graph.has_own_clocks and has_instants))
 
 
 def _most(shop: PackedShop, per_option: Indices) -> Indices:

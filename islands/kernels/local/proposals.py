@@ -40,7 +40,7 @@ _ROUTE_DRAWS = 4  # At most. A new route's operation takes the cheapest of so ma
 
 
 @slim
-class Annealing(NamedTuple):
+class Cooling(NamedTuple):
     weights: Floats  # Per objective.
     per_tick: Floats  # What follows from them for each measure.
     rate: Floats  # Per machine: what a tick of its load weighs.
@@ -74,11 +74,11 @@ class Proposal(NamedTuple):
 
 @inner
 def random_proposal(
-    shop: PackedShop, annealing: Annealing, graph: Graph, limit: float, stream: Stream
+    shop: PackedShop, cooling: Cooling, graph: Graph, limit: float, stream: Stream
 ) -> Proposal:
     operation = below(stream, graph.operations)
-    if annealing.by_due_times:
-        other, whole = below(stream, graph.operations), annealing.costs.whole
+    if cooling.by_due_times:
+        other, whole = below(stream, graph.operations), cooling.costs.whole
         operation = other if whole[other] > whole[operation] else operation
     option = signed(graph.choices[operation])
     if uniform(stream) < _REASSIGNING:
@@ -87,7 +87,7 @@ def random_proposal(
 
 
 @inner
-def plan_rerouting(shop: PackedShop, annealing: Annealing, graph: Graph, stream: Stream) -> int:
+def plan_rerouting(shop: PackedShop, cooling: Cooling, graph: Graph, stream: Stream) -> int:
     """Note the moves by which a random choice takes another route, and return how many they are."""
     routes, members, first_option = shop.routes, shop.routes.members, shop.first_option
     choice = below(stream, len(routes.first) - 1)
@@ -105,9 +105,9 @@ def plan_rerouting(shop: PackedShop, annealing: Annealing, graph: Graph, stream:
             option, least = signed(first_option[operation]), math.inf
             for _ in range(1 + below(stream, _ROUTE_DRAWS) if route == new else 0):
                 drawn = random_option_on_route(shop, operation, -1, stream)
-                charge = annealing.charge[drawn] + annealing.costs.least * shop.time[drawn]
+                charge = cooling.charge[drawn] + cooling.costs.least * shop.time[drawn]
                 option, least = (drawn, charge) if charge < least else (option, least)
-            annealing.operations[moves], annealing.options[moves] = operation, option
+            cooling.operations[moves], cooling.options[moves] = operation, option
             moves += 1
     return moves
 
@@ -122,7 +122,7 @@ def _hope(graph: Graph, operation: int) -> float:
 @inner
 def by_path(
     shop: PackedShop,
-    annealing: Annealing,
+    cooling: Cooling,
     graph: Graph,
     loads: Loads,
     proposal: Proposal,
@@ -130,13 +130,13 @@ def by_path(
 ) -> int:
     """A target for the proposal, if the longest path through it there leaves hope."""
     operation, option, limit = proposal
-    makespan, delay, hope = longest_path(graph), annealing.costs.least, _hope(graph, operation)
-    rate = annealing.rate[shop.machine[option]]
+    makespan, delay, hope = longest_path(graph), cooling.costs.least, _hope(graph, operation)
+    rate = cooling.rate[shop.machine[option]]
     if option == graph.choices[operation]:
         foreseen = -rate * setup_of(graph, operation)
         estimate, behind = _slide(graph, operation, stream)
     else:
-        foreseen = load_change(shop, annealing, graph, operation, option, loads)
+        foreseen = load_change(shop, cooling, graph, operation, option, loads)
         if foreseen - delay * hope > limit:
             return HOPELESS
         estimate, behind = best_insertion(shop, graph, operation, option, _SETUP_PENALTY)
@@ -152,15 +152,15 @@ def by_path(
 @inner
 def by_lateness(
     shop: PackedShop,
-    annealing: Annealing,
+    cooling: Cooling,
     graph: Graph,
     loads: Loads,
     proposal: Proposal,
     stream: Stream,
 ) -> int:
     """The same, judged by the late jobs that it holds up or lets go."""
-    (operation, option, limit), costs = proposal, annealing.costs
-    rate, saved = annealing.rate[shop.machine[option]], setup_of(graph, operation)
+    (operation, option, limit), costs = proposal, cooling.costs
+    rate, saved = cooling.rate[shop.machine[option]], setup_of(graph, operation)
     if option == graph.choices[operation]:
         estimate, behind = _slide(graph, operation, stream)
         if estimate == math.inf:
@@ -172,7 +172,7 @@ def by_lateness(
         foreseen, behind = cheapest_insertion(
             shop, graph, costs, operation, option, rate + costs.least
         )
-        foreseen += load_change(shop, annealing, graph, operation, option, loads)
+        foreseen += load_change(shop, cooling, graph, operation, option, loads)
         foreseen += costs.least * (shop.time[option] - graph.time[operation] - saved)
     is_judged = uniform(stream) * graph.operations > _UNJUDGED
     is_hopeless = foreseen == math.inf or (is_judged and foreseen > limit)
@@ -182,23 +182,23 @@ def by_lateness(
 @inner
 def by_relocation(
     shop: PackedShop,
-    annealing: Annealing,
+    cooling: Cooling,
     graph: Graph,
     loads: Loads,
     proposal: Proposal,
     stream: Stream,
 ) -> tuple[Move, int]:
     """A relocation, judged by both. Also returns how many slots were weighed."""
-    (operation, option, limit), costs = proposal, annealing.costs
+    (operation, option, limit), costs = proposal, cooling.costs
     hope, whole, time = _hope(graph, operation), costs.whole[operation], graph.time[operation]
-    foreseen = load_change(shop, annealing, graph, operation, option, loads)
+    foreseen = load_change(shop, cooling, graph, operation, option, loads)
     if foreseen - costs.least * hope - whole * time > limit:
         return Move(operation, option, HOPELESS, 0), 0
     per_end = whole / costs.least * uniform(stream) if whole > 0 else 0.0
     noise = shop.time[option] * uniform(stream)  # Or it would always try the same slot.
-    scoring = Scoring(annealing.charge, _SETUP_PENALTY, per_end, noise, False, math.inf)
+    scoring = Scoring(cooling.charge, _SETUP_PENALTY, per_end, noise, False, math.inf)
     found, weighed = best_relocation(shop, graph, operation, (option, option + 1), scoring, stream)
-    foreseen += annealing.rate[shop.machine[option]] * found.setup
+    foreseen += cooling.rate[shop.machine[option]] * found.setup
     foreseen += costs.least * max(found.path - longest_path(graph), -hope)
     foreseen += costs.by_links[operation] * found.delay
     foreseen -= (whole - costs.by_links[operation]) * time * _HOPE
@@ -225,13 +225,13 @@ def _slide(graph: Graph, operation: int, stream: Stream) -> tuple[float, int]:
 
 @inner
 def load_change(
-    shop: PackedShop, annealing: Annealing, graph: Graph, operation: int, new: int, loads: Loads
+    shop: PackedShop, cooling: Cooling, graph: Graph, operation: int, new: int, loads: Loads
 ) -> float:
     """What changing options adds to the score through the loads, erring on the hopeful side."""
-    old, per_tick, queues = graph.choices[operation], annealing.per_tick, max(1, shop.queues)
+    old, per_tick, queues = graph.choices[operation], cooling.per_tick, max(1, shop.queues)
     source, target = shop.machine[old], shop.machine[new]
-    change = annealing.charge[new] - annealing.charge[old]
-    change -= annealing.rate[source] * setup_of(graph, operation)
+    change = cooling.charge[new] - cooling.charge[old]
+    change -= cooling.rate[source] * setup_of(graph, operation)
     freed, added = shop.time[old] * (source < shop.queues), shop.time[new] * (target < shop.queues)
     if source == target:
         freed, added = max(0.0, freed - added), max(0.0, added - freed)

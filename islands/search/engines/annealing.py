@@ -1,0 +1,109 @@
+"""Annealing, which is the one engine that weighs every objective and every rule."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from islands.kernels.core.arrays import (
+    MAKESPAN,
+    TARDINESS,
+    PackedShop,
+    School,
+    fish_at,
+    new_school,
+)
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.local.anneal import anneal
+from islands.kernels.local.graph import is_exact, new_graph, pass_effort
+from islands.kernels.local.lateness import DelayCosts
+from islands.kernels.local.proposals import Cooling
+from islands.search.engines.engine import Engine, Support, Turn, Work, varied
+from islands.search.goal import Goal
+from islands.search.stand_in import StandIn, stages_of
+from islands.search.survey import Survey
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    heat: float = 0.3  # At the start, against what a typical operation weighs.
+    heat_growth: float = -0.28  # A larger shop has fewer moves for each operation to settle in.
+    cooling: float = 0.25  # The share of that heat at which it ends.
+    # *Leisure* is the root of the effort, over the operations. Where moves are dear, a search with
+    # less than this starts cooler, since it could not mend what more heat would undo.
+    full_leisure: float = 5.0
+    melt: float = 2.5  # The most heat, per leisure, in which whole jobs may overtake each other.
+    polishing: float = 4.0  # After scans it starts at only this many times its last heat.
+    rerouting: float = 0.02  # The share of moves that change a route. Each costs several passes.
+    keeping_routes: float = 0.5  # The share of a front's turns that make no such move.
+    most_caution: float = 0.3  # See `StandIn.near`. The draws decide whether it has paid.
+
+
+class Annealing(Engine):
+    name, parameters = "annealing", AnnealingParameters()
+
+    def __init__(self, survey: Survey) -> None:
+        super().__init__(survey)
+        self.graph, self.workspace = new_graph(self.shop), new_workspace(self.shop)
+        self._pass_effort, self._stand_in = pass_effort(self.shop, self.graph), StandIn(self.shop)
+        self._in_full = not is_exact(self.shop, self.graph)
+
+    @staticmethod
+    def supports(_shop: PackedShop) -> Support:
+        return Support(True)
+
+    def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
+        """A simulated objective is annealed in stages, each on a stand-in that is made anew."""
+        fish, spare, cooling = (
+            fish_at(schedule, 0),
+            new_school(self.shop, 2),
+            self.cooling(goal, effort, turn),
+        )
+        room = turn.candidates, self.graph, self.workspace, fish_at(spare, 0), fish_at(spare, 1)
+        stages, caution, evaluations = stages_of(goal.is_simulated), 0.0, 0
+        if goal.is_simulated and goal.by_due_times:  # Longer times would distort other objectives.
+            caution = self.parameters.most_caution * turn.rng.random() ** 3
+        heats = np.geomspace(cooling.hottest, cooling.coldest, stages + 1).tolist()
+        for number, (hot, cold) in enumerate(pairwise(heats)):
+            shop = self.shop
+            if goal.is_simulated:
+                shop = self._stand_in.near(schedule, number / stages, caution)
+            stage = cooling._replace(hottest=hot, coldest=cold, effort=effort // stages)
+            evaluations += anneal(shop, fish, stage, *room, turn.stream)
+        return Work(effort, evaluations)
+
+    def cooling(self, goal: Goal, effort: int, turn: Turn) -> Cooling:
+        shop, rng, parameters = self.shop, turn.rng, self.parameters
+        heat = varied(
+            goal.prices.unit * parameters.heat * shop.operations**parameters.heat_growth, rng
+        )
+        leisure, delay, melt = math.sqrt(effort) / shop.operations, goal.per_tick[MAKESPAN], 1.0
+        if self.survey.is_constrained:
+            heat *= min(1, leisure / parameters.full_leisure) ** 2
+        if goal.by_due_times:
+            delay += goal.per_tick[TARDINESS] * self.survey.late_job_weight / 2
+            melt = max(1, parameters.melt * leisure) ** math.sqrt(rng.random())
+        coldest = heat * math.sqrt(melt) * parameters.cooling
+        reroutes = shop.routes.skipping >= 0 and (
+            len(goal.weights) == 1 or rng.random() > parameters.keeping_routes
+        )
+        whole, by_links, end = np.zeros((3, len(self.graph.end)))
+        return Cooling(
+            weights=goal.weights,
+            per_tick=goal.per_tick,
+            rate=goal.prices.rate,
+            charge=goal.charge,
+            by_due_times=goal.by_due_times,
+            costs=DelayCosts(whole, by_links, float(delay)),
+            in_full=self._in_full,
+            rerouting=parameters.rerouting * reroutes,
+            hottest=coldest * parameters.polishing if turn.is_scanned else heat * melt,
+            coldest=coldest,
+            effort=effort,
+            pass_effort=self._pass_effort,
+            end=end,
+            latest=self.graph.latest.copy(),
+            operations=np.zeros_like(shop.routes.members.to),
+            options=np.zeros_like(shop.routes.members.to),
+        )

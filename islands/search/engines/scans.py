@@ -1,0 +1,188 @@
+"""Annealing in scans: how it cools, and what it makes of pauses and due times."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from islands.kernels.core.arrays import (
+    MAKESPAN,
+    TARDINESS,
+    Fish,
+    PackedShop,
+    School,
+    fish_at,
+    owners,
+)
+from islands.kernels.local.scan import Heat, measure_paths, scan
+from islands.kernels.random import Stream
+from islands.search.engines.engine import Engine, Support, Turn, Work
+from islands.search.goal import Goal, lone_measure, objective_with
+from islands.search.stand_in import StandIn, stages_of
+from islands.search.survey import Survey, likely_stretch
+from islands.search.window import HARD, Cut, as_fish, whole
+
+_Heats: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class ScanParameters:
+    # In typical times, from hottest to coldest: first the noise, and then the softness.
+    job_shop_heats: _Heats = (0.35, 0.045), (1.4, 0.16)
+    flexible_heats: _Heats = (0.2, 0.02), (1.4, 0.055)  # A change of machine needs less heat.
+    due_heats: _Heats = (0.22, 0.02), (1.2, 0.1)
+    noise_reach: float = 10  # In typical times of slack.
+    visit_effort: int = 15
+    each_way: int = 16  # Scans at one heat.
+    due_each_way: int = 4  # Fewer, since it soon changes which jobs are late.
+    least_heats: int = 8  # In one call.
+    least_price: float = 0.3  # Of a machine that is not scarce, against one of average scarcity.
+    most_penalty: float = 0.6  # For a tick on a machine of average scarcity.
+    due_penalty: float = 0.5
+    # A path that is longer by this many softnesses counts 2.7 times as much.
+    due_weight: float = 0.7
+    chance_width: float = 0.3  # Of the leeway. That logistic curve is nearest the normal one.
+    latest_start: float = 0.7  # A turn begins at most this far into a cooling.
+    # Scans take more of their share as the operations rise between these numbers. Where machines
+    # can be changed, tabu search stays ahead for longer.
+    job_shop_sizes: tuple[int, int] = 200, 500
+    flexible_sizes: tuple[int, int] = 400, 900
+    due_size: int = 100
+    most_stretch: float = 1.02  # Of paths by pauses. Beyond it, not knowing the clocks costs more.
+    most_uses: float = 0.1  # The share of operations with secondary resources, which stay put.
+
+
+_PARAMETERS = ScanParameters()
+
+
+def scans_support(shop: PackedShop, least_operations: int) -> Support:
+    if shop.operations < least_operations:
+        return Support(False, f"it is for {least_operations} operations or more")
+    if shop.share_with_uses > _PARAMETERS.most_uses:
+        return Support(
+            False, f"over {_PARAMETERS.most_uses:.0%} of the work needs a person or a tool"
+        )
+    if likely_stretch(shop) >= _PARAMETERS.most_stretch:
+        return Support(False, "machines pause at different times for too much of the plan")
+    kept = "work that needs a person or a tool keeps its machine, and its turn with them"
+    return Support(True, kept * bool(shop.share_with_uses))
+
+
+class Scanner:
+    """Scans know no clocks. A machine that pauses is taken to be that much slower instead."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._shop = shop = survey.shop
+        self._time = shop.time * survey.slowness[shop.machine]
+        self._unit = survey.typical_time * survey.stretch
+        self._load_price = self._time * survey.load_prices(_PARAMETERS.least_price)
+
+    def cut(self, fish: Fish, penalty: float, reassign: bool) -> Cut:
+        """`penalty` is for each tick on a machine of average scarcity."""
+        return whole(self._shop, fish, self._time, penalty * self._load_price, reassign)
+
+    def anneal(
+        self,
+        cut: Cut,
+        cooled: tuple[float, float],
+        effort: int,
+        due_in: PackedShop | None,
+        stream: Stream,
+    ) -> int:
+        """Cool between two points, where 0 is the hottest and 1 the coldest. Returns the visits.
+
+        The aim is the makespan, or else the tardiness in that shop.
+        """
+        window, parameters = cut.window, _PARAMETERS
+        visit = parameters.visit_effort * (1 + window.reassign + (not window.is_plain) / 2)
+        scans = max(1, int(effort / visit / window.operations / 2))
+        heats = parameters.flexible_heats if window.reassign else parameters.job_shop_heats
+        each_way = parameters.each_way
+        if due_in:
+            heats, each_way = parameters.due_heats, parameters.due_each_way
+        steps = max(min(scans, parameters.least_heats), scans // each_way)
+        for point in np.linspace(*cooled, steps + 1)[1:].tolist():
+            noise, softness = (self._unit * hot * (cold / hot) ** point for hot, cold in heats)
+            if due_in:
+                _make_late_jobs_critical(due_in, cut, softness)
+            heat = Heat(noise, softness, self._unit * parameters.noise_reach)
+            scan(window, cut.scratch, heat, scans // steps, stream)
+        return 2 * (scans // steps) * steps * window.operations
+
+
+class Scans(Engine):
+    name = "scans"
+
+    def __init__(self, survey: Survey) -> None:
+        super().__init__(survey)
+        self._scanner = Scanner(survey)
+
+    @staticmethod
+    def supports(shop: PackedShop) -> Support:
+        if objective_with(shop, MAKESPAN) < 0:
+            return Support(False, "the makespan is not an objective")
+        return scans_support(shop, _sizes(shop)[0])
+
+    def improve(self, schedule: School, _goal: Goal, effort: int, turn: Turn) -> Work:
+        fish, rng = fish_at(schedule, 0), turn.rng
+        effort = int(np.interp(self.shop.operations, _sizes(self.shop), (0, effort)))
+        cut = self._scanner.cut(fish, _PARAMETERS.most_penalty * rng.random(), turn.reassigns)
+        cooled = rng.uniform(0, _PARAMETERS.latest_start), 1.0
+        visits = self._scanner.anneal(cut, cooled, effort, None, turn.stream)
+        as_fish(cut.part(), fish)
+        return Work(effort, visits)
+
+
+class DueScans(Engine):
+    name = "scans for due times"
+
+    def __init__(self, survey: Survey) -> None:
+        super().__init__(survey)
+        self._scanner, self._stand_in = Scanner(survey), StandIn(self.shop)
+
+    @staticmethod
+    def supports(shop: PackedShop) -> Support:
+        if lone_measure(shop) != TARDINESS:
+            return Support(False, "it is for lateness as the only objective")
+        return scans_support(shop, _PARAMETERS.due_size)
+
+    def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
+        fish, stages, visits = fish_at(schedule, 0), stages_of(True), 0
+        for cooled in pairwise(np.linspace(0, 1, stages + 1).tolist()):
+            due_in = self._stand_in.near(schedule, 0.0) if goal.is_simulated else self.shop
+            cut = self._scanner.cut(fish, _PARAMETERS.due_penalty, True)
+            visits += self._scanner.anneal(cut, cooled, effort // stages, due_in, turn.stream)
+            as_fish(cut.part(), fish)
+        return Work(effort, visits)
+
+
+def _sizes(shop: PackedShop) -> tuple[int, int]:
+    is_flexible = (np.diff(shop.first_option)[~shop.may_have_uses] > 1).any()
+    return _PARAMETERS.flexible_sizes if is_flexible else _PARAMETERS.job_shop_sizes
+
+
+def _make_late_jobs_critical(shop: PackedShop, cut: Cut, softness: float) -> None:
+    """Give each job the tail by which its path is as long as any, less its time to spare.
+
+    In a soft maximum, a path that is longer by a logarithm counts that many times as much.
+    """
+    window = cut.window
+    count, links = window.operations, window.tails.arcs
+    first_job, finishes = count + len(window.table), links.to >= count
+    lasts, jobs = owners(links.first)[finishes], links.to[finishes] - first_job
+    true_ends, soft_ends = np.zeros((2, len(shop.due)))
+    for ends, each in ((true_ends, HARD), (soft_ends, softness)):
+        measure_paths(window, cut.scratch, each)
+        np.maximum.at(ends, jobs, window.heads.path[lasts])
+    horizon = 2 * soft_ends.max()
+    spare, scale = (
+        np.clip(shop.due - true_ends, -horizon, horizon),
+        _PARAMETERS.due_weight * softness,
+    )
+    if shop.leeway.any():  # The logarithm of the chance of being late, on that scale.
+        width = np.maximum(scale, shop.leeway * _PARAMETERS.chance_width)
+        spare = scale * np.logaddexp(0, spare / width)
+    weights = np.log(np.maximum(shop.weight / (shop.weight.max() or 1), 1e-9))
+    tails = 2 * horizon - soft_ends - np.maximum(0, spare) + scale * weights
+    window.tails.path[first_job:][: len(tails)] = tails
