@@ -8,7 +8,7 @@ import numpy as np
 from islands.kernels.core.arrays import PackedShop, School, setup_index
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.times import Three
-from islands.kernels.core.timing import after_lag, finish, first_free, lag_of, place
+from islands.kernels.core.timing import after_lag, finish, first_free, is_instant, lag_of, place
 from islands.kernels.jit import frugal_kernel, inner
 from islands.kernels.random import Stream, new_stream, uniform
 from islands.kernels.vectors import Floats, Indices, as_indices, signed, slim
@@ -226,7 +226,9 @@ def _gather(shop: PackedShop, choices: Indices, node: int, lanes: _Lanes) -> Non
             lanes.ready[lane] = max(lanes.ready[lane] * earlier, lanes.end[end + lane])
         lag = lag_of(arcs, arc, node, shop.routes, choices)
         for lane in range(LANES if lag else 0):
-            over = after_lag(shop.wall, lanes.end[end + lane], lag)
+            over = after_lag(
+                shop.wall, lanes.end[end + lane], lag, is_instant(shop, choices, arcs.to[arc])
+            )
             lanes.ready[lane] = max(lanes.ready[lane], over)
 
 

@@ -21,7 +21,10 @@ def ready(shop: PackedShop, choices: Indices, ends: Time, node: int, componentwi
         time = later(time, at(ends, arcs.to[arc]), componentwise)
     for arc in range(first, arcs.first[node + 1] if len(arcs.lag) else first):
         lag = lag_of(arcs, arc, node, shop.routes, choices)
-        time = later(time, after_lag(shop.wall, at(ends, arcs.to[arc]), lag), componentwise)
+        over = after_lag(
+            shop.wall, at(ends, arcs.to[arc]), lag, is_instant(shop, choices, arcs.to[arc])
+        )
+        time = later(time, over, componentwise)
     return time
 
 
@@ -80,12 +83,20 @@ def lag_of(arcs: Arcs, arc: int, node: int, routes: Routes, choices: Indices) ->
 
 
 @inner
-def after_lag(wall: Clocks, end: Time, lag: float) -> Time:
-    """A lag goes by the clock on the wall, which also runs while working time does not."""
+def after_lag(wall: Clocks, end: Time, lag: float, of_instant: bool) -> Time:
+    """A lag goes by the clock on the wall, which also runs while working time does not.
+
+    Between two shifts, work ends with the first, but work of no length lies in the second.
+    """
     if lag == 0:
         return end
-    over = worked(wall, 0, moment(wall, 0, planned(end), False) + lag)
+    over = worked(wall, 0, moment(wall, 0, planned(end), of_instant) + lag)
     return delayed(end, over - planned(end))
+
+
+@inner
+def is_instant(shop: PackedShop, choices: Indices, node: int) -> bool:
+    return bool(node < shop.operations and shop.time[choices[node]] == 0)
 
 
 @inner

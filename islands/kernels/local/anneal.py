@@ -130,16 +130,15 @@ def anneal(
         if is_refused:
             read_fish(shop, saved, graph)
             effort += 4 * cooling.pass_effort
+        elif not pending:
+            score = new_score
+            if score <= record:
+                record = score
+                write_fish(graph, fish)  # Before it settles: with pools, the order itself counts.
 
         spread = loads.spread if is_refused or pending else workspace.totals.measures[LOAD_SPREAD]
         loads = _settle(shop, cooling, graph, spread, last)
         effort += cooling.pass_effort * (4 if cooling.by_due_times else 1) // 2
-        if is_refused or pending:
-            continue
-        score = new_score
-        if score <= record:
-            record = score
-            write_fish(graph, fish)
     return evaluations
 
 

@@ -46,7 +46,8 @@ def ready_by(graph: Graph, node: int, arc: int, clock: int) -> float:
     arcs = graph.predecessors
     lag = lag_of(arcs, arc, node, graph.routes, graph.choices)
     if lag:
-        over = after_lag(graph.wall, end_on(graph, arcs.to[arc], WORKING_TIME), lag)
+        is_instant = arcs.to[arc] < graph.operations and graph.time[arcs.to[arc]] == 0
+        over = after_lag(graph.wall, end_on(graph, arcs.to[arc], WORKING_TIME), lag, is_instant)
         return _converted(graph.clocks, WORKING_TIME, clock, over, False)
     return end_on(graph, arcs.to[arc], clock)
 
@@ -92,8 +93,8 @@ def update_ends(graph: Graph, first: int) -> None:
     """From this position in the order on."""
     if graph.is_plain:  # Constants, for which the compiler makes a leaner loop.
         _ends(graph, first, graph.operations, True, False)
-    elif graph.has_uses:
-        ends_between(graph, first, graph.operations)
+    elif graph.has_uses:  # Undoing a move leaves the starts stale, and pools need them.
+        ends_between(graph, 0 if graph.has_pools else first, graph.operations)
     else:
         _ends(graph, first, graph.operations, False, False)
     update_makespan(graph)
