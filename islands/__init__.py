@@ -20,6 +20,7 @@ from islands.shop.operator import Operator
 from islands.shop.replay import Timetable, Usage, replay
 from islands.shop.shop import Shop
 from islands.shop.timeline import Task
+from islands.shop.tool import Tool
 from islands.shop.units import Units
 
 __all__ = [
@@ -45,6 +46,7 @@ __all__ = [
     "Stop",
     "Task",
     "Timetable",
+    "Tool",
     "Triangle",
     "Units",
     "Usage",

@@ -21,6 +21,7 @@ from islands import (
     Setup,
     Shift,
     Shop,
+    Tool,
     Units,
     replay,
 )
@@ -89,7 +90,7 @@ def assemblies(draw, times=None, **sizes):
 
 @st.composite
 def staffed_shops(draw, times=None, **sizes):
-    """With operators, or routes and fixed costs, or both."""
+    """With some of operators, tools, and routes with fixed costs."""
     number = draw(st.sampled_from([TIMES["tied"], TIMES["whole"]])) if times is None else times
     plain = draw(shops(number, **sizes) | assemblies(number, **sizes))
     people, has_routes = draw(st.sampled_from([(1, 0), (2, 0), (3, 1), (2, 1), (0, 1), (0, 1)]))
@@ -97,11 +98,17 @@ def staffed_shops(draw, times=None, **sizes):
     operators = [Operator(f"W{n}", draw(skills), draw(st.integers(0, 3))) for n in range(people)]
     triangle = st.lists(number, min_size=3, max_size=3).map(sorted)
 
+    counts = draw(st.sampled_from([(), (), (1,), (2,), (1, 2), (2, 3)]))
+    tools = [Tool(f"T{n}", count) for n, count in enumerate(counts)]
+
     def varied(operation, route):
         pairs = [(m, p.name) for p in operators for m in p.machines if m in operation.times]
         times = operation.times | {pair: draw(triangle) for pair in pairs if draw(st.booleans())}
         cost = {key: draw(st.sampled_from([0, 0, 2, 7.5])) for key in times}
-        return replace(operation, times=times, cost=cost, choice=route[:1], route=route)
+        needs = [tool.name for tool in tools if draw(st.integers(0, 2))]
+        return replace(
+            operation, times=times, cost=cost, choice=route[:1], route=route, tools=needs
+        )
 
     def with_routes(job):
         names = st.sampled_from(["", "a1", "a2", "a3", "b1", "b2"] if has_routes else [""])
@@ -109,7 +116,7 @@ def staffed_shops(draw, times=None, **sizes):
         routes = [r * any(o != r and o[:1] == r[:1] for o in routes) for r in routes]
         return changed(job, operations=map(varied, job.operations, routes))
 
-    return Shop(map(with_routes, plain.jobs), plain.machines, operators=operators)
+    return Shop(map(with_routes, plain.jobs), plain.machines, operators=operators, tools=tools)
 
 
 @st.composite
@@ -171,6 +178,7 @@ def working_shops(draw, times=None, staffed=False, **sizes):
         ],
         calendar=draw(st.none() | calendars(machine, people)),
         operators=plain.operators,
+        tools=plain.tools,
     )
     if draw(st.booleans()):
         return shop

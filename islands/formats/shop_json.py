@@ -17,9 +17,10 @@ from islands.shop.machine import Downtime, Machine, Setup
 from islands.shop.operator import Operator
 from islands.shop.shop import Shop
 from islands.shop.state import Begun, ShopState, Slot
+from islands.shop.tool import Tool
 from islands.shop.units import Units
 
-FORMAT = 2
+FORMAT = 3
 
 
 def shop_to_data(shop: Shop) -> dict[str, Any]:
@@ -34,6 +35,7 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
             "holidays": [day.isoformat() for day in calendar.holidays],
         },
         "operators": [asdict(person) for person in shop.operators],
+        "tools": [asdict(tool) for tool in shop.tools],
         "routes": [[*choice, route] for choice, route in state.routes.items()],
         "now": state.now,
         "begun": [_with_dates(vars(entry)) for entry in state.begun],
@@ -60,6 +62,7 @@ def shop_from_data(data: Any) -> Shop:
             downtime=[Downtime(**_read_dates(downtime)) for downtime in data.get("downtime", ())],
             calendar=_calendar(**data["calendar"]) if "calendar" in data else None,
             operators=[Operator(**person) for person in data.get("operators", ())],
+            tools=[Tool(**tool) for tool in data.get("tools", ())],
         )
         begun = tuple(Begun(**_read_dates(entry)) for entry in data.get("begun", ()))
         earlier = {
@@ -112,6 +115,7 @@ def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
         "after": (None,),
         "choice": ("",),
         "route": ("",),
+        "tools": ((),),
     }
     given = {
         name: value for name in usual if (value := getattr(operation, name)) not in usual[name]

@@ -23,6 +23,7 @@ SYNONYMS = {
     "operator": "operator worker employee person technician staff 操作员 操作工 操作者 员工 工人 "
     "人员 bediener mitarbeiter werker",
     "skills": "skill canrun qualification 技能 可操作设备 qualifikation qualifikationen",
+    "tools": "tool tooling requiredtool fixtures 工具 工装 所需工装 werkzeug werkzeuge",
     "choice": "choice decision 选择 决策 wahl auswahl entscheidung",
     "route": "route alternative variant 路线 方案 备选方案 variante weg",
     "cost": "fixedcost partcost materialcost purchaseprice 固定成本 固定费用 采购价 fixkosten "

@@ -25,6 +25,7 @@ Units are optional. Put them in the headers, as in: likely (min), power (kW), co
 Further sheets are optional too. jobs: job, release, due, weight, family, after.
 setups: from, to, time. downtime: machine, start, end. shifts: day, start, end, machine, break.
 holidays: date. calendar: start date. operators: operator, machines, cost_rate.
+For fixtures, cranes and gauges, add a column 'tools' to operations, and a sheet tools: tool, count.
 To choose between repair and replacement, add the columns choice, route and cost to operations."""
 _ORDERS_HELP = """\
 How to fill this in
@@ -66,10 +67,10 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
         write_workbook(path, [*(Page(name, rows) for name, rows in tables.items()), guide])
     elif suffix == ".fjs":
         is_plain = all(is_chain(j) and not (j.after or j._choices) for j in shop.jobs)
-        if not is_plain or shop.operators or any(map(is_unlimited, shop.machines)):
+        if not is_plain or shop.operators or shop.tools or any(map(is_unlimited, shop.machines)):
             raise InputError(
-                f"{path}: .fjs holds only chains of operations on single machines, without people "
-                "or routes, which would be another shop than this one; choose another form"
+                f"{path}: .fjs holds only chains of operations on single machines, without people, "
+                "tools or routes, which would be another shop than this one; choose another form"
             )
         if not lossy and (losses := fjs_losses(shop)):
             raise InputError(

@@ -3,6 +3,7 @@
 A job's delays add up to the time on the wall from the plan's start to the job's end.
 """
 
+from heapq import heapreplace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from islands.kernels.vectors import Floats, Ints
 from islands.report.plan import Plan, Plans, Queues, kinds_of
 from islands.shop.availability import Availability
+from islands.shop.tool import scarce_tools
 
 # How each is said. Those that name nothing are summed over a job's operations.
 CAUSES = {
@@ -17,6 +19,7 @@ CAUSES = {
     "outside": "at {}",
     "machine": "waiting for {}",
     "operator": "waiting for {}",
+    "tool": "waiting for tools",
     "setup": "of setups",
     "release": "waiting for its release",
     "order": "waiting for order {}",
@@ -54,6 +57,8 @@ class Explainer:
         self._links, self._after = (
             np.array(pairs, np.int64).reshape(-1, 2).T for pairs in (links, after)
         )
+        self._steps = plans.shop.operations
+        self._tools = scarce_tools(plans.shop.tools, self._steps)
         self._release = np.array([job.release for job in jobs], float)
         self._on_shift = [plans.layout.available.on_shift(m.name) for m in plans.shop.machines]
 
@@ -99,6 +104,15 @@ class Explainer:
         chain = np.concatenate([front, *steps])
         return chain, np.maximum(0, ends[previous[chain]])
 
+    def _tools_free(self, plan: Plan) -> Floats:
+        """Per operation: when one of each of its tools is."""
+        pools = {tool.name: [0.0] * tool.count for tool in self._tools}
+        free = np.zeros(len(plan.end))
+        for operation in plan.tasks.tolist() if pools else ():
+            for pool in filter(None, map(pools.get, self._steps[operation].tools)):
+                free[operation] = max(free[operation], heapreplace(pool, plan.end[operation]))
+        return free
+
     def _split(
         self, plan: Plan, chain: Ints, ready: Floats, awaited: Floats
     ) -> tuple[dict[str, Floats], dict[str, Ints]]:
@@ -114,9 +128,10 @@ class Explainer:
             machines.free_for(chain),
             plan.setup_end[chain],
             people.free_for(chain),
+            self._tools_free(plan)[chain],
         )
         marks = np.minimum(start, np.maximum.accumulate([ready, *hindrances]))
-        _, released, let_go, now, free, set_up, staffed = marks
+        _, released, let_go, now, free, set_up, staffed, equipped = marks
 
         on_shift, running = kinds_of(self._on_shift, machine), kinds_of(plans.hours, machine)
         joint = plans.joint_hours(plan, chain)
@@ -139,6 +154,7 @@ class Explainer:
             "outside": work * ~plans.queues[machine],
             "machine": between(running, now, free),
             "operator": between(joint, set_up, staffed),
+            "tool": between(joint, staffed, equipped),
             "setup": between(running, free, set_up),
             "release": release,
             "order": order,
@@ -146,7 +162,7 @@ class Explainer:
             "downtime": between(on_shift, now, end) - between(running, now, end),
             "absence": between(running, set_up, end) - between(joint, set_up, end),
             "past": past,
-            "uncertainty": between(joint, staffed, start),
+            "uncertainty": between(joint, equipped, start),
         }
         return times, {
             "machine": machines.ahead_of(chain, now),

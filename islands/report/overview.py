@@ -6,7 +6,7 @@ from dataclasses import astuple
 from heapq import nlargest
 
 from islands.report.advice import hints
-from islands.report.words import counted, figure, moment
+from islands.report.words import counted, figure, moment, some_of
 from islands.shop.dates import Dated
 from islands.shop.job import Operation, is_chain, machines_of
 from islands.shop.machine import is_unlimited
@@ -41,6 +41,8 @@ def overview(shop: Shop, objectives: Sequence[str]) -> list[str]:
     if shop.operators:
         attended = len(skills_of(shop.operators))
         lines.append(f"operators   {len(shop.operators):,}, for {counted(attended, 'machine')}")
+    if tools := [f"{tool.name} ({tool.count:,})" for tool in shop.tools]:
+        lines.append(f"tools       {some_of(tools, 8)}")
     if choices := [routes for job in shop.jobs for routes in job._choices.values()]:
         lines.append(
             f"routes      {sum(map(len, choices)):,}, in {counted(len(choices), 'choice')}"

@@ -15,7 +15,7 @@ from islands.shop.state import Begun, ShopState, contradictions, routes_begun
 
 def remade(shop: Shop, **changes: Any) -> Shop:
     """As it is before any work has begun."""
-    names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators"
+    names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators", "tools"
     return Shop(**({name: getattr(shop, name) for name in names} | changes))
 
 

@@ -38,6 +38,8 @@ class Operation:
         route is done.
     cost
         A fixed amount, such as a new part's price; or one for each key of `times`.
+    tools
+        The names of tools. One of each is held from its start to its end.
     """
 
     times: Mapping[OptionKey, Triangle]
@@ -47,6 +49,7 @@ class Operation:
     choice: str
     route: str
     cost: Mapping[OptionKey, float]
+    tools: tuple[str, ...]
 
     def __init__(
         self,
@@ -58,6 +61,7 @@ class Operation:
         choice: str = "",
         route: str = "",
         cost: float | Mapping[OptionKey, float] = 0,
+        tools: str | Iterable[str] = (),
     ) -> None:
         if not isinstance(times, Mapping) or not times:
             raise InputError(f"expected at least one machine with its time, got {times!r}")
@@ -78,6 +82,7 @@ class Operation:
         object.__setattr__(self, "choice", str(choice))
         object.__setattr__(self, "route", str(route))
         object.__setattr__(self, "cost", _costs(cost, triangles) if cost else {})
+        object.__setattr__(self, "tools", () if tools == () else _tools(tools))
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -217,6 +222,15 @@ def _costs(
         raise InputError(f"cost: expected one of the keys of times, got {key!r}")
     costs = {key: as_number("cost", amount) for key, amount in given.items()}
     return {key: amount for key, amount in costs.items() if amount or costs.get(as_pair(key)[0])}
+
+
+def _tools(tools: str | Iterable[str]) -> tuple[str, ...]:
+    names = list(tools) if isinstance(tools, Iterable) and not isinstance(tools, str) else [tools]
+    for name in names:
+        check_name("tool", name)
+    if len(set(names)) < len(names):
+        raise InputError(f"tools: expected each once, since one of each is held, got {names}")
+    return tuple(sorted(names))
 
 
 def _choices(operations: Sequence[Operation]) -> _Choices:

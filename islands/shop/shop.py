@@ -31,6 +31,7 @@ from islands.shop.machine import (
 from islands.shop.operator import Operator, named_operators, skills_of
 from islands.shop.precedence import topological_order
 from islands.shop.state import ShopState
+from islands.shop.tool import Tool, named_tools
 from islands.shop.units import SECONDS, Units, working_time
 
 _T = TypeVar("_T")
@@ -57,6 +58,8 @@ class Shop:
         Shifts, holidays and the date on which the plan starts. It needs a unit of time.
     operators
         The people. By default those that the jobs name, for the machines that they are named with.
+    tools
+        By default one of each that the jobs name.
 
     Attributes
     ----------
@@ -76,6 +79,7 @@ class Shop:
     downtime: tuple[Downtime, ...]
     calendar: Calendar | None
     operators: tuple[Operator, ...]
+    tools: tuple[Tool, ...]
     state: ShopState  # Private: `solve` sets it when replanning.
     warnings: tuple[str, ...] = field(compare=False)
 
@@ -89,6 +93,7 @@ class Shop:
         downtime: Iterable[Downtime] = (),
         calendar: Calendar | None = None,
         operators: Iterable[Operator] | None = None,
+        tools: Iterable[Tool] | None = None,
     ) -> None:
         if not isinstance(units, Units | None):
             raise InputError(f"units: expected Units, such as Units('min'), got {units!r}")
@@ -106,6 +111,8 @@ class Shop:
         )
         if self.operators:
             _check_members(self.operators, Operator)
+        self._set(tools=tuple(named_tools(self.operations) if tools is None else tools))
+        self._check_tools()
         self._set(calendar=calendar and calendar_for(calendar, self.machines, self.operators))
         self._spell_out_capacity()
         check_size(len(self.operations), len(self.machines))
@@ -192,6 +199,15 @@ class Shop:
             message = f"setups: no job has the family {names}, so those setups are never made"
             self._set(warnings=(message,))
             warnings.warn(message, ShopWarning, stacklevel=3)
+
+    def _check_tools(self) -> None:
+        if self.tools:
+            _check_members(self.tools, Tool)
+        known = {tool.name for tool in self.tools}
+        for job in self.jobs:
+            for step, operation in zip(job._steps, job.operations, strict=True):
+                for name in operation.tools:
+                    check_choice(f"job {job.name}, operation {step}, tool", name, known)
 
     def _check_machines_exist(self) -> None:
         known = {machine.name for machine in self.machines}
@@ -318,7 +334,7 @@ def check_size(operations: int, machines: int) -> None:
         raise InputError(f"expected at most {MOST_MACHINES:,} machines, got {machines:,}")
 
 
-def _check_members(members: Sequence[Job | Machine | Operator], kind: type) -> None:
+def _check_members(members: Sequence[Job | Machine | Operator | Tool], kind: type) -> None:
     word = kind.__name__.lower()
     if not members:
         raise InputError(f"expected at least one {word}")

@@ -19,6 +19,7 @@ from islands.shop.fuzzy import (
     delayed,
     exact,
     expected,
+    rank,
     rank_max,
     rounded,
 )
@@ -29,6 +30,7 @@ from islands.shop.operator import fixed_cost, time_of
 from islands.shop.routes import Taken, skipped
 from islands.shop.shop import Shop
 from islands.shop.state import Begun, OperationKey, Slot
+from islands.shop.tool import scarce_tools
 
 
 class _TaskFields(NamedTuple):
@@ -69,7 +71,7 @@ class Task(_TaskFields):
 
 @dataclass
 class Log:
-    """What a machine or an operator has done so far. Where nothing queues, only the load."""
+    """What a machine, a person or a tool has done so far. Where nothing queues, only the load."""
 
     queues: bool = True
     first_start: Exact | None = None
@@ -109,6 +111,8 @@ class Timeline:
         self.available = Availabilities(shop)
         self.logs = {machine.name: Log(not is_unlimited(machine)) for machine in shop.machines}
         self.people = {person.name: Log() for person in shop.operators}
+        scarce = scarce_tools(shop.tools, shop.operations)
+        self.tools = {tool.name: [Log() for _ in range(tool.count)] for tool in scarce}
         # By job: the positions that are skipped or have begun, and those that are yet to be added.
         self._passed = {job.name: set(skipped(job, routes)) for job in shop.jobs}
         self._left = {
@@ -129,14 +133,20 @@ class Timeline:
             begin, free = _span(self.available.of(machine), free, setup)
             setting_up = float(expected(begin)), float(expected(free))
             log.load += expected(setup)
-        if operator:
-            ready = self.later(ready, self.people[operator].last_end)
+        for other in self._secondary(work):
+            ready = self.later(ready, other.last_end)
 
         earlier, status = self._earlier.get((job.name, number)), ""
         if self._earlier and earlier != Slot(machine, log.last):
             status = "changed" if earlier else "new"
         start, end = _span(self.available.of(machine, operator), self.later(ready, free), time)
         self._record(work, start, end, expected(time), setting_up, status)
+
+    def _secondary(self, work: Work) -> list[Log]:
+        """Its operator, and of each of its tools the one that is free first."""
+        pools = (self.tools[name] for name in work.operation.tools if name in self.tools)
+        units = [min(pool, key=lambda log: rank(log.last_end)) for pool in pools]
+        return [self.people[work.operator], *units] if work.operator else units
 
     def _ready(self, job: Job, number: int) -> Exact:
         ends = [certain(job.release)] if job.release else []
@@ -188,7 +198,7 @@ class Timeline:
         _check_it_ends(work, end)
         job, number, machine, operator = work
         key = job.name, number
-        for log in filter(None, (self.logs[machine], self.people.get(operator))):
+        for log in (self.logs[machine], *self._secondary(work)):
             log.load += load
             if log.queues:
                 log.first_start = log.first_start or start

@@ -22,6 +22,7 @@ from islands.formats.tables.orders import read_orders
 from islands.formats.tables.setups import read_setups
 from islands.formats.tables.spelling import look_alikes
 from islands.formats.tables.table import Table, find_tables
+from islands.formats.tables.tools import Tools
 from islands.formats.tables.work import Work
 from islands.shop.errors import InputError
 from islands.shop.hours import WEEK
@@ -55,6 +56,7 @@ def assemble(
     )
     known = Machines(next(iter(tables["machines"]), None), numbers, problems)
     people = Operators(next(iter(tables["operators"]), None), numbers, problems)
+    tools = Tools(next(iter(tables["tools"]), None), numbers, problems)
     if not operations.candidates("machine", "group"):  # A machine may have a field's name.
         operations.headers = [
             Header(h.text, unit=h.unit) if known.knows(h.text) else h for h in operations.headers
@@ -64,7 +66,13 @@ def assemble(
         orders = read_orders(tables["jobs"], operations, rows, numbers, problems)
         wanted = {order.routing for order in orders.open}
         options = read_options(
-            operations, [r for r in rows if r.job in wanted], known, people, numbers, problems
+            operations,
+            [r for r in rows if r.job in wanted],
+            known,
+            people,
+            tools,
+            numbers,
+            problems,
         )
     except InputError as error:
         problems.add(*str(error).split(": ", 1))
@@ -116,6 +124,7 @@ def assemble(
             downtime=downtime,
             calendar=calendar,
             operators=operators,
+            tools=tools.tools(operations.sheet.place),
         )
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

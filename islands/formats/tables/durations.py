@@ -87,24 +87,31 @@ def time_columns(table: Table, problems: Problems) -> list[int]:
     return columns
 
 
-def machine_columns(
-    table: Table, known: Machines, numbers: Numbers, problems: Problems
-) -> list[int]:
-    """In a wide table: the known machines, and any other column that is filled like one."""
-
+def is_filled_with_times(table: Table, column: int, numbers: Numbers) -> bool:
     def holds_times(cell: Cell) -> bool:
         try:
             return bool(numbers.times(cell))
         except InputError:
             return False
 
+    cells = _filled(table, column)
+    return 2 * sum(map(holds_times, cells)) >= len(cells)
+
+
+def _filled(table: Table, column: int) -> list[Cell]:
+    return [row[column] for _, row in table.rows[:500] if folded(row[column]) not in NOT_ABLE]
+
+
+def machine_columns(
+    table: Table, known: Machines, numbers: Numbers, problems: Problems
+) -> list[int]:
+    """In a wide table: the known machines, and any other column that is filled like one."""
     columns = []
     for i, header in enumerate(table.headers):
         if i in table.used or not header.text:
             continue
-        cells = [row[i] for _, row in table.rows[:500] if folded(row[i]) not in NOT_ABLE]
+        cells, timed = _filled(table, i), is_filled_with_times(table, i, numbers)
         is_other = header.field in _NO_MACHINE_FIELDS or _NO_MACHINE.fullmatch(folded(header.text))
-        timed = 2 * sum(map(holds_times, cells)) >= len(cells)
         if known.knows(header.text) or (timed and not is_other and (cells or not known.closed)):
             if header.field == "time" or (header.field in TRIANGLE and len(header.text) > 2):
                 break

@@ -18,6 +18,7 @@ _SETUPS_NAME = re.compile(r"set.?up|changeover|换型|换模|rüst|ruest", re.I)
 _OPERATORS_NAME = re.compile(
     r"operator|worker|people|staff|skill|人员|员工|操作|技能|mitarbeiter|bediener|personal", re.I
 )
+_TOOLS_NAME = re.compile(r"^(tool(s|ing)?|fixtures|工具|工装|werkzeuge?)$", re.I)
 _OTHER_NAME = re.compile(
     r"machine|job|order|routing|operation|calendar|设备|订单|工艺|工序"
     r"|maschine|auftr|arbeitspl|arbeitsg|vorg[aä]ng|kalender",
@@ -36,6 +37,10 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
         return "setups"
     if fields & {"job", "part"}:
         return _kind_of_work({header.field for header in in_context(headers, "jobs")})
+    is_named = fields & {"tools", "name"} and _TOOLS_NAME.search(name)
+    is_counted = "tools" in fields and "name" not in fields and fields & {"capacity", "quantity"}
+    if (is_counted or is_named) and not fields & {"machine", "group", "operator", "start"}:
+        return "tools"
     if "from" in fields and fields & {"to", "after"} and fields & _TIMES and "day" not in fields:
         return "setups"
     starts, on_machine = (
@@ -46,8 +51,8 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
         return "holidays"
     if starts and not fields & {*RATES}:
         has_day = "day" in fields or ("date" in fields and not on_machine) or "break" in fields
-        is_named = _SHIFTS_NAME.search(name) and fields & {"end", "to"}
-        if (has_day or is_named) and not (on_machine and _DOWNTIME_NAME.search(name)):
+        is_of_shifts = _SHIFTS_NAME.search(name) and fields & {"end", "to"}
+        if (has_day or is_of_shifts) and not (on_machine and _DOWNTIME_NAME.search(name)):
             return "shifts"
         if on_machine:
             return "downtime"
@@ -73,7 +78,7 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
 
 def names_a_table(name: str) -> bool:
     kinds = _SHIFTS_NAME, _DOWNTIME_NAME, _HOLIDAYS_NAME, _SETUPS_NAME, _OPERATORS_NAME, _OTHER_NAME
-    return any(kind.search(name) for kind in kinds)
+    return any(kind.search(name) for kind in (*kinds, _TOOLS_NAME))
 
 
 def _kind_of_work(fields: set[str]) -> str:

@@ -9,6 +9,7 @@ from islands.formats.problems import Problems
 from islands.formats.tables.durations import (
     NOT_ABLE,
     TimeColumns,
+    is_filled_with_times,
     machine_columns,
     time_columns,
     time_fields,
@@ -30,6 +31,7 @@ from islands.formats.tables.status import (
     unknown_status,
 )
 from islands.formats.tables.table import Table
+from islands.formats.tables.tools import Tools
 from islands.formats.units import PER_PIECE
 from islands.shop.errors import InputError
 
@@ -47,6 +49,7 @@ class Option(NamedTuple):
     status: int = OPEN
     choice: str = ""
     route: str = ""
+    tools: tuple[str, ...] = ()
     # None of the rest is read for work that is finished or cancelled.
     machines: tuple[str, ...] = ()
     times: tuple[Amount, ...] = ()  # One, the ends of a range, or three.
@@ -72,10 +75,11 @@ def read_options(
     rows: Sequence[NamedRow],
     known: Machines,
     people: Operators,
+    tools: Tools,
     numbers: Numbers,
     problems: Problems,
 ) -> list[Option]:
-    reader, options, under_way = _RowReader(table, known, people, numbers, problems), [], []
+    reader, options, under_way = _RowReader(table, known, people, tools, numbers, problems), [], []
     for row in rows:
         try:
             option = reader.option(row)
@@ -95,7 +99,13 @@ def read_options(
 
 class _RowReader:
     def __init__(
-        self, table: Table, known: Machines, people: Operators, numbers: Numbers, problems: Problems
+        self,
+        table: Table,
+        known: Machines,
+        people: Operators,
+        tools: Tools,
+        numbers: Numbers,
+        problems: Problems,
     ) -> None:
         self._table, self._known, self._numbers, self._problems = table, known, numbers, problems
         self._after, self._status, self._quantity, units = (
@@ -110,6 +120,11 @@ class _RowReader:
             return TimeColumns(table, with_units(table, columns), units)
 
         is_long = table.candidates("machine") or (table.candidates("group") and time_fields(table))
+        # In a wide table, a column of that name which is filled with times is a machine.
+        has_tools = is_long or not all(
+            is_filled_with_times(table, i, numbers) for i in table.candidates("tools")
+        )
+        self._known_tools, self._tools = tools, table.take(problems, "tools") if has_tools else None
         setup = table.take(problems, "setup") if time_fields(table) or not is_long else None
         self._setup = None if setup is None else reading([setup])
         # A row that names no machine may name a group.
@@ -128,12 +143,16 @@ class _RowReader:
 
     def option(self, row: NamedRow) -> Option:
         columns = self._after, self._status, self._choice, self._route
-        if columns == (None,) * 4:
+        if columns == (None,) * 4 and self._tools is None:
             return Option(row.row, row.job, row.operation, row.step, row.label)
         after, status, choice, route = ("" if i is None else text_of(row.cells[i]) for i in columns)
         if status_of(status) == UNKNOWN:
             self._problems.warn(self._table.place(row.row), unknown_status(status))
         choice, route = (name * (folded(name) not in NOTHING) for name in (choice, route))
+        place, tools = (
+            self._table.place(row.row),
+            "" if self._tools is None else row.cells[self._tools],
+        )
         return Option(
             row.row,
             row.job,
@@ -144,6 +163,7 @@ class _RowReader:
             status_of(status),
             choice,
             route,
+            self._known_tools.named(tools, place),
         )
 
     def on_machines(self, bare: Option, cells: list[Cell]) -> list[Option]:
@@ -163,7 +183,7 @@ class _RowReader:
                 if key not in known:
                     known[key] = self._amounts(bare.row, times, cells)
                 people = self._operators(cells, machines)
-                options.append(Option(*bare[:9], machines, *known[key], people))
+                options.append(Option(*bare[:10], machines, *known[key], people))
             except InputError as error:
                 place = f"{table.place(bare.row)}, job {bare.job}, machine {machine or '?'}"
                 self._problems.add(place, error)

@@ -68,6 +68,7 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
             ],
             2,
         ),
+        "tools": (["tool", "count"], [[tool.name, tool.count] for tool in shop.tools]),
         "shifts": _trimmed(["day", "start", "end", "machine", "break", "operator"], shifts, 3),
         "holidays": (["date"], [[day] for day in (calendar.holidays if calendar else ())]),
         "calendar": (["start date"], [[str(calendar.start)]] if calendar else []),
@@ -91,6 +92,7 @@ def _operation_rows(shop: Shop) -> Rows:
         "operator": any(as_pair(key)[1] for step in shop.operations for key in step.times),
         **dict.fromkeys(("choice", "route"), has_choices(shop)),
         f"cost ({shop.units.currency})".removesuffix(" ()"): any(o.cost for o in shop.operations),
+        "tools": any(operation.tools for operation in shop.operations),
     }
     yield ["job", "operation", "machine", *Triangle._fields, *compress(has, has.values())]
     for job in shop.jobs:
@@ -98,11 +100,12 @@ def _operation_rows(shop: Shop) -> Rows:
             others = job._predecessors[index]
             is_usual = others == ((index - 1,) if index else ())
             after = "" if is_usual else "; ".join(job._steps[other] for other in others) or "-"
+            tools = "; ".join(operation.tools)
             naming = operation.label, shop.units.time, job._steps[index], after
             for key, time in operation.times.items():
                 machine, operator = as_pair(key)
                 cost = fixed_cost(operation, machine, operator) or ""
-                further = *naming, operator, operation.choice, operation.route, cost
+                further = *naming, operator, operation.choice, operation.route, cost, tools
                 yield [job.name, index + 1, machine, *time, *compress(further, has.values())]
 
 

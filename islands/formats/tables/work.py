@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import product
+from typing import TypeVar
 
 from islands.formats.cells import Amount
 from islands.formats.options import ReadOptions
@@ -23,6 +24,8 @@ from islands.shop.job import Job, OptionKey
 from islands.shop.operator import skills_of
 from islands.shop.shop import Shop
 from islands.shop.units import SECONDS
+
+_T = TypeVar("_T")
 
 
 class Work:
@@ -141,12 +144,24 @@ class Work:
         for rows, bare in zip(*routing, strict=True):
             cost = {key: o.cost.number for o in rows if self._has_costs for key in _keys(o)}
             times = self._times(rows, order)
+            tools = self._of_step(rows, "tools", [option.tools for option in rows])
             operations.append(
-                replace(bare, times=times, cost=cost)
+                replace(bare, times=times, cost=cost, tools=tools)
                 if cost.keys() <= times.keys() and times
                 else bare
             )
         return Job(order.name, operations)
+
+    def _of_step(self, rows: list[Option], column: str, values: list[_T]) -> _T:
+        """What holds for an operation on all its machines. Its first row may say it alone."""
+        given = {value: option for value, option in zip(values, rows, strict=True) if value}
+        if len(given) > 1 or (given and not values[0]):
+            self._problems.add(
+                place_of(self._table, list(given.values())[-1]),
+                f"{column}: expected the same on all the operation's machines, but row "
+                f"{rows[0].row} differs",
+            )
+        return values[0]
 
     def _times(self, rows: list[Option], order: Order) -> dict[OptionKey, Triangle]:
         times: dict[OptionKey, Triangle] = {}

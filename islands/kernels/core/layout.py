@@ -18,6 +18,7 @@ from islands.shop.operator import options_of, skills_of
 from islands.shop.precedence import topological_order
 from islands.shop.shop import Shop, job_order
 from islands.shop.state import OperationKey
+from islands.shop.tool import scarce_tools
 
 _Column: TypeAlias = NDArray[np.integer[Any]]
 _Option: TypeAlias = tuple[int, Triangle, int]  # A packed machine, the time, and an operator or -1.
@@ -40,7 +41,11 @@ class Layout:
         # For each packed machine: what it is, and its index in the shop. None and -1 for the rest.
         queueing = [k for k, machine in enumerate(shop.machines) if not is_unlimited(machine)]
         unlimited = [k for k, machine in enumerate(shop.machines) if is_unlimited(machine)]
-        self.units = [1] * len(shop.operators)  # For each secondary resource.
+        # The secondary resources are the operators, and then each tool's pool.
+        self.units, self._pools = [1] * len(shop.operators), {}
+        for tool in scarce_tools(shop.tools, shop.operations):
+            self._pools[tool.name] = len(queueing) + len(self.units)
+            self.units += [tool.count, *[1] * (tool.count - 1)]
         self.queues, indices = len(queueing), [*queueing, *[-1] * len(self.units), *unlimited]
         self.machines: list[Machine | None] = [
             shop.machines[k] if k >= 0 else None for k in indices
@@ -93,8 +98,17 @@ class Layout:
     @cached_property
     def uses(self) -> Links:
         """Per option: its secondary resources."""
-        is_attended = self.operator >= 0
-        return Links(offsets(is_attended), as_indices(self.queues + self.operator[is_attended]))
+        attended = np.flatnonzero(self.operator >= 0)
+        options, resources = [attended], [self.queues + self.operator[attended]]
+        for i, (j, position) in enumerate(self.open if self._pools else ()):
+            step = self.shop.jobs[j].operations[position]
+            for pool in (self._pools[name] for name in step.tools if name in self._pools):
+                own = np.arange(self.first_option[i], self.first_option[i + 1], dtype=np.int64)
+                options.append(own[self.machine[own] != self.skipping])
+                resources.append(np.full(len(options[-1]), pool))
+        option, resource = np.concatenate(options), np.concatenate(resources)
+        first = offsets(np.bincount(option, minlength=len(self.machine)))
+        return Links(first, as_indices(resource[np.argsort(option, kind="stable")]))
 
     def names(self) -> Iterator[tuple[Operation, str, str]]:
         """Per option: the operation, the machine and the operator. For skipping, both are empty."""

@@ -1,6 +1,7 @@
 """A packed shop's resources, their clocks, and the work that is running on them."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -53,11 +54,14 @@ class Resources:
 
         # For each resource that running work keeps busy: the resource of that work's machine.
         self._owners = {resource: resource for resource in self.running}
-        ids = {person.name: layout.queues + p for p, person in enumerate(people)}
-        for resource, entry in self.running.items():
+        where = {(entry.job, entry.operation): r for r, entry in self.running.items()}
+        for resource, log in enumerate(
+            chain(line.people.values(), *line.tools.values()), layout.queues
+        ):
+            if log.last in where:
+                self._owners[resource] = where[log.last]
+        for entry in self.running.values():
             self._clock(entry.machine, entry.operator)
-            if entry.operator and line.people[entry.operator].last == (entry.job, entry.operation):
-                self._owners[ids[entry.operator]] = resource
 
     def free_times(self) -> list[Triangle]:
         times = [rounded(self._line.now)] * len(self.clock)
