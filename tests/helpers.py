@@ -71,7 +71,7 @@ def shops(draw, times=None, most_jobs=4, most_steps=4, most_machines=4):
 
 @st.composite
 def assemblies(draw, times=None, **sizes):
-    """Any graph within jobs and between them, and perhaps a machine on which nothing queues."""
+    """Any graph within jobs and between them; perhaps waits, and unlimited machines."""
     chains = draw(shops(times, **sizes))
 
     def some_earlier(names):
@@ -84,6 +84,12 @@ def assemblies(draw, times=None, **sizes):
         after = some_earlier(range(1, len(job.operations) + 1))
         route = [Operation(o.times, after=after[n]) for n, o in enumerate(job.operations, 1)]
         jobs.append(Job(job.name, route, after=job_after[job.name][: draw(st.integers(0, 2))]))
+    if draw(st.booleans()):
+        wait = st.just(0) | (TIMES["whole"] if times is None else times)
+        jobs = [
+            changed(j, operations=[replace(o, wait_after=draw(wait)) for o in j.operations])
+            for j in jobs
+        ]
     capacity = st.sampled_from([1, 1, "unlimited"])
     return Shop(jobs, [replace(machine, capacity=draw(capacity)) for machine in chains.machines])
 

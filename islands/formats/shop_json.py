@@ -116,6 +116,7 @@ def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
         "choice": ("",),
         "route": ("",),
         "tools": ((),),
+        "wait_after": (0,),
     }
     given = {
         name: value for name in usual if (value := getattr(operation, name)) not in usual[name]

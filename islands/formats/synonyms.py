@@ -24,6 +24,8 @@ SYNONYMS = {
     "人员 bediener mitarbeiter werker",
     "skills": "skill canrun qualification 技能 可操作设备 qualifikation qualifikationen",
     "tools": "tool tooling requiredtool fixtures 工具 工装 所需工装 werkzeug werkzeuge",
+    "wait_after": "waitafter lagafter delayafter postoperationtime curingtime coolingtime "
+    "工序后等待 后等待时间 liegezeit nachliegezeit",
     "choice": "choice decision 选择 决策 wahl auswahl entscheidung",
     "route": "route alternative variant 路线 方案 备选方案 variante weg",
     "cost": "fixedcost partcost materialcost purchaseprice 固定成本 固定费用 采购价 fixkosten "

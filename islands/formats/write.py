@@ -26,6 +26,7 @@ Further sheets are optional too. jobs: job, release, due, weight, family, after.
 setups: from, to, time. downtime: machine, start, end. shifts: day, start, end, machine, break.
 holidays: date. calendar: start date. operators: operator, machines, cost_rate.
 For fixtures, cranes and gauges, add a column 'tools' to operations, and a sheet tools: tool, count.
+For curing or cooling, add a column 'wait after' to operations.
 To choose between repair and replacement, add the columns choice, route and cost to operations."""
 _ORDERS_HELP = """\
 How to fill this in
@@ -111,6 +112,7 @@ def fjs_losses(shop: Shop) -> list[str]:
         "machine names": any(machine.name != f"M{k}" for k, machine in enumerate(shop.machines, 1)),
         "rates": has_rates(shop),
         "fixed costs": any(operation.cost for operation in shop.operations),
+        "waits": any(operation.wait_after for operation in shop.operations),
         "labels": any(operation.label for operation in shop.operations),
         "steps": any(map(has_own_steps, shop.jobs)),
         "units": shop.units != Units(),

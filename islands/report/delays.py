@@ -11,6 +11,7 @@ import numpy as np
 from islands.kernels.vectors import Floats, Ints
 from islands.report.plan import Plan, Plans, Queues, kinds_of
 from islands.shop.availability import Availability
+from islands.shop.fuzzy import certain, expected
 from islands.shop.tool import scarce_tools
 
 # How each is said. Those that name nothing are summed over a job's operations.
@@ -21,6 +22,7 @@ CAUSES = {
     "operator": "waiting for {}",
     "tool": "waiting for tools",
     "setup": "of setups",
+    "wait": "of waits after its steps",
     "release": "waiting for its release",
     "order": "waiting for order {}",
     "shift": "off shift",
@@ -59,15 +61,18 @@ class Explainer:
         )
         self._steps = plans.shop.operations
         self._tools = scarce_tools(plans.shop.tools, self._steps)
+        self._waiting = [i for i, step in enumerate(self._steps) if step.wait_after]
         self._release = np.array([job.release for job in jobs], float)
         self._on_shift = [plans.layout.available.on_shift(m.name) for m in plans.shop.machines]
 
     def delays(self, plan: Plan) -> Delays:
         plans = self._plans
-        chain, ready = self._chains(plan)
+        over = self._waits_over(plan)
+        chain, ready, rested = self._chains(plan, over)
         job, ends = plans.job[chain], plans.job_ends(plan)
-        awaited = _latest(self._after, ends, len(ends))[job]
-        times, details = self._split(plan, chain, ready, np.append(ends, 0)[awaited])
+        passed = np.maximum.reduceat(over, plans.first[:-1])
+        awaited = _latest(self._after, passed, len(ends))[job]
+        times, details = self._split(plan, chain, ready, rested, np.append(passed, 0)[awaited])
         details["order"] = awaited
         parts: list[tuple[Any, ...]] = []
         for cause, (name, phrase) in enumerate(CAUSES.items()):
@@ -82,13 +87,25 @@ class Explainer:
         rows = rows[np.lexsort((-every.time[rows], every.job[rows]))]
         return Delays._make(column[rows] for column in every)
 
-    def _chains(self, plan: Plan) -> tuple[Ints, Floats]:
-        """The operations on each job's chain, and when the one before each of them ends."""
-        count, ends = len(plan.end), np.append(plan.end, -1)
+    def _waits_over(self, plan: Plan) -> Floats:
+        """Per operation: its end, or that of the wait after it."""
+        plans, over = self._plans, plan.end.copy()
+        for operation in (i for i in self._waiting if plan.machine[i] >= 0):
+            job, end = plans.job[operation], plan.end[operation]
+            begun = plans.line.waits_over[plans.shop.jobs[job].name]
+            time = begun.get(operation - plans.first[job]) or plans.line.wall.after(
+                certain(end), self._steps[operation].wait_after, end == plan.start[operation]
+            )
+            over[operation] = max(end, float(expected(time)))
+        return over
+
+    def _chains(self, plan: Plan, over: Floats) -> tuple[Ints, Floats, Floats]:
+        """The operations on each job's chain; when the one before each ends, and when its wait."""
+        count, ends, over = len(plan.end), np.append(plan.end, -1), np.append(over, -1)
         # Who decides when an operation is passed: itself, unless it is skipped or was out of order.
         decider = np.append(np.where(plan.machine < 0, -1, np.arange(count)), -1)
         while True:
-            previous = decider[_latest(self._links, ends[decider], count)]
+            previous = decider[_latest(self._links, over[decider], count)]
             settled = np.where(
                 plan.end >= np.maximum(0, ends[previous]), np.arange(count), previous
             )
@@ -102,7 +119,7 @@ class Explainer:
             steps.append(front)
             front = previous[front][previous[front] >= 0]
         chain = np.concatenate([front, *steps])
-        return chain, np.maximum(0, ends[previous[chain]])
+        return chain, np.maximum(0, ends[previous[chain]]), over[previous[chain]]
 
     def _tools_free(self, plan: Plan) -> Floats:
         """Per operation: when one of each of its tools is."""
@@ -114,7 +131,7 @@ class Explainer:
         return free
 
     def _split(
-        self, plan: Plan, chain: Ints, ready: Floats, awaited: Floats
+        self, plan: Plan, chain: Ints, ready: Floats, rested: Floats, awaited: Floats
     ) -> tuple[dict[str, Floats], dict[str, Ints]]:
         """Share out the time from being ready to the end, in the order in which hindrances fall."""
         plans, clock, machine = self._plans, self._plans.clock, plan.machine[chain]
@@ -122,6 +139,7 @@ class Explainer:
         machines, people = (Queues(plan, on, plans.queues) for on in (plan.machine, plan.operator))
         is_begun = np.isin(chain, plan.tasks[: len(plans.begun)])
         hindrances = (
+            rested,
             self._release[plans.job[chain]],
             awaited,
             np.where(is_begun, start, plans.shop.state.now),
@@ -131,7 +149,7 @@ class Explainer:
             self._tools_free(plan)[chain],
         )
         marks = np.minimum(start, np.maximum.accumulate([ready, *hindrances]))
-        _, released, let_go, now, free, set_up, staffed, equipped = marks
+        _, rested, released, let_go, now, free, set_up, staffed, equipped = marks
 
         on_shift, running = kinds_of(self._on_shift, machine), kinds_of(plans.hours, machine)
         joint = plans.joint_hours(plan, chain)
@@ -141,13 +159,14 @@ class Explainer:
 
         walls = [clock.elapsed(time, is_end=True) for time in (ready, end)]
         for earlier, time, is_end in (
-            (ready, released, False),
+            (ready, rested, False),
+            (rested, released, False),
             (released, let_go, True),
             (let_go, now, False),
         ):
             wall = np.minimum(walls[-1], clock.elapsed(time, is_end=is_end))
             walls.insert(-1, np.where(time > earlier, wall, walls[-2]))
-        release, order, past, rest = np.diff(walls, axis=0)
+        wait, release, order, past, rest = np.diff(walls, axis=0)
         work = between(joint, start, end)
         times = {
             "work": work * plans.queues[machine],
@@ -156,6 +175,7 @@ class Explainer:
             "operator": between(joint, set_up, staffed),
             "tool": between(joint, staffed, equipped),
             "setup": between(running, free, set_up),
+            "wait": wait,
             "release": release,
             "order": order,
             "shift": rest - between(on_shift, now, end),

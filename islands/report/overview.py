@@ -43,6 +43,8 @@ def overview(shop: Shop, objectives: Sequence[str]) -> list[str]:
         lines.append(f"operators   {len(shop.operators):,}, for {counted(attended, 'machine')}")
     if tools := [f"{tool.name} ({tool.count:,})" for tool in shop.tools]:
         lines.append(f"tools       {some_of(tools, 8)}")
+    if waits := sum(operation.wait_after > 0 for operation in operations):
+        lines.append(f"waits       after {counted(waits, 'operation')}")
     if choices := [routes for job in shop.jobs for routes in job._choices.values()]:
         lines.append(
             f"routes      {sum(map(len, choices)):,}, in {counted(len(choices), 'choice')}"

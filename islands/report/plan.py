@@ -56,7 +56,7 @@ class Plans:
         self.layout = layout = Layout(shop)
         self.packed = pack(layout, result.model, ["changes"])
         with exactly():
-            line = Timeline(shop, result.model, {})
+            self.line = line = Timeline(shop, result.model, {})
         self.begun, self._worked = line.tasks, [float(log.load) for log in line.people.values()]
         self.clock = Clock(shop, _BEYOND * max(max(s.makespan) for s in result.solutions))
         self.periods = self.clock.periods()

@@ -40,6 +40,9 @@ class Operation:
         A fixed amount, such as a new part's price; or one for each key of `times`.
     tools
         The names of tools. One of each is held from its start to its end.
+    wait_after
+        What comes after it starts no sooner than this after its end, as for curing. The wait holds
+        no machine. In a shop with a calendar it goes by the clock, nights and weekends included.
     """
 
     times: Mapping[OptionKey, Triangle]
@@ -50,6 +53,7 @@ class Operation:
     route: str
     cost: Mapping[OptionKey, float]
     tools: tuple[str, ...]
+    wait_after: float
 
     def __init__(
         self,
@@ -62,6 +66,7 @@ class Operation:
         route: str = "",
         cost: float | Mapping[OptionKey, float] = 0,
         tools: str | Iterable[str] = (),
+        wait_after: float = 0.0,
     ) -> None:
         if not isinstance(times, Mapping) or not times:
             raise InputError(f"expected at least one machine with its time, got {times!r}")
@@ -83,6 +88,7 @@ class Operation:
         object.__setattr__(self, "route", str(route))
         object.__setattr__(self, "cost", _costs(cost, triangles) if cost else {})
         object.__setattr__(self, "tools", () if tools == () else _tools(tools))
+        object.__setattr__(self, "wait_after", as_number("wait_after", wait_after))
 
 
 @dataclass(frozen=True, slots=True, init=False)

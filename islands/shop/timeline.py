@@ -1,5 +1,6 @@
 """A shop's jobs and machines as work is added to them: the rules of time, in exact decimals."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import reduce
@@ -31,6 +32,7 @@ from islands.shop.routes import Taken, skipped
 from islands.shop.shop import Shop
 from islands.shop.state import Begun, OperationKey, Slot
 from islands.shop.tool import scarce_tools
+from islands.shop.waits import Wall
 
 
 class _TaskFields(NamedTuple):
@@ -106,6 +108,8 @@ class Timeline:
         self.jobs = {job.name: job for job in shop.jobs}
         self.ends: dict[OperationKey, Exact] = {}
         self.job_ends = dict.fromkeys(self.jobs, ZERO)
+        self.wall = Wall(shop)
+        self.waits_over: dict[str, dict[int, Exact]] = defaultdict(dict)  # By job and position.
         self.tasks: list[Task] = []
         self.fixed_costs = Decimal(0)
         self.available = Availabilities(shop)
@@ -141,6 +145,8 @@ class Timeline:
             status = "changed" if earlier else "new"
         start, end = _span(self.available.of(machine, operator), self.later(ready, free), time)
         self._record(work, start, end, expected(time), setting_up, status)
+        if wait := work.operation.wait_after:
+            self.waits_over[job.name][number - 1] = self.wall.after(end, wait, not expected(time))
 
     def _secondary(self, work: Work) -> list[Log]:
         """Its operator, and of each of its tools the one that is free first."""
@@ -157,10 +163,11 @@ class Timeline:
                     f"{position + 1} in the sequence"
                 )
             ends.append(self.ends.get((job.name, position + 1), ZERO))
+            ends.append(self.waits_over[job.name].get(position, ZERO))
         for name in job.after:
             if self._left[name]:
                 raise InputError(f"job {job.name}: expected it after job {name} in the sequence")
-            ends.append(self.job_ends[name])
+            ends += self.job_ends[name], *self.waits_over[name].values()
         return reduce(self.later, ends) if ends else ZERO
 
     def _add_begun(self, entry: Begun, shop: Shop) -> None:
@@ -178,6 +185,12 @@ class Timeline:
         _check_it_ends(work, end)
         load = expected(end) - start[0] + uncounted - hours.paused_between(start[0], expected(end))
         self._record(work, start, end, load, None, status)
+        if wait := work.operation.wait_after:
+            self.waits_over[entry.job][entry.operation - 1] = (
+                self.wall.after(end, wait, False)
+                if entry.end is None
+                else self.wall.after_finished(entry.end, wait)
+            )
 
     def _setup(self, machine: str, job: Job) -> Exact:
         last = self.logs[machine].last

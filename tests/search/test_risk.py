@@ -1,8 +1,10 @@
+from dataclasses import replace
 from pathlib import Path
 from statistics import NormalDist
 
 import numpy as np
 import pytest
+from hypothesis import given
 
 from islands import (
     Downtime,
@@ -16,7 +18,13 @@ from islands import (
     replay,
     solve,
 )
+from islands.kernels.core.arrays import fish_at
+from islands.kernels.core.layout import Layout
+from islands.search.risk import outlook
+from islands.shop.copies import remade
 from islands.shop.generate import as_working_shop, generate_shop
+from islands.shop.job import changed
+from tests.helpers import assemblies, random_school, staffed_shops, working_shops
 
 
 def crisp(shop, draw):
@@ -47,6 +55,26 @@ def test_risk_agrees_with_replays_of_drawn_shops(paper, result):
     assert (chosen.risk.optimistic, chosen.risk.pessimistic) == (makespan(min), makespan(max))
     assert chosen.risk[1:3] == pytest.approx(np.percentile(drawn, [50, 90]), abs=0.5)
     assert chosen.risk.p50 > chosen.values["makespan"]
+
+
+@given(
+    assemblies() | staffed_shops() | working_shops(staffed=True).filter(lambda s: not s.state.begun)
+)
+def test_the_extreme_draws_are_replays_of_certain_shops(shop):
+    packed, school = random_school(shop, 1)
+    makespans = outlook(packed, school, 1).makespans[0]
+    for part, drawn in ((min, makespans[0]), (max, makespans[-1])):
+
+        def certain(step, part=part):
+            return replace(step, times={key: part(time) for key, time in step.times.items()})
+
+        jobs = [changed(job, operations=map(certain, job.operations)) for job in shop.jobs]
+        setups = [replace(setup, time=part(setup.time)) for setup in shop.setups]
+        has_instants = any(part(t) == 0 < t[2] for o in shop.operations for t in o.times.values())
+        if not (has_instants and shop.calendar):  # A wait begins by the planned length of its step.
+            schedule = Layout(shop).schedule(fish_at(school, 0))._asdict()
+            true = replay(remade(shop, jobs=jobs, setups=setups), **schedule)
+            assert drawn == pytest.approx(true.values["makespan"])
 
 
 def test_picking_by_limits_and_by_weights(result):

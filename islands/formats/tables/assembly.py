@@ -108,6 +108,7 @@ def assemble(
         )
     moments = Moments(numbers, work.unit, calendar, settings.dates, zone)
     jobs = with_dates(jobs, orders, settings.priority, moments, problems)
+    work.check_waits(jobs)
     jobs, setups = read_setups(tables["setups"], jobs, orders, known, moments, problems)
     downtime = read_downtime(tables["downtime"], known, people, moments, problems)
     moments.check_zone(place, problems)
@@ -175,6 +176,7 @@ def _numeric_cells(tables: Sequence[Table]) -> Iterator[Cell]:
                 "quantity",
                 "weight",
                 "cost",
+                "wait_after",
                 *TRIANGLE,
                 *RATES,
             ):

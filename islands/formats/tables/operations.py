@@ -36,6 +36,10 @@ from islands.formats.units import PER_PIECE
 from islands.shop.errors import InputError
 
 NEEDS_PROGRESS = "under way, but planned from the beginning; give the real starts with progress="
+_WAIT_IS_OVER = (
+    "is finished, so its wait is taken to be over; if it may not be, clear its status and give "
+    "its real end with progress="
+)
 _NO_TIME, _FREE = (Amount(0.0, ""),), Stated()
 
 
@@ -57,6 +61,7 @@ class Option(NamedTuple):
     quantity: float | None = None
     basis: str = ""  # As in a header.
     cost: Stated = _FREE
+    wait: tuple[Amount, ...] = ()  # One at most.
     operators: tuple[str, ...] = ()  # By default all who can run the machine.
 
 
@@ -68,6 +73,7 @@ class _Amounts(NamedTuple):
     quantity: float | None
     basis: str
     cost: Stated
+    wait: tuple[Amount, ...]
 
 
 def read_options(
@@ -88,6 +94,8 @@ def read_options(
             continue
         if option.status in (FINISHED, CANCELLED):
             problems.note(table.place(row.row), "not planned, as it is finished or cancelled")
+            if option.status == FINISHED and reader.has_wait(row.cells):
+                problems.warn(table.place(row.row), _WAIT_IS_OVER)
             options.append(option)
         else:
             under_way += [row.row] * (option.status == UNDER_WAY)
@@ -127,6 +135,8 @@ class _RowReader:
         self._known_tools, self._tools = tools, table.take(problems, "tools") if has_tools else None
         setup = table.take(problems, "setup") if time_fields(table) or not is_long else None
         self._setup = None if setup is None else reading([setup])
+        wait = table.take(problems, "wait_after")
+        self._wait = None if wait is None else reading([wait])
         # A row that names no machine may name a group.
         named = (table.take(problems, field) for field in ("machine", "group") if is_long)
         self._machines = [column for column in named if column is not None]
@@ -137,7 +147,7 @@ class _RowReader:
             self._times = [reading([i]) for i in machine_columns(table, known, numbers, problems)]
         for column in (i for each in self._times for i, _ in each.columns):
             table.used[column] += " per piece" * (table.headers[column].basis == "per_piece")
-        shared = [i for i in (units, setup, self._quantity, self._cost) if i is not None]
+        shared = [i for i in (units, setup, wait, self._quantity, self._cost) if i is not None]
         self._keys = [itemgetter(*dict(each.columns), *shared) for each in self._times]
         self._known_amounts: list[dict[object, _Amounts]] = [{} for _ in self._times]
 
@@ -214,7 +224,24 @@ class _RowReader:
                 basis = "per_piece"
         if self._quantity is not None:
             quantity = quantity_in(cells[self._quantity], self._numbers)
-        return _Amounts(read, setup, quantity, basis, self._price(cells))
+        return _Amounts(read, setup, quantity, basis, self._price(cells), self._wait_in(row, cells))
+
+    def has_wait(self, cells: list[Cell]) -> bool:
+        return bool(self._wait and folded(cells[self._wait.columns[0][0]]) not in (*NOTHING, "0"))
+
+    def _wait_in(self, row: int, cells: list[Cell]) -> tuple[Amount, ...]:
+        if not (self._wait and self.has_wait(cells)):
+            return ()
+        had_days, wait = self._numbers.has_days, self._wait
+        if wait.columns[0][1]:  # Its header's unit goes before that of the row's other times.
+            wait = wait._replace(units=None)
+        try:
+            if len(amounts := wait.read(row, cells, self._numbers, self._problems)) > 1:
+                raise InputError("expected one time, since a wait is certain")
+        except InputError as error:
+            raise InputError(f"wait after: {error}") from None
+        self._numbers.has_days = had_days  # In a wait, a day is one on the clock.
+        return amounts
 
     def _operators(self, cells: list[Cell], machines: tuple[str, ...]) -> tuple[str, ...]:
         if self._operator is None:

@@ -93,6 +93,7 @@ def _operation_rows(shop: Shop) -> Rows:
         **dict.fromkeys(("choice", "route"), has_choices(shop)),
         f"cost ({shop.units.currency})".removesuffix(" ()"): any(o.cost for o in shop.operations),
         "tools": any(operation.tools for operation in shop.operations),
+        "wait after": any(operation.wait_after for operation in shop.operations),
     }
     yield ["job", "operation", "machine", *Triangle._fields, *compress(has, has.values())]
     for job in shop.jobs:
@@ -100,12 +101,12 @@ def _operation_rows(shop: Shop) -> Rows:
             others = job._predecessors[index]
             is_usual = others == ((index - 1,) if index else ())
             after = "" if is_usual else "; ".join(job._steps[other] for other in others) or "-"
-            tools = "; ".join(operation.tools)
+            rules = "; ".join(operation.tools), operation.wait_after or ""
             naming = operation.label, shop.units.time, job._steps[index], after
             for key, time in operation.times.items():
                 machine, operator = as_pair(key)
                 cost = fixed_cost(operation, machine, operator) or ""
-                further = *naming, operator, operation.choice, operation.route, cost, tools
+                further = *naming, operator, operation.choice, operation.route, cost, *rules
                 yield [job.name, index + 1, machine, *time, *compress(further, has.values())]
 
 

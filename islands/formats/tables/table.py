@@ -15,7 +15,7 @@ from islands.shop.machine import RATES
 
 # The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
 COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
-_AMOUNTS = ("time", "setup", "quantity", "remaining", "cost", *TRIANGLE, *RATES)
+_AMOUNTS = ("time", "setup", "quantity", "remaining", "wait_after", "cost", *TRIANGLE, *RATES)
 _NAMING = ("job", "part", "machine", "group", "name", "operator")
 _TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")
 _MACHINES_SHEET = re.compile(

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import product
+from itertools import chain, product
 from typing import TypeVar
 
 from islands.formats.cells import Amount
@@ -50,7 +50,8 @@ class Work:
         )
         written = {times for option in options for times in (option.times, option.setup)}
         self.units = {amount.unit for times in written for amount in times} - {""}
-        self.unit = min(self.units, key=SECONDS.__getitem__, default="")
+        of_waits = {amount.unit for option in options for amount in option.wait} - {""}
+        self.unit = min(self.units | of_waits, key=SECONDS.__getitem__, default="")
         self.currencies = {o.cost.unit.what for o in options if o.cost.unit and o.cost.number}
         self._has_costs = any(option.cost.number for option in options)
         self._time = cache(self._time_of)
@@ -92,6 +93,23 @@ class Work:
                 f"{self._table.places(numbers)}, machine {machine}",
                 f"never works, since {where} has no shift for it from the start on; add a row with "
                 "its name, or with no machine",
+            )
+
+    def check_waits(self, jobs: Sequence[Job]) -> None:
+        awaited, rows = {name for job in jobs for name in job.after}, set()
+        by_name = {job.name: job for job in jobs}
+        for order in (order for order in self._orders.open if order.name not in awaited):
+            routing = self._routings.get(order.routing)
+            if routing and any(options[0].wait for options in routing.options):
+                inner = set(chain(*by_name[order.name]._predecessors))
+                rows |= {
+                    o[0].row for p, o in enumerate(routing.options) if o[0].wait and p not in inner
+                }
+        if rows:
+            self._problems.warn(
+                self._table.places(rows),
+                "nothing comes after this step, so its wait has no effect; to count it in the "
+                "job's end, add a last step that takes no time",
             )
 
     def check_skills(self, people: Operators, known: Machines) -> None:
@@ -145,12 +163,20 @@ class Work:
             cost = {key: o.cost.number for o in rows if self._has_costs for key in _keys(o)}
             times = self._times(rows, order)
             tools = self._of_step(rows, "tools", [option.tools for option in rows])
+            waits = [self._wait(option) for option in rows]
+            wait = self._of_step(rows, "wait after", waits)
             operations.append(
-                replace(bare, times=times, cost=cost, tools=tools)
+                replace(bare, times=times, cost=cost, tools=tools, wait_after=wait)
                 if cost.keys() <= times.keys() and times
                 else bare
             )
         return Job(order.name, operations)
+
+    def _wait(self, option: Option) -> float:
+        if option.wait:
+            with self._problems.at(f"{place_of(self._table, option)}, wait after"):
+                return self._triangle(option.wait).likely
+        return 0.0
 
     def _of_step(self, rows: list[Option], column: str, values: list[_T]) -> _T:
         """What holds for an operation on all its machines. Its first row may say it alone."""

@@ -1,5 +1,6 @@
 """The arcs between a packed shop's nodes."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,9 +8,9 @@ import numpy as np
 from islands.kernels.core.arrays import Arcs
 from islands.kernels.core.layout import Layout
 from islands.kernels.vectors import Ints, as_indices, offsets
-from islands.shop.job import waits_for
+from islands.shop.job import Job, waits_for
 from islands.shop.shop import Shop
-from islands.shop.state import Begun
+from islands.shop.state import Begun, OperationKey
 
 
 def finished_ends(shop: Shop) -> dict[str, float]:
@@ -22,9 +23,17 @@ def finished_ends(shop: Shop) -> dict[str, float]:
 
 
 def link_nodes(
-    layout: Layout, running: dict[int, Begun], resources: int, finished: list[str]
+    layout: Layout,
+    running: dict[int, Begun],
+    resources: int,
+    finished: list[str],
+    waiting: list[OperationKey],
 ) -> tuple[Arcs, Arcs]:
-    """Predecessors and successors. Finished work ended by now, and so holds nothing up."""
+    """Predecessors and successors. Lags are in the user's unit.
+
+    Finished work ended by now, and so holds nothing up, unless it is among those that are `waiting`
+    still. Each of these has a node, which ends when the wait does.
+    """
     shop, count = layout.shop, len(layout.open)
     first_job, index = count + resources, {job.name: j for j, job in enumerate(shop.jobs)}
     nodes = layout.ids | {(e.job, e.operation): count + r for r, e in running.items()}
@@ -52,11 +61,40 @@ def link_nodes(
                 before += [first_job + j] * (not before or job.release > shop.state.now)
             yield from ((other, node) for other in before)
 
-    sources, targets = np.array(list(arcs()), np.int64).T
     size = first_job + len(shop.jobs) + len(finished)
+    waits = {key: (node, 0.0) for node, key in enumerate(waiting, size)}
+    for (name, number), node in nodes.items():
+        if wait := shop.jobs[index[name]].operations[number - 1].wait_after:
+            waits[name, number] = node, wait
+    pairs, lags = list(arcs()), np.zeros(0)
+    if waits:
+        lagged = dict.fromkeys(pairs, 0.0) | dict(_arcs_of_waits(layout, waits))
+        pairs, lags = list(lagged), np.array(list(lagged.values()))
+    sources, targets = np.array(pairs, np.int64).T
 
     def lists(of: Ints, to: Ints) -> Arcs:
-        first, order = offsets(np.bincount(of, minlength=size)), np.lexsort((to, of))
-        return Arcs(first, as_indices(to[order]), np.zeros(0))
+        first, order = offsets(np.bincount(of, minlength=size + len(waiting))), np.lexsort((to, of))
+        return Arcs(first, as_indices(to[order]), lags[order] if lags.any() else lags[:0])
 
     return lists(targets, sources), lists(sources, targets)
+
+
+def _arcs_of_waits(
+    layout: Layout, waits: dict[OperationKey, tuple[int, float]]
+) -> Iterator[tuple[tuple[int, int], float]]:
+    """A skipped operation passes no lag on, so these arcs reach past all that may be skipped."""
+    by_job: dict[str, dict[int, tuple[int, float]]] = defaultdict(dict)
+    for (name, number), wait in waits.items():
+        by_job[name][number - 1] = wait
+    for node, (j, position) in enumerate(layout.open):
+        job = layout.shop.jobs[j]
+        may_pass = layout.passed[job.name] | _on_routes(job)
+        before = waits_for(job, position, may_pass)
+        found = [by_job[job.name][p] for p in before if p in by_job[job.name]]
+        if may_pass.issuperset(before):
+            found += [wait for name in job.after for wait in by_job[name].values()]
+        yield from (((other, node), lag) for other, lag in found)
+
+
+def _on_routes(job: Job) -> set[int]:
+    return {p for routes in job._choices.values() for route in routes.values() for p in route}

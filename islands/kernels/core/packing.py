@@ -26,15 +26,15 @@ from islands.kernels.core.links import finished_ends, link_nodes
 from islands.kernels.core.resources import Resources
 from islands.kernels.core.ticks import in_ticks, ticks_and_never
 from islands.kernels.vectors import Floats, Ints, as_indices, offsets
-from islands.shop.availability import ALWAYS
 from islands.shop.errors import NEVER, InputError
-from islands.shop.fuzzy import expected
+from islands.shop.fuzzy import ZERO, expected
 from islands.shop.machine import is_unlimited
 from islands.shop.model import IDLE_RULES, Model
 from islands.shop.objectives import OBJECTIVES
 from islands.shop.operator import fixed_cost
 from islands.shop.replay import exactly
 from islands.shop.shop import Shop
+from islands.shop.state import OperationKey
 from islands.shop.timeline import Timeline
 
 _MOST_SETUP_CELLS = 5_000_000
@@ -54,7 +54,10 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
     shop, count, resources = layout.shop, len(layout.open), Resources(layout, line)
     times = [option[1] for options in layout.options for option in options]
     triangles = np.array(times, float).reshape(-1, 3)
-    ticks, never = ticks_and_never(layout, triangles, resources.hours)
+    waiting = _still_waiting(shop, line)
+    ticks, never = ticks_and_never(
+        layout, triangles, resources.hours, line.wall.hours, waiting.values()
+    )
     scaled = partial(in_ticks, ticks=ticks)
     clocks, time = pack_clocks(list(resources.hours), scaled, never), _expected(scaled(triangles))
 
@@ -63,9 +66,10 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         return np.array([worked(clocks, c, t) if c and 0 < t < math.inf else t for c, t in pairs])
 
     finished, logs, size = finished_ends(shop), resources.logs, len(resources.clock)
-    certain = [*(job.release for job in shop.jobs), *finished.values()]
+    certain = [*(job.release for job in shop.jobs), *finished.values(), *waiting.values()]
     fixed = scaled([*[(0, 0, 0)] * count, *resources.free_times(), *((t,) * 3 for t in certain)])
-    predecessors, successors = link_nodes(layout, resources.running, size, list(finished))
+    both = link_nodes(layout, resources.running, size, list(finished), list(waiting))
+    predecessors, successors = (arcs._replace(lag=scaled(arcs.lag)) for arcs in both)
     setups = _setups(layout, line, size, len(fixed), scaled)
     terms, factors = _terms(layout, objectives)
     earlier = earlier_slots(layout, line)[:, : count * (CHANGES in terms.to)]
@@ -107,7 +111,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         leeway=np.zeros(len(shop.jobs)),
         uncertainty=resources.uncertainty(simulated, model.wear, scaled),
         clocks=clocks,
-        wall=pack_clocks([ALWAYS], scaled, never),
+        wall=pack_clocks([line.wall.hours], scaled, never),
         setups=setups,
         terms=terms,
         factors=factors,
@@ -119,6 +123,15 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         and bool((layout.machine < layout.queues).all())
         and all((each == 1).all() for each in lists),
     )
+
+
+def _still_waiting(shop: Shop, line: Timeline) -> dict[OperationKey, float]:
+    """Finished work whose wait is not over by now, and when it will be."""
+    finished = (entry for entry in shop.state.begun if entry.end is not None)
+    over = {
+        (e.job, e.operation): line.waits_over[e.job].get(e.operation - 1, ZERO) for e in finished
+    }
+    return {key: float(time[0]) for key, time in over.items() if time > line.now}
 
 
 def _expenses(layout: Layout, time: Floats, ticks: float) -> Floats:

@@ -1,6 +1,7 @@
 """The unit of time in which a shop's numbers are whole, and how long a schedule can last."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,16 @@ _MOST_WEEKS = 5_000  # Of pauses in one operation; the plain replay walks throug
 
 
 def ticks_and_never(
-    layout: Layout, triangles: Floats, hours: dict[Availability, str]
+    layout: Layout,
+    triangles: Floats,
+    hours: dict[Availability, str],
+    wall: Availability,
+    waits_over: Iterable[float],
 ) -> tuple[float, float]:
     """Ticks per unit of time; and a time, in ticks, later than any schedule that can be run."""
-    others = _other_times(layout, hours)
-    never = _never(layout, triangles, hours, max(others))
+    waits = [step.wait_after for step in layout.shop.operations if step.wait_after]
+    others = [*_other_times(layout, [*hours, wall]), *waits_over, *waits]
+    never = _never(layout, triangles, hours, max(others)) + sum(waits)
     dues = [job.due for job in layout.shop.jobs if job.due is not None and job.due < NEVER]
     ticks = _ticks(np.append(triangles, [*others, *dues]), never)
     return ticks, math.ceil(never) * ticks
@@ -35,12 +41,13 @@ def in_ticks(times: Any, ticks: float) -> Floats:
     return scaled
 
 
-def _other_times(layout: Layout, availabilities: dict[Availability, str]) -> list[float]:
+def _other_times(layout: Layout, availabilities: Iterable[Availability]) -> list[float]:
     """Every time in the shop beside those of open operations and the due times."""
     shop = layout.shop
     times: list[float | None] = [shop.state.now]
     for hours in availabilities:
         times += [*(t for pause in hours.pauses for t in pause), hours.period, hours.closes]
+        times.append(hours.repeats_from)
     jobs = {job.name: job for job in shop.jobs}
     for entry in shop.state.begun:
         times += [entry.start, entry.end, uncounted_work(shop, entry), *(entry.remaining or ())]
