@@ -3,19 +3,32 @@
 import argparse
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from itertools import product
+from operator import itemgetter
 from pathlib import Path
 from statistics import mean
 from unittest.mock import patch
 
 import numpy as np
 
-from islands import Stop, read_shop
+from islands import Scale, Shop, Stop, read_shop
+from islands.kernels.core.packing import pack_shop
 from islands.kernels.pareto import dispersion, non_dominated
 from islands.kernels.tally import FOLLOW, PREY, SWARM
-from islands.search import archive, hybrid
-from islands.search.local_search import LocalSearch
+from islands.search import archive, hybrid, joint
+from islands.search.engines.annealing import Annealing
+from islands.search.engines.engine import Support
+from islands.search.plan import ENGINES, engines_for
 from islands.search.settings import HybridSearch, Settings
-from islands.shop.generate import generate_shop
+from islands.shop.generate import (
+    as_working_shop,
+    generate_shop,
+    random_job_shop,
+    with_operators,
+    with_routes,
+)
+from islands.shop.plants import generate_plant
 from scripts.bench.trial import FOUR, markdown, run_islands
 from scripts.bench.yardsticks import hypervolume_share
 
@@ -35,60 +48,96 @@ def by_equation_10(scaled: np.ndarray, size: int) -> np.ndarray:
     return np.isin(np.arange(len(scaled)), np.argsort(-dispersion(scaled))[:size])
 
 
+def without_engine(kind: type) -> AbstractContextManager:
+    return patch.object(kind, "supports", staticmethod(lambda *_: Support(False)))
+
+
+_OPTIONAL = [kind for kind in (*ENGINES, joint.JointAnnealing) if kind is not Annealing]
 VARIANTS: dict[str, Callable[[], AbstractContextManager]] = {
     "everything": nullcontext,
     "no swarm": lambda: without_behaviour(SWARM),
     "no follow": lambda: without_behaviour(FOLLOW),
     "no prey": lambda: without_behaviour(PREY),
-    "no scans": lambda: patch.object(LocalSearch, "_scan_share", lambda *_: 0),
-    "no switch-off times": lambda: patch.object(
-        LocalSearch, "_should_switch_off", lambda *_: False
-    ),
     "no migration": nullcontext,
     "equation 10 as dispersion": lambda: patch.object(archive, "most_voluminous", by_equation_10),
+    **{f"no {kind.name}": partial(without_engine, kind) for kind in _OPTIONAL},
 }
-FOR_FRONTS = "no switch-off times", "equation 10 as dispersion"
+
+
+def variants_for(shop: Shop, objectives: tuple[str, ...]) -> list[str]:
+    """Those that change anything."""
+    settings = Settings(objectives)
+    uses = engines_for(pack_shop(shop, settings.model, objectives), settings)
+    idle = {f"no {use.name}" for use in uses if not use.used}
+    if "no joint annealing" not in idle:  # It has its own behaviours.
+        idle |= {"no swarm", "no follow", "no prey", "no load levelling"}
+    if len(objectives) == 1:
+        idle.add("equation 10 as dispersion")
+    return [variant for variant in VARIANTS if variant not in idle]
 
 
 def _cell(scores: list[float] | None, digits: int) -> str:
     """The mean, and its standard error."""
     if not scores:
         return ""
-    return f"{mean(scores):.{digits}f} ± {np.std(scores, ddof=1) / len(scores) ** 0.5:.{digits}f}"
+    error = np.std(scores, ddof=1) / len(scores) ** 0.5
+    return f"{mean(scores):,.{digits}f} ± {error:,.{digits}f}"
+
+
+def column(shop: Shop, objectives: tuple[str, ...], seconds: float, seeds: int) -> list[str]:
+    fronts: dict[str, list] = {variant: [] for variant in variants_for(shop, objectives)}
+    for seed, variant in product(range(1, seeds + 1), fronts):
+        search = HybridSearch(elites=0) if variant == "no migration" else HybridSearch()
+        with VARIANTS[variant]():
+            settings = Settings(objectives, search=search, seed=seed)
+            fronts[variant].append(run_islands(shop, settings, Stop(seconds=seconds)).front)
+    pooled = np.concatenate([front for runs in fronts.values() for front in runs])
+    reference = pooled[non_dominated(pooled)]
+    scores = {
+        variant: [hypervolume_share(f, reference) if f.shape[1] > 1 else f.min() for f in runs]
+        for variant, runs in fronts.items()
+    }
+    return [_cell(scores.get(variant), 3 if len(objectives) > 1 else 1) for variant in VARIANTS]
+
+
+def windows(seeds: int) -> str:
+    """They need more islands than there are cores, so this goes by generations."""
+    shop, rows = random_job_shop(100, 100, 1), []
+    runs = [Settings(("makespan",), scale=Scale(16, 2), seed=s + 1) for s in range(seeds)]
+    for count in (2, 1):
+        with patch.object(joint, "_PARAMETERS", joint.JointParameters(windows=count)):
+            rows.append(
+                [count, _cell([run_islands(shop, r, Stop(11)).front.min() for r in runs], 1)]
+            )
+    return markdown(["windows", "makespan of 10,000 operations: 16 islands, 11 generations"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shops", nargs="+", type=Path, help="benchmark files, for the makespan")
-    parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seconds", type=float, default=4)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--out", type=Path, default=Path("docs/figures"))
     options = parser.parse_args()
 
+    small, medium = generate_shop(30, 15, 1), generate_shop(200, 40, 1)
+    staffed, plant = with_operators(with_routes(small, 1), 10, 1), generate_plant(300, 20, 7, 1.1)
     work = [(path.stem, read_shop(path), ("makespan",)) for path in options.shops]
-    work += [("small", generate_shop(30, 15, 1), FOUR), ("medium", generate_shop(200, 40, 1), FOUR)]
+    work += [
+        ("medium, four objectives", medium, FOUR),
+        ("small with people and routes", staffed, ("makespan",)),
+        ("small with setups and due dates", as_working_shop(small, 1), ("tardiness",)),
+        ("medium with setups and due dates", as_working_shop(medium, 1), ("tardiness",)),
+        ("small with all of those", as_working_shop(staffed, 1), ("makespan", "cost", "tardiness")),
+        ("plant of 3,000 operations", plant, ("tardiness",)),
+    ]
     columns = []
-    for _, shop, objectives in work:
-        fronts = {}
-        for variant, patched in VARIANTS.items():
-            if len(objectives) == 1 and variant in FOR_FRONTS:
-                continue
-            search = HybridSearch(elites=0) if variant == "no migration" else HybridSearch()
-            runs = [Settings(objectives, search=search, seed=s + 1) for s in range(options.seeds)]
-            with patched():
-                stop = Stop(seconds=options.seconds)
-                fronts[variant] = [run_islands(shop, run, stop).front for run in runs]
-        pooled = np.concatenate([front for runs in fronts.values() for front in runs])
-        reference = pooled[non_dominated(pooled)]
-        scores = {
-            variant: [hypervolume_share(f, reference) if f.shape[1] > 1 else f.min() for f in runs]
-            for variant, runs in fronts.items()
-        }
-        columns.append([_cell(scores.get(v), 3 if len(objectives) > 1 else 1) for v in VARIANTS])
-    header = [f"{name}: {'share' if len(aims) > 1 else 'makespan'}" for name, _, aims in work]
+    for name, shop, objectives in work:
+        columns.append(column(shop, objectives, options.seconds, options.seeds))
+        print(name, *filter(itemgetter(1), zip(VARIANTS, columns[-1], strict=True)), flush=True)
+    header = [f"{name}: {'share' if len(aims) > 1 else aims[0]}" for name, _, aims in work]
     table = markdown(["search", *header], zip(VARIANTS, *columns, strict=True))
-    print(table)
-    (options.out / "ablation.md").write_text(table)
+    (options.out / "ablation.md").write_text(f"{table}\n{windows(options.seeds)}")
 
 
 if __name__ == "__main__":

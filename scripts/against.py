@@ -1,4 +1,4 @@
-"""How the speeds of two commits compare: a generation, and what a command spends beside it."""
+"""How two commits compare, turn about: in speed, and in what they find in the same time."""
 
 import argparse
 import json
@@ -7,31 +7,57 @@ import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from tempfile import TemporaryDirectory
 
+from islands.formats.write import write_shop
+from islands.shop.generate import (
+    as_working_shop,
+    generate_shop,
+    random_job_shop,
+    with_operators,
+    with_routes,
+)
+from islands.shop.plants import generate_plant
 from scripts.bench.trial import markdown
 
-_WORK = {  # Jobs and machines, whether it has dates and setups, generations, and settings.
-    "`search=paper`, small": ((30, 15), False, 60, {"search": "paper"}),
-    "makespan, small": ((30, 15), False, 6, {"objectives": ["makespan"]}),
-    "four objectives, small": ((30, 15), False, 6, {}),
-    "makespan, medium": ((200, 40), False, 3, {"objectives": ["makespan"]}),
-    "four objectives, medium": ((200, 40), False, 2, {}),
-    "makespan, small working shop": ((30, 15), True, 6, {"objectives": ["makespan"]}),
-    "five objectives, small working shop": ((30, 15), True, 6, {}),
+_SMALL, _MEDIUM = generate_shop(30, 15, 1), generate_shop(200, 40, 1)
+_SHOPS = {
+    "small": _SMALL,
+    "medium": _MEDIUM,
+    "job shop": random_job_shop(40, 30, 1),
+    "small working": as_working_shop(_SMALL, 1),
+    "small with people": with_operators(_SMALL, 10, 1),
+    "medium with people and routes": with_operators(with_routes(_MEDIUM, 1), 30, 1),
+    "plant": generate_plant(100, 12, 7, 1.15),
 }
-# One island, so that the machine's other work disturbs it as little as it can.
+_MAKESPAN, _TARDINESS = {"objectives": ["makespan"]}, {"objectives": ["tardiness"]}
+_WORK = [  # The shop, the settings, and the generations that are timed.
+    ("small", {"search": "paper"}, 60),
+    ("small", _MAKESPAN, 6),
+    ("small", {}, 6),
+    ("medium", _MAKESPAN, 3),
+    ("medium", {}, 2),
+    ("job shop", _MAKESPAN, 3),
+    ("small working", _MAKESPAN, 6),
+    ("small working", _TARDINESS, 6),
+    ("small working", {}, 6),
+    ("small with people", _MAKESPAN, 6),
+    ("small with people", {}, 6),
+    ("medium with people and routes", _MAKESPAN, 2),
+    ("medium with people and routes", {}, 2),
+    ("plant", _MAKESPAN, 3),
+    ("plant", {}, 3),
+]
 _SOLVER = """
-import json, sys, islands
-from islands.shop.generate import as_working_shop, generate_shop
+import functools, json, sys, islands
 
+read = functools.cache(islands.read_shop)
 for line in sys.stdin:
-    size, is_working, generations, settings, seed = json.loads(line)
-    shop, stop = generate_shop(*size, 1), islands.Stop(generations)
-    shop = as_working_shop(shop, 1) if is_working else shop
-    run = islands.solve(shop, stop, scale=islands.Scale(1), seed=seed, **settings).run
-    print(run.search_seconds, flush=True)
+    path, stop, count, settings = json.loads(line)
+    result = islands.solve(read(path), islands.Stop(**stop), scale=islands.Scale(count), **settings)
+    is_lone, run = len(result.objectives) == 1, result.run
+    print(run.search_seconds, result.values.min() if is_lone else run.hypervolume, flush=True)
 """
 _COMMAND = "-m islands solve runtime=threads stop.generations=20 out=run overwrite=true"
 
@@ -43,10 +69,11 @@ def checkout(commit: str, stack: ExitStack) -> str:
     return folder
 
 
-def search_seconds(solver: subprocess.Popen, work: list) -> float:
+def solved(solver: subprocess.Popen, *work: object) -> list[float]:
+    """The seconds of search, and the best value or the front's hypervolume."""
     solver.stdin.write(f"{json.dumps(work)}\n".encode())
     solver.stdin.flush()
-    return float(solver.stdout.readline())
+    return [float(word) for word in solver.stdout.readline().split()]
 
 
 def overhead_seconds(folder: str) -> float:
@@ -56,33 +83,50 @@ def overhead_seconds(folder: str) -> float:
     return whole - json.loads(Path(folder, "run/result.json").read_text())["run"]["search_seconds"]
 
 
+def _speed(pairs: list[list[float]]) -> str:
+    return f"{median(new / old for old, new in pairs):.2f}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commits", nargs=2, help="the earlier and the later")
-    parser.add_argument("--rounds", type=int, default=11)
-    options, pipe, times = parser.parse_args(), subprocess.PIPE, {}
-    rounds = range(1 + options.rounds)  # The first compiles.
+    parser.add_argument("--rounds", type=int, default=7, help="of timing")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seconds", type=float, default=3)
+    options, pipe, rows = parser.parse_args(), subprocess.PIPE, []
     with ExitStack() as stack:
-        folders, command = (
-            [checkout(c, stack) for c in options.commits],
+        folders = [checkout(commit, stack) for commit in options.commits]
+        command, shops = (
             [sys.executable, "-c", _SOLVER],
+            Path(stack.enter_context(TemporaryDirectory())),
         )
         solvers = [
             stack.enter_context(subprocess.Popen(command, cwd=folder, stdin=pipe, stdout=pipe))
             for folder in folders
         ]
-        for name, work in _WORK.items():
-            times[name] = [[search_seconds(s, [*work, seed]) for s in solvers] for seed in rounds]
-        times["a command, outside its search"] = [[*map(overhead_seconds, folders)] for _ in rounds]
-    rows = [
-        [
-            name,
-            *(f"{median(side):.2f}" for side in zip(*pairs, strict=True)),
-            f"{median(new / old for old, new in pairs):.2f}",
-        ]
-        for name, (_, *pairs) in times.items()
-    ]
-    print(markdown(["work", "earlier, s", "later, s", "later over earlier"], rows))
+        for name, shop in _SHOPS.items():
+            write_shop(shop, shops / name)
+
+        def turn_about(name: str, settings: dict, stop: dict, islands: int, seeds: int) -> list:
+            runs = (
+                (str(shops / name), stop, islands, settings | {"seed": s}) for s in range(seeds)
+            )
+            return [[solved(solver, *run) for solver in solvers] for run in runs]
+
+        for name, settings, generations in _WORK:
+            # One island, so that the machine's other work disturbs it as little as it can.
+            timed = turn_about(name, settings, {"generations": generations}, 1, options.rounds)
+            found = turn_about(name, settings, {"seconds": options.seconds}, 4, options.seeds)
+            values = (
+                f"{mean(value for _, value in side):.5g}" for side in zip(*found, strict=True)
+            )
+            aim = settings.get("objectives", [settings.get("search", "front")])[0]
+            rows.append([name, aim, _speed([[old[0], new[0]] for old, new in timed]), *values])
+            print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
+        commands = [[*map(overhead_seconds, folders)] for _ in range(options.rounds)]
+        rows.append(["a command, outside its search", "", _speed(commands), "", ""])
+    header = ["shop", "aim", "time, later over earlier", "earlier finds", "later finds"]
+    print(markdown(header, rows))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ from islands.search.settings import SEARCHES
 from islands.shop.generate import generate_shop
 from tests.helpers import assert_replays
 
+pytestmark = pytest.mark.slow
+
 CASES = Path(__file__).parent / "data/cases"
 HEADER = ["job", "operation", "machine", "start", "end"]
 

@@ -4,7 +4,11 @@ import shutil
 from datetime import datetime
 from pathlib import Path
 
+import pytest
+
 from islands import Stop, load_result, read_shop, solve
+
+pytestmark = pytest.mark.slow
 
 DOCS = Path(__file__).parents[1] / "docs"
 

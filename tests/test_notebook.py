@@ -8,6 +8,8 @@ import pytest
 import islands
 from islands import InputError, Stop, load_result, resume, solve
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_callback_sees_each_front_and_may_end_the_run(paper, capsys):
     seen, results = [], []

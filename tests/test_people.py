@@ -186,6 +186,7 @@ def test_a_large_shop(people):
     assert 0 <= result.run.makespan_gap < 0.3
 
 
+@pytest.mark.slow
 def test_the_built_in_week(command):
     quickly = "stop.generations=3", "runtime=threads"
     status, out, error = command("solve", "example:overhauls", "out=week", *quickly)

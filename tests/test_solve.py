@@ -13,6 +13,8 @@ from islands import InputError, Job, Scale, Shop, Stop, solve
 from islands.search.settings import SEARCHES
 from tests.helpers import CLASSIC, assert_replays, models, shops, working_shops
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("search", SEARCHES)
 @settings(max_examples=25)

@@ -5,26 +5,43 @@ import hashlib
 import os
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite.binding import get_host_cpu_name
-from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
-from numba.core.compiler import Compiler
-from numba.core.typing.templates import infer_global
-from numba.extending import models, overload, register_jitable, register_model
+import numpy as np
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
+from numba.extending import overload, register_jitable
 from platformdirs import user_cache_path
 
 from islands.shop.errors import RunError
 
 F = TypeVar("F", bound=Callable[..., Any])
+_Kind = TypeVar("_Kind", bound=type)
 
 _SOURCE = Path(__file__).parent
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _chosen_mode() -> Any:
+    if os.environ.get("ISLANDS_SAFE_KERNELS", "0") in ("", "0"):
+        try:
+            return import_module("islands.kernels.compile.fast")
+        except (ImportError, AttributeError, TypeError) as error:
+            warnings.warn(
+                f"Numba {numba.__version__} lacks a part that islands uses ({error}). The results "
+                "are the same without it, but compiling takes minutes and the search is slower",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+    return import_module("islands.kernels.compile.safe")
+
+
+_MODE = _chosen_mode()
 
 
 def kernel(function: F) -> F:
@@ -34,20 +51,33 @@ def kernel(function: F) -> F:
 
 def frugal_kernel(function: F) -> F:
     """The same, with the limits of `inner`. A kernel around it would compile it twice."""
-    return _entry_point(function, _nrt=False)
+    return _entry_point(function, **_MODE.FRUGAL)
 
 
 def inner(function: F) -> F:
     """Compile a function for kernels to call. It cannot allocate, and must not return an array.
 
-    In exchange it counts no references, which would otherwise cost more than the loops do.
+    In exchange it counts no references, which would otherwise cost more than the loops do. In
+    Python it stays the plain function.
     """
-    return _for_kernels(function, forceinline=True)
+    _MODE.callee(function, True)
+    return function
 
 
 def shared(function: F) -> F:
     """The same, for a large function with several callers: it is not copied into each of them."""
-    return _for_kernels(function, forceinline=False)
+    _MODE.callee(function, False)
+    return function
+
+
+def slim(kind: _Kind) -> _Kind:
+    """For a named tuple of arrays that is to be cheap to compile.
+
+    In a kernel each array can be indexed from 0 and has a `len`, but it cannot be sliced or looped
+    over. Its whole numbers are read as 64 bits, and a row of three floats as a triangle.
+    """
+    _MODE.slim(kind)
+    return kind
 
 
 def for_floats_or_else(
@@ -61,7 +91,7 @@ def for_floats_or_else(
     def choose(*kinds: Any) -> Any:
         return on_floats if isinstance(kinds[0], numba.types.Float) else other
 
-    overload(either, {"_nrt": False, "forceinline": True, **_OPTIONS}, strict=False)(choose)
+    overload(either, {"forceinline": True, **_MODE.FRUGAL, **_MODE.OPTIONS}, strict=False)(choose)
     return either
 
 
@@ -70,7 +100,7 @@ def view(function: F) -> F:
 
     It counts references just when its caller does, so the two agree on who owns them.
     """
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(F, register_jitable(forceinline=True, **_MODE.OPTIONS)(function))
 
 
 @cache
@@ -90,7 +120,14 @@ def cache_root() -> Path:
 def cache_folder() -> Path:
     """A folder for this version of all kernels: Numba notices changes to a kernel's file only."""
     # Numba compiles anew for each of these, so no two may share the receipt that says it has.
-    target = numba.__version__, sys.version_info[:2], str(_SOURCE), _processor()
+    target = (
+        numba.__version__,
+        np.__version__,
+        _MODE.__name__,
+        sys.version_info[:2],
+        str(_SOURCE),
+        _processor(),
+    )
     digest = hashlib.sha256(repr(target).encode())
     for path in sorted(_SOURCE.rglob("*.py")):
         digest.update(path.read_bytes())
@@ -101,62 +138,18 @@ def cache_folder() -> Path:
 
 def _processor() -> tuple[str, str]:
     name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES
-    return name or get_host_cpu_name(), get_host_cpu_features() if features is None else features
-
-
-class _Callee(numba.types.Dispatcher):  # type: ignore[misc]
-    """Compiled once. Numba's own ways compile again for each constant, or each kind of caller."""
-
-    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
-        general = tuple(map(numba.types.unliteral, arguments))
-        return super().get_call_type(context, general, keywords)
-
-
-class _CalleeLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """Code that is only ever linked into kernels, which optimise it and make machine code of it.
-
-    Numba would first do both for each function by itself, which takes a third of all the time.
-    """
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, _name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-    @property
-    def codegen(self) -> Any:
-        """Once it is whole, Numba wants to write into its machine code."""
-        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
-
-
-class _CalleeCompiler(Compiler):  # type: ignore[misc]
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.state.library = _CalleeLibrary(self.state.targetctx.codegen(), "callee")
-
-
-register_model(_Callee)(models.OpaqueModel)
-_callees: list[object] = []  # Numba holds them only weakly.
-
-
-def _for_kernels(function: F, **options: bool) -> F:
-    """In Python, it stays the plain function."""
-    only_called = {"no_cpython_wrapper": True, "pipeline_class": _CalleeCompiler}
-    _callees.append(numba.njit(_nrt=False, **only_called, **_OPTIONS, **options)(function))
-    infer_global(function, _Callee(_callees[-1]))
-    return function
+    if features is None:
+        features = ""
+        with suppress(RuntimeError):  # Not every system tells them.
+            features = get_host_cpu_features().flatten()
+    return name or get_host_cpu_name(), features
 
 
 def _entry_point(function: F, **options: bool) -> F:
     # Numba reads this setting once, here, so other code in the process keeps its own.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(function))
+        return cast(F, numba.njit(cache=True, nogil=True, **_MODE.OPTIONS, **options)(function))
     finally:
         numba.config.CACHE_DIR = theirs
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.jit import inner
-from islands.kernels.vectors import Ints, slim
+from islands.kernels.jit import inner, slim
+from islands.kernels.vectors import Ints
 
 BEHAVIOURS = ("swarm", "follow", "prey")
 SWARM, FOLLOW, PREY = range(len(BEHAVIOURS))

@@ -6,9 +6,9 @@ import numpy as np
 
 from islands.kernels.construct.ordering import Sorter, new_sorter, sort
 from islands.kernels.core.arrays import Arcs, Fish, PackedShop, School, owners
-from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.random import Stream, below, random_option, uniform
-from islands.kernels.vectors import Indices, signed, slim
+from islands.kernels.vectors import Indices, signed
 
 
 @slim

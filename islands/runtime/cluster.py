@@ -1,18 +1,15 @@
 """Joining a running Ray cluster, or saying soon why not."""
 
-import os
 import socket
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import ray
-from ray._private.services import canonicalize_bootstrap_address, find_node_ids
-from ray._raylet import GcsClient  # type: ignore[attr-defined]
 
 from islands.runtime.connection import init_ray
+from islands.runtime.ray_internals import head_without_node_here
 from islands.shop.errors import RunError
 
 
@@ -60,15 +57,7 @@ def _check_reachable(address: str, patience: float) -> None:
 
 def _check_is_node(address: str, patience: float) -> None:
     """A driver needs one of the cluster's nodes on its machine. Ray would look for a minute."""
-    head = canonicalize_bootstrap_address(address)
-    nodes = GcsClient(address=head).get_all_node_info(timeout=patience).values()
-    here = find_node_ids()
-    if not any(
-        node.state == node.ALIVE
-        and node.node_id.hex() in here
-        and (os.name == "nt" or Path(node.raylet_socket_name).exists())
-        for node in nodes
-    ):
+    if head := head_without_node_here(address, patience):
         raise RunError(
             f"this machine is no node of the cluster at {head}, and Ray runs programs only on its "
             "nodes. Run the command on one of them, or send it there:\n"

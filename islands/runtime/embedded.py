@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import ray
-from ray._raylet import AuthenticationTokenLoader, Config  # type: ignore[attr-defined]
 
 from islands.kernels.jit import cache_root
-from islands.runtime.connection import init_ray, ray_constant
+from islands.runtime.connection import init_ray
 from islands.runtime.janitor import janitor
+from islands.runtime.ray_internals import confined_to_loopback, reread_authentication
 
 # Ray makes Unix sockets 70 characters below its folder, and their paths must fit in 104.
 _LONGEST_TEMP_FOLDER = 16
@@ -42,13 +42,7 @@ def embedded_ray() -> Iterator[None]:
             yield
         finally:
             ray.shutdown(wait_for_processes=True)
-            _reread_authentication()
-
-
-def _reread_authentication() -> None:
-    """Ray remembers the mode and the token that it first found in the environment."""
-    Config.initialize("")
-    AuthenticationTokenLoader.instance().reset_cache()
+            reread_authentication()
 
 
 @contextmanager
@@ -73,8 +67,8 @@ def _confined_to(home: Path) -> Iterator[None]:
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }
-    with _environment(variables), ray_constant("ENABLE_RAY_CLUSTER", False):
-        _reread_authentication()
+    with _environment(variables), confined_to_loopback():
+        reread_authentication()
         yield
 
 

@@ -1,6 +1,5 @@
 """A cluster's nodes: asking for enough, checking that they are fit, and dealing actors to them."""
 
-import json
 import pickle
 import time
 from collections import Counter
@@ -9,12 +8,11 @@ from functools import partial
 from typing import Any
 
 import ray
-from ray._private.ray_constants import DEBUG_AUTOSCALING_STATUS
 from ray.autoscaler.sdk import request_resources
-from ray.experimental.internal_kv import _internal_kv_get
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from islands.runtime.build import build_name
+from islands.runtime.ray_internals import nodes_are_coming, was_started_here
 from islands.runtime.recovery import Fault
 from islands.runtime.warmup import warm_up
 from islands.runtime.workers import package_root, prepare_node
@@ -30,7 +28,7 @@ class NodePool:
         self._islands, self._cpus, self._patience = settings.islands, cpus, patience
         self._warming = pickle.dumps(partial(warm_up, settings))
         # A Ray that this process started has one node, with this very build, and no autoscaler.
-        self._is_embedded = bool(ray._private.worker._global_node.head)
+        self._is_embedded = was_started_here()
         self._fit = {ray.get_runtime_context().get_node_id()} if self._is_embedded else set()
         self._joining: dict[str, Any] = {}  # By node: its answer, once it has compiled.
         self._next_look = 0.0
@@ -113,7 +111,7 @@ class NodePool:
             room = sum(c // self._cpus for c in cpus.values()) if self._cpus else self._islands
             if cpus and room >= self._islands:
                 return cpus
-            if not self._is_embedded and _nodes_are_coming():
+            if not self._is_embedded and nodes_are_coming():
                 deadline = time.monotonic() + self._patience
             if time.monotonic() > deadline:
                 raise RunError(
@@ -139,16 +137,6 @@ class NodePool:
                 "install the same on every node"
             )
         self._fit.add(node)
-
-
-def _nodes_are_coming() -> bool:
-    """Each of Ray's two autoscalers reports in its own way."""
-    from ray.autoscaler.v2.sdk import get_cluster_status
-
-    status = get_cluster_status(ray.get_runtime_context().gcs_address)
-    older = json.loads(_internal_kv_get(DEBUG_AUTOSCALING_STATUS) or "{}")
-    reports = vars(status), older.get("autoscaler_report", {})
-    return any(report.get("pending_launches") or report.get("pending_nodes") for report in reports)
 
 
 def _on(node: str) -> Any:

@@ -1,7 +1,7 @@
 """The first code that a Ray worker runs, which makes it import the driver's copy of `islands`.
 
 Ray puts the driver's working directory first on each worker's path, and another copy may lie
-there. So this module imports nothing of ours, and Ray is told to send its code and not its name.
+there. So Ray is told to send this module's code, and that of all it uses, and not their names.
 """
 
 import pickle
@@ -15,6 +15,8 @@ from typing import Any, ClassVar
 
 import ray
 
+from islands.runtime.ray_internals import driver_paths
+
 
 def package_root() -> str:
     return str(Path(__file__).parents[2])
@@ -24,7 +26,7 @@ def use_copy(root: str) -> None:
     """Import `islands` from that folder. A node that has no such folder uses what it installed."""
     spec = PathFinder.find_spec("islands", [root])
     if not (spec and spec.loader):
-        strays = ray._private.worker.global_worker.core_worker.get_job_config().py_driver_sys_path
+        strays = driver_paths()
         spec = PathFinder.find_spec("islands", [path for path in sys.path if path not in strays])
     loaded = getattr(sys.modules.get("islands"), "__file__", None)
     if not (spec and spec.loader) or loaded == spec.origin:

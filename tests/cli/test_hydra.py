@@ -10,6 +10,8 @@ import yaml
 
 from islands import Stop, load_result, paper_shop, solve
 
+pytestmark = pytest.mark.slow
+
 QUICK = "runtime=threads", "stop.generations=1", "scale.islands=1"
 STORED = Path(__file__).parents[1] / "data/format1"
 

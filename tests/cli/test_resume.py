@@ -14,6 +14,8 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 from islands import Stop, load_result, solve
 from islands.formats.folder import held
 
+pytestmark = pytest.mark.slow
+
 THREADS = "runtime=threads"
 
 

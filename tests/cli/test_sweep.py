@@ -9,6 +9,8 @@ from tensorboard.plugins.hparams.metadata import parse_session_start_info_plugin
 
 from islands import Scale, Stop, load_result, read_shop, solve
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def shops(command):  # noqa: ARG001 - the files go in its folder.

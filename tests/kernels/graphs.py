@@ -7,13 +7,13 @@ from islands.kernels.local.graph import new_graph
 
 
 def as_graph(packed, fish):
-    graph = _signed(new_graph(packed))
-    read_fish(packed, fish, graph)
+    graph = signed(new_graph(packed))
+    read_fish(signed(packed), fish, graph)
     return graph
 
 
-def _signed(value):
+def signed(value):
     """Kernels read indices as signed, where NumPy would wrap round."""
     if isinstance(value, tuple):
-        return type(value)(*map(_signed, value))
+        return type(value)(*map(signed, value))
     return value.astype(np.int64) if getattr(value, "dtype", None) == np.uint32 else value

@@ -10,7 +10,10 @@ from islands.shop.job import changed
 from tests.helpers import CASES
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH"),
+]
 WEEK = CASES.parent / "week"
 HOSTILE = ["</script><img src=x onerror=alert(1)>", "=1+1", "变速箱 é", '<!--"$data"']
 

@@ -21,6 +21,8 @@ import yaml
 import islands
 from islands.kernels.jit import cache_folder
 
+pytestmark = pytest.mark.slow
+
 COMPOSE = yaml.safe_load((Path(__file__).parents[2] / "docker/compose.yaml").read_text())
 ADDRESSES = {"head": "10.77.0.1", "worker1": "10.77.0.2", "worker2": "10.77.0.3"}
 JOIN = f"runtime=cluster runtime.address={ADDRESSES['head']}:6379"

@@ -12,7 +12,7 @@ from islands.search.settings import HybridSearch, Settings
 from islands.shop.generate import random_job_shop
 from tests.helpers import actors
 
-pytestmark = pytest.mark.usefixtures("running_ray")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("running_ray")]
 FOUR = ("makespan", "load_balance", "cost", "energy")
 
 

@@ -12,6 +12,8 @@ from islands import Scale, Stop, read_shop, solve
 from islands.search.settings import SEARCHES
 from islands.shop.generate import as_working_shop, generate_shop
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.usefixtures("running_ray")
 class TestOnARunningRay:

@@ -6,6 +6,8 @@ import pytest
 
 from islands.search.settings import SEARCHES
 
+pytestmark = pytest.mark.slow
+
 # In a new process, so that no other test has loaded a kernel.
 PREAMBLE = """
 import gc, sys, numba, islands

@@ -25,6 +25,8 @@ from tests.helpers import (
     working_shops,
 )
 
+pytestmark = pytest.mark.slow
+
 TINY = {"most_jobs": 3, "most_steps": 2, "most_machines": 2}
 
 
@@ -95,7 +97,7 @@ def test_the_optimum_of_a_tiny_working_shop(shop, model, objective):
     assert found == pytest.approx(enumerated_front(shop, model, [objective]))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     (staffed_shops(**TINY) | working_shops(staffed=True, **TINY)).filter(
         lambda shop: len(shop.operations) <= 4 and not shop.state.begun

@@ -14,6 +14,8 @@ from islands.shop.plants import generate_plant
 from scripts.bench.rules import RULES, by_rule
 from tests.helpers import assert_replays
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("objectives", [["tardiness"], None], ids=["alone", "in a front"])
 @pytest.mark.parametrize(("jobs", "machines", "load"), [(30, 6, 1.6), (80, 10, 1.0), (80, 14, 2.0)])

@@ -17,8 +17,8 @@ from islands.kernels.core.timing import (
     place,
     ready,
 )
-from islands.kernels.jit import frugal_kernel, inner
-from islands.kernels.vectors import Flags, Floats, Indices, Ints, offsets, signed, slim
+from islands.kernels.jit import frugal_kernel, inner, slim
+from islands.kernels.vectors import Flags, Floats, Indices, Ints, offsets, signed
 from islands.shop.model import ROUNDING
 
 # Which options an operation may take in place of the one that it was given.
@@ -219,7 +219,7 @@ def _best_of_all(shop: PackedShop, fish: Fish, floor: _Floor, now: float, may_wa
         free |= _bit(resource) * (floor.free[unit] <= now and not floor.busy[unit])
     while index < floor.sizes[_WOKEN] and (compete or best.option < 0):
         resource = signed(floor.woken[index])
-        if floor.needs[resource] & free:
+        if floor.needs[resource] & free or not floor.waiting[resource]:
             if not _has_work(floor, resource) or _is_away(shop, floor, resource, now):
                 floor.sizes[_WOKEN] -= 1
                 floor.is_woken[resource] = False

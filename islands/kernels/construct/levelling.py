@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, owners
-from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.random import Stream, below, random_option, uniform
-from islands.kernels.vectors import Floats, Indices, as_indices, copy, offsets, signed, slim
+from islands.kernels.vectors import Floats, Indices, as_indices, copy, offsets, signed
 
 _LOOKS = 3  # At a machine's options, for one in use to push off it.
 

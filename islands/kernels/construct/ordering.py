@@ -6,8 +6,8 @@ import numpy as np
 
 from islands.kernels.construct.heap import pop, push
 from islands.kernels.core.arrays import Arcs, PackedShop, owners
-from islands.kernels.jit import frugal_kernel, shared
-from islands.kernels.vectors import Floats, Indices, slim
+from islands.kernels.jit import frugal_kernel, shared, slim
+from islands.kernels.vectors import Floats, Indices
 
 
 @slim

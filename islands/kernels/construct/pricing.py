@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop
-from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.random import Stream, random_option, shuffle
-from islands.kernels.vectors import Floats, Indices, copy, signed, slim
+from islands.kernels.vectors import Floats, Indices, copy, signed
 
 # Rounds over all operations. Prices have settled after the most, and very many options get fewer.
 _ROUNDS, _PRICED_OPTIONS = (12, 60), 6_000_000

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.availability import Clocks
-from islands.kernels.jit import inner, view
-from islands.kernels.vectors import Flags, Floats, Indices, Ints, Triangles, copy, slim
+from islands.kernels.jit import inner, slim, view
+from islands.kernels.vectors import Flags, Floats, Indices, Ints, Triangles, copy
 from islands.shop.model import IDLE_RULES
 from islands.shop.objectives import Measures
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from islands.kernels.jit import inner, shared
-from islands.kernels.vectors import Floats, Indices, offsets, slim
+from islands.kernels.jit import inner, shared, slim
+from islands.kernels.vectors import Floats, Indices, offsets
 from islands.shop.availability import Availability
 
 WORKING_TIME = 0  # The clock that never stands still.

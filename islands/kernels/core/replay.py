@@ -29,8 +29,8 @@ from islands.kernels.core.routes import settle_routes
 from islands.kernels.core.simulate import mean_tardiness, search_ends
 from islands.kernels.core.times import at, lateness, later, planned
 from islands.kernels.core.timing import all_free, first_worked, occupy, place, ready
-from islands.kernels.jit import frugal_kernel, inner, shared
-from islands.kernels.vectors import Floats, Indices, Triangles, signed, slim
+from islands.kernels.jit import frugal_kernel, inner, shared, slim
+from islands.kernels.vectors import Floats, Indices, Triangles, signed
 
 # A schedule that cannot be run is worse than this in everything. It never leaves the search.
 IMPOSSIBLE = 1e30

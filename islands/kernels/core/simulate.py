@@ -9,9 +9,9 @@ from islands.kernels.core.arrays import PackedShop, School, setup_index
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.times import Three
 from islands.kernels.core.timing import after_lag, finish, first_free, is_instant, lag_of, place
-from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.random import Stream, new_stream, uniform
-from islands.kernels.vectors import Floats, Indices, as_indices, signed, slim
+from islands.kernels.vectors import Floats, Indices, as_indices, signed
 
 LANES = 64  # Draws that go through a schedule side by side, so that the loops are vectorised.
 ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW = range(3)

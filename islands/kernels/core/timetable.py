@@ -8,8 +8,8 @@ from islands.kernels.core.arrays import LOADS, PackedShop, School, setup_index, 
 from islands.kernels.core.replay import Workspace, has_changed, new_workspace, replay_school
 from islands.kernels.core.times import at, planned
 from islands.kernels.core.timing import finish, first_worked
-from islands.kernels.jit import frugal_kernel
-from islands.kernels.vectors import Flags, Floats, Indices, Triangles, signed, slim
+from islands.kernels.jit import frugal_kernel, slim
+from islands.kernels.vectors import Flags, Floats, Indices, Triangles, signed
 
 
 class Times(NamedTuple):

@@ -25,8 +25,8 @@ from islands.kernels.core.arrays import (
     setup_time,
 )
 from islands.kernels.core.availability import WORKING_TIME, Clocks, worked
-from islands.kernels.jit import inner
-from islands.kernels.vectors import Flags, Floats, Indices, as_indices, offsets, slim
+from islands.kernels.jit import inner, slim
+from islands.kernels.vectors import Flags, Floats, Indices, as_indices, offsets
 
 # From this share of operations with secondary resources, it pays to keep the order sorted.
 _MANY = 0.1

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from islands.kernels.core.arrays import PackedShop, setup_time
 from islands.kernels.core.availability import WORKING_TIME
-from islands.kernels.jit import inner, shared
+from islands.kernels.jit import inner, shared, slim
 from islands.kernels.local.graph import Graph, added_setup, longest_path
 from islands.kernels.local.moves import last_done_by, may_follow, ready_and_rest
 from islands.kernels.local.paths import last_to_leave, ready_by, ready_on
-from islands.kernels.vectors import Floats, fill, signed, slim
+from islands.kernels.vectors import Floats, fill, signed
 
 _SLOTS = 8  # To try on another machine. Later ones only make the job later.
 

@@ -10,7 +10,7 @@ from islands.kernels.core.arrays import (
     PackedShop,
 )
 from islands.kernels.core.routes import random_option_on_route
-from islands.kernels.jit import inner
+from islands.kernels.jit import inner, slim
 from islands.kernels.local.edits import Move
 from islands.kernels.local.graph import Graph, added_setup, longest_path, start_of
 from islands.kernels.local.lateness import (
@@ -28,7 +28,7 @@ from islands.kernels.local.moves import (
 )
 from islands.kernels.local.relocation import Scoring, best_relocation
 from islands.kernels.random import Stream, below, uniform
-from islands.kernels.vectors import Floats, Indices, signed, slim
+from islands.kernels.vectors import Floats, Indices, signed
 
 HOPELESS = -1  # Instead of a move's target.
 _REASSIGNING = 0.7  # The share of moves that draw an option.

@@ -10,14 +10,14 @@ from typing import NamedTuple
 from islands.kernels.core.arrays import PackedShop, setup_time
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.timing import place
-from islands.kernels.jit import inner, shared
+from islands.kernels.jit import inner, shared, slim
 from islands.kernels.local.edits import MOST_UNITS, Move, staying
 from islands.kernels.local.graph import Graph, added_setup
 from islands.kernels.local.moves import ready_and_rest
 from islands.kernels.local.paths import end_on, ends_between, tail_on, tails_between
 from islands.kernels.local.rings import bypass, find_cursors, last_before
 from islands.kernels.random import Stream, below, uniform
-from islands.kernels.vectors import Floats, signed, slim
+from islands.kernels.vectors import Floats, signed
 
 _REACH = 150  # Positions in the order by which a move may go. Further ones seldom fit.
 

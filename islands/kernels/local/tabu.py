@@ -8,14 +8,14 @@ import numpy as np
 from islands.kernels.core.arrays import Fish, PackedShop
 from islands.kernels.core.availability import worked
 from islands.kernels.core.routes import options_on_route
-from islands.kernels.jit import frugal_kernel, inner
+from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.local.edits import Move, make, read_fish, write_fish
 from islands.kernels.local.graph import Graph, added_setup, longest_path, start_of
 from islands.kernels.local.moves import begin_slide, best_insertion, can_slide, setup_of, slide_on
 from islands.kernels.local.paths import last_to_leave, ready_by, update_ends, update_tails
 from islands.kernels.local.relocation import Scoring, best_relocation
 from islands.kernels.random import Stream, below, uniform
-from islands.kernels.vectors import Floats, Indices, Ints, signed, slim
+from islands.kernels.vectors import Floats, Indices, Ints, signed
 
 _ARC_BITS = 14
 _LEAST_TENURE, _TENURE_PER_CRITICAL = (

@@ -1,0 +1,1 @@
+"""The two ways to compile kernels. `jit.py` chooses between them."""
