@@ -66,6 +66,9 @@ A column after lets branches of a job overlap, and capacity may be a number or u
 A working shop adds tables of jobs, setups, downtime, shifts and holidays.
 A table of operators gives operator, machines and cost_rate; shifts, downtime and operations
 may then have a column operator. The columns choice, route and cost give alternatives.
+The column tools names what an operation holds, and a table of tools gives tool and count.
+The column wait after keeps the next steps waiting, as for curing.
+check also says which engines the search will use, for objectives=[...] if that is given.
 Orders (job, part, quantity, due, priority, status) may go with routings, which are
 operations by part, with a setup and a time per piece.
 For a workbook to fill in: islands convert my-shop.xlsx, with --orders for that form.

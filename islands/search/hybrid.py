@@ -89,7 +89,7 @@ class HybridIsland(Island):
         sampler, rules = WeightSampler(migration.front, self.bounds, turn.rng), self.plan.rules
         if rules and migration.rule.value < rules.rule.value:
             rules.rule = migration.rule
-        for_rules = int(self.effort * self.plan.rule_share(migration.front))
+        for_rules = self.plan.rule_effort(migration.front, self.effort)
         found, effort = (
             [self.prey_by_rule(sampler, for_rules, tally, turn)],
             self.effort - for_rules,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import CHANGES, MAKESPAN, TARDINESS, PackedShop, School
-from islands.kernels.core.replay import evaluate_school, new_workspace
-from islands.kernels.local.graph import is_exact, new_graph
+from islands.kernels.core.replay import IMPOSSIBLE, evaluate_school, new_workspace
+from islands.kernels.local.graph import is_exact, new_graph, pass_effort
 from islands.kernels.vectors import Floats
 from islands.result.data import EngineUse
 from islands.search.engines.annealing import Annealing
@@ -66,6 +66,7 @@ _TURN_EFFORT = 100_000  # Of the Python around a turn.
 # Rule search gets from the first to the second share of a generation, as the best known value
 # rises from the first to the second share of the best rule's. So it yields to better engines.
 _RULE_SHARES, _RULE_LEADS = (0.03, 0.8), (0.8, 0.98)
+_RULE_PASSES = 3  # It gets less where annealing can make more passes than this for each operation.
 
 
 def engines_for(shop: PackedShop, settings: Settings) -> tuple[EngineUse, ...]:
@@ -85,7 +86,9 @@ class Plan:
         rules, levelling = self._engines.get(RuleSearch), self._engines.get(Levelling)
         self.rules = rules if isinstance(rules, RuleSearch) else None
         self.levelling = levelling if isinstance(levelling, Levelling) else None
-        self.is_for_makespan = lone_measure(shop) == MAKESPAN and is_exact(shop, new_graph(shop))
+        graph = new_graph(shop)
+        self.is_for_makespan = lone_measure(shop) == MAKESPAN and is_exact(shop, graph)
+        self._pass_effort = pass_effort(shop, graph)
         self._workspace = new_workspace(shop)
 
     def evaluated(self, school: School) -> School:
@@ -123,15 +126,15 @@ class Plan:
         self.evaluated(schedule)
         return Work(*map(sum, zip(*works, strict=True)))
 
-    def rule_share(self, front: Floats) -> float:
-        """Of a generation."""
-        if not (self.rules and self.rules.rule.value):
-            return 0.0
-        if not len(self.rules.rule.genes):  # The run was stored without one.
-            return _RULE_SHARES[0]
-        best = front[:, self.rules.objective].min(initial=self.rules.rule.value)
-        share = np.interp(best / self.rules.rule.value, _RULE_LEADS, _RULE_SHARES)
-        return float(share if front.shape[1] == 1 else share / 2) * bool(best)
+    def rule_effort(self, front: Floats, effort: int) -> int:
+        """Of a generation's."""
+        if not self.rules:
+            return 0
+        value = self.rules.rule.value  # Infinite in a run that was stored without a rule.
+        best = front[:, self.rules.objective].min(initial=min(value, IMPOSSIBLE))
+        share = np.interp(best / value, _RULE_LEADS, _RULE_SHARES) if best else 0.0
+        share *= min(1, _RULE_PASSES * self._pass_effort * self.shop.operations / effort)
+        return int(effort * share / min(2, front.shape[1]))
 
     def _shares(self, goal: Goal, turn: Turn) -> Shares:
         if self.is_for_makespan:

@@ -24,6 +24,7 @@ from islands.shop.model import ROUNDING
 # Which options an operation may take in place of the one that it was given.
 NO_OTHER, SAME_MACHINE, ANY_OTHER = range(3)
 _CONSIDERED = 31  # Of the most urgent in a queue: the first five levels of its heap.
+_TIE = 1e-3
 _BITS = 62  # A set of secondary resources is kept in so many bits, which several may share.
 _NOBODY = 1 << _BITS  # This one is always free.
 
@@ -34,6 +35,7 @@ class Manner(NamedTuple):
 
     setup_aversion: float = 0.0  # What a tick of setup takes off the urgency.
     freedom: int = NO_OTHER
+    # The rest is for ANY_OTHER.
     delay_aversion: float = 0.0  # The same for a tick that is lost to a pause or a slower option.
     # Per operation, or empty: it waits if another option would end it sooner by more than this.
     patience: Floats = np.zeros(0)
@@ -67,7 +69,8 @@ class _Floor(NamedTuple):
     sizes: Ints
 
 
-_ENTRIES, _WOKEN, _EVENTS = range(3)  # In `sizes`.
+# In `sizes`. The last is a set that has at least the secondary resources which are free.
+_ENTRIES, _WOKEN, _EVENTS, _FREE = range(4)
 
 
 class _Start(NamedTuple):
@@ -106,7 +109,7 @@ def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, manner: Manner) -> F
         end=shop.fixed_end.copy(),
         earliness=-shop.fixed_end,
         events=np.empty(len(shop.fixed_end), np.uint32),
-        sizes=np.zeros(3, np.int64),
+        sizes=np.zeros(4, np.int64),
     )
     _dispatch(shop, fish, floor)
     return floor.end[:count]
@@ -149,7 +152,14 @@ def _take_in(shop: PackedShop, fish: Fish, floor: _Floor, node: int, now: float)
     if node < count and not floor.has_begun[node]:
         _enqueue(shop, fish, floor, node)
         return
-    resource = signed(shop.resource[fish.choices[node]]) if node < count else node - count
+    resource = node - count
+    if node < count:
+        option = fish.choices[node]
+        resource = signed(shop.resource[option])
+        for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
+            floor.sizes[_FREE] |= _bit(shop.uses.to[use])
+    elif resource < len(floor.busy):
+        floor.sizes[_FREE] = -1
     if resource < len(floor.busy):
         floor.busy[resource] = False
         _wake(floor, resource)
@@ -213,13 +223,9 @@ def _best_of_all(shop: PackedShop, fish: Fish, floor: _Floor, now: float, may_wa
     """Where resources compete for nothing, the first that can start does."""
     best, index = _Start(-math.inf, 0, -1), 0
     compete = shop.secondary > 0 or floor.manner.freedom == ANY_OTHER
-    free = _NOBODY
-    for resource in range(shop.queues, shop.queues + shop.secondary):
-        unit = first_free(shop.units, floor.free, resource)
-        free |= _bit(resource) * (floor.free[unit] <= now and not floor.busy[unit])
     while index < floor.sizes[_WOKEN] and (compete or best.option < 0):
         resource = signed(floor.woken[index])
-        if floor.needs[resource] & free or not floor.waiting[resource]:
+        if floor.needs[resource] & floor.sizes[_FREE] or not floor.waiting[resource]:
             if not _has_work(floor, resource) or _is_away(shop, floor, resource, now):
                 floor.sizes[_WOKEN] -= 1
                 floor.is_woken[resource] = False
@@ -275,24 +281,38 @@ def _best_start(
         at_best = floor.key[entry] - manner.setup_aversion * setup
         if floor.has_begun[operation] or at_best <= best.worth:
             continue
-        patience = manner.patience[operation] if may_wait else math.inf
-        own, end = fish.choices[operation], _allowed(shop, fish, floor, operation)[1]
+        end = _allowed(shop, fish, floor, operation)[1]
         while option < end and shop.resource[option] == resource and at_best > best.worth:
             looks -= 1
             if _has_all(shop, floor, option, now):
-                delay = 0.0
-                if manner.freedom != NO_OTHER or manner.delay_aversion:
-                    ends = finish(shop.clocks, shop.work_clock[option], now, shop.time[option])
-                    delay = max(0.0, ends - now - shop.time[own])
-                    if delay > patience and _can_end_by(
-                        shop, fish, floor, operation, now, ends - patience
-                    ):
-                        delay = math.inf
-                worth = at_best - manner.delay_aversion * delay
-                if delay < math.inf and worth > best.worth:
-                    best = _Start(worth, slot, option)
+                worth = at_best - _loss(shop, fish, floor, operation, option, now, may_wait)
+                best = _Start(worth, slot, option) if worth > best.worth else best
             option += 1
     return best
+
+
+@inner
+def _loss(
+    shop: PackedShop,
+    fish: Fish,
+    floor: _Floor,
+    operation: int,
+    option: int,
+    now: float,
+    may_wait: bool,
+) -> float:
+    """What it takes off the urgency to start by this option. Infinite if the work should wait."""
+    manner, own = floor.manner, fish.choices[operation]
+    if manner.freedom == NO_OTHER:
+        return 0.0
+    ends = finish(shop.clocks, shop.work_clock[option], now, shop.time[option])
+    if manner.freedom == SAME_MACHINE:  # The soonest end breaks ties, and then its own option.
+        return float(_TIE * (ends - now) * (1 + _TIE * (option != own)))
+    delay = max(0.0, ends - now - shop.time[own])
+    if may_wait and delay > manner.patience[operation]:
+        sooner = ends - manner.patience[operation]
+        delay = math.inf if _can_end_by(shop, floor, operation, own, now, sooner) else delay
+    return float(manner.delay_aversion * delay) if delay < math.inf else delay
 
 
 @inner
@@ -301,24 +321,34 @@ def _has_all(shop: PackedShop, floor: _Floor, option: int, now: float) -> bool:
     for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
         unit = first_free(shop.units, floor.free, shop.uses.to[use])
         if floor.free[unit] > now or (shop.time[option] > 0 and _is_away(shop, floor, unit, now)):
+            _note_taken(shop, floor, shop.uses.to[use], now)
             return False
     return True
 
 
 @inner
+def _note_taken(shop: PackedShop, floor: _Floor, resource: int, now: float) -> None:
+    """Clear its bit, unless a resource that has this bit is free."""
+    if floor.sizes[_FREE] & _bit(resource):
+        first = shop.queues + (resource - shop.queues) % _BITS
+        for other in range(first, shop.queues + shop.secondary, _BITS):
+            unit = first_free(shop.units, floor.free, other)
+            if floor.free[unit] <= now and not floor.busy[unit]:
+                return
+        floor.sizes[_FREE] &= ~_bit(resource)
+
+
+@inner
 def _can_end_by(
-    shop: PackedShop, fish: Fish, floor: _Floor, operation: int, now: float, time: float
+    shop: PackedShop, floor: _Floor, operation: int, own: int, now: float, time: float
 ) -> bool:
-    """By any option that it may take, once that option's resources are free."""
-    first, end = _allowed(shop, fish, floor, operation)
-    own = shop.resource[fish.choices[operation]]
+    """By any option on its route, once that option's resources are free."""
+    first, end = options_on_route(shop.first_option, shop.routes, operation, own)
     for option in range(first, end):
-        resource, work = shop.resource[option], shop.time[option]
-        if floor.manner.freedom == ANY_OTHER or resource == own:
-            start = all_free(shop, floor.free, option, max(now, floor.free[resource]), False)
-            clock = shop.work_clock[option]
-            if start + work < time and finish(shop.clocks, clock, start, work) < time:
-                return True
+        free, work = max(now, floor.free[shop.resource[option]]), shop.time[option]
+        start = all_free(shop, floor.free, option, free, False)
+        if start + work < time and finish(shop.clocks, shop.work_clock[option], start, work) < time:
+            return True
     return False
 
 

@@ -42,6 +42,7 @@ class _Market(NamedTuple):
     charge: Floats
     turns: Indices
     blocks: Indices
+    share: Floats  # Per resource: of a use's time, that which falls to each of its units.
     # Per machine. The two prices are lines in the load, with their values at no load here.
     load: Floats
     peak: Floats
@@ -67,7 +68,7 @@ def price_machines(shop: PackedShop, prices: Prices, choices: Indices, stream: S
     load, peak, spread, blame = np.zeros((4, shop.machines))
     cheapest, charge = shop.first_option[1:] - 1, np.zeros(shop.operations)
     by_machine = load, peak, spread, blame, np.zeros(shop.unary), np.zeros(shop.queues)
-    market = _Market(trial, cheapest, charge, turns, blocks, *by_machine)
+    market = _Market(trial, cheapest, charge, turns, blocks, 1 / shop.units, *by_machine)
     _price(shop, prices, market, choices, stream)
     return np.asarray(blame)
 
@@ -123,14 +124,9 @@ def _take_turns(
             halfway = load[k] + time / 2 if k < shop.queues else 0.0
             price = max(0.0, market.peak[k] + slope * halfway)
             price += market.spread[k] + spread_slope * halfway
-            first = shop.uses.first[option]
-            for use in range(first, shop.uses.first[option + 1] if has_uses else first):
-                used = shop.uses.to[use]
-                share = 1 / shop.units[used]
-                price += share * max(
-                    0.0, market.peak[used] + slope * (load[used] + share * time / 2)
-                )
             charge = time * (prices.rate[k] + price) + prices.surcharge[option]
+            if has_uses and charge < cheapest:
+                charge += time * _price_of_uses(shop, market, option, slope)
             chosen = option if charge < cheapest else chosen
             cheapest = min(cheapest, charge)
         if is_on_route:
@@ -140,6 +136,22 @@ def _take_turns(
         _add_load(shop, load, trial[operation], 1.0, has_uses)
         if is_on_route:
             _take_cheapest_route(shop, market, shop.routes.choice[operation])
+
+
+@inner
+def _price_of_uses(shop: PackedShop, market: _Market, option: int, slope: float) -> float:
+    first, end = shop.uses.first[option], shop.uses.first[option + 1]
+    price = _price_of_use(shop, market, option, first, slope) if first < end else 0.0
+    for use in range(first + 1, end):  # Apart from the first, since most have only one.
+        price += _price_of_use(shop, market, option, use, slope)
+    return price
+
+
+@inner
+def _price_of_use(shop: PackedShop, market: _Market, option: int, use: int, slope: float) -> float:
+    used = shop.uses.to[use]
+    halfway = market.load[used] + market.share[used] * shop.time[option] / 2
+    return float(market.share[used] * max(0.0, market.peak[used] + slope * halfway))
 
 
 @inner

@@ -31,6 +31,8 @@ def read_fish(shop: PackedShop, fish: Fish, graph: Graph) -> None:
     for node in range(count, graph.first_junction):
         graph.before[node] = graph.after[node] = node
         graph.tail[node] = 0.0
+    for use in range(len(graph.end), len(graph.owner)):
+        graph.before[use] = graph.after[use] = len(graph.end) - 1
     for resource in range(len(graph.free)):
         graph.free[resource] = graph.end[count + resource]
     for position in range(count):
@@ -132,6 +134,7 @@ def _unlink(shop: PackedShop, graph: Graph, operation: int) -> None:
     leave(graph, operation)
     for use in range(graph.first_use[operation], graph.end_use[operation]):
         leave(graph, use)
+        graph.before[use] = graph.after[use] = len(graph.end) - 1
     freed = graph.time[operation] + graph.setup[operation] + graph.setup[ahead]
     graph.setup[ahead] = setup_time(graph.setups, graph.resource[operation], behind, ahead)
     graph.load[shop.machine[graph.choices[operation]]] -= freed - graph.setup[ahead]

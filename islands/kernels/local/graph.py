@@ -5,6 +5,7 @@ start on: the makespan, less the latest start that would not delay it.
 
 Each resource has a *ring*: its own node, and then its uses in their order. An operation's use of
 its primary resource has the operation's number. Its other uses are numbered after all the nodes.
+The last node is *nothing*, which has no end and no tail. A use that is in no ring stands beside it.
 
 Where all the work on a machine pauses alike, ends and tails are kept on that machine's *own clock*.
 Along it there are then no pauses, and only an arc to another clock has to convert. All other times
@@ -40,6 +41,8 @@ class Graph(NamedTuple):
     is_plain: bool
     has_uses: bool  # Of secondary resources.
     has_pools: bool
+    # Each operation has at most one secondary resource, and there are no pools and no pauses.
+    has_plain_uses: bool
     has_pauses: bool
     has_own_clocks: bool
     is_sorted: bool  # `order` goes by time, so that it offers a relocation all the slots worth it.
@@ -91,6 +94,7 @@ class Graph(NamedTuple):
 def new_graph(shop: PackedShop) -> Graph:
     count, resources, fixed = shop.operations, len(shop.clock), len(shop.fixed_end)
     widths, has_pools = _most(shop, np.diff(shop.uses.first)), bool((shop.units > 1).any())
+    has_pauses = len(shop.clocks.closes) > 1 or len(shop.wall.down) > 0
     is_sorted = has_pools or np.count_nonzero(widths) > _MANY * count
     own_clock = shop.clock * (not is_sorted)
     own_clock[shop.queues : shop.unary] = WORKING_TIME
@@ -102,12 +106,12 @@ def new_graph(shop: PackedShop) -> Graph:
         as_indices(np.where(several, junction, arcs.to[arcs.first[:count]]))
         for several, arcs in zip(gathers, both, strict=True)
     )
-    nodes, own = int(junction.max(initial=fixed - 1)) + 1, slice(count, count + resources)
+    nodes, own = int(junction.max(initial=fixed - 1)) + 2, slice(count, count + resources)
     (clock, work_clock), end = np.zeros((2, nodes), np.uint32), np.zeros(nodes)
     clock[own], work_clock[own], end[:fixed] = own_clock, shop.clock - own_clock, shop.fixed_end
     for node in np.flatnonzero(clock * end):
         end[node] = worked(shop.clocks, int(clock[node]), end[node])
-    first_use = offsets(widths)
+    first_use = offsets(np.maximum(widths, widths.any()))  # So a pass need not ask who has one.
     owner = as_indices(np.append(np.arange(nodes), owners(first_use)))
     resource, before, after, slot = np.zeros((4, len(owner)), np.uint32)
     first_slot = 1 + offsets(_room(shop))
@@ -117,7 +121,8 @@ def new_graph(shop: PackedShop) -> Graph:
         is_plain=shop.is_plain,
         has_uses=bool(widths.any() or (shop.work_clock != on_clock).any()),
         has_pools=has_pools,
-        has_pauses=len(shop.clocks.closes) > 1 or len(shop.wall.down) > 0,
+        has_plain_uses=bool(widths.max(initial=0) == 1 and not (has_pools or has_pauses)),
+        has_pauses=has_pauses,
         has_own_clocks=bool(own_clock.any()),
         is_sorted=bool(is_sorted),
         first_junction=fixed,
@@ -163,7 +168,7 @@ def new_graph(shop: PackedShop) -> Graph:
 def pass_effort(shop: PackedShop, graph: Graph) -> int:
     """Of updating the graph."""
     for_uses = shop.share_with_uses * (_PAUSED_EFFORT if graph.has_pauses else _USES_EFFORT)
-    for_junctions = _JUNCTION_EFFORT * (len(graph.end) - graph.first_junction)
+    for_junctions = _JUNCTION_EFFORT * (len(graph.end) - 1 - graph.first_junction)
     return int(shop.operations * (1 + (not shop.is_plain) / 2 + for_uses) + for_junctions)
 
 

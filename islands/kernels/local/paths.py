@@ -11,6 +11,9 @@ from islands.kernels.jit import inner, shared
 from islands.kernels.local.graph import Graph, longest_path, start_of
 from islands.kernels.vectors import signed
 
+# What a pass has to allow for. Each is a constant, for which the compiler makes a leaner loop.
+_CHAINS, _NO_USES, _PLAIN_USES, _ANYTHING = range(4)
+
 
 @inner
 def end_on(graph: Graph, node: int, clock: int) -> float:
@@ -91,23 +94,26 @@ def last_to_leave(graph: Graph, operation: int, on_tie_secondary: bool) -> tuple
 @inner
 def update_ends(graph: Graph, first: int) -> None:
     """From this position in the order on."""
-    if graph.is_plain:  # Constants, for which the compiler makes a leaner loop.
-        _ends(graph, first, graph.operations, True, False)
+    if graph.is_plain:
+        _ends(graph, first, graph.operations, _CHAINS)
     elif graph.has_uses:  # Undoing a move leaves the starts stale, and pools need them.
         ends_between(graph, 0 if graph.has_pools else first, graph.operations)
     else:
-        _ends(graph, first, graph.operations, False, False)
+        _ends(graph, first, graph.operations, _NO_USES)
     update_makespan(graph)
 
 
 @shared
 def ends_between(graph: Graph, first: int, stop: int) -> None:
-    _ends(graph, first, stop, False, True)
+    if graph.has_plain_uses:
+        _ends(graph, first, stop, _PLAIN_USES)
+    else:
+        _ends(graph, first, stop, _ANYTHING)
 
 
 @inner
-def _ends(graph: Graph, first: int, stop: int, is_plain: bool, has_uses: bool) -> None:
-    end = graph.end
+def _ends(graph: Graph, first: int, stop: int, kind: int) -> None:
+    end, is_plain, has_uses = graph.end, kind == _CHAINS, kind == _ANYTHING
     for position in range(first, stop):
         operation = graph.order[position]
         entry, clock = graph.entry[operation], graph.clock[operation]
@@ -116,6 +122,8 @@ def _ends(graph: Graph, first: int, stop: int, is_plain: bool, has_uses: bool) -
         setup = -0.0 if is_plain else graph.setup[operation]  # Unlike 0.0, it drops out of a sum.
         ready, free, work = end[entry], end[graph.before[operation]], graph.time[operation]
         setup_clock = work_clock = WORKING_TIME
+        if kind == _PLAIN_USES:
+            ready = max(ready, end[graph.owner[graph.before[graph.first_use[operation]]]])
         if has_uses:
             for use in range(graph.first_use[operation], graph.end_use[operation]):
                 other = graph.owner[graph.before[use]]
@@ -150,7 +158,7 @@ def update_makespan(graph: Graph) -> None:
 def update_tails(graph: Graph, last: int) -> None:
     """From this position in the order back."""
     if graph.is_plain:
-        _tails(graph, last, -1, True, False)
+        _tails(graph, last, -1, _CHAINS)
         return
     if graph.has_pauses:  # Every tail then depends on the makespan.
         count, makespan = graph.operations, longest_path(graph)
@@ -163,19 +171,23 @@ def update_tails(graph: Graph, last: int) -> None:
     if graph.has_uses:
         tails_between(graph, last, -1)
     else:
-        _tails(graph, last, -1, False, False)
+        _tails(graph, last, -1, _NO_USES)
     if graph.is_sorted:
         _sort(graph)
 
 
 @shared
 def tails_between(graph: Graph, last: int, stop: int) -> None:
-    _tails(graph, last, stop, False, True)
+    if graph.has_plain_uses:
+        _tails(graph, last, stop, _PLAIN_USES)
+    else:
+        _tails(graph, last, stop, _ANYTHING)
 
 
 @inner
-def _tails(graph: Graph, last: int, stop: int, is_plain: bool, has_uses: bool) -> None:
+def _tails(graph: Graph, last: int, stop: int, kind: int) -> None:
     tail, makespan = graph.tail, longest_path(graph)
+    is_plain, has_uses = kind == _CHAINS, kind == _ANYTHING
     for position in range(last, stop, -1):
         operation = graph.order[position]
         exit_, ahead, clock = graph.exit[operation], graph.after[operation], graph.clock[operation]
@@ -183,6 +195,8 @@ def _tails(graph: Graph, last: int, stop: int, is_plain: bool, has_uses: bool) -
             tail[exit_] = rest_on(graph, operation, clock)
         on_resource = tail[ahead] if is_plain else tail[ahead] + graph.setup[ahead]
         rest, work = max(tail[exit_], on_resource), graph.time[operation]
+        if kind == _PLAIN_USES:
+            rest = max(rest, tail[graph.owner[graph.after[graph.first_use[operation]]]])
         if has_uses:
             for use in range(graph.first_use[operation], graph.end_use[operation]):
                 other = graph.owner[graph.after[use]]

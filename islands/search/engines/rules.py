@@ -60,7 +60,7 @@ class RuleParameters:
     changes: float = 3.0  # Of genes for the shop and its kinds of work, in one trial on average.
     job_odds: float = 0.5  # That a trial changes the genes of jobs instead.
     job_share: float = 0.15  # The most jobs that it changes. They are due one after the other.
-    trial_effort: int = 100_000  # Of the Python around a trial.
+    trial_effort: int = 200_000  # Of the Python around a trial.
 
 
 class RuleSearch(Engine):
