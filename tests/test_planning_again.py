@@ -139,6 +139,7 @@ def test_the_repair_offers_new_work_both_last_and_slotted_in():
     assert start.snapshot.archive["values"][:2].tolist() == [[16], [11]]
 
 
+@pytest.mark.slow
 def test_the_front_has_plans_between_the_earlier_one_and_a_wholly_new_one():
     shop, stop = generate_shop(60, 20, 1), Stop(8)
     earlier = solve(shop, stop, objectives=["makespan"])

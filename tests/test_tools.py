@@ -36,6 +36,7 @@ def test_no_more_work_runs_at_once_than_there_are_tools(search, count, makespan,
 
 @settings(max_examples=30)
 @given(staffed_shops(TIMES["whole"], most_jobs=5).filter(lambda shop: shop.tools))
+@pytest.mark.slow
 def test_no_plan_has_a_clash(shop):
     result, jobs = solve(shop, Stop(1), objectives=["makespan"]), {j.name: j for j in shop.jobs}
     tasks = result.timetable().tasks

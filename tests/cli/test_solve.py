@@ -15,6 +15,7 @@ from islands.search.settings import SEARCHES, named_search
 QUICK = "runtime=threads", "stop.generations=3"
 
 
+@pytest.mark.slow
 def test_a_run_leaves_what_the_api_finds(command, paper):
     status, out, _ = command("solve", *QUICK, "out=run")
     assert status == 0

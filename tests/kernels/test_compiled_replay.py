@@ -12,6 +12,7 @@ subsets = st.lists(st.sampled_from(list(REPLAYED)), min_size=1, unique=True)
 
 @settings(max_examples=400)
 @given(any_shops(), models, subsets)
+@pytest.mark.slow
 def test_kernel_agrees_with_the_replay(shop, model, objectives):
     packed, school = random_school(shop, 5, model, objectives)
     ids = Layout(shop).ids

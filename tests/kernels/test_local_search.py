@@ -68,6 +68,7 @@ def test_annealing_foresees_exactly_what_a_new_machine_does_to_the_loads(shop, s
 
 @settings(max_examples=150)
 @given(any_shops(**LARGER), models, st.sampled_from(["makespan", "tardiness"]), seeds)
+@pytest.mark.slow
 def test_annealing_knows_the_true_values_of_what_it_passes(shop, model, timed, seed):
     objectives, weights = [timed, "energy", "changes", "cost"], np.array([1.0, 0.1, 0.5, 0.2])
     packed, school = random_school(shop, 1, model, objectives, seed)
@@ -86,6 +87,7 @@ def test_annealing_knows_the_true_values_of_what_it_passes(shop, model, timed, s
 
 @settings(max_examples=150)
 @given(any_shops(times=TIMES["whole"].map(lambda time: time + 1), **LARGER), seeds)
+@pytest.mark.slow
 def test_tabu_search_never_lengthens_a_schedule(shop, seed):
     packed, school = random_school(shop, 1, seed=seed)
     assume(packed.operations)

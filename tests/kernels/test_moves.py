@@ -64,6 +64,7 @@ def every_move(packed, graph):
 @given(
     shops() | assemblies() | working_shops(TIMES["tied"]), models, st.randoms(use_true_random=False)
 )
+@pytest.mark.slow
 def test_moves_keep_the_graph_true_and_stay_within_their_estimates(shop, model, rng):
     objectives = REPLAYED[: rng.choice([6, 7, 8])]
     packed, school = random_school(shop, 1, model, objectives)

@@ -27,6 +27,7 @@ def test_scans_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed)
 
 
 @given(SHOPS, st.floats(0, 1), st.integers(0, 99))
+@pytest.mark.slow
 def test_windows_that_are_searched_apart_join_to_a_schedule(shop, share, seed):
     packed, school = random_school(shop, 1, seed=seed)
     assume(packed.operations > 1)

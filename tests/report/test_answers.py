@@ -108,6 +108,7 @@ def test_the_workbook(result, tmp_path):
 
 @settings(max_examples=80)
 @given(any_shops(), models)
+@pytest.mark.slow
 def test_the_answers_add_up_to_the_plain_replay(shop, model):
     result = solve(shop, Stop(0), objectives=["makespan"], model=model, search="paper_ga")
     timetable, sums, loads = result.timetable(), Counter(), Counter()

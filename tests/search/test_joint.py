@@ -38,6 +38,7 @@ def test_windows_cover_the_schedule_and_their_cut_moves():
     assert joint.span(2, 1) == joint.span(0, 1) != joint.span(0, 2)
 
 
+@pytest.mark.slow
 def test_the_gains_of_islands_add_up():
     shop = random_job_shop(90, 90, 1)
     one, many = (

@@ -26,6 +26,7 @@ def test_it_never_exceeds_the_optimum(shop, model):
 
 
 @given(any_shops(), models)
+@pytest.mark.slow
 def test_nor_any_schedule_of_a_shop_with_begun_work(shop, model):
     _, school = random_school(shop, 300, model)
     assert bound_of(shop, model) <= school.values.min() * (1 + 1e-12)

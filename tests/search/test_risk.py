@@ -60,6 +60,7 @@ def test_risk_agrees_with_replays_of_drawn_shops(paper, result):
 @given(
     assemblies() | staffed_shops() | working_shops(staffed=True).filter(lambda s: not s.state.begun)
 )
+@pytest.mark.slow
 def test_the_extreme_draws_are_replays_of_certain_shops(shop):
     packed, school = random_school(shop, 1)
     makespans = outlook(packed, school, 1).makespans[0]
