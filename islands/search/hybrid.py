@@ -1,5 +1,6 @@
 """The default search: fish that swarm, follow and prey, and search locally where they arrive."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -54,9 +55,12 @@ class HybridIsland(Island):
         self.plan, self.lone = Plan(self.survey), len(settings.objectives) == 1
         self.effort, self.turn_effort = efforts(self.survey, settings.search.effort)
         self.joint = JointAnnealing(shop, settings)
-        self._worker = JointWorker(self.joint, self.survey, index)
         self.odds = behaviour_odds(self.plan, self.joint.is_used)
         self.weights, self.turns = np.zeros_like(self.school.values), 0
+
+    @cached_property
+    def _worker(self) -> JointWorker:
+        return JointWorker(self.joint, self.survey, self.index)
 
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
         """While the islands anneal jointly, follow the working schedule and prey in a window."""
