@@ -14,6 +14,7 @@ read:
   encoding: null
   decimal: null  # point or comma
   start: null
+  time_zone: null  # Such as Europe/Berlin
   dates: null  # dmy or mdy
   times: null  # per_piece or total
   priority: null  # low_first or high_first

@@ -10,7 +10,7 @@ from islands.api.solve import resume, solve
 from islands.formats.read import paper_shop, read_shop
 from islands.result.data import Risk, Run, Solution
 from islands.search.settings import Scale, Stop
-from islands.shop.calendar import Calendar, Shift
+from islands.shop.calendar import Calendar, Closure, Shift
 from islands.shop.errors import InputError, RunError, ShopWarning
 from islands.shop.fuzzy import Triangle
 from islands.shop.job import Job, Operation
@@ -25,6 +25,7 @@ from islands.shop.units import Units
 
 __all__ = [
     "Calendar",
+    "Closure",
     "Downtime",
     "Generation",
     "InputError",

@@ -1,5 +1,6 @@
 """Random shops, and checks that several tests share."""
 
+import csv
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, time
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 
 from islands import (
     Calendar,
+    Closure,
     Downtime,
     Job,
     Machine,
@@ -25,6 +27,7 @@ from islands import (
     Units,
     replay,
 )
+from islands.formats.read import Reader
 from islands.kernels.core.arrays import fish_at
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
@@ -145,7 +148,15 @@ def calendars(draw, machines, operators):
                 Shift(on, time(h), time((h + 2) % 24), operator=name)
                 for on, h in sorted(starts, key=str)
             ]
-    return Calendar(datetime(2026, 3, 2, 6), shifts, draw(st.lists(dated, max_size=2)))
+    moment = st.builds(datetime.combine, dated, hour)
+    spans = draw(st.lists(st.lists(moment, min_size=2, max_size=2, unique=True), max_size=1))
+    return Calendar(
+        datetime(2026, 3, 2, 6),
+        shifts,
+        draw(st.lists(dated, max_size=2)),
+        closures=[Closure(*sorted(span), draw(st.just("") | machines)) for span in spans],
+        time_zone=draw(st.sampled_from(["", "", "", "America/Chicago"])),  # It changes on 8 March.
+    )
 
 
 @st.composite
@@ -174,7 +185,10 @@ def working_shops(draw, times=None, staffed=False, **sizes):
     windows = draw(st.lists(st.tuples(machine, number, number), max_size=3))
     shop = Shop(
         jobs,
-        plain.machines,
+        [
+            replace(m, set_up_for=draw(st.just("") | family)) if m.capacity == 1 else m
+            for m in plain.machines
+        ],
         units=Units("h"),
         setups=[Setup(before, after, time, on) for (before, after, on), time in pairs.items()],
         downtime=[Downtime(on, start, round(start + length, 6)) for on, start, length in windows]
@@ -188,7 +202,7 @@ def working_shops(draw, times=None, staffed=False, **sizes):
     )
     if draw(st.booleans()):
         return shop
-    now, begun, slots, last = draw(number), [], {}, {}
+    now, begun, paused, slots, last = draw(number), [], [], {}, {}
     for task in replay_row(shop, random_school(shop, 1)[1], 0).tasks:
         key, queues = (
             (task.job, task.operation),
@@ -198,12 +212,25 @@ def working_shops(draw, times=None, staffed=False, **sizes):
         last[task.machine] = key
         if task.planned_start < now:
             end = task.planned_end if task.planned_end <= now else None
-            begun.append(Begun(*key, task.machine, task.planned_start, end, operator=task.operator))
-    return in_state(shop, ShopState(now, tuple(begun), slots))
+            entry = Begun(*key, task.machine, task.planned_start, end, operator=task.operator)
+            if end is None and draw(st.booleans()):
+                paused.append(replace(entry, end=now, remaining=draw(triangle)))
+            else:
+                begun.append(entry)
+    return in_state(shop, ShopState(now, tuple(begun), slots, paused=tuple(paused)))
 
 
 def table(text):
     return [line.split(",") for line in text.splitlines()]
+
+
+def tables(**texts):
+    return {name: list(csv.reader(text.splitlines())) for name, text in texts.items()}
+
+
+def read_noting(source, **options):
+    """The shop, with its warnings in it and not given out."""
+    return Reader(**options).read(source)
 
 
 def any_shops(**sizes):

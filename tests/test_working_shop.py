@@ -180,3 +180,7 @@ def test_a_setup_for_a_family_that_no_job_has_is_pointed_out():
     jobs = [Job(name, [{"M": 1}], family=name) for name in ("Pump", "Axle")]
     with pytest.warns(UserWarning, match="no job has the family 'Pumps'"):
         Shop(jobs, setups=[Setup("Pumps", "Axle", 5)])
+
+
+def test_a_time_of_1e16_is_not_blamed_on_downtime():
+    assert best(Shop([Job("J", [{"M": 1e16}, {"N": 1}])]))[0] == 1e16

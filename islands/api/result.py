@@ -86,8 +86,9 @@ class Result(ResultData):
         -------
         rows
             With ``job``, ``cause``, ``time``, ``step``, the ``name`` of the machine, operator or
-            order, and the jobs that it waited ``behind``. A job's times add up to the time on the
-            wall from the plan's start to its end. The causes are ``work``, ``outside``,
+            order, the first 100 jobs that it waited ``behind``, and the number of all such
+            ``jobs_ahead``. A job's times add up to the time on the wall from the plan's start to
+            its end. The causes are ``work``, ``outside``,
             ``machine``, ``operator``, ``tool``, ``setup``, ``wait``, ``release``, ``order``,
             ``shift``, ``downtime``, ``absence``, ``past`` (waiting before `now`) and
             ``uncertainty``.

@@ -78,6 +78,7 @@ settings, for solve and convert too:
   read.encoding=gbk      of text files, where the guess is wrong
   read.decimal=comma     or point, where the numbers do not settle it
   read.start=2026-03-02  the date, and perhaps time, at which the plan starts
+  read.time_zone=Europe/Berlin  by whose clocks the shop works
   read.dates=dmy         or mdy, for dates such as 03/04/2026
   read.times=per_piece   or total, for a time beside a quantity
   read.priority=low_first  or high_first: which numbers are urgent

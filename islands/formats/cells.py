@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
-from islands.formats.units import PER_PIECE, convert, time_unit
+from islands.formats.units import convert, time_unit
 from islands.formats.writing import number_text
 from islands.shop.errors import InputError, as_number
 
@@ -91,7 +91,7 @@ class Numbers:
     def _times(self, cell: Cell, unit: str = "") -> tuple[Amount, ...]:
         """One time, the two ends of a range, or three. `unit` is for those that have none."""
         if isinstance(cell, time):
-            cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+            cell = datetime.combine(date.min, cell, None) - datetime.min
         if isinstance(cell, timedelta):
             return (Amount(as_number("time", cell.total_seconds() / 60), "min"),)
         if isinstance(cell, date):
@@ -103,7 +103,7 @@ class Numbers:
             return (Amount(self.amount(cell).number, unit),)
         if isinstance(cell, Amount) and (own := time_unit(cell.unit)):
             return (Amount(self.amount(cell).number, own),)
-        text = PER_PIECE.sub("", normalize("NFKC", text_of(cell)))
+        text = normalize("NFKC", text_of(cell))
         if minutes := self._in_several_units(text):
             return (minutes,)
         parts = _split(re.sub(r"[()\[\]{}【】]", " ", text).strip())

@@ -6,9 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
 
+from islands.formats.basis import PIECE, RATE, UNSAID, Basis, split_basis
 from islands.formats.cells import Cell
 from islands.formats.synonyms import ENDINGS, PATTERNS, SYNONYMS
-from islands.formats.units import PER_PIECE, time_unit
+from islands.formats.units import time_unit
 from islands.shop.errors import InputError, check_choice
 
 FIELDS = tuple(field for field in SYNONYMS if field not in ("name", "from_to", "to_from"))
@@ -20,7 +21,8 @@ _WORDS = {
 }
 _COSTS = SYNONYMS["cost_rate"].split()
 _TIME_WORD = re.compile(r"(processing)?time|duration|estimate|value|^t(?=m)|加工|时间|工时|值")
-_TOTAL = re.compile(r"^(total|gesamt|总)\s*", re.I)
+_OUTPUT = re.compile(r"(run|production)?(rate|speed)|output|throughput|leistung|产量|效率")
+_WITH_BASIS = "time", "time_per_piece", "setup", "wait_after", "remaining", "done", *TRIANGLE
 _MASS = re.compile(r"k?g|t|lbs?|千克|公斤|吨", re.I)
 _BRACKETED = re.compile(r"(.*?)\s*/?\s*[(\[【](.*)[)\]】]\s*[*:]?")
 
@@ -30,7 +32,7 @@ class Header(NamedTuple):
     field: str = ""  # Empty if the header is unknown.
     unit: str = ""
     rank: int = 0  # Of two headers for one field, the lower is the clearer.
-    basis: str = ""  # What a time is for, if the header says: "per_piece" or "total".
+    basis: Basis = UNSAID
 
 
 class Vocabulary:
@@ -53,19 +55,24 @@ class Vocabulary:
             return Header("")
         text = " ".join(normalize("NFKC", cell).split())
         header = self._plain(text)
-        for basis, words in (("per_piece", PER_PIECE), ("total", _TOTAL)):
-            if words.search(text) and header.rank >= 0:
-                rest = words.sub("", text).replace("()", "").strip()
-                bare = self._plain(rest if rest.partition("(")[0] else f"time {rest}")
-                if time_unit(rest):
-                    bare = Header(text, "time", rest)
-                if bare.field in ("time", "time_per_piece", *TRIANGLE):
-                    header = bare._replace(basis=basis, text=header.text)
-        if header.field == "time_per_piece" or (header.field, header.basis) == (
-            "time",
-            "per_piece",
-        ):
-            return header._replace(field="time", rank=min(0, header.rank) - 1, basis="per_piece")
+        rest, basis = split_basis(text)
+        if basis.kind and header.rank >= 0:
+            bare = self._plain(rest if rest.partition("(")[0] else f"time {rest}")
+            if time_unit(rest):
+                bare = Header(text, "time", rest)
+            elif basis.kind == RATE and _OUTPUT.fullmatch(_key(bare.text)):
+                bare = bare._replace(field="time")
+            if bare.field in _WITH_BASIS:
+                header = bare._replace(basis=basis, text=header.text if "(" in text else text)
+            elif not (bare.field or header.field) and time_unit(bare.unit):  # A machine's column.
+                header = bare._replace(basis=basis)
+        elif basis.kind:  # The user has named its field.
+            header = header._replace(
+                unit=self._plain(rest).unit or split_basis(header.unit)[0], basis=basis
+            )
+        if header.field == "time_per_piece" or (header.field, header.basis.kind) == ("time", PIECE):
+            basis = header.basis if header.basis.kind else Basis(PIECE)
+            return header._replace(field="time", rank=min(0, header.rank) - 1, basis=basis)
         if header.field == "weight" and _MASS.fullmatch(header.unit):
             return header._replace(field="remark")
         return header
@@ -86,7 +93,8 @@ class Vocabulary:
             return Header(bracketed[1], unit=bracketed[2])
         key = _key(bracketed[1] if bracketed else text)
         field = next((name for name, words in PATTERNS.items() if words.fullmatch(key)), "")
-        return Header(text, field, rank=len(_WORDS)) if field else Header(text)
+        unit = bracketed[2].strip() if bracketed else ""
+        return Header(text, field, unit, len(_WORDS)) if field else Header(text)
 
 
 def _readings(text: str, bracketed: re.Match[str] | None) -> list[tuple[str, str]]:
@@ -99,7 +107,7 @@ def _readings(text: str, bracketed: re.Match[str] | None) -> list[tuple[str, str
     readings = [(text, "")]
     if hourly := re.fullmatch(r"(?:hourly|每?小时)[ _]?(.+)", text, re.I):
         readings.append((hourly[1], "/h"))
-    words = text.replace("_", " ")
+    words = re.sub(r"_|(?<=[a-z])(?=[A-Z][a-z])", " ", text)
     for gap in re.finditer(r"\s+in\s+|[\s,/]+", words):
         name, unit = words[: gap.start()], words[gap.end() :]
         if time_unit(unit) or re.fullmatch(r"k?w|\S*\s*(/|per\s).*|[$€£¥元]|eur|usd", unit, re.I):

@@ -22,6 +22,7 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
     start: str | date | None = None
+    time_zone: str | None = None
     dates: str | None = None
     times: str | None = None
     priority: str | None = None

@@ -18,6 +18,7 @@ class Problems:
         self._warnings: _Places = defaultdict(dict)
         self._notes: _Places = defaultdict(dict)
         self.understood: list[str] = []
+        self._place = ""  # That is being read.
 
     @property
     def notes(self) -> list[str]:
@@ -31,6 +32,10 @@ class Problems:
         """Something that may make the plan wrong. The text says how to settle it."""
         self._warnings[doubt][place] = None
 
+    def doubt(self, doubt: str) -> None:
+        """Warn of the place that `at` has set."""
+        self.warn(self._place, doubt)
+
     def take_warnings(self) -> list[str]:
         lines, self._warnings = _lines(self._warnings), defaultdict(dict)
         return lines
@@ -41,10 +46,13 @@ class Problems:
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
         """Note an `InputError` as having happened at this place, and carry on."""
+        outer, self._place = self._place, place
         try:
             yield
         except InputError as error:
             self.add(place, error)
+        finally:
+            self._place = outer
 
     def raise_any(self) -> None:
         raise_all(_lines(self._errors))

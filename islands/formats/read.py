@@ -5,12 +5,13 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date, tzinfo
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from islands.formats.benchmark import looks_like_benchmark, parse_benchmark
 from islands.formats.cells import Numbers
+from islands.formats.dates import Dates
 from islands.formats.folder import SHOP
 from islands.formats.headers import Vocabulary
 from islands.formats.moments import Moments
@@ -22,8 +23,9 @@ from islands.formats.sources.text import decode, read_bytes
 from islands.formats.sources.workbooks import is_workbook, workbook_sheets
 from islands.formats.tables.accounting import account_for
 from islands.formats.tables.assembly import assemble
+from islands.formats.tables.clockings import STARTS, is_our_schedule
 from islands.formats.tables.operations import NEEDS_PROGRESS
-from islands.formats.tables.progress import is_our_schedule, read_progress
+from islands.formats.tables.progress import read_progress
 from islands.formats.tables.table import find_tables
 from islands.shop.copies import with_spread, with_warnings
 from islands.shop.errors import InputError, ShopWarning, check_choice
@@ -40,6 +42,7 @@ def read_shop(
     encoding: str | None = None,
     decimal: str | None = None,
     start: str | date | None = None,
+    time_zone: str | None = None,
     dates: str | None = None,
     times: str | None = None,
     priority: str | None = None,
@@ -63,6 +66,8 @@ def read_shop(
         ``"point"`` or ``"comma"``, where the numbers do not settle it.
     start
         The date and time at which the plan starts, if no table gives it.
+    time_zone
+        Such as ``"Europe/Berlin"``, if no table gives it.
     dates
         ``"dmy"`` or ``"mdy"``, for dates such as 03/04/2026.
     times
@@ -93,7 +98,7 @@ def read_shop(
     """
     guesses = {"encoding": encoding, "decimal": decimal, "start": start, "dates": dates}
     meanings = {"times": times, "priority": priority, "spread": spread, "ignore": ignore}
-    reader = Reader(columns, **guesses, **meanings, strict=strict)
+    reader = Reader(columns, **guesses, **meanings, time_zone=time_zone, strict=strict)
     shop = reader.read(source)
     reader.announce(shop.warnings)
     return shop
@@ -139,7 +144,7 @@ class Reader:
         self._options = ReadOptions(**options)
         self._vocabulary = Vocabulary(columns or {}, self._options.ignored)
         self._problems = Problems()
-        self._zone: tzinfo | None = None
+        self._dates = Dates(self._options.dates, self._problems)
 
     @property
     def understood(self) -> list[str]:
@@ -172,7 +177,7 @@ class Reader:
             sheets = [python_sheet(progress, "progress")]
         found = [t for sheet in sheets for t in find_tables(sheet, self._vocabulary, problems)]
         tables = [
-            t for t in found if t.kind in ("progress", "operations") and t.candidates("start")
+            t for t in found if t.kind in ("progress", "operations") and t.candidates(*STARTS)
         ]
         if progress is not None and not tables:
             place = sheets[0].place if sheets else progress
@@ -183,14 +188,15 @@ class Reader:
         numbers = Numbers(
             self._options.mark, lambda: cells, any(s.separator == ";" for s in sheets)
         )
-        moments = Moments(numbers, shop.units.time, shop.calendar, self._options.dates, self._zone)
+        if shop.calendar and shop.calendar.time_zone:
+            self._dates.set_zone(shop.calendar.time_zone)
+        moments = Moments(numbers, shop.units.time, shop.calendar, self._dates)
         time = None
         if now is not None:
             with problems.at("now"):
                 time = max(0.0, moments.read(as_cell(now)))
             problems.raise_any()
         shop = read_progress(shop, tables, time, earlier, moments, problems)
-        moments.check_zone("progress", problems)
         if not any(map(is_our_schedule, tables)):
             account_for(sheets, found, problems)
         return with_warnings(shop, problems.take_warnings(), (NEEDS_PROGRESS,) * bool(tables))
@@ -260,5 +266,4 @@ class Reader:
         for sheet in (sheet for sheet in sheets if self._vocabulary.ignores(sheet.name)):
             self._problems.note(sheet.place, "ignored")
         sheets = [sheet for sheet in sheets if not self._vocabulary.ignores(sheet.name)]
-        shop, self._zone = assemble(sheets, place, self._vocabulary, self._options, self._problems)
-        return shop
+        return assemble(sheets, place, self._vocabulary, self._options, self._dates, self._problems)

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from datetime import date
 from itertools import compress
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import numpy as np
 from islands.formats.folder import RESULT, SHOP
 from islands.formats.read import Reader
 from islands.formats.shop_json import check_format, parse_json
+from islands.formats.tables.rows import as_cell
 from islands.formats.writing import replacing, write_csv
 from islands.result.data import EngineUse, ResultData, Risk, Run, Solution
 from islands.shop.dates import Dated
@@ -19,7 +21,7 @@ from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
 from islands.shop.replay import Timetable
-from islands.shop.shop import Shop, as_given, has_choices, on_clock
+from islands.shop.shop import Shop, as_given, has_choices, on_clock, shift_ends
 
 FORMAT = 1
 
@@ -148,20 +150,20 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
     ]
     logged = {(entry.job, entry.operation): entry for entry in shop.state.begun}
     for task in sorted(timetable.tasks, key=lambda task: task.planned_start):
-        lasts = task.planned_end > task.planned_start
-        starts = [on_clock(shop, time) for time in (task.planned_start, *task.start)]
+        closes, lasts = shift_ends(shop, jobs[task.job], task.planned_start, task.planned_end)
+        starts = [on_clock(shop, time, is_end=closes) for time in (task.planned_start, *task.start)]
         ends = [on_clock(shop, time, is_end=lasts) for time in (task.planned_end, *task.end)]
         real: list[object] = ["", ""]
         if entry := logged.get((task.job, task.operation)):
             starts, real[0] = (
                 [on_clock(shop, entry.start)] * 4,
-                as_given(shop, entry.start, is_end=False),
+                _as_logged(shop, entry.start, is_end=False),
             )
             if entry.end is not None:
-                lasts = lasts or isinstance(entry.end, Dated)
+                lasts = entry.end > entry.start or isinstance(entry.end, Dated)
                 ends, real[1] = (
                     [on_clock(shop, entry.end, is_end=lasts)] * 4,
-                    as_given(shop, entry.end, is_end=lasts),
+                    _as_logged(shop, entry.end, is_end=lasts),
                 )
         operation = jobs[task.job].operations[task.operation - 1]
         further = operation.label, task.status, task.step, task.operator, operation.route
@@ -170,6 +172,11 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
             *real,
             *compress(further, has.values()),
         ]
+
+
+def _as_logged(shop: Shop, time: float, *, is_end: bool) -> object:
+    moment = as_given(shop, time, is_end=is_end)
+    return as_cell(shop, moment) if isinstance(moment, date) else moment
 
 
 def _triangle_columns(name: str) -> list[str]:

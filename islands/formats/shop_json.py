@@ -2,20 +2,22 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
 from islands.formats.writing import replacing
-from islands.shop.calendar import DAYS, Calendar, Shift
-from islands.shop.copies import in_state, with_warnings
-from islands.shop.dates import Dated
-from islands.shop.errors import InputError
+from islands.shop.calendar import DAYS, Calendar, Closure, Shift, has_week
+from islands.shop.copies import in_state, remade, with_warnings
+from islands.shop.dates import Dated, as_datetime, is_never
+from islands.shop.errors import InputError, as_number
+from islands.shop.fuzzy import as_triangle
 from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair
-from islands.shop.machine import Downtime, Machine, Setup
+from islands.shop.lot import Lot
+from islands.shop.machine import Downtime, Machine, Setup, is_unlimited
 from islands.shop.operator import Operator
-from islands.shop.shop import Shop
+from islands.shop.shop import Shop, unambiguous
 from islands.shop.state import Begun, ShopState, Slot
 from islands.shop.tool import Tool
 from islands.shop.units import Units
@@ -27,26 +29,22 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
     calendar, state = shop.calendar, shop.state
     working = {
         "setups": [asdict(setup) for setup in shop.setups],
-        "downtime": [_with_dates(vars(downtime)) for downtime in shop.downtime],
-        "calendar": calendar
-        and {
-            "start": calendar.start.isoformat(),
-            "shifts": [_shift_data(shift) for shift in calendar.shifts],
-            "holidays": [day.isoformat() for day in calendar.holidays],
-        },
+        "downtime": [_with_dates(shop, vars(downtime)) for downtime in shop.downtime],
+        "calendar": calendar and _calendar_data(calendar),
         "operators": [asdict(person) for person in shop.operators],
         "tools": [asdict(tool) for tool in shop.tools],
         "routes": [[*choice, route] for choice, route in state.routes.items()],
         "now": state.now,
-        "begun": [_with_dates(vars(entry)) for entry in state.begun],
+        "begun": [_with_dates(shop, vars(entry)) for entry in state.begun],
+        "paused": [_with_dates(shop, vars(entry)) for entry in state.paused],
         "warnings": shop.warnings,
         "earlier": [[*step, *place] for step, place in state.earlier.items()],
     }
     return {
         "format": FORMAT,
         "units": asdict(shop.units),
-        "machines": [asdict(machine) for machine in shop.machines],
-        "jobs": [_job_data(job) for job in shop.jobs],
+        "machines": [{k: v for k, v in asdict(m).items() if v != ""} for m in shop.machines],
+        "jobs": [_job_data(shop, job) for job in shop.jobs],
         **{name: value for name, value in working.items() if value},
     }
 
@@ -64,14 +62,18 @@ def shop_from_data(data: Any) -> Shop:
             operators=[Operator(**person) for person in data.get("operators", ())],
             tools=[Tool(**tool) for tool in data.get("tools", ())],
         )
-        begun = tuple(Begun(**_read_dates(entry)) for entry in data.get("begun", ()))
+        shop = _as_before_format_3(shop) if data["format"] < 3 else shop
+        begun, paused = (
+            tuple(Begun(**_read_dates(entry)) for entry in data.get(name, ()))
+            for name in ("begun", "paused")
+        )
         earlier = {
             (job, number): Slot(machine, behind and tuple(behind))
             for job, number, machine, behind in data.get("earlier", ())
         }
         shop = with_warnings(shop, map(str, data.get("warnings", ())))
         routes = {(job, choice): route for job, choice, route in data.get("routes", ())}
-        return in_state(shop, ShopState(data.get("now", 0), begun, earlier, routes))
+        return in_state(shop, ShopState(data.get("now", 0), begun, earlier, routes, paused))
     except InputError:
         raise
     except KeyError as error:
@@ -100,9 +102,41 @@ def check_format(data: Any, newest: int) -> None:
         raise InputError(f"has format {version}, but this version reads up to {newest}; upgrade")
 
 
-def _job_data(job: Job) -> dict[str, Any]:
+def _as_before_format_3(shop: Shop) -> Shop:
+    """Spell out two rules that have changed, so that a stored plan keeps its times.
+
+    A person's day off ran from midnight to midnight. An unlimited machine with overtime worked the
+    usual shifts too, and not round the clock.
+    """
+    if not (calendar := shop.calendar):
+        return shop
+
+    def by_the_clock(operator: str, time: Any, is_end: bool) -> Any:
+        if operator and isinstance(time, Dated) and not is_never(time):
+            midnight = as_datetime(time.date, is_end=is_end)
+            if calendar._day_begins(operator, midnight.date()) > midnight:
+                return midnight
+        return time
+
+    downtime = [
+        replace(
+            d,
+            start=by_the_clock(d.operator, d.start, False),
+            end=by_the_clock(d.operator, d.end, True),
+        )
+        for d in shop.downtime
+    ]
+    shifts = list(calendar.shifts)
+    usual = [shift for shift in shifts if not (shift.machine or shift.operator)]
+    for name in (machine.name for machine in shop.machines if is_unlimited(machine)):
+        own = [shift for shift in calendar.shifts if shift.machine == name]
+        shifts += [replace(shift, machine=name) for shift in usual if own and not has_week(own)]
+    return remade(shop, downtime=downtime, calendar=replace(calendar, shifts=tuple(shifts)))
+
+
+def _job_data(shop: Shop, job: Job) -> dict[str, Any]:
     usual = {"release": 0, "due": None, "weight": 1, "family": "", "after": ()}
-    values = _with_dates({name: getattr(job, name) for name in usual})
+    values = _with_dates(shop, {name: getattr(job, name) for name in usual})
     given = {name: value for name, value in values.items() if value != usual[name]}
     operations = [_operation_data(o, n) for n, o in enumerate(job.operations, 1)]
     return {"name": job.name, **given, "operations": operations}
@@ -122,7 +156,10 @@ def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
         name: value for name in usual if (value := getattr(operation, name)) not in usual[name]
     }
     costs = {"cost": _by_machine(operation.cost)} if operation.cost else {}
-    return given | costs | {"times": _by_machine(operation.times)}
+    lots = {"lots": [[*as_pair(key), *lot] for key, lot in operation._lots.items()]}
+    return (
+        given | costs | (lots if operation._lots else {}) | {"times": _by_machine(operation.times)}
+    )
 
 
 def _by_machine(values: Mapping[OptionKey, Any]) -> Any:
@@ -136,15 +173,31 @@ def _by_key(stored: Any) -> Any:
     return {as_key(m, by): value for m, by, value in stored} if isinstance(stored, list) else stored
 
 
-def _with_dates(fields: dict[str, Any]) -> dict[str, Any]:
-    return {k: v.date.isoformat() if isinstance(v, Dated) else v for k, v in fields.items()}
+def _with_dates(shop: Shop, fields: dict[str, Any]) -> dict[str, Any]:
+    dates = {k: unambiguous(shop, v.date) for k, v in fields.items() if isinstance(v, Dated)}
+    return fields | {name: moment.isoformat() for name, moment in dates.items()}
 
 
 def _read_dates(fields: dict[str, Any]) -> dict[str, Any]:
     texts = {
         k: v for k in ("release", "due", "start", "end") if isinstance(v := fields.get(k), str)
     }
-    return fields | {k: (datetime if v[10:] else date).fromisoformat(v) for k, v in texts.items()}
+    return fields | {name: _date(text) for name, text in texts.items()}
+
+
+def _date(text: str) -> date:
+    return (datetime if text[10:] else date).fromisoformat(text)
+
+
+def _calendar_data(calendar: Calendar) -> dict[str, Any]:
+    closures = [[c.start.isoformat(), c.end.isoformat(), c.machine] for c in calendar.closures]
+    further = {"closures": closures, "time_zone": calendar.time_zone}
+    return {
+        "start": calendar.start.isoformat(),
+        "shifts": [_shift_data(shift) for shift in calendar.shifts],
+        "holidays": [day.isoformat() for day in calendar.holidays],
+        **{name: value for name, value in further.items() if value},
+    }
 
 
 def _shift_data(shift: Shift) -> list[Any]:
@@ -162,17 +215,33 @@ def _shift(
     )
 
 
-def _calendar(start: str, shifts: list[list[Any]], holidays: Any = ()) -> Calendar:
-    days = map(date.fromisoformat, holidays)
-    return Calendar(datetime.fromisoformat(start), [_shift(*shift) for shift in shifts], days)
+def _calendar(
+    start: str, shifts: Any, holidays: Any = (), closures: Any = (), time_zone: str = ""
+) -> Calendar:
+    return Calendar(
+        datetime.fromisoformat(start),
+        [_shift(*shift) for shift in shifts],
+        map(date.fromisoformat, holidays),
+        closures=[Closure(_date(first), _date(last), machine) for first, last, machine in closures],
+        time_zone=time_zone,
+    )
+
+
+def _operation(times: Any, cost: Any = 0, lots: Any = (), **rest: Any) -> Operation:
+    by_key = {
+        as_key(machine, operator): Lot(
+            as_number("lot", pieces), as_triangle(setup), as_number("lot", batch)
+        )
+        for machine, operator, pieces, setup, batch in lots
+    }
+    return Operation(_by_key(times), cost=_by_key(cost), _lots=by_key, **rest)
 
 
 def _job(name: str, operations: list[dict[str, Any]], **dates: Any) -> Job:
     steps = []
     for number, operation in enumerate(operations, 1):
         try:
-            keyed = {key: _by_key(operation[key]) for key in ("times", "cost") if key in operation}
-            steps.append(Operation(**(operation | keyed)))
+            steps.append(_operation(**operation))
         except InputError as error:
             raise InputError(f"job {name}, operation {number}, {error}") from None
     return Job(name, steps, **_read_dates(dates))

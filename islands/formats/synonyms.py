@@ -31,15 +31,25 @@ SYNONYMS = {
     "cost": "fixedcost partcost materialcost purchaseprice 固定成本 固定费用 采购价 fixkosten "
     "materialkosten einkaufspreis",
     "time": "time duration processingtime processtime proctime runtime cycletime operationtime "
-    "machiningtime standardtime expectedduration fuzzytime estimate run hours minutes 时间 "
-    "加工时间 工时 标准工时 作业时间 时长 模糊加工时间 zeit dauer bearbeitungszeit laufzeit "
+    "machiningtime standardtime expectedduration fuzzytime estimate run hours minutes "
+    "workinghours 时间 加工时间 工时 标准工时 作业时间 时长 模糊加工时间 zeit dauer "
+    "bearbeitungszeit laufzeit "
     "vorgabezeit",
     "time_per_piece": "piecetime unittime stückzeit stueckzeit einzelzeit te 单件工时 单件时间 "
     "节拍",
     "setup": "setup setuptime setupduration changeover changeovertime preparationtime 换型时间 "
     "准备时间 准备工时 调机时间 准备 rüstzeit ruestzeit rüsten tr",
-    "quantity": "quantity qty pieces pcs lotsize batchsize 数量 订单数量 计划数量 生产数量 批量 "
-    "件数 menge auftragsmenge sollmenge stückzahl stueckzahl stück losgröße losgroesse",
+    "quantity": "quantity qty pieces pcs 数量 订单数量 计划数量 生产数量 "
+    "件数 menge auftragsmenge sollmenge stückzahl stueckzahl stück",
+    "batch_size": "batchsize lotsize batchqty batchquantity piecesperbatch 批量 losgröße "
+    "losgroesse chargengröße",
+    "base_quantity": "basequantity baseqty perquantity perqty 基数 基本数量 basismenge",
+    "done": "piecesdone done completedqty completedquantity qtycompleted quantitycompleted "
+    "piecescompleted qtydone quantitydone doneqty qtyproduced quantityproduced producedqty "
+    "producedquantity goodqty goodquantity qtygood finishedqty confirmedqty produced yield "
+    "完成数量 完工数量 已完成数量 合格数量 报工数量 gutmenge istmenge rückmeldemenge",
+    "set_up_for": "setupfor currentsetup presentsetup initialsetup currentfamily 当前换型 "
+    "当前产品族 gerüstetfür rüstzustand",
     "optimistic": "optimistic bestcase best min minimum shortest low lower lowerbound opt a 乐观 "
     "最乐观 最短 最小 下限 optimistisch",
     "likely": "likely mostlikely mostprobable probable mode typical normal nominal expected mid "
@@ -56,10 +66,10 @@ SYNONYMS = {
     "preis wage 工资 时薪 lohn stundenlohn stundensatz",
     "power_unit": "powerunit",
     "cost_unit": "costunit currency 货币 währung",
-    "start": "start actualstart actualstartdate starttime started begin beginn iststart 开始 "
-    "开始时间 实际开始",
-    "end": "end enddate actualend actualenddate endtime finish finished ende istende 结束 结束时间 "
-    "实际结束",
+    "start": "start actualstart actualstartdate starttime fromtime started begin beginn iststart "
+    "开始 开始时间 实际开始",
+    "end": "end enddate actualend actualenddate endtime totime finish finished ende istende 结束 "
+    "结束时间 实际结束",
     "remaining": "remaining remainingtime timeremaining timeleft 剩余 剩余时间 剩余工时 restzeit "
     "rest",
     "release": "release releasedate releasetime released arrival arrivaldate arrives ready "
@@ -83,10 +93,14 @@ SYNONYMS = {
     "前道工序 前序工序 前序 前置任务 前置 vorgänger vorgaenger nach",
     "capacity": "capacity numberofmachines machinecount parallelmachines count 台数 设备数量 "
     "容量 产能 kapazität kapazitaet anzahl",
-    "break": "break breaktime lunch lunchbreak pause pausenzeit mittagspause 休息 休息时间 午休",
+    "break": "break breaktime breaklength breakduration lunch lunchbreak pause pausenzeit "
+    "mittagspause 休息 休息时间 午休",
+    "break_start": "breakstart breakfrom lunchstart 休息开始 pausenbeginn",
+    "break_end": "breakend breakto lunchend 休息结束 pausenende",
     "date": "date holiday holidaydate 日期 节假日 假期 datum feiertag",
     "day": "day weekday dayofweek 星期 工作日 wochentag tag",
     "start_date": "startdate planstart 开始日期 startdatum",
+    "time_zone": "timezone tz 时区 zeitzone",
     "name": "name id code 名称 编号 nummer",
 }
 ENDINGS = "s no nr num number nummer id name code 编号 编码 代码 名称 序号 号 名".split()  # noqa: SIM905
@@ -108,6 +122,7 @@ PATTERNS = {
         r"|company|contact|address|supplier|vendor|project|location|department|manufacturer"
         r"|description|responsible|备注|说明|客户|原因|图号|规格|型号|项目|部门|负责人|bemerkung"
         r"|kommentar|notiz|hinweis|kunde|grund|zeichnung|farbe|projekt|abteilung|standort)\w*"
-        r"|no|nr|row|line|index|unnamed\d*|shift(name)?|schicht|班次|序号|model|revision|plant|site)"
+        r"|no|nr|row|line|index|unnamed\d*|shift(name)?|schicht|班次|序号|model|revision|rev"
+        r"|version|plant|site|werk|版本|工厂)"
     ),
 }

@@ -15,11 +15,6 @@ _TIME_WORDS = {
     "d": "d day days tage tagen 天",
 }
 _TIME_UNITS = {word: unit for unit, words in _TIME_WORDS.items() for word in words.split()}
-PER_PIECE = re.compile(
-    r"\s*(?:/|[ _]?\b(?:per|pro|je)\b|_per_|每)\s*"
-    r"(?:pcs?|pieces?|units?|items?|parts?|each|ea|stk|stück|st|件|个)\b\.?|^(?:单件|每件)|\s+each\b",
-    re.I,
-)
 _KILOWATTS = {"w": 1e-3, "watt": 1e-3, "watts": 1e-3, "瓦": 1e-3, "kw": 1.0, "千瓦": 1.0}
 _KILOWATTS |= {"kilowatt": 1.0, "kilowatts": 1.0, "mw": 1e3, "hp": 0.7457}
 _CURRENCY = re.compile(r"[a-z]{0,2}[$€£¥₹₩]|[a-z]{3}|euros?|dollars?|yuan|kr|zł|万?元|人民币|美元")
@@ -35,7 +30,7 @@ class Rate(NamedTuple):
 
 @lru_cache(1024)
 def time_unit(text: str) -> str | None:
-    return _TIME_UNITS.get(PER_PIECE.sub("", text).strip(" .").casefold())
+    return _TIME_UNITS.get(text.strip(" .").casefold())
 
 
 @lru_cache(1024)

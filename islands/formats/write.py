@@ -1,18 +1,28 @@
 """Writing a shop in the form that a path's ending asks for."""
 
+import re
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
+from islands.formats.cells import folded
+from islands.formats.read import Reader
 from islands.formats.shop_json import write_shop_json
+from islands.formats.tables.records import EVERY, NOTHING
 from islands.formats.tables.rows import shop_tables, working_tables
 from islands.formats.writing import number_text, replacing, write_csv
 from islands.formats.xlsx import Page, write_workbook
+from islands.shop.calendar import Shift
 from islands.shop.errors import InputError
-from islands.shop.job import OptionKey, has_own_steps, is_chain
-from islands.shop.machine import is_unlimited
+from islands.shop.job import OptionKey, as_pair, has_own_steps, is_chain
+from islands.shop.machine import Downtime, is_unlimited
 from islands.shop.shop import Shop, has_rates
 from islands.shop.units import Units
 
+_PLAIN = re.compile(r"\w+( #?\w+)*")
+_WORDS = re.compile(
+    rf"^({'|'.join(map(re.escape, (*NOTHING, *EVERY)))})$|\sor\s|或|total|sum", re.I
+)
 _HELP = """\
 How to fill this in
 Replace the rows of the other sheets with your own, then run: islands check FILE
@@ -57,10 +67,12 @@ _ORDERS_TEMPLATE: dict[str, list[list[object]]] = {
 
 def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
     suffix, tables = path.suffix.lower(), shop_tables(shop)
-    if shop.state.begun and suffix != ".json" and not lossy:
+    if (shop.state.begun or shop.state.paused) and suffix != ".json" and not lossy:
         raise InputError(
             f"{path}: only .json holds the work that has begun; allow its loss with --lossy"
         )
+    if suffix in (".xlsx", ""):
+        _check_names_survive(shop, path)
     if suffix == ".json":
         write_shop_json(shop, path)
     elif suffix == ".xlsx":
@@ -90,6 +102,44 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
                 )
         for name, rows in tables.items():
             write_csv(path / f"{name}.csv", rows)
+
+
+def _check_names_survive(shop: Shop, path: Path) -> None:
+    """In a cell, some names mean something else, as `all` does, or `A; B` beside `A` and `B`."""
+    names = _names(shop)
+    every = set(chain(*names)) - {""}
+    is_plain = all(_PLAIN.fullmatch(name) and not _WORDS.search(name) for name in every)
+    if is_plain and len(set(map(folded, every))) == len(every):
+        return
+    try:
+        cause = (
+            "" if _names(Reader().read(shop_tables(shop))) == names else "they read back as others"
+        )
+    except InputError as error:
+        cause = str(error)
+    if cause:
+        raise InputError(
+            f"{path}: tables cannot hold this shop's names ({cause}); rename them, or write .json"
+        )
+
+
+def _names(shop: Shop) -> list[list[str]]:
+    """Of each thing in it, and of all that it refers to."""
+    hours: list[Downtime | Shift] = [
+        *shop.downtime,
+        *(shop.calendar.shifts if shop.calendar else ()),
+    ]
+    return [
+        [machine.name for machine in shop.machines],
+        *([job.name, job.family, *job.after] for job in shop.jobs),
+        *(
+            [*chain(*map(as_pair, step.times)), *step.tools, step.choice, step.route]
+            for step in shop.operations
+        ),
+        *([person.name, *person.machines] for person in shop.operators),
+        *([setup.machine, setup.before, setup.after] for setup in shop.setups),
+        *([each.machine, each.operator] for each in hours),
+    ]
 
 
 def write_orders_template(path: Path) -> None:

@@ -1,5 +1,6 @@
 """Writing workbooks, in which text stays text."""
 
+import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -26,8 +27,9 @@ def write_workbook(path: Path, pages: Iterable[Page]) -> None:
     import xlsxwriter
 
     taken = {"history"}  # Excel keeps that name for itself.
-    options = {"strings_to_formulas": False, "strings_to_urls": False}
-    with replacing(path) as file, xlsxwriter.Workbook(file, options) as book:
+    # It is made in memory, as xlsxwriter cannot close a file of its own that has failed.
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), options) as book:
         for page in pages:
             sheet = book.add_worksheet(_free_name(page.name, taken))
             sheet.freeze_panes(1, 0)
@@ -37,6 +39,8 @@ def write_workbook(path: Path, pages: Iterable[Page]) -> None:
                 sheet.set_landscape()
                 sheet.set_header("&L&B&A&RPage &P of &N")
             _fill(book, sheet, page, path)
+    with replacing(path) as file:
+        file.write(buffer.getbuffer())
 
 
 def _fill(book: Any, sheet: Any, page: Page, path: Path) -> None:

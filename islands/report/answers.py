@@ -14,12 +14,13 @@ from islands.report.words import duration, some_of
 from islands.result.data import ResultData, Solution
 from islands.shop.dates import is_never
 from islands.shop.job import Job, Operation
-from islands.shop.shop import as_given, on_clock
+from islands.shop.shop import as_given, held_until, on_clock, shift_ends
 from islands.shop.units import in_unit
 
 Row: TypeAlias = dict[str, Any]
 
 MOST_CAUSES, MOST_AHEAD = 4, 3  # That a sentence names.
+MOST_BEHIND = 100  # Jobs that a delay lists. All of a long queue's would be quadratic.
 
 
 class Answers:
@@ -38,16 +39,21 @@ class Answers:
             if step.choice:
                 routes[job.name].setdefault(step.choice, step.route)
         rows = []
-        for job, end in zip(shop.jobs, self._plans.job_ends(self._plan).tolist(), strict=True):
+        ends = self._plans.job_ends(self._plan).tolist()
+        for j, (job, end) in enumerate(zip(shop.jobs, ends, strict=True)):
             due = None if job.due is None or is_never(job.due) else job.due
-            late_by, promise = self._late_by(due, end), solution.promises[job.name]
+            promise, held = solution.promises[job.name], self._held(j, end)
+            is_end, is_promised_end = (time > held for time in (end, promise))
+            late_by = self._late_by(due, end, is_end)
             rows.append(
                 {
                     "job": job.name,
                     "due": None if due is None else as_given(shop, due),
-                    "planned_end": on_clock(shop, end, is_end=True),
+                    "planned_end": on_clock(shop, end, is_end=is_end),
                     "late_by": late_by,
-                    "promise": on_clock(shop, promise, is_end=True) if promise < math.inf else None,
+                    "promise": on_clock(shop, promise, is_end=is_promised_end)
+                    if promise < math.inf
+                    else None,
                     "on_time": solution.on_time.get(job.name),
                     "routes": routes[job.name],
                     "why": "; ".join(map(self._said, delays[job.name][:MOST_CAUSES]))
@@ -60,10 +66,10 @@ class Answers:
     @cached_property
     def delays(self) -> list[Row]:
         plans, plan, causes, rows = self._plans, self._plan, list(CAUSES), []
-        machines, people = (Queues(plan, on, plans.queues) for on in (plan.machine, plan.operator))
+        machines, people = (Queues(plan, on, plans) for on in (plan.machine, plan.operator))
         columns = (column.tolist() for column in Explainer(plans).delays(plan))
         for j, kind, operation, time, detail in zip(*columns, strict=True):
-            cause, name, step, behind = causes[kind], "", "", []
+            cause, name, step, behind, count = causes[kind], "", "", [], 0
             if cause == "order":
                 name = self._shop.jobs[detail].name
             elif operation >= 0:
@@ -71,8 +77,9 @@ class Answers:
                     (plan.operator, people) if cause in BY_OPERATOR else (plan.machine, machines)
                 )
                 name, step = plans.names[on[operation]], self._named(operation)[1]
-                ahead = plans.job[queues.before(operation, detail)].tolist()
-                behind = [self._shop.jobs[other].name for other in dict.fromkeys(ahead)]
+                if detail:
+                    ahead, count = queues.jobs_before(operation, detail, MOST_BEHIND)
+                    behind = [self._shop.jobs[other].name for other in ahead]
             job = self._shop.jobs[j].name
             rows.append(
                 {
@@ -82,6 +89,7 @@ class Answers:
                     "step": step,
                     "name": name,
                     "behind": behind,
+                    "jobs_ahead": count,
                 }
             )
         return rows
@@ -123,14 +131,15 @@ class Answers:
             }
             for kind, (start, end) in spans.items():
                 if kind == "work" or end > 0:
+                    closes, lasts = shift_ends(shop, job, start, end)
                     yield (
                         start,
                         {
                             "kind": kind,
                             "machine": names[plan.machine[operation]],
                             "operator": names[plan.operator[operation]] if kind == "work" else "",
-                            "start": on_clock(shop, float(start)),
-                            "end": on_clock(shop, float(end), is_end=bool(end > start)),
+                            "start": on_clock(shop, float(start), is_end=bool(closes)),
+                            "end": on_clock(shop, float(end), is_end=bool(lasts)),
                             "job": job.name,
                             "step": step,
                             "label": what.label,
@@ -143,19 +152,28 @@ class Answers:
         job, position = self._shop.jobs[j], operation - self._plans.first[j]
         return job, job._steps[position], job.operations[position]
 
-    def _late_by(self, due: float | None, end: float) -> float:
-        if due is None or end <= due:
+    def _held(self, j: int, end: float) -> float:
+        """The job's end, if that is of work of no length which opens a shift; and otherwise -1."""
+        starts = self._plan.start[self._plans.first[j] : self._plans.first[j + 1]]
+        is_held = end <= starts.max() and end <= held_until(self._shop, self._shop.jobs[j])
+        return end if is_held else -1.0
+
+    def _late_by(self, due: float | None, end: float, is_end: bool) -> float:
+        shop = self._shop
+        if due is None or end < due or (end == due and (is_end or not end)):
             return 0.0
-        promised, ended = (on_clock(self._shop, time, is_end=True) for time in (due, end))
-        if isinstance(promised, datetime) and isinstance(ended, datetime):
-            return in_unit((ended - promised).total_seconds(), self._shop.units.time) or end - due
+        promised, ended = on_clock(shop, due, is_end=True), on_clock(shop, end, is_end=is_end)
+        if shop.calendar and isinstance(promised, datetime) and isinstance(ended, datetime):
+            seconds = shop.calendar._local.between(promised, ended)
+            return max(0.0, in_unit(seconds, shop.units.time)) or end - due
         return end - due
 
     def _said(self, delay: Row) -> str:
         text = (
             f"{duration(delay['time'], self._shop)} {CAUSES[delay['cause']].format(delay['name'])}"
         )
-        return f"{text} behind {some_of(delay['behind'], MOST_AHEAD)}" if delay["behind"] else text
+        ahead = some_of(delay["behind"], MOST_AHEAD, delay["jobs_ahead"])
+        return f"{text} behind {ahead}" if ahead else text
 
 
 def bottleneck_of(plans: Plans, loads: Loads) -> str:

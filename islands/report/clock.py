@@ -93,7 +93,7 @@ class Clock:
             self._shop.units.time,
             (calendar.start, self._date(self._end, False)),
         )
-        first, last = ((moment - calendar._monday).total_seconds() for moment in moments)
+        first, last = map(calendar._local.seconds, moments)
         week = [
             (max(begin, hours.regular), end) for begin, end in hours.spans if end > hours.regular
         ]

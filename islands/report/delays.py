@@ -12,6 +12,7 @@ from islands.kernels.vectors import Floats, Ints
 from islands.report.plan import Plan, Plans, Queues, kinds_of
 from islands.shop.availability import Availability
 from islands.shop.fuzzy import certain, expected
+from islands.shop.precedence import topological_order
 from islands.shop.tool import scarce_tools
 
 # How each is said. Those that name nothing are summed over a job's operations.
@@ -48,12 +49,12 @@ class Delays(NamedTuple):
 class Explainer:
     def __init__(self, plans: Plans) -> None:
         self._plans, jobs = plans, plans.shop.jobs
-        links = [
-            (first + position, first + other)
+        self._in_order = [
+            (first + position, [first + other for other in job._predecessors[position]])
             for job, first in zip(jobs, plans.first.tolist(), strict=False)
-            for position, others in enumerate(job._predecessors)
-            for other in others
+            for position in topological_order(job._predecessors, job._steps)
         ]
+        links = [(operation, other) for operation, others in self._in_order for other in others]
         index = {job.name: j for j, job in enumerate(jobs)}
         after = [(j, index[name]) for j, job in enumerate(jobs) for name in job.after]
         self._links, self._after = (
@@ -80,7 +81,15 @@ class Explainer:
                 detail = details.get(name, np.zeros_like(chain))
                 parts.append((job, np.full(len(job), cause), chain, times[name], detail))
             else:
-                sums, zeros = np.bincount(job, times[name], len(ends)), np.zeros(len(ends), int)
+                sums = np.bincount(job, times[name], len(ends)).astype(float)
+                zeros = np.zeros(len(ends), int)
+                if name == "uncertainty":
+                    last = np.maximum(0, np.maximum.reduceat(plan.end, plans.first[:-1]))
+                    sums = (
+                        sums
+                        + plans.clock.elapsed(ends, is_end=True)
+                        - plans.clock.elapsed(last, is_end=True)
+                    )
                 parts.append((np.arange(len(ends)), zeros + cause, zeros - 1, sums, zeros))
         every = Delays(*map(np.concatenate, zip(*parts, strict=True)))
         rows = np.flatnonzero(every.time > _NEGLIGIBLE * ends[every.job])
@@ -102,16 +111,9 @@ class Explainer:
     def _chains(self, plan: Plan, over: Floats) -> tuple[Ints, Floats, Floats]:
         """The operations on each job's chain; when the one before each ends, and when its wait."""
         count, ends, over = len(plan.end), np.append(plan.end, -1), np.append(over, -1)
-        # Who decides when an operation is passed: itself, unless it is skipped or was out of order.
-        decider = np.append(np.where(plan.machine < 0, -1, np.arange(count)), -1)
-        while True:
-            previous = decider[_latest(self._links, over[decider], count)]
-            settled = np.where(
-                plan.end >= np.maximum(0, ends[previous]), np.arange(count), previous
-            )
-            if np.array_equal(settled, decider[:-1]):
-                break
-            decider[:-1] = settled
+        previous = _latest(self._links, over, count)
+        if (plan.end < np.maximum(0, ends[previous])).any():
+            previous = self._past_skipped(ends.tolist(), over.tolist())
         by_end = np.lexsort((plan.start, plan.end, self._plans.job))
         front = by_end[self._plans.first[1:] - 1]
         front, steps = front[plan.machine[front] >= 0], []
@@ -120,6 +122,15 @@ class Explainer:
             front = previous[front][previous[front] >= 0]
         chain = np.concatenate([front, *steps])
         return chain, np.maximum(0, ends[previous[chain]]), over[previous[chain]]
+
+    def _past_skipped(self, ends: list[float], over: list[float]) -> Ints:
+        """What each waits for last. One that is skipped or was out of order passes on its own."""
+        previous, decider = [-1] * len(ends[1:]), list(range(len(ends) - 1))
+        for operation, others in self._in_order:
+            latest = max((decider[i] for i in reversed(others)), key=over.__getitem__, default=-1)
+            previous[operation] = latest
+            decider[operation] = operation if ends[operation] >= max(0, ends[latest]) else latest
+        return np.array(previous)
 
     def _tools_free(self, plan: Plan) -> Floats:
         """Per operation: when one of each of its tools is."""
@@ -136,7 +147,7 @@ class Explainer:
         """Share out the time from being ready to the end, in the order in which hindrances fall."""
         plans, clock, machine = self._plans, self._plans.clock, plan.machine[chain]
         start, end = np.maximum(ready, plan.start[chain]), plan.end[chain]
-        machines, people = (Queues(plan, on, plans.queues) for on in (plan.machine, plan.operator))
+        machines, people = (Queues(plan, on, plans) for on in (plan.machine, plan.operator))
         is_begun = np.isin(chain, plan.tasks[: len(plans.begun)])
         hindrances = (
             rested,

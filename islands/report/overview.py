@@ -50,7 +50,8 @@ def overview(shop: Shop, objectives: Sequence[str]) -> list[str]:
             f"routes      {sum(map(len, choices)):,}, in {counted(len(choices), 'choice')}"
         )
     if shop.calendar:
-        lines.append(f"starts      {shop.calendar.start:%a %Y-%m-%d %H:%M}")
+        start, zone = shop.calendar.start, shop.calendar.time_zone
+        lines.append(f"starts      {moment(start)}{zone and ', '}{zone}")
     if dues := [job.due for job in shop.jobs if job.due is not None]:
         dues.sort(key=lambda due: on_clock(shop, due, is_end=True))
         first, last = (moment(as_given(shop, due)) for due in (dues[0], dues[-1]))

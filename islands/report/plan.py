@@ -19,6 +19,7 @@ from islands.report.clock import Clock
 from islands.result.data import ResultData, Solution
 from islands.search.risk import draws_for, outlook
 from islands.shop.availability import Availability
+from islands.shop.fuzzy import rounded
 from islands.shop.machine import is_unlimited
 from islands.shop.replay import exactly
 from islands.shop.timeline import Timeline
@@ -56,7 +57,7 @@ class Plans:
         self.layout = layout = Layout(shop)
         self.packed = pack(layout, result.model, ["changes"])
         with exactly():
-            self.line = line = Timeline(shop, result.model, {})
+            self.line = line = Timeline(layout.rest, result.model, {})
         self.begun, self._worked = line.tasks, [float(log.load) for log in line.people.values()]
         self.clock = Clock(shop, _BEYOND * max(max(s.makespan) for s in result.solutions))
         self.periods = self.clock.periods()
@@ -95,7 +96,19 @@ class Plans:
         return Plan(solution, school, times, tasks, machine, operator, *columns)
 
     def job_ends(self, plan: Plan) -> Floats:
+        """As the objectives have them. By component, a job may end after all its operations."""
         ends: Floats = np.maximum(0, np.maximum.reduceat(plan.end, self.first[:-1]))
+        if self.packed.componentwise:
+            latest, operations = (
+                np.zeros((len(ends), 3)),
+                self.first[self.layout.job] + self.layout.position,
+            )
+            is_done = plan.machine[operations] >= 0
+            np.maximum.at(
+                latest, self.layout.job[is_done], plan.times.end[is_done] / self.packed.ticks
+            )
+            begun = [rounded(end) for end in self.line.job_ends.values()]
+            ends = np.average(np.maximum(latest, begun), 1, (1, 2, 1))
         return ends
 
     def worked(self, plan: Plan) -> Floats:
@@ -124,12 +137,20 @@ def kinds_of(hours: list[Availability], indices: Ints) -> tuple[list[Availabilit
 class Queues:
     """The tasks of each machine, or of each operator, in their order."""
 
-    def __init__(self, plan: Plan, resource: Ints, queues: Flags) -> None:
+    def __init__(self, plan: Plan, resource: Ints, plans: Plans) -> None:
+        queues = plans.queues
         tasks = plan.tasks[(resource[plan.tasks] >= 0) & queues[resource[plan.tasks]]]
         self._tasks = tasks = tasks[np.argsort(resource[tasks], kind="stable")]
         self._end, self._place, self._first = plan.end, *np.zeros((2, len(resource)), np.int64)
         self._place[tasks] = np.arange(len(tasks))
         self._first[tasks] = np.searchsorted(resource[tasks], resource[tasks])
+        # Per place: its job, the place of that job's task before it in the queue, and how many
+        # places up to it have such a task.
+        self._job, self._last_of_job = plans.job[tasks], np.full(len(tasks), -1, np.int32)
+        by_job = np.argsort(self._job, kind="stable")
+        is_again = (np.diff(self._job[by_job]) == 0) & (np.diff(resource[tasks][by_job]) == 0)
+        self._last_of_job[by_job[1:][is_again]] = by_job[:-1][is_again]
+        self._repeats = np.append(0, np.cumsum(self._last_of_job >= 0))
 
     def free_for(self, operations: Ints) -> Floats:
         """When the task before each one ends."""
@@ -152,5 +173,12 @@ class Queues:
         ahead: Ints = self._place[operations] - low
         return ahead
 
-    def before(self, operation: int, count: int) -> Ints:
-        return self._tasks[self._place[operation] - count : self._place[operation]]
+    def jobs_before(self, operation: int, count: int, most: int) -> tuple[list[int], int]:
+        """Among so many tasks before it: the first jobs, and how many there are in all."""
+        end = self._place[operation]
+        begin = end - count
+        is_first = self._last_of_job[begin : min(end, begin + 100 * most)] < begin
+        first = self._job[begin:end][: len(is_first)][is_first][:most].tolist()
+        if self._repeats[begin] < self._repeats[end]:
+            count = int(np.count_nonzero(self._last_of_job[begin:end] < begin))
+        return first, count

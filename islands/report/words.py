@@ -42,8 +42,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def some_of(names: Sequence[str], most: int) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+def some_of(names: Sequence[str], most: int, count: int = 0) -> str:
+    """`count` is how many there are, if not all are given."""
+    more = (count or len(names)) - most
+    return ", ".join(names[:most]) + f" and {more:,} more" * (more > 0)
 
 
 def duration(time: float, shop: Shop) -> str:

@@ -20,6 +20,7 @@ from islands.shop.model import ROUNDING
 
 _GROUPS = 30  # Of several machines: those with the most work for each.
 _STAGES, _ROUNDS = 8, 12  # Of refining prices, and in each.
+_REFINED_OPTIONS = 2_000_000  # In a stage. Very many options get fewer rounds.
 _SHARPNESS = 20, 300  # Of the leaning to cheap machines, in the first and the last stage.
 _LEVELS = 40  # Of how full a machine must be to keep its price.
 
@@ -148,7 +149,7 @@ class _Bounder:
         Also returns how full each is.
         """
         shop, operation = self._shop, self._operation
-        for _ in range(_ROUNDS):
+        for _ in range(max(1, min(_ROUNDS, _REFINED_OPTIONS // len(shop.time)))):
             charges = self._charges(prices) + 1e-300
             least = least_on_best_routes(shop, charges)[operation]
             odds = np.where(shop.machine == shop.routes.skipping, 0, least) / charges

@@ -2,11 +2,19 @@
 
 from datetime import datetime
 
+from islands.shop.availability import Availability
 from islands.shop.dates import Dated, as_datetime
+from islands.shop.fuzzy import decimal
 from islands.shop.hours import Hours
 from islands.shop.shop import Shop
 from islands.shop.state import Begun
 from islands.shop.units import in_unit
+
+
+def worked_until(shop: Shop, entry: Begun, hours: Availability, end: float) -> float:
+    """From the entry's start, less pauses. `hours` are those of its machine and operator."""
+    first, last = decimal(entry.start), decimal(end)
+    return float(last - first - hours.paused_between(first, last)) + uncounted_work(shop, entry)
 
 
 def uncounted_work(shop: Shop, entry: Begun) -> float:
@@ -14,9 +22,9 @@ def uncounted_work(shop: Shop, entry: Begun) -> float:
     if not (calendar := shop.calendar):
         return 0.0
     hours = calendar._together(entry.machine, entry.operator)
-    zero = (calendar.start - calendar._monday).total_seconds()
+    zero = calendar._zero
     start, end = (
-        (as_datetime(time.date, is_end=is_end) - calendar._monday).total_seconds()
+        calendar._local.seconds(as_datetime(time.date, is_end=is_end))
         if isinstance(time, Dated)
         else None
         for time, is_end in ((entry.start, False), (entry.end, True))

@@ -9,8 +9,10 @@ from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Self
 
+from islands.shop.dates import as_datetime
 from islands.shop.errors import InputError, check_choice
 from islands.shop.hours import DAY, LONGEST_CALENDAR, WEEK, Hours, Span, shared_hours, without
+from islands.shop.zones import LocalTime, zone_named
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -73,6 +75,37 @@ class Shift:
         return begin, begin + ((finish - begin) % DAY or DAY)
 
 
+@dataclass(frozen=True)
+class Closure:
+    """A holiday for part of a day, or for one machine. Weekly shifts are not worked during it.
+
+    Parameters
+    ----------
+    start, end
+        A datetime cuts into a shift. A date takes in the whole shifts that start on that day,
+        and so does a closure from midnight to midnight.
+    machine
+        By default all that have shifts.
+    """
+
+    start: date
+    end: date
+    machine: str = ""
+
+    def __post_init__(self) -> None:
+        for moment in (self.start, self.end):
+            if not isinstance(moment, date) or as_datetime(moment).tzinfo:
+                raise InputError(f"closure: expected dates without a zone, got {moment!r}")
+        if as_datetime(self.end, is_end=True) <= as_datetime(self.start):
+            raise InputError(f"closure from {self.start}: expected an end after the start")
+        first, last = as_datetime(self.start), as_datetime(self.end, is_end=True)
+        if last.time() >= time(23, 59):  # As databases end a day.
+            last = as_datetime(last.date(), is_end=True)
+        if first.time() == last.time() == time():
+            object.__setattr__(self, "start", first.date())
+            object.__setattr__(self, "end", last.date() - timedelta(days=1))
+
+
 _EVERY_DAY = tuple(Shift(day, time(), time()) for day in DAYS)
 
 
@@ -80,51 +113,75 @@ _EVERY_DAY = tuple(Shift(day, time(), time()) for day in DAYS)
 class Calendar:
     """The date and time of working time 0, and when machines work.
 
-    Working time runs while any machine is on shift. Times are those on the wall: there are no time
-    zones, and no changes of the clocks.
+    Working time runs while any machine is on shift. All dates and times are those on the shop's
+    wall, without a zone of their own.
 
     Parameters
     ----------
     start
-        Without a time zone.
+        A datetime.
     shifts
         With none, the shop works round the clock.
     holidays
         Dates on which no weekly shift starts.
+    closures
+        Holidays for part of a day, or for one machine.
+    time_zone
+        Such as ``"Europe/Berlin"``. The nights on which its clocks change are an hour shorter or
+        longer, for two years from the start. Without one, clocks never change.
     """
 
     start: datetime
     shifts: tuple[Shift, ...]
     holidays: tuple[date, ...]
-    # In seconds since the Monday of the start: when each works, and when any machine does.
-    _machines: dict[str, Hours] = field(compare=False, repr=False)
-    _operators: dict[str, Hours] = field(compare=False, repr=False)
-    _hours: Hours = field(compare=False, repr=False)
+    closures: tuple[Closure, ...]
+    time_zone: str
+    _local: LocalTime = field(init=False, compare=False, repr=False)
+    # In its seconds: when each works, and when any machine does.
+    _machines: dict[str, Hours] = field(init=False, compare=False, repr=False)
+    _operators: dict[str, Hours] = field(init=False, compare=False, repr=False)
+    _hours: Hours = field(init=False, compare=False, repr=False)
 
     def __init__(
-        self, start: datetime, shifts: Iterable[Shift] = (), holidays: Iterable[date] = ()
+        self,
+        start: datetime,
+        shifts: Iterable[Shift] = (),
+        holidays: Iterable[date] = (),
+        *,
+        closures: Iterable[Closure] = (),
+        time_zone: str = "",
     ) -> None:
         if not isinstance(start, datetime) or start.tzinfo:
-            raise InputError(f"calendar start: expected a datetime without a zone, got {start!r}")
+            raise InputError(
+                f"calendar start: expected a datetime without a zone, got {start!r}; the zone has "
+                "its own argument, time_zone"
+            )
         object.__setattr__(self, "start", start.replace(microsecond=0))
         object.__setattr__(self, "shifts", tuple(shifts))
         object.__setattr__(self, "holidays", tuple(holidays))
-        for entries, kind in ((self.shifts, Shift), (self.holidays, date)):
+        object.__setattr__(self, "closures", tuple(closures))
+        object.__setattr__(self, "time_zone", str(time_zone or ""))
+        for entries, kind in (
+            (self.shifts, Shift),
+            (self.holidays, date),
+            (self.closures, Closure),
+        ):
             if wrong := [entry for entry in entries if type(entry) is not kind]:
                 raise InputError(f"calendar: expected a {kind.__name__}, got {wrong[0]!r}")
-        object.__setattr__(self, "holidays", tuple(sorted(set(self.holidays))))
-        self._set_hours({"": self._hours_of(self._of_machines)}, {})
+        self._sort_out_holidays()
+        object.__setattr__(self, "_local", self._local_time())
+        self._set_hours({"": self._hours_of(self._of_machines, *self._closed(""))}, {})
 
     def working_seconds(self, moment: datetime) -> float:
         """The working time from the start to this moment; negative for an earlier one."""
-        return self._worked((moment - self._monday).total_seconds())
+        return self._worked(self._local.seconds(moment))
 
     def moment(self, working_seconds: float, *, is_end: bool = False) -> datetime:
         """When that much work is done. Between two shifts, an end is the first one's."""
         worked = math.floor(working_seconds - self._worked(0) + 0.5)
         is_end = is_end and working_seconds >= 0.5
         try:
-            return self._monday + timedelta(seconds=self._hours.moment(worked - is_end) + is_end)
+            return self._local.moment(self._hours.moment(worked - is_end) + is_end)
         except OverflowError:
             raise InputError("the plan runs past the year 9999; check the units of time") from None
 
@@ -134,16 +191,22 @@ class Calendar:
         for shift in (*self._of_machines, *(shift for shift in self.shifts if shift.operator)):
             own[shift.machine, shift.operator].append(shift)
         hours_of, usual = cache(self._hours_of), own["", ""]
-        always = Hours([(0, self._regular + WEEK)], self._regular)
 
-        def hours(shifts: list[Shift], otherwise: Sequence[Shift]) -> Hours:
-            return hours_of(tuple(shifts if _has_week(shifts) else (*otherwise, *shifts)))
+        def hours(shifts: list[Shift], otherwise: Sequence[Shift], machine: str = "") -> Hours:
+            worked = shifts if has_week(shifts) else (*otherwise, *shifts)
+            return hours_of(tuple(worked), *self._closed(machine))
+
+        def round_the_clock(machine: str) -> Hours:
+            closures = tuple(each for each in self.closures if each.machine == machine)
+            return hours_of((*_EVERY_DAY, *own[machine, ""]), (), closures)
 
         machines = {
-            name: always if is_outside and not own[name, ""] else hours(own[name, ""], usual)
+            name: round_the_clock(name)
+            if is_outside and not has_week(own[name, ""])
+            else hours(own[name, ""], usual, name)
             for name, is_outside in is_unlimited.items()
         }
-        for_people = usual if _has_week(usual) else (*usual, *_EVERY_DAY)
+        for_people = usual if has_week(usual) else (*usual, *_EVERY_DAY)
         bound = copy(self)
         bound._set_hours(machines, {name: hours(own["", name], for_people) for name in operators})
         return bound
@@ -153,56 +216,106 @@ class Calendar:
         hours = self._machines[machine] if machine else self._hours
         return shared_hours(hours, self._operators[operator]) if operator else hours
 
+    def _day_begins(self, operator: str, day: date) -> datetime:
+        """For a person: at midnight, or once a shift that began the day before is over."""
+        own = [shift for shift in self.shifts if shift.operator == operator]
+        usual = [shift for shift in self.shifts if not (shift.machine or shift.operator)]
+        eve = day - timedelta(days=1)
+        ends = [
+            shift._span(shift.start, shift.end)[1]
+            for shift in (own if has_week(own) else own + usual)
+            if shift.day in (eve, DAYS[eve.weekday()])
+        ]
+        return as_datetime(eve) + timedelta(seconds=max([DAY, *ends]))
+
     @property
     def _of_machines(self) -> Sequence[Shift]:
         return [shift for shift in self.shifts if not shift.operator] or _EVERY_DAY
 
+    def _closed(self, machine: str) -> tuple[tuple[date, ...], tuple[Closure, ...]]:
+        return self.holidays, tuple(c for c in self.closures if c.machine in ("", machine))
+
     def _set_hours(self, machines: dict[str, Hours], operators: dict[str, Hours]) -> None:
+        regular = self._local.settled
         spans = [span for hours in set(machines.values()) for span in hours.spans]
         if not any(hours.weekly for hours in machines.values()):
             # Nothing is planned after the last shift, but a pessimistic end there needs a date.
-            spans.append((max((end for _, end in spans), default=0), self._regular + WEEK))
+            spans.append((max((end for _, end in spans), default=0), regular + WEEK))
         object.__setattr__(self, "_machines", machines)
         object.__setattr__(self, "_operators", operators)
-        object.__setattr__(self, "_hours", Hours(spans, self._regular))
+        object.__setattr__(self, "_hours", Hours(spans, regular))
 
     def _worked(self, seconds: float) -> float:
-        start = (self.start - self._monday).total_seconds()
-        return self._hours.worked(seconds) - self._hours.worked(start)
+        return self._hours.worked(seconds) - self._hours.worked(self._zero)
 
     @property
-    def _monday(self) -> datetime:
-        return datetime.combine(self.start - timedelta(self.start.weekday()), time())
+    def _zero(self) -> float:
+        """The start, in the seconds of its local time."""
+        return self._local.seconds(self.start)
 
-    @property
-    def _regular(self) -> int:
-        """From when every week is like the next."""
+    def _sort_out_holidays(self) -> None:
+        """Whole days for the whole shop are holidays, however they were given."""
+        days, closures = set(self.holidays), []
+        for closure in self.closures:
+            start, end = closure.start, closure.end
+            if closure.machine or isinstance(start, datetime) or isinstance(end, datetime):
+                closures.append(closure)
+            else:
+                days.update(map(date.fromordinal, range(start.toordinal(), end.toordinal() + 1)))
+        object.__setattr__(self, "holidays", tuple(sorted(days)))
+        object.__setattr__(self, "closures", tuple(closures))
+
+    def _local_time(self) -> LocalTime:
+        monday = datetime.combine(self.start - timedelta(self.start.weekday()), time())
         overtime = [shift.day for shift in self.shifts if isinstance(shift.day, date)]
-        last = max([self.start.date(), *overtime, *self.holidays])
-        seconds = ((last - self._monday.date()).days + 1) * DAY
+        closed = [as_datetime(closure.end).date() for closure in self.closures]
+        last = max([self.start.date(), *overtime, *self.holidays, *closed])
+        seconds = ((last - monday.date()).days + 1) * DAY
         if seconds > LONGEST_CALENDAR:
             raise InputError(f"calendar: expected dates within a century of the start, got {last}")
-        return (seconds // WEEK + 1) * WEEK
+        zone = zone_named(self.time_zone) if self.time_zone else None
+        try:
+            return LocalTime(monday, zone, (seconds // WEEK + 1) * WEEK)
+        except OverflowError:
+            raise InputError(f"calendar: expected a start in our era, got {self.start}") from None
 
-    def _hours_of(self, shifts: Iterable[Shift]) -> Hours:
-        monday, regular = self._monday.date(), self._regular
-        holidays = {(day - monday).days for day in self.holidays}
+    def _hours_of(
+        self, shifts: Iterable[Shift], holidays: Iterable[date], closures: Iterable[Closure]
+    ) -> Hours:
+        local = self._local
+        days_off = set(map(self._number, holidays))
+        closed: dict[int, list[Span]] = defaultdict(list)  # For the shifts that start on each day.
+        for closure in closures:
+            for day, span in self._by_day(closure):
+                closed[day].append(span)
 
-        def days_of(shift: Shift) -> Iterator[int]:
+        def worked(shift: Shift) -> Iterator[Span]:
+            spans = shift._spans()
             if isinstance(shift.day, date):
-                yield (shift.day - monday).days
-            else:
-                weekly = range(DAYS.index(shift.day) - 7, regular // DAY + 7, 7)
-                yield from (day for day in weekly if day not in holidays)
+                yield from self._on(self._number(shift.day), spans)
+                return
+            for day in range(DAYS.index(shift.day) - 7, local.settled // DAY + 7, 7):
+                if day not in days_off:
+                    own = self._on(day, spans)
+                    yield from without(own, closed[day]) if day in closed else own
 
-        spans = [
-            (day * DAY + begin, day * DAY + end)
-            for shift in shifts
-            for begin, end in shift._spans()
-            for day in days_of(shift)
-        ]
-        return Hours(spans, regular)
+        return Hours([span for shift in shifts for span in worked(shift)], local.settled)
+
+    def _by_day(self, closure: Closure) -> Iterator[tuple[int, Span]]:
+        """What it takes from the shifts that start on each day."""
+        start, end = closure.start, closure.end
+        begin = self._local.seconds(start) if isinstance(start, datetime) else -math.inf
+        finish = self._local.seconds(end) if isinstance(end, datetime) else math.inf
+        first = self._number(start) - isinstance(start, datetime)
+        return ((day, (begin, finish)) for day in range(max(-7, first), self._number(end) + 1))
+
+    def _on(self, day: int, spans: Iterable[Span]) -> list[Span]:
+        passed = self._local.passed
+        return [(passed(day * DAY + begin), passed(day * DAY + end)) for begin, end in spans]
+
+    def _number(self, day: date) -> int:
+        return day.toordinal() - self._local.monday.toordinal()
 
 
-def _has_week(shifts: Iterable[Shift]) -> bool:
+def has_week(shifts: Iterable[Shift]) -> bool:
     return any(isinstance(shift.day, str) for shift in shifts)

@@ -8,9 +8,9 @@ from typing import Any
 
 from islands.shop.errors import NEVER, InputError, as_number, check_choice
 from islands.shop.fuzzy import Triangle, decimal
-from islands.shop.job import Operation, changed
+from islands.shop.job import Job, Operation, as_pair, changed
 from islands.shop.shop import Shop, worked_out
-from islands.shop.state import Begun, ShopState, contradictions, routes_begun
+from islands.shop.state import Begun, OperationKey, ShopState, contradictions, routes_begun
 
 
 def remade(shop: Shop, **changes: Any) -> Shop:
@@ -22,14 +22,41 @@ def remade(shop: Shop, **changes: Any) -> Shop:
 def in_state(shop: Shop, state: ShopState) -> Shop:
     """The shop, with this work begun."""
     now = as_number("now", state.now)
-    begun = tuple(sorted((_dated(shop, e) for e in state.begun), key=lambda entry: entry.turn))
-    for index, cause in contradictions(shop.jobs, begun, now):
-        raise InputError(f"job {begun[index].job}, operation {begun[index].operation}: {cause}")
-    for name in {entry.operator for entry in begun} - {""}:
+    begun, paused = (
+        tuple(sorted((_dated(shop, entry) for entry in entries), key=lambda entry: entry.turn))
+        for entries in (state.begun, state.paused)
+    )
+    every = (*begun, *paused)
+    for index, cause in contradictions(shop.jobs, begun, paused, now):
+        raise InputError(f"job {every[index].job}, operation {every[index].operation}: {cause}")
+    for name in {entry.operator for entry in every} - {""}:
         check_choice("operator of begun work", name, [person.name for person in shop.operators])
-    today, routes = copy(shop), routes_begun(shop.jobs, begun, state.routes)
-    today._set(state=ShopState(now, begun, state.earlier, routes))
+    today, routes = copy(shop), routes_begun(shop.jobs, every, state.routes)
+    today._set(state=ShopState(now, begun, state.earlier, routes, paused))
     return today
+
+
+def with_what_is_left(shop: Shop) -> Shop:
+    """Work that was paused takes only the time that is left of it, and stays on its machine."""
+    if not shop.state.paused:
+        return shop
+    last = {(entry.job, entry.operation): entry for entry in shop.state.paused}
+    resumed = {(entry.job, entry.operation): entry.machine for entry in shop.state.begun}
+
+    def left_of(operation: Operation, key: OperationKey) -> Operation:
+        if key not in last or (left := last[key].remaining) is None:
+            return operation
+        keys = [k for k in operation.times if as_pair(k)[0] == resumed.get(key, last[key].machine)]
+        cost = {k: amount for k, amount in operation.cost.items() if k in keys}
+        return replace(operation, times=dict.fromkeys(keys, left), cost=cost)
+
+    def shortened(job: Job) -> Job:
+        steps = enumerate(job.operations, 1)
+        return changed(job, operations=[left_of(step, (job.name, n)) for n, step in steps])
+
+    names, rest = {name for name, _ in last}, copy(shop)
+    rest._set(jobs=tuple(shortened(job) if job.name in names else job for job in shop.jobs))
+    return rest
 
 
 def with_warnings(shop: Shop, added: Iterable[str], settled: Iterable[str] = ()) -> Shop:
@@ -50,7 +77,14 @@ def with_spread(shop: Shop, low: float, high: float) -> Shop:
         return Triangle(least, time.likely, most)
 
     def uncertain(operation: Operation) -> Operation:
-        return replace(operation, times={m: spread(time) for m, time in operation.times.items()})
+        times = {key: spread(time) for key, time in operation.times.items()}
+        lots = {
+            key: lot._replace(setup=spread(lot.setup))
+            if times[key] != operation.times[key]
+            else lot
+            for key, lot in operation._lots.items()
+        }
+        return replace(operation, times=times, _lots=lots)
 
     wider = copy(shop)
     wider._set(

@@ -4,7 +4,7 @@ import math
 from datetime import date, datetime, time, timedelta
 from typing import Self, TypeAlias
 
-from islands.shop.errors import NEVER, InputError, as_number
+from islands.shop.errors import NEVER, as_number
 
 Moment: TypeAlias = float | date
 _Date: TypeAlias = date
@@ -28,8 +28,6 @@ class Dated(float):
 def as_moment(name: str, value: Moment) -> float:
     """A date has no number until a shop with a calendar gives it one."""
     if isinstance(value, date):
-        if isinstance(value, datetime) and value.tzinfo:
-            raise InputError(f"{name}: expected a date and time without a zone, got {value}")
         return Dated(math.nan, value)
     return value if isinstance(value, Dated) else as_number(name, value)
 

@@ -18,7 +18,7 @@ from islands.shop.units import SECONDS, in_unit, working_time
 
 def carried_over(earlier: Shop, today: Shop) -> ShopState:
     """What the earlier shop knew to have begun, in today's positions and working time."""
-    if not (earlier.state.begun or earlier.state.now):
+    if not (earlier.state.begun or earlier.state.paused or earlier.state.now):
         return ShopState()
     same, is_moved = same_operations(earlier, today), earlier.calendar != today.calendar
 
@@ -41,21 +41,22 @@ def carried_over(earlier: Shop, today: Shop) -> ShopState:
             max(0.0, working_time(today.calendar, today.units.time, date, is_end=is_end)), date
         )
 
-    begun = tuple(
-        Begun(
-            *same[entry.job, entry.operation],
-            entry.machine,
-            moment(entry.start),
-            moment(entry.end, entry.end != entry.start or isinstance(entry.end, Dated)),
-            entry.remaining and Triangle(*map(length, entry.remaining)),
-            entry.operator,
+    def moved(entry: Begun) -> Begun:
+        return replace(
+            entry,
+            operation=same[entry.job, entry.operation][1],
+            start=moment(entry.start),
+            end=moment(entry.end, entry.end != entry.start or isinstance(entry.end, Dated)),
+            remaining=entry.remaining and Triangle(*map(length, entry.remaining)),
         )
-        for entry in earlier.state.begun
-        if (entry.job, entry.operation) in same
+
+    begun, paused = (
+        tuple(moved(entry) for entry in entries if (entry.job, entry.operation) in same)
+        for entries in (earlier.state.begun, earlier.state.paused)
     )
     choices = {(job.name, choice) for job in today.jobs for choice in job._choices}
     routes = {key: route for key, route in earlier.state.routes.items() if key in choices}
-    return ShopState(float(moment(earlier.state.now)), begun, routes=routes)
+    return ShopState(float(moment(earlier.state.now)), begun, routes=routes, paused=paused)
 
 
 def allowing(shop: Shop, begun: Sequence[Begun]) -> Shop:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from islands.shop.dates import Moment, as_moment
 from islands.shop.errors import InputError, MembersError, as_number, check_name, suggest
 from islands.shop.fuzzy import TimeLike, Triangle, as_triangle
+from islands.shop.lot import Lot
 from islands.shop.precedence import topological_order
 
 _Names: TypeAlias = str | int | Iterable[str | int]
@@ -54,6 +55,8 @@ class Operation:
     cost: Mapping[OptionKey, float]
     tools: tuple[str, ...]
     wait_after: float
+    # For each key of `times`, where a reader made the time from a quantity.
+    _lots: Mapping[OptionKey, Lot] = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -67,6 +70,7 @@ class Operation:
         cost: float | Mapping[OptionKey, float] = 0,
         tools: str | Iterable[str] = (),
         wait_after: float = 0.0,
+        _lots: Mapping[OptionKey, Lot] | None = None,
     ) -> None:
         if not isinstance(times, Mapping) or not times:
             raise InputError(f"expected at least one machine with its time, got {times!r}")
@@ -89,6 +93,7 @@ class Operation:
         object.__setattr__(self, "cost", _costs(cost, triangles) if cost else {})
         object.__setattr__(self, "tools", () if tools == () else _tools(tools))
         object.__setattr__(self, "wait_after", as_number("wait_after", wait_after))
+        object.__setattr__(self, "_lots", _lots or {})
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -195,9 +200,11 @@ def has_own_steps(job: Job) -> bool:
 def waits_for(job: Job, position: int, passed: Collection[int]) -> Sequence[int]:
     """An operation's predecessors, and through those that are `passed` theirs too."""
     found = list(job._predecessors[position])
+    seen = set(found)
     for other in found if passed else ():
         if other in passed:
-            found += [earlier for earlier in job._predecessors[other] if earlier not in found]
+            found += [earlier for earlier in job._predecessors[other] if earlier not in seen]
+            seen.update(job._predecessors[other])
     return found
 
 

@@ -28,6 +28,8 @@ class Machine:
         A whole number stands for that many identical machines, which a shop names ``Bench #1``,
         ``Bench #2`` and so on. ``"unlimited"`` is an outside process, or curing: nothing queues
         there, and without shifts of its own it runs round the clock.
+    set_up_for
+        The family for which it stands ready when its open work begins.
     """
 
     name: str
@@ -35,9 +37,11 @@ class Machine:
     idle_power: float = 0.0
     cost_rate: float = 0.0
     capacity: int | str = 1
+    set_up_for: str = ""
 
     def __post_init__(self) -> None:
         check_name("machine", self.name)
+        object.__setattr__(self, "set_up_for", str(self.set_up_for))
         for rate in RATES:
             value = as_number(f"machine {self.name}, {rate}", getattr(self, rate))
             object.__setattr__(self, rate, value)
@@ -97,7 +101,8 @@ class Downtime:
     """Work on the machine pauses from `start` until `end`, which by default is never.
 
     Each is a working time, or in a shop with a calendar a date or a datetime. With an `operator`
-    in place of a machine, it is that person's absence.
+    in place of a machine, it is that person's absence, in which a day stands for the shift that
+    starts on it.
     """
 
     machine: str

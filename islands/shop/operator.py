@@ -71,6 +71,13 @@ def options_of(operation: Operation, skills: Skills) -> dict[tuple[str, str], Tr
     return options
 
 
+def operators_of(operation: Operation, machine: str, skills: Skills) -> list[str]:
+    """Who can do it on that machine: an empty name if it needs nobody, and none if it cannot."""
+    named = [key[1] for key in operation.times if not isinstance(key, str) and key[0] == machine]
+    anyone = skills.get(machine, [""]) if machine in operation.times else []
+    return list(dict.fromkeys(anyone + named)) if named else anyone
+
+
 def time_of(operation: Operation, machine: str, operator: str) -> Triangle:
     """For work that happened in a way which is not listed, the middle one of the nearest times."""
     times = operation.times

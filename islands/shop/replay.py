@@ -12,6 +12,7 @@ from operator import mul
 from statistics import pstdev
 from typing import NamedTuple
 
+from islands.shop.copies import with_what_is_left
 from islands.shop.errors import InputError, check_whole
 from islands.shop.fuzzy import (
     ZERO,
@@ -27,7 +28,7 @@ from islands.shop.job import Job, machines_of
 from islands.shop.machine import Machine
 from islands.shop.model import Model
 from islands.shop.objectives import OBJECTIVES, Measures, Objective
-from islands.shop.operator import options_of, skills_of
+from islands.shop.operator import operators_of, skills_of
 from islands.shop.routes import routes_of, skipped
 from islands.shop.shop import Shop
 from islands.shop.timeline import Task, Timeline, Work
@@ -105,7 +106,7 @@ def replay(
     >>> replay(shop, sequence=[0, 0], assignment=[0, 1]).makespan
     Triangle(optimistic=60.0, likely=65.0, pessimistic=85.0)
     """
-    model, jobs = model or Model(), list(sequence)
+    shop, model, jobs = with_what_is_left(shop), model or Model(), list(sequence)
     positions = appearances(jobs) if operations is None else list(operations)
     people = [-1] * len(jobs) if operators is None else list(operators)
     work, routes = _open_work(shop, jobs, positions, list(assignment), people)
@@ -190,7 +191,7 @@ def _open_work(
     ):
         job, machine, operator = shop.jobs[j], machines.get(k, f"number {k}"), names.get(p, str(p))
         operation = job.operations[position]
-        able = [name for on, name in options_of(operation, skills) if on == machine]
+        able = operators_of(operation, machine, skills)
         if not able:
             cause = f"expected one of {', '.join(machines_of(operation))}"
         elif turn < len(begun):

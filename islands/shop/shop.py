@@ -5,12 +5,12 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any, TypeVar
 
-from islands.shop.calendar import Calendar, Shift
-from islands.shop.dates import Dated, as_datetime
+from islands.shop.calendar import Calendar, Closure, Shift
+from islands.shop.dates import Dated, as_datetime, is_never
 from islands.shop.errors import (
     InputError,
     MembersError,
@@ -35,7 +35,7 @@ from islands.shop.tool import Tool, named_tools
 from islands.shop.units import SECONDS, Units, working_time
 
 _T = TypeVar("_T")
-_OnMachine = TypeVar("_OnMachine", Setup, Downtime, Shift)
+_OnMachine = TypeVar("_OnMachine", Setup, Downtime, Shift, Closure)
 
 MOST_OPERATIONS = 200_000
 
@@ -153,8 +153,9 @@ class Shop:
             return spread | {key: value for key, value in values.items() if key in spread}
 
         def spelled_out(operation: Operation) -> Operation:
+            times, cost, lots = operation.times, operation.cost, operation._lots
             return replace(
-                operation, times=on_units(operation.times), cost=on_units(operation.cost)
+                operation, times=on_units(times), cost=on_units(cost), _lots=on_units(lots)
             )
 
         self._set(
@@ -185,15 +186,19 @@ class Shop:
             )
 
         downtime = (
-            replace(d, start=working("downtime", d.start), end=working("downtime", d.end, True))
-            for d in self.downtime
+            replace(
+                down,
+                start=working("downtime", down.start, operator=down.operator),
+                end=working("downtime", down.end, True, down.operator),
+            )
+            for down in self.downtime
         )
         self._set(jobs=tuple(map(dated, self.jobs)), downtime=tuple(downtime))
 
     def _check_setups(self) -> None:
         if len({(s.machine, s.before, s.after) for s in self.setups}) < len(self.setups):
             raise InputError("setups: expected each pair of families once for a machine")
-        families = {job.family for job in self.jobs}
+        families = families_of(self)
         if absent := sorted({name for s in self.setups for name in (s.before, s.after)} - families):
             names = ", ".join(f"{name!r}{suggest(name, families)}" for name in absent[:10])
             message = f"setups: no job has the family {names}, so those setups are never made"
@@ -259,11 +264,22 @@ def job_order(jobs: Sequence[Job]) -> Sequence[int]:
     return topological_order([[index[name] for name in job.after] for job in jobs], list(index))
 
 
-def worked_out(shop: Shop, place: str, time: Any, is_end: bool = False) -> Any:
-    """The working time of what may have come as a date."""
-    if isinstance(time, Dated) and shop.calendar:
-        worked = working_time(shop.calendar, shop.units.time, time.date, is_end=is_end)
-        return Dated(max(0.0, worked), time.date)
+def worked_out(shop: Shop, place: str, time: Any, is_end: bool = False, operator: str = "") -> Any:
+    """The working time of what may have come as a date.
+
+    An `operator` who has a day off is away for the shift that starts on it.
+    """
+    if isinstance(time, Dated) and (calendar := shop.calendar):
+        given = moment = time.date
+        if isinstance(given, datetime) and given.tzinfo:
+            if not (zone := calendar._local.zone):
+                raise InputError(f"{place}: the zone of {given} needs a calendar with a time_zone")
+            given = moment = given.astimezone(zone).replace(tzinfo=None)
+        elif operator and type(given) is date and given.year > 1 and not is_never(time):
+            moment = calendar._day_begins(operator, given + timedelta(days=is_end))
+        return Dated(
+            max(0.0, working_time(calendar, shop.units.time, moment, is_end=is_end)), given
+        )
     if isinstance(time, Dated) and math.isnan(time):
         raise InputError(f"{place}: the date {time.date} needs a shop with a calendar")
     return time if time is None else float(time)
@@ -274,19 +290,21 @@ def calendar_for(
 ) -> Calendar:
     """With its working time for these machines."""
     pairs = [(machine, unit_names(machine.name, machine.capacity)) for machine in machines]
-    shifts = _on_units(calendar.shifts, {machine.name: names for machine, names in pairs})
+    units = {machine.name: names for machine, names in pairs}
+    shifts, closures = _on_units(calendar.shifts, units), _on_units(calendar.closures, units)
     is_outside = {name: is_unlimited(machine) for machine, names in pairs for name in names}
-    for shift in (shift for shift in shifts if shift.machine):
-        check_choice("machine of a shift", shift.machine, is_outside)
+    for kind, entries in (("shift", shifts), ("closure", closures)):
+        for name in filter(None, (entry.machine for entry in entries)):
+            check_choice(f"machine of a {kind}", name, is_outside)
     people = [person.name for person in operators]
     for shift in (shift for shift in shifts if shift.operator):
         check_choice("operator of a shift", shift.operator, people)
-    return Calendar(calendar.start, shifts, calendar.holidays)._for_shop(is_outside, people)
+    return replace(calendar, shifts=shifts, closures=closures)._for_shop(is_outside, people)
 
 
 def never_on_shift(calendar: Calendar, machines: Iterable[Machine]) -> list[str]:
     """Of the machines that the calendar is for."""
-    start = (calendar.start - calendar._monday).total_seconds()
+    start = calendar._zero
     hours = calendar._machines.items()
     off = {name for name, h in hours if not h.weekly and h.worked(h.regular) <= h.worked(start)}
     return [*off, *(m.name for m in machines if off.issuperset(unit_names(m.name, m.capacity)))]
@@ -308,9 +326,41 @@ def on_clock(shop: Shop, time: float, *, is_end: bool = False) -> float | dateti
     return shop.calendar.moment(time * SECONDS[shop.units.time], is_end=is_end)
 
 
+def held_until(shop: Shop, job: Job) -> float:
+    """Between two shifts, work of no length closes the first, unless it is held until then."""
+    return (
+        math.inf
+        if job.after or any(o.wait_after for o in job.operations)
+        else max(job.release, shop.state.now)
+    )
+
+
+def shift_ends(shop: Shop, job: Job, start: float, end: float) -> tuple[bool, bool]:
+    """For the start and the end of some of the job's work: `is_end` for `on_clock`."""
+    return (False, True) if end > start else (end > held_until(shop, job),) * 2
+
+
 def as_given(shop: Shop, time: float, *, is_end: bool = True) -> float | date:
     """The same, except that a day which was given without a time stays so."""
     return time.date if isinstance(time, Dated) else on_clock(shop, time, is_end=is_end)
+
+
+def unambiguous(shop: Shop, moment: date) -> date:
+    """For a file that is read again. When the clocks go back, the hour that repeats gets a zone."""
+    zone = shop.calendar._local.zone if shop.calendar else None
+    if isinstance(moment, datetime):
+        local = moment.replace(tzinfo=zone)
+        return (
+            local
+            if local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+            else moment
+        )
+    return moment
+
+
+def families_of(shop: Shop) -> set[str]:
+    """Those that a setup can be needed from or to."""
+    return {job.family for job in shop.jobs} | {machine.set_up_for for machine in shop.machines}
 
 
 def has_rates(shop: Shop) -> bool:

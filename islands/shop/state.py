@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -11,7 +11,7 @@ from islands.shop.errors import InputError, check_whole, suggest
 from islands.shop.fuzzy import Triangle, as_triangle
 from islands.shop.job import Job, machines_of, waits_for
 from islands.shop.machine import Machine, is_unlimited
-from islands.shop.routes import Taken, routes_of, skipped
+from islands.shop.routes import Taken, routes_of, ruled_out
 
 # A job, and the position, from 1, of one of its operations.
 OperationKey: TypeAlias = tuple[str, int]
@@ -19,15 +19,21 @@ OperationKey: TypeAlias = tuple[str, int]
 
 @dataclass(frozen=True)
 class Begun:
-    """An operation, counted from 1, with its real times. Without an end it is still running."""
+    """An operation, counted from 1, with its real times. Without an end it is still running.
+
+    Among a state's paused work it is a clocking that ended before its operation did.
+    """
 
     job: str
     operation: int
     machine: str
     start: float
     end: float | None = None
-    remaining: Triangle | None = None  # What running work still needs from now, if that is known.
+    # What running work still needs from now, if that is known. What paused work needs after this
+    # clocking; or None if it has to be begun anew.
+    remaining: Triangle | None = None
     operator: str = ""
+    pieces: float | None = None  # How many are done by now or by its end, if that is known.
 
     def __post_init__(self) -> None:
         check_whole("operation", self.operation, 1)
@@ -47,7 +53,8 @@ class Begun:
 def _is_before(end: float, start: float) -> bool:
     """By the clock, which also tells apart two moments between the same shifts."""
     if isinstance(end, Dated) and isinstance(start, Dated):
-        return as_datetime(end.date, is_end=True) < as_datetime(start.date)
+        last, first = as_datetime(end.date, is_end=True), as_datetime(start.date)
+        return not (first.tzinfo or last.tzinfo or last.fold) and last < first
     return False
 
 
@@ -66,20 +73,24 @@ class ShopState:
     begun: tuple[Begun, ...] = ()  # In the order of their starts.
     earlier: Mapping[OperationKey, Slot] = field(default_factory=dict)  # For `changes`.
     routes: Taken = field(default_factory=dict)  # Those that have begun.
+    # In the order of their starts. An operation that has been taken up again is in `begun` too.
+    paused: tuple[Begun, ...] = ()
 
 
 def contradictions(
-    jobs: Sequence[Job], begun: Sequence[Begun], now: float
+    jobs: Sequence[Job], begun: Sequence[Begun], paused: Sequence[Begun], now: float
 ) -> Iterator[tuple[int, str]]:
-    """Yield the index of each entry that cannot be true, and why."""
+    """Yield the index of each entry that cannot be true, counting through both, and why."""
     routes, seen = {job.name: job.operations for job in jobs}, {}
-    for index, entry in enumerate(begun):
+    for index, entry in enumerate([*begun, *paused]):
         route = routes.get(entry.job, ())
         if not route:
             yield index, f"expected one of the shop's jobs{suggest(entry.job, routes)}"
         elif entry.operation > len(route):
             yield index, f"expected an operation from 1 to {len(route)}"
-        elif (entry.job, entry.operation) in seen:
+        elif index >= len(begun) and entry.end is None:
+            yield index, "expected an end, since it is paused"
+        elif index < len(begun) and (entry.job, entry.operation) in seen:
             yield index, "expected each operation once"
         else:
             seen[entry.job, entry.operation] = index
@@ -98,28 +109,40 @@ def routes_begun(jobs: Sequence[Job], begun: Sequence[Begun], known: Taken) -> T
     return {**known, **routes_of((by_name[entry.job], entry.operation - 1) for entry in in_turn)}
 
 
+def begun_positions(begun: Iterable[Begun]) -> dict[str, set[int]]:
+    """By job, from 0."""
+    positions = defaultdict(set)
+    for entry in begun:
+        positions[entry.job].add(entry.operation - 1)
+    return positions
+
+
 def oddities(
-    jobs: Sequence[Job], machines: Sequence[Machine], begun: Sequence[Begun], known: Taken
+    jobs: Sequence[Job], machines: Sequence[Machine], begun: Sequence[Begun], taken: Taken
 ) -> Iterator[tuple[int, str]]:
     """The same for what has happened although no plan would allow it."""
     seen = {(entry.job, entry.operation - 1): index for index, entry in enumerate(begun)}
-    by_name, taken = {job.name: job for job in jobs}, routes_begun(jobs, begun, known)
-    left_out = {job.name: set(skipped(job, taken)) for job in jobs}
+    by_name = {job.name: job for job in jobs}
+    positions = begun_positions(begun)
+    left_out = {job.name: ruled_out(job, taken, positions[job.name]) for job in jobs}
+    ends: dict[str, float] = {}  # Of the jobs that others come after.
 
-    def ends_by(job: Job, position: int, time: float) -> bool:
+    def end_of(job: Job, position: int) -> float:
         if (job.name, position) in seen:
-            return begun[seen[job.name, position]].turn[1] <= time
-        return position in left_out[job.name]
+            return begun[seen[job.name, position]].turn[1]
+        return 0 if position in left_out[job.name] else math.inf
 
     for (name, own), index in seen.items():
         job, start, step = by_name[name], begun[index].start, by_name[name].operations[own]
         if own in left_out[name]:
             yield index, f"is on the route {step.route}, but {taken[name, step.choice]} began later"
         for position in waits_for(job, own, left_out[name]):
-            if not ends_by(job, position, start):
+            if end_of(job, position) > start:
                 yield index, f"starts before operation {job._steps[position]} has ended"
         for earlier in (by_name[other] for other in job.after):
-            if not all(ends_by(earlier, p, start) for p in range(len(earlier.operations))):
+            if earlier.name not in ends:
+                ends[earlier.name] = max(end_of(earlier, p) for p in range(len(earlier.operations)))
+            if ends[earlier.name] > start:
                 yield index, f"starts before job {earlier.name} has ended"
     yield from _overlaps(by_name, machines, begun)
 

@@ -7,7 +7,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from islands.shop.availability import ALWAYS, Availabilities, Availability
-from islands.shop.begun import uncounted_work
+from islands.shop.begun import uncounted_work, worked_until
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import (
     ZERO,
@@ -61,7 +61,8 @@ class Task(_TaskFields):
     setup
         The planned start and end of the setup before it, or None.
     status
-        When planning again, perhaps ``"finished"``, ``"running"``, ``"changed"`` or ``"new"``.
+        When planning again, perhaps ``"finished"``, ``"running"``, ``"paused"``, ``"changed"``
+        or ``"new"``.
     operator
         Who does it, or an empty text.
     """
@@ -80,6 +81,7 @@ class Log:
     last_end: Exact = ZERO
     last: OperationKey | None = None
     load: Decimal = Decimal(0)
+    family: str = ""  # That a machine is set up for.
 
 
 class Work(NamedTuple):
@@ -100,7 +102,7 @@ class Work(NamedTuple):
 
 
 class Timeline:
-    """Starts with the work that has begun."""
+    """Starts with the work that has begun. The shop's paused work has the times that are left."""
 
     def __init__(self, shop: Shop, model: Model, routes: Taken) -> None:
         self.later = rank_max if model.max == "rank" else componentwise_max
@@ -123,9 +125,15 @@ class Timeline:
             j.name: set(range(len(j.operations))) - self._passed[j.name] for j in shop.jobs
         }
         self._earlier = shop.state.earlier
+        self._paused = {(entry.job, entry.operation) for entry in shop.state.paused}
         self._setups = {(s.machine, s.before, s.after): exact(s.time) for s in shop.setups}
         for entry in shop.state.begun:
             self._add_begun(entry, shop)
+        for entry in shop.state.paused:
+            self._add_paused(entry, shop)
+        for machine in shop.machines:
+            if machine.set_up_for and not is_unlimited(machine):
+                self.logs[machine.name].family = machine.set_up_for
 
     def add(self, work: Work) -> None:
         """Put an open operation behind those that it comes after, and its resources' last."""
@@ -140,7 +148,8 @@ class Timeline:
         for other in self._secondary(work):
             ready = self.later(ready, other.last_end)
 
-        earlier, status = self._earlier.get((job.name, number)), ""
+        earlier = self._earlier.get((job.name, number))
+        status = "paused" if (job.name, number) in self._paused else ""
         if self._earlier and earlier != Slot(machine, log.last):
             status = "changed" if earlier else "new"
         start, end = _span(self.available.of(machine, operator), self.later(ready, free), time)
@@ -192,11 +201,22 @@ class Timeline:
                 else self.wall.after_finished(entry.end, wait)
             )
 
+    def _add_paused(self, entry: Begun, shop: Shop) -> None:
+        """The clocking counts as load. Its operation is added when it is taken up again."""
+        assert entry.end is not None
+        start, end = certain(entry.start), certain(entry.end)
+        hours = self.available.of(entry.machine, entry.operator)
+        for log in filter(None, (self.logs[entry.machine], self.people.get(entry.operator))):
+            log.load += decimal(round(worked_until(shop, entry, hours, entry.end), 9))
+            if log.queues:
+                log.first_start = min(log.first_start or start, start)
+                if rank(end) > rank(log.last_end):
+                    log.last_end, log.family = end, self.jobs[entry.job].family
+
     def _setup(self, machine: str, job: Job) -> Exact:
-        last = self.logs[machine].last
-        if not (last and self._setups):
+        if not self._setups:
             return ZERO
-        pair = self.jobs[last[0]].family, job.family
+        pair = self.logs[machine].family, job.family
         return self._setups.get((machine, *pair)) or self._setups.get(("", *pair), ZERO)
 
     def _record(
@@ -216,7 +236,7 @@ class Timeline:
             if log.queues:
                 log.first_start = log.first_start or start
                 if self.later(end, log.last_end) == end:  # Clockings may overlap.
-                    log.last_end, log.last = end, key
+                    log.last_end, log.last, log.family = end, key, job.family
         if cost := fixed_cost(work.operation, machine, operator):
             self.fixed_costs += decimal(cost)
         self.ends[key], self.job_ends[job.name] = end, self.later(self.job_ends[job.name], end)

@@ -17,7 +17,7 @@ class Wall:
         self._shop, self.hours = shop, ALWAYS
         if shop.calendar and any(step.wait_after for step in shop.operations):
             hours, unit = shop.calendar._hours, shop.units.time
-            start = (shop.calendar.start - shop.calendar._monday).total_seconds()
+            start = shop.calendar._zero
             closed = without([(start, hours.regular + WEEK)], hours.spans)
             pauses = tuple((in_unit(a - start, unit), in_unit(b - start, unit)) for a, b in closed)
             repeats = in_unit(hours.regular - start, unit), in_unit(WEEK, unit)
@@ -37,8 +37,9 @@ class Wall:
         """The same after an end that was logged, perhaps outside the shifts or before the start."""
         if not (isinstance(end, Dated) and self._shop.calendar):
             return self.after(certain(end), wait, False)
-        since = as_datetime(end.date, is_end=True) - self._shop.calendar.start
-        moment = decimal(in_unit(since.total_seconds(), self._shop.units.time)) + decimal(wait)
+        calendar = self._shop.calendar
+        since = calendar._local.between(calendar.start, as_datetime(end.date, is_end=True))
+        moment = decimal(in_unit(since, self._shop.units.time)) + decimal(wait)
         return (self._worked(max(Decimal(0), moment)),) * 3
 
     def _worked(self, moment: Decimal) -> Decimal:

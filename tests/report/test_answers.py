@@ -11,6 +11,8 @@ from islands import (
     Downtime,
     Job,
     Machine,
+    Model,
+    Operation,
     Operator,
     Setup,
     Shift,
@@ -22,7 +24,7 @@ from islands import (
 from islands.report.dates import summary_of_orders
 from islands.shop.calendar import DAYS
 from islands.shop.copies import with_warnings
-from tests.helpers import any_shops, models
+from tests.helpers import any_shops, models, read_noting, tables
 
 
 @pytest.fixture(scope="module")
@@ -146,3 +148,32 @@ def test_a_picture_of_several_days_is_marked_where_they_begin(tmp_path):
     shop = Shop([Job("A", [{"M": 30}])], units=Units("h"), calendar=calendar)
     solve(shop, Stop(0)).export(tmp_path / "chart.svg")
     assert re.findall(r">(\d\d:\d\d)<", (tmp_path / "chart.svg").read_text()) == ["07:00"] * 4
+
+
+@pytest.mark.parametrize(("wait", "end"), [("", "02 16:00"), (1, "03 08:00")])
+def test_orders_agree_with_the_work_when_the_last_step_takes_no_time(wait, end):
+    texts = tables(
+        operations=f"job,step,machine,time (h),wait after (h)\nA,1,M,8,{wait}\nA,2,M,0,",
+        jobs="job,due\nA,2026-03-02",
+        shifts="day,start,end\nMon-Fri,8:00,16:00",
+    )
+    result = solve(read_noting(texts, start="2026-03-02"), Stop(0))
+    (order,), last = result.orders(), result.work()[-1]
+    assert order["planned_end"] == order["promise"] == last["start"] == last["end"]
+    assert (f"{last['end']:%d %H:%M}", order["late_by"]) == (end, 8 if wait else 0)
+
+
+def test_orders_agree_with_the_objectives_by_component():
+    steps = [Operation({"M": (1, 5, 9)}), Operation({"N": (4, 4, 4)}, after=())]
+    result = solve(Shop([Job("A", steps, due=0)]), Stop(0), model=Model(max="componentwise"))
+    (order,), values = result.orders(), result.recommended.values
+    assert (order["planned_end"], order["late_by"]) == (values["makespan"], values["tardiness"])
+    assert sum(row["time"] for row in result.delays()) == 5.75
+
+
+def test_a_long_queue_is_counted_whole_and_listed_in_part():
+    shop = Shop([Job(f"J{j}", [{"M": 1}] * (1 + j % 2), due=0) for j in range(150)])
+    result = solve(shop, Stop(0), objectives=["tardiness"])
+    row = max(result.delays(), key=lambda row: row["jobs_ahead"])
+    assert (len(set(row["behind"])), row["jobs_ahead"]) == (100, 149)
+    assert any("and 146 more" in order["why"] for order in result.orders())

@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import islice
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from islands.formats.cells import Cell
 from islands.formats.headers import Vocabulary
@@ -18,7 +18,9 @@ from islands.shop.dates import as_datetime
 from islands.shop.errors import InputError
 
 MOST_ROWS = 2_000_000
+_OF_LISTS = "machine", "group", "name", "tools", "date", "start_date"
 _SEPARATORS = ",;\t|，；"
+Range: TypeAlias = tuple[tuple[int, int], tuple[int, int]]  # First and last (row, column).
 
 
 class Sheet(NamedTuple):
@@ -37,7 +39,7 @@ def delimited_sheet(text: str, place: str, name: str, vocabulary: Vocabulary) ->
     if declared := re.match(r'"?sep=(.)"?\n', text, re.I):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = max(_SEPARATORS, key=lambda s: _fit(text[:20_000], s, vocabulary))
+        separator = _likely_separator(text[:20_000], vocabulary)
     reader = _reader(text, separator)
     tidy = unguarded if "'" in text else str.strip
     try:
@@ -72,7 +74,8 @@ def as_cell(value: object) -> Cell:
     if isinstance(value, float | Real | Decimal) and not isinstance(value, bool):
         return float(value) if value == value else ""  # Data frames have NaN for an empty cell.
     if isinstance(value, date) and value.year == 1900:  # A spreadsheet's time of 24 hours or more.
-        return as_datetime(value).replace(tzinfo=None) - datetime(1899, 12, 31)
+        length = as_datetime(value).replace(tzinfo=None) - datetime(1899, 12, 31)
+        return length + timedelta(days=value.month > 2)  # Its year 1900 has a 29 February.
     if isinstance(value, date | time | timedelta):
         return value
     if isinstance(value, tuple | list):
@@ -80,8 +83,24 @@ def as_cell(value: object) -> Cell:
     return "" if value is None else str(value)
 
 
+def fill_merged(rows: list[list[Cell]], merges: Iterable[Range]) -> None:
+    for (top, left), (bottom, right) in merges:
+        if top < len(rows) and left < len(rows[top]):
+            for row in rows[top : bottom + 1]:
+                row[left : right + 1] = [rows[top][left]] * len(row[left : right + 1])
+
+
 def _reader(text: str, separator: str) -> Any:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _likely_separator(text: str, vocabulary: Vocabulary) -> str:
+    fits = {separator: _fit(text, separator, vocabulary) for separator in _SEPARATORS}
+    first = text.strip().partition("\n")[0]
+    is_list = set(first).isdisjoint(_SEPARATORS) and vocabulary.header(first).field in _OF_LISTS
+    if is_list and max(fits.values())[0] < 2:
+        return next((s for s in _SEPARATORS if not fits[s][1]), ",")  # It has one column.
+    return max(fits, key=fits.__getitem__)
 
 
 def _fit(text: str, separator: str, vocabulary: Vocabulary) -> tuple[int, int]:

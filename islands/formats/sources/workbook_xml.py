@@ -1,23 +1,25 @@
-"""What calamine does not tell of an xlsx or ods sheet: errors, long times, hidden rows, merges."""
+"""What calamine does not tell of an xlsx or ods sheet: errors, formats, hidden rows, merges."""
 
 import io
 import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import timedelta
-from typing import TypeAlias
+from datetime import datetime, timedelta
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from islands.formats.cells import Cell
+from islands.formats.sources.number_formats import NumberFormat, number_format
+from islands.formats.sources.sheets import Range
 from islands.shop.errors import InputError
 
 MOST_CELLS = 20_000_000  # In the rectangle that a sheet uses.
-Range: TypeAlias = tuple[tuple[int, int], tuple[int, int]]  # First and last (row, column).
 
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_ODS_DETAILS = rb'-spanned="|-repeated="\d{3}|:formula="|:time-value="|:visibility="|="error"'
+_ODS_DETAILS = (
+    rb'-spanned="|-repeated="\d{3}|:formula="|:(time|date)-value="|:visibility="|="error"'
+)
 
 
 @dataclass
@@ -36,19 +38,63 @@ def details_of(archive: ZipFile) -> list[Details]:
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     # A program that cannot calculate stores 0 for each formula, and asks for this.
     is_stale, found = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book)), []
+    formats, is_1904 = _xlsx_formats(archive), bool(re.search(rb'date1904="(1|true)"', book))
     for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet"):
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         xml = archive.read(posixpath.join("/xl", targets[link]).lstrip("/"))
+        xml = _with_references(xml) if re.search(rb"<(\w+:)?c(?![^>]*\br=)[ >/]", xml) else xml
         found.append(_xlsx_details(xml, is_stale))
+        found[-1].cells = dict(_formatted(xml, formats, is_1904)) | found[-1].cells
     return found
 
 
 def error_in(row: int, column: int, error: str) -> str:
-    letters = ""
-    while column >= 0:
-        letters, column = chr(65 + column % 26) + letters, column // 26 - 1
     remedy = " (a formula without a value; open the workbook and save it)" * (error == "#CALC!")
-    return f"{error} in cell {letters}{row + 1}{remedy}"
+    return f"{error} in cell {_letters(column)}{row + 1}{remedy}"
+
+
+def _letters(column: int) -> str:
+    return "" if column < 0 else _letters(column // 26 - 1) + chr(65 + column % 26)
+
+
+def _xlsx_formats(archive: ZipFile) -> dict[bytes, NumberFormat]:
+    """By the number of a style, those that say more than how many digits to show."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/*")}
+    numbers = (style.get("numFmtId", "0") for style in styles.iterfind("{*}cellXfs/*"))
+    formats = enumerate(number_format(int(number), codes.get(number, "")) for number in numbers)
+    return {b"%d" % style: each for style, each in formats if any(each)}
+
+
+def _formatted(
+    xml: bytes, formats: dict[bytes, NumberFormat], is_1904: bool
+) -> Iterator[tuple[tuple[int, int], Cell]]:
+    cells = (
+        rb'c(?=[^>]* s="(%s)")(?![^>]* t="[^n])[^>]* r="([A-Z]+)(\d+)"[^>/]*>'
+        rb"\s*(?:<(?:\w+:)?f\b[^<]*(?:</[^>]*>)?\s*)?<(?:\w+:)?v>([^<]+)<"
+    ) % b"|".join(formats)
+    for style, column, row, number in re.findall(rb"[<:]" + cells, xml) if formats else ():
+        yield (int(row) - 1, _column(column)), formats[style].read(float(number), is_1904)
+
+
+def _with_references(xml: bytes) -> bytes:
+    """A cell need not say where it is, if it follows the one before."""
+    row, column = 0, -1
+
+    def placed(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        given = re.search(rb'\br="([A-Z]*)(\d+)"', tag[2])
+        if tag[1].endswith(b"row"):
+            row, column = int(given[2]) if given else row + 1, -1
+            reference = str(row)
+        else:
+            column = _column(given[1]) if given else column + 1
+            reference = f"{_letters(column)}{row}"
+        return tag[0] if given else b'<%s r="%s"%s>' % (tag[1], reference.encode(), tag[2])
+
+    return re.sub(rb"<((?:\w+:)?(?:row|c))((?:[ /][^>]*)?)>", placed, xml)
 
 
 def _xlsx_details(xml: bytes, is_stale: bool) -> Details:
@@ -133,4 +179,8 @@ def _ods_value(cell: ElementTree.Element, row: int, column: int) -> Cell | None:
         days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
         length = timedelta(days, seconds, hours=hours, minutes=minutes)
         return length if length.days else None
+    if (stamp := values.get("date-value", "")) and re.fullmatch(r"[-\d]{10}(T00:00:00)?", stamp):
+        midnight = datetime.fromisoformat(stamp)
+        if midnight.year > 1900:
+            return midnight if re.search(r"\d[:时]\d", text or stamp) else midnight.date()
     return None

@@ -4,23 +4,35 @@ A reader of a table takes the columns that it knows, and need not think of the o
 sheet and column that none took gets a note if it cannot change the plan, and otherwise a warning.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 
+from islands.formats.basis import PIECE, RATE, in_words
 from islands.formats.cells import folded
+from islands.formats.dates import is_date_pattern, looks_like_date, zone_in
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
+from islands.formats.synonyms import SYNONYMS
+from islands.formats.tables.durations import lists_components
+from islands.formats.tables.keys import told_apart
 from islands.formats.tables.kinds import names_a_table
-from islands.formats.tables.table import Table
+from islands.formats.tables.table import LENGTHS, Table
+from islands.formats.units import time_unit
 
 _DESCRIPTIVE = {"remark", "label", "name", "job", "part"}
 _HARMLESS = {
     "jobs": {"cost", "cost_rate", "cost_unit", "time_unit", "group"},
     "operators": {"group"},
     "holidays": {"day"},
-    "shifts": {"time"},
     "downtime": {"group"},
-    "progress": {"time", "group", "time_unit", "due", "operator", "choice", "route"},
+    "progress": {"time", "batch_size", "group", "time_unit", "due", "operator", "choice", "route"},
 }
+_MOMENTS = {"start", "end", "release", "due", "from", "to", "date", "start_date"}
+_SAYS_NO_MORE = re.compile(
+    r"optional|required|actual|real|local(time)?|date|(date)?(and)?time|timestamp|iso(8601)?|24h"
+    r"|timelogs|operations|ist|datum|uhrzeit|日期|实际"
+)
+_HOW_TO_JOIN = "give the orders that column too, "
 _MOST_SHOWN = 24  # Of a table's columns.
 
 
@@ -29,6 +41,8 @@ def account_for(sheets: Sequence[Sheet], tables: Iterable[Table], problems: Prob
     with_tables = set()
     for table in tables:
         with_tables.add(id(table.sheet))
+        for row, _ in table.totals:
+            problems.note(table.place(row), "ignored, as a total")
         if table.used:
             _account_for_columns(table, problems)
             _account_for_hidden(table, problems)
@@ -69,11 +83,26 @@ def _account_for_columns(table: Table, problems: Problems) -> None:
     shown = ", ".join(columns[:_MOST_SHOWN]) + ", …" * (len(columns) > _MOST_SHOWN)
     rows = f"{len(table.rows):,} row{'s' * (len(table.rows) != 1)}"
     problems.understood.append(f"{table.sheet.place}: {rows} of {table.kind} ({shown})")
+    for column in table.used:
+        if part := _not_understood(table, column):
+            problems.warn(
+                table.place(),
+                f"{part!r} in the header {table.title(column)!r} is not understood, and has no "
+                "effect; convert the column, and take that out of its header",
+            )
     harmless = []
     for column in table.unused():
         header, title = table.headers[column], table.title(column)
         if _is_harmless(table, column):
-            harmless.append(title)
+            if rows_apart := told_apart(table, column):
+                problems.warn(
+                    table.places(rows_apart),
+                    f"these rows differ in {title!r}, and are used together all the same; keep "
+                    f"those of one, {_HOW_TO_JOIN * (table.kind == 'operations')}or "
+                    f"{_to_ignore(title)}",
+                )
+            else:
+                harmless.append(title)
         elif not header.text:
             problems.warn(table.place(), f"{title} is not used; give it a header, or clear it")
         else:
@@ -85,6 +114,27 @@ def _account_for_columns(table: Table, problems: Problems) -> None:
             )
     if harmless:
         problems.note(table.sheet.place, f"ignored {', '.join(harmless)}")
+
+
+def _not_understood(table: Table, column: int) -> str:
+    """What the header of a used column says beside its name, if no reader looks at that."""
+    header, use = table.headers[column], table.used[column]
+    if header.field in (*LENGTHS, "break") and use not in ("machine", "from", "to"):
+        if header.basis.kind in (PIECE, RATE) and table.kind != "operations":
+            return in_words(header.basis).strip()
+        is_known = time_unit(header.unit) or lists_components(header.unit)
+    elif header.field in _MOMENTS and table.kind != "setups":
+        is_stamped = any(looks_like_date(cells[column]) for _, cells in table.rows[:20])
+        is_zone = zone_in(header.unit) and (is_stamped or table.kind != "shifts")
+        is_known = time_unit(header.unit) or is_date_pattern(header.unit) or bool(is_zone)
+    else:
+        return ""
+    is_repeated = folded(header.unit) in SYNONYMS[header.field].split()  # In another language.
+    return (
+        ""
+        if is_known or is_repeated or _SAYS_NO_MORE.fullmatch(folded(header.unit))
+        else header.unit
+    )
 
 
 def _is_harmless(table: Table, column: int) -> bool:

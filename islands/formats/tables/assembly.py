@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import tzinfo
 
 from islands.formats.cells import Cell, Numbers, folded
-from islands.formats.headers import TRIANGLE, Header, Vocabulary
+from islands.formats.dates import Dates
+from islands.formats.headers import Header, Vocabulary
 from islands.formats.moments import Moments
 from islands.formats.options import ReadOptions
 from islands.formats.problems import Problems
@@ -14,15 +14,18 @@ from islands.formats.tables.accounting import account_for
 from islands.formats.tables.calendar import read_calendar
 from islands.formats.tables.downtime import read_downtime
 from islands.formats.tables.jobs import with_dates
+from islands.formats.tables.keys import joined
 from islands.formats.tables.machines import Machines
+from islands.formats.tables.matrices import with_matrix
 from islands.formats.tables.naming import named_rows
 from islands.formats.tables.operations import read_options
 from islands.formats.tables.operators import Operators
 from islands.formats.tables.orders import read_orders
 from islands.formats.tables.setups import read_setups
 from islands.formats.tables.spelling import look_alikes
-from islands.formats.tables.table import Table, find_tables
+from islands.formats.tables.table import COUNTS, LENGTHS, Table, find_tables
 from islands.formats.tables.tools import Tools
+from islands.formats.tables.unworked import check_shifts
 from islands.formats.tables.work import Work
 from islands.shop.errors import InputError
 from islands.shop.hours import WEEK
@@ -38,10 +41,17 @@ def assemble(
     place: str,
     vocabulary: Vocabulary,
     settings: ReadOptions,
+    dates: Dates,
     problems: Problems,
-) -> tuple[Shop, tzinfo | None]:
-    """With the time zone of its start date."""
+) -> Shop:
     found = [table for sheet in sheets for table in _tables_in(sheet, vocabulary, problems)]
+    if not any(table.kind == "operations" for table in found):
+        found = with_matrix(sheets, found, vocabulary, problems)
+    if any(table.totals for table in found):
+        rows_of_work = (cells for t in found if t.kind == "operations" for _, cells in t.rows)
+        names = {folded(cell) for cells in rows_of_work for cell in cells}
+        for table in (table for table in found if table.kind != "operations"):
+            table.take_back_totals(names)
     tables = _chosen(found, problems)
     if not tables["operations"] or not (operations := tables["operations"][0]).rows:
         problems.add(
@@ -64,6 +74,7 @@ def assemble(
     try:
         rows = named_rows(operations, problems)
         orders = read_orders(tables["jobs"], operations, rows, numbers, problems)
+        orders, rows = joined(orders, tables["jobs"], operations, rows, problems)
         wanted = {order.routing for order in orders.open}
         options = read_options(
             operations,
@@ -77,7 +88,7 @@ def assemble(
     except InputError as error:
         problems.add(*str(error).split(": ", 1))
         problems.raise_any()
-    work = Work(operations, options, orders, settings, problems)
+    work = Work(operations, options, orders, known, settings, problems)
     if not (jobs := work.jobs()):
         problems.raise_any()
         raise InputError(f"{place}: expected some work that is neither finished nor cancelled")
@@ -94,10 +105,10 @@ def assemble(
     with problems.at(place):
         machines, units = known.machines(work.unit, people.wages.values(), work.currencies)
     operators = people.operators(work.unit)
-    calendar, zone = read_calendar(
-        tables, settings.start, settings.dates, work.unit, known, people, problems
+    calendar, shifts = read_calendar(
+        tables, settings, work.unit, known, people, dates, numbers, problems
     )
-    if not machines or (settings.start and not calendar):
+    if not machines:
         problems.raise_any()
     calendar = calendar and calendar_for(calendar, machines, operators)
     if calendar and calendar._hours.weekly < WEEK and ("d" in work.units or numbers.has_days):
@@ -106,12 +117,14 @@ def assemble(
             "a day in a time counts as 24 working hours, and so as several shifts; write hours, or "
             "give a machine on which work only waits the capacity unlimited",
         )
-    moments = Moments(numbers, work.unit, calendar, settings.dates, zone)
+    moments = Moments(numbers, work.unit, calendar, dates)
     jobs = with_dates(jobs, orders, settings.priority, moments, problems)
     work.check_waits(jobs)
-    jobs, setups = read_setups(tables["setups"], jobs, orders, known, moments, problems)
+    work.check_dates_of_steps()
+    jobs, machines, setups = read_setups(
+        tables["setups"], jobs, machines, orders, known, moments, problems
+    )
     downtime = read_downtime(tables["downtime"], known, people, moments, problems)
-    moments.check_zone(place, problems)
     off_shift = never_on_shift(calendar, machines) if calendar else []
     work.check_machines_work(tables["shifts"], off_shift, known)
     problems.raise_any()
@@ -132,16 +145,30 @@ def assemble(
     if operators:
         work.check_people_are_there(shop, people, known)
         problems.raise_any()
-    return shop, zone
+    check_shifts(shifts, shop, known, problems)
+    return shop
 
 
 def _tables_in(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> list[Table]:
+    if len(sheet.rows) < 10 and (settings := _labelled_calendar(sheet, vocabulary)):
+        return [settings]
     tables = list(find_tables(sheet, vocabulary, problems))
     if not tables and folded(sheet.name) in ("machines", "设备") and any(map(any, sheet.rows)):
         problems.add(
             sheet.place, "expected a header such as machine; name yours with columns.machine=HEADER"
         )
     return tables
+
+
+def _labelled_calendar(sheet: Sheet, vocabulary: Vocabulary) -> Table | None:
+    """The start date and the time zone, each with its label on its left."""
+    rows = {number: row for number, row in enumerate(sheet.rows, 1) if any(row)}
+    labels = [vocabulary.header(row[0]) for row in rows.values()]
+    values = [row[1] for row in rows.values() if any(row[1:2]) and not any(row[2:])]
+    are_labels = all(label.field in ("start_date", "time_zone") for label in labels)
+    if not (rows and are_labels and len(values) == len(rows)) or vocabulary.header(values[0]).field:
+        return None
+    return Table(sheet, "calendar", min(rows), labels, [(min(rows), values)])
 
 
 def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]]:
@@ -169,15 +196,5 @@ def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]
 def _numeric_cells(tables: Sequence[Table]) -> Iterator[Cell]:
     for table in tables:
         for i, header in enumerate(table.headers):
-            if header.field in (
-                "",
-                "time",
-                "setup",
-                "quantity",
-                "weight",
-                "cost",
-                "wait_after",
-                *TRIANGLE,
-                *RATES,
-            ):
+            if header.field in ("", "weight", "cost", *COUNTS, *LENGTHS, *RATES):
                 yield from (cells[i] for _, cells in table.rows)

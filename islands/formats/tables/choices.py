@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from islands.formats.cells import folded
 from islands.formats.problems import Problems
 from islands.formats.tables.operations import Option, place_of
-from islands.formats.tables.status import FINISHED, UNDER_WAY
+from islands.formats.tables.status import FINISHED, PAUSED, UNDER_WAY
 from islands.formats.tables.table import Table
 
 
@@ -53,7 +53,9 @@ def open_routes(
                 f"{lead.route!r}; add another, or clear both cells if it is decided",
             )
         begun = [
-            r for r in routes if any(o.status in (FINISHED, UNDER_WAY) for i in r for o in steps[i])
+            r
+            for r in routes
+            if any(o.status in (FINISHED, PAUSED, UNDER_WAY) for i in r for o in steps[i])
         ]
         if len(begun) > 1:
             problems.warn(

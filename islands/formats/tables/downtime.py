@@ -1,13 +1,17 @@
 """The downtime table, which has operators' absences too."""
 
 from collections.abc import Sequence
+from datetime import date, datetime
 
+from islands.formats.cells import folded
 from islands.formats.moments import Moments
 from islands.formats.problems import Problems
 from islands.formats.tables.machines import Machines
 from islands.formats.tables.operators import Operators, whom
-from islands.formats.tables.records import records
+from islands.formats.tables.records import NOTHING, Record, from_start, records
 from islands.formats.tables.table import Table
+from islands.formats.units import time_unit
+from islands.shop.dates import Dated, as_datetime
 from islands.shop.errors import InputError
 from islands.shop.machine import Downtime
 
@@ -20,13 +24,11 @@ def read_downtime(
     problems: Problems,
 ) -> list[Downtime]:
     downtime = [Downtime(machine, 0) for machine in known.out_of_use]
-    for record in records(
-        tables, problems, "machine group", "operator", "start from start_date", "end to"
-    ):
+    fields = "machine group", "operator", "date", "start from start_date", "end to", "time"
+    for record in records(tables, problems, *fields):
         kind = "operator" if record["operator"] != "" else "machine"
         with problems.at(f"{record.place}, {kind} {record[kind] or '?'}"):
-            start = record.since_start("start", moments)
-            end = record.since_start("end", moments, is_end=True)
+            start, end = map(from_start, _period(record, moments, problems))
             if start is None or record[kind] == "":
                 raise InputError("expected a machine, an operator or 'all', and a start")
             for machine, operator in whom(record, known, people) or [(m, "") for m in known.names]:
@@ -34,3 +36,40 @@ def read_downtime(
                 if machine and not start and end is None:
                     known.out_of_use[machine] = f"{record.place} has it down for good"
     return downtime
+
+
+def _period(
+    record: Record, moments: Moments, problems: Problems
+) -> tuple[float | None, float | None]:
+    """From a start and an end or a length, or from a date alone."""
+    start, end = record.period(moments)
+    is_whole_day = start is None and record["date"] != ""
+    start = record.moment("date", moments) if is_whole_day else start
+    if start is None:
+        return start, end
+    if folded(record["time"]) not in NOTHING:
+        least, length, most = moments.duration([(record["time"], record.unit("time"))])
+        if least < most:
+            raise InputError("expected one length of time, since downtime is certain")
+        if not (
+            time_unit(record.unit("time")) or moments.numbers.times(record["time"])[0].unit
+        ) and isinstance(start, Dated):
+            problems.doubt(f"its length is taken to be in {moments.unit}; give it a unit")
+        later = moments.after(start, length)
+        if end is None:
+            if type(getattr(start, "date", None)) is date and isinstance(
+                getattr(later, "date", None), datetime
+            ):
+                problems.doubt("is taken to start at midnight; give it a time of day")
+            return start, later
+        if later != end and abs(max(0.0, end) - max(0.0, start) - length) > 1e-6:
+            problems.doubt("its end is used, and not its length; correct either")
+    elif end is None and is_whole_day:
+        end = record.moment("date", moments, is_end=True)
+    if end is not None and _as_given(end, True) == _as_given(start, False):
+        problems.doubt("ends as it starts, and so has no effect; for a whole day, write only dates")
+    return start, end
+
+
+def _as_given(time: float, is_end: bool) -> float | datetime:
+    return as_datetime(time.date, is_end=is_end) if isinstance(time, Dated) else time

@@ -2,16 +2,20 @@
 
 import re
 from typing import NamedTuple
+from unicodedata import normalize
 
+from islands.formats.basis import UNSAID, Basis, split_basis
 from islands.formats.cells import Amount, Cell, Numbers, folded, is_doubtful_clock, text_of
 from islands.formats.headers import TRIANGLE
 from islands.formats.problems import Problems
+from islands.formats.synonyms import SYNONYMS
 from islands.formats.tables.machines import Machines
 from islands.formats.tables.table import Table
 from islands.formats.units import time_unit
 from islands.shop.errors import InputError, suggest
 
 NOT_ABLE = {"", "-", "--", "–", "—", "——", "/", "x", "×", "n/a", "na", "none", "无", "∞", "inf"}
+_COMPONENTS = {word for field in TRIANGLE for word in SYNONYMS[field].split()}
 _NO_MACHINE = re.compile(
     r".*(comment|note|remark|priority|quantity|qty|customer|date|due|weight|total|备注|数量|优先).*"
     r"|no\.?|#|row|index|序号"
@@ -27,6 +31,7 @@ _NO_MACHINE_FIELDS = (
     "status",
     "choice",
     "route",
+    "done",
 )
 
 
@@ -42,25 +47,36 @@ class TimeColumns(NamedTuple):
 
     def read(
         self, row: int, cells: list[Cell], numbers: Numbers, problems: Problems
-    ) -> tuple[Amount, ...]:
-        columns, written = self.columns, "" if self.units is None else text_of(cells[self.units])
+    ) -> tuple[tuple[Amount, ...], Basis]:
+        """With what they are for. A cell's word on that goes before its row's and its header's."""
+        columns, given = self.columns, "" if self.units is None else text_of(cells[self.units])
+        written, of_row = split_basis(given)
         if written and not time_unit(written):
-            raise InputError(f"expected s, min, h or d as a unit, got {written!r}")
+            raise InputError(f"expected s, min, h or d as a unit, got {given!r}")
+        bases = [of_row, *(self.table.headers[i].basis for i, _ in columns)]
         if len(columns) == 3 and cells[columns[0][0]] == cells[columns[2][0]] == "":
             columns = columns[1:2]  # Only the likely time is given: a certain one.
         times: list[Amount] = []
         for i, of_column in columns:
-            unit = time_unit(written) or of_column
-            if not unit and is_doubtful_clock(cells[i]):
+            unit, (cell, basis) = time_unit(written) or of_column, _bare(cells[i])
+            bases.insert(0, basis)
+            if not unit and is_doubtful_clock(cell):
                 problems.warn(
                     self.table.place(row),
                     "a time such as 60:00 is read as hours and minutes, but could be minutes and "
                     "seconds; add (h) or (min) to its header",
                 )
-            if len(read := numbers.times(cells[i], unit)) > 1 and len(columns) > 1:
+            if len(read := numbers.times(cell, unit)) > 1 and len(columns) > 1:
                 raise InputError(f"expected one time in each column, got {cells[i]!r}")
             times += read
-        return tuple(times)
+        return tuple(times), next((basis for basis in bases if basis.kind), UNSAID)
+
+
+def _bare(cell: Cell) -> tuple[Cell, Basis]:
+    if not isinstance(cell, str | Amount):
+        return cell, UNSAID
+    rest, basis = split_basis(normalize("NFKC", text_of(cell)))
+    return rest if basis.kind else cell, basis
 
 
 def time_fields(table: Table) -> list[str]:
@@ -90,7 +106,7 @@ def time_columns(table: Table, problems: Problems) -> list[int]:
 def is_filled_with_times(table: Table, column: int, numbers: Numbers) -> bool:
     def holds_times(cell: Cell) -> bool:
         try:
-            return bool(numbers.times(cell))
+            return bool(numbers.times(_bare(cell)[0]))
         except InputError:
             return False
 
@@ -159,13 +175,24 @@ def _check_strangers(table: Table, columns: list[int], known: Machines, problems
             )
 
 
+def lists_components(unit: str) -> bool:
+    """As in the header `time (a, b, c)`."""
+    parts = re.split(r"[,/;]", folded(unit))
+    return len(parts) > 1 and all(
+        part in _COMPONENTS or re.fullmatch(r"[a-z]\d?|\w*(时间|time)", part) for part in parts
+    )
+
+
 def with_units(table: Table, columns: list[int]) -> list[tuple[int, str]]:
     """Each column with its header's unit; one unit among three columns holds for all."""
     units = []
     for i in columns:
         written = table.headers[i].unit
-        if written and not time_unit(written) and not re.search(r"[,/]", written):
-            raise InputError(f"{table.place()}: expected s, min, h or d as a unit, got {written!r}")
+        if written and not time_unit(written) and not lists_components(written):
+            raise InputError(
+                f"{table.place()}: expected s, min, h or d as the unit of {table.title(i)!r}, "
+                f"perhaps as in min/100 pcs, min/batch or pcs/h, got {written!r}"
+            )
         units.append(time_unit(written) or "")
     shared = max(units) if len(set(units) - {""}) == 1 else ""
     return [(i, unit or shared) for i, unit in zip(columns, units, strict=True)]

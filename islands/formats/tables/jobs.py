@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from datetime import datetime, time
 from typing import TypeVar
 
 from islands.formats.cells import Cell, Numbers, folded, listed, text_of
@@ -10,6 +11,7 @@ from islands.formats.moments import Moments
 from islands.formats.problems import Problems
 from islands.formats.tables.orders import Order, Orders
 from islands.formats.tables.records import NOTHING, Record
+from islands.shop.dates import Dated
 from islands.shop.errors import InputError, MembersError
 from islands.shop.job import Job, changed
 from islands.shop.shop import job_order
@@ -64,6 +66,13 @@ def with_dates(
         if order.records:
             with problems.at(f"{order.records[0].place}, job {order.name}"):
                 jobs[j] = completed(jobs[j], order)
+    dues = {job.due.date for job in jobs if isinstance(job.due, Dated)}
+    if len(dues) > 2 and all(isinstance(due, datetime) and due.time() == time() for due in dues):
+        problems.warn(
+            next(record for record in said if record.stamp("due") != "").table.place(),
+            "every due date has the time 00:00, and so is due as its day begins; to allow the "
+            "whole day, write or format them without a time",
+        )
     try:
         job_order(jobs)
     except MembersError as error:
@@ -73,7 +82,9 @@ def with_dates(
 
 
 def _agreed(order: Order, field: str, read: Callable[[Record], T]) -> T | None:
-    values = {read(record): record for record in reversed(order.records) if record[field] != ""}
+    values = {
+        read(record): record for record in reversed(order.records) if record.stamp(field) != ""
+    }
     if len(values) > 1:
         places = " and ".join(f"{r[field]} in {r.place}" for r in list(values.values())[:2][::-1])
         raise InputError(f"{field}: belongs to the whole job, but is {places}")
@@ -104,7 +115,9 @@ def _priority_weights(
         weights[cell] = _in_words(cell) or 1.0
         if not _in_words(cell):
             with suppress(InputError):
-                ranks[cell] = numbers.amount(cell).number
+                number, letters = numbers.amount(cell)
+                if folded(letters).strip(".#") in ("", "p", "prio", "priority", "级"):
+                    ranks[cell] = number
             if cell not in ranks and folded(cell) not in NOTHING:
                 problems.warn(
                     place,

@@ -30,6 +30,7 @@ class Machines:
         self.groups: dict[str, list[str]] = defaultdict(list)
         self.out_of_use: dict[str, str] = {}  # Why, for each machine that never works.
         self._capacities: dict[str, int | str] = {}
+        self.set_up_for: dict[str, tuple[str, str]] = {}  # A family, and the place that names it.
         self._units: dict[str, str] = {}  # Such as Bench #2, by its folded name.
         self.named = cache(self._named)
         if table:
@@ -81,17 +82,12 @@ class Machines:
         smallest = min((unit.size for unit in powers if unit), default=1.0)
 
         names = list(self._rates) if self.table else sorted(self._rates, key=natural_order)
-        machines = [
-            Machine(
-                name,
-                **{
-                    key: rate.per(time_unit, smallest)
-                    for key, rate in zip(RATES, self._rates[name], strict=True)
-                },
-                capacity=self._capacities.get(name, 1),
+        machines = []
+        for name in names:
+            power, idle_power, cost_rate = (r.per(time_unit, smallest) for r in self._rates[name])
+            machines.append(
+                Machine(name, power, idle_power, cost_rate, self._capacities.get(name, 1))
             )
-            for name in names
-        ]
         energy = "kWh" if time_unit and any(powers) else ""
         return machines, Units(time_unit, energy, min(moneys, default=""))
 
@@ -140,6 +136,7 @@ class Machines:
         columns = [table.take(problems, rate) for rate in RATES]
         power_units, cost_units = (table.take(problems, f) for f in ("power_unit", "cost_unit"))
         capacities = table.take(problems, "capacity", "quantity")
+        families = table.take(problems, "set_up_for")
         for row, cells in table.rows:
             place, name = f"{table.place(row)}, machine {cells[names] or '?'}", ""
             with problems.at(place):
@@ -152,6 +149,8 @@ class Machines:
                     self.groups[folded(group)].append(name)
                 if statuses is not None:
                     self._read_status(name, cells[statuses], table.place(row))
+                if families is not None and folded(cells[families]) not in ("", "-", "none"):
+                    self.set_up_for[name] = text_of(cells[families]), place
                 if capacities is not None:
                     capacity = _capacity(cells[capacities], table.headers[capacities].unit)
                     self._capacities[name] = capacity

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
+from islands.formats.basis import PIECE, RATE, UNSAID, Basis, in_words, split_basis
 from islands.formats.cells import Amount, Cell, Numbers, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.durations import (
@@ -24,7 +25,9 @@ from islands.formats.tables.records import NOTHING
 from islands.formats.tables.status import (
     CANCELLED,
     FINISHED,
-    OPEN,
+    ON_HOLD,
+    PAUSED,
+    RELEASED,
     UNDER_WAY,
     UNKNOWN,
     status_of,
@@ -32,7 +35,6 @@ from islands.formats.tables.status import (
 )
 from islands.formats.tables.table import Table
 from islands.formats.tables.tools import Tools
-from islands.formats.units import PER_PIECE
 from islands.shop.errors import InputError
 
 NEEDS_PROGRESS = "under way, but planned from the beginning; give the real starts with progress="
@@ -43,6 +45,17 @@ _WAIT_IS_OVER = (
 _NO_TIME, _FREE = (Amount(0.0, ""),), Stated()
 
 
+class Effort(NamedTuple):
+    """What a row says of its time."""
+
+    times: tuple[Amount, ...] = ()  # One, the ends of a range, or three.
+    basis: Basis = UNSAID
+    setup: tuple[Amount, ...] = ()
+    setup_basis: Basis = UNSAID
+    quantity: Amount | None = None
+    batch: float | None = None  # Its size.
+
+
 class Option(NamedTuple):
     row: int
     job: str
@@ -50,16 +63,13 @@ class Option(NamedTuple):
     step: str
     label: str
     after: str = ""
-    status: int = OPEN
+    status: int = RELEASED
     choice: str = ""
     route: str = ""
     tools: tuple[str, ...] = ()
     # None of the rest is read for work that is finished or cancelled.
     machines: tuple[str, ...] = ()
-    times: tuple[Amount, ...] = ()  # One, the ends of a range, or three.
-    setup: tuple[Amount, ...] = ()
-    quantity: float | None = None
-    basis: str = ""  # As in a header.
+    effort: Effort = Effort()
     cost: Stated = _FREE
     wait: tuple[Amount, ...] = ()  # One at most.
     operators: tuple[str, ...] = ()  # By default all who can run the machine.
@@ -68,10 +78,7 @@ class Option(NamedTuple):
 class _Amounts(NamedTuple):
     """The fields of an `Option` that many rows of a long table have alike."""
 
-    times: tuple[Amount, ...]
-    setup: tuple[Amount, ...]
-    quantity: float | None
-    basis: str
+    effort: Effort
     cost: Stated
     wait: tuple[Amount, ...]
 
@@ -98,7 +105,7 @@ def read_options(
                 problems.warn(table.place(row.row), _WAIT_IS_OVER)
             options.append(option)
         else:
-            under_way += [row.row] * (option.status == UNDER_WAY)
+            under_way += [row.row] * (option.status in (UNDER_WAY, PAUSED))
             options += reader.on_machines(option, row.cells)
     if under_way:
         problems.warn(table.places(under_way), NEEDS_PROGRESS)
@@ -119,6 +126,7 @@ class _RowReader:
         self._after, self._status, self._quantity, units = (
             table.take(problems, field) for field in ("after", "status", "quantity", "time_unit")
         )
+        self._batch, self._base = (table.take(problems, f) for f in ("batch_size", "base_quantity"))
         self._people, self._operator = people, table.take(problems, "operator")
         self._cost, self._choice = table.take(problems, "cost"), table.take(problems, "choice")
         # Without choices, an export's route is more likely the name of its routing.
@@ -146,8 +154,9 @@ class _RowReader:
         else:
             self._times = [reading([i]) for i in machine_columns(table, known, numbers, problems)]
         for column in (i for each in self._times for i, _ in each.columns):
-            table.used[column] += " per piece" * (table.headers[column].basis == "per_piece")
-        shared = [i for i in (units, setup, wait, self._quantity, self._cost) if i is not None]
+            table.used[column] += in_words(table.headers[column].basis)
+        counts = self._quantity, self._batch, self._base
+        shared = [i for i in (units, setup, wait, *counts, self._cost) if i is not None]
         self._keys = [itemgetter(*dict(each.columns), *shared) for each in self._times]
         self._known_amounts: list[dict[object, _Amounts]] = [{} for _ in self._times]
 
@@ -156,7 +165,7 @@ class _RowReader:
         if columns == (None,) * 4 and self._tools is None:
             return Option(row.row, row.job, row.operation, row.step, row.label)
         after, status, choice, route = ("" if i is None else text_of(row.cells[i]) for i in columns)
-        if status_of(status) == UNKNOWN:
+        if status_of(status) in (UNKNOWN, ON_HOLD):
             self._problems.warn(self._table.place(row.row), unknown_status(status))
         choice, route = (name * (folded(name) not in NOTHING) for name in (choice, route))
         place, tools = (
@@ -203,7 +212,7 @@ class _RowReader:
         if len(options) < 2:
             # A faulty row keeps its step, or other rows would be blamed for its lack.
             return options or [bare]
-        real = [option for option in options if any(number for number, _ in option.times)]
+        real = [option for option in options if any(number for number, _ in option.effort.times)]
         if 0 < len(real) < len(options):
             self._problems.warn(
                 table.place(bare.row),
@@ -214,17 +223,29 @@ class _RowReader:
 
     def _amounts(self, row: int, times: TimeColumns, cells: list[Cell]) -> _Amounts:
         reading = row, cells, self._numbers, self._problems
-        setup = (
-            self._setup.read(*reading) if self._setup and not self._setup.is_blank(cells) else ()
+        has_setup = self._setup and not self._setup.is_blank(cells)
+        setup, of_setup = self._setup.read(*reading) if self._setup and has_setup else ((), UNSAID)
+        if self._setup and of_setup.kind and of_setup == self._row_basis(cells):
+            of_setup = UNSAID  # The row's unit, such as min/pc, speaks of its main time.
+        read, basis = (
+            (_NO_TIME, UNSAID) if setup and times.is_blank(cells) else times.read(*reading)
         )
-        read = _NO_TIME if setup and times.is_blank(cells) else times.read(*reading)
-        basis, quantity = max(self._table.headers[i].basis for i, _ in times.columns), None
-        for column in (times.columns[-1][0], times.units):
-            if column is not None and PER_PIECE.search(str(cells[column])):
-                basis = "per_piece"
-        if self._quantity is not None:
-            quantity = quantity_in(cells[self._quantity], self._numbers)
-        return _Amounts(read, setup, quantity, basis, self._price(cells), self._wait_in(row, cells))
+        if of_setup.kind == RATE or (basis.kind == RATE and not all(n for n, _ in read)):
+            raise InputError("expected a rate above 0, and a time as the setup")
+        quantity, batch, base = (
+            None if i is None else quantity_in(cells[i], self._table.headers[i].unit, self._numbers)
+            for i in (self._quantity, self._batch, self._base)
+        )
+        if base and base.number:
+            if basis._replace(measure="") not in (UNSAID, Basis(PIECE), Basis(PIECE, base.number)):
+                raise InputError(f"expected a time for {base} pieces, got one{in_words(basis)}")
+            basis = basis._replace(kind=PIECE, pieces=base.number)
+        effort = Effort(read, basis, setup, of_setup, quantity, (batch and batch.number) or None)
+        return _Amounts(effort, self._price(cells), self._wait_in(row, cells))
+
+    def _row_basis(self, cells: list[Cell]) -> Basis:
+        units = self._times[0].units
+        return UNSAID if units is None else split_basis(text_of(cells[units]))[1]
 
     def has_wait(self, cells: list[Cell]) -> bool:
         return bool(self._wait and folded(cells[self._wait.columns[0][0]]) not in (*NOTHING, "0"))
@@ -236,8 +257,11 @@ class _RowReader:
         if wait.columns[0][1]:  # Its header's unit goes before that of the row's other times.
             wait = wait._replace(units=None)
         try:
-            if len(amounts := wait.read(row, cells, self._numbers, self._problems)) > 1:
+            amounts, basis = wait.read(row, cells, self._numbers, self._problems)
+            if len(amounts) > 1:
                 raise InputError("expected one time, since a wait is certain")
+            if basis.kind in (PIECE, RATE) and basis != self._row_basis(cells):
+                raise InputError(f"expected one wait for all pieces, got one{in_words(basis)}")
         except InputError as error:
             raise InputError(f"wait after: {error}") from None
         self._numbers.has_days = had_days  # In a wait, a day is one on the clock.

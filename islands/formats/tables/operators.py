@@ -5,16 +5,14 @@ from collections.abc import Iterable
 
 from islands.formats.cells import Cell, Numbers, folded, listed, text_of
 from islands.formats.problems import Problems
-from islands.formats.tables.durations import NOT_ABLE
 from islands.formats.tables.machines import Machines
 from islands.formats.tables.rates import Stated, read_rate
 from islands.formats.tables.records import EVERY, NOTHING, Record, machines_in, records
 from islands.formats.tables.spelling import look_alikes
 from islands.formats.tables.table import Table
+from islands.formats.tables.ticks import is_ticked
 from islands.shop.errors import InputError, suggest
 from islands.shop.operator import Operator
-
-_UNSKILLED = {*NOT_ABLE, "0", "no", "n", "nein", "否", "false"} - {"x", "×"}
 
 
 class Operators:
@@ -74,8 +72,10 @@ class Operators:
                 "run; name yours with columns.skills=HEADER"
             )
         for name, record in self._rows:
-            ticked = [table.title(i) for i in columns if folded(record.cells[i]) not in _UNSKILLED]
             with self._problems.at(f"{record.place}, operator {name}"):
+                ticked = [
+                    table.title(i) for i in columns if is_ticked(record.cells[i], self._problems)
+                ]
                 for part in ticked or listed(record["skills"], known.knows):
                     self.skills[name] += self._machines(part, known, record.place)
         for name, record in self._rows:
@@ -84,6 +84,11 @@ class Operators:
                     f"{record.place}, operator {name}",
                     "can run no machine; list some, or delete the row",
                 )
+
+    def are_listed_in(self, table: Table) -> bool:
+        """Whether its column of names has people in it."""
+        names = (cells[i] for i in table.candidates("name")[:1] for _, cells in table.rows)
+        return any(folded(name) in self._spellings for name in names)
 
     def place_of(self, name: str) -> str:
         return next((record.place for who, record in self._rows if who == name), "")

@@ -5,13 +5,22 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from islands.formats.cells import Cell, Numbers, folded, text_of
+from islands.formats.basis import counts_pieces
+from islands.formats.cells import Amount, Cell, Numbers, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.machines import natural_order
 from islands.formats.tables.naming import NamedRow
-from islands.formats.tables.records import Record, records
+from islands.formats.tables.records import Record, columns_of, records
 from islands.formats.tables.spelling import look_alikes
-from islands.formats.tables.status import CANCELLED, FINISHED, UNKNOWN, status_of, unknown_status
+from islands.formats.tables.status import (
+    CANCELLED,
+    FINISHED,
+    ON_HOLD,
+    PAUSED,
+    UNKNOWN,
+    status_of,
+    unknown_status,
+)
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
 
@@ -22,7 +31,7 @@ class Order(NamedTuple):
     name: str
     routing: str  # What the operations table calls it: the job's own name, or its part's.
     part: str
-    quantity: float | None
+    quantity: Amount | None
     records: list[Record]  # All that speak of its dates, weight and family.
 
 
@@ -43,14 +52,14 @@ def read_orders(
     has = {
         field
         for table in tables
-        for field in ("job", "name", "part", "quantity")
+        for field in ("job", "name", "part", "quantity", "batch_size")
         if table.candidates(field)
     }
     weight = "weight" if any(table.candidates("weight") for table in tables) else "priority"
     fields = (
         "job name",
         "part",
-        "quantity",
+        "quantity batch_size",
         "status",
         "release start",
         "due end",
@@ -75,9 +84,14 @@ def read_orders(
             counts[part] += not given
             name = given or (f"{part} ({counts[part]})" if by_part and counts[part] > 1 else part)
             quantity = (
-                None if _is_past(record, problems) else quantity_in(record["quantity"], numbers)
+                None
+                if _is_past(record, problems)
+                else quantity_in(record["quantity"], record.unit("quantity"), numbers)
             )
-            if quantity == 0 or status_of(record["status"]) in (FINISHED, CANCELLED):
+            if (quantity and not quantity.number) or status_of(record["status"]) in (
+                FINISHED,
+                CANCELLED,
+            ):
                 problems.note(
                     record.place, "not planned, as it is finished, cancelled or for no pieces"
                 )
@@ -104,16 +118,21 @@ def read_orders(
     return Orders(list(found.values()), True, past | set(map(folded, idle)))
 
 
-def quantity_in(cell: Cell, numbers: Numbers) -> float | None:
+def quantity_in(cell: Cell, header_unit: str, numbers: Numbers) -> Amount | None:
+    """Its unit is empty for pieces."""
+    if cell == "":
+        return None
     try:
-        return None if cell == "" else numbers.amount(cell).number
+        number, unit = numbers.amount(cell)
+        unit = unit or header_unit
+        return Amount(number, "" if counts_pieces(unit) else unit)
     except InputError as error:
         raise InputError(f"quantity: {error}") from None
 
 
 def _is_past(record: Record, problems: Problems) -> bool:
     status = status_of(text_of(record["status"]))
-    if status == UNKNOWN:
+    if status in (UNKNOWN, PAUSED, ON_HOLD):
         problems.warn(record.place, unknown_status(record["status"]))
     return status in (FINISHED, CANCELLED)
 
@@ -140,7 +159,7 @@ def _names(table: Table, rows: Sequence[NamedRow], problems: Problems) -> dict[s
 def _stated(table: Table, rows: Sequence[NamedRow], problems: Problems) -> dict[str, list[Record]]:
     """By job: its rows that differ in what they say of it."""
     has_weight = bool(table.candidates("weight"))
-    taken = {f: table.take(problems, f) for f in _OF_JOBS if f != "priority" or not has_weight}
+    taken = columns_of(table, problems, *(f for f in _OF_JOBS if f != "priority" or not has_weight))
     columns = {field: column for field, column in taken.items() if column is not None}
     stated: dict[str, list[Record]] = defaultdict(list)
     seen = set()

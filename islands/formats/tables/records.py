@@ -1,17 +1,22 @@
 """A table's rows by field, for the tables in which each row stands by itself."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import time, timedelta
 
+from islands.formats.basis import UNSAID, Basis
 from islands.formats.cells import Cell, folded, text_of
+from islands.formats.dates import serial_date
 from islands.formats.moments import Moments
 from islands.formats.problems import Problems
 from islands.formats.tables.machines import Machines
 from islands.formats.tables.table import Table
-from islands.shop.dates import Dated
+from islands.shop.dates import Dated, as_datetime
 from islands.shop.errors import InputError
 
 NOTHING = ("", "-", "–", "—", "never", "none", "无")
 EVERY = "all", "*", "any", "全部", "alle"
+_MOMENTS = "start", "end", "release", "due"
 
 
 class Record:
@@ -27,29 +32,82 @@ class Record:
         column = self._columns.get(field)
         return "" if column is None else self.cells[column]
 
+    def has(self, field: str) -> bool:
+        return self._columns.get(field) is not None
+
+    def stamp(self, field: str) -> Cell:
+        """With its day, if that stands in a column of its own."""
+        day = self[f"{field}_day"] if self.has(f"{field}_day") else self["date"]
+        cell = self[field]
+        if day == "" or cell == "":
+            return day if self.has(f"{field}_day") and cell == "" else cell
+        if not is_time_of_day(cell):
+            return cell
+        return f"{text_of(serial_date(day) or day).removesuffix(' 00:00:00')} {text_of(cell)}"
+
+    def period(self, moments: Moments) -> tuple[float | None, float | None]:
+        """Its start and end. On one date, an end before the start lies past midnight."""
+        start, end = self.moment("start", moments), self.moment("end", moments, is_end=True)
+        if isinstance(start, Dated) and isinstance(end, Dated):
+            is_on_date = is_time_of_day(self["end"]) and not self.has("end_day")
+            if is_on_date and as_datetime(end.date) < as_datetime(start.date):
+                end = moments.read(end.date + timedelta(days=1))
+        return start, end
+
     def unit(self, field: str) -> str:
         column = self._columns.get(field)
         return "" if column is None else self.table.headers[column].unit
 
+    def basis(self, field: str) -> Basis:
+        column = self._columns.get(field)
+        return UNSAID if column is None else self.table.headers[column].basis
+
     def moment(self, field: str, moments: Moments, *, is_end: bool = False) -> float | None:
-        if folded(self[field]) in NOTHING:
+        if folded(cell := self.stamp(field)) in NOTHING:
             return None
         try:
-            return moments.read(self[field], self.unit(field), is_end=is_end)
+            return moments.read(cell, self.unit(field), is_end=is_end)
         except InputError as error:
             raise InputError(f"{field}: {error}") from None
 
     def since_start(self, field: str, moments: Moments, *, is_end: bool = False) -> float | None:
         """A moment, for which a date before the start counts as 0."""
-        time = self.moment(field, moments, is_end=is_end)
-        return Dated(max(0.0, time), time.date) if isinstance(time, Dated) else time
+        return from_start(self.moment(field, moments, is_end=is_end))
+
+
+def from_start(moment: float | None) -> float | None:
+    return Dated(max(0.0, moment), moment.date) if isinstance(moment, Dated) else moment
 
 
 def records(tables: Iterable[Table], problems: Problems, *fields: str) -> Iterator[Record]:
     """A field may be followed by others that can stand for it, as in "start from"."""
     for table in tables:
-        columns = {names.split()[0]: table.take(problems, *names.split()) for names in fields}
+        columns = columns_of(table, problems, *fields)
         yield from (Record(table, columns, row, cells) for row, cells in table.rows)
+
+
+def columns_of(table: Table, problems: Problems, *fields: str) -> dict[str, int | None]:
+    columns: dict[str, int | None] = {}
+    for names in map(str.split, fields):
+        name, times = names[0], [i for i in table.candidates(*names) if _holds_times(table, i)]
+        days = [i for field in names for i in table.candidates(field) if i not in times]
+        if (
+            name in _MOMENTS and times and days and table.kind != "shifts"
+        ):  # Such as start date and start time.
+            columns |= {name: times[0], f"{name}_day": days[0]}
+            table.used |= {times[0]: name, days[0]: f"{name} day"}
+        else:
+            columns[name] = table.take(problems, *names)
+    return columns
+
+
+def is_time_of_day(cell: Cell) -> bool:
+    return isinstance(cell, time) or bool(re.fullmatch(r"\d\d?(:\d\d){1,2}([ap]m)?", folded(cell)))
+
+
+def _holds_times(table: Table, column: int) -> bool:
+    filled = (cells[column] for _, cells in table.rows if cells[column] != "")
+    return is_time_of_day(next(filled, "")) and all(map(is_time_of_day, filled))
 
 
 def machines_in(cell: Cell, known: Machines) -> tuple[str, ...]:

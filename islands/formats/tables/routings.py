@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import compress, groupby
+from operator import or_
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -18,6 +19,7 @@ from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, MembersError
 from islands.shop.fuzzy import Triangle
 from islands.shop.job import Job, Operation, counted_steps, is_chain, waits_for
+from islands.shop.precedence import topological_order
 
 _NUMBERED = re.compile(
     r"(?:op|operation|step|o|no|工序|第)?[\s.#_-]*(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)(?:道|步)?"
@@ -120,19 +122,58 @@ def _job(table: Table, steps: list[list[Option]], problems: Problems) -> Job:
     names = counted_steps(given)
     afters: list[list[str] | None] = [None] * len(steps)
     if any(option.after for rows in steps for option in rows):
-        known = _references(given, names, labels)
+        known, positions = _references(given, names, labels), {n: i for i, n in enumerate(names)}
         for index, rows in enumerate(steps):
             with problems.at(place_of(table, next((o for o in rows if o.after), rows[0]))):
-                afters[index] = _after(rows, known, names)
+                afters[index] = _after(rows, known, positions, labels, problems)
     route = [
         Operation(UNKNOWN_TIMES, label, step=name, after=after)
         for label, name, after in zip(labels, names, afters, strict=True)
     ]
     try:
-        return Job(steps[0][0].job, route)
+        job = Job(steps[0][0].job, route)
+        for index in _needless_blanks(job) if any(afters) else ():
+            problems.warn(
+                place_of(table, steps[index][0]),
+                f"with its blank cell it comes after step {names[index - 1]}, though a later step "
+                "lists both as if they were side by side; write - if it comes after none, or name "
+                "that step",
+            )
+        return job
     except MembersError as error:
-        problems.add(table.places(steps[index][0].row for index in error.members), error)
+        blanks = [i for i in error.members if afters[i] is None and i - 1 in error.members]
+        hint = "".join(
+            f"; a blank cell puts {names[i]} after {names[i - 1]}, the step before it, so write - "
+            "there if it comes after none"
+            for i in blanks[:1]
+        )
+        problems.add(table.places(steps[i][0].row for i in error.members), f"{error}{hint}")
         return Job(steps[0][0].job, [replace(operation, after=None) for operation in route])
+
+
+def _needless_blanks(job: Job) -> set[int]:
+    """Blank cells that alone put one of the steps that another lists before a second of them."""
+    with_blanks: dict[int, int] = {}  # Each step's ancestors, as bits.
+    without: dict[int, int] = {}
+    for index in topological_order(job._predecessors, job._steps):
+        with_blanks[index] = without[index] = 0
+        for other in job._predecessors[index]:
+            with_blanks[index] |= with_blanks[other] | 1 << other
+            if job.operations[index].after is not None:
+                without[index] |= without[other] | 1 << other
+    blanks = set()
+    for joined in (others for others in job._predecessors if len(others) > 1):
+        implied, spelled = (
+            reduce(or_, (known[i] for i in joined)) for known in (with_blanks, without)
+        )
+        blanks |= {
+            i + 1
+            for i in joined
+            if (implied & ~spelled) >> i & 1
+            and i + 1 < len(job.operations)
+            and job.operations[i + 1].after is None
+        }
+    return blanks
 
 
 def _step_and_label(rows: list[Option]) -> tuple[str, str]:
@@ -170,7 +211,11 @@ def _reference(text: str) -> object:
 
 
 def _after(
-    rows: list[Option], known: dict[object, list[str]], steps: Sequence[str]
+    rows: list[Option],
+    known: dict[object, list[str]],
+    steps: dict[str, int],
+    labels: Sequence[str],
+    problems: Problems,
 ) -> list[str] | None:
     readings: dict[frozenset[str], int] = {}
     for option in (option for option in rows if option.after):
@@ -182,11 +227,21 @@ def _after(
                 raise InputError(f"after: {name} could be step {' or '.join([first, *meant[1:]])}")
             if not meant and folded(name) not in _NO_STEP:
                 raise InputError(
-                    f"after: expected some of the job's steps {', '.join(steps[:20])}, or - for "
-                    f"none, got {name!r}"
+                    f"after: expected some of the job's steps {', '.join(list(steps)[:20])}, or - "
+                    f"for none, got {name!r}"
+                )
+            rest = number_and_name(name)[1] if number_and_name(name)[0] is not None else ""
+            if (
+                meant
+                and rest not in ("", "fs")
+                and rest not in folded(meant[0] + labels[steps[meant[0]]])
+            ):
+                problems.doubt(
+                    f"after: {name!r} is taken to mean just the end of step {meant[0]}; write only "
+                    "the step, and give a lag as that step's wait after"
                 )
             found.update(meant)
         readings.setdefault(frozenset(found), option.row)
     if len(readings) > 1:
         raise InputError(f"after: rows {' and '.join(map(str, readings.values()))} disagree")
-    return [step for step in steps if step in next(iter(readings))] if readings else None
+    return sorted(next(iter(readings)), key=steps.__getitem__) if readings else None

@@ -1,16 +1,17 @@
 """A shop as tables, in the basic columns; labels and units follow in further ones."""
 
 from collections.abc import Iterator
+from datetime import date
 from itertools import compress
 from typing import TypeAlias
 
 from islands.formats.moments import could_be_a_date
-from islands.shop.dates import Dated
+from islands.shop.dates import Dated, as_datetime
 from islands.shop.fuzzy import Triangle
 from islands.shop.job import as_pair, has_own_steps, is_chain
 from islands.shop.machine import RATES, is_unlimited
 from islands.shop.operator import fixed_cost
-from islands.shop.shop import Shop, has_choices, has_rates
+from islands.shop.shop import Shop, has_choices, has_rates, unambiguous
 
 Rows: TypeAlias = Iterator[list[object]]
 
@@ -26,7 +27,7 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
 
     def moment(time: float | None) -> object:
         if time is None or isinstance(time, Dated):
-            return time.date if isinstance(time, Dated) else ""
+            return as_cell(shop, time.date) if isinstance(time, Dated) else ""
         return f"{time!r} {shop.units.time}" if could_be_a_date(time, shop.calendar) else time
 
     jobs: list[list[object]] = [
@@ -45,6 +46,14 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
         ]
         for s in (calendar.shifts if calendar else ())
     ]
+    holidays: list[list[object]] = []
+    start: list[list[object]] = []
+    if calendar:
+        holidays += ([day, "", ""] for day in calendar.holidays)
+        holidays += (
+            [as_cell(shop, c.start), as_cell(shop, c.end), c.machine] for c in calendar.closures
+        )
+        start.append([str(as_cell(shop, calendar.start)), calendar.time_zone])
     return {
         "jobs": _trimmed(
             ["job", "release", "due", "weight", "family", "after"],
@@ -70,9 +79,15 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
         ),
         "tools": (["tool", "count"], [[tool.name, tool.count] for tool in shop.tools]),
         "shifts": _trimmed(["day", "start", "end", "machine", "break", "operator"], shifts, 3),
-        "holidays": (["date"], [[day] for day in (calendar.holidays if calendar else ())]),
-        "calendar": (["start date"], [[str(calendar.start)]] if calendar else []),
+        "holidays": _trimmed(["date", "end", "machine"], holidays, 1),
+        "calendar": _trimmed(["start date", "time zone"], start, 1),
     }
+
+
+def as_cell(shop: Shop, given: date) -> date | str:
+    """A date that needs its zone becomes text, since a workbook has none."""
+    moment = as_datetime(unambiguous(shop, given))
+    return moment.isoformat() if moment.tzinfo else given
 
 
 def _trimmed(
@@ -122,11 +137,12 @@ def _machine_rows(shop: Shop) -> Rows:
     if shop.units.currency:
         units["cost_unit"] = _cost_unit(shop)
     capacity = ["capacity"] * any(map(is_unlimited, shop.machines))
-    yield ["machine", *rates, *units, *capacity]
+    further = capacity + ["set_up_for"] * any(machine.set_up_for for machine in shop.machines)
+    yield ["machine", *rates, *units, *further]
     for machine in shop.machines:
         yield [
             machine.name,
             *(getattr(machine, rate) for rate in rates),
             *units.values(),
-            *(getattr(machine, name) for name in capacity),
+            *(getattr(machine, name) for name in further),
         ]

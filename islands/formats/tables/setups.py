@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -14,9 +15,10 @@ from islands.formats.tables.machines import Machines
 from islands.formats.tables.orders import Orders
 from islands.formats.tables.records import NOTHING, machines_in, records
 from islands.formats.tables.table import Table
-from islands.shop.errors import InputError
+from islands.formats.units import time_unit
+from islands.shop.errors import InputError, suggest
 from islands.shop.job import Job, changed
-from islands.shop.machine import Setup
+from islands.shop.machine import Machine, Setup, is_unlimited
 
 _ANY = "*"
 _MOST_FAMILIES = 400  # That a * may stand for.
@@ -33,29 +35,47 @@ class _Entry(NamedTuple):
 def read_setups(
     tables: Sequence[Table],
     jobs: list[Job],
+    machines: list[Machine],
     orders: Orders,
     known: Machines,
     moments: Moments,
     problems: Problems,
-) -> tuple[list[Job], list[Setup]]:
+) -> tuple[list[Job], list[Machine], list[Setup]]:
     """A job that the table names, itself or by its part, gets that name as its family."""
     rules: dict[tuple[str, str, str], tuple[Setup, str]] = {}
+    of_work = {folded(n) for order in orders.open for n in (order.name, order.part)} | orders.past
+    of_work |= {folded(job.family) for job in jobs}
     for entry in (entry for table in tables for entry in _entries(table, problems)):
         with problems.at(entry.place):
             time = moments.duration(entry.times)
+            if all(
+                known.knows(text_of(n)) and folded(n) not in of_work
+                for n in (entry.before, entry.after)
+            ):
+                problems.doubt(
+                    "is not used, as it is between machines, and setups are between families; give "
+                    "a time for transport as the earlier step's wait after"
+                )
+                continue
             for machine in machines_in(entry.machines, known) or [""]:
                 rule = Setup(text_of(entry.before), text_of(entry.after), time, machine)
                 key = machine, folded(rule.before), folded(rule.after)
                 if rules.setdefault(key, (rule, entry.place))[0].time != rule.time:
                     raise InputError("expected one time for this setup, got a second")
+    named = {name for key in rules for name in key[1:]}
+    jobs, members = _families(jobs, orders, named) if rules else (jobs, {})
+    machines = (
+        [_as_set_up(m, jobs, named, members, known, problems) for m in machines]
+        if known.set_up_for
+        else machines
+    )
     if not rules:
-        return jobs, []
-    jobs, members = _families(jobs, orders, {name for key in rules for name in key[1:]})
+        return jobs, machines, []
     if len(members[_ANY]) > _MOST_FAMILIES and any(_ANY in key for key in rules):
         problems.add(
             tables[0].place(), f"* stands for over {_MOST_FAMILIES} jobs; give them families"
         )
-        return jobs, []
+        return jobs, machines, []
 
     best: dict[tuple[str, ...], tuple[int, Setup]] = {}
     for (machine, *names), (rule, place) in rules.items():
@@ -76,7 +96,43 @@ def read_setups(
                 )
             elif vagueness < rival[0]:
                 best[machine, before, after] = vagueness, setup
-    return jobs, [setup for _, setup in best.values()]
+    return jobs, machines, [setup for _, setup in best.values()]
+
+
+def _as_set_up(
+    machine: Machine,
+    jobs: list[Job],
+    named: set[str],
+    members: dict[str, dict[str, int]],
+    known: Machines,
+    problems: Problems,
+) -> Machine:
+    """Its family may be one whose jobs have all left the shop. That is then added to `members`."""
+    if machine.name not in known.set_up_for:
+        return machine
+    given, place = known.set_up_for[machine.name]
+    spellings = {folded(job.name): job.family for job in jobs if job.family}
+    spellings |= {folded(job.family): job.family for job in jobs}
+    spellings |= {
+        folded(given): min(of, key=of.__getitem__) for of in [members.get(folded(given))] if of
+    }
+    family = spellings.get(folded(given), given)
+    if is_unlimited(machine) or not named:
+        cause = "nothing queues there" if named else "there is no table of setups"
+        problems.warn(place, f"what it is set up for has no effect, as {cause}; clear the cell")
+        return replace(machine, set_up_for=family)
+    if folded(given) not in spellings:
+        if folded(given) not in named:
+            then = (
+                "only the rows with * apply" if _ANY in named else "its first work needs no setup"
+            )
+            problems.warn(
+                place,
+                f"is set up for {given!r}{suggest(given, set(spellings.values()))}, which no job "
+                f"and no setup names, so {then}; correct it, or add its setups",
+            )
+        members[folded(given)][family], members[_ANY][family] = 0, 10
+    return replace(machine, set_up_for=family)
 
 
 def _families(
@@ -118,9 +174,15 @@ def _entries(table: Table, problems: Problems) -> Iterator[_Entry]:
         table.used[column] = across
         for row, cells in table.rows:
             if folded(cells[column]) not in (*NOTHING, "x"):
-                pair = (cells[corner], names[column])[:: 1 if down == "from" else -1]
+                own = table.headers[column]  # A family's name may be followed by a unit.
+                name, unit = (
+                    (own.text, own.unit)
+                    if "(" in str(names[column]) and time_unit(own.unit)
+                    else (names[column], header.unit)
+                )
+                pair = (cells[corner], name)[:: 1 if down == "from" else -1]
                 place, machines = (
                     f"{table.place(row)}, {table.title(column)}",
                     cells[0] if corner else "",
                 )
-                yield _Entry(place, machines, pair[0], pair[1], [(cells[column], header.unit)])
+                yield _Entry(place, machines, pair[0], pair[1], [(cells[column], unit)])

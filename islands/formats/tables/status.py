@@ -5,12 +5,18 @@ from functools import lru_cache
 
 from islands.formats.cells import Cell, folded
 
-OPEN, UNDER_WAY, FINISHED, CANCELLED, UNKNOWN = range(5)
+# OPEN is said of work that may have begun, and RELEASED says nothing of that.
+RELEASED, WAITING, OPEN, UNDER_WAY, PAUSED, ON_HOLD, FINISHED, CANCELLED, UNKNOWN = range(9)
 _OF_WORK = {
-    OPEN: "open new notstarted planned released confirmed ready pending waiting todo scheduled "
-    "queued submitted approved active firm created changed proposed waitingforanotherwo "
-    "waitingforcomponents 未开始 未开工 未完成 待加工 待生产 计划 已计划 已下达 已确认 新建 offen "
-    "neu geplant freigegeben frei bereit eröffnet wartend",
+    RELEASED: "released confirmed submitted approved firm created changed 已下达 已确认 "
+    "freigegeben frei eröffnet",
+    WAITING: "new notstarted planned ready pending waiting todo scheduled queued proposed "
+    "waitingforanotherwo waitingforcomponents 未开始 未开工 待加工 待生产 计划 已计划 新建 neu "
+    "geplant bereit wartend",
+    OPEN: "open active 未完成 offen",
+    PAUSED: "paused pause interrupted partial partiallycomplete partiallycompleted partiallydone "
+    "partlydone incomplete unfinished 暂停 已暂停 中断 部分完成 pausiert unterbrochen teilfertig",
+    ON_HOLD: "onhold hold held suspended stopped blocked 挂起 angehalten",
     UNDER_WAY: "inprogress inprocess workinprogress wip started running progress 进行中 加工中 "
     "生产中 已开工 已开始 inarbeit inbearbeitung begonnen gestartet läuft laufend",
     FINISHED: "finished done complete completed closed shipped delivered toclose teco 完成 已完成 "
@@ -19,7 +25,7 @@ _OF_WORK = {
     "已作废 报废 storniert abgebrochen gelöscht verschrottet entfällt",
 }
 _OF_MACHINES = {
-    OPEN: "active available ok up running production idle inservice operational working online "
+    RELEASED: "active available ok up running production idle inservice operational working online "
     "inuse ready 正常 可用 启用 运行 运行中 空闲 在用 aktiv verfügbar inbetrieb betriebsbereit",
     CANCELLED: "outofservice outoforder inactive down broken retired decommissioned disabled "
     "archived scrapped unavailable offline 停用 报废 故障 禁用 不可用 ausserbetrieb inaktiv defekt "
@@ -30,7 +36,7 @@ _OF_MACHINES = {
 @lru_cache(1024)
 def status_of(cell: Cell, is_machine: bool = False) -> int:
     word, words = re.sub(r"[\W_]", "", folded(cell)), _OF_MACHINES if is_machine else _OF_WORK
-    return next((key for key in words if word in words[key].split()), UNKNOWN if word else OPEN)
+    return next((key for key in words if word in words[key].split()), UNKNOWN if word else RELEASED)
 
 
 def unknown_status(cell: Cell) -> str:

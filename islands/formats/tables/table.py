@@ -1,21 +1,24 @@
 """Finding the tables in a sheet, among titles, repeated headers, totals and empty rows."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from islands.formats.cells import Amount, Cell, folded
+from islands.formats.basis import split_basis
+from islands.formats.cells import Amount, Cell, folded, text_of
 from islands.formats.headers import TRIANGLE, Header, Vocabulary
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
 from islands.formats.tables.kinds import in_context, kind_of
-from islands.formats.units import PER_PIECE, time_unit
+from islands.formats.units import time_unit
 from islands.shop.machine import RATES
 
 # The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
 COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
-_AMOUNTS = ("time", "setup", "quantity", "remaining", "wait_after", "cost", *TRIANGLE, *RATES)
+COUNTS = "quantity", "batch_size", "base_quantity", "done"
+LENGTHS = "time", "setup", "remaining", "wait_after", *TRIANGLE
+_AMOUNTS = (*COUNTS, *LENGTHS, "cost", *RATES)
 _NAMING = ("job", "part", "machine", "group", "name", "operator")
 _TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")
 _MACHINES_SHEET = re.compile(
@@ -31,6 +34,7 @@ class Table:
     header_row: int
     headers: list[Header]
     rows: list[tuple[int, list[Cell]]] = field(default_factory=list)  # With their numbers.
+    totals: list[tuple[int, list[Cell]]] = field(default_factory=list)  # Rows that seem to be.
     used: dict[int, str] = field(default_factory=dict)  # What each column was taken for.
 
     def place(self, row: int | None = None) -> str:
@@ -68,11 +72,13 @@ class Table:
         for column in sorted(columns):
             left = range(column - 1, -1, -1)
             owners = list(takewhile(lambda i: self.headers[i].field in _AMOUNTS, left))
-            is_of_time = any(time_unit(str(cells[column])) for _, cells in self.rows)
+            is_of_time = any(_is_time_unit(str(cells[column])) for _, cells in self.rows)
+            if not (owners or is_of_time):  # Such as the orders' unit of measure.
+                owners = self.candidates("quantity")[:1]
             if not owners or (self.kind == "operations" and len(columns) == 1 and is_of_time):
                 continue  # It is for all the row's times.
             if self.kind == "operations" and not is_of_time:
-                owners = [i for i in owners[:1] if self.headers[i].field in ("quantity", *RATES)]
+                owners = [i for i in owners[:1] if self.headers[i].field in (*COUNTS, *RATES)]
             for owner in owners:
                 self.used[column] = f"unit of {self.title(owner)}"
                 for _, cells in self.rows:
@@ -81,6 +87,13 @@ class Table:
                         cells[owner] = Amount(amount, unit) if unit else amount
                     elif isinstance(amount, str) and amount[-1:] in set("0123456789)"):
                         cells[owner] = f"{amount} {unit}".strip()
+
+    def take_back_totals(self, names: Collection[str]) -> None:
+        """Those that begin with one of these folded names, since a job may be called Total."""
+        for number, cells in [row for row in self.totals if folded(row[1][0]) in names]:
+            self.totals.remove((number, cells))
+            self.rows.append((number, cells + [""] * (len(self.headers) - len(cells))))
+            self.rows.sort(key=lambda row: row[0])
 
     def unused(self) -> list[int]:
         columns = (i for i in range(len(self.headers)) if i not in self.used)
@@ -125,7 +138,7 @@ def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Ite
                 f"a {sheet.separator!r}",
             )
         elif _TOTALS.fullmatch(folded(first)) and _is_total(table, cells):
-            problems.note(table.place(number), "ignored, as a total")
+            table.totals.append((number, cells))
         else:
             if len(cells) > width and not sheet.separator:
                 table.headers += [Header("")] * (len(cells) - width)
@@ -158,7 +171,7 @@ def _header_at(
     """The kind of table that begins here, its headers, and whether they take up two rows."""
 
     def read(cell: Cell) -> Header:
-        return Header(folded(cell)) if isinstance(cell, float) else vocabulary.header(cell)
+        return vocabulary.header(cell) if isinstance(cell, str) else Header(text_of(cell))
 
     headers, below = [read(cell) for cell in cells], [read(cell) for cell in following]
     if kind_of(below, sheet.name) and below != headers:
@@ -176,8 +189,9 @@ def _header_at(
     if _is_units_row(headers, following):
         for i, cell in enumerate(following):
             if unit := str(cell).strip("()[]-"):
-                basis = "per_piece" if PER_PIECE.search(unit) else wide[i].basis
-                wide[i] = wide[i]._replace(unit=unit, basis=basis)
+                rest, basis = split_basis(unit) if wide[i].field in ("", *LENGTHS) else (unit, None)
+                basis = basis if basis and basis.kind else wide[i].basis
+                wide[i] = wide[i]._replace(unit=rest or wide[i].unit, basis=basis)
         return kind, wide, True
     # As under "Time": a second row that names no job or operation, and holds no number.
     naming = [
@@ -193,13 +207,17 @@ def _header_at(
     return kind, wide, True
 
 
+def _is_time_unit(text: str) -> bool:
+    return bool(time_unit(split_basis(text)[0]))
+
+
 def _is_units_row(headers: list[Header], cells: Sequence[Cell]) -> bool:
     """A name has no unit, so a machine may be called M or W."""
     names = {i for i, header in enumerate(headers) if header.field in _NAMING}
     return all(
-        i not in names and (time_unit(text.strip("()[]")) or _UNIT.fullmatch(text))
-        for i, text in enumerate(map(folded, cells))
-        if text not in ("", "-")
+        i not in names and (_is_time_unit(str(cell).strip("()[]")) or _UNIT.fullmatch(text))
+        for i, cell in enumerate(cells)
+        if (text := folded(cell)) not in ("", "-")
     )
 
 

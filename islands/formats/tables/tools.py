@@ -21,12 +21,13 @@ class Tools:
         ):
             name = text_of(record["tools"])
             with problems.at(f"{record.place}, tool {name or '?'}"):
-                count = quantity_in(record["quantity"], numbers)
-                if count is not None and (count < 1 or count % 1):
-                    raise InputError(f"count: expected a whole number from 1, got {count:g}")
+                amount = quantity_in(record["quantity"], record.unit("quantity"), numbers)
+                count, unit = amount or (1, "")
+                if count < 1 or count % 1 or unit:
+                    raise InputError(f"count: expected a whole number from 1, got {amount}")
                 if folded(name) in self._tools:
                     raise InputError("expected each tool once; give its count in one row")
-                self._tools[folded(name)] = Tool(name, int(count or 1))
+                self._tools[folded(name)] = Tool(name, int(count))
 
     def named(self, cell: Cell, place: str) -> tuple[str, ...]:
         """Those that an operation's cell lists."""

@@ -1,26 +1,27 @@
-"""From orders and their routings to jobs. Time = setup + quantity x time per piece."""
+"""From orders and their routings to jobs."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import chain, product
 from typing import TypeVar
 
-from islands.formats.cells import Amount
+from islands.formats.cells import folded
 from islands.formats.options import ReadOptions
 from islands.formats.problems import Problems
 from islands.formats.tables.machines import Machines
 from islands.formats.tables.operations import Option, place_of
 from islands.formats.tables.operators import Operators
 from islands.formats.tables.orders import Order, Orders
+from islands.formats.tables.quantities import Quantities
+from islands.formats.tables.records import NOTHING
 from islands.formats.tables.routings import Routing, read_routing
 from islands.formats.tables.table import Table
-from islands.formats.units import convert
 from islands.shop.availability import Availabilities
-from islands.shop.errors import InputError
-from islands.shop.fuzzy import Triangle, as_triangle
+from islands.shop.errors import NEVER, InputError
+from islands.shop.fuzzy import Triangle
 from islands.shop.job import Job, OptionKey
+from islands.shop.lot import Lot
 from islands.shop.operator import skills_of
 from islands.shop.shop import Shop
 from islands.shop.units import SECONDS
@@ -39,22 +40,22 @@ class Work:
         table: Table,
         options: Sequence[Option],
         orders: Orders,
+        known: Machines,
         settings: ReadOptions,
         problems: Problems,
     ) -> None:
-        self._table, self._orders, self._settings, self._problems = (
-            table,
-            orders,
-            settings,
-            problems,
-        )
-        written = {times for option in options for times in (option.times, option.setup)}
+        self._table, self._orders, self._problems = table, orders, problems
+        written = {
+            times for option in options for times in (option.effort.times, option.effort.setup)
+        }
         self.units = {amount.unit for times in written for amount in times} - {""}
         of_waits = {amount.unit for option in options for amount in option.wait} - {""}
         self.unit = min(self.units | of_waits, key=SECONDS.__getitem__, default="")
         self.currencies = {o.cost.unit.what for o in options if o.cost.unit and o.cost.number}
         self._has_costs = any(option.cost.number for option in options)
-        self._time = cache(self._time_of)
+        self._quantities = Quantities(
+            table, self.unit, orders.by_part, settings.times, known, problems
+        )
         by_name: dict[str, list[Option]] = defaultdict(list)
         for option in options:
             by_name[option.job].append(option)
@@ -112,6 +113,25 @@ class Work:
                 "job's end, add a last step that takes no time",
             )
 
+    def check_dates_of_steps(self) -> None:
+        """A job's date is at home on any row of all, on its first, or if it is due on its last."""
+        columns = {use: i for i, use in self._table.used.items() if use in ("release", "due")}
+        cells = dict(self._table.rows) if columns else {}
+        for (field, column), routing in product(columns.items(), self._routings.values()):
+            given = [
+                p
+                for p, step in enumerate(routing.options)
+                if any(folded(cells[o.row][column]) not in NOTHING for o in step)
+            ]
+            is_last = given[-1:] == [len(routing.options) - 1]
+            if given and given[0] and not (field == "due" and is_last):
+                effect = "holds the whole job" if field == "release" else "is for the job's end"
+                self._problems.warn(
+                    place_of(self._table, routing.options[given[0]][0]),
+                    f"this {field} {effect}, and is not for this step alone; if that is meant, put "
+                    "it on the job's first row",
+                )
+
     def check_skills(self, people: Operators, known: Machines) -> None:
         skills = {name: set(known.units_of(machines)) for name, machines in people.skills.items()}
         for option in (
@@ -161,12 +181,12 @@ class Work:
         operations = []
         for rows, bare in zip(*routing, strict=True):
             cost = {key: o.cost.number for o in rows if self._has_costs for key in _keys(o)}
-            times = self._times(rows, order)
+            times, lots = self._times(rows, order)
             tools = self._of_step(rows, "tools", [option.tools for option in rows])
             waits = [self._wait(option) for option in rows]
             wait = self._of_step(rows, "wait after", waits)
             operations.append(
-                replace(bare, times=times, cost=cost, tools=tools, wait_after=wait)
+                replace(bare, times=times, cost=cost, tools=tools, wait_after=wait, _lots=lots)
                 if cost.keys() <= times.keys() and times
                 else bare
             )
@@ -175,7 +195,7 @@ class Work:
     def _wait(self, option: Option) -> float:
         if option.wait:
             with self._problems.at(f"{place_of(self._table, option)}, wait after"):
-                return self._triangle(option.wait).likely
+                return self._quantities.triangle(option.wait).likely
         return 0.0
 
     def _of_step(self, rows: list[Option], column: str, values: list[_T]) -> _T:
@@ -189,12 +209,16 @@ class Work:
             )
         return values[0]
 
-    def _times(self, rows: list[Option], order: Order) -> dict[OptionKey, Triangle]:
+    def _times(
+        self, rows: list[Option], order: Order
+    ) -> tuple[dict[OptionKey, Triangle], dict[OptionKey, Lot]]:
+        lots: dict[OptionKey, Lot] = {}
         times: dict[OptionKey, Triangle] = {}
         first_rows: dict[object, int] = {}
         for option in rows:
             try:
-                time = self._time(option.setup, self._pieces(option, order), option.times)
+                time, lot = self._quantities.time(option, order)
+                lots |= dict.fromkeys(_keys(option), lot) if lot else {}
                 for key in _keys(option):
                     first = next(o for o in rows if key in _keys(o)) if key in times else option
                     if times.setdefault(key, time) != time or first.cost != option.cost:
@@ -209,62 +233,20 @@ class Work:
                     "repeats an earlier row, and is planned once; delete it if it is a duplicate, "
                     "or give it a number of its own if the work is done twice",
                 )
-        has_zero = any(len(o.times) == 1 and not o.times[0].number for o in rows)
+        has_zero = any(len(o.effort.times) == 1 and not o.effort.times[0].number for o in rows)
         if has_zero and len(rows) > 1 and any(time.pessimistic for time in times.values()):
             self._problems.warn(
                 place_of(self._table, rows[0]),
                 "takes no time on one of its machines; delete that row if the machine cannot do it",
             )
-        return times
-
-    def _pieces(self, option: Option, order: Order) -> float:
-        """By how much the option's time is to be multiplied."""
-        if option.quantity is None and order.quantity is None:
-            return 1.0
-        by_part, place = self._orders.by_part, self._table.place(option.row)
-        pieces = option.quantity if option.quantity is not None else order.quantity
-        assert pieces is not None
-        if by_part and option.quantity is not None and order.quantity is not None:
-            pieces *= order.quantity
-            if option.quantity != 1:
-                self._problems.warn(
-                    place,
-                    "a routing's quantity is taken to be for each piece ordered, and multiplies "
-                    "the time; if it is a batch size, divide the time by it and delete the column",
-                )
-        basis = option.basis or self._settings.times or ("per_piece" if by_part else "")
-        if not basis and pieces != 1:
+        if times and min(times.values()).optimistic >= NEVER and not rows[0].route:
             self._problems.warn(
-                self._table.place(),
-                "beside a quantity, each time is taken to be for all pieces; say "
-                "read.times=per_piece or read.times=total",
+                place_of(self._table, rows[0]),
+                f"takes {min(times.values()).optimistic:g}, which usually means that the machine "
+                "cannot do it, and has no other machine; add one, or correct the time",
             )
-        return pieces if basis == "per_piece" else 1.0
-
-    def _time_of(
-        self, setup: tuple[Amount, ...], pieces: float, each: tuple[Amount, ...]
-    ) -> Triangle:
-        time = self._triangle(each)
-        if pieces == 1 and not setup:
-            return time
-        fixed = self._triangle(setup) if setup else (0.0, 0.0, 0.0)
-        return as_triangle([_tidy(a + pieces * b) for a, b in zip(fixed, time, strict=True)])
-
-    def _triangle(self, times: tuple[Amount, ...]) -> Triangle:
-        if self.unit and not all(unit or not number for number, unit in times):
-            raise InputError(
-                "expected a unit, since other times have one; put it here or in the header"
-            )
-        numbers = [convert(number, own or self.unit, self.unit) for number, own in times]
-        if len(numbers) == 2:
-            numbers.insert(1, _tidy(sum(numbers) / 2))
-        return as_triangle(numbers * (3 // len(numbers)))
+        return times, lots
 
 
 def _keys(option: Option) -> Sequence[OptionKey]:
     return list(product(option.machines, option.operators)) if option.operators else option.machines
-
-
-def _tidy(number: float) -> float:
-    """Without the noise of binary fractions."""
-    return float(f"{number:.15g}")

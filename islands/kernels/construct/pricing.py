@@ -17,6 +17,7 @@ from islands.kernels.vectors import Floats, Indices, copy, signed
 
 # Rounds over all operations. Prices have settled after the most, and very many options get fewer.
 _ROUNDS, _PRICED_OPTIONS = (12, 60), 6_000_000
+_REVIEWS = 24  # About how often in a round a choice's routes are compared, at most.
 _BLOCKS = 512  # Operations take turns in this many blocks, so that neighbours share the cache.
 # The share by which one more operation raises a price. Soft prices find the right mix of machines;
 # stiff ones then even out the last few operations.
@@ -134,7 +135,7 @@ def _take_turns(
         else:
             trial[operation] = chosen
         _add_load(shop, load, trial[operation], 1.0, has_uses)
-        if is_on_route:
+        if is_on_route and _reviews_routes(shop, operation):
             _take_cheapest_route(shop, market, shop.routes.choice[operation])
 
 
@@ -160,6 +161,21 @@ def _add_load(shop: PackedShop, load: Floats, option: int, sign: float, has_uses
     first = shop.uses.first[option]
     for use in range(first, shop.uses.first[option + 1] if has_uses else first):
         load[shop.uses.to[use]] += sign * shop.time[option] / shop.units[shop.uses.to[use]]
+
+
+@inner
+def _reviews_routes(shop: PackedShop, operation: int) -> bool:
+    """In a choice among very many, only some operations do. Else the time would be quadratic."""
+    routes, choice = shop.routes, shop.routes.choice[operation]
+    first, end = (
+        routes.members.first[routes.first[choice]],
+        routes.members.first[routes.first[choice + 1]],
+    )
+    return bool(
+        (signed(operation) - signed(routes.members.to[first]))
+        % (1 + signed(end - first) // _REVIEWS)
+        == 0
+    )
 
 
 @inner

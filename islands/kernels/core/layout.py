@@ -1,27 +1,27 @@
 """How a shop's open work, machines and options are numbered once it is packed."""
 
-from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from itertools import chain
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from islands.kernels.core.arrays import Fish, Links
+from islands.kernels.core.options import Options, Pairs
 from islands.kernels.vectors import Indices, Ints, as_indices, offsets
 from islands.shop.availability import Availabilities
-from islands.shop.errors import NEVER, InputError
-from islands.shop.fuzzy import Triangle
-from islands.shop.job import Job, Operation, machines_of
+from islands.shop.copies import with_what_is_left
+from islands.shop.errors import InputError
+from islands.shop.job import Job, machines_of
 from islands.shop.machine import Machine, is_unlimited
-from islands.shop.operator import options_of, skills_of
 from islands.shop.precedence import topological_order
+from islands.shop.routes import ruled_out
 from islands.shop.shop import Shop, job_order
-from islands.shop.state import OperationKey
+from islands.shop.state import OperationKey, begun_positions
 from islands.shop.tool import scarce_tools
 
 _Column: TypeAlias = NDArray[np.integer[Any]]
-_Option: TypeAlias = tuple[int, Triangle, int]  # A packed machine, the time, and an operator or -1.
 
 
 class Columns(NamedTuple):
@@ -35,8 +35,8 @@ class Columns(NamedTuple):
 
 class Layout:
     def __init__(self, shop: Shop) -> None:
-        self.shop, self.available = shop, Availabilities(shop)
-        self._skills = skills_of(shop.operators)
+        # `rest` is the same shop, with only what is left of the times of paused work.
+        self.shop, self.rest, self.available = shop, with_what_is_left(shop), Availabilities(shop)
         self._operator_ids = {"": -1, **{person.name: p for p, person in enumerate(shop.operators)}}
         # For each packed machine: what it is, and its index in the shop. None and -1 for the rest.
         queueing = [k for k, machine in enumerate(shop.machines) if not is_unlimited(machine)]
@@ -55,10 +55,11 @@ class Layout:
         # By job: the positions that have begun, or lie on a route which cannot be taken any more.
         self.passed: dict[str, set[int]] = {job.name: set() for job in shop.jobs}
         self.choices: list[list[list[OperationKey]]] = []  # The open ones, route by route.
-        for job in shop.jobs:
-            self._sort_routes(job)
-        for entry in shop.state.begun:
-            self.passed[entry.job].add(entry.operation - 1)
+        self.pairs = Pairs(shop, self.available, self.machine_ids)
+        begun = begun_positions(shop.state.begun)
+        for job in self.rest.jobs:
+            self._sort_routes(job, begun[job.name])
+            self.passed[job.name] |= begun[job.name]
         self.skipping = len(indices) if self.choices else -1
         self.machines += [None] * bool(self.choices)
         self.in_shop = np.array(indices + [-1] * bool(self.choices))
@@ -77,23 +78,26 @@ class Layout:
         return {(jobs[j].name, position + 1): i for i, (j, position) in enumerate(self.open)}
 
     @cached_property
-    def options(self) -> list[list[_Option]]:
-        options = [self._options_of(self.shop.jobs[j], position) for j, position in self.open]
-        for key in (key for routes in self.choices for route in routes for key in route):
-            options[self.ids[key]].insert(0, (self.skipping, Triangle(0.0, 0.0, 0.0), -1))
+    def options(self) -> Options:
+        operations = [self.rest.jobs[j].operations[position] for j, position in self.open]
+        may_skip = [self.ids[key] for routes in self.choices for route in routes for key in route]
+        options = self.pairs.options(operations, may_skip)
+        for j, position in (self.open[i] for i in np.flatnonzero(np.diff(options.first) == 0)):
+            self._refuse(self.rest.jobs[j], position)
         return options
 
-    @cached_property
+    @property
     def first_option(self) -> Indices:
-        return offsets([len(options) for options in self.options])
+        return self.options.first
 
     @cached_property
     def machine(self) -> Indices:
-        return as_indices([option[0] for options in self.options for option in options])
+        return as_indices(np.append(self.skipping, self.pairs.machine[1:])[self.options.pair])
 
     @cached_property
     def operator(self) -> Ints:
-        return np.array([option[2] for options in self.options for option in options], np.int64)
+        operator: Ints = self.pairs.operator[self.options.pair]
+        return operator
 
     @cached_property
     def uses(self) -> Links:
@@ -109,14 +113,6 @@ class Layout:
         option, resource = np.concatenate(options), np.concatenate(resources)
         first = offsets(np.bincount(option, minlength=len(self.machine)))
         return Links(first, as_indices(resource[np.argsort(option, kind="stable")]))
-
-    def names(self) -> Iterator[tuple[Operation, str, str]]:
-        """Per option: the operation, the machine and the operator. For skipping, both are empty."""
-        machines = [machine.name if machine else "" for machine in self.machines]
-        people = [*(person.name for person in self.shop.operators), ""]
-        for (j, position), options in zip(self.open, self.options, strict=True):
-            operation = self.shop.jobs[j].operations[position]
-            yield from ((operation, machines[k], people[p]) for k, _, p in options)
 
     def schedule(self, fish: Fish) -> Columns:
         done = fish.order[self.machine[fish.choices[fish.order]] != self.skipping]
@@ -163,35 +159,21 @@ class Layout:
         ]
         return np.array(rows, np.int64).reshape(-1, 4).T
 
-    def _sort_routes(self, job: Job) -> None:
-        """A route is out if another has begun, or if nothing works that one of its steps needs."""
-        for choice, routes in job._choices.items():
-            if taken := self.shop.state.routes.get((job.name, choice)):
-                left = [positions for route, positions in routes.items() if route == taken]
-            else:
-                left = [
-                    r for r in routes.values() if all(self._usable(job.operations[p]) for p in r)
-                ]
-                left = left or [next(iter(routes.values()))]
-            self.passed[job.name].update(p for r in routes.values() if r not in left for p in r)
+    def _sort_routes(self, job: Job, begun: set[int]) -> None:
+        """A route is out by what has begun, or if nothing works that one of its steps needs."""
+        out = ruled_out(job, self.shop.state.routes, begun) if job._choices else set()
+        for routes in job._choices.values():
+            possible = [route for route in routes.values() if route[0] not in out]
+            left = [r for r in possible if all(self.pairs.can_do(job.operations[p]) for p in r)]
+            left = left or possible[:1]
+            self.passed[job.name] |= set(chain(*routes.values())).difference(*left)
             if len(left) > 1:
                 self.choices.append([[(job.name, p + 1) for p in route] for route in left])
 
-    def _usable(self, operation: Operation) -> list[_Option]:
-        now, hours = self.shop.state.now, self.available.of
-        return [
-            (self.machine_ids[machine], time, self._operator_ids[operator])
-            for (machine, operator), time in options_of(operation, self._skills).items()
-            if hours(machine, operator).closes > now or not time[2]
-        ]
-
-    def _options_of(self, job: Job, position: int) -> list[_Option]:
-        """Sorted, so that a search does not depend on the order in which a file lists them."""
-        if not (options := self._usable(job.operations[position])):
-            machines = machines_of(job.operations[position])
-            cause = "which works no more; give its downtime an end, or give it shifts"
-            if any(self.available.of(name).closes > self.shop.state.now for name in machines):
-                cause = "but nobody who can do it is ever there when the machine works"
-            place = f"job {job.name}, operation {job._steps[position]}"
-            raise InputError(f"{place}: needs {' or '.join(machines)}, {cause}")
-        return sorted([option for option in options if option[1][0] < NEVER] or options)
+    def _refuse(self, job: Job, position: int) -> NoReturn:
+        machines = machines_of(job.operations[position])
+        cause = "which works no more; give its downtime an end, or give it shifts"
+        if any(self.available.of(name).closes > self.shop.state.now for name in machines):
+            cause = "but nobody who can do it is ever there when the machine works"
+        place = f"job {job.name}, operation {job._steps[position]}"
+        raise InputError(f"{place}: needs {' or '.join(machines)}, {cause}")

@@ -31,9 +31,8 @@ from islands.shop.fuzzy import ZERO, expected
 from islands.shop.machine import is_unlimited
 from islands.shop.model import IDLE_RULES, Model
 from islands.shop.objectives import OBJECTIVES
-from islands.shop.operator import fixed_cost
 from islands.shop.replay import exactly
-from islands.shop.shop import Shop
+from islands.shop.shop import Shop, families_of
 from islands.shop.state import OperationKey
 from islands.shop.timeline import Timeline
 
@@ -47,19 +46,19 @@ def pack_shop(shop: Shop, model: Model, objectives: Sequence[str]) -> PackedShop
 
 def pack(layout: Layout, model: Model, objectives: Sequence[str]) -> PackedShop:
     with exactly():
-        return _pack(layout, Timeline(layout.shop, model, {}), model, objectives)
+        return _pack(layout, Timeline(layout.rest, model, {}), model, objectives)
 
 
 def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str]) -> PackedShop:
     shop, count, resources = layout.shop, len(layout.open), Resources(layout, line)
-    times = [option[1] for options in layout.options for option in options]
-    triangles = np.array(times, float).reshape(-1, 3)
+    triangles = layout.options.triangle
     waiting = _still_waiting(shop, line)
     ticks, never = ticks_and_never(
         layout, triangles, resources.hours, line.wall.hours, waiting.values()
     )
     scaled = partial(in_ticks, ticks=ticks)
-    clocks, time = pack_clocks(list(resources.hours), scaled, never), _expected(scaled(triangles))
+    clocks, triangle = pack_clocks(list(resources.hours), scaled, never), scaled(triangles)
+    time = _expected(triangle)
 
     def readings(times: list[Any]) -> Floats:
         pairs = zip(resources.machine_clock.tolist(), scaled(times).tolist(), strict=True)
@@ -92,7 +91,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         uses=layout.uses,
         work_clock=resources.work_clock,
         time=time,
-        triangle=scaled(triangles),
+        triangle=triangle,
         expense=expense,
         begun_expense=(float(line.fixed_costs) + wages) * ticks,
         routes=_routes(layout),
@@ -138,7 +137,7 @@ def _expenses(layout: Layout, time: Floats, ticks: float) -> Floats:
     if not (layout.shop.operators or any(step.cost for step in layout.shop.operations)):
         return np.zeros(0)
     wages = np.array([*(person.cost_rate for person in layout.shop.operators), 0.0])
-    fixed = np.array([fixed_cost(*names) for names in layout.names()])
+    fixed = layout.options.cost if len(layout.options.cost) else 0.0
     expenses: Floats = fixed * ticks + wages[layout.operator] * time
     return expenses
 
@@ -164,7 +163,7 @@ def _overrun(*triangles: Floats) -> float:
 
 def _setups(layout: Layout, line: Timeline, resources: int, nodes: int, scaled: _InTicks) -> Setups:
     shop, count = layout.shop, len(layout.open)
-    present = {job.family for job in shop.jobs}
+    present = families_of(shop)
     setups = [setup for setup in shop.setups if {setup.before, setup.after} <= present]
     names = sorted({name for setup in setups for name in (setup.before, setup.after)})
     families = {name: number for number, name in enumerate(names, 1)}  # 0 is for no setup.
@@ -185,8 +184,7 @@ def _setups(layout: Layout, line: Timeline, resources: int, nodes: int, scaled: 
     row = column.copy()
     for k, machine in enumerate(filter(None, layout.machines[: layout.queues])):
         table[k] = tables.get(machine.name, 0)
-        if last := line.logs[machine.name].last:
-            row[count + k] = families.get(line.jobs[last[0]].family, 0)
+        row[count + k] = families.get(line.logs[machine.name].family, 0)
     triangles = scaled(times.reshape(-1, 3))
     slots = map(as_indices, (table * width**2, row * width, column))
     return Setups(

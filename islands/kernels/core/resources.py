@@ -10,8 +10,8 @@ from islands.kernels.core.arrays import Uncertainty
 from islands.kernels.core.layout import Layout
 from islands.kernels.vectors import Floats, as_indices
 from islands.shop.availability import ALWAYS, Availability
-from islands.shop.begun import uncounted_work
-from islands.shop.fuzzy import Triangle, decimal, rounded
+from islands.shop.begun import worked_until
+from islands.shop.fuzzy import Triangle, rounded
 from islands.shop.operator import time_of
 from islands.shop.state import Begun
 from islands.shop.timeline import Log, Timeline
@@ -50,7 +50,13 @@ class Resources:
         )
         self.work_clock = self.machine_clock[machine]
         if people:
-            self.work_clock[:] = [self._clock(on, by) if on else 0 for _, on, by in layout.names()]
+            pair, names = layout.options.pair, layout.pairs.names
+            is_used = np.bincount(pair, minlength=len(names))[1:] > 0
+            clocks = [
+                self._clock(*both) if used else 0
+                for both, used in zip(names[1:], is_used, strict=True)
+            ]
+            self.work_clock = as_indices([0, *clocks])[pair]
 
         # For each resource that running work keeps busy: the resource of that work's machine.
         self._owners = {resource: resource for resource in self.running}
@@ -73,7 +79,7 @@ class Resources:
     def uncertainty(
         self, objective: int, wear: float, scaled: Callable[[Any], Floats]
     ) -> Uncertainty:
-        shop, count = self._layout.shop, len(self.clock)
+        shop, count = self._layout.rest, len(self.clock)
         index = {job.name: j for j, job in enumerate(shop.jobs)}
         job, (owners, clock) = np.full(count, -1), np.zeros((2, count), np.uint32)
         triangle, elapsed = np.zeros((count, 3)), np.zeros(count)
@@ -93,8 +99,7 @@ class Resources:
 
     def _elapsed(self, entry: Begun) -> float:
         shop, hours = self._layout.shop, self._layout.available.of(entry.machine, entry.operator)
-        start, now = decimal(entry.start), decimal(shop.state.now)
-        return float(now - start - hours.paused_between(start, now)) + uncounted_work(shop, entry)
+        return worked_until(shop, entry, hours, shop.state.now)
 
     def _clock(self, machine: str, operator: str) -> int:
         hours = self._layout.available.of(machine, operator)

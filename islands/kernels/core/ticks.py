@@ -28,29 +28,31 @@ def ticks_and_never(
     others = [*_other_times(layout, [*hours, wall]), *waits_over, *waits]
     never = _never(layout, triangles, hours, max(others)) + sum(waits)
     dues = [job.due for job in layout.shop.jobs if job.due is not None and job.due < NEVER]
-    ticks = _ticks(np.append(triangles, [*others, *dues]), never)
+    ticks = _ticks(np.append(triangles[triangles % 1 > 0], [*others, *dues]), never)
     return ticks, math.ceil(never) * ticks
 
 
 def in_ticks(times: Any, ticks: float) -> Floats:
     """A pause is a difference of expected times, so quarters of a tick occur."""
-    array = np.array(times, float)
-    whole = np.rint(array * ticks * 4) / 4
-    is_whole = np.isclose(whole, array * ticks, rtol=1e-15, atol=0)
-    scaled: Floats = np.where(is_whole, whole, array * ticks)
-    return scaled
+    scaled: Floats = np.array(times, float, ndmin=1) * ticks
+    whole = np.rint(scaled * 4) / 4
+    inexact = np.nonzero(whole != scaled)
+    is_close = np.isclose(whole[inexact], scaled[inexact], rtol=1e-15, atol=0)
+    scaled[inexact] = np.where(is_close, whole[inexact], scaled[inexact])
+    return scaled.reshape(()) if np.isscalar(times) else scaled
 
 
 def _other_times(layout: Layout, availabilities: Iterable[Availability]) -> list[float]:
     """Every time in the shop beside those of open operations and the due times."""
-    shop = layout.shop
+    shop = layout.rest
     times: list[float | None] = [shop.state.now]
     for hours in availabilities:
         times += [*(t for pause in hours.pauses for t in pause), hours.period, hours.closes]
         times.append(hours.repeats_from)
     jobs = {job.name: job for job in shop.jobs}
-    for entry in shop.state.begun:
+    for entry in (*shop.state.begun, *shop.state.paused):
         times += [entry.start, entry.end, uncounted_work(shop, entry), *(entry.remaining or ())]
+    for entry in shop.state.begun:
         times += time_of(
             jobs[entry.job].operations[entry.operation - 1], entry.machine, entry.operator
         )
@@ -79,7 +81,9 @@ def _never(
         if longest.max(initial=0) > _MOST_WEEKS * weekly:
             raise InputError(f"machine {name}: one operation would take a century; check the units")
         slowest = np.maximum(slowest, (np.append(longest, begun) / weekly + 2) * hours.period)
-    return float(slowest.sum()) + 1
+    # Beside a time of 1e16, adding 1 would change nothing.
+    total = float(slowest.sum())
+    return total + 1 if total < NEVER else total * (1 + 1e-9)
 
 
 def _ticks(times: Floats, horizon: float) -> float:

@@ -14,9 +14,9 @@ function scheduleCsv(data, { tasks }) {
   const [begins, ends] = [false, true].map((isEnd) => (time) =>
     data.calendar ? clockTime(data, time, isEnd) : time);
   const rows = tasks.map((task) => {
-    const end = task.plannedEnd > task.plannedStart ? ends : begins;
+    const [start, end] = [task.closes, task.lasts].map((isEnd) => (isEnd ? ends : begins));
     const times = task.cells ??
-      [begins(task.plannedStart), end(task.plannedEnd), ...task.start.map(begins), ...task.end.map(end), "", ""];
+      [start(task.plannedStart), end(task.plannedEnd), ...task.start.map(start), ...task.end.map(end), "", ""];
     const texts = { ...task, operator: nameOf(data, task.operator) };
     const place = [data.jobs[task.job].name, task.position + 1, nameOf(data, task.machine)];
     return [...place, ...times, ...extra.map((name) => texts[name])];

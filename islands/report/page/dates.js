@@ -1,13 +1,19 @@
 // Times on the clock, as in islands/shop/calendar.py and islands/report/words.py.
 
-function clockTime({ calendar }, time, isEnd = false) {
-  const { monday, offset, spans, irregular, weekly, unitSeconds } = calendar;
+// Since the calendar's Monday.
+function secondsPassed({ calendar }, time, isEnd) {
+  const { offset, spans, irregular, weekly, unitSeconds } = calendar;
   const back = Number(isEnd && Math.round(time * unitSeconds) > 0);
   const worked = Math.round(time * unitSeconds + offset) - back;
   const weeks = Math.max(0, Math.floor((worked - irregular) / weekly));
   const rest = worked - weeks * weekly;
   const [begin, done] = spans.findLast(([, sum]) => sum <= rest);
-  const seconds = weeks * 604800 + begin + rest - done + back;
+  return weeks * 604800 + begin + rest - done + back;
+}
+
+function clockTime(data, time, isEnd = false) {
+  const [{ monday, changes }, passed] = [data.calendar, secondsPassed(data, time, isEnd)];
+  const seconds = passed + changes.findLast(([at]) => at <= passed)[1];
   return new Date(Date.parse(`${monday}Z`) + 1000 * seconds).toISOString().slice(0, 19).replace("T", " ");
 }
 

@@ -3,14 +3,15 @@
 const daysOf = (data, { busy }) => data.periods.slice(0, busy.length / data.resources.length);
 
 function drawWorkLists(data, { ofResource }, day, byOperator) {
-  const onDay = (start, end) => start < day.end && (end > day.start || start >= day.start);
+  const onDay = (start, end, closes) => (closes ? start > day.start && start <= day.end
+    : start < day.end && (end > day.start || start >= day.start));
   const at = (time, isEnd) => shownTime(data, time, isEnd).replace(`${day.name}, `, "");
-  const row = (kind, [start, end], ...texts) => html("tr", { class: kind },
-    [`${at(start)} – ${at(end, end > start)}`, ...texts].map((text) => html("td", { class: "words" }, text)));
+  const row = (kind, [start, end, closes], ...texts) => html("tr", { class: kind },
+    [`${at(start, closes)} – ${at(end, closes || end > start)}`, ...texts].map((text) => html("td", { class: "words" }, text)));
   const lists = data.resources.flatMap(({ name }, k) => {
     if (k >= data.machines !== byOperator) return [];
     const rows = ofResource[k].flatMap((task) => {
-      const [order, span] = [data.jobs[task.job].name, [task.plannedStart, task.plannedEnd]];
+      const [order, span] = [data.jobs[task.job].name, [task.plannedStart, task.plannedEnd, task.closes]];
       const other = nameOf(data, byOperator ? task.machine : task.operator);
       const isSetUp = !byOperator && task.setup && onDay(...task.setup);
       return [

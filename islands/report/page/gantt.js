@@ -154,7 +154,7 @@ function describeTask(data, task) {
     `${data.jobs[task.job].name}, step ${stepName(task)} ${task.status}`,
     task.route && `${task.choice}: ${task.route}`,
     `on ${nameOf(data, task.machine)}${task.operator < 0 ? "" : `, by ${nameOf(data, task.operator)}`}`,
-    `start ${time(task.plannedStart, task.start)}`,
-    `end ${time(task.plannedEnd, task.end, true)}`,
+    `start ${time(task.plannedStart, task.start, task.closes)}`,
+    `end ${time(task.plannedEnd, task.end, task.lasts)}`,
   ].filter(Boolean).join("\n");
 }

@@ -3,21 +3,22 @@
 function ordersOf(data, timetable) {
   const orders = data.jobs.map((job, j) => {
     const tasks = timetable.ofJob[j];
-    const end = tasks.reduce((last, task) => Math.max(last, task.plannedEnd), 0);
+    const end = tasks.reduce((last, task) => Math.max(last, task.plannedEnd), timetable.jobEnd[j]);
+    const isEnd = tasks.every((task) => task.lasts || task.plannedEnd < end);
     const routes = new Map(tasks.filter((task) => task.choice).map((task) => [task.choice, task.route]));
     const [promise, chance] = [timetable.promise[j], timetable.onTime[j]];
-    return { ...job, index: j, end, late: lateness(data, job, end), promise, chance, routes, why: [] };
+    return { ...job, index: j, end, isEnd, late: lateness(data, job, end, isEnd), promise, chance, routes, why: [] };
   });
   for (const [j, choice, route] of data.taken) orders[j].routes.set(choice, route);
-  timetable.delays.job?.forEach((j, row) => orders[j].why.push(saidDelay(data, timetable, row)));
+  timetable.delays.job?.forEach((j, row) => orders[j].late && orders[j].why.push(saidDelay(data, timetable, row)));
   return orders;
 }
 
 // With dates it is by the clock, nights and weekends included.
-function lateness(data, { due, dueDate }, end) {
-  if (due === null || end <= due) return 0;
-  const seconds = data.calendar && (asDate(clockTime(data, end, true)) - asDate(dueDate)) / 1000;
-  return seconds ? seconds / data.calendar.unitSeconds : end - due;
+function lateness(data, { due, dueSeconds }, end, isEnd) {
+  if (due === null || end < due || (end === due && (isEnd || !end))) return 0;
+  const seconds = data.calendar && secondsPassed(data, end, isEnd) - dueSeconds;
+  return seconds > 0 ? seconds / data.calendar.unitSeconds : end - due;
 }
 
 function saidDelay(data, { delays, ofJob, ofResource }, row) {
@@ -51,9 +52,9 @@ function drawOrders(data, orders) {
   const columns = [
     ["order", (order) => order.name, (order) => text(order.name)],
     hasDue && ["due", (order) => (order.dueDate ? +asDate(order.dueDate) : order.due ?? Infinity), (order) => text(shownDue(order))],
-    ["planned end", (order) => order.end, (order) => text(shownTime(data, order.end, true))],
+    ["planned end", (order) => order.end, (order) => text(shownTime(data, order.end, order.isEnd))],
     hasDue && ["late by", (order) => order.late, (order) => text(order.late ? duration(data, order.late) : "")],
-    ["promise", (order) => order.promise, (order) => text(shownTime(data, order.promise, true))],
+    ["promise", (order) => order.promise, (order) => text(shownTime(data, order.promise, order.isEnd || order.promise > order.end))],
     hasDue && ["on time", (order) => order.chance, ({ due, chance }) =>
       (due === null ? text("") : html("td", { class: "share", style: `--share:${chance}%` }, `${chance}%`))],
     hasRoutes && ["route", routesOf, (order) => text(routesOf(order), "words")],

@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,12 @@ from islands.report.plan import Plan, Plans, kinds_of
 from islands.report.words import percent
 from islands.result.data import ResultData
 from islands.shop.dates import is_never
+from islands.shop.errors import LARGEST_NUMBER
 from islands.shop.fuzzy import Triangle
 from islands.shop.job import Job
 from islands.shop.objectives import OBJECTIVES
 from islands.shop.replay import Timetable
-from islands.shop.shop import Shop, on_clock
+from islands.shop.shop import Shop, held_until, on_clock
 from islands.shop.units import SECONDS
 
 
@@ -45,6 +47,7 @@ def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]
         "calendar": _calendar(shop),
         "now": shop.state.now,
         "begun": _begun(plans, jobs),
+        "paused": [f"{jobs[entry.job]} {entry.operation - 1}" for entry in shop.state.paused],
         "taken": [[jobs[job], choice, route] for (job, choice), route in shop.state.routes.items()],
         "ticks": plans.packed.ticks,
         "columns": deflated(
@@ -67,6 +70,8 @@ def _job(shop: Shop, job: Job, jobs: dict[str, int]) -> dict[str, Any]:
         "dueDate": str(on_clock(shop, due, is_end=True))
         if shop.calendar and due is not None
         else None,
+        "dueSeconds": _seconds(shop, due),
+        "heldUntil": min(held_until(shop, job), LARGEST_NUMBER),
         "after": [jobs[name] for name in job.after],
         "steps": job._steps,
         "labels": [operation.label for operation in job.operations],
@@ -99,7 +104,7 @@ def _begun(plans: Plans, jobs: dict[str, int]) -> list[dict[str, Any]]:
 
 def _own(plans: Plans, explainer: Explainer, plan: Plan) -> dict[str, Any]:
     jobs, solution, loads = plans.shop.jobs, plan.solution, loads_of(plans, plan)
-    is_late = plans.job_ends(plan) > [np.inf if job.due is None else job.due for job in jobs]
+    is_late = plans.job_ends(plan) >= [np.inf if job.due is None else job.due for job in jobs]
     delays = {}
     if is_late.any():
         every = explainer.delays(plan)
@@ -114,6 +119,7 @@ def _own(plans: Plans, explainer: Explainer, plan: Plan) -> dict[str, Any]:
         "columns": deflated(
             **_times(plans, plan),
             onTime=[percent(solution.on_time.get(job.name, 1)) for job in jobs],
+            jobEnd=plans.job_ends(plan) * plans.packed.componentwise,
             promise=np.array([solution.promises[job.name] for job in jobs], np.float32),
             busy=np.where(loads.available > 0, np.rint(busy), -1).ravel(),
             overall=np.rint(100 * loads.overall),
@@ -162,12 +168,22 @@ def _times(plans: Plans, plan: Plan) -> dict[str, Any]:
     }
 
 
+def _seconds(shop: Shop, due: float | None) -> float | None:
+    """Since the calendar's Monday."""
+    if due is None or not shop.calendar:
+        return None
+    moment, local = on_clock(shop, due, is_end=True), shop.calendar._local
+    assert isinstance(moment, datetime)
+    return local.between(local.monday, moment) if moment < local.monday else local.seconds(moment)
+
+
 def _calendar(shop: Shop) -> dict[str, Any] | None:
     if not (calendar := shop.calendar):
         return None
     hours = calendar._hours
     return {
-        "monday": calendar._monday.isoformat(),
+        "monday": calendar._local.monday.isoformat(),
+        "changes": calendar._local.changes,
         "offset": -calendar._worked(0),
         "spans": [(begin, hours.worked(begin)) for begin, _ in hours.spans],
         "irregular": hours.worked(hours.regular),

@@ -21,6 +21,7 @@ const expected = ([a, b, c]) => (a + 2 * b + c) / 4;
 async function timetableOf(data, shop, solution) {
   const own = await unpack(solution.columns);
   const inUnits = (times) => times.map((time) => time / data.ticks);
+  const paused = new Set(data.paused);
   let end = [0, 0, 0];
   const open = Array.from(own.choice, (choice, i) => {
     const option = shop.firstOption[i] + choice;
@@ -38,15 +39,18 @@ async function timetableOf(data, shop, solution) {
       plannedStart: expected(start) / data.ticks,
       plannedEnd: expected(end) / data.ticks,
       setup: own.setup[i] ? inUnits([setUp - own.setup[i], setUp]) : null,
-      status: ["", "changed", "new"][own.status[i]],
+      status: ["", "changed", "new"][own.status[i]] || (paused.has(`${shop.job[i]} ${shop.position[i]}`) ? "paused" : ""),
       tie: own.tie[i],
     };
   });
   const tasks = [...data.begun, ...open.filter((task) => task.machine >= 0)]
     .map((task) => {
-      const { steps, labels, routes } = data.jobs[task.job];
+      const { steps, labels, routes, heldUntil } = data.jobs[task.job];
       const [choice, route] = routes[task.position] ?? ["", ""];
-      return { tie: -1, ...task, step: steps[task.position], label: labels[task.position], choice, route };
+      // Between two shifts, work of no length closes the first, unless it is held until then.
+      const isInstant = task.plannedEnd <= task.plannedStart;
+      const [closes, lasts] = [isInstant && task.plannedEnd > heldUntil, !isInstant || task.plannedEnd > heldUntil];
+      return { tie: -1, ...task, closes, lasts, step: steps[task.position], label: labels[task.position], choice, route };
     })
     .sort((a, b) => a.plannedStart - b.plannedStart || a.tie - b.tie);
   const usage = data.resources.map(({ rates: [cost, power, idlePower] }, k) => {
@@ -58,7 +62,7 @@ async function timetableOf(data, shop, solution) {
     ofJob[task.job].push(task);
     for (const resource of [task.machine, task.operator]) ofResource[resource]?.push(task);
   }
-  const { onTime, promise, busy, overall } = own;
+  const { onTime, jobEnd, promise, busy, overall } = own;
   const delays = await unpack(solution.delays);
-  return { tasks, ofJob, ofResource, usage, makespan: solution.makespan, onTime, promise, busy, overall, delays };
+  return { tasks, ofJob, ofResource, usage, makespan: solution.makespan, onTime, jobEnd, promise, busy, overall, delays };
 }

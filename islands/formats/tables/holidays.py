@@ -1,0 +1,55 @@
+"""The holidays table: whole days or parts of one, for the shop or for some machines."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+
+from islands.formats.cells import folded
+from islands.formats.dates import Dates
+from islands.formats.problems import Problems
+from islands.formats.tables.machines import Machines
+from islands.formats.tables.records import NOTHING, Record, is_time_of_day, machines_in, records
+from islands.formats.tables.shifts import check_span
+from islands.formats.tables.table import Table
+from islands.formats.weeks import TimesOfDay
+from islands.shop.calendar import Closure
+from islands.shop.dates import as_datetime
+
+
+def read_holidays(
+    tables: Sequence[Table], machines: Machines, dates: Dates, problems: Problems
+) -> list[Closure]:
+    closures = []
+    for table in tables:
+        rows = []
+        # A column day beside a start is the day of the week.
+        first = "date start from start_date day" if not table.candidates("date") else "date"
+        for record in records([table], problems, first, "start from", "end to", "machine group"):
+            with problems.at(record.place):
+                rows.append((record, *_span(record, dates, problems)))
+        # Some programs add 00:00 to every date. Then a holiday of one day ends as it starts.
+        are_days = any(_is_midnight(start) and start == end for _, start, end in rows)
+        for record, start, end in rows:
+            with problems.at(record.place):
+                last = as_datetime(end).date() if are_days and _is_midnight(end) else end
+                check_span(as_datetime(start), as_datetime(last, is_end=True))
+                names = machines_in(record["machine"], machines) or ("",)
+                closures += [Closure(start, last, name) for name in names]
+    return closures
+
+
+def _span(record: Record, dates: Dates, problems: Problems) -> tuple[date, date]:
+    def read(field: str) -> date | None:
+        if folded(cell := record[field]) in NOTHING:
+            return None
+        if is_time_of_day(cell) and not record.has(f"{field}_day"):
+            moment = datetime.combine(day, TimesOfDay([], problems).read(cell))
+            return moment + timedelta(days=field == "end" and moment <= as_datetime(start))
+        return dates.expect(record.stamp(field), record.unit(field))
+
+    day = start = dates.expect(record["date"], record.unit("date"))
+    start = read("start") or start
+    return start, read("end") or as_datetime(start).date()
+
+
+def _is_midnight(moment: date) -> bool:
+    return isinstance(moment, datetime) and moment.time() == time()
