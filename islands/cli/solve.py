@@ -2,10 +2,11 @@
 
 import os
 import re
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
+from unittest.mock import patch
 
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import get_args_parser
@@ -22,8 +23,7 @@ from islands.shop.errors import InputError, RunError
 
 
 def solve_command(arguments: Namespace) -> int:
-    parser = get_args_parser()
-    parser.prog = "islands solve"
+    parser = _hydras_parser()
     options = parser.parse_intermixed_args(arguments.words)
     if options.experimental_rerun:
         raise InputError("to repeat a run, use --config-dir RUN --config-name config")
@@ -56,6 +56,14 @@ def solve_command(arguments: Namespace) -> int:
                 return sweep(hydra, name, overrides, whole)
             return _run(hydra, name, overrides, Path(str(whole.hydra.run.dir)))
     return 0
+
+
+def _hydras_parser() -> ArgumentParser:
+    """From 3.14 on, Python checks each help text as it is added. One of Hydra's is not text yet."""
+    with patch.object(ArgumentParser, "_check_help", lambda *_: None, create=True):
+        parser = get_args_parser()
+    parser.prog = "islands solve"
+    return parser
 
 
 def _run(hydra: Hydra, name: str, overrides: list[str], folder: Path) -> int:

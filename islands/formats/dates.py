@@ -64,6 +64,15 @@ class Dates:
             return moment
         if not moment.tzinfo and (name := (written and written["name"]) or header_unit):
             moment = self._in_zone(moment, name, is_in_cell=bool(written and written["name"]))
+        if (
+            re.search(r" \d\d:\d\d-\d\d:\d\d$", str(cell))
+            and isinstance(cell, str)
+            and cell[-5:] > cell[-11:-6]
+        ):
+            self._problems.doubt(
+                f"{cell[-6:]} is taken for an offset from UTC; if it is an end, give it a column "
+                "of its own, and else write a T before the time"
+            )
         if moment.tzinfo:
             return self._converted(moment, is_utc=bool(written and written["utc"]))
         self._check_it_occurs_once(moment)
@@ -181,7 +190,11 @@ def as_date(cell: Cell, order: str | None) -> date | None:
         one, other = (parse(text, default=d, ignoretz=True) for d in defaults)
     except (ValueError, OverflowError):
         one, other = defaults
-    if one.date() != other.date():
+    # The parser would make a time of day from a second date, or from other numbers after the first.
+    numbers = re.findall(
+        r"\d+", re.sub(r"(?i)\d+(:\d\d)+(\.\d+)?|\d+ ?([ap]\.?m|h\d*)", "", text, count=1)
+    )
+    if one.date() != other.date() or len(numbers) > 3:
         raise InputError(
             f"expected a date with its year, such as 2026-03-02 08:00, got {text_of(cell)!r}"
         )

@@ -108,7 +108,7 @@ def _readings(text: str, bracketed: re.Match[str] | None) -> list[tuple[str, str
     if hourly := re.fullmatch(r"(?:hourly|每?小时)[ _]?(.+)", text, re.I):
         readings.append((hourly[1], "/h"))
     words = re.sub(r"_|(?<=[a-z])(?=[A-Z][a-z])", " ", text)
-    for gap in re.finditer(r"\s+in\s+|[\s,/]+", words):
+    for gap in re.finditer(r"\s+in\s+|[\s,/]+", words, re.I):
         name, unit = words[: gap.start()], words[gap.end() :]
         if time_unit(unit) or re.fullmatch(r"k?w|\S*\s*(/|per\s).*|[$€£¥元]|eur|usd", unit, re.I):
             per = "/" if gap[0] == "/" and time_unit(unit) and _key(name) in _COSTS else ""

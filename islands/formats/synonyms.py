@@ -66,10 +66,10 @@ SYNONYMS = {
     "preis wage 工资 时薪 lohn stundenlohn stundensatz",
     "power_unit": "powerunit",
     "cost_unit": "costunit currency 货币 währung",
-    "start": "start actualstart actualstartdate starttime fromtime started begin beginn iststart "
-    "开始 开始时间 实际开始",
-    "end": "end enddate actualend actualenddate endtime totime finish finished ende istende 结束 "
-    "结束时间 实际结束",
+    "start": "start actualstart actualstartdate starttime fromtime hourfrom workfrom started "
+    "begin beginn iststart 开始 开始时间 实际开始",
+    "end": "end enddate actualend actualenddate endtime totime hourto workto dateto validto "
+    "validuntil finish finished ende istende 结束 结束时间 实际结束",
     "remaining": "remaining remainingtime timeremaining timeleft 剩余 剩余时间 剩余工时 restzeit "
     "rest",
     "release": "release releasedate releasetime released arrival arrivaldate arrives ready "
@@ -99,7 +99,8 @@ SYNONYMS = {
     "break_end": "breakend breakto lunchend 休息结束 pausenende",
     "date": "date holiday holidaydate 日期 节假日 假期 datum feiertag",
     "day": "day weekday dayofweek 星期 工作日 wochentag tag",
-    "start_date": "startdate planstart 开始日期 startdatum",
+    "start_date": "startdate planstart datefrom validfrom 开始日期 startdatum",
+    "day_period": "dayperiod",
     "time_zone": "timezone tz 时区 zeitzone",
     "name": "name id code 名称 编号 nummer",
 }

@@ -57,7 +57,7 @@ class TimesOfDay:
             if moment.minute % 5:
                 self._doubt(text, moment)
             return moment
-        if parts := _TIME_OF_DAY.fullmatch(text):
+        if parts := _TIME_OF_DAY.fullmatch(re.sub(r"([ap])\.m\.?", r"\1m", text)):
             hour, minute, second = (int(part or 0) for part in parts.groups()[:3])
             hour = hour % 12 + 12 * (parts[4] == "pm") if parts[4] in ("am", "pm") else hour
             if (hour, minute, second) <= (24, 0, 0) and minute < 60 and second < 60:
@@ -89,7 +89,9 @@ def days_in(cell: Cell) -> list[str]:
     """From `Mon`, `Mon-Fri`, `Mon, Wed`, `周一至周五`, `daily`, or 1 for Monday to 7."""
     text, days = folded(cell), []
     for part in re.split(r"[,;/、&+]", _MANY_DAYS.get(text, text)):
-        first, *_, last = [_day(name) for name in re.split(r"[-–—~至到]|to|bis", part)] * 2
+        first, *_, last = [
+            _day(name) for name in re.split(r"[-–—~至到]|to|through|thru|bis", part)
+        ] * 2
         days += [DAYS[(first + i) % 7] for i in range((last - first) % 7 + 1)]
     return days
 
@@ -101,6 +103,4 @@ def _day(name: str) -> int:
             len(bare) > 1 and (full.startswith(bare) or _GERMAN_DAYS[day].startswith(bare))
         ):
             return day
-    if name == "0":
-        raise InputError("day 0 could be Monday or Sunday; write Mon to Sun, or 1 for Monday to 7")
     raise InputError(f"expected a day such as Mon, or days such as Mon-Fri, got {name!r}")

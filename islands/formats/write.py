@@ -34,7 +34,8 @@ For parts that are repaired side by side, add a column 'after' to operations, su
 Units are optional. Put them in the headers, as in: likely (min), power (kW), cost_rate (€/h).
 Further sheets are optional too. jobs: job, release, due, weight, family, after.
 setups: from, to, time. downtime: machine, start, end. shifts: day, start, end, machine, break.
-holidays: date. calendar: start date. operators: operator, machines, cost_rate.
+holidays: date, end, machine. calendar: start date, time zone.
+operators: operator, machines, cost_rate.
 For fixtures, cranes and gauges, add a column 'tools' to operations, and a sheet tools: tool, count.
 For curing or cooling, add a column 'wait after' to operations.
 To choose between repair and replacement, add the columns choice, route and cost to operations."""

@@ -34,6 +34,31 @@ def end_of(shop):
     [
         ({"shifts": "day,hours\nMon-Fri,8:00-12:00; 13:00-17:00"}, "03 10:00"),
         ({"shifts": "day,start,duration (h)\nMon-Fri,8:00,8"}, "03 10:00"),
+        ({"shifts": "days,start,end\nMon through Fri,8 a.m.,4 p.m."}, "03 10:00"),
+        (
+            {
+                "a": ""
+                "dayofweek,hour_from,hour_to,day_period\n1,8.0,13.0,morning\n1,13,14,lunch\n1,14,19,"
+            },
+            "03 19:00",
+        ),
+        (
+            {
+                "a": "start date,end date,start time,end "
+                "time,mon,tue\n2020-01-01,2030-12-31,8:00,16:00,1,1"
+            },
+            "03 10:00",
+        ),
+        (
+            {
+                "shifts": "day,start,end,valid from,valid "
+                "to\ndaily,8,12,,2026-03-03\ndaily,14,18,2026-03-04,"
+            },
+            "04 16:00",
+        ),
+        ({"shifts": DAYS, "holidays": "date\n2026-03-03 - 2026-03-04"}, "05 10:00"),
+        ({"shifts": DAYS, "holidays": "day,start,end\n2026-03-02,12:00,16:00"}, "03 14:00"),
+        ({"downtime": "start,end\n2026-03-02 01:00,2026-03-02 03:00"}, "02 12:00"),
         ({"shifts": "day,start,end,hours\nweekdays,0800,1600,8"}, "03 10:00"),
         ({"shifts": "day,start,end\nMo bis Fr,8.30,16.30"}, "03 10:30"),
         ({"shifts": "day,start,end\ndaily,0.333333,0.666667"}, "03 10:00"),
@@ -91,6 +116,13 @@ def test_when_ten_hours_of_work_end(texts, end):
 @pytest.mark.parametrize(
     ("texts", "doubt"),
     [
+        ({"shifts": "day,start,end\n0,8:00,16:00"}, "could be Sunday"),
+        ({"shifts": "day,start,end\nMon,8,4"}, "04:00 on the next day"),
+        (
+            {"shifts": "date,start,end\n2026-03-02,8,16", "holidays": "date\n2026-03-02"},
+            "on the holiday",
+        ),
+        ({"jobs": "job,release,due\nA,2026-03-05,2026-03-03"}, "due before its release"),
         ({"shifts": "day,start,end\ndaily,8.50,16.00"}, "8.50 is read as 08:50"),
         ({"shifts": "day,start,end,hours\ndaily,8:00,16:00,7.5"}, "worked for 8 h"),
         ({"shifts": "name,day,start,end\nAM,Mon,8,12\nLunch,Mon,12,13"}, "named as a break"),
@@ -123,7 +155,7 @@ def test_rows_that_surely_mean_something_else(texts, doubt):
     [
         ({"shifts": "day,hours\nMon-Fri,8"}, "expected a start and an end"),
         ({"rota": "machine,Mon,Tue,Wed\nM,Early,Late,Early"}, "as in 08:00-16:00, got 'Early'"),
-        ({"shifts": "day,start,end\n0,8:00,16:00"}, "Monday or Sunday"),
+        ({"jobs": "job,due\nA,2026-03-03 - 2026-03-04"}, "expected a date"),
         ({"shifts": "day,start,end,break\nMon,8:00,16:00,12:00"}, "break: expected its length"),
         ({"calendar": "start date,time zone\n2026-03-02,Berlin"}, "did you mean Europe/Berlin"),
     ],

@@ -98,6 +98,7 @@ TWO_STEPS = "job,operation,machine,time (h),after\nA,10,M,1,\nA,20,N,1,"
     [
         ({"operations": TWO_STEPS + "10 SS"}, "'10 SS' is taken to mean just the end"),
         ({"operations": TWO_STEPS + "10"}, ""),
+        ({"operations": TWO_STEPS + "\nA,30,M,1,20"}, "row 3.*write - if"),
         ({"setups": "from,to,time (min/pc)\nA,A,1"}, "'per piece' in the header"),
         ({"operators": "operator,M,N\nAnn,x,expired"}, "'expired' is taken for a yes"),
         ({"jobs": "job,due\nA,Tue 2026-03-02"}, "is a Mon"),
@@ -124,7 +125,7 @@ def variants(key, values, order="B"):
 WHOLE = [("A", 10, "M"), ("A", 20, "N"), ("B", 10, "P"), ("B", 20, "Q"), ("", 30, "R")]
 
 
-@pytest.mark.parametrize("key", ["revision", "plant", "customer", "Zork"])
+@pytest.mark.parametrize("key", ["revision", "plant", "customer", "routing", "Zork"])
 def test_a_column_that_tells_routings_apart_is_joined_on(key):
     shop = variants(key, WHOLE)
     assert [list(step.times) for step in shop.operations] == [["P"], ["Q"], ["R"]]

@@ -7,7 +7,7 @@ sheet and column that none took gets a note if it cannot change the plan, and ot
 import re
 from collections.abc import Iterable, Sequence
 
-from islands.formats.basis import PIECE, RATE, in_words
+from islands.formats.basis import PIECE, RATE, counts_pieces, in_words
 from islands.formats.cells import folded
 from islands.formats.dates import is_date_pattern, looks_like_date, zone_in
 from islands.formats.problems import Problems
@@ -122,7 +122,8 @@ def _not_understood(table: Table, column: int) -> str:
     if header.field in (*LENGTHS, "break") and use not in ("machine", "from", "to"):
         if header.basis.kind in (PIECE, RATE) and table.kind != "operations":
             return in_words(header.basis).strip()
-        is_known = time_unit(header.unit) or lists_components(header.unit)
+        is_counted = use == "remaining" and counts_pieces(header.unit)
+        is_known = time_unit(header.unit) or lists_components(header.unit) or is_counted
     elif header.field in _MOMENTS and table.kind != "setups":
         is_stamped = any(looks_like_date(cells[column]) for _, cells in table.rows[:20])
         is_zone = zone_in(header.unit) and (is_stamped or table.kind != "shifts")

@@ -45,8 +45,11 @@ def read_calendar(
                 "a start date needs a unit for the operations' times, as in 'time (min)'"
             )
         start = None if cell == "" else as_datetime(dates.start(cell, header_unit))
-    rows = read_shifts(tables["shifts"], machines, people, dates, numbers, problems)
     closures = read_holidays(tables["holidays"], machines, dates, problems)
+    days_off: Calendar | None = None
+    with problems.at(place):
+        days_off = Calendar(start, closures=closures) if start else None
+    rows = read_shifts(tables["shifts"], days_off, machines, people, dates, numbers, problems)
     shifts = [shift for row in rows for shift in row.shifts]
     if start:
         with problems.at(place):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from islands.formats.basis import TOTAL
+from islands.formats.basis import TOTAL, counts_pieces
 from islands.formats.cells import Cell, folded, text_of
 from islands.formats.moments import Moments
 from islands.formats.problems import Problems
@@ -68,8 +68,8 @@ def is_our_schedule(table: Table) -> bool:
 
 
 class Clockings:
-    def __init__(self, shop: Shop, moments: Moments, problems: Problems) -> None:
-        self._moments, self._problems = moments, problems
+    def __init__(self, shop: Shop, now: float | None, moments: Moments, problems: Problems) -> None:
+        self._now, self._moments, self._problems = now, moments, problems
         self._jobs = {key(job.name): job for key in (unformatted, folded) for job in shop.jobs}
         self._alike = {bare(job.name): job.name for job in shop.jobs}
         self._machines = {folded(machine.name): machine.name for machine in shop.machines}
@@ -109,6 +109,10 @@ class Clockings:
 
     def _add(self, record: Record, place: str, is_ours: bool) -> None:
         start, end = map(from_start, record.period(self._moments))
+        is_under_way = not is_ours and status_of(record["status"]) == UNDER_WAY
+        if is_under_way and end is not None and self._now is not None and end > self._now:
+            self._problems.doubt("is running, so its end is taken to be a planned one; clear it")
+            end = None
         status = RELEASED if is_ours else self._status(record, place, start, end)
         if start is None and end is not None and status != WAITING:
             raise InputError("expected a start, since there is an end")
@@ -132,7 +136,13 @@ class Clockings:
             self._leave_aside(record, place, job, end is not None)
             return
         key, operation = (job.name, position + 1), job.operations[position]
-        lot = self._lot(record, operation, done)
+        lot, is_left = self._lot(record, operation, done), _remains_in_pieces(record)
+        if is_left and (left := self._pieces(record, "remaining")) is not None:
+            if not lot:
+                raise InputError(
+                    "remaining: pieces need a quantity, in the orders or in this table"
+                )
+            done = max(0.0, lot - left)
         if start is None and done and done >= (lot or 1):
             self._problems.doubt(
                 "its pieces are not used, as finished work needs times; fill them in"
@@ -142,7 +152,7 @@ class Clockings:
         machine = self._machine(record, key, operation, times[0])
         entry = Begun(*key, machine, *times, self._remaining(record), pieces=done)
         entry = replace(entry, operator=self._operator(record, operation, entry))
-        counts_all = start is None or record.basis("done").kind == TOTAL
+        counts_all = start is None or is_left or record.basis("done").kind == TOTAL
         self.of[key].append(Clocking(entry, place, status, lot, counts_all, start is not None))
         for resource in ((machine, ""), ("", entry.operator)):
             self._busy[resource] = max(self._busy.get(resource, (0.0, key)), (entry.turn[1], key))
@@ -266,11 +276,15 @@ class Clockings:
         return key != own and until > time
 
     def _remaining(self, record: Record) -> Triangle | None:
-        if folded(record["remaining"]) in NOTHING:
+        if folded(record["remaining"]) in NOTHING or _remains_in_pieces(record):
             return None
         return as_triangle(
             self._moments.duration([(record["remaining"], record.unit("remaining"))])
         )
+
+
+def _remains_in_pieces(record: Record) -> bool:
+    return bool(record.unit("remaining")) and counts_pieces(record.unit("remaining"))
 
 
 def _shown(cell: Cell) -> str:

@@ -8,7 +8,7 @@ from islands.formats.moments import Moments
 from islands.formats.problems import Problems
 from islands.formats.tables.machines import Machines
 from islands.formats.tables.operators import Operators, whom
-from islands.formats.tables.records import NOTHING, Record, from_start, records
+from islands.formats.tables.records import NOTHING, Record, from_start, is_time_of_day, records
 from islands.formats.tables.table import Table
 from islands.formats.units import time_unit
 from islands.shop.dates import Dated, as_datetime
@@ -29,7 +29,8 @@ def read_downtime(
         kind = "operator" if record["operator"] != "" else "machine"
         with problems.at(f"{record.place}, {kind} {record[kind] or '?'}"):
             start, end = map(from_start, _period(record, moments, problems))
-            if start is None or record[kind] == "":
+            is_for_all = not (record.has("machine") or record.has("operator"))
+            if start is None or (record[kind] == "" and not is_for_all):
                 raise InputError("expected a machine, an operator or 'all', and a start")
             for machine, operator in whom(record, known, people) or [(m, "") for m in known.names]:
                 downtime.append(Downtime(machine, start, end, operator=operator))
@@ -42,6 +43,8 @@ def _period(
     record: Record, moments: Moments, problems: Problems
 ) -> tuple[float | None, float | None]:
     """From a start and an end or a length, or from a date alone."""
+    if record.table.candidates("day") and is_time_of_day(record["start"]) and record["date"] == "":
+        raise InputError("expected dates; a stop in every week is a break in that machine's shifts")
     start, end = record.period(moments)
     is_whole_day = start is None and record["date"] != ""
     start = record.moment("date", moments) if is_whole_day else start

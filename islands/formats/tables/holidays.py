@@ -1,10 +1,11 @@
 """The holidays table: whole days or parts of one, for the shop or for some machines."""
 
+import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
 from islands.formats.cells import folded
-from islands.formats.dates import Dates
+from islands.formats.dates import Dates, looks_like_date
 from islands.formats.problems import Problems
 from islands.formats.tables.machines import Machines
 from islands.formats.tables.records import NOTHING, Record, is_time_of_day, machines_in, records
@@ -21,8 +22,9 @@ def read_holidays(
     closures = []
     for table in tables:
         rows = []
-        # A column day beside a start is the day of the week.
-        first = "date start from start_date day" if not table.candidates("date") else "date"
+        # A column day may hold the day of the week.
+        days = (cells[i] for i in table.candidates("day") for _, cells in table.rows)
+        first = "date day" if any(map(looks_like_date, days)) else "date start from start_date day"
         for record in records([table], problems, first, "start from", "end to", "machine group"):
             with problems.at(record.place):
                 rows.append((record, *_span(record, dates, problems)))
@@ -46,6 +48,11 @@ def _span(record: Record, dates: Dates, problems: Problems) -> tuple[date, date]
             return moment + timedelta(days=field == "end" and moment <= as_datetime(start))
         return dates.expect(record.stamp(field), record.unit(field))
 
+    ends = re.split(r"\s+(?:[-–—]|to|bis)\s+|\s*[~–至到]\s*", str(record["date"]))
+    if len(ends) == 2 and record["end"] == "":
+        return dates.expect(ends[0], record.unit("date")), dates.expect(
+            ends[1], record.unit("date")
+        )
     day = start = dates.expect(record["date"], record.unit("date"))
     start = read("start") or start
     return start, read("end") or as_datetime(start).date()

@@ -65,7 +65,9 @@ def with_dates(
     for j, order in enumerate(by_name[job.name] for job in jobs):
         if order.records:
             with problems.at(f"{order.records[0].place}, job {order.name}"):
-                jobs[j] = completed(jobs[j], order)
+                jobs[j] = job = completed(jobs[j], order)
+                if job.due and job.due < job.release:
+                    problems.doubt("is due before its release, and so must be late; correct either")
     dues = {job.due.date for job in jobs if isinstance(job.due, Dated)}
     if len(dues) > 2 and all(isinstance(due, datetime) and due.time() == time() for due in dues):
         problems.warn(

@@ -18,6 +18,7 @@ _Steps: TypeAlias = dict[str, dict[object, int]]  # For each value: its steps, w
 
 _REVISION = re.compile(r"\w*(revision|version|版本)\w*|rev\.?")
 _PLANT = re.compile(r"\w*(plant|site|company|工厂)\w*|werk")
+_PRODUCT = re.compile(r"\w*(model|customer|client|drawing|project|colou?r|kunde|客户|型号|图号)\w*")
 _PLACE = re.compile(r"\w*(location|department|standort|abteilung|部门)\w*")
 # Rows that agree in these are used together.
 _MERGED_BY = {
@@ -67,9 +68,8 @@ def told_apart(table: Table, column: int) -> list[int]:
             return []
         rows = ((n, cells[job], cells[operation], cells[column]) for n, cells in table.rows)
         for steps in _by_job(rows).values():
-            is_key = name == "revision" or (
-                (name == "plant" or header.field == "part") and _collide(steps)
-            )
+            is_of_product = _PRODUCT.fullmatch(name) or header.field == "part"
+            is_key = name in ("revision", "plant") or (is_of_product and _collide(steps))
             if len(steps) > 1 and (is_key or _are_whole(steps, 2)):
                 return [min(each.values()) for each in steps.values()][:2]
         return []
@@ -98,10 +98,10 @@ class _Join:
         self._steps = _by_job((r.row, r.job, r.operation, r.cells[column]) for r in rows)
         self._picked: dict[str, tuple[str, str]] = {}  # A routing and a value, by the new name.
         name, several = _name(table, column), [s for s in self._steps.values() if len(s) > 1]
-        is_key = name in ("revision", "plant")
+        is_key = name in ("revision", "plant") or table.headers[column].field == "part"
+        least = 1 if is_key or _PRODUCT.fullmatch(name) else 2
         self.is_needed = (is_key or bool(several)) and all(
-            _collide(steps) if name == "revision" else _are_whole(steps, 2 - is_key)
-            for steps in several
+            _collide(steps) if name == "revision" else _are_whole(steps, least) for steps in several
         )
 
     def pick(self, order: Order, column: int) -> Order:

@@ -14,7 +14,7 @@ _SHIFTS_NAME = re.compile(
 _DOWNTIME_NAME = re.compile(
     r"down|maintenance|absen|leave|停机|维修|请假|缺勤|stillstand|wartung|abwesen|urlaub", re.I
 )
-_HOLIDAYS_NAME = re.compile(r"holiday|假|feiertag|ferien", re.I)
+_HOLIDAYS_NAME = re.compile(r"holiday|clos(ed|ure)|shutdown|假|feiertag|ferien", re.I)
 _SETUPS_NAME = re.compile(r"set.?up|changeover|换型|换模|rüst|ruest", re.I)
 _OPERATORS_NAME = re.compile(
     r"operator|worker|people|staff|skill|人员|员工|操作|技能|mitarbeiter|bediener|personal", re.I
@@ -66,7 +66,7 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
         is_of_shifts = _SHIFTS_NAME.search(name) and fields & {"end", "to", "time"}
         if (has_day or is_of_shifts) and not (on_machine and _DOWNTIME_NAME.search(name)):
             return "shifts"
-        if on_machine:
+        if on_machine or _DOWNTIME_NAME.search(name):
             return "downtime"
     is_of_people = bool(_OPERATORS_NAME.search(name)) and fields & {"operator", "name"}
     has_skills = "operator" in fields and fields & {"machine", "group", "skills"}
@@ -77,13 +77,11 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
         and sum(bool(h.text) for h in headers) > 1
     ):
         return "operators"
-    of_calendar = {
-        "start_date",
-        "time_zone",
-        *(("start", "name", "remark") if _CALENDAR_NAME.search(name) else ()),
-    }
-    if fields & of_calendar - {"name", "remark"} and all(
-        h.field in of_calendar for h in headers if h.text
+    of_calendar = fields & {"start_date", "time_zone"}
+    if of_calendar and all(header.field in of_calendar for header in headers if header.text):
+        return "calendar"
+    if _CALENDAR_NAME.search(name) and (
+        of_calendar or ("start" in fields and fields.isdisjoint({"end", "to"}))
     ):
         return "calendar"
     if "name" in fields and not on_machine and fields & {"due", "release", "priority"}:

@@ -81,7 +81,7 @@ def with_matrix(
                 routes.header_row,
                 routes.headers,
                 routes.rows,
-                used,
+                used=used,
             )
         )
     return [*read, *(t for t in found if all(t.sheet is not each.sheet for each in read))]

@@ -10,6 +10,8 @@ from islands.formats.problems import Problems
 from islands.formats.tables.table import COMBINED, Table
 from islands.shop.errors import InputError
 
+_ROUTING = re.compile(r"routing|bom|billof|arbeitsplan")
+
 
 class NamedRow(NamedTuple):
     row: int
@@ -46,7 +48,12 @@ def _naming_columns(
         return None, operation, None, None
     table.used[job] = table.headers[job].field
     is_outright = table.headers[job].rank < (4 if table.used[job] == "job" else 0)
-    rival = jobs[1] if jobs[1:] and not is_outright else None
+    # Beside a part, the name of its routing is a key, as a revision is.
+    rival = (
+        jobs[1]
+        if jobs[1:] and not is_outright and not _ROUTING.search(folded(table.title(jobs[1])))
+        else None
+    )
     if rival is not None:  # Neither says "job" outright, as with an order and a part.
         pairs = {(cells[job], cells[rival]) for _, cells in table.rows if cells[rival] != ""}
         if len(pairs) > len({first for first, _ in pairs}):

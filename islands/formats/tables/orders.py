@@ -67,6 +67,10 @@ def read_orders(
         "family group",
         "after",
     )
+    own = {folded(operations.title(i)) for i, use in operations.used.items() if use == "part"}
+    for table in tables:  # Of a part and its bill of materials, the one that the routings name.
+        for i in (i for i in table.candidates("part") if folded(table.title(i)) in own):
+            table.headers[i] = table.headers[i]._replace(rank=-1)
     listed = list(records(tables, problems, *fields))
     by_part = (
         "part" in has

@@ -43,7 +43,7 @@ def read_progress(
 
     An exported workbook has several tables, and its real times may be filled in on any.
     """
-    log, jobs = Clockings(shop, moments, problems), {job.name: job for job in shop.jobs}
+    log, jobs = Clockings(shop, now, moments, problems), {job.name: job for job in shop.jobs}
     for table in tables:
         log.read(table)
     known = [carried_over(source, shop) for source in (earlier, shop) if source]
@@ -137,7 +137,7 @@ def _latest(shop: Shop, clockings: Sequence[Clocking], known: float, problems: P
         days=1
     )
     if is_to_come or _stands_apart(shop, clockings, known):
-        cause = "is still to come" if is_to_come else "is long after the other times"
+        cause = "is still to come" if is_to_come else "is long after all that is known before it"
         problems.warn(
             last.place,
             f"sets now to {shown}, which {cause}; correct the row, or give now= yourself",
@@ -153,7 +153,10 @@ def _last_time(entry: Begun) -> float:
 
 def _stands_apart(shop: Shop, clockings: Sequence[Clocking], known: float) -> bool:
     """Whether the last few rows follow a long time in which nothing can have gone on."""
-    jobs, spans = {job.name: job for job in shop.jobs}, [(known, known)] * bool(known)
+    jobs, spans = (
+        {job.name: job for job in shop.jobs},
+        [(known, known)] * bool(known or shop.calendar),
+    )
     for entry in (clocking.entry for clocking in clockings):
         times = jobs[entry.job].operations[entry.operation - 1].times.values()
         longest, last = _OVERRUN * max(time.pessimistic for time in times), _last_time(entry)

@@ -1,11 +1,11 @@
 """From a job's options to its operations: their order, steps, labels and precedence."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, reduce
-from itertools import compress, groupby
+from itertools import chain, compress, groupby
 from operator import or_
 from typing import NamedTuple
 from unicodedata import normalize
@@ -135,9 +135,8 @@ def _job(table: Table, steps: list[list[Option]], problems: Problems) -> Job:
         for index in _needless_blanks(job) if any(afters) else ():
             problems.warn(
                 place_of(table, steps[index][0]),
-                f"with its blank cell it comes after step {names[index - 1]}, though a later step "
-                "lists both as if they were side by side; write - if it comes after none, or name "
-                "that step",
+                f"with its blank cell it comes after step {names[index - 1]}, though the other "
+                "rows suggest not; write - if it comes after none, or name that step",
             )
         return job
     except MembersError as error:
@@ -152,7 +151,18 @@ def _job(table: Table, steps: list[list[Option]], problems: Problems) -> Job:
 
 
 def _needless_blanks(job: Job) -> set[int]:
-    """Blank cells that alone put one of the steps that another lists before a second of them."""
+    """Blank cells that were surely meant to say none.
+
+    Either the job spells out even a plain previous step, or a blank alone puts one of the steps
+    that another lists before a second of them.
+    """
+    afters, followers = [step.after for step in job.operations], Counter(chain(*job._predecessors))
+    spells_out = any(
+        after and job._predecessors[i] == (i - 1,) and followers[i - 1] == 1
+        for i, after in enumerate(afters)
+    )
+    if spells_out and () not in afters:
+        return {i for i, after in enumerate(afters) if i and after is None}
     with_blanks: dict[int, int] = {}  # Each step's ancestors, as bits.
     without: dict[int, int] = {}
     for index in topological_order(job._predecessors, job._steps):

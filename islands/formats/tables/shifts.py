@@ -17,7 +17,7 @@ from islands.formats.tables.table import Table
 from islands.formats.tables.ticks import is_ticked
 from islands.formats.units import time_unit
 from islands.formats.weeks import TimesOfDay, days_in
-from islands.shop.calendar import Shift
+from islands.shop.calendar import DAYS, Calendar, Shift
 from islands.shop.dates import as_datetime
 from islands.shop.errors import InputError
 from islands.shop.hours import DAY
@@ -30,7 +30,15 @@ _CLOSED = (*NOTHING, "closed", "off", "休息", "休", "geschlossen", "frei")
 _BREAK_NAME = re.compile(r"(?<![a-z])(lunch|break|pause|mittag)|午休", re.I)
 _RANGE = re.compile(r"[-–—~至到]|to|bis")
 _LONGEST_SPAN = timedelta(days=732)  # Of one row; a longer one has a mistyped year.
-_FIELDS = "machine group", "day date", "date", "start from start_date", "end to", "time"
+_FIELDS = (
+    "machine group",
+    "day date",
+    "date",
+    "start from start_date",
+    "end to",
+    "time",
+    "day_period",
+)
 _BREAKS = "break", "break_start", "break_end"
 
 
@@ -42,12 +50,14 @@ class ShiftRow(NamedTuple):
 
 def read_shifts(
     tables: Sequence[Table],
+    days_off: Calendar | None,
     machines: Machines,
     people: Operators,
     dates: Dates,
     numbers: Numbers,
     problems: Problems,
 ) -> list[ShiftRow]:
+    """`days_off` has the start and the holidays."""
     rows = []
     for table in tables:
         reader = _ShiftReader(table, dates, numbers, problems)
@@ -55,7 +65,7 @@ def read_shifts(
         person = "operator name" if is_of_people and people.are_listed_in(table) else "operator"
         for record in records([table], problems, *_FIELDS, *_BREAKS, person):
             with problems.at(record.place):
-                spans = list(reader.spans(record))
+                spans = list(reader.while_valid(record, reader.spans(record), days_off))
                 names = whom(record, machines, people) or [("", "")] if spans else []
                 shifts = [
                     Shift(day, *span, machine, breaks, operator)
@@ -83,12 +93,24 @@ class _ShiftReader:
         self._table, self._dates, self._numbers, self._problems = table, dates, numbers, problems
         self.by_day = day_columns(table.headers)
         table.used |= dict.fromkeys(self.by_day, "day")
+        self._validity = _validity(table)
+        table.used |= {column: f"valid {end}" for end, column in self._validity.items()}
+        days = {folded(cells[i]) for i in table.candidates("day") for _, cells in table.rows}
+        # Odoo, whose headers these are, counts from 0 for Monday.
+        is_odoo = any(header.text == "hour_from" for header in table.headers)
+        self._counts_from_0 = is_odoo or "0" in days
+        if "0" in days and not is_odoo:
+            problems.warn(
+                table.place(), "day 0 is taken for Monday, and could be Sunday; write Mon to Sun"
+            )
         fields = "start", "from", "end", "to", "break_start", "break_end"
         columns = [column for field in fields for column in table.candidates(field)]
         self._clock = TimesOfDay((cells[i] for _, cells in table.rows for i in columns), problems)
 
     def spans(self, record: Record) -> Iterator[tuple[_Day, _Stretch]]:
         day = record["date"] if record["date"] != "" else record["day"]
+        if _BREAK_NAME.search(str(record["day_period"])):
+            return
         if self.by_day and day == "":
             for column in self.by_day:
                 cell, days = record.cells[column], self._days(self._table.title(column))
@@ -113,6 +135,26 @@ class _ShiftReader:
                 raise InputError("expected a start and an end; a day off belongs in holidays")
         else:
             yield from ((each, self._stretch(record)) for each in self._days(day))
+
+    def while_valid(
+        self, record: Record, spans: Iterator[tuple[_Day, _Stretch]], days_off: Calendar | None
+    ) -> Iterator[tuple[_Day, _Stretch]]:
+        """A weekly shift that is not valid for the whole first year becomes one for each date."""
+        cells = {end: record.cells[i] for end, i in self._validity.items()}
+        given = {end: self._date_in(c) for end, c in cells.items() if folded(c) not in NOTHING}
+        today = days_off.start.date() if days_off else None
+        if not (days_off and today and given):
+            yield from spans
+            return
+        first = max(today, given.get("from") or today)
+        last = min(today + _LONGEST_SPAN, given.get("to") or date.max)
+        days = [first + timedelta(n) for n in range((last - first).days + 1)]
+        for day, stretch in spans:
+            if isinstance(day, date) or (first == today and len(days) > 365):
+                yield day, stretch
+            else:
+                dated = (each for each in days if DAYS[each.weekday()] == day)
+                yield from ((each, stretch) for each in dated if each not in days_off.holidays)
 
     def breaks(self, record: Record, shift: _Stretch) -> tuple[_Stretch, ...]:
         ends, cell = (record["break_start"], record["break_end"]), record["break"]
@@ -167,7 +209,12 @@ class _ShiftReader:
             )
         start = self._time_of_day(record["start"])
         if record["end"] != "" or record["time"] == "":
-            return start, self._time_of_day(record["end"])
+            end = self._time_of_day(record["end"])
+            if 0 < end.hour < start.hour <= 12 and _seconds_of((start, end)) > 17 * 3600:
+                self._problems.doubt(
+                    f"ends at {end:%H:%M} on the next day; for the afternoon, add pm or count to 24"
+                )
+            return start, end
         if not 0 < (length := self._length(record["time"], record.unit("time"), "h")) <= DAY:
             raise InputError(f"expected a shift of up to 24 h, got {text_of(record['time'])!r}")
         return start, _later(start, length)
@@ -203,6 +250,8 @@ class _ShiftReader:
         return moment and as_datetime(moment).date()
 
     def _days(self, cell: Cell) -> Sequence[_Day]:
+        if self._counts_from_0 and re.fullmatch(r"[0-6]", folded(cell)):
+            return [DAYS[int(folded(cell))]]
         return [day] if (day := self._date_in(cell)) else days_in(cell)
 
     def _between_stamps(self, record: Record, day: Cell) -> Iterator[tuple[date, _Stretch]]:
@@ -222,12 +271,28 @@ class _ShiftReader:
             begin = finish
 
 
+def _validity(table: Table) -> dict[str, int]:
+    """The columns of the dates from which and to which a row's days are worked."""
+    if not (table.candidates("day") or day_columns(table.headers)) or table.candidates("date"):
+        return {}
+    found = {}
+    for end, fields in (("from", ("start_date", "start", "from")), ("to", ("end", "to"))):
+        columns = [i for field in fields for i in table.candidates(field)]
+        dated = [i for i in columns if all(c[i] == "" or _is_day(c[i]) for _, c in table.rows)]
+        if dated and len(columns) > 1:
+            found[end] = dated[0]
+    return found
+
+
+def _is_day(cell: Cell) -> bool:
+    return looks_like_date(cell) or bool(serial_date(cell))
+
+
 def _is_stamp(cell: Cell) -> bool:
     """Databases give a bare time of day a date such as 1970-01-01."""
     if isinstance(cell, date):
         return cell.year > 2000
-    is_dated = serial_date(cell) or looks_like_date(cell)
-    return bool(is_dated) and not re.match(r"(1899|1900|1970|2000)-", str(cell))
+    return _is_day(cell) and not re.match(r"(1899|1900|1970|2000)-", str(cell))
 
 
 def _seconds_of(stretch: _Stretch) -> int:

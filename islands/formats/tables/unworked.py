@@ -86,6 +86,13 @@ class _Effects:
                 else ("has no effect, as every machine has shifts of its own; name its machines")
             )
         if not has_week(own):
+            if not has_week(calendar.shifts) and (
+                off := {s.day for s in own} & {*calendar.holidays}
+            ):
+                return (
+                    f"is worked on the holiday {min(off)}, since holidays stop only weekly "
+                    "shifts; delete either"
+                )
             if named in self._outside and not self._weekly[named, ""]:
                 return (
                     f"adds nothing, as {named} runs round the clock; delete it, or add weekly "
