@@ -22,8 +22,11 @@ from islands.formats.folder import make_folder
 from islands.shop.errors import InputError, RunError
 
 
+# From 3.14 on, Python checks each help text as it is added, and one of Hydra's is not text yet.
+@patch.object(ArgumentParser, "_check_help", lambda *_: None, create=True)
 def solve_command(arguments: Namespace) -> int:
-    parser = _hydras_parser()
+    parser = get_args_parser()
+    parser.prog = "islands solve"
     options = parser.parse_intermixed_args(arguments.words)
     if options.experimental_rerun:
         raise InputError("to repeat a run, use --config-dir RUN --config-name config")
@@ -56,14 +59,6 @@ def solve_command(arguments: Namespace) -> int:
                 return sweep(hydra, name, overrides, whole)
             return _run(hydra, name, overrides, Path(str(whole.hydra.run.dir)))
     return 0
-
-
-def _hydras_parser() -> ArgumentParser:
-    """From 3.14 on, Python checks each help text as it is added. One of Hydra's is not text yet."""
-    with patch.object(ArgumentParser, "_check_help", lambda *_: None, create=True):
-        parser = get_args_parser()
-    parser.prog = "islands solve"
-    return parser
 
 
 def _run(hydra: Hydra, name: str, overrides: list[str], folder: Path) -> int:

@@ -161,6 +161,7 @@ def test_other_tables_have_keys_too(texts):
     ("texts", "doubt"),
     [
         ({"a": "Job,M2,M1\nJ1,5,3\nJ2,-,6"}, "from left to right"),
+        ({"a": "M2,M1,Job\n5,3,J1\n,6,J2\n5,9,Total"}, "from left to right"),
         ({"a": "Machine,J1,J2\nM2,5,\nM1,3,6"}, "from left to right"),
         ({"a": "Flow shop\n,M2,M1,due\nJ1,5,3,9\nJ2,,6,9"}, "from left to right"),
         ({"a": "Job,Op 1,Op 2\nJ1,M2 (5),M1 (3)\nJ2,M1 (6),"}, ""),

@@ -5,7 +5,7 @@ sheet and column that none took gets a note if it cannot change the plan, and ot
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from islands.formats.basis import PIECE, RATE, counts_pieces, in_words
 from islands.formats.cells import folded
@@ -36,14 +36,19 @@ _HOW_TO_JOIN = "give the orders that column too, "
 _MOST_SHOWN = 24  # Of a table's columns.
 
 
-def account_for(sheets: Sequence[Sheet], tables: Iterable[Table], problems: Problems) -> None:
+def account_for(sheets: Sequence[Sheet], tables: Sequence[Table], problems: Problems) -> None:
     """`tables` are all that were found in the sheets."""
     with_tables = set()
     for table in tables:
         with_tables.add(id(table.sheet))
         for row, _ in table.totals:
             problems.note(table.place(row), "ignored, as a total")
-        if table.used:
+        if table.kind == "shifts" and not any(t.rows for t in tables if t.kind == "shifts"):
+            problems.warn(
+                table.place(),
+                "has no shifts, so the shop works round the clock; add some, or delete it",
+            )
+        elif table.used:
             _account_for_columns(table, problems)
             _account_for_hidden(table, problems)
         elif not table.rows:

@@ -133,7 +133,7 @@ class Clockings:
                     )
             return
         if not job or (position := position_of(job, *naming)) is None:
-            self._leave_aside(record, place, job, end is not None)
+            self._leave_aside(record, place, job, end is not None and status != PAUSED)
             return
         key, operation = (job.name, position + 1), job.operations[position]
         lot, is_left = self._lot(record, operation, done), _remains_in_pieces(record)

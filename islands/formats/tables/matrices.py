@@ -9,7 +9,7 @@ from islands.formats.headers import Header, Vocabulary
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
 from islands.formats.tables.durations import NOT_ABLE
-from islands.formats.tables.table import Table
+from islands.formats.tables.table import TOTALS, Table
 from islands.shop.errors import InputError
 
 _JOB = re.compile(r"(j|job|order|工件)[-_#]?\d+")
@@ -65,6 +65,9 @@ def with_matrix(
     table = Table(times.sheet, "operations", times.header_row, headers)
     with problems.at(table.place()):
         for row, cells, steps in _jobs(times, routes, problems):
+            if TOTALS.fullmatch(folded(cells[0])):
+                table.totals.append((row, cells))
+                continue
             done = ((machine, time) for machine, time in steps if folded(time) not in NOT_ABLE)
             for number, (machine, time) in enumerate(done, 1):
                 table.rows.append(
@@ -93,6 +96,9 @@ def _matrix_in(sheet: Sheet, vocabulary: Vocabulary) -> _Matrix | None:
         return None
     width = max(len(row) for _, row in filled)
     (number, top), *rows = [(n, [*row, *[""] * (width - len(row))]) for n, row in filled]
+    if names := [i for i, cell in enumerate(top) if vocabulary.header(cell).field == "job"]:
+        for row in (top, *(row for _, row in rows)):
+            row.insert(0, row.pop(names[0]))
     corner = vocabulary.header(re.split(r"[/\\]", str(top[0]))[0]).field
     if corner == "machine" or all(_JOB.fullmatch(folded(cell)) for cell in top[1:] if cell != ""):
         top, *columns = map(list, zip(top, *(row for _, row in rows), strict=True))
@@ -103,6 +109,7 @@ def _matrix_in(sheet: Sheet, vocabulary: Vocabulary) -> _Matrix | None:
         return None
     headers = [vocabulary.header(text_of(cell)) for cell in top]
     steps = [i for i, h in enumerate(headers) if i and h.text and h.field not in _OF_JOBS]
+    steps = [i for i in steps if not TOTALS.fullmatch(folded(top[i]))]
     matrix = _Matrix(sheet, number, headers, rows, steps)
     cells = matrix.cells()
     has_figures = 2 * sum(bool(re.search(r"\d", str(cell))) for cell in cells) >= len(cells) > 0

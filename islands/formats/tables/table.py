@@ -20,7 +20,7 @@ COUNTS = "quantity", "batch_size", "base_quantity", "done"
 LENGTHS = "time", "setup", "remaining", "wait_after", *TRIANGLE
 _AMOUNTS = (*COUNTS, *LENGTHS, "cost", *RATES)
 _NAMING = ("job", "part", "machine", "group", "name", "operator")
-_TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")
+TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")
 _MACHINES_SHEET = re.compile(
     r"machines?|resources?|equipment|work.?cent(er|re)s?|maschinen|设备.*|机器.*"
 )
@@ -137,7 +137,7 @@ def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Ite
                 f"expected {width} cells, got {len(cells)}; put quotes round any cell that holds "
                 f"a {sheet.separator!r}",
             )
-        elif _TOTALS.fullmatch(folded(first)) and _is_total(table, cells):
+        elif TOTALS.fullmatch(folded(first)) and _is_total(table, cells):
             table.totals.append((number, cells))
         else:
             if len(cells) > width and not sheet.separator:
