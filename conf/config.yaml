@@ -24,9 +24,11 @@ read:
 columns: {}  # Your own header for a field, such as job: Auftrag
 
 # Any of makespan, load_balance, cost, energy, total_workload, max_workload, tardiness,
-# expected_tardiness, changes. null: the first four, or for a shop without rates the makespan and the
-# two workloads; and tardiness if any job is due.
+# expected_tardiness, late_jobs, weighted_flow_time, changes, or {_target_: my_module.my_function}.
+# null: the first four, or for a shop without rates the makespan and the two workloads; and tardiness
+# if any job is due.
 objectives: null
+constraints: []  # Each a _target_, for a function that gives how far it is broken.
 
 model:
   max: rank  # or componentwise
@@ -38,6 +40,7 @@ stop:
   generations: null
   seconds: null
   stall: null  # Generations without a better front.
+  evaluations: null
 
 archive:
   size: 100
@@ -48,11 +51,13 @@ seed: 1
 # To plan again.
 progress: null  # A table of job, operation, machine, start and end.
 now: null  # null: the latest time in it.
-warm_start: null  # An earlier run's folder.
+warm_start: null  # An earlier run's folder, or a file in the form of schedule.csv.
 baseline: null  # The id of its schedule that `changes` counts against. null: the recommended one.
 
 out: null  # Short for hydra.run.dir and hydra.sweep.dir. null: runs/<shop>-<date>-<time>
 overwrite: false  # Whether an earlier run in `out` may be replaced.
+resume: false  # Whether to go on with the run or sweep in `out`, which must have these settings.
+pictures: true  # false leaves out the pictures and the page.
 
 hydra:
   output_subdir: null  # A run stores its own config.yaml.

@@ -4,6 +4,7 @@ The names here are the whole public interface. Every module below this one is pr
 """
 
 from islands._version import __version__
+from islands.api.evaluator import Evaluator
 from islands.api.generation import Generation
 from islands.api.result import Result, load_result
 from islands.api.solve import resume, solve
@@ -12,6 +13,7 @@ from islands.result.data import Risk, Run, Solution
 from islands.search.settings import Scale, Stop
 from islands.shop.calendar import Calendar, Closure, Shift
 from islands.shop.errors import InputError, RunError, ShopWarning
+from islands.shop.functions import Objective, Plan
 from islands.shop.fuzzy import Triangle
 from islands.shop.job import Job, Operation
 from islands.shop.machine import Downtime, Machine, Setup
@@ -27,13 +29,16 @@ __all__ = [
     "Calendar",
     "Closure",
     "Downtime",
+    "Evaluator",
     "Generation",
     "InputError",
     "Job",
     "Machine",
     "Model",
+    "Objective",
     "Operation",
     "Operator",
+    "Plan",
     "Result",
     "Risk",
     "Run",

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from islands import Downtime, Job, Operation, Shop, ShopWarning, Stop, load_result, read_shop, solve
+from islands.api.earlier import earlier_of
 from islands.api.replan import first_state
+from islands.formats.read import Reader
 from islands.search.settings import Settings
 from islands.shop.generate import generate_shop
 from tests.helpers import CASES, assert_replays, table
@@ -128,7 +130,9 @@ def test_the_repair_keeps_work_off_a_machine_that_is_down_for_long():
     jobs = [Job(f"J{i}", [{"A": 1, "B": 2}]) for i in range(6)]
     earlier = again(Shop(jobs), ["total_workload"])
     broken = Shop(jobs, downtime=[Downtime("A", 0, 500)])
-    start = first_state(broken, Settings(("total_workload", "makespan")), earlier)
+    start = first_state(
+        broken, Settings(("total_workload", "makespan")), earlier_of(earlier, broken, Reader())
+    )
     assert start.snapshot.archive["values"].tolist() == [[6, 506], [12, 12]]
 
 

@@ -10,9 +10,26 @@ from islands.kernels.core.layout import Layout
 from islands.kernels.core.replay import IMPOSSIBLE, new_workspace, replay_school
 from islands.kernels.pareto import non_dominated
 from islands.result.data import Risk, Solution
+from islands.search.judge import Judge
 from islands.search.risk import Outlook, draws_for, outlook
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
+
+
+def check_constraints(packed: PackedShop, judge: Judge, front: School) -> None:
+    """Until some schedule keeps them all, the front has only the one that comes nearest."""
+    if front.values.max() >= IMPOSSIBLE and judge.functions.constraints:
+        nearest = take(front, np.array([0]))
+        spans = judge.without_constraints().evaluate(packed, nearest)
+        if nearest.values.max() < IMPOSSIBLE:
+            pairs = zip(
+                judge.functions.constraints, judge.breaches(judge.plan(spans, 0)), strict=True
+            )
+            broken = " and ".join(f"{each.name} by {breach:g}" for each, breach in pairs if breach)
+            raise InputError(
+                f"found no schedule that keeps the constraints; the nearest breaks {broken}. "
+                "Search longer, or loosen them. No schedule leaves work waiting on purpose"
+            )
 
 
 def solutions_of(

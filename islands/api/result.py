@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from islands.formats.folder import claimed, refuse_existing
+from islands.api.standing import of_checkpoint
+from islands.formats.folder import CHECKPOINT, RESULT, claimed, refuse_existing
 from islands.formats.results import read_result
 from islands.result.data import ResultData, Solution
 
@@ -24,7 +25,8 @@ class Result(ResultData):
     run
         The facts of the search, such as ``run.generations`` and ``run.search_seconds``.
     history
-        At up to 256 generations: its number, the seconds, the hypervolume, each objective's best.
+        At up to 256 generations: its number, the seconds, the hypervolume, each objective's best,
+        and the evaluations so far. Results that were stored without those counts lack them.
     """
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -131,9 +133,19 @@ class Result(ResultData):
 def load_result(folder: str | os.PathLike[str]) -> Result:
     """Read what a run, or `Result.save`, left in a folder.
 
+    Of a run that is still going or was killed, it gives the front of the last checkpoint.
+
     Raises
     ------
     InputError
         If the folder holds no whole result.
     """
-    return Result(**vars(read_result(Path(folder))))
+    path = Path(folder)
+    has_checkpoint = os.path.exists(path / CHECKPOINT)  # noqa: PTH110 - it never raises.
+    if not has_checkpoint or (path / RESULT).exists():
+        stored, kept = read_result(path), of_checkpoint(path)
+        if not kept or kept.generation <= stored.run.generations:
+            return Result(**vars(stored))
+    from islands.api.launch import result_of_checkpoint  # Late, as Numba is slow to load.
+
+    return result_of_checkpoint(path)

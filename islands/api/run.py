@@ -8,23 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.api.collect import solutions_of
+from islands.api.collect import check_constraints, solutions_of
 from islands.api.generation import Callback, Generation
 from islands.api.result import Result
 from islands.kernels.core.arrays import PackedShop, School, new_school
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
-from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.result.data import Run, gap_to
 from islands.runtime.interrupt import Interruption
 from islands.runtime.runtimes import Runtime
 from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
+from islands.search.judge import evaluated
 from islands.search.loop import Evolving, Progress, RunState, generations, limit_reached
 from islands.search.plan import engines_for
 from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import Settings, Stop, check_fits
-from islands.shop.errors import RunError
+from islands.shop.errors import InputError, RunError
 from islands.shop.shop import Shop
 
 _SAVING_SECONDS = 10.0  # Between saved states; less while the run is younger than that.
@@ -40,6 +40,7 @@ class Hooks(NamedTuple):
     # Called before the runtime stops, which after SIGTERM takes Ray longer than we may have.
     deliver: Callable[[Result], None] = lambda _: None
     callback: Callback | None = None
+    interruption: Interruption | None = None  # If several runs share one.
 
 
 class _SavedStates:
@@ -73,16 +74,16 @@ def run(
 ) -> Result:
     began, hooks, start = time.perf_counter(), hooks or Hooks(), start or RunState(Progress(), None)
     check_fits(settings, len(shop.operations))
-    layout, interruption = Layout(shop), Interruption()
+    layout, interruption = Layout(shop), hooks.interruption or Interruption()
     packed = pack(layout, settings.model, settings.objectives)
     if not packed.operations:
-        result = _result(layout, packed, settings, _without_search(packed), 0.0, "done")
+        result = result_of(layout, packed, settings, _without_search(packed, settings), 0.0, "done")
         hooks.deliver(result)
         return result
 
     def result_so_far(cause: str) -> Result:
         ending = limit_reached(stop, saved.latest.progress) or cause
-        return _result(layout, packed, settings, saved.latest, startup_seconds, ending)
+        return result_of(layout, packed, settings, saved.latest, startup_seconds, ending)
 
     def result_now() -> Result:
         saved.save(progress)
@@ -110,8 +111,10 @@ def run(
                 saved.save(progress)
         except RunError as error:
             if saved.latest.progress.generation >= 0:
-                error.result = result_so_far("interrupt" if interruption.happened() else "fault")
-                with suppress(RunError):  # The first cause is the one to report.
+                with suppress(InputError, RunError):  # The first cause is the one to report.
+                    error.result = result_so_far(
+                        "interrupt" if interruption.happened() else "fault"
+                    )
                     hooks.deliver(error.result)
             raise
         result = result_so_far(cause)
@@ -127,7 +130,7 @@ def _generation(
     return Generation(*facts, settings.objectives, front, result)
 
 
-def _result(
+def result_of(
     layout: Layout,
     packed: PackedShop,
     settings: Settings,
@@ -138,6 +141,8 @@ def _result(
     progress, snapshot = state
     assert snapshot
     front = School(*(snapshot.archive[name] for name in School._fields))
+    if settings.judge:
+        check_constraints(packed, settings.judge, front)
     solutions = solutions_of(layout, packed, settings.objectives, front)
     least = min(solution.makespan.expected for solution in solutions)
     bound = progress.bound if packed.operations else least
@@ -161,10 +166,9 @@ def _result(
     )
 
 
-def _without_search(packed: PackedShop) -> RunState:
+def _without_search(packed: PackedShop, settings: Settings) -> RunState:
     """Everything has begun, so there is one schedule, with no open work in it."""
-    school = new_school(packed, 1)
-    evaluate_school(packed, school, new_workspace(packed))
+    school = evaluated(packed, new_school(packed, 1), settings.judge)
     volume = hypervolume(school.values, shop_bounds(packed))
-    progress = Progress(0, evaluations=1, history=[(0, 0.0, volume, *school.values[0].tolist())])
+    progress = Progress(0, evaluations=1, history=[(0, 0.0, volume, *school.values[0].tolist(), 1)])
     return RunState(progress, Snapshot(0, school._asdict(), [], []))

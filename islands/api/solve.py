@@ -13,8 +13,8 @@ from islands.api.result import Result
 from islands.formats.read import Reader
 from islands.search.settings import Scale, Stop, default_scale, named_search
 from islands.shop.errors import InputError
+from islands.shop.functions import Function, Objective, functions_among
 from islands.shop.model import Model
-from islands.shop.objectives import choose_objectives
 from islands.shop.shop import Shop
 
 
@@ -22,21 +22,25 @@ def solve(
     shop: Shop,
     stop: Stop | None = None,
     *,
-    objectives: Iterable[str] | None = None,
+    objectives: Iterable[str | Objective] | None = None,
+    constraints: Iterable[Function] = (),
     model: Model | None = None,
     search: str = "hybrid",
     scale: Scale | None = None,
     seed: int = 1,
+    search_elites: int | None = None,
     archive_size: int = 100,
+    archive_lag: int = 0,
     runtime: str = "threads",
     progress: str | os.PathLike[str] | Any = None,
     now: float | str | datetime | None = None,
-    warm_start: Result | str | os.PathLike[str] | None = None,
+    warm_start: Result | str | os.PathLike[str] | Any = None,
     baseline: int | None = None,
     callback: Callback | None = None,
     display: bool = False,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
+    pictures: bool = True,
 ) -> Result:
     """Search for the schedules that best trade the objectives against each other.
 
@@ -50,9 +54,12 @@ def solve(
         When to end; by default after 200 generations.
     objectives
         Any of ``makespan``, ``load_balance``, ``cost``, ``energy``, ``total_workload``,
-        ``max_workload``, ``tardiness``, ``expected_tardiness`` and ``changes``. By default the
-        first four, or for a shop without rates the makespan and the two workloads; and tardiness
-        if any job is due.
+        ``max_workload``, ``tardiness``, ``expected_tardiness``, ``late_jobs``,
+        ``weighted_flow_time`` and ``changes``, or an `Objective` of your own. By default the first
+        four, or for a shop without rates the makespan and the two workloads; and tardiness if any
+        job is due.
+    constraints
+        Functions of a `Plan`. Each gives how far it is broken, and 0 or less when it is kept.
     model
         By default ``Model()``.
     search
@@ -61,8 +68,12 @@ def solve(
         By default four islands of ten fish, and for the paper's searches five of 40.
     seed
         The same seed and number of generations give the same schedules, on any runtime.
+    search_elites
+        How many of the archive's schedules each island is sent in a generation.
     archive_size
         The most schedules to return.
+    archive_lag
+        The generations by which islands may run ahead of the archive.
     runtime
         ``"threads"``, or ``"ray"``. That uses a Ray which is already initialised and leaves it
         running, or else starts one on this machine and stops it again. ``"cluster"`` joins the
@@ -72,7 +83,9 @@ def solve(
     now
         No open work starts before this. By default the latest time in `progress`.
     warm_start
-        An earlier result, or its folder. Its front seeds the search.
+        An earlier result, or its folder. Its front seeds the search. Or one schedule: a file, rows
+        or a data frame in the form of ``schedule.csv``, a `Solution`, a `Timetable`, or the pair
+        of a sequence and an assignment.
     baseline
         The id of the schedule in `warm_start` that ``changes`` counts against; by default the
         recommended one.
@@ -85,13 +98,16 @@ def solve(
         from, TensorBoard's events and the result's files. By default nothing is written.
     overwrite
         Whether an earlier run in `out` may be replaced.
+    pictures
+        Whether `out` gets the pictures and the page.
 
     Raises
     ------
     InputError
-        If a setting is impossible.
+        If a setting is impossible, or no schedule is found that keeps the constraints.
     RunError
-        If the runtime fails for good; its ``result`` holds the front so far.
+        If the runtime fails for good, or a function of yours raises or gives NaN. Its ``result``
+        holds the front so far.
 
     Examples
     --------
@@ -100,28 +116,33 @@ def solve(
     >>> solve(shop, Stop(generations=5), objectives=["makespan"]).recommended.values
     {'makespan': 5.0}
     """
+    from islands.api.earlier import earlier_of
     from islands.api.launch import Caller, begin_run
-    from islands.api.replan import as_it_stands, earlier_result
-    from islands.report.terminal import new_console
+    from islands.api.replan import as_it_stands
+    from islands.report.console import new_console
 
-    method = named_search(search)
+    method = named_search(search, **{} if search_elites is None else {"elites": search_elites})
     stop, model, scale = stop or Stop(), model or Model(), scale or default_scale(method)
     _check_kinds((shop, Shop), (stop, Stop), (model, Model), (scale, Scale))
-    earlier = earlier_result(warm_start)
     reader, known = Reader(), shop.warnings
+    earlier = earlier_of(warm_start, shop, reader)
     shop = as_it_stands(shop, reader, progress, now, earlier, baseline)
     reader.announce([doubt for doubt in shop.warnings if doubt not in known])
     config = {
         "shop": None,
-        "objectives": choose_objectives(shop, objectives),
+        "objectives": objectives,
+        "constraints": constraints,
         "model": asdict(model),
         "stop": asdict(stop),
-        "archive": {"size": archive_size, "lag": 0},
+        "archive": {"size": archive_size, "lag": archive_lag},
         "seed": seed,
-        "warm_start": "a result in memory" if isinstance(warm_start, Result) else warm_start,
+        "warm_start": warm_start
+        if isinstance(warm_start, str | os.PathLike | None)
+        else "in memory",
         "baseline": baseline,
         "out": out,
         "overwrite": overwrite,
+        "pictures": pictures,
         "scale": asdict(scale),
         "search": asdict(method),
         "runtime": {"name": runtime},
@@ -133,6 +154,8 @@ def resume(
     folder: str | os.PathLike[str],
     stop: Stop | None = None,
     *,
+    objectives: Iterable[str | Objective] = (),
+    constraints: Iterable[Function] = (),
     runtime: str = "threads",
     callback: Callback | None = None,
     display: bool = False,
@@ -145,6 +168,8 @@ def resume(
         The `out` of `solve` or of the command. Its files are brought up to date.
     stop
         Replaces the run's limits, and counts from its beginning.
+    objectives, constraints
+        The run's functions of your own, of which it has stored only the names.
     runtime, callback, display
         As for `solve`.
 
@@ -154,11 +179,14 @@ def resume(
         If the folder holds no whole checkpoint.
     """
     from islands.api.launch import Caller, resume_run
-    from islands.report.terminal import new_console
+    from islands.report.console import new_console
 
     _check_kinds((stop or Stop(), Stop))
     changes = _plain({"runtime": {"name": runtime}} | ({"stop": asdict(stop)} if stop else {}))
-    return resume_run(Path(folder), lambda _: changes, Caller(new_console(display), callback))
+    caller = Caller(new_console(display), callback)
+    return resume_run(
+        Path(folder), lambda _: changes, caller, functions_among(objectives, constraints)
+    )
 
 
 def _check_kinds(*pairs: tuple[object, type]) -> None:
@@ -176,4 +204,4 @@ def _plain(value: Any) -> Any:
         return int(value) if isinstance(value, Integral) else float(value)
     if isinstance(value, os.PathLike | str):
         return str(os.fspath(value))
-    return list(map(_plain, value)) if isinstance(value, tuple) else value
+    return list(map(_plain, value)) if isinstance(value, tuple | list) else value

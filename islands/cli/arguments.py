@@ -15,11 +15,14 @@ example:overhauls, a week with shifts, people and repair or replace.
 settings (the default comes first):
   stop.generations=200   end after this many generations,
   stop.seconds=30        or after this much search,
-  stop.stall=50          or after this many generations without a better front
+  stop.stall=50          or after this many generations without a better front,
+  stop.evaluations=N     or after so many schedules have been judged
   objectives=[makespan,cost]
                          any of makespan, load_balance, cost, energy (the default
                          four), total_workload, max_workload, tardiness,
-                         expected_tardiness, changes
+                         expected_tardiness, late_jobs, weighted_flow_time, changes;
+                         or a function of yours, as {_target_:my_module.tariff}
+  constraints=[...]      functions of yours, each giving how far it is broken
   search=                hybrid; the paper's own: paper, paper_single, paper_ga
   scale=                 laptop (4 islands), workstation (16), cluster (64), paper
                          (5 x 40 fish); or set scale.islands and scale.fish
@@ -32,11 +35,14 @@ settings (the default comes first):
   archive.size=100       the most schedules to return
   out=FOLDER             by default runs/<shop>-<date>-<time>
   overwrite=false        whether an earlier run in out may be replaced
+  resume=false           whether the same run or sweep in out is gone on with
+  pictures=true          false leaves out the pictures and the page
 
 to plan again:
   progress=done.csv      job, operation, machine, start, end; a schedule.csv will do
   now=TIME               a working time, or a date and time
-  warm_start=RUN         an earlier run, whose front seeds the search
+  warm_start=RUN         an earlier run, whose front seeds the search; or any
+                         schedule in the form of schedule.csv
 
 Hydra's options (--hydra-help lists them all):
   -m                     a run for each of seed=1,2,3 and the like
@@ -52,11 +58,24 @@ examples:
   islands solve a.fjs b.fjs seed=1,2,3 scale.islands=2,4 -m
 """
 _RESUME_HELP = """\
-A new stop.generations, stop.seconds or stop.stall replaces the run's limits, and
-counts from its beginning. The runtime may change too.
+A new stop.generations, stop.seconds, stop.stall or stop.evaluations replaces a run's
+limits, and counts from its beginning. The runtime may change too.
+
+Of a sweep, finished jobs are left untouched, those that were cut off go on, and the
+rest are run. Only its runtime may change.
+
+examples:
+  islands resume runs/monday stop.seconds=600
+  islands resume runs/night
+"""
+_COMPARE_HELP = """\
+A FRONT.csv is another optimiser's: a column for each objective, and perhaps the
+columns optimiser, shop and seed. Without them a file is one run, named by the file.
+
+It writes runs.csv, compare.csv, tests.csv, compare.txt, compare.tex and three pictures.
 
 example:
-  islands resume runs/monday stop.seconds=600
+  islands compare runs/night nsga2.csv --reference best-known.csv --out table
 """
 _READ_HELP = """\
 An operations table has the columns job, operation, machine and time, or optimistic,
@@ -129,13 +148,26 @@ def _parser() -> argparse.ArgumentParser:
     solve = command("solve", "search a shop for its best schedules", _SOLVE_HELP)
     solve.usage = "islands solve [SHOP ...] [key=value ...] [-m] [Hydra's options]"
 
-    resume = command("resume", "go on from a run's checkpoint", _RESUME_HELP)
-    resume.add_argument("run", type=Path, metavar="RUN")
+    resume = command("resume", "go on from a run's checkpoint, or finish a sweep", _RESUME_HELP)
+    resume.add_argument("run", type=Path, metavar="RUN_OR_SWEEP")
     resume.add_argument("words", nargs="*", metavar="key=value")
 
-    compare = command("compare", "tabulate and plot the quality of runs")
-    compare.add_argument("runs", nargs="+", type=Path, metavar="RUN", help="a run or a sweep")
-    compare.add_argument("--out", type=Path, help="a folder for compare.csv and compare.png")
+    status = command("status", "say where a run or a sweep stands")
+    status.add_argument("run", type=Path, metavar="RUN_OR_SWEEP")
+    status.add_argument("--json", action="store_true", help="for programs")
+
+    compare = command("compare", "tabulate, test and plot the quality of runs", _COMPARE_HELP)
+    compare.add_argument("words", nargs="+", metavar="RUN", help="a run, a sweep or a FRONT.csv")
+    compare.add_argument("--out", type=Path, help="a folder for the tables and pictures")
+    compare.add_argument(
+        "--reference",
+        type=Path,
+        metavar="FRONT.csv",
+        help="the front to measure against; by default the best of all",
+    )
+    compare.add_argument(
+        "--ref-point", metavar="N,N,...", help="for the hypervolume, in the objectives' own units"
+    )
 
     report = command("report", "explain a run's choices and write report.html", _PICK_HELP)
     export = command("export", "write one schedule of a run", _PICK_HELP)

@@ -1,46 +1,97 @@
 """`islands compare`."""
 
+import math
+import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
-from islands.api.config import flattened
-from islands.api.result import load_result
-from islands.formats import folder as names
-from islands.formats.sources.text import read_bytes
-from islands.formats.stored_config import read_config
-from islands.formats.tables.machines import natural_order
-from islands.formats.writing import write_csv
-from islands.report.comparison import COLUMNS, Entry, compare, draw_comparison, show_comparison
-from islands.report.terminal import new_console
-from islands.runtime.checkpoint import sha256
+import numpy as np
+
+from islands.api.rivals import add_fronts, problems_in, set_reference
+from islands.formats.writing import replacing, write_csv
+from islands.report.comparison.pictures import draw_progress, draw_spreads
+from islands.report.comparison.ranks import Finding, rank_tests
+from islands.report.comparison.scores import HYPERVOLUME, Problem, Scored
+from islands.report.comparison.tables import run_rows, summary_rows, tables
+from islands.report.comparison.writing import as_latex, as_text
 from islands.shop.errors import InputError
 
 
 def compare_command(arguments: Namespace) -> int:
-    paths = arguments.runs
-    folders: dict[Path, None] = {}
-    for path in paths:
-        if not (found := sorted(path.rglob(names.RESULT), key=lambda p: natural_order(str(p)))):
-            raise InputError(f"{path}: expected a finished run, or a folder of them")
-        folders |= dict.fromkeys(result.parent.resolve() for result in found)
-    rows = compare([_entry(folder) for folder in folders])
-    out = arguments.out or (paths[0] if len(paths) == 1 else Path())
-    write_csv(out / "compare.csv", [COLUMNS, *rows])
-    draw_comparison(rows).save(out / "compare.png")
-    console = new_console()
-    show_comparison(console, rows)
-    console.print(f"Wrote {out / 'compare.csv'} and {out / 'compare.png'}")
+    paths = list(map(Path, arguments.words))
+    fronts = [
+        path for path in paths if path.is_file() or (path.suffix == ".csv" and not path.is_dir())
+    ]
+    if not (folders := [path for path in paths if path not in fronts]):
+        raise InputError("expected a run or a sweep too, which says what the objectives are")
+    doubts: list[str] = []
+    problems = problems_in(folders, doubts.append)
+    for path in fronts:
+        add_fronts(problems, path)
+    if arguments.reference:
+        set_reference(problems, arguments.reference, doubts.append)
+    for problem in problems if arguments.ref_point else ():
+        _set_point(problem, arguments.ref_point)
+    shops = list(map(Scored, problems))
+    for shop in shops:
+        if nothing := sum(not scores[HYPERVOLUME] for scores in shop.scores):
+            doubts.append(
+                f"{shop.name}: {nothing} of the runs have no schedule within --ref-point, and "
+                "score 0"
+            )
+    try:
+        findings = rank_tests(shops)
+    except ImportError:
+        findings = []
+        doubts.append('the rank tests need SciPy; in the checkout, pip install ".[stats]"')
+    out = arguments.out or (folders[0] if len(folders) == 1 else Path())
+    _write(shops, findings, doubts, out)
+    for doubt in doubts:
+        print(f"warning: {doubt}", file=sys.stderr)
     return 0
 
 
-def _entry(folder: Path) -> Entry:
-    result, path = load_result(folder), folder / names.CONFIG
-    run = result.run
-    settings = {"search.name": run.search, "scale.islands": run.islands, "scale.fish": run.fish}
-    if path.exists():  # A result saved from Python has no config.
-        settings = flattened(read_config(path))
-    name = Path(str(settings.get("shop") or folder)).name
-    problem = sha256(read_bytes(folder / names.SHOP)), result.objectives, result.model
-    for key in ("shop", "seed", "out", "overwrite"):
-        settings.pop(key, None)
-    return Entry(name, problem, settings, result.values)
+def _set_point(problem: Problem, given: str) -> None:
+    """As numbers in the order of the objectives, or as pairs of a name and a number."""
+    pairs = [word.rpartition("=") for word in given.strip("[] ").split(",")]
+    try:
+        point = {
+            name.strip() or own: float(number)
+            for own, (name, _, number) in zip(problem.objectives, pairs, strict=True)
+        }
+        values = [point[name] for name in problem.objectives]
+    except (KeyError, ValueError):
+        values = [math.nan]
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"--ref-point: expected a number for each of {', '.join(problem.objectives)}, got "
+            f"{given}"
+        )
+    problem.point = np.array(values)
+
+
+def _write(
+    shops: Sequence[Scored], findings: Sequence[Finding], doubts: Sequence[str], out: Path
+) -> None:
+    write_csv(out / "runs.csv", run_rows(shops))
+    write_csv(out / "compare.csv", summary_rows(shops))
+    write_csv(out / "tests.csv", [Finding._fields, *findings])
+    shown, notes = (
+        list(tables(shops, findings)),
+        [" ".join(f"Warning: {doubt}".split()) for doubt in doubts],
+    )
+    for name, text, mark in (
+        ("compare.txt", as_text(shown), ""),
+        ("compare.tex", as_latex(shown), "% "),
+    ):
+        with replacing(out / name) as file:
+            file.write("".join([*(f"{mark}{note}\n" for note in notes), text]).encode())
+    draw_spreads(shops).save(out / "compare.png")
+    draw_progress(shops, by_evaluations=False).save(out / "time.png")
+    draw_progress(shops, by_evaluations=True).save(out / "evaluations.png")
+    print(as_text(shown))
+    print(f"Files are in {out}")
+    print("  compare.txt, compare.tex                   these tables")
+    print("  runs.csv, compare.csv, tests.csv           each run, each setting, each test")
+    print("  compare.png, time.png, evaluations.png     spreads, and quality against effort")

@@ -22,6 +22,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from islands.api.config import Config, flattened
+from islands.cli.functions import TARGET
 from islands.cli.words import key_of, literal
 from islands.formats import folder as names
 from islands.formats.read import EXAMPLE
@@ -35,6 +36,8 @@ _PACKAGE = Path(__file__).parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 PRIMARY = "config"
 _GIVEN = "given"  # The name under which Hydra finds a user's primary config, and its groups.
+# These have defaults of their own.
+_OPTIONAL = "read.", "model.wear", "stop.evaluations", "constraints", "pictures", "resume"
 _EXTRAS = {"sweeper/optuna": "optuna", "launcher/ray": "launcher"}
 
 
@@ -104,12 +107,20 @@ def resolved(composed: DictConfig, hydra_settings: DictConfig) -> Config:
     for key in given:
         is_used = re.search(rf"\$\{{([\w.]+:)?{re.escape(key.partition('.')[0])}[.,}}]", text)
         is_own = key.partition(".")[0] not in (name.partition(".")[0] for name in known)
-        if key not in known and not key.startswith("columns.") and not (is_own and is_used):
+        is_free = key.startswith(("columns.", "objectives.", "constraints."))
+        if key not in known and not is_free and not (is_own and is_used):
             raise InputError(_no_such_setting(key, known))
     for key in flattened(read_config(CONF / f"{PRIMARY}.yaml")).keys() & known - given.keys():
-        if not key.startswith("read.") and key != "model.wear":  # These have defaults of their own.
+        if not key.startswith(_OPTIONAL) and not isinstance(config.get(key), dict):
             raise InputError(f"{key}: is missing from the config")
     return dict(config)
+
+
+def varied_settings(hydra_settings: Any) -> list[str]:
+    """Those in which a sweep's jobs differ, the shop apart."""
+    shared = {"shop", *hydra_settings.job.config.override_dirname.exclude_keys}
+    words: Any = OmegaConf.to_container(hydra_settings.overrides.task)
+    return [word for word in words if key_of(word) not in shared]
 
 
 def _known_keys(searches: Iterable[str]) -> list[str]:
@@ -157,7 +168,9 @@ def _explained(error: Exception) -> str:
 
 def _to_repeat(path: Path, has_shop: bool) -> Config:
     """A run's config, for another folder. The shop that it stored has its progress in it."""
-    config = read_config(path) | {"out": None, "overwrite": False}
+    config = read_config(path) | {"out": None, "overwrite": False, "resume": False}
+    if f"'{TARGET}':" in str(config) or {"hydra", "defaults"} & config.keys():
+        raise InputError(f"{path}: names code to run, which a run never stores; it has been edited")
     if not has_shop:
         config |= {"shop": str(path.with_name(names.SHOP)), "progress": None, "now": None}
     return {
@@ -175,9 +188,7 @@ def _out_folder(name: str = "", *, _root_: DictConfig) -> str:
 
 def _job_label(*, _root_: DictConfig) -> str:
     """The shop, and the settings in which a sweep's jobs differ."""
-    shared = {"shop", *_root_.hydra.job.config.override_dirname.exclude_keys}
-    words: Any = OmegaConf.to_container(_root_.hydra.overrides.task)
-    varied = [word for word in words if key_of(word) not in shared]
+    varied = varied_settings(_root_.hydra)
     return re.sub(r"[^\w.,=-]+", "", ",".join([_shop_name(_root_.get("shop")), *varied]))[:60]
 
 

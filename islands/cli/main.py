@@ -19,6 +19,7 @@ from islands.shop.errors import InputError, RunError, ShopWarning
 _MODULES = {
     "solve": "solve",
     "resume": "resume",
+    "status": "status",
     "compare": "compare",
     "report": "runs",
     "export": "runs",

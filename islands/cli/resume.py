@@ -1,30 +1,121 @@
 """`islands resume`."""
 
+import os
+import re
+import shlex
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 from hydra.types import RunMode
 
 from islands.api.config import Config
-from islands.api.launch import resume_run
+from islands.api.launch import Caller, resume_run
+from islands.api.result import Result
+from islands.api.standing import FINISHED, standing_of
 from islands.cli.config import PRIMARY, hydra_with, resolved
-from islands.cli.job import at_the_terminal, exit_status
+from islands.cli.functions import TARGET
+from islands.cli.job import at_the_terminal, exit_status, run_job, where_it_was_called
+from islands.cli.jobs import Task, run_all
+from islands.cli.solve import solve_command
+from islands.cli.sweep import ending
 from islands.cli.words import key_of, split_words
+from islands.formats import folder as names
+from islands.formats.folder import held
+from islands.formats.stored_config import read_config
+from islands.formats.sweep import Sweep, SweepJob, read_sweep, runs_in
 from islands.report.terminal import show_result
+from islands.report.words import counted
 from islands.shop.errors import InputError
 
 _RESUMABLE = ("stop", "runtime")
+# Words that choose among our own configs and give them plain values.
+_HARMLESS = re.compile(
+    r"-m|--multirun|hydra/(launcher|sweeper)=\w+"
+    r"|(?!.*(_target_|\$\{))(\+*hydra\.sweeper\.(params|n_|sampler\.seed|max_)|(?![-+~]*hydra|-|.*@.*=)).*"
+)
 
 
 def resume_command(arguments: Namespace) -> int:
     others, overrides = split_words(arguments.words)
     if others:
         raise InputError(f"expected one run and key=value settings, got {others[0]}")
+    if plan := read_sweep(arguments.run) or _unlisted_sweep(arguments.run):
+        return _resume_sweep(arguments.run, plan, overrides)
     caller = at_the_terminal()
     result = resume_run(arguments.run, partial(_changes, overrides), caller)
     show_result(caller.console, result, arguments.run)
     return exit_status(result)
+
+
+def _resume_sweep(folder: Path, plan: Sweep, overrides: list[str]) -> int:
+    for key in (key for key in map(key_of, overrides) if key.partition(".")[0] != "runtime"):
+        raise InputError(f"{key}: a resumed sweep keeps its settings and limits; expected runtime")
+    place = folder.absolute()
+    words = [
+        *(
+            w
+            for w in plan.words
+            if key_of(w) not in ("out", "resume", "overwrite", *map(key_of, overrides))
+        ),
+        *overrides,
+    ]
+    if _names_code(plan):
+        line = shlex.join(["islands", "solve", *words, f"out={place}", "resume=true"])
+        raise InputError(
+            f"{folder}: this sweep names code of yours, which no stored file may run. In "
+            f"{plan.called_in}, type:\n  {line}"
+        )
+    if not plan.jobs:  # The sweeper makes the same choices again, and finished jobs answer at once.
+        with where_it_was_called(plan.called_in):
+            return solve_command(Namespace(words=[*words, f"out={place}", "resume=true"]))
+    with held(folder), ending(folder), where_it_was_called(plan.called_in):
+        tasks = []
+        for number, job in enumerate(plan.jobs, 1):
+            own = Path(os.path.normpath(place / job.folder))
+            if standing_of(own).state != FINISHED:
+                config = job.config | {"out": str(own), "resume": True, "overwrite": False}
+                config |= _changes(overrides, config) if overrides else {}
+                tasks.append(Task(f"job {number} of {plan.total}", job.settings, config, _go_on))
+        print(f"{plan.total - len(tasks)} of {counted(plan.total, 'job')} had finished")
+        run_all(tasks)
+    return 0
+
+
+def _go_on(config: Config, caller: Caller) -> Result:
+    """A job that has begun has its own copy of the shop."""
+    folder = Path(config["out"])
+    (folder / names.FAILURE).unlink(missing_ok=True)
+    if not (folder / names.CHECKPOINT).exists():
+        return run_job(config, caller)
+    result = resume_run(folder, lambda _: {"runtime": config["runtime"]}, caller)
+    show_result(caller.console, result, folder)
+    return result
+
+
+def _names_code(plan: Sweep) -> bool:
+    if plan.jobs:
+        return f"'{TARGET}':" in str([job.config for job in plan.jobs])
+    return not all(_HARMLESS.fullmatch(word) for word in plan.words)
+
+
+def _unlisted_sweep(folder: Path) -> Sweep | None:
+    """One that was stored without `sweep.json`."""
+    if not (folder / "multirun.yaml").is_file():
+        return None
+    runs = [run for run in runs_in(folder) if (run / names.CONFIG).exists()]
+    print(
+        f"warning: {folder} has no list of its jobs, so only those that had begun are finished; "
+        "for the others, repeat the sweep's command with resume=true",
+        file=sys.stderr,
+    )
+    jobs = [
+        SweepJob(os.path.relpath(run, folder), run.name, read_config(run / names.CONFIG))
+        for run in runs
+    ]
+    return Sweep([], ".", len(jobs), jobs) if jobs else None
 
 
 def _changes(overrides: Sequence[str], stored: Config) -> Config:
@@ -34,7 +125,7 @@ def _changes(overrides: Sequence[str], stored: Config) -> Config:
         if key.partition(".")[0] not in _RESUMABLE:
             raise InputError(
                 f"{key}: a resumed run keeps its settings; expected stop.generations, "
-                "stop.seconds, stop.stall or runtime"
+                "stop.seconds, stop.stall, stop.evaluations or runtime"
             )
     same_runtime = [] if "runtime" in keys else [f"runtime={stored['runtime']['name']}"]
     with hydra_with() as hydra:

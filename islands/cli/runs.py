@@ -1,19 +1,21 @@
-"""The commands for a finished run: `islands report` and `islands export`."""
+"""The commands for a run's schedules: `islands report` and `islands export`."""
 
 from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 
 from islands.api.result import Result, load_result
 from islands.formats import folder as names
 from islands.report.advice import trade_off
+from islands.report.console import new_console
 from islands.report.page import write_page
-from islands.report.terminal import new_console, show_choices, show_warnings
+from islands.report.terminal import show_choices, show_warnings
 from islands.result.data import Solution
 from islands.shop.errors import InputError
 
 
 def report_command(arguments: Namespace) -> int:
-    result = load_result(arguments.run)
+    result = _loaded(arguments.run)
     picked = _picked(result, arguments)
     write_page(result, arguments.run / names.PAGE, picked)
     console = new_console()
@@ -24,7 +26,7 @@ def report_command(arguments: Namespace) -> int:
 
 
 def export_command(arguments: Namespace) -> int:
-    result = load_result(arguments.run)
+    result = _loaded(arguments.run)
     picked = _picked(result, arguments)
     result.export(arguments.out, picked, overwrite=arguments.overwrite)
     against = trade_off(picked, result.recommended)
@@ -32,6 +34,16 @@ def export_command(arguments: Namespace) -> int:
     print(f"{arguments.out}: schedule {picked.id}; {remark}")
     show_warnings(result)
     return 0
+
+
+def _loaded(folder: Path) -> Result:
+    result = load_result(folder)
+    if result.run.stopped_by == "checkpoint":
+        print(
+            "The run has not ended; these are its schedules as of generation "
+            f"{result.run.generations:,}."
+        )
+    return result
 
 
 def _picked(result: Result, arguments: Namespace) -> Solution:

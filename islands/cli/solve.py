@@ -15,7 +15,15 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from islands.cli.config import PRIMARY, hydra_with, primary_name
-from islands.cli.job import exit_status, job_config, run_job
+from islands.cli.functions import look_for_modules_in
+from islands.cli.job import (
+    at_the_terminal,
+    exit_status,
+    job_config,
+    job_folder,
+    run_job,
+    where_it_was_called,
+)
 from islands.cli.sweep import sweep
 from islands.cli.words import key_of, quoted, split_words
 from islands.formats.folder import make_folder
@@ -41,6 +49,7 @@ def solve_command(arguments: Namespace) -> int:
         overrides += [f"hydra.{kind}.dir={word.partition('=')[2]}" for kind in ("run", "sweep")]
 
     config_dir = options.config_path or options.config_dir
+    look_for_modules_in([".", config_dir])
     with hydra_with(config_dir) as hydra:
         name = options.config_name or (options.config_path and PRIMARY)
         name = primary_name(config_dir, name, "shop" in keys)
@@ -56,7 +65,7 @@ def solve_command(arguments: Namespace) -> int:
             whole = hydra.compose_config(name, overrides, RunMode.MULTIRUN)
             HydraConfig.instance().set_config(whole)  # Folders' names may refer to it.
             if options.multirun or shops[1:] or whole.hydra.mode == RunMode.MULTIRUN:
-                return sweep(hydra, name, overrides, whole)
+                return sweep(hydra, name, overrides, whole, arguments.words)
             return _run(hydra, name, overrides, Path(str(whole.hydra.run.dir)))
     return 0
 
@@ -67,7 +76,8 @@ def _run(hydra: Hydra, name: str, overrides: list[str], folder: Path) -> int:
 
     def task(composed: DictConfig) -> int | InputError | RunError:
         try:
-            return exit_status(run_job(job_config(composed)))
+            with where_it_was_called(HydraConfig.get().runtime.cwd):
+                return exit_status(run_job(job_config(composed, job_folder()), at_the_terminal()))
         except (InputError, RunError) as error:
             return error  # If raised, Hydra would add a line of its own to the message.
 

@@ -1,60 +1,116 @@
 """`islands solve -m`: Hydra's multirun, with a folder for each run and one Ray for all."""
 
-import math
+import os
 import re
-import signal
+import shlex
 import sys
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.hydra import Hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from omegaconf import DictConfig, OmegaConf
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf, open_dict
 
-from islands.cli.config import resolved
-from islands.cli.job import exit_status, job_config, job_folder, run_job
+from islands.api.config import is_on
+from islands.cli.config import resolved, varied_settings
+from islands.cli.functions import look_for_modules_in
+from islands.cli.job import (
+    at_the_terminal,
+    exit_status,
+    job_config,
+    job_folder,
+    run_job,
+    where_it_was_called,
+)
+from islands.cli.jobs import Task, attempt, connected, note_failure, raise_failures, run_all
 from islands.cli.words import key_of, quoted
-from islands.formats.folder import claimed
+from islands.formats import folder as names
+from islands.formats.folder import claimed, clear, held
+from islands.formats.sweep import Sweep, SweepJob, read_sweep, runs_in, write_sweep
 from islands.runtime.runtimes import Runtime
 from islands.shop.errors import InputError, RunError
-
-_FAILURE = "error.txt"
 
 
 @dataclass
 class _Trial:
-    """Hydra's task. The Ray launcher sends it to other processes."""
+    """Hydra's task, where Hydra runs the jobs. The Ray launcher sends it to other processes."""
 
-    folders: set[Path]  # Of the sweep: one, unless its name depends on a setting that is swept.
+    total: int
     rays: ExitStack | None
 
-    def __call__(self, composed: DictConfig) -> float:
-        """Returns the hypervolume. A failure is written down, so that the sweep goes on."""
+    def __call__(self, composed: DictConfig) -> float | None:
+        """Returns the hypervolume. Optuna takes None for a failed trial, and goes on."""
         hydra = HydraConfig.get()
-        self.folders.add(Path(hydra.runtime.cwd, str(hydra.sweep.dir)))
-        try:
-            config = job_config(composed)
-            if self.rays:
-                self.rays.enter_context(Runtime(**config["runtime"]).connect())
-            result = run_job(config)
-        except Exception as error:
-            with (job_folder() / _FAILURE).open("a", encoding="utf-8") as file:
-                file.write(f"{type(error).__name__}: {error}\n")
-            return math.nan
-        if exit_status(result):
+        look_for_modules_in(
+            [
+                hydra.runtime.cwd,
+                *(s.path for s in hydra.runtime.config_sources if s.provider == "command-line"),
+            ]
+        )
+        with where_it_was_called(hydra.runtime.cwd):
+            try:
+                config = job_config(composed, job_folder())
+                if self.rays:
+                    connected(Runtime(**config["runtime"]), self.rays)
+            except (InputError, RunError) as error:
+                note_failure(job_folder(), error)
+                return None
+            title = f"job {hydra.job.num + 1} of {self.total}"
+            result = attempt(
+                Task(title, _settings(composed.get("shop")), config, run_job), at_the_terminal()
+            )
+        if result and exit_status(result):
             raise KeyboardInterrupt
-        return result.run.hypervolume
+        return result.run.hypervolume if result else None
 
 
-def sweep(hydra: Hydra, name: str, overrides: list[str], whole: DictConfig) -> int:
-    """`whole` is the config without the overrides that are swept."""
+def sweep(hydra: Hydra, name: str, overrides: list[str], whole: DictConfig, line: list[str]) -> int:
+    """`whole` is the config without the overrides that are swept. `line` is as it was typed."""
     settings, folder = whole.hydra, Path(str(whole.hydra.sweep.dir))
     shared = resolved(
         OmegaConf.masked_copy(whole, [str(k) for k in whole if k != "hydra"]), settings
     )
+    words = _for_multirun(hydra, overrides, settings, folder)
+    whole = hydra.compose_config(name, words, RunMode.MULTIRUN)
+    is_listed = settings.runtime.choices["hydra/sweeper"] == "basic"
+    jobs = list(_jobs(hydra, whole, folder)) if is_listed else []
+    plan = Sweep(line, str(Path.cwd()), len(jobs) or settings.sweeper.get("n_trials", 0), jobs)
+    with _taken(folder, plan, shared), ending(folder):
+        if is_listed and not _has_hooks(settings):
+            OmegaConf.save(whole, folder / "multirun.yaml")
+            run_all(
+                [
+                    Task(f"job {n} of {len(jobs)}", job.settings, job.config, run_job)
+                    for n, job in enumerate(jobs, 1)
+                ]
+            )
+        else:
+            _let_hydra_run(hydra, name, words, settings, shared["runtime"], plan.total, folder)
+    return 0
+
+
+@contextmanager
+def ending(folder: Path) -> Iterator[None]:
+    """Say how the sweep has gone."""
+    shown = shlex.quote(str(folder))
+    try:
+        yield
+    except KeyboardInterrupt:
+        print(f"The runs so far are in {folder}. Go on:  islands resume {shown}", file=sys.stderr)
+        raise
+    print(f"\nThe sweep is in {folder}; see it with `islands compare {shown}` or TensorBoard.")
+    raise_failures(runs_in(folder))
+
+
+def _for_multirun(
+    hydra: Hydra, overrides: list[str], settings: DictConfig, folder: Path
+) -> list[str]:
     parsed = OverridesParser.create(hydra.config_loader).parse_overrides(overrides)
     swept = {override.key_or_group for override in parsed if override.is_sweep_override()}
     unnamed = [*settings.job.config.override_dirname.exclude_keys, *map(key_of, overrides)]
@@ -67,29 +123,93 @@ def sweep(hydra: Hydra, name: str, overrides: list[str], whole: DictConfig) -> i
         if "shop" in swept:
             raise InputError("sweep=optuna: expected one shop, since each has its own hypervolume")
         words.insert(0, "hydra.sweeper.direction=maximize")
+    return words
 
-    with claimed(folder, shared["overwrite"] is True), ExitStack() as rays:
-        for earlier in folder.rglob(_FAILURE):
-            earlier.unlink()
-        task: Any
-        task = trial = _Trial({folder.absolute()}, rays)
+
+def _jobs(hydra: Hydra, whole: DictConfig, folder: Path) -> Iterator[SweepJob]:
+    """As Hydra's own sweeper and launcher would compose them."""
+    words = [f"{key}={value}" for key, value in (whole.hydra.sweeper.params or {}).items()]
+    tasks: Any = OmegaConf.to_container(whole.hydra.overrides.task)
+    parsed = OverridesParser.create(hydra.config_loader).parse_overrides([*words, *tasks])
+    for number, overrides in enumerate(BasicSweeper.split_arguments(parsed, None)[0]):
+        composed = hydra.config_loader.load_sweep_config(whole, overrides)
+        with open_dict(composed):
+            composed.hydra.job.id = composed.hydra.job.num = number
+        HydraConfig.instance().set_config(composed)
+        own = Path(str(composed.hydra.sweep.dir), str(composed.hydra.sweep.subdir)).absolute()
+        config = job_config(hydra.get_sanitized_cfg(composed.copy(), "job"), own)
+        yield SweepJob(os.path.relpath(own, folder), _settings(config["shop"]), config)
+
+
+def _settings(shop: object) -> str:
+    return " ".join([str(shop or "paper"), *varied_settings(HydraConfig.get())])
+
+
+@contextmanager
+def _taken(folder: Path, plan: Sweep, shared: dict[str, Any]) -> Iterator[None]:
+    """An earlier sweep there is gone on with, or replaced whole, or refused."""
+    is_resumed, overwrite = is_on(shared, "resume"), shared["overwrite"] is True
+    with held(folder) if is_resumed else claimed(folder, overwrite):
+        earlier = read_sweep(folder) if is_resumed else None
+        if earlier and (lost := {j.folder for j in earlier.jobs} - {j.folder for j in plan.jobs}):
+            raise InputError(
+                f"{folder}: holds another sweep, with the job {min(lost)}; choose another folder"
+            )
+        for run in (run for run in _own_runs(folder, plan) if run.is_dir()):
+            (run / names.FAILURE).unlink(missing_ok=True)
+            if overwrite and not is_resumed:
+                clear(run)
+                with suppress(OSError):
+                    run.rmdir()
+        write_sweep(plan, folder)
+        yield
+
+
+def _own_runs(folder: Path, plan: Sweep) -> list[Path]:
+    """Those that this sweep or an earlier one there has. A user may have put others beside them."""
+    earlier = None
+    with suppress(InputError):
+        earlier = read_sweep(folder)
+    listed = [folder / job.folder for job in (*plan.jobs, *(earlier.jobs if earlier else ()))]
+    numbered = (
+        []
+        if not earlier or earlier.jobs
+        else [path for path in folder.iterdir() if re.match(r"\d+-", path.name)]
+    )
+    return [path for path in (*listed, *numbered) if folder.resolve() in path.resolve().parents]
+
+
+def _has_hooks(settings: DictConfig) -> bool:
+    """Whether the user has asked Hydra to do anything around each job."""
+    choices, job = settings.runtime.choices, settings.job
+    is_plain = (choices["hydra/launcher"], choices["hydra/job_logging"]) == ("basic", "none")
+    return bool(
+        not is_plain or settings.callbacks or settings.output_subdir or job.chdir or job.env_set
+    )
+
+
+def _let_hydra_run(
+    hydra: Hydra,
+    name: str,
+    words: Sequence[str],
+    settings: DictConfig,
+    runtime: dict[str, Any],
+    total: int,
+    folder: Path,
+) -> None:
+    with ExitStack() as rays:
+        task: Any = _Trial(total, rays)
         if settings.runtime.choices["hydra/launcher"] == "ray":
             from islands.runtime.workers import OnOwnCopy
 
             # The launcher would start a stock Ray, open to the network.
-            rays.enter_context(_launchers_runtime(shared["runtime"], settings).connect())
-            task = OnOwnCopy(_Trial(trial.folders, None))
+            rays.enter_context(_launchers_runtime(runtime, settings).connect())
+            task = OnOwnCopy(_Trial(total, None))
         try:
-            hydra.multirun(name, task, words)
-        except KeyboardInterrupt:
-            print(f"islands: interrupted; the runs so far are in {folder}", file=sys.stderr)
-            return 128 + signal.SIGINT
+            hydra.multirun(name, task, list(words))
         except ValueError as error:  # Optuna, when no trial gave a value.
-            _raise_failures(trial.folders)
+            raise_failures(runs_in(folder))
             raise InputError(f"sweep: {error}") from None
-    print(f"\nThe sweep is in {folder}; see it with `islands compare` or TensorBoard.")
-    _raise_failures(trial.folders)
-    return 0
 
 
 def _is_one_folder(settings: DictConfig) -> bool:
@@ -102,12 +222,3 @@ def _launchers_runtime(runtime: dict[str, Any], settings: DictConfig) -> Runtime
     if (address := settings.launcher.ray.init.get("address")) not in (None, "local"):
         return Runtime("cluster", address)
     return Runtime(**runtime) if runtime["name"] == "cluster" else Runtime("ray")
-
-
-def _raise_failures(folders: set[Path]) -> None:
-    paths = sorted(path for folder in folders for path in folder.rglob(_FAILURE))
-    if causes := [(path.parent.name, path.read_text("utf-8").strip()) for path in paths]:
-        bad_input = all(cause.startswith("InputError") for _, cause in causes)
-        lines = [f"{run}: {re.sub('^(Input|Run)Error: ', '', cause)}" for run, cause in causes]
-        message = "\n  ".join([f"{len(causes)} of the runs failed", *lines])
-        raise InputError(message) if bad_input else RunError(message)

@@ -1,5 +1,6 @@
 """A run's folder: never taken from an earlier run unasked, nor shared by two at once."""
 
+import shlex
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,6 +21,8 @@ SHOP = "shop.json"
 CONFIG = "config.yaml"
 EVENTS = "tensorboard"
 CHECKPOINT = "checkpoint.msgpack"
+FAILURE = "error.txt"
+SWEEP = "sweep.json"
 _RUN_FILES = (
     RESULT,
     PAGE,
@@ -31,6 +34,7 @@ _RUN_FILES = (
     CONFIG,
     EVENTS,
     CHECKPOINT,
+    FAILURE,
 )
 _LOCK = ".lock"
 
@@ -45,16 +49,23 @@ def claimed(folder: Path, overwrite: bool) -> Iterator[Path]:
     """Hold the folder for a new run. Overwriting removes an earlier run's files and no others."""
     with held(folder):
         if not overwrite and not all(map(_is_incidental, folder.iterdir())):
+            can_go_on = (folder / CHECKPOINT).exists() or (folder / SWEEP).exists()
+            going_on = f"go on with `islands resume {shlex.quote(str(folder))}`, " * can_go_on
             raise InputError(
-                f"{folder}: already holds files; choose another folder, or allow an earlier run "
-                "there to be replaced with overwrite=true"
+                f"{folder}: already holds files; {going_on}choose another folder, or have the "
+                "earlier results there deleted with overwrite=true"
             )
-        for path in (folder / name for name in _RUN_FILES):
-            if path.is_dir():
-                shutil.rmtree(path)
-            else:
-                path.unlink(missing_ok=True)
+        clear(folder)
         yield folder
+
+
+def clear(folder: Path) -> None:
+    """Remove a run's files and no others."""
+    for path in (folder / name for name in _RUN_FILES):
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)
 
 
 def make_folder(folder: Path) -> None:
@@ -71,7 +82,7 @@ def held(folder: Path) -> Iterator[None]:
     lock = FileLock(folder / _LOCK)
     make_folder(folder)
     try:
-        lock.acquire(timeout=0)
+        lock.acquire(timeout=0.2)  # `is_held` takes it for a moment.
     except Timeout:
         raise InputError(f"{folder}: another run is writing to this folder") from None
     try:
@@ -80,6 +91,17 @@ def held(folder: Path) -> Iterator[None]:
         lock.release()
         with suppress(OSError):  # Windows removes no open file, such as the next run's lock.
             (folder / _LOCK).unlink()
+
+
+def is_held(folder: Path) -> bool:
+    if (folder / _LOCK).exists():
+        try:
+            FileLock(folder / _LOCK).acquire(timeout=0).lock.release()
+        except Timeout:
+            return True
+        except OSError:  # Such as on a disk that can only be read.
+            return False
+    return False
 
 
 def _is_incidental(path: Path) -> bool:

@@ -26,7 +26,8 @@ from islands.formats.tables.assembly import assemble
 from islands.formats.tables.clockings import STARTS, is_our_schedule
 from islands.formats.tables.operations import NEEDS_PROGRESS
 from islands.formats.tables.progress import read_progress
-from islands.formats.tables.table import find_tables
+from islands.formats.tables.schedule import Entry, read_schedule
+from islands.formats.tables.table import Table, find_tables
 from islands.shop.copies import with_spread, with_warnings
 from islands.shop.errors import InputError, ShopWarning, check_choice
 from islands.shop.shop import Shop
@@ -170,11 +171,7 @@ class Reader:
 
     def read_state(self, shop: Shop, progress: Any, now: object, earlier: Shop | None) -> Shop:
         """The shop at the time `now`, with the progress that a file or Python rows give."""
-        problems, sheets = self._problems, []
-        if isinstance(progress, str | os.PathLike):
-            sheets = self._file(Path(progress))
-        elif progress is not None:
-            sheets = [python_sheet(progress, "progress")]
+        problems, sheets = self._problems, self._sheets(progress, "progress")
         found = [t for sheet in sheets for t in find_tables(sheet, self._vocabulary, problems)]
         tables = [
             t for t in found if t.kind in ("progress", "operations") and t.candidates(*STARTS)
@@ -184,13 +181,7 @@ class Reader:
             raise InputError(
                 f"{place}: expected the columns job, operation, machine, start and end"
             )
-        cells = [cell for table in tables for _, row in table.rows for cell in row]
-        numbers = Numbers(
-            self._options.mark, lambda: cells, any(s.separator == ";" for s in sheets)
-        )
-        if shop.calendar and shop.calendar.time_zone:
-            self._dates.set_zone(shop.calendar.time_zone)
-        moments = Moments(numbers, shop.units.time, shop.calendar, self._dates)
+        moments = self._moments(shop, sheets, tables)
         time = None
         if now is not None:
             with problems.at("now"):
@@ -200,6 +191,37 @@ class Reader:
         if not any(map(is_our_schedule, tables)):
             account_for(sheets, found, problems)
         return with_warnings(shop, problems.take_warnings(), (NEEDS_PROGRESS,) * bool(tables))
+
+    def read_schedule(self, shop: Shop, source: Any) -> list[Entry]:
+        """Of a workbook, the first table that is one. `read_state` gives out the warnings."""
+        sheets = self._sheets(source, "rows")
+        for table in (
+            t for sheet in sheets for t in find_tables(sheet, self._vocabulary, self._problems)
+        ):
+            if all(
+                table.candidates(*f.split())
+                for f in ("job part", "operation label", "machine group")
+            ):
+                return read_schedule(
+                    shop, table, self._moments(shop, sheets, [table]), self._problems
+                )
+        raise InputError(
+            f"{sheets[0].place}: expected the columns job, operation, machine and planned_start"
+        )
+
+    def _sheets(self, source: Any, name: str) -> list[Sheet]:
+        if isinstance(source, str | os.PathLike):
+            return self._file(Path(source))
+        return [] if source is None else [python_sheet(source, name)]
+
+    def _moments(self, shop: Shop, sheets: list[Sheet], tables: list[Table]) -> Moments:
+        cells = [cell for table in tables for _, row in table.rows for cell in row]
+        numbers = Numbers(
+            self._options.mark, lambda: cells, any(s.separator == ";" for s in sheets)
+        )
+        if shop.calendar and shop.calendar.time_zone:
+            self._dates.set_zone(shop.calendar.time_zone)
+        return Moments(numbers, shop.units.time, shop.calendar, self._dates)
 
     def _file(self, path: Path) -> list[Sheet]:
         if is_workbook(data := read_bytes(path)):

@@ -12,7 +12,7 @@ def covers(x: Floats, y: Floats) -> bool:
     """Whether x is nowhere worse than y."""
     worse = False
     for i in range(len(x)):
-        worse |= x[i] > y[i] * (1 + ROUNDING)
+        worse |= x[i] > y[i] + abs(y[i]) * ROUNDING
     return not worse
 
 
@@ -62,7 +62,7 @@ def dispersion(values: Floats) -> Floats:
         column = values[:, objective].copy()
         order = ascending(column)
         span = column[order[-1]] - column[order[0]]
-        if span <= ROUNDING * column[order[-1]]:
+        if span <= ROUNDING * abs(column[order[-1]]):
             continue
         scores[order[0]] = np.inf
         for rank in range(1, len(order)):

@@ -67,15 +67,13 @@ def mutate(shop: PackedShop, fish: Fish, stream: Stream) -> None:
     source = below(stream, shop.operations)
     if uniform(stream) < 0.5:
         target = below(stream, shop.operations)
-        _shift(
-            shop.successors if target > source else shop.predecessors, fish.order, source, target
-        )
+        shift(shop.successors if target > source else shop.predecessors, fish.order, source, target)
     else:
         fish.choices[source] = random_option(shop.first_option, source, stream)
 
 
 @inner
-def _shift(links: Arcs, order: Indices, source: int, target: int) -> None:
+def shift(links: Arcs, order: Indices, source: int, target: int) -> None:
     """An operation that meets one which it cannot pass stays, and that one goes on instead."""
     step = 1 if target > source else -1
     for position in range(source, target, step):

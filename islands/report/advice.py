@@ -30,7 +30,7 @@ def trade_off(solution: Solution, against: Solution) -> str:
     sides: dict[str, list[str]] = {"gains": [], "costs": []}
     for name, theirs in against.values.items():
         if change := solution.values[name] - theirs:
-            size = f"{abs(change) / theirs:.1%}" if theirs else figure(abs(change))
+            size = f"{abs(change / theirs):.1%}" if theirs else figure(abs(change))
             sides["gains" if change < 0 else "costs"].append(f"{title(name)} {size}")
     return "; ".join(f"{side} {', '.join(items)}" for side, items in sides.items() if items)
 

@@ -1,16 +1,23 @@
 """TensorBoard, live during the run."""
 
+import hashlib
+import html
+import math
 import struct
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from tensorboardX.event_file_writer import EventsWriter
+from tensorboardX.proto.api_pb2 import Experiment, HParamInfo, MetricInfo, MetricName
 from tensorboardX.proto.event_pb2 import Event, SessionLog
+from tensorboardX.proto.plugin_hparams_pb2 import HParamsPluginData, SessionStartInfo
 from tensorboardX.proto.summary_pb2 import Summary as Record
-from tensorboardX.summary import hparams
+from tensorboardX.proto.summary_pb2 import SummaryMetadata
+from tensorboardX.proto.tensor_pb2 import TensorProto
 
 from islands.formats.writing import writing_to
+from islands.kernels.core.replay import IMPOSSIBLE
 from islands.report.scatter import draw_front
 from islands.search.archive import Summary
 from islands.search.loop import Progress
@@ -24,13 +31,19 @@ class Board:
     """Writes in the caller's thread: tensorboardX's own would hang the run on a full disk."""
 
     def __init__(
-        self, folder: Path, objectives: Sequence[str], behaviours: Sequence[str], start: Progress
+        self,
+        folder: Path,
+        objectives: Sequence[str],
+        behaviours: Sequence[str],
+        start: Progress,
+        pictures: bool,
     ) -> None:
         self._folder = folder
         self._objectives = objectives
         self._behaviours = behaviours
         self._seconds = start.seconds
-        self._next_picture = start.seconds + _FIRST_PICTURE_SECONDS
+        self._next_picture = start.seconds + _FIRST_PICTURE_SECONDS if pictures else math.inf
+        self._nodes: list[str] = []
         with writing_to(folder):
             folder.mkdir(exist_ok=True)
             # TensorBoard reads files in the order of their names.
@@ -40,20 +53,39 @@ class Board:
         self._write(start.generation + 1, session_log=SessionLog(status=SessionLog.START))
 
     def describe(self, settings: Mapping[str, object]) -> None:
-        """List the run in the HParams tab."""
-        shown = {
-            key: value if isinstance(value, int | float) else str(value)
-            for key, value in settings.items()
-            if value is not None and key not in ("out", "overwrite")
-        }
-        # With no experiment declared, TensorBoard makes its columns from all the runs.
-        _, session_start, _ = hparams(shown, {})
-        self._write(0, summary=session_start)
+        """List the run in the HParams tab, in one row with the others that have these settings."""
+        session = SessionStartInfo(
+            group_name=hashlib.sha256(repr(settings).encode()).hexdigest()[:8]
+        )
+        columns = []
+        for key, value in settings.items():
+            if is_number := isinstance(value, int | float):
+                session.hparams[key].number_value = value
+            elif value is not None:
+                session.hparams[key].string_value = str(value)
+            is_number |= key.startswith("stop.")
+            columns.append(
+                HParamInfo(name=key, type="DATA_TYPE_FLOAT64" if is_number else "DATA_TYPE_STRING")
+            )
+        # Without a declared experiment, each island's curves would be columns too.
+        tags = (
+            "front/hypervolume",
+            *(f"best/{name}" for name in self._objectives),
+            "speed/evaluations",
+        )
+        metrics = [MetricInfo(name=MetricName(tag=tag)) for tag in tags]
+        experiment = HParamsPluginData(
+            experiment=Experiment(hparam_infos=columns, metric_infos=metrics)
+        )
+        self._write_for("hparams", 0, "_hparams_/experiment", experiment.SerializeToString())
+        start = HParamsPluginData(session_start_info=session)
+        self._write_for("hparams", 0, "_hparams_/session_start_info", start.SerializeToString())
 
     def __call__(self, progress: Progress, summary: Summary) -> None:
         scalars = {
             "front/hypervolume": summary.hypervolume,
             "front/archive_size": len(summary.front),
+            "speed/evaluations": progress.evaluations,
             "speed/evaluations_per_second": summary.evaluations
             / (progress.seconds - self._seconds),
         }
@@ -68,6 +100,12 @@ class Board:
         for island, diversity in enumerate(summary.diversity):
             scalars[f"diversity/island_{island + 1}"] = diversity
             scalars[f"contribution/island_{island + 1}"] = summary.contribution[island]
+        for island, report in enumerate(summary.islands, 1):
+            scalars[f"island_seconds/island_{island}"] = report.seconds
+            for name, best in zip(self._objectives, report.best, strict=False):
+                if best < IMPOSSIBLE:
+                    scalars[f"island_best_{name}/island_{island}"] = best
+        self._show_nodes(progress.generation, [report.node for report in summary.islands])
         values = [Record.Value(tag=tag, simple_value=value) for tag, value in scalars.items()]
         self._write(progress.generation, summary=Record(value=values))
 
@@ -86,6 +124,20 @@ class Board:
     def close(self) -> None:
         with writing_to(self._folder):
             self._writer.close()
+
+    def _show_nodes(self, generation: int, nodes: list[str]) -> None:
+        if nodes != self._nodes:
+            self._nodes = nodes
+            rows = (f"| {island} | {html.escape(node)} |" for island, node in enumerate(nodes, 1))
+            table = "\n".join(["| island | node |", "| --- | --- |", *rows])
+            tensor = TensorProto(dtype="DT_STRING", string_val=[table.encode()])
+            self._write_for("text", generation, "islands/nodes", tensor=tensor)
+
+    def _write_for(
+        self, plugin: str, step: int, tag: str, content: bytes = b"", **value: object
+    ) -> None:
+        metadata = SummaryMetadata(plugin_data={"plugin_name": plugin, "content": content})
+        self._write(step, summary=Record(value=[Record.Value(tag=tag, metadata=metadata, **value)]))
 
     def _write(self, step: int, **content: object) -> None:
         with writing_to(self._folder):

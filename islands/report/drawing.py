@@ -33,7 +33,7 @@ class Axis:
     @classmethod
     def around(cls, values: Iterable[float], first: float, last: float) -> "Axis":
         least, most = min(numbers := list(values)), max(numbers)
-        margin = 0.06 * (most - least) if most - least > 1e-4 * most else 0.02 * most or 1
+        margin = 0.06 * (most - least) if most - least > 1e-4 * abs(most) else 0.02 * abs(most) or 1
         return cls(least - margin, most + margin, first, last)
 
     def __call__(self, value: float) -> float:

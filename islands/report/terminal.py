@@ -22,14 +22,6 @@ from islands.search.loop import Progress, shares_used
 from islands.search.settings import Stop
 
 
-def new_console(shown: bool = True) -> Console:
-    """A console that takes users' names as they are, and never folds a line of a log."""
-    console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, quiet=not shown)
-    if not console.is_terminal:
-        console.width = 200
-    return console
-
-
 class ProgressView:
     """A bar with the best values so far; when piped, a plain line now and then."""
 
@@ -90,9 +82,14 @@ def show_result(console: Console, result: ResultData, folder: Path) -> None:
     for line in summary_of_orders(result, result.recommended):
         console.print(line)
     console.print(f"Files are in {folder}")
-    console.print(f"  {names.PAGE}               every schedule, in a browser")
-    console.print(f"  {names.SCHEDULE}, {names.GANTT_PICTURE}   the recommended schedule")
-    console.print(f"  {names.FRONT}, {names.FRONT_PICTURE}      all schedules, by their values")
+    has_pictures = (folder / names.PAGE).exists()
+    for files, meaning in (
+        ([names.PAGE] * has_pictures, "every schedule, in a browser"),
+        ([names.SCHEDULE, names.GANTT_PICTURE][: 1 + has_pictures], "the recommended schedule"),
+        ([names.FRONT, names.FRONT_PICTURE][: 1 + has_pictures], "all schedules, by their values"),
+    ):
+        if files:
+            console.print(f"  {', '.join(files):26}{meaning}")
     if run.stopped_by == "interrupt":
         console.print(f"Go on:  islands resume {shlex.quote(str(folder))}")
     console.print(f"Curves: tensorboard --logdir {shlex.quote(str(folder))}")

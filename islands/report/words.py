@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from islands.shop.objectives import OBJECTIVES
+from islands.shop.objectives import formula_of
 from islands.shop.shop import Shop
 from islands.shop.units import SECONDS, Units
 
@@ -14,7 +14,7 @@ def title(objective: str) -> str:
 
 
 def unit_of(objective: str, units: Units) -> str:
-    unit = OBJECTIVES[objective].unit if objective in OBJECTIVES else "time"
+    unit = "time" if objective in ("p50", "p90") else formula_of(objective).unit
     return getattr(units, unit, "")
 
 

@@ -1,6 +1,7 @@
 """Choosing one schedule from a front."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
@@ -28,7 +29,8 @@ def choose(
     allowed = np.ones(len(measures[objectives[0]]), bool)
     for name, limit in limits.items():
         check_choice("limit", name, measures)
-        within = measures[name] <= as_number(f"limit {name}", limit, 1e300) * (1 + ROUNDING)
+        size = as_number(f"limit {name}", abs(limit) if isinstance(limit, Real) else limit, 1e300)
+        within = measures[name] <= limit + size * ROUNDING
         if not (allowed & within).any():
             others = "" if allowed.all() else " within the other limits"
             raise InputError(
@@ -57,5 +59,5 @@ def lateness_among(objectives: Sequence[str]) -> str | None:
 def normalised(values: Floats) -> Floats:
     """Scale each objective from 0 at its least to 1 at its greatest; a constant one is 0."""
     least, span = values.min(axis=0), np.ptp(values, axis=0)
-    scaled: Floats = (values - least) / np.where(span > 1e-12 * least, span, np.inf)
+    scaled: Floats = (values - least) / np.where(span > 1e-12 * np.abs(least), span, np.inf)
     return scaled

@@ -110,9 +110,9 @@ class Run:
     startup_seconds
         Starting the runtime and compiling, which `search_seconds` does not include.
     stopped_by
-        ``"generations"``, ``"seconds"``, ``"stall"``, ``"callback"``, ``"interrupt"``,
-        ``"fault"``, ``"optimal"`` if a lone makespan met its bound, or ``"done"`` if no work
-        was left to plan.
+        ``"generations"``, ``"seconds"``, ``"stall"``, ``"evaluations"``, ``"callback"``,
+        ``"interrupt"``, ``"fault"``, ``"optimal"`` if a lone makespan met its bound, ``"done"`` if
+        no work was left to plan, or ``"checkpoint"`` if the run is still going or was killed.
     makespan_bound, makespan_gap
         A makespan that no schedule beats, and the share of the front's least makespan that lies
         above it: the most that more search could save. None in a run stored without them.

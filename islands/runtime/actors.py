@@ -1,6 +1,7 @@
 """What Ray actors run: shells that unpack a message, call a plain class, and pack its answer."""
 
 from islands.kernels.core.arrays import PackedShop
+from islands.runtime.shipping import received
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack, unpack_as
 from islands.search.archive import Archive
@@ -22,8 +23,8 @@ class _Shell:
 class IslandShell(_Shell):
     _inside: Island
 
-    def start(self, shop: bytes, settings: Settings, index: int) -> None:
-        self._inside = new_island(_warmed_up(shop, settings), settings, index)
+    def start(self, shop: bytes, settings: bytes, index: int) -> None:
+        self._inside = new_island(*_warmed_up(shop, settings), index)
 
     def step(self, generation: int, migration: bytes) -> bytes:
         return pack(self._inside.step(generation, unpack_as(Migration, migration)))
@@ -32,8 +33,8 @@ class IslandShell(_Shell):
 class ArchiveShell(_Shell):
     _inside: Archive
 
-    def start(self, shop: bytes, settings: Settings) -> None:
-        self._inside = Archive(_warmed_up(shop, settings), settings)
+    def start(self, shop: bytes, settings: bytes) -> None:
+        self._inside = Archive(*_warmed_up(shop, settings))
 
     def merge(self, *findings: bytes) -> bytes:
         return pack(self._inside.merge([unpack_as(Findings, found) for found in findings]))
@@ -44,6 +45,6 @@ class ArchiveShell(_Shell):
         return packed if len(packed) > 1 else packed[0]
 
 
-def _warmed_up(packed: bytes, settings: Settings) -> PackedShop:
-    warm_up(settings)
-    return unpack_as(PackedShop, packed)
+def _warmed_up(shop: bytes, shipped: bytes) -> tuple[PackedShop, Settings]:
+    warm_up(settings := received(shipped))
+    return unpack_as(PackedShop, shop), settings

@@ -1,22 +1,18 @@
-"""`checkpoint.msgpack`: a map of `format`, `body` and the body's `sha256`."""
+"""All that a run needs to go on."""
 
-import hashlib
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from islands.formats.read import Reader
-from islands.formats.shop_json import check_format
 from islands.formats.sources.text import read_bytes
-from islands.formats.writing import replacing
+from islands.runtime.checkpoint_file import damaged, read_body, sha256, write_body
 from islands.runtime.migration import from_format_1
-from islands.runtime.wire import as_kind, pack, unpack
+from islands.runtime.wire import as_kind
 from islands.search.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
 from islands.shop.errors import InputError
 from islands.shop.shop import Shop
-
-FORMAT = 2
 
 
 class Checkpoint(NamedTuple):
@@ -27,44 +23,21 @@ class Checkpoint(NamedTuple):
 
 def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
     progress, snapshot = checkpoint.state
-    body = pack(
-        {
-            "config": checkpoint.config,
-            "shop_sha256": checkpoint.shop_sha256,
-            "progress": asdict(progress),
-            "snapshot": snapshot,
-        }
-    )
-    with replacing(path) as file:
-        file.write(pack({"format": FORMAT, "sha256": sha256(body), "body": body}))
+    body = {"config": checkpoint.config, "shop_sha256": checkpoint.shop_sha256}
+    write_body(body | {"progress": asdict(progress), "snapshot": snapshot}, path)
 
 
 def read_checkpoint(path: Path, shop_file: Path) -> tuple[Checkpoint, Shop]:
     """With the shop that it is for."""
+    body, version = read_body(path)
     try:
-        envelope = unpack(path.read_bytes())
-        check_format(envelope, FORMAT)
-        if sha256(envelope["body"]) != envelope["sha256"]:
-            raise ValueError
-        body = unpack(envelope["body"])
         progress, digest = Progress(**body["progress"]), body["shop_sha256"]
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{path}: is damaged, and was left as it is; solving again with the settings in "
-            "config.yaml gives the same schedules"
-        ) from None
+    except (KeyError, TypeError):
+        raise damaged(path) from None
     if sha256(read_bytes(shop_file)) != digest:
         raise InputError(f"{shop_file}: has changed since the run began")
     shop, snapshot = Reader().read(shop_file), body["snapshot"]
-    if snapshot and envelope["format"] == 1:
+    if snapshot and version == 1:
         snapshot = from_format_1(snapshot, shop, body["config"])
     state = RunState(progress, snapshot and as_kind(Snapshot, snapshot))
     return Checkpoint(body["config"], digest, state), shop
-
-
-def sha256(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()

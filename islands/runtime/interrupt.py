@@ -1,5 +1,6 @@
 """Turning Ctrl-C and SIGTERM into a request to end after this generation."""
 
+import logging
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +15,10 @@ class Interruption:
     def happened(self) -> bool:
         return bool(self._received)
 
+    def request(self) -> None:
+        """As if a signal had come."""
+        self._received.add(signal.SIGTERM)
+
     def deferring(self, signals: Sequence[signal.Signals]) -> AbstractContextManager[None]:
         """Note these signals and carry on. A second Ctrl-C is not deferred."""
         return handling(signals, self._receive)
@@ -22,6 +27,12 @@ class Interruption:
         if number == signal.SIGINT and number in self._received:
             raise KeyboardInterrupt
         self._received.add(number)
+        again = "; Ctrl-C again does not wait" * (number == signal.SIGINT)
+        logging.getLogger("islands").warning(
+            "Received %s; stopping after this generation, and writing the results%s",
+            signal.Signals(number).name,
+            again,
+        )
 
 
 @contextmanager

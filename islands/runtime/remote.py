@@ -11,14 +11,17 @@ from typing import Any
 import ray
 
 from islands.kernels.core.arrays import PackedShop
-from islands.runtime import workers
-from islands.runtime.nodes import NodePool
+from islands.runtime.nodes import BIRTH_PATIENCE, Need, dealt
+from islands.runtime.pool import ActorPool, Post
 from islands.runtime.recovery import Fault, Recovering
+from islands.runtime.shipping import shipped
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack, unpack_as
 from islands.search.archive import Summary, migration_count
 from islands.search.island import Findings, State
 from islands.search.settings import Settings
+from islands.shop.errors import RunError
+from islands.shop.functions import FunctionError
 
 _PULSE_SECONDS = 1.0
 # An actor that answers its pulse but takes this many times the slowest generation is stuck.
@@ -27,11 +30,11 @@ _log = logging.getLogger("islands")
 
 
 class RayHosts:
-    def __init__(self, shop: PackedShop, settings: Settings, cpus: float, patience: float) -> None:
-        self._shop = ray.put(pack(shop))
-        self._settings = settings
-        self._patience = patience
-        self._pool = NodePool(settings, cpus, patience)
+    def __init__(self, shop: PackedShop, need: Need, pool: ActorPool) -> None:
+        self._shop, self._shipped = ray.put(pack(shop)), ray.put(shipped(need.settings))
+        self._need, self._settings, self._patience = need, need.settings, need.patience
+        self._pool, self._admitted = pool, 0
+        pool.nodes.needs[self] = need
         self._islands: list[Any] = []
         self._nodes: list[str] = []  # Per island.
         self._archive: Any = None
@@ -41,28 +44,31 @@ class RayHosts:
 
     def start(self) -> None:
         """Replace all actors by new ones, on the nodes that are alive now."""
-        _kill(self._actors)
+        pool, need = self._pool, self._need
+        pool.kill(self._actors, idle_too=bool(self._islands))  # A fault may have hit those too.
         self._dealt.clear()
-        self._nodes = self._pool.nodes_for_islands([])
-        self._archive = _new_actor(workers.ArchiveActor, self._pool.of_archive(self._nodes))
-        self._islands = [None] * len(self._nodes)
-        started = self._archive.call.remote("start", self._shop, self._settings)
-        self._start_islands(range(len(self._nodes)))
+        pool.nodes.await_room(need)
+        self._admitted, cpus = pool.nodes.count_admitted(need), pool.nodes.usable(need)
+        self._nodes, self._islands = [""] * need.settings.islands, [None] * need.settings.islands
+        indices = self._place_islands()
+        roomiest = min(cpus, key=lambda node: (self._nodes.count(node) / cpus[node], node))
+        self._archive = pool.take(Post(None, roomiest, 0))
+        started = self._archive.call.remote("start", self._shop, self._shipped)
+        self._start_islands(indices)
         self._get([started], [self._archive])
 
     def has_new_nodes(self) -> bool:
-        return self._pool.has_new_nodes()
+        before, self._admitted = self._admitted, self._pool.nodes.count_admitted(self._need)
+        # Islands that reserve CPUs have all that they can use.
+        return self._admitted > before and not self._need.cpus
 
     def spread(self) -> None:
-        before, self._nodes = self._nodes, self._pool.nodes_for_islands(self._nodes)
-        if moving := [i for i, node in enumerate(before) if node != self._nodes[i]]:
+        if moving := self._place_islands():
             _log.warning("The cluster has grown; moving %d of the islands", len(moving))
-            _kill([self._islands[index] for index in moving])
             self._start_islands(moving)
 
     def launch(self, generation: int) -> list[Any]:
-        dealt = self._dealt.pop(generation, None)
-        migrations = cycle(dealt or self._deal(generation))
+        migrations = cycle(self._dealt.pop(generation, []) or self._deal(generation))
         self._launched = generation
         return [
             island.call.remote("step", generation, next(migrations)) for island in self._islands
@@ -94,20 +100,47 @@ class RayHosts:
         self._get([actor.call.remote("restore", pack(state)) for actor, state in pairs], actors)
 
     def close(self) -> None:
-        _kill(self._actors)
-        self._pool.release()
+        """Actors that have been given back are spared."""
+        self._pool.kill(self._actors)
+        del self._pool.nodes.needs[self]
+
+    def give_back(self) -> None:
+        self._pool.give_back(self._actors)
+        self._archive, self._islands = None, []
 
     @property
     def _actors(self) -> list[Any]:
         return [self._archive, *self._islands]
 
+    def _place_islands(self) -> list[int]:
+        """Returns those that have another actor now."""
+        pool, before = self._pool, self._nodes
+        with pool.lock:
+            self._nodes = dealt(
+                pool.nodes.usable(self._need), pool.islands_by_node(self._islands), before
+            )
+            moving = [index for index, node in enumerate(before) if node != self._nodes[index]]
+            pool.kill(self._islands[index] for index in moving)
+            for index in moving:
+                self._islands[index] = pool.take(Post(index, self._nodes[index], self._need.cpus))
+        return moving
+
+    def _await_birth(self) -> None:
+        """Wait for as long as actors keep coming to life."""
+        waiting, seconds = list(map(_pulse, self._actors)), BIRTH_PATIENCE * self._patience
+        while waiting:
+            born, waiting = ray.wait(waiting, timeout=seconds)
+            if not born:
+                free = ray.available_resources().get("CPU", 0)
+                raise RunError(
+                    f"{len(waiting)} actors did not start within {seconds:g} s; each island "
+                    f"reserves {self._need.cpus:g} CPUs, and {free:g} are free"
+                )
+
     def _start_islands(self, indices: Sequence[int]) -> None:
-        for index in indices:
-            options = self._pool.of_island(self._nodes[index])
-            self._islands[index] = _new_actor(workers.IslandActor, options)
-        self._pool.await_birth([_pulse(actor) for actor in self._actors])
+        self._await_birth()
         actors = {index: self._islands[index] for index in indices}
-        starts = [a.call.remote("start", self._shop, self._settings, i) for i, a in actors.items()]
+        starts = [a.call.remote("start", self._shop, self._shipped, i) for i, a in actors.items()]
         self._get(starts, list(actors.values()))
 
     def _deal(self, generation: int) -> list[Any]:
@@ -120,7 +153,7 @@ class RayHosts:
         try:
             return list(ray.get(answers, timeout=10 * self._patience))
         except ray.exceptions.RayError as error:
-            raise Fault(_cause(error)) from error
+            raise _as_ours(error) from error
 
     def _wait(self, answers: list[Any], actors: Sequence[Any]) -> None:
         """Wait for an answer from each actor, for as long as they and the archive show life."""
@@ -146,16 +179,6 @@ class RayHosts:
         return "the archive" if actor is self._archive else f"island {self._actors.index(actor)}"
 
 
-def _kill(actors: Sequence[Any]) -> None:
-    for actor in filter(None, actors):
-        ray.kill(actor)
-
-
-def _new_actor(kind: type, options: dict[str, Any]) -> Any:
-    remote = ray.remote(concurrency_groups={"pulse": 1})(kind)
-    return remote.options(**options).remote(workers.package_root())
-
-
 def _pulse(actor: Any) -> Any:
     return actor.pulse.options(concurrency_group="pulse").remote()
 
@@ -164,17 +187,21 @@ def _unready(answers: list[Any], seconds: float) -> set[Any]:
     return set(ray.wait(answers, num_returns=len(answers), timeout=seconds, fetch_local=False)[1])
 
 
-def _cause(error: BaseException) -> str:
+def _as_ours(error: BaseException) -> Exception:
     while isinstance(error, ray.exceptions.RayTaskError):
         error = error.cause
-    return f"{type(error).__name__}: {str(error).strip().splitlines()[0] if str(error) else ''}"
+    if isinstance(error, FunctionError):  # New actors would only meet it again.
+        return FunctionError(str(error))
+    return Fault(
+        f"{type(error).__name__}: {str(error).strip().splitlines()[0] if str(error) else ''}"
+    )
 
 
 @contextmanager
 def on_ray(
     shop: PackedShop,
     settings: Settings,
-    connection: AbstractContextManager[None],
+    connection: AbstractContextManager[object],
     cpus_per_island: float,
     patience: float,
     interrupted: Callable[[], bool],
@@ -182,7 +209,9 @@ def on_ray(
     # Compiles while Ray starts; actors on this machine wait for it and then load the result.
     compiling = threading.Thread(target=warm_up, args=(settings,), daemon=True)
     compiling.start()
-    with connection, closing(RayHosts(shop, settings, cpus_per_island, patience)) as hosts:
+    need = Need(settings, cpus_per_island, patience)
+    with connection, ActorPool.shared() as pool, closing(RayHosts(shop, need, pool)) as hosts:
         archipelago = Recovering(hosts, settings.lag, interrupted)
         compiling.join()
         yield archipelago
+        hosts.give_back()

@@ -9,7 +9,7 @@ from islands.kernels.core.arrays import PackedShop
 from islands.runtime.threads import on_threads
 from islands.search.loop import Evolving
 from islands.search.settings import Settings
-from islands.shop.errors import InputError, as_number, check_choice
+from islands.shop.errors import InputError, as_number, check_choice, check_whole
 
 RUNTIMES = ("ray", "cluster", "threads")
 
@@ -22,12 +22,15 @@ class Runtime:
     address: str = "auto"
     cpus_per_island: float = 0
     patience: float = 15
+    jobs: int | None = None
 
     def __post_init__(self) -> None:
         check_choice("runtime", self.name, RUNTIMES)
         as_number("runtime.cpus_per_island", self.cpus_per_island, most=1024)
         if as_number("runtime.patience", self.patience, most=1e6) < 1:
             raise InputError(f"runtime.patience: expected at least 1, got {self.patience}")
+        if self.jobs is not None:
+            check_whole("runtime.jobs", self.jobs, 1, 1024)
         form = re.fullmatch(r"auto|[^/\s]+:(\d{1,5})", str(self.address))
         if not form or int(form[1] or 0) > 65535:
             raise InputError(f"runtime.address: expected HOST:PORT or auto, got {self.address!r}")

@@ -4,8 +4,9 @@ import gc
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +28,16 @@ from islands.search.archive import Archive
 from islands.search.distance import centre_of
 from islands.search.engines.annealing import Annealing
 from islands.search.engines.engine import Engine, Turn
+from islands.search.engines.functions import FunctionAnnealing
 from islands.search.goal import goal_of
+from islands.search.judge import Judge
 from islands.search.kinds import island_kind, new_island
 from islands.search.plan import ENGINES
 from islands.search.risk import outlook
 from islands.search.settings import HybridSearch, Scale, Settings
 from islands.search.starts import priced_start
 from islands.search.survey import Survey
+from islands.shop.functions import NO_FUNCTIONS
 from islands.shop.generate import generate_shop
 from islands.shop.model import Model
 from islands.shop.objectives import choose_objectives
@@ -47,19 +51,32 @@ def needs_compiling(settings: Settings) -> bool:
 
 
 def warm_up(settings: Settings) -> None:
-    """Have the kernels ready in this process. Of all that share a cache, only one compiles."""
-    receipt = _receipt(settings)
+    """Have the kernels ready in this process."""
+    is_hybrid = isinstance(settings.search, HybridSearch)
+    _load(
+        _receipt(settings),
+        partial(_rehearse, settings),
+        _compile_in_two_processes if is_hybrid else None,
+    )
+    if settings.judge:
+        _load(cache_folder() / "functions.compiled", _rehearse_functions)
+
+
+def _load(
+    receipt: Path, rehearse: Callable[[], None], compile_faster: Callable[[], None] | None = None
+) -> None:
+    """Of all the processes that share a cache, only one compiles."""
     if receipt in _loaded:
         return
     if not receipt.exists():
         with FileLock(cache_folder() / "compiling.lock"):
             if not receipt.exists():
                 with _collecting_seldom():
-                    if isinstance(settings.search, HybridSearch):
-                        _compile_in_two_processes()
-                    _rehearse(settings)
+                    if compile_faster:
+                        compile_faster()
+                    rehearse()
                 receipt.touch()
-    _rehearse(settings)
+    rehearse()
     _loaded.add(receipt)
 
 
@@ -125,6 +142,14 @@ def _rehearse_reporting(shop: PackedShop, school: School) -> None:
     by_priority(shop, np.zeros(shop.operations))
     times_of(shop, school, 0)
     outlook(shop, school, 1)
+
+
+def _rehearse_functions() -> None:
+    shop, school = _rehearse_engines()
+    layout, stream = Layout(_TOY), new_stream(0)
+    judge = Judge(NO_FUNCTIONS, (), layout, Model())
+    turn = Turn(np.random.default_rng(0), stream, new_candidates(shop, school.values, 1))
+    FunctionAnnealing(shop, judge).improve(school, np.ones(1), 1, turn)
 
 
 def _receipt(settings: Settings) -> Path:

@@ -12,15 +12,22 @@ from islands.kernels.vectors import Floats, Ints
 from islands.kernels.volume import most_voluminous
 from islands.result.choice import normalised
 from islands.result.data import gap_to
+from islands.search.bounds import bounds_of
 from islands.search.engines.rules import NO_RULE
 from islands.search.island import Findings, Migration, State, rule_in, rule_state
 from islands.search.joint import JointAnnealing
 from islands.search.lower_bound import makespan_bound
-from islands.search.quality import hypervolume, shop_bounds
+from islands.search.quality import hypervolume
 from islands.search.settings import HybridSearch, Settings
 from islands.search.window import as_fish
 
 _MOST_MIGRATIONS = 16  # More islands share them, so that the archive's work stops growing.
+
+
+class IslandReport(NamedTuple):
+    best: Floats
+    seconds: float
+    node: str
 
 
 class Summary(NamedTuple):
@@ -34,6 +41,7 @@ class Summary(NamedTuple):
     diversity: Floats  # Per island, like the next.
     contribution: Ints  # Schedules in the archive that the island found.
     bound: float  # On the makespan.
+    islands: list[IslandReport]
     gap: float | None  # Of the front's least makespan, if that is an objective.
 
 
@@ -45,7 +53,7 @@ class Archive:
     def __init__(self, shop: PackedShop, settings: Settings) -> None:
         self.settings = settings
         self.hybrid = isinstance(settings.search, HybridSearch)
-        self.bounds = shop_bounds(shop)
+        self.bounds = bounds_of(shop, settings.judge)
         self.school = new_school(shop, 0)
         self.finders = np.zeros(0, np.int64)  # Islands, or -1 for an earlier run.
         self.working = new_school(shop, 0)
@@ -83,6 +91,7 @@ class Archive:
             diversity=np.array([found.diversity for found in findings]),
             contribution=np.bincount(self.finders + 1, minlength=1 + len(findings))[1:],
             bound=self._makespan_bound,
+            islands=[IslandReport(found.best, found.seconds, found.node) for found in findings],
             gap=self._gap(front),
         )
 

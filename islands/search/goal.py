@@ -1,5 +1,6 @@
 """A weighting of the objectives, as what it asks of a schedule's times and machines."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ def goal_of(survey: Survey, weights: Floats) -> Goal:
     per_tick = np.bincount(shop.terms.to, factors, size) / shop.ticks
     rate, idle_rate = per_tick[LOADS:].reshape(2, -1)
     makespan = per_tick[MAKESPAN] * survey.stretch
-    late = per_tick[TARDINESS] * survey.due_weight * survey.stretch
+    late = (per_tick[:LOADS] * survey.shop_delay).sum() * survey.stretch
     timed = makespan + late
     if shop.idle_rule == HORIZON:  # Machines then idle for as long as the plan lasts.
         rate, timed, idle_rate = rate - idle_rate, timed + idle_rate.sum(), np.zeros_like(rate)
@@ -83,9 +84,10 @@ def lone_measure(shop: PackedShop) -> int:
     return int(shop.terms.to[0]) if shop.terms.first.tolist() == [0, 1] else -1
 
 
-def objective_with(shop: PackedShop, measure: int) -> int:
-    """The first objective that has the measure, or -1."""
-    return int(next(iter(owners(shop.terms.first)[shop.terms.to == measure]), -1))
+def objective_with(shop: PackedShop, *measures: int) -> int:
+    """The first objective that has the first of these measures that any has, or -1."""
+    found = (owners(shop.terms.first)[shop.terms.to == measure] for measure in measures)
+    return int(next(chain(*found), -1))
 
 
 def weighs_idling(shop: PackedShop) -> bool:

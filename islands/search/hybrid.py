@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
-from islands.kernels.local.candidates import kept, new_candidates
+from islands.kernels.local.candidates import new_candidates
 from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.random import Stream
 from islands.kernels.tally import FOLLOW, PREY, SWARM, Tally, count
@@ -14,6 +14,7 @@ from islands.kernels.variation import diversity
 from islands.kernels.vectors import Floats
 from islands.kernels.volume import most_voluminous
 from islands.result.choice import normalised
+from islands.search.bounds import bounds_of
 from islands.search.distance import centre_of, difference
 from islands.search.engines.engine import Turn
 from islands.search.engines.levelling import Levelling
@@ -24,7 +25,6 @@ from islands.search.island import Findings, Island, Migration, State, rule_in, r
 from islands.search.joint import JointAnnealing, JointWorker
 from islands.search.pace import active_fish, behaviour_odds, efforts
 from islands.search.plan import Plan
-from islands.search.quality import shop_bounds
 from islands.search.settings import HybridSearch, Settings
 from islands.search.starts import priced_start
 from islands.search.survey import Survey
@@ -51,8 +51,8 @@ class HybridIsland(Island):
     def __init__(self, shop: PackedShop, settings: Settings, index: int) -> None:
         super().__init__(shop, settings, index)
         assert isinstance(settings.search, HybridSearch)
-        self.survey, self.bounds = Survey(shop), shop_bounds(shop)
-        self.plan, self.lone = Plan(self.survey), len(settings.objectives) == 1
+        self.survey, self.bounds = Survey(shop), bounds_of(shop, settings.judge)
+        self.plan, self.lone = Plan(self.survey, settings.judge), len(settings.objectives) == 1
         self.effort, self.turn_effort = efforts(self.survey, settings.search.effort)
         self.joint = JointAnnealing(shop, settings)
         self.odds = behaviour_odds(self.plan, self.joint.is_used)
@@ -122,8 +122,7 @@ class HybridIsland(Island):
             tally.evaluations[0] += work.evaluations
             count(tally, behaviour, self._settle(row, trial, keep_ties=behaviour != FOLLOW))
             found.append(trial.school)
-        passed = self.plan.evaluated(kept(turn.candidates))  # Only the replay gives values.
-        return self._shortlist(join(*found, passed), migration.front)
+        return self._shortlist(join(*found, self.plan.passed(turn)), migration.front)
 
     def swarm(self, row: int, active: int, elites: School, turn: Turn) -> _Trial:
         """Move to the centre between this fish and another; a crowded one meets a newcomer."""
@@ -167,6 +166,8 @@ class HybridIsland(Island):
         found.values[:], weights = np.inf, sampler.pure(rules.objective)
         work = self.plan.run(RuleSearch, found, goal_of(self.survey, weights), effort, turn)
         tally.evaluations[0] += work.evaluations
+        if self.settings.judge and np.isfinite(found.values).all():
+            self.plan.evaluated(found)
         row = self.turns % active_fish(self.settings.fish, self.turns)
         trial = _Trial(found, weights, self.school.values[row], is_fresh=True)
         count(tally, PREY, self._settle(row, trial, keep_ties=False))

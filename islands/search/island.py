@@ -1,5 +1,7 @@
 """What every kind of island does in a generation, and what it trades with the archive."""
 
+import socket
+import time
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
@@ -36,6 +38,10 @@ class Findings(NamedTuple):
     part: Part = NO_PART  # What the island made of its window of the working schedule.
     cooled: float = 0.0  # How far, from 0 to 1.
     rule: Rule = NO_RULE
+    # Only for people to see.
+    best: Floats = np.zeros(0)  # Among its fish, for each objective.
+    seconds: float = 0.0
+    node: str = ""
 
 
 def rule_state(rule: Rule) -> State:
@@ -55,13 +61,18 @@ class Island(ABC):
         self.shop = shop
         self.settings = settings
         self.index = index
+        self.node = socket.gethostname()
         self.school = new_school(shop, settings.fish)
 
     def step(self, generation: int, migration: Migration) -> Findings:
         """Live one generation. Generation 0 makes the first population."""
-        stream = new_stream(self.settings.seed, self.index, generation)
+        began, stream = time.perf_counter(), new_stream(self.settings.seed, self.index, generation)
         tally = new_tally(len(self.behaviours))
-        return self.live(generation, migration, tally, stream)
+        findings = self.live(generation, migration, tally, stream)
+        best = np.concatenate([self.school.values, findings.candidates.values]).min(axis=0)
+        if findings.cooled and len(findings.part.order) == self.shop.operations:
+            best = np.minimum(best, findings.part.score)
+        return findings._replace(best=best, seconds=time.perf_counter() - began, node=self.node)
 
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
         if generation == 0:

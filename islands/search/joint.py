@@ -71,6 +71,8 @@ class JointAnnealing:
     def supports(shop: PackedShop, settings: Settings) -> Support:
         if not (isinstance(settings.search, HybridSearch) and settings.search.elites):
             return Support(False, "the islands exchange no elites")
+        if settings.judge:
+            return Support(False, "it cannot call your functions")
         if lone_measure(shop) not in (MAKESPAN, TARDINESS):
             return Support(False, "it is for the makespan or lateness as the only objective")
         return scans_support(shop, _PARAMETERS.least_operations)

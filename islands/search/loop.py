@@ -35,14 +35,15 @@ class Progress:
     evaluations: int = 0
     record_hypervolume: float = 0.0
     stalled: int = 0
-    # Generation, seconds, hypervolume and each objective's best; ever sparser as the run goes on.
+    # Generation, seconds, hypervolume, each objective's best, and the evaluations so far. Ever
+    # sparser as the run goes on.
     history: Sequence[Sequence[float]] = ()
     bound: float | None = None  # On the makespan.
     is_optimal: bool = False  # The makespan is the only objective, and meets the bound.
 
     @property
     def best(self) -> Sequence[float]:
-        return self.history[-1][3:] if self.history else ()
+        return self.history[-1][3:-1] if self.history else ()
 
     def after(self, summary: Summary, seconds: float) -> "Progress":
         generation = self.generation + 1
@@ -54,7 +55,7 @@ class Progress:
         improved = (
             not self.best
             or summary.hypervolume > self.record_hypervolume * (1 + ROUNDING)
-            or bool(np.any(best * (1 + ROUNDING) < self.best))
+            or bool(np.any(best + np.abs(best) * ROUNDING < self.best))
         )
         stride = 1 << (generation // _HISTORY_POINTS).bit_length()
         earlier = [point for point in self.history if point[0] % stride == 0]
@@ -62,7 +63,10 @@ class Progress:
             generation=generation,
             seconds=seconds,
             evaluations=evaluations,
-            history=(*earlier, (generation, seconds, summary.hypervolume, *best.tolist())),
+            history=(
+                *earlier,
+                (generation, seconds, summary.hypervolume, *best.tolist(), evaluations),
+            ),
             record_hypervolume=max(self.record_hypervolume, summary.hypervolume),
             stalled=0 if improved else self.stalled + 1,
             bound=summary.bound,
@@ -84,6 +88,7 @@ def shares_used(stop: Stop, progress: Progress) -> dict[str, float]:
         "generations": (progress.generation, stop.generations),
         "seconds": (progress.seconds + pace / 2 * (pace > _LONG_GENERATION), stop.seconds),
         "stall": (progress.stalled, stop.stall),
+        "evaluations": (progress.evaluations, stop.evaluations),
     }
     if stop == Stop():
         limits["generations"] = progress.generation, DEFAULT_GENERATIONS

@@ -13,6 +13,7 @@ from islands.kernels.tally import Tally
 from islands.kernels.variation import new_crossing
 from islands.search.dispatching import work_remaining
 from islands.search.island import Island, Migration
+from islands.search.judge import evaluated
 from islands.search.quality import least_per_operation
 from islands.search.settings import GeneticSearch, PaperSearch, Settings
 
@@ -23,10 +24,24 @@ _JUDGED_BY = (1, 0, 1, 2)
 class _PaperIsland(Island):
     def populate(self, tally: Tally, stream: Stream) -> School:
         self.school = first_population(self.shop, self.settings.fish, stream)
-        evaluate_school(self.shop, self.school, new_workspace(self.shop))
+        evaluated(self.shop, self.school, self.settings.judge)
         tally.evaluations[0] += self.settings.fish
         self.school = take(self.school, fittest_first(self.school.values))
         return self.school
+
+    def _as_kernels_see(self) -> School:
+        """Kernels cannot call users' functions, so only the choice of survivors does."""
+        if not self.settings.judge:
+            return self.school
+        school = self.school._replace(values=self.school.values.copy())
+        evaluate_school(self.shop, school, new_workspace(self.shop))
+        return school
+
+    def _complete(self, pool: School) -> None:
+        if self.settings.judge:
+            self.settings.judge.evaluate(self.shop, pool)
+        else:
+            simulate_values(self.shop, pool)
 
 
 class SwarmIsland(_PaperIsland):
@@ -40,8 +55,8 @@ class SwarmIsland(_PaperIsland):
 
     def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
         pool = join(new_school(self.shop, 2 * self.settings.fish), migration.elites)
-        swim(self.shop, self.rules, self.school, pool, self.space, tally, stream)
-        simulate_values(self.shop, pool)
+        swim(self.shop, self.rules, self._as_kernels_see(), pool, self.space, tally, stream)
+        self._complete(pool)
         leaders = take(self.school, self.space.followed)
         self.school = take(pool, fittest_first(pool.values)[: self.settings.fish])
         return join(pool, leaders)
@@ -59,8 +74,17 @@ class GeneticIsland(_PaperIsland):
 
     def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
         pool = join(new_school(self.shop, self.settings.fish), self.school, migration.elites)
-        breed(self.shop, self.odds, self.school, pool, self.workspace, self.crossing, tally, stream)
-        simulate_values(self.shop, pool)
+        breed(
+            self.shop,
+            self.odds,
+            self._as_kernels_see(),
+            pool,
+            self.workspace,
+            self.crossing,
+            tally,
+            stream,
+        )
+        self._complete(pool)
         self.school = take(pool, fittest_first(pool.values)[: self.settings.fish])
         return pool
 

@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.core.arrays import CHANGES, MAKESPAN, TARDINESS, PackedShop, School
-from islands.kernels.core.replay import IMPOSSIBLE, evaluate_school, new_workspace
+from islands.kernels.core.arrays import CHANGES, MAKESPAN, TARDINESS, PackedShop, School, join
+from islands.kernels.core.replay import IMPOSSIBLE, new_workspace
+from islands.kernels.local.candidates import kept
 from islands.kernels.local.graph import is_exact, new_graph, pass_effort
 from islands.kernels.vectors import Floats
 from islands.result.data import EngineUse
 from islands.search.engines.annealing import Annealing
 from islands.search.engines.engine import Engine, Turn, Work
+from islands.search.engines.functions import FunctionAnnealing
 from islands.search.engines.levelling import Levelling
 from islands.search.engines.rules import RuleSearch
 from islands.search.engines.scans import DueScans, Scans
@@ -18,6 +20,7 @@ from islands.search.engines.switch_off import SwitchOff
 from islands.search.engines.tabu import TabuSearch
 from islands.search.goal import Goal, lone_measure
 from islands.search.joint import JointAnnealing
+from islands.search.judge import Judge, evaluated
 from islands.search.settings import HybridSearch, Settings
 from islands.search.starts import start_effort
 from islands.search.survey import Survey
@@ -62,6 +65,9 @@ OTHERWISE       = Shares(0.3,        0,     0,    0,         0.2)
 _FOR_ROUTES, _FOR_SETUPS = 0.4, 0.55
 _ALL_MAKESPAN = 0.99  # From this share of the weight, other objectives only break ties.
 _BRIEF_ODDS, _BRIEFEST = 0.5, 0.01  # Of a turn for few changes, and its least share of tabu search.
+# Users' functions get the first share of a turn in which they have at most this much of the weight,
+# the second of a fresh one, and all of any other.
+_OWN_WEIGHT, _AFTER_KERNELS = 0.02, (0.3, 0.8)
 _TURN_EFFORT = 100_000  # Of the Python around a turn.
 # Rule search gets from the first to the second share of a generation, as the best known value
 # rises from the first to the second share of the best rule's. So it yields to better engines.
@@ -74,26 +80,34 @@ def engines_for(shop: PackedShop, settings: Settings) -> tuple[EngineUse, ...]:
     if not (isinstance(settings.search, HybridSearch) and shop.operations):
         return ()
     uses = [EngineUse(engine.name, *engine.supports(shop)) for engine in ENGINES]
+    uses += [EngineUse(FunctionAnnealing.name, True, "")] * bool(settings.judge)
     return *uses, EngineUse(JointAnnealing.name, *JointAnnealing.supports(shop, settings))
 
 
 class Plan:
     """One island's engines."""
 
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: Survey, judge: Judge | None = None) -> None:
         self.survey, self.shop, shop = survey, survey.shop, survey.shop
         self._engines = {kind: kind(survey) for kind in ENGINES if kind.supports(shop).is_used}
         rules, levelling = self._engines.get(RuleSearch), self._engines.get(Levelling)
         self.rules = rules if isinstance(rules, RuleSearch) else None
         self.levelling = levelling if isinstance(levelling, Levelling) else None
+        self._judge, self._by_functions = judge, judge and FunctionAnnealing(shop, judge)
         graph = new_graph(shop)
         self.is_for_makespan = lone_measure(shop) == MAKESPAN and is_exact(shop, graph)
         self._pass_effort = pass_effort(shop, graph)
         self._workspace = new_workspace(shop)
 
     def evaluated(self, school: School) -> School:
-        evaluate_school(self.shop, school, self._workspace)
-        return school
+        return evaluated(self.shop, school, self._judge, self._workspace)
+
+    def passed(self, turn: Turn) -> School:
+        """What the engines have met on their way. Only the replay gives values."""
+        found, front = kept(turn.candidates), turn.candidates.front
+        return self.evaluated(
+            join(found, self._by_functions.passed(front)) if self._by_functions else found
+        )
 
     def run(
         self, kind: type[Engine], schedule: School, goal: Goal, effort: float, turn: Turn
@@ -105,6 +119,29 @@ class Plan:
 
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         """Take the school's one fish through a whole turn, and give it its new values."""
+        work, share = Work(_TURN_EFFORT), self._functions_share(goal, turn)
+        if share < 1:
+            work = self._improve_by_kernels(schedule, goal, int(effort * (1 - share)), turn)
+        if self._by_functions and share:
+            more = self._by_functions.improve(schedule, goal.weights, int(effort * share), turn)
+            work = Work(work.effort + more.effort, work.evaluations + more.evaluations)
+        self.evaluated(schedule)
+        return work
+
+    def _functions_share(self, goal: Goal, turn: Turn) -> float:
+        """The other engines know nothing of users' functions, and would undo their gains."""
+        if not self._judge:
+            return 0.0
+        spans = np.ptp(turn.candidates.front, axis=0) * goal.weights
+        is_for_others = (
+            len(self.shop.terms.to)
+            and spans[self._judge.columns].sum() <= _OWN_WEIGHT * spans.sum()
+        )
+        if is_for_others and not self._judge.functions.constraints:
+            return _AFTER_KERNELS[0]
+        return _AFTER_KERNELS[1] if turn.is_fresh and len(self.shop.terms.to) else 1.0
+
+    def _improve_by_kernels(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         shares = self._shares(goal, turn)
         is_all_makespan = goal.makespan_share > _ALL_MAKESPAN
         turn = turn._replace(
@@ -123,7 +160,6 @@ class Plan:
         if shares.annealing:
             turn, rest = turn._replace(is_scanned=is_scanned), effort - sum(w.effort for w in works)
             run(Annealing, max(rest, effort * shares.annealing))
-        self.evaluated(schedule)
         return Work(*map(sum, zip(*works, strict=True)))
 
     def rule_effort(self, front: Floats, effort: int) -> int:

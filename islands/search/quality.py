@@ -9,6 +9,8 @@ from islands.kernels.construct.ordering import longest_tails
 from islands.kernels.core.arrays import (
     CHANGES,
     EXPENSES,
+    FLOW_TIME,
+    LATE_JOBS,
     LOAD_SPREAD,
     LOADS,
     MAKESPAN,
@@ -101,6 +103,11 @@ def _measure_bounds(shop: PackedShop, slow: Floats) -> Floats:
     bounds[PEAK_LOAD] = even_load, 2 * max(blind_load, slow.max(initial=0))
     for side, times in enumerate((ends, np.where(is_open, poor_makespan, ends))):
         bounds[TARDINESS, side] = (shop.weight * np.maximum(0, times - shop.due)).sum()
+        if len(shop.release):
+            bounds[FLOW_TIME, side] = (
+                1.1**side * (shop.weight * np.maximum(0, times - shop.release)).sum()
+            )
+            bounds[LATE_JOBS, side] = ((times > shop.due).sum() + side) * shop.ticks
     bounds[CHANGES] = 0, 1.1 * shop.operations * shop.ticks
     bounds[EXPENSES] = shop.begun_expense
     return bounds

@@ -1,10 +1,13 @@
 """What a run is asked to do. Errors name each setting by its key on the command line."""
 
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from islands.shop.errors import InputError, as_number, check_choice, check_whole
 from islands.shop.model import Model
+
+if TYPE_CHECKING:  # It needs Numba, which `import islands` does not wait for.
+    from islands.search.judge import Judge
 
 DEFAULT_GENERATIONS = 200
 MOST_ISLANDS = 1024
@@ -27,11 +30,14 @@ class Stop:
         Of search, from when the first population is begun. Start-up comes before that.
     stall
         Generations in a row without a better front.
+    evaluations
+        Of schedules, on all islands together.
     """
 
     generations: int | None = None
     seconds: float | None = None
     stall: int | None = None
+    evaluations: int | None = None
 
     def __post_init__(self) -> None:
         if self.generations is not None:
@@ -40,6 +46,8 @@ class Stop:
             as_number("stop.seconds", self.seconds)
         if self.stall is not None:
             check_whole("stop.stall", self.stall, 1)
+        if self.evaluations is not None:
+            check_whole("stop.evaluations", self.evaluations, 0)
 
 
 @dataclass(frozen=True)
@@ -130,6 +138,7 @@ class Settings:
     seed: int = 1
     archive_size: int = 100
     lag: int = 0
+    judge: "Judge | None" = None  # For users' own objectives and constraints.
 
     def __post_init__(self) -> None:
         check_whole("seed", self.seed, 0)

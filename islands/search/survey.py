@@ -5,7 +5,17 @@ import numpy as np
 from islands.kernels.construct.dispatch import SAME_MACHINE, Manner, dispatch
 from islands.kernels.construct.ordering import longest_heads, longest_tails
 from islands.kernels.construct.pricing import Prices, price_machines
-from islands.kernels.core.arrays import LOADS, MAKESPAN, PackedShop, fish_at, new_school, owners
+from islands.kernels.core.arrays import (
+    FLOW_TIME,
+    LATE_JOBS,
+    LOADS,
+    MAKESPAN,
+    TARDINESS,
+    PackedShop,
+    fish_at,
+    new_school,
+    owners,
+)
 from islands.kernels.core.availability import worked
 from islands.kernels.core.replay import evaluate_school, new_workspace
 from islands.kernels.random import new_stream
@@ -60,14 +70,25 @@ class Survey:
         is_on_route = (shop.routes.choice >= 0)[owners(shop.first_option)]
         least = min(horizon, (self.overhead + load + shop.begun_load)[: shop.queues].max(initial=0))
         self.overlength = np.maximum(0, others + shop.time - max(least, others.max())) * is_on_route
-        self.slowness = (horizon or 1) / np.maximum(self._readings(horizon or 1), 1e-3 * horizon)
+        self.slowness = (horizon or 1) / np.maximum(
+            self._readings(horizon or 1), 1e-3 * (horizon or 1)
+        )
         # From 0 to 1: how much setups count.
         self.setups = min(1.0, max(0.0, load.sum() - work) / (work or 1) / _WEIGHTY_SETUPS)
-        at_risk = shop.weight[shop.due < _SAFELY_DUE * measures[MAKESPAN]] * bool(shop.overrun)
-        self.late_job_weight = float(at_risk.mean()) if len(at_risk) else 0.0
-        self.due_weight = _LATE_SHARE * float(at_risk.sum())
+        at_risk = shop.weight[shop.due < _SAFELY_DUE * measures[MAKESPAN]]
+        self.job_length = float(work / len(shop.due) * self.stretch) or 1.0
+        # Per measure: what a tick of delay adds to it, for one job and for the whole shop.
+        self.job_delay, self.shop_delay = np.zeros((2, LOADS))
+        for measure, each in (
+            (TARDINESS, at_risk),
+            (LATE_JOBS, np.full(len(at_risk), shop.ticks / self.job_length)),
+            (FLOW_TIME, shop.weight),
+        ):
+            if len(each) and measure in shop.terms.to:
+                self.job_delay[measure] = each.mean()
+                self.shop_delay[measure] = _LATE_SHARE * each.sum()
         # Prices know nothing of either, and moves take longer.
-        self.is_constrained = self.setups == 1 or self.due_weight > 0
+        self.is_constrained = self.setups == 1 or bool(self.shop_delay.any())
 
     def load_prices(self, least: float) -> Floats:
         """Per option: how scarce its resources are, with `least` added to each."""

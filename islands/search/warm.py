@@ -17,6 +17,7 @@ from islands.kernels.vectors import Flags, Floats, Indices, Ints
 from islands.search.dispatching import any_setup_aversion, latest_ends, work_remaining
 from islands.search.engines.switch_off import last_ends, overtime, switch_off_sooner
 from islands.search.goal import Goal, goal_of
+from islands.search.judge import Judge, evaluated
 from islands.search.quality import shop_bounds
 from islands.search.survey import Survey
 from islands.search.weights import WeightSampler, scores
@@ -27,7 +28,7 @@ _DOWN_SURCHARGE = 1000  # In the same, for a machine that is down for long.
 _EFFORT, _MOST_EFFORT = 1000, 2_000_000  # On switch-off times: for each operation, and in all.
 
 
-class Earlier(NamedTuple):
+class OldPlan(NamedTuple):
     """An earlier schedule, as far as it speaks of today's open operations."""
 
     position: Floats  # Per operation: in the earlier order; infinite for new work.
@@ -35,7 +36,7 @@ class Earlier(NamedTuple):
     values: Floats  # Per objective of today; NaN for one that the earlier run did not have.
 
 
-def repaired(shop: PackedShop, plans: Sequence[Earlier], seed: int) -> School:
+def repaired(shop: PackedShop, plans: Sequence[OldPlan], seed: int, judge: Judge | None) -> School:
     """Each plan in its order, which changes least, and mended for what it was good at.
 
     In its order, new work comes last. A plan that has some is kept once more, with it slotted in.
@@ -54,10 +55,11 @@ def repaired(shop: PackedShop, plans: Sequence[Earlier], seed: int) -> School:
         return _mended(shop, plans[row], survey.is_down_for_long, goal, rng, stream)
 
     with ThreadPoolExecutor() as threads:
-        return join(kept, *slotted, *threads.map(mend, range(len(plans))))
+        school = join(kept, *slotted, *threads.map(mend, range(len(plans))))
+    return evaluated(shop, school, judge) if judge else school
 
 
-def _in_its_order(shop: PackedShop, plan: Earlier, slots_new_work: bool) -> School:
+def _in_its_order(shop: PackedShop, plan: OldPlan, slots_new_work: bool) -> School:
     school = new_school(shop, 1)
     school.choices[0] = _choices(shop, plan, np.zeros(shop.machines, np.bool_))
     urgency = _urgency(shop, plan, school.choices[0]) if slots_new_work else -plan.position
@@ -66,7 +68,7 @@ def _in_its_order(shop: PackedShop, plan: Earlier, slots_new_work: bool) -> Scho
     return school
 
 
-def _choices(shop: PackedShop, plan: Earlier, avoided: Flags) -> Indices:
+def _choices(shop: PackedShop, plan: OldPlan, avoided: Flags) -> Indices:
     """An operation that cannot keep its machine goes where it adds least to a high load."""
     choices = np.zeros(shop.operations, np.uint32)
     stays = (plan.option >= 0) & ~avoided[shop.machine[plan.option]]
@@ -86,7 +88,7 @@ def _choices(shop: PackedShop, plan: Earlier, avoided: Flags) -> Indices:
 
 def _mended(
     shop: PackedShop,
-    plan: Earlier,
+    plan: OldPlan,
     avoided: Flags,
     goal: Goal,
     rng: np.random.Generator,
@@ -118,7 +120,7 @@ def _mended(
     return best
 
 
-def _urgency(shop: PackedShop, plan: Earlier, choices: Indices) -> Floats:
+def _urgency(shop: PackedShop, plan: OldPlan, choices: Indices) -> Floats:
     """The plan's order, in about ticks. New work is as urgent as old work with as much to come."""
     work, is_new = shop.time[choices], np.isinf(plan.position)
     rank = np.argsort(np.argsort(plan.position, kind="stable"))

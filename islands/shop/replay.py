@@ -21,13 +21,14 @@ from islands.shop.fuzzy import (
     add,
     certain,
     componentwise_max,
+    decimal,
     expected,
     rounded,
 )
 from islands.shop.job import Job, machines_of
 from islands.shop.machine import Machine
 from islands.shop.model import Model
-from islands.shop.objectives import OBJECTIVES, Measures, Objective
+from islands.shop.objectives import OBJECTIVES, Formula, Measures
 from islands.shop.operator import operators_of, skills_of
 from islands.shop.routes import routes_of, skipped
 from islands.shop.shop import Shop
@@ -125,6 +126,10 @@ def replay(
             load_spread=float(pstdev(loads)),
             peak_load=float(max(loads)),
             tardiness=sum(job.weight * _lateness(job, line) for job in shop.jobs),
+            flow_time=sum(job.weight * _past(job, line, job.release) for job in shop.jobs),
+            late_jobs=sum(
+                _past(job, line, job.due) > 0 for job in shop.jobs if job.due is not None
+            ),
             changes=sum(task.status == "changed" for task in line.tasks),
             expenses=math.fsum([float(line.fixed_costs), *(use.cost for use in staff.values())]),
         )
@@ -146,6 +151,11 @@ def appearances(sequence: Iterable[int]) -> list[int]:
     return [next(counters[job]) for job in sequence]
 
 
+def _past(job: Job, line: Timeline, time: float) -> float:
+    """By how much its planned end is after that time."""
+    return max(0.0, float(expected(line.job_ends[job.name]) - decimal(time)))
+
+
 def _lateness(job: Job, line: Timeline) -> float:
     if job.due is None:
         return 0.0
@@ -163,11 +173,11 @@ def _usage(machine: Machine, line: Timeline, makespan: Exact, idle_rule: str) ->
     return Usage(load, idle, cost, energy)
 
 
-def _share(objective: Objective, machine: Machine, load: float, idle: float) -> float:
+def _share(objective: Formula, machine: Machine, load: float, idle: float) -> float:
     return load * objective.load(machine) + idle * objective.idle(machine)
 
 
-def _value(objective: Objective, measures: Measures, shop: Shop, usage: dict[str, Usage]) -> float:
+def _value(objective: Formula, measures: Measures, shop: Shop, usage: dict[str, Usage]) -> float:
     shares = (_share(objective, m, *usage[m.name][:2]) for m in shop.machines)
     return math.fsum([*map(mul, objective.measures, measures), *shares])
 

@@ -1,13 +1,21 @@
 import csv
+import json
+import shutil
+import signal
 from pathlib import Path
 
 import pytest
 import ray
 import yaml
 from tensorboard.backend.event_processing.plugin_event_accumulator import EventAccumulator
-from tensorboard.plugins.hparams.metadata import parse_session_start_info_plugin_data
+from tensorboard.plugins.hparams.metadata import (
+    parse_experiment_plugin_data,
+    parse_session_start_info_plugin_data,
+)
 
 from islands import Scale, Stop, load_result, read_shop, solve
+from islands.report.board import Board
+from islands.runtime import pool
 
 pytestmark = pytest.mark.slow
 
@@ -18,6 +26,13 @@ def shops(command):  # noqa: ARG001 - the files go in its folder.
     Path("b (1).fjs").write_text("1 2 1\n1 2 1 3 2 2\n")
 
 
+def _session(folder):
+    tags = EventAccumulator(str(folder / "tensorboard")).Reload().PluginTagToContent("hparams")
+    metrics = parse_experiment_plugin_data(tags["_hparams_/experiment"]).metric_infos
+    assert metrics and not any("island" in metric.name.tag for metric in metrics)
+    return parse_session_start_info_plugin_data(tags["_hparams_/session_start_info"])
+
+
 def test_a_folder_for_each_run_and_a_comparison(command):
     words = "seed=1,2", "scale.islands=1,2", "runtime=threads", "stop.generations=1", "out=sweep"
     assert command("solve", "a.fjs", "-m", "b (1).fjs", *words)[0] == 0
@@ -26,13 +41,10 @@ def test_a_folder_for_each_run_and_a_comparison(command):
     expected = solve(read_shop("a.fjs"), Stop(1), seed=2, scale=Scale(islands=1))
     assert load_result(folder).solutions == expected.solutions
 
-    (listing,) = (
-        EventAccumulator(str(folder / "tensorboard"))
-        .Reload()
-        .PluginTagToContent("hparams")
-        .values()
-    )
-    assert parse_session_start_info_plugin_data(listing).hparams["seed"].number_value == 2
+    groups = {path.name.partition("-")[2]: _session(path) for path in Path("sweep").glob("*-a,*")}
+    one, two = (groups[f"a,seed={seed},scale.islands=1"] for seed in (1, 2))
+    assert (one.group_name, one.hparams["scale.islands"].number_value) == (two.group_name, 1)
+    assert len({session.group_name for session in groups.values()}) == 2
 
     status, out, _ = command("compare", "sweep")
     assert (status, "scale.islands=2" in out) == (0, True)
@@ -44,6 +56,103 @@ def test_a_folder_for_each_run_and_a_comparison(command):
     ]
     assert {(r["hypervolume_median"], r["igd_max"]) for r in rows} == {("1", "0")}
     assert Path("sweep/compare.png").exists()
+
+
+class Killed(BaseException):
+    pass
+
+
+def _ending_at(monkeypatch, call, ending):
+    """At so many generations of all jobs together."""
+    calls, watch = iter(range(1, 10**6)), Board.__call__
+    monkeypatch.setattr(
+        Board, "__call__", lambda *given: ending() if next(calls) == call else watch(*given)
+    )
+
+
+def _kill():
+    raise Killed
+
+
+def _states(command, folder):
+    return [job["state"] for job in json.loads(command("status", folder, "--json")[1])["jobs"]]
+
+
+def _files(folder):
+    return {
+        path: (path.stat().st_mtime_ns, path.read_bytes())
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
+
+
+def test_a_killed_sweep_is_finished_from_anywhere_as_if_unbroken(command, monkeypatch):
+    words = "solve", "-m", "seed=1,2,3", "runtime=threads", "stop.generations=3", "pictures=false"
+    assert "job 2 of 3: paper seed=2" in command(*words, "out=whole")[1]
+    _ending_at(monkeypatch, 7, _kill)
+    with pytest.raises(Killed):
+        command(*words, "out=cut")
+    command("status", "cut")
+    assert _states(command, "cut") == ["finished", "interrupted", "not begun"]
+    assert "2 of 3 runs are missing" in command("compare", "cut")[2]
+    assert "islands resume cut" in command(*words, "out=cut")[2]
+    assert "keeps its settings" in command("resume", "cut", "stop.generations=9")[2]
+
+    moved = Path(shutil.move("cut", Path("moved").absolute()))
+    finished = _files(moved / "0-paper,seed=1")
+    assert "1 of 3 jobs had finished" in command("resume", moved)[1]
+    assert _files(moved / "0-paper,seed=1") == finished
+    assert not list(moved.glob("*/*.png")) + list(moved.glob("*/*.html"))
+    for job in Path("whole").glob("*-paper*"):
+        assert load_result(job).solutions == load_result(moved / job.name).solutions
+    assert "3 jobs: 3 finished" in command("status", moved)[1]
+
+
+def test_a_signal_is_acknowledged_and_ends_the_whole_sweep(command, monkeypatch, caplog):
+    _ending_at(monkeypatch, 2, lambda: signal.raise_signal(signal.SIGTERM))
+    status, _, error = command(
+        "solve", "-m", "seed=1,2", "runtime=threads", "pictures=false", "out=s"
+    )
+    assert (status, "islands resume s" in error, "Received SIGTERM" in caplog.text) == (
+        130,
+        True,
+        True,
+    )
+    assert _states(command, "s") == ["interrupted", "not begun"]
+
+
+def test_a_failed_job_is_tried_again_and_overwriting_leaves_no_stale_job(command):
+    words = "runtime=threads", "stop.generations=0", "pictures=false", "out=s"
+    assert command("solve", "a.fjs", "c.fjs", *words)[0] == 2
+    assert _states(command, "s") == ["finished", "failed"]
+    shutil.copy("a.fjs", "c.fjs")
+    assert command("resume", "s")[0] == 0
+    assert "holds another sweep" in command("solve", "a.fjs", "-m", *words, "resume=true")[2]
+    assert command("solve", "a.fjs", "-m", *words, "overwrite=true")[0] == 0
+    assert [path.name for path in Path("s").glob("*-*")] == ["0-a"]
+
+
+def test_jobs_go_side_by_side_and_share_their_actors(command, monkeypatch):
+    born, new_actor = [], pool._new_actor
+    monkeypatch.setattr(pool, "_new_actor", lambda post: born.append(post) or new_actor(post))
+    words = "seed=1,2,3,4", "scale.islands=1", "runtime.jobs=2", "stop.generations=2"
+    status, out, _ = command("solve", "a.fjs", "-m", *words, "pictures=false", "out=s")
+    assert (status, len(born)) == (0, 4)
+    assert out.index("job 2 of 4") < out.index("[job 1] Searched")
+    expected = solve(read_shop("a.fjs"), Stop(2), seed=4, scale=Scale(islands=1))
+    assert load_result("s/3-a,seed=4").solutions == expected.solutions
+
+
+def test_optuna_goes_on_after_a_failed_trial_and_after_a_kill(command, monkeypatch):
+    pytest.importorskip("hydra_plugins.hydra_optuna_sweeper", reason="needs the extra `optuna`")
+    words = "sweep=optuna", "hydra.sweeper.n_trials=8", "scale.fish=choice(4,5,0)", "pictures=false"
+    _ending_at(monkeypatch, 3, _kill)
+    with pytest.raises(Killed):
+        command("solve", *words, "runtime=threads", "stop.generations=0", "out=s")
+    status, _, error = command("resume", "s")
+    assert (status, "scale.fish: expected" in error) == (2, True)
+    assert len(states := _states(command, "s")) == 8 and set(states) == {"finished", "failed"}
+    assert Path("s/optimization_results.yaml").exists()
 
 
 def test_a_worse_run_compares_worse(command):

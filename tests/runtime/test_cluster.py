@@ -164,7 +164,7 @@ def test_a_wrong_token(cluster):
 
 @needs_namespaces
 def test_a_machine_that_is_no_node(cluster):
-    outsider = cluster.start("worker2", f"islands solve {JOIN} out=out/outside")
+    outsider = cluster.start("worker2", f"islands solve {JOIN} runtime.patience=2 out=out/outside")
     output = outsider.communicate(timeout=50)[0]  # Ray by itself gives up after a minute.
     assert outsider.returncode == 1
     assert "is no node of the cluster" in output and "ray job submit" in output
@@ -229,6 +229,8 @@ def test_an_address_where_nothing_listens(command):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{unused.getsockname()[1]}"
-        status, _, error = command("solve", "runtime=cluster", f"runtime.address={address}")
+        status, _, error = command(
+            "solve", "runtime=cluster", f"runtime.address={address}", "runtime.patience=1"
+        )
     assert status == 1
     assert f"cannot reach a cluster at {address}" in error

@@ -21,7 +21,7 @@ from islands import (
 from islands.kernels.core.arrays import fish_at
 from islands.kernels.core.layout import Layout
 from islands.search.risk import outlook
-from islands.shop.copies import remade
+from islands.shop.copies import in_state, remade
 from islands.shop.generate import as_working_shop, generate_shop
 from islands.shop.job import changed
 from tests.helpers import assemblies, random_school, staffed_shops, working_shops
@@ -58,7 +58,9 @@ def test_risk_agrees_with_replays_of_drawn_shops(paper, result):
 
 
 @given(
-    assemblies() | staffed_shops() | working_shops(staffed=True).filter(lambda s: not s.state.begun)
+    assemblies()
+    | staffed_shops()
+    | working_shops(staffed=True).filter(lambda s: not (s.state.begun or s.state.paused))
 )
 @pytest.mark.slow
 def test_the_extreme_draws_are_replays_of_certain_shops(shop):
@@ -74,7 +76,7 @@ def test_the_extreme_draws_are_replays_of_certain_shops(shop):
         has_instants = any(part(t) == 0 < t[2] for o in shop.operations for t in o.times.values())
         if not (has_instants and shop.calendar):  # A wait begins by the planned length of its step.
             schedule = Layout(shop).schedule(fish_at(school, 0))._asdict()
-            true = replay(remade(shop, jobs=jobs, setups=setups), **schedule)
+            true = replay(in_state(remade(shop, jobs=jobs, setups=setups), shop.state), **schedule)
             assert drawn == pytest.approx(true.values["makespan"])
 
 

@@ -67,17 +67,33 @@ def is_our_schedule(table: Table) -> bool:
     return any(header.text == "planned_start" for header in table.headers)
 
 
+def jobs_by_name(shop: Shop) -> dict[str, Job]:
+    return {key(job.name): job for key in (unformatted, folded) for job in shop.jobs}
+
+
+def numbered_steps(shop: Shop) -> set[float]:
+    steps = {step for job in shop.jobs if has_own_steps(job) for step in job._steps}
+    return {n for n, _ in map(number_and_name, steps) if n is not None}
+
+
+def step_column(table: Table) -> int | None:
+    """One that stands beside a column of positions."""
+    step = next(
+        (i for i in table.candidates("operation")[1:] if folded(table.title(i)) == "step"), None
+    )
+    table.used |= {} if step is None else {step: "step"}
+    return step
+
+
 class Clockings:
     def __init__(self, shop: Shop, now: float | None, moments: Moments, problems: Problems) -> None:
         self._now, self._moments, self._problems = now, moments, problems
-        self._jobs = {key(job.name): job for key in (unformatted, folded) for job in shop.jobs}
+        self._jobs, self._numbers = jobs_by_name(shop), numbered_steps(shop)
         self._alike = {bare(job.name): job.name for job in shop.jobs}
         self._machines = {folded(machine.name): machine.name for machine in shop.machines}
         self._people = {folded(person.name): person.name for person in shop.operators}
         self._skills = skills_of(shop.operators)
         self._has_wages = any(person.cost_rate for person in shop.operators)
-        steps = {step for job in shop.jobs if has_own_steps(job) for step in job._steps}
-        self._numbers = {n for n, _ in map(number_and_name, steps) if n is not None}
         # For each machine and each person: the latest end so far, and whose it is.
         self._busy: dict[tuple[str, str], tuple[float, OperationKey]] = {}
         self.of: dict[OperationKey, list[Clocking]] = defaultdict(list)
@@ -86,9 +102,7 @@ class Clockings:
         self.cancelled: set[tuple[OperationKey, float]] = set()  # With the clocking's start.
 
     def read(self, table: Table) -> None:
-        steps, is_ours = table.candidates("operation"), is_our_schedule(table)
-        step = next((i for i in steps[1:] if folded(table.title(i)) == "step"), None)
-        table.used |= {} if step is None else {step: "step"}
+        step, is_ours = step_column(table), is_our_schedule(table)
         fields = *_FIELDS, *["operator"] * bool(self._people), *["date"] * (not is_ours)
         columns = {"step": step} | columns_of(table, self._problems, *fields)
         if (status := columns["status"]) is not None and _OF_THE_ORDER.search(

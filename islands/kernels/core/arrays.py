@@ -24,9 +24,9 @@ from islands.shop.model import IDLE_RULES
 from islands.shop.objectives import Measures
 
 # A schedule's measures: these, then each machine's load, then each one's idle time.
-MAKESPAN, LOAD_SPREAD, PEAK_LOAD, TARDINESS, CHANGES, EXPENSES, LOADS = range(
-    len(Measures._fields) + 1
-)
+LOADS = len(Measures._fields)
+MAKESPAN, LOAD_SPREAD, PEAK_LOAD, TARDINESS, CHANGES, EXPENSES, FLOW_TIME, LATE_JOBS = range(LOADS)
+OF_JOBS = TARDINESS, LATE_JOBS, FLOW_TIME  # Those that add up what each job's end costs.
 UNTIL_LAST, HORIZON, BETWEEN = range(len(IDLE_RULES))
 NEW, FIRST_OPEN, GONE = -1, -2, -3
 
@@ -129,6 +129,9 @@ class PackedShop(NamedTuple):
     due: Floats  # Infinite for none.
     weight: Floats
     leeway: Floats  # Lateness sets in gradually, from this long before it is due. Mostly 0.
+    release: Floats  # Empty unless the flow time or the late jobs count.
+    # If above 0, a late job counts a half, and the rest by how late it is on this scale.
+    softness: float
     uncertainty: Uncertainty
     clocks: Clocks
     wall: Clocks  # One clock, whose time is that on the wall and whose reading is working time.
@@ -138,7 +141,7 @@ class PackedShop(NamedTuple):
     factors: Floats
     componentwise: bool
     idle_rule: int
-    # Where tardiness counts: the most that a pessimistic end can be, over the expected one.
+    # Where jobs' ends count: the most that a pessimistic end can be, over the expected one.
     overrun: float
     is_plain: bool  # Chains of operations, each on one machine, without setup, pause or lag.
 

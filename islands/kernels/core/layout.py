@@ -119,7 +119,7 @@ class Layout:
         options = fish.choices[done]
         where = self.in_shop[self.machine[options]], self.operator[options]
         return Columns(
-            *np.concatenate([self._begun, (self.job[done], self.position[done], *where)], 1)
+            *np.concatenate([self.begun, (self.job[done], self.position[done], *where)], 1)
         )
 
     def options_with(self, machines: Ints, operators: Ints) -> Ints:
@@ -150,7 +150,8 @@ class Layout:
         return np.repeat(np.arange(len(self.open)), np.diff(self.first_option))
 
     @cached_property
-    def _begun(self) -> Ints:
+    def begun(self) -> Ints:
+        """As the columns of a schedule."""
         jobs = {job.name: j for j, job in enumerate(self.shop.jobs)}
         machines = {machine.name: k for k, machine in enumerate(self.shop.machines)}
         rows = [

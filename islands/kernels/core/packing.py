@@ -11,7 +11,9 @@ from islands.kernels.core.arrays import (
     CHANGES,
     EXPENSES,
     FIRST_OPEN,
+    FLOW_TIME,
     GONE,
+    LATE_JOBS,
     NEW,
     TARDINESS,
     Links,
@@ -30,7 +32,7 @@ from islands.shop.errors import NEVER, InputError
 from islands.shop.fuzzy import ZERO, expected
 from islands.shop.machine import is_unlimited
 from islands.shop.model import IDLE_RULES, Model
-from islands.shop.objectives import OBJECTIVES
+from islands.shop.objectives import formula_of
 from islands.shop.replay import exactly
 from islands.shop.shop import Shop, families_of
 from islands.shop.state import OperationKey
@@ -74,7 +76,8 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
     earlier = earlier_slots(layout, line)[:, : count * (CHANGES in terms.to)]
     expense = _expenses(layout, time, ticks) if EXPENSES in terms.to else np.zeros(0)
     wages = sum(float(line.people[p.name].load) * p.cost_rate for p in shop.operators)
-    simulated = next((i for i, name in enumerate(objectives) if OBJECTIVES[name].is_simulated), -1)
+    simulated = next((i for i, name in enumerate(objectives) if formula_of(name).is_simulated), -1)
+    counts_ends = FLOW_TIME in terms.to or LATE_JOBS in terms.to
     lists = (np.diff(links.first[: count + 1]) for links in (predecessors, successors))
     return PackedShop(
         operations=count,
@@ -108,6 +111,8 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         due=scaled([math.inf if j.due is None or j.due >= NEVER else j.due for j in shop.jobs]),
         weight=np.array([job.weight for job in shop.jobs], float),
         leeway=np.zeros(len(shop.jobs)),
+        release=scaled([job.release for job in shop.jobs] * counts_ends),
+        softness=0.0,
         uncertainty=resources.uncertainty(simulated, model.wear, scaled),
         clocks=clocks,
         wall=pack_clocks([line.wall.hours], scaled, never),
@@ -116,7 +121,9 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         factors=factors,
         componentwise=model.max == "componentwise",
         idle_rule=IDLE_RULES.index(model.idle),
-        overrun=_overrun(triangles, setups.triangle, fixed) if TARDINESS in terms.to else 0.0,
+        overrun=_overrun(triangles, setups.triangle, fixed)
+        if TARDINESS in terms.to
+        else float(counts_ends),
         is_plain=len(resources.hours) == 1
         and not (setups.exist or layout.units or len(predecessors.lag))
         and bool((layout.machine < layout.queues).all())
@@ -206,7 +213,7 @@ def _terms(layout: Layout, objectives: Sequence[str]) -> tuple[Links, Floats]:
                 *(entry.load(m) if m else 0 for m in machines),
                 *(entry.idle(m) if m and not is_unlimited(m) else 0 for m in machines),
             ]
-            for entry in map(OBJECTIVES.__getitem__, objectives)
+            for entry in map(formula_of, objectives)
         ],
         float,
     )

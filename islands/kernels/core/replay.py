@@ -10,7 +10,9 @@ from islands.kernels.core.arrays import (
     CHANGES,
     EXPENSES,
     FIRST_OPEN,
+    FLOW_TIME,
     HORIZON,
+    LATE_JOBS,
     LOAD_SPREAD,
     LOADS,
     MAKESPAN,
@@ -121,13 +123,28 @@ def replay_school(shop: PackedShop, school: School, workspace: Workspace, fuzzy:
 def evaluate(shop: PackedShop, fish: Fish, workspace: Workspace, fuzzy: bool) -> None:
     if shop.routes.skipping >= 0:
         settle_routes(shop.first_option, shop.routes, fish.choices)
-    # Lei's order compares expected times first, so they decide all but the lateness of a triangle.
-    if fuzzy or shop.componentwise or shop.overrun > 1:
+    if fuzzy or is_fuzzy(shop):
         _replay(shop, fish, workspace, workspace.fuzzy, fuzzy)
     else:
         _replay(shop, fish, workspace, workspace.crisp, False)
     for objective in range(len(fish.values)):
         fish.values[objective] = value_of(shop, workspace.totals, objective)
+
+
+@inner
+def is_fuzzy(shop: PackedShop) -> bool:
+    """Lei's order compares expected times first, so they decide all but a triangle's lateness."""
+    return shop.componentwise or shop.overrun > 1
+
+
+@inner
+def add_job_end(shop: PackedShop, measures: Floats, job: int, end: float) -> None:
+    """To the flow time and the late jobs. The first job begins both anew."""
+    late = end - shop.due[job]
+    counts = 0.0 if late <= 0 else 1 - shop.softness / (shop.softness + late) / 2
+    flow = shop.weight[job] * max(0.0, end - shop.release[job])
+    measures[FLOW_TIME] = flow + (measures[FLOW_TIME] if job else 0.0)
+    measures[LATE_JOBS] = counts * shop.ticks + (measures[LATE_JOBS] if job else 0.0)
 
 
 @inner
@@ -179,6 +196,8 @@ def _replay(
         makespan = later(makespan, finish, shop.componentwise) if job else finish
         if shop.overrun:
             tardiness += shop.weight[job] * lateness(finish, shop.due[job], shop.leeway[job])
+        if len(shop.release):
+            add_job_end(shop, totals.measures, job, planned(finish))
     times.makespan[0] = makespan
     for operation in range(operations if len(shop.earlier_machine) or len(shop.expense) else 0):
         workspace.choices[operation] = fish.choices[operation]

@@ -5,8 +5,6 @@ import math
 from islands.kernels.core.arrays import (
     CHANGES,
     LOAD_SPREAD,
-    MAKESPAN,
-    TARDINESS,
     Fish,
     PackedShop,
 )
@@ -160,8 +158,8 @@ def appraise(
 def _settle(shop: PackedShop, cooling: Cooling, graph: Graph, spread: float, last: int) -> Loads:
     """Make the graph's schedule the one that moves are tried on."""
     if cooling.by_due_times:
-        per_tick, last = cooling.per_tick, graph.operations - 1
-        measure_delay_costs(shop, graph, per_tick[MAKESPAN], per_tick[TARDINESS], cooling.costs)
+        last = graph.operations - 1
+        measure_delay_costs(shop, graph, cooling.per_tick, cooling.costs)
     update_tails(graph, last)
     copy(graph.end, cooling.end)
     copy(graph.latest, cooling.latest)

@@ -8,7 +8,14 @@ estimates err on the hopeful side, and can turn moves down.
 import math
 from typing import NamedTuple
 
-from islands.kernels.core.arrays import PackedShop, setup_time
+from islands.kernels.core.arrays import (
+    FLOW_TIME,
+    LATE_JOBS,
+    MAKESPAN,
+    TARDINESS,
+    PackedShop,
+    setup_time,
+)
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.jit import inner, shared, slim
 from islands.kernels.local.graph import Graph, added_setup, longest_path
@@ -28,10 +35,11 @@ class DelayCosts(NamedTuple):
 
 @shared
 def measure_delay_costs(
-    shop: PackedShop, graph: Graph, makespan_weight: float, late_weight: float, costs: DelayCosts
+    shop: PackedShop, graph: Graph, per_tick: Floats, costs: DelayCosts
 ) -> None:
     """Also gives each job a tail, so that a path as long as the makespan meets its due time."""
     count, makespan = graph.operations, longest_path(graph)
+    makespan_weight, late_weight = per_tick[MAKESPAN], per_tick[TARDINESS]
     fill(costs.whole, 0.0)
     fill(costs.by_links, 0.0)
     for job in range(len(shop.due)):
@@ -41,6 +49,12 @@ def measure_delay_costs(
         graph.tail[node] = max(0.0, makespan - max(shop.due[job], end))
         chance = 1.0 if lead > 2 * leeway else lead / (2 * leeway) if lead > 0 else 0.0
         cost = shop.weight[job] * late_weight * chance
+        if len(shop.release):
+            cost += shop.weight[job] * per_tick[FLOW_TIME]
+            if lead > 0:
+                cost += (
+                    per_tick[LATE_JOBS] * shop.ticks * shop.softness / (shop.softness + lead) ** 2
+                )
         if end >= makespan:
             cost, makespan_weight = cost + makespan_weight, 0.0
         costs.by_links[_latest_predecessor(graph, node, end)] += cost

@@ -4,7 +4,7 @@ import math
 
 from islands.kernels.core.arrays import LOADS, PackedShop
 from islands.kernels.core.availability import WORKING_TIME, Clocks, moment, worked
-from islands.kernels.core.replay import Totals, complete_totals
+from islands.kernels.core.replay import Totals, add_job_end, complete_totals
 from islands.kernels.core.times import excess
 from islands.kernels.core.timing import after_lag, before_lag, lag_of, latest_start, place
 from islands.kernels.jit import inner, shared
@@ -254,5 +254,8 @@ def measure(shop: PackedShop, graph: Graph, totals: Totals) -> bool:
             end = ready_on(graph, count + resources + job, WORKING_TIME)
             tardiness += shop.weight[job] * excess(end - shop.due[job], shop.leeway[job])
             is_exact &= shop.overrun == 1 or end * shop.overrun <= shop.due[job]
+    for job in range(len(shop.release)):
+        end = ready_on(graph, count + resources + job, WORKING_TIME)
+        add_job_end(shop, totals.measures, job, end)
     complete_totals(shop, totals, graph.choices, graph.before, makespan, tardiness)
     return is_exact

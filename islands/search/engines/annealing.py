@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from islands.kernels.core.arrays import (
+    LATE_JOBS,
+    LOADS,
     MAKESPAN,
-    TARDINESS,
     PackedShop,
     School,
     fish_at,
@@ -69,6 +70,8 @@ class Annealing(Engine):
             shop = self.shop
             if goal.is_simulated:
                 shop = self._stand_in.near(schedule, number / stages, caution)
+            if goal.per_tick[LATE_JOBS]:  # A count alone would not show which way is better.
+                shop = shop._replace(softness=self.survey.job_length)
             stage = cooling._replace(hottest=hot, coldest=cold, effort=effort // stages)
             evaluations += anneal(shop, fish, stage, *room, turn.stream)
         return Work(effort, evaluations)
@@ -82,7 +85,7 @@ class Annealing(Engine):
         if self.survey.is_constrained:
             heat *= min(1, leisure / parameters.full_leisure) ** 2
         if goal.by_due_times:
-            delay += goal.per_tick[TARDINESS] * self.survey.late_job_weight / 2
+            delay += (goal.per_tick[:LOADS] * self.survey.job_delay).sum() / 2
             melt = max(1, parameters.melt * leisure) ** math.sqrt(rng.random())
         coldest = heat * math.sqrt(melt) * parameters.cooling
         reroutes = shop.routes.skipping >= 0 and (

@@ -17,7 +17,7 @@ from islands.kernels.construct.dispatch import ANY_OTHER, Manner, dispatch, disp
 from islands.kernels.construct.pricing import price_machines
 from islands.kernels.core.arrays import (
     MAKESPAN,
-    TARDINESS,
+    OF_JOBS,
     PackedShop,
     School,
     fish_at,
@@ -71,8 +71,8 @@ class RuleSearch(Engine):
     def __init__(self, survey: Survey) -> None:
         super().__init__(survey)
         shop, self.rule, self._workspace = self.shop, NO_RULE, new_workspace(self.shop)
-        by_due_times = objective_with(shop, TARDINESS) >= 0
-        self.objective = objective_with(shop, TARDINESS if by_due_times else MAKESPAN)
+        by_due_times = objective_with(shop, *OF_JOBS) >= 0
+        self.objective = objective_with(shop, *OF_JOBS, MAKESPAN)
         self.weights = np.eye(len(shop.terms.first) - 1)[self.objective]
         self._choices = self._fastest_on_priced_routes()
         self._work = shop.time[self._choices]
@@ -86,11 +86,13 @@ class RuleSearch(Engine):
     @staticmethod
     def supports(shop: PackedShop) -> Support:
         has_shifts = shop.secondary and len(shop.clocks.closes) > 1
-        if objective_with(shop, TARDINESS) >= 0:
+        if objective_with(shop, *OF_JOBS) >= 0:
             return Support(True)
         if has_shifts and objective_with(shop, MAKESPAN) >= 0:
             return Support(True)
-        return Support(False, "it is for lateness, or for the makespan of people on shifts")
+        return Support(
+            False, "it is for lateness or flow time, or for the makespan of people on shifts"
+        )
 
     def improve(self, schedule: School, _goal: Goal, effort: int, turn: Turn) -> Work:
         """The fish takes the schedule of a rule that is no worse than the known one, if any."""

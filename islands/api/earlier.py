@@ -1,0 +1,96 @@
+"""What a run can start from: an earlier run's front, or one schedule from anywhere."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from islands.api.result import Result, load_result
+from islands.formats.read import Reader
+from islands.formats.tables.schedule import Entry
+from islands.result.data import Solution
+from islands.shop.errors import InputError
+from islands.shop.replay import Timetable, appearances, replay
+from islands.shop.shop import Shop
+
+_COLUMNS = "sequence", "assignment", "operations", "operators"
+_EXPECTED = (
+    "a result or its folder, a file or rows in the form of schedule.csv, a Solution, a Timetable, "
+    "or a sequence and an assignment"
+)
+
+
+class Schedule(NamedTuple):
+    # In their order, a row of job, position, machine and operator. Operations may be missing.
+    entries: NDArray[np.int32]
+    values: Mapping[str, float]
+
+
+class Earlier(NamedTuple):
+    shop: Shop  # The one that the schedules are for.
+    schedules: Sequence[Schedule]
+    recommended: int = 1
+    is_a_run: bool = False  # Then its shop also says what had happened by then.
+
+
+def earlier_of(warm_start: Any, shop: Shop, reader: Reader) -> Earlier | None:
+    if warm_start is None:
+        return None
+    if isinstance(warm_start, str | os.PathLike) and not _is_a_table(warm_start):
+        warm_start = load_result(warm_start)
+    if isinstance(warm_start, Result):
+        schedules = [
+            Schedule(_entries(s.sequence, s.assignment, s.operations, s.operators), s.values)
+            for s in warm_start.solutions
+        ]
+        return Earlier(warm_start.shop, schedules, warm_start.recommended.id, is_a_run=True)
+    try:
+        return Earlier(
+            shop, [Schedule(np.array(_one_schedule(warm_start, shop, reader), np.int32), {})]
+        )
+    except InputError as error:
+        raise InputError(f"warm_start: {error}") from None
+
+
+def _is_a_table(path: str | os.PathLike[str]) -> bool:
+    is_file = os.path.isfile(path)  # noqa: PTH113 - it never raises.
+    return is_file or (Path(path).suffix.lower() in (".csv", ".xlsx") and not Path(path).is_dir())
+
+
+def _one_schedule(given: Any, shop: Shop, reader: Reader) -> list[Entry] | NDArray[np.int32]:
+    if isinstance(given, Timetable):
+        rows = [
+            {
+                "job": t.job,
+                "operation": t.operation,
+                "step": t.step,
+                "machine": t.machine,
+                "operator": t.operator,
+            }
+            for t in given.tasks
+        ]
+        return reader.read_schedule(shop, rows)
+    if isinstance(given, Solution):
+        given = {name: getattr(given, name) for name in _COLUMNS}
+    elif isinstance(given, tuple | list) and 2 <= len(given) <= 4 and all(map(_is_numbers, given)):
+        given = dict(zip(_COLUMNS, given, strict=False))
+    if isinstance(given, Mapping) and {"sequence", "assignment"} <= given.keys():
+        columns = {name: given.get(name) for name in _COLUMNS}
+        replay(shop, **columns)  # type: ignore[arg-type]  # It names what is wrong.
+        return _entries(*columns.values())
+    if not (isinstance(given, str | os.PathLike) or hasattr(given, "__iter__")):
+        raise InputError(f"expected {_EXPECTED}, got {given!r}")
+    return reader.read_schedule(shop, given)
+
+
+def _is_numbers(column: Any) -> bool:
+    return hasattr(column, "__iter__") and all(hasattr(cell, "__index__") for cell in column)
+
+
+def _entries(sequence: Any, assignment: Any, operations: Any, operators: Any) -> NDArray[np.int32]:
+    positions = appearances(sequence) if operations is None else operations
+    people = np.full(len(sequence), -1) if operators is None else operators
+    return np.array([sequence, positions, assignment, people], np.int32).T
