@@ -1,5 +1,6 @@
 # Needs KubeRay 1.6 or later, the image in a registry that the cluster can pull from, and a token:
 #   kubectl create secret generic islands-token --from-literal=auth_token=$(openssl rand -hex 32)
+# Then `kubectl create -f rayjob.yaml` for each job. From the second on, it says that the volume exists.
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:
@@ -12,12 +13,13 @@ spec:
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
-  name: islands
+  generateName: islands-
 spec:
-  # A job that is tried again goes on from its checkpoint.
+  # KubeRay names each try's cluster after the job, with a suffix. So a job that is tried again goes
+  # on from its checkpoint, and another job has another folder.
   entrypoint: >-
-    bash -c 'if [ -f /out/run/checkpoint.msgpack ]; then islands resume /out/run;
-    else islands solve runtime=cluster scale=workstation stop.seconds=600 out=/out/run; fi'
+    bash -c 'islands solve runtime=cluster scale=workstation stop.seconds=600
+    runtime.patience=120 resume=true out=/out/${CLUSTER%-*}'
   backoffLimit: 3
   shutdownAfterJobFinishes: true
   submitterPodTemplate:
@@ -29,7 +31,7 @@ spec:
   rayClusterSpec:
     # KubeRay gives the token to every container, and needs it itself to ask how the job is doing.
     authOptions: {mode: token, secretName: islands-token}
-    rayVersion: "2.61.0"  # As in the image. KubeRay refuses a token without it.
+    rayVersion: "2.61.0"  # The image installs this one. KubeRay refuses a token without it.
     enableInTreeAutoscaling: true
     headGroupSpec:
       rayStartParams: {num-cpus: "0"}
@@ -41,6 +43,9 @@ spec:
               image: islands
               resources:
                 limits: {cpu: "2", memory: 4Gi}
+              env:
+                - name: CLUSTER
+                  valueFrom: {fieldRef: {fieldPath: "metadata.labels['ray.io/cluster']"}}
               volumeMounts: [{name: out, mountPath: /out}]
           volumes:
             - name: out

@@ -139,7 +139,9 @@ def test_the_repair_keeps_work_off_a_machine_that_is_down_for_long():
 def test_the_repair_offers_new_work_both_last_and_slotted_in():
     jobs = [Job(f"J{i}", [{"A": 1}]) for i in range(6)]
     today = Shop([*jobs, Job("New", [{"A": 1}, {"B": 9}])])
-    start = first_state(today, Settings(("makespan",)), again(Shop(jobs)))
+    start = first_state(
+        today, Settings(("makespan",)), earlier_of(again(Shop(jobs)), today, Reader())
+    )
     assert start.snapshot.archive["values"][:2].tolist() == [[16], [11]]
 
 

@@ -29,7 +29,7 @@ class Fronts:
     def __init__(self, path: Path) -> None:
         self.path, text = path, read_text(path)
         first = text.lstrip().partition("\n")[0]
-        self._separator = max(",;\t", key=first.count)
+        self._separator = next((mark for mark in ";\t" if mark in first), ",")
         try:
             rows = list(enumerate(csv.reader(io.StringIO(text), delimiter=self._separator), 1))
         except csv.Error as error:

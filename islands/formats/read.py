@@ -195,9 +195,9 @@ class Reader:
     def read_schedule(self, shop: Shop, source: Any) -> list[Entry]:
         """Of a workbook, the first table that is one. `read_state` gives out the warnings."""
         sheets = self._sheets(source, "rows")
-        for table in (
+        for table in [
             t for sheet in sheets for t in find_tables(sheet, self._vocabulary, self._problems)
-        ):
+        ]:
             if all(
                 table.candidates(*f.split())
                 for f in ("job part", "operation label", "machine group")

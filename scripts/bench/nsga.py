@@ -12,19 +12,20 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.util.ref_dirs import get_reference_directions
 
-from islands import Shop
+from islands import Machine, Shop
 from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.core.arrays import PackedShop, School, fish_at, new_school, take
+from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.replay import new_workspace
 from islands.kernels.pareto import non_dominated
 from islands.kernels.random import Stream, new_stream
 from islands.kernels.variation import Crossing, cross, mutate, new_crossing
 from islands.search.dispatching import work_remaining
+from islands.search.judge import evaluated
 from islands.search.paper import first_population
 from islands.search.settings import Settings
 from scripts.bench.trial import Trial, replayed
-from scripts.bench.yardsticks import cost_rates
 
 _POPULATION = 100
 
@@ -44,9 +45,9 @@ def _mutate_all(shop: PackedShop, school: School, stream: Stream) -> None:
 
 
 class _Scheduling(Problem):
-    def __init__(self, shop: PackedShop, seed: int) -> None:
+    def __init__(self, shop: PackedShop, settings: Settings) -> None:
         super().__init__(n_var=2 * shop.operations, n_obj=len(shop.terms.first) - 1)
-        self.shop, self.stream = shop, new_stream(seed)
+        self.shop, self.stream, self.judge = shop, new_stream(settings.seed), settings.judge
         self.workspace, self.crossing = new_workspace(shop), new_crossing(shop)
 
     def school(self, genes: np.ndarray) -> School:
@@ -55,7 +56,7 @@ class _Scheduling(Problem):
 
     def _evaluate(self, genes: np.ndarray, out: dict, *_: object, **__: object) -> None:
         school = self.school(genes)
-        evaluate_school(self.shop, school, self.workspace)
+        evaluated(self.shop, school, self.judge, self.workspace)
         out["F"] = school.values
 
 
@@ -73,11 +74,11 @@ class _Mutating(Mutation):
         return np.hstack(school[:2])
 
 
-def _greedy_population(shop: PackedShop, cost_rate: np.ndarray, seed: int) -> np.ndarray:
+def _greedy_population(shop: PackedShop, machines: list[Machine | None], seed: int) -> np.ndarray:
     """The paper's start, of which half then take their fastest, cheapest or thriftiest machines."""
     school, rng = first_population(shop, _POPULATION, new_stream(seed)), np.random.default_rng(seed)
     operation = np.repeat(np.arange(shop.operations), np.diff(shop.first_option))
-    rates = np.ones_like(shop.power), cost_rate, shop.power
+    rates = np.array([(1, m.cost_rate or 1, m.power or 1) if m else (0, 0, 0) for m in machines]).T
     for row in range(0, _POPULATION, 2):
         noise = rng.uniform(1, 1 + row / _POPULATION, len(shop.time))
         charge = shop.time * rates[row % 3][shop.machine] * noise
@@ -93,10 +94,14 @@ def _greedy_population(shop: PackedShop, cost_rate: np.ndarray, seed: int) -> np
 
 def run_nsga(version: int, shop: Shop, settings: Settings, seconds: float) -> Trial:
     packed = pack_shop(shop, settings.model, settings.objectives)
-    problem = _Scheduling(packed, settings.seed)
+    problem = _Scheduling(packed, settings)
     parts = {
         "pop_size": _POPULATION,
-        "sampling": _greedy_population(packed, cost_rates(shop), settings.seed),
+        "sampling": _greedy_population(
+            packed,
+            [shop.machines[k] if k >= 0 else None for k in Layout(shop).in_shop],
+            settings.seed,
+        ),
         "crossover": _Crossing(n_parents=2, n_offsprings=1),
         "mutation": _Mutating(),
         "eliminate_duplicates": False,

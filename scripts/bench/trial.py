@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands import Shop, Stop, replay
+from islands import Plan, Shop, Stop, Timetable, replay
 from islands.kernels.core.arrays import School, fish_at
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
@@ -43,12 +43,33 @@ def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -
 def replayed(shop: Shop, settings: Settings, school: School) -> Floats:
     layout = Layout(shop)
     for row, claimed in enumerate(school.values):
-        values = replay(
+        table = replay(
             shop, model=settings.model, **layout.schedule(fish_at(school, row))._asdict()
-        ).values
+        )
+        own = settings.judge.functions.objectives if settings.judge else ()
+        values = table.values | {each.name: each.function(_as_plan(shop, table)) for each in own}
         true = [values[name] for name in settings.objectives]
         np.testing.assert_allclose(claimed, true, rtol=1e-9, err_msg="the replay disagrees")
     return school.values
+
+
+def _as_plan(shop: Shop, table: Timetable) -> Plan:
+    jobs, machines, people = (
+        {each.name: i for i, each in enumerate(kind)}
+        for kind in (shop.jobs, shop.machines, shop.operators)
+    )
+    rows = [
+        (
+            t.planned_start,
+            t.planned_end,
+            machines[t.machine],
+            jobs[t.job],
+            t.operation - 1,
+            people.get(t.operator, -1),
+        )
+        for t in table.tasks
+    ]
+    return Plan(*map(np.array, zip(*sorted(rows, key=lambda row: row[3:5]), strict=True)))
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
