@@ -1,4 +1,4 @@
-"""A user's own objective beside pymoo's NSGA-II with the same function, and the Evaluator's speed."""
+"""A user's objective beside pymoo's NSGA-II with the same function; and the Evaluator's speed."""
 
 import time
 import timeit

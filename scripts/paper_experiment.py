@@ -1,4 +1,4 @@
-"""The paper's experiment, with the hybrid added: a sweep over its searches, and their comparison."""
+"""The paper's experiment, with the hybrid added: a sweep over the searches, and a comparison."""
 
 import argparse
 import sys

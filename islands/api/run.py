@@ -17,6 +17,7 @@ from islands.kernels.core.packing import pack
 from islands.result.data import Run, gap_to
 from islands.runtime.interrupt import Interruption
 from islands.runtime.runtimes import Runtime
+from islands.search.approximation import with_approximations
 from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
 from islands.search.judge import evaluated
@@ -75,7 +76,7 @@ def run(
     began, hooks, start = time.perf_counter(), hooks or Hooks(), start or RunState(Progress(), None)
     check_fits(settings, len(shop.operations))
     layout, interruption = Layout(shop), hooks.interruption or Interruption()
-    packed = pack(layout, settings.model, settings.objectives)
+    packed = with_approximations(pack(layout, settings.model, settings.objectives), settings.judge)
     if not packed.operations:
         result = result_of(layout, packed, settings, _without_search(packed, settings), 0.0, "done")
         hooks.deliver(result)

@@ -12,6 +12,7 @@ from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.vectors import Floats
 from islands.runtime.threads import on_threads
+from islands.search.approximation import with_approximations
 from islands.search.loop import Progress, generations
 from islands.search.settings import Settings
 
@@ -27,7 +28,9 @@ class Trial(NamedTuple):
 
 def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -> Trial:
     """Ends early if the first objective reaches a proved bound, since nothing more can happen."""
-    packed = pack_shop(shop, settings.model, settings.objectives)
+    packed = with_approximations(
+        pack_shop(shop, settings.model, settings.objectives), settings.judge
+    )
     history: list[tuple[float, Floats]] = []
 
     def is_optimal() -> bool:

@@ -71,9 +71,11 @@ class FunctionAnnealing:
         record, heat = (walk.breach, walk.score), varied(parameters.heat, turn.rng)
         fish, allowances = fish_at(current, 0), np.zeros(parameters.neighbours)
         spent = evaluations = 0
+        others = weights.copy()
+        others[judge.columns] = 0
         while spent < effort:
             temperature = walk.typical * heat * parameters.cooling ** (spent / effort)
-            sieve = Sieve(weights, walk.limit(), temperature, allowances)
+            sieve = Sieve(others, walk.limit(), temperature, allowances)
             spans = judge.new_spans(parameters.neighbours)
             found, replays = draw_neighbours(
                 shop, judge.numbering, fish, sieve, neighbours, spans, self._workspace, turn.stream
