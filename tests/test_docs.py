@@ -30,6 +30,14 @@ def test_the_notebook_example(tmp_path, monkeypatch):
     assert load_result("runs/notebook").run.generations == 12
 
 
+def test_the_examples_for_researchers():
+    exec(block("experiments.md", "python"), names := {})
+    assert names["evaluate"].objectives == ("makespan", "cost")
+    exec(block("experiments.md", "python", 1), names)
+    tasks = names["result"].timetable().tasks
+    assert max(task.planned_end for task in tasks if task.job == "J1") <= 45
+
+
 def test_the_example_with_branches(tmp_path):
     (tmp_path / "shop.csv").write_text(block("files.md", "csv", 1))
     assert solve(read_shop(tmp_path / "shop.csv"), Stop(0)).values[0, 0] == 10
