@@ -21,3 +21,12 @@ def test_a_stored_run_opens_and_resumes(command, stored):
     assert_replays(after)
     assert (before.run.generations, after.run.generations) == (2, 4)
     assert (after.values.min(axis=0) <= before.values.min(axis=0)).all()
+
+
+def test_a_stored_sweep_is_finished(command):
+    shutil.copytree(Path(__file__).parent / "data/sweep1", ".", dirs_exist_ok=True)
+    assert "2 jobs: 1 interrupted, 1 not begun" in command("status", ".")[1]
+    kept = load_result("0-a,seed=1")
+    assert command("resume", ".")[0] == 0
+    assert load_result("0-a,seed=1").history == kept.history
+    assert load_result("1-a,seed=2").run.generations == 2
