@@ -14,6 +14,7 @@ for search in SEARCHES:
     warm_up(Settings(("makespan",), search=named_search(search)))
 import islands
 islands.solve(islands.paper_shop(), islands.Stop(0), constraints=[lambda plan: 0])
+islands.solve(islands.read_shop("example:overhauls"), islands.Stop(0))
 '
 # Without this file a Ray head asks cloud metadata addresses who hosts it.
 echo '{}' >"$HOME/ray_bootstrap_config.yaml"

@@ -20,7 +20,8 @@ from islands.formats.write import write_shop
 from islands.kernels.core.arrays import fish_at
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.random import new_stream
 from islands.runtime.warmup import warm_up
 from islands.search.engines.engine import Turn

@@ -27,11 +27,13 @@ from islands import (
     Units,
     replay,
 )
+from islands.api.collect import loads_and_holds
 from islands.formats.read import Reader
 from islands.kernels.core.arrays import fish_at
 from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack_shop
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.packing import pack, pack_shop
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.evaluation import arranged, evaluate_school
 from islands.kernels.local.candidates import new_candidates
 from islands.kernels.random import new_stream
 from islands.search.engines.engine import Turn
@@ -40,7 +42,7 @@ from islands.search.paper import first_population
 from islands.search.starts import priced_start
 from islands.search.survey import Survey
 from islands.shop.calendar import DAYS
-from islands.shop.copies import in_state
+from islands.shop.copies import in_state, remade
 from islands.shop.job import changed
 from islands.shop.model import IDLE_RULES, MAXIMA
 from islands.shop.objectives import OBJECTIVES
@@ -220,6 +222,48 @@ def working_shops(draw, times=None, staffed=False, **sizes):
     return in_state(shop, ShopState(now, tuple(begun), slots, paused=tuple(paused)))
 
 
+@st.composite
+def whole_shops(draw, **sizes):
+    """With some of posts, attended times, earliest starts, max waits and batches. Pins apart."""
+    number = draw(st.sampled_from([TIMES["tied"], TIMES["decimal"]]))
+    shop, wanted = (
+        draw(working_shops(number, staffed=True, **sizes)),
+        draw(st.sets(st.sampled_from("paewb"), min_size=1)),
+    )
+
+    def sometimes(rule, values, otherwise=None):
+        return draw(values) if rule in wanted and draw(st.booleans()) else otherwise
+
+    def varied(job, position):
+        step, before = job.operations[position], job._predecessors[position]
+        least = max((job.operations[other].wait_after for other in before), default=0)
+        return replace(
+            step,
+            attended={
+                key: length for key in step.times if (length := sometimes("a", number)) is not None
+            },
+            earliest_start=sometimes("e", number.map(lambda time: round(4 * time, 6)), 0),
+            max_wait=sometimes("w", number.map(lambda time: round(least + time, 6))),
+            size=sometimes("b", st.sampled_from([0.5, 2]), 1),
+            recipe=sometimes("b", st.sampled_from("ax"), ""),
+        )
+
+    machines = [
+        replace(m, batch_size=sometimes("b", st.integers(2, 4), 2 * ("b" in wanted)))
+        if m.capacity == 1
+        else m
+        for m in shop.machines
+    ]
+    jobs = [
+        changed(j, operations=[varied(j, p) for p in range(len(j.operations))]) for j in shop.jobs
+    ]
+    people = [
+        replace(p, post="P" * ("p" in wanted and draw(st.integers(0, 3)) > 0))
+        for p in shop.operators
+    ]
+    return in_state(remade(shop, jobs=jobs, machines=machines, operators=people), shop.state)
+
+
 def table(text):
     return [line.split(",") for line in text.splitlines()]
 
@@ -235,7 +279,12 @@ def read_noting(source, **options):
 
 def any_shops(**sizes):
     unstaffed = shops(**sizes) | assemblies(**sizes) | working_shops(**sizes)
-    return unstaffed | staffed_shops(**sizes) | working_shops(staffed=True, **sizes)
+    return (
+        unstaffed
+        | staffed_shops(**sizes)
+        | working_shops(staffed=True, **sizes)
+        | whole_shops(**sizes)
+    )
 
 
 def random_school(shop, size, model=None, objectives=("makespan",), seed=1):
@@ -273,7 +322,17 @@ def assert_replays(result):
 
 
 def replay_row(shop, school, row, model=None):
-    return replay(shop, model=model, **Layout(shop).schedule(fish_at(school, row))._asdict())
+    return replay(shop, model=model, **columns_of(shop, school, row, model))
+
+
+def columns_of(shop, school, row, model=None):
+    layout, fish = Layout(shop), fish_at(school, row)
+    columns = layout.schedule(fish)._asdict()
+    if (packed := pack(layout, model or Model(), ["makespan"])).side.exist:
+        one = school._replace(values=np.zeros((len(school.values), 1)))
+        state = arranged(packed, one, row, new_workspace(packed))
+        columns |= loads_and_holds(layout, packed, fish.order, fish.choices, state)
+    return columns
 
 
 def actors(kind):

@@ -1,19 +1,28 @@
-"""From the archive's fish, which hold only open work, to the solutions that users get."""
+"""From the archive's fish to solutions, with their makespans and their risk."""
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, fish_at, take
 from islands.kernels.core.layout import Layout
-from islands.kernels.core.replay import IMPOSSIBLE, new_workspace, replay_school
+from islands.kernels.core.replay import IMPOSSIBLE, new_workspace
+from islands.kernels.evaluation import arranged, replay_school
 from islands.kernels.pareto import non_dominated
+from islands.kernels.side.arrange import Arrangement
+from islands.kernels.vectors import Floats, Indices
 from islands.result.data import Risk, Solution
-from islands.search.judge import Judge
+from islands.search.judge import Judge, evaluated
 from islands.search.risk import Outlook, draws_for, outlook
+from islands.shop.begun import begun_loads
+from islands.shop.conflicts import place_of, shown
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
+from islands.shop.model import ROUNDING
+from islands.shop.objectives import OBJECTIVES
+from islands.shop.waits import Wait
 
 
 def check_constraints(packed: PackedShop, judge: Judge, front: School) -> None:
@@ -33,9 +42,14 @@ def check_constraints(packed: PackedShop, judge: Judge, front: School) -> None:
 
 
 def solutions_of(
-    layout: Layout, packed: PackedShop, objectives: Sequence[str], front: School
+    layout: Layout,
+    packed: PackedShop,
+    objectives: Sequence[str],
+    front: School,
+    judge: Judge | None,
 ) -> tuple[Solution, ...]:
     if front.values.max() >= IMPOSSIBLE:
+        _check_pins(layout, packed, front)
         shop, hours = layout.shop, layout.available.of
         ends = [(m.name, hours(m.name)) for m in shop.machines] + [
             (p.name, hours("", p.name)) for p in shop.operators
@@ -48,8 +62,13 @@ def solutions_of(
             f"found no schedule that is done before {closing} goes down for good or has its last "
             "shift; give that downtime an end, add shifts, or search longer"
         )
-    risks, workspace = outlook(packed, front, draws_for(packed.operations)), new_workspace(packed)
+    risks, workspace = outlook(packed, front, draws_for(packed)), new_workspace(packed)
     front = front._replace(values=front.values.copy())
+    if packed.side.exist:  # Without what breached waits have added.
+        exact = front._replace(values=front.values.copy())
+        evaluated(packed, exact, judge)
+        is_known = [bool(judge) or name in OBJECTIVES for name in objectives]
+        front.values[:, is_known] = exact.values[:, is_known]
     if packed.uncertainty.objective >= 0:  # The search has favoured its own draws.
         front.values[:, packed.uncertainty.objective] = risks.tardiness
     rows = np.flatnonzero(non_dominated(front.values))
@@ -58,6 +77,11 @@ def solutions_of(
     names = [job.name for job in layout.shop.jobs]
 
     def solution(row: int) -> Solution:
+        further = (
+            _of_side_rules(layout, packed, front, row, risks.breaches[row])
+            if packed.side.exist
+            else {}
+        )
         replay_school(packed, take(front, np.array([row])), workspace, True)
         fish = fish_at(front, row)
         chances = zip(layout.shop.jobs, risks.on_time[row].tolist(), strict=True)
@@ -76,6 +100,73 @@ def solutions_of(
             operators=operators,
             promises=dict(zip(names, risks.promises[row].tolist(), strict=True)),
             unfinished=float(risks.unfinished[row]),
+            **further,
         )
 
     return tuple(map(solution, range(len(front.values))))
+
+
+def loads_and_holds(
+    layout: Layout, packed: PackedShop, order: Indices, choices: Indices, state: Arrangement
+) -> dict[str, Any]:
+    """As columns of the schedule. Loads are numbered by their starts."""
+    done, begun = (
+        order[packed.machine[choices[order]] != packed.routes.skipping],
+        begun_loads(layout.shop),
+    )
+    in_load = packed.side.room[packed.resource[choices[done]]] > 0
+    leaders = np.unique(state.leader[done[in_load]])
+    numbers = np.zeros(packed.operations, np.int32)
+    numbers[leaders[np.argsort(state.start[leaders], kind="stable")]] = (
+        max(begun.values(), default=0) + 1 + np.arange(len(leaders))
+    )
+    earlier = [begun.get((entry.job, entry.operation), 0) for entry in layout.shop.state.begun]
+    columns = {
+        "batches": np.append(earlier, numbers[state.leader[done]]).astype(np.int32),
+        "holds": np.append(np.zeros(len(earlier)), state.hold[done] / packed.ticks),
+    }
+    return {name: column for name, column in columns.items() if column.any()}
+
+
+def _of_side_rules(
+    layout: Layout, packed: PackedShop, front: School, row: int, chances: Floats
+) -> dict[str, Any]:
+    state, waits = arranged(packed, front, row, new_workspace(packed)), []
+    for i in np.flatnonzero((packed.side.max_wait < math.inf) & (state.wait >= 0)).tolist():
+        job, length = layout.shop.jobs[layout.job[i]], float(state.wait[i] / packed.ticks)
+        limit = float(packed.side.max_wait[i] / packed.ticks)
+        waits.append(
+            Wait(job.name, job._steps[layout.position[i]], length, limit, float(chances[i]))
+        )
+    return loads_and_holds(layout, packed, front.orders[row], front.choices[row], state) | {
+        "waits": tuple(waits)
+    }
+
+
+def _check_pins(layout: Layout, packed: PackedShop, front: School) -> None:
+    if not packed.side.exist:
+        return
+
+    def named(operation: int) -> str:
+        return place_of(layout.shop.jobs[layout.job[operation]], layout.position[operation] + 1)
+
+    state, choices = arranged(packed, front, 0, new_workspace(packed)), front.choices[0]
+    is_missed = (state.start > packed.side.pin * (1 + ROUNDING)) & (
+        packed.machine[choices] != packed.routes.skipping
+    )
+    for missed in np.flatnonzero(is_missed & (state.start < packed.clocks.never))[:1].tolist():
+        pin, cause = (
+            shown(layout.shop, packed.side.pin[missed] / packed.ticks),
+            int(state.cause[missed]),
+        )
+        behind = (
+            "the work before it, or the shifts"
+            if cause == missed
+            else f"{named(cause)}, which holds its machine, its person or a tool"
+        )
+        raise InputError(
+            f"{named(missed)}: found no schedule that meets its fixed start at {pin}. The nearest "
+            f"starts it at {shown(layout.shop, state.start[missed] / packed.ticks)}, because of "
+            f"{behind}. Move "
+            "or clear a pin, or search longer"
+        )

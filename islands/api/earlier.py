@@ -74,12 +74,13 @@ def _one_schedule(given: Any, shop: Shop, reader: Reader) -> list[Entry] | NDArr
         ]
         return reader.read_schedule(shop, rows)
     if isinstance(given, Solution):
-        given = {name: getattr(given, name) for name in _COLUMNS}
+        given = {name: getattr(given, name) for name in (*_COLUMNS, "batches", "holds")}
     elif isinstance(given, tuple | list) and 2 <= len(given) <= 4 and all(map(_is_numbers, given)):
         given = dict(zip(_COLUMNS, given, strict=False))
     if isinstance(given, Mapping) and {"sequence", "assignment"} <= given.keys():
         columns = {name: given.get(name) for name in _COLUMNS}
-        replay(shop, **columns)  # type: ignore[arg-type]  # It names what is wrong.
+        further = {name: given.get(name) for name in ("batches", "holds")}
+        replay(shop, **columns, **further)  # type: ignore[arg-type]  # It names what is wrong.
         return _entries(*columns.values())
     if not (isinstance(given, str | os.PathLike) or hasattr(given, "__iter__")):
         raise InputError(f"expected {_EXPECTED}, got {given!r}")

@@ -14,7 +14,7 @@ from islands.shop.replay import replay
 from islands.shop.shop import Shop
 
 if TYPE_CHECKING:
-    from islands.kernels.core.columns import Rows
+    from islands.kernels.columns import Rows
 
 _GENES_AT_ONCE = 50_000  # So that they stay in the processor's cache.
 
@@ -50,8 +50,8 @@ class Evaluator:
         model: Model | None = None,
     ) -> None:
         # Late, so that `import islands` does not wait for Numba.
+        from islands.kernels.columns import numbering_of
         from islands.kernels.construct.ordering import new_sorter
-        from islands.kernels.core.columns import numbering_of
         from islands.kernels.core.layout import Layout
         from islands.kernels.core.packing import pack
         from islands.kernels.core.replay import new_workspace
@@ -74,26 +74,34 @@ class Evaluator:
         self([], [])  # Compiles.
 
     def __call__(
-        self, sequences: Any, assignments: Any, operations: Any = None, operators: Any = None
+        self,
+        sequences: Any,
+        assignments: Any,
+        operations: Any = None,
+        operators: Any = None,
+        batches: Any = None,
     ) -> NDArray[np.float64]:
         """The values: a row for each schedule, and a column for each objective.
 
         Each argument has a row for each schedule, which is as for `replay` and in ``result.json``.
         Rows may differ in length, as they do with routes. A schedule with work that can never end
-        has infinite values.
+        has infinite values, and so has one that misses a pin. Work is held back for a `max_wait`,
+        but the values do not show a breach. An operation joins the last load on its machine if it
+        fits and is ready; `batches` are needed only where that makes a load longer.
 
         Raises
         ------
         InputError
             If a row is no schedule of the shop. It names the row and the cause.
         """
-        from islands.kernels.core.columns import Rows
+        from islands.kernels.columns import Rows
 
         given = {
             "sequences": sequences,
             "assignments": assignments,
             "operations": operations,
             "operators": operators,
+            "batches": batches,
         }
         tables = {name: _as_table(name, rows) for name, rows in given.items() if rows is not None}
         if len(shapes := {table.shape for table in tables.values()}) > 1:
@@ -109,21 +117,24 @@ class Evaluator:
         )
 
     def _values(self, rows: "Rows", first: int) -> NDArray[np.float64]:
+        from islands.kernels.columns import allow_longer_loads, as_school
         from islands.kernels.core.arrays import new_school, take
-        from islands.kernels.core.columns import as_school
-        from islands.kernels.core.replay import IMPOSSIBLE, replay_school
+        from islands.kernels.core.replay import IMPOSSIBLE
+        from islands.kernels.evaluation import replay_school
         from islands.search.risk import draws_for, outlook
 
         packed, school = self._packed, new_school(self._packed, len(rows.sequences))
         for row in as_school(packed, self._numbering, rows, school, self._sorter)[:1].tolist():
             raise InputError(f"schedule {first + row}: {self._fault_in(rows, row)}")
+        if packed.side.exist and len(rows.batches):
+            allow_longer_loads(packed, self._numbering, rows, school)
         if self._judge:
             self._judge.evaluate(packed, school, self._workspace)
         else:
             replay_school(packed, school, self._workspace, False)
         can_run = school.values[:, 0] < IMPOSSIBLE
         if (simulated := packed.uncertainty.objective) >= 0 and can_run.any():
-            draws = draws_for(packed.operations)  # Those that results are reported on.
+            draws = draws_for(packed)  # Those that results are reported on.
             school.values[can_run, simulated] = outlook(
                 packed, take(school, can_run), draws
             ).tardiness
@@ -133,7 +144,7 @@ class Evaluator:
     def _fault_in(self, rows: "Rows", row: int) -> object:
         length = int((rows.sequences[row] >= 0).sum())
         sequence, assignment, operations, operators = (
-            t[row, :length].tolist() if len(t) else None for t in rows
+            t[row, :length].tolist() if len(t) else None for t in rows[:4]
         )
         try:
             replay(

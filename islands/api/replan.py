@@ -15,6 +15,7 @@ from islands.kernels.core.packing import pack
 from islands.runtime.warmup import warm_up
 from islands.search.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
+from islands.search.preparation import for_search
 from islands.search.settings import Settings
 from islands.search.warm import OldPlan, repaired
 from islands.shop.copies import in_state
@@ -76,8 +77,8 @@ def first_state(shop: Shop, settings: Settings, earlier: Earlier | None) -> RunS
     """Where a run begins: with an empty archive, or with the earlier front in it."""
     if earlier is None or not (layout := Layout(shop)).open:
         return RunState(Progress(), None)
-    packed = pack(layout, settings.model, settings.objectives)
-    warm_up(replace(REPAIRING, judge=settings.judge))
+    packed = for_search(pack(layout, settings.model, settings.objectives), settings.judge)
+    warm_up(replace(REPAIRING, judge=settings.judge), packed)
     began = time.perf_counter()  # Repairing is search, and counts towards a time limit.
     school = repaired(
         packed, list(_plans(layout, settings, earlier)), settings.seed, settings.judge

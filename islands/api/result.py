@@ -90,10 +90,10 @@ class Result(ResultData):
             With ``job``, ``cause``, ``time``, ``step``, the ``name`` of the machine, operator or
             order, the first 100 jobs that it waited ``behind``, and the number of all such
             ``jobs_ahead``. A job's times add up to the time on the wall from the plan's start to
-            its end. The causes are ``work``, ``outside``,
-            ``machine``, ``operator``, ``tool``, ``setup``, ``wait``, ``release``, ``order``,
-            ``shift``, ``downtime``, ``absence``, ``past`` (waiting before `now`) and
-            ``uncertainty``.
+            its end. The causes are ``work``, ``outside``, ``machine``, ``operator``, ``tool``,
+            ``part`` (for its earliest start), ``pin``, ``load``, ``hold`` (for a later step's max
+            wait), ``setup``, ``wait``, ``release``, ``order``, ``shift``, ``downtime``,
+            ``absence``, ``past`` (waiting before `now`) and ``uncertainty``.
         """
         return self._answers(solution).delays
 
@@ -104,7 +104,8 @@ class Result(ResultData):
         -------
         rows
             With ``kind`` (``"work"`` or ``"setup"``), ``machine``, ``operator``, ``start``,
-            ``end``, ``job``, ``step``, ``label`` and ``route``.
+            ``end``, ``job``, ``step``, ``label``, ``route`` and ``batch``. Work has a row for each
+            person who takes a turn at it, and one without a person where it runs on alone.
         """
         return self._answers(solution).work()
 

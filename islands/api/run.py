@@ -4,6 +4,7 @@ import signal
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +15,16 @@ from islands.api.result import Result
 from islands.kernels.core.arrays import PackedShop, School, new_school
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
+from islands.report.doubts import doubts_about
 from islands.result.data import Run, gap_to
 from islands.runtime.interrupt import Interruption
 from islands.runtime.runtimes import Runtime
-from islands.search.approximation import with_approximations
 from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
 from islands.search.judge import evaluated
 from islands.search.loop import Evolving, Progress, RunState, generations, limit_reached
 from islands.search.plan import engines_for
+from islands.search.preparation import for_search
 from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import Settings, Stop, check_fits
 from islands.shop.errors import InputError, RunError
@@ -76,7 +78,7 @@ def run(
     began, hooks, start = time.perf_counter(), hooks or Hooks(), start or RunState(Progress(), None)
     check_fits(settings, len(shop.operations))
     layout, interruption = Layout(shop), hooks.interruption or Interruption()
-    packed = with_approximations(pack(layout, settings.model, settings.objectives), settings.judge)
+    packed = pack(layout, settings.model, settings.objectives)
     if not packed.operations:
         result = result_of(layout, packed, settings, _without_search(packed, settings), 0.0, "done")
         hooks.deliver(result)
@@ -90,7 +92,9 @@ def run(
         saved.save(progress)
         return result_so_far("callback")
 
-    with runtime.host(packed, settings, interruption.happened) as archipelago:
+    with runtime.host(
+        for_search(packed, settings.judge), settings, interruption.happened
+    ) as archipelago:
         if start.snapshot:
             archipelago.restore(start.snapshot)
         saved, progress = _SavedStates(archipelago, start, hooks.keep), start.progress
@@ -144,7 +148,7 @@ def result_of(
     front = School(*(snapshot.archive[name] for name in School._fields))
     if settings.judge:
         check_constraints(packed, settings.judge, front)
-    solutions = solutions_of(layout, packed, settings.objectives, front)
+    solutions = solutions_of(layout, packed, settings.objectives, front, settings.judge)
     least = min(solution.makespan.expected for solution in solutions)
     bound = progress.bound if packed.operations else least
     facts = Run(
@@ -162,9 +166,10 @@ def result_of(
         makespan_gap=None if bound is None else gap_to(bound, least),
         engines=engines_for(packed, settings),
     )
-    return Result(
+    result = Result(
         layout.shop, settings.model, settings.objectives, solutions, facts, progress.history
     )
+    return replace(result, _doubts=doubts_about(result))
 
 
 def _without_search(packed: PackedShop, settings: Settings) -> RunState:

@@ -147,7 +147,9 @@ def solve(
         "search": asdict(method),
         "runtime": {"name": runtime},
     }
-    return begin_run(shop, _plain(config), earlier, Caller(new_console(display), callback))
+    result = begin_run(shop, _plain(config), earlier, Caller(new_console(display), callback))
+    reader.announce(result._doubts)
+    return result
 
 
 def resume(
@@ -184,9 +186,11 @@ def resume(
     _check_kinds((stop or Stop(), Stop))
     changes = _plain({"runtime": {"name": runtime}} | ({"stop": asdict(stop)} if stop else {}))
     caller = Caller(new_console(display), callback)
-    return resume_run(
+    result = resume_run(
         Path(folder), lambda _: changes, caller, functions_among(objectives, constraints)
     )
+    Reader().announce(result._doubts)
+    return result
 
 
 def _check_kinds(*pairs: tuple[object, type]) -> None:

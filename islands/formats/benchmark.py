@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
+from islands.formats.batches import has_batches, parse_batches
 from islands.formats.dag import is_dag, parse_dag
 from islands.formats.problems import Problems
 from islands.shop.errors import InputError
@@ -131,9 +132,9 @@ def parse_benchmark(text: str, name: str) -> Shop:
     if first is None or not _is_header(lines[first]):
         place = name if first is None else f"{name}, row {lines[first].row}"
         raise InputError(f"{place}: expected a first row with the numbers of jobs and machines")
-    if is_dag(lines[first:]):
+    if is_dag(lines[first:]) or has_batches(lines[first:]):
         try:
-            return parse_dag(lines[first:])
+            return (parse_batches if has_batches(lines[first:]) else parse_dag)(lines[first:])
         except InputError as error:
             raise InputError(f"{name}, {error}") from None
     header, *body = lines[first:]

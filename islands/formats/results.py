@@ -22,6 +22,7 @@ from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
 from islands.shop.replay import Timetable
 from islands.shop.shop import Shop, as_given, has_choices, on_clock, shift_ends
+from islands.shop.waits import Wait
 
 FORMAT = 1
 
@@ -56,6 +57,12 @@ def write_result(result: ResultData, path: Path) -> None:
                 "assignment": solution.assignment.tolist(),
                 "operations": solution.operations.tolist(),
             } | ({"operators": solution.operators.tolist()} if result.shop.operators else {})
+            further = {
+                "batches": solution.batches.tolist(),
+                "holds": solution.holds.tolist(),
+                "waits": [wait._asdict() for wait in solution.waits],
+            }
+            entry |= {name: column for name, column in further.items() if column}
             file.write(b"\n" if solution is result.solutions[0] else b",\n")
             file.write(json.dumps(entry, separators=(",", ":")).encode())
         file.write(b"\n]}\n")
@@ -85,13 +92,19 @@ def read_result(folder: Path) -> ResultData:
                 assignment=np.array(entry["assignment"], np.int32),
                 operations=np.array(entry.get("operations", ()), np.int32),
                 operators=np.array(entry.get("operators", ()), np.int32),
+                batches=np.array(entry.get("batches", ()), np.int32),
+                holds=np.array(entry.get("holds", ()), float),
+                waits=tuple(Wait(**wait) for wait in entry.get("waits", ())),
             )
             for entry in data["solutions"]
         )
         engines = tuple(EngineUse(**use) for use in data["run"].get("engines", ()))
         model, run = Model(**data["model"]), Run(**data["run"] | {"engines": engines})
         objectives, history = tuple(data["objectives"]), data["history"]
-        result = ResultData(shop, model, objectives, solutions, run, history, data["recommended"])
+        doubts = tuple(str(text) for text in data.get("warnings", ()) if text not in shop.warnings)
+        result = ResultData(
+            shop, model, objectives, solutions, run, history, data["recommended"], doubts
+        )
         result.timetable()
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{path}: is damaged, or is not for {SHOP}: {error}") from None
@@ -140,6 +153,7 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
         "step": True,
         "operator": bool(shop.operators),
         "route": has_choices(shop),
+        "batch": any(machine.batch_size for machine in shop.machines),
     }
     yield [
         *("job", "operation", "machine", "planned_start", "planned_end"),
@@ -166,7 +180,8 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
                     _as_logged(shop, entry.end, is_end=lasts),
                 )
         operation = jobs[task.job].operations[task.operation - 1]
-        further = operation.label, task.status, task.step, task.operator, operation.route
+        people = "; ".join(stint.operator for stint in task.stints) or task.operator
+        further = operation.label, task.status, task.step, people, operation.route, task.batch or ""
         yield [
             *(task.job, task.operation, task.machine, starts[0], ends[0], *starts[1:], *ends[1:]),
             *real,

@@ -31,7 +31,7 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
         "setups": [asdict(setup) for setup in shop.setups],
         "downtime": [_with_dates(shop, vars(downtime)) for downtime in shop.downtime],
         "calendar": calendar and _calendar_data(calendar),
-        "operators": [asdict(person) for person in shop.operators],
+        "operators": [_without_blanks(asdict(person)) for person in shop.operators],
         "tools": [asdict(tool) for tool in shop.tools],
         "routes": [[*choice, route] for choice, route in state.routes.items()],
         "now": state.now,
@@ -43,7 +43,7 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "units": asdict(shop.units),
-        "machines": [{k: v for k, v in asdict(m).items() if v != ""} for m in shop.machines],
+        "machines": [_without_blanks(asdict(m), "batch_size") for m in shop.machines],
         "jobs": [_job_data(shop, job) for job in shop.jobs],
         **{name: value for name, value in working.items() if value},
     }
@@ -134,11 +134,15 @@ def _as_before_format_3(shop: Shop) -> Shop:
     return remade(shop, downtime=downtime, calendar=replace(calendar, shifts=tuple(shifts)))
 
 
+def _without_blanks(fields: dict[str, Any], *also_if_0: str) -> dict[str, Any]:
+    return {k: v for k, v in fields.items() if v != "" and (v or k not in also_if_0)}
+
+
 def _job_data(shop: Shop, job: Job) -> dict[str, Any]:
     usual = {"release": 0, "due": None, "weight": 1, "family": "", "after": ()}
     values = _with_dates(shop, {name: getattr(job, name) for name in usual})
     given = {name: value for name, value in values.items() if value != usual[name]}
-    operations = [_operation_data(o, n) for n, o in enumerate(job.operations, 1)]
+    operations = [_with_dates(shop, _operation_data(o, n)) for n, o in enumerate(job.operations, 1)]
     return {"name": job.name, **given, "operations": operations}
 
 
@@ -151,11 +155,20 @@ def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
         "route": ("",),
         "tools": ((),),
         "wait_after": (0,),
+        "earliest_start": (0,),
+        "fixed_start": (None,),
+        "max_wait": (None,),
+        "size": (1,),
+        "recipe": ("",),
     }
     given = {
         name: value for name in usual if (value := getattr(operation, name)) not in usual[name]
     }
-    costs = {"cost": _by_machine(operation.cost)} if operation.cost else {}
+    costs = {
+        name: _by_machine(each)
+        for name in ("cost", "attended")
+        if (each := getattr(operation, name))
+    }
     lots = {"lots": [[*as_pair(key), *lot] for key, lot in operation._lots.items()]}
     return (
         given | costs | (lots if operation._lots else {}) | {"times": _by_machine(operation.times)}
@@ -179,9 +192,8 @@ def _with_dates(shop: Shop, fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _read_dates(fields: dict[str, Any]) -> dict[str, Any]:
-    texts = {
-        k: v for k in ("release", "due", "start", "end") if isinstance(v := fields.get(k), str)
-    }
+    names = "release", "due", "start", "end", "earliest_start", "fixed_start"
+    texts = {name: text for name in names if isinstance(text := fields.get(name), str)}
     return fields | {name: _date(text) for name, text in texts.items()}
 
 
@@ -227,14 +239,22 @@ def _calendar(
     )
 
 
-def _operation(times: Any, cost: Any = 0, lots: Any = (), **rest: Any) -> Operation:
+def _operation(
+    times: Any, cost: Any = 0, lots: Any = (), attended: Any = None, **rest: Any
+) -> Operation:
     by_key = {
         as_key(machine, operator): Lot(
             as_number("lot", pieces), as_triangle(setup), as_number("lot", batch)
         )
         for machine, operator, pieces, setup, batch in lots
     }
-    return Operation(_by_key(times), cost=_by_key(cost), _lots=by_key, **rest)
+    return Operation(
+        _by_key(times),
+        cost=_by_key(cost),
+        attended=_by_key(attended),
+        _lots=by_key,
+        **_read_dates(rest),
+    )
 
 
 def _job(name: str, operations: list[dict[str, Any]], **dates: Any) -> Job:

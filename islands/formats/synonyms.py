@@ -26,6 +26,17 @@ SYNONYMS = {
     "tools": "tool tooling requiredtool fixtures 工具 工装 所需工装 werkzeug werkzeuge",
     "wait_after": "waitafter lagafter delayafter postoperationtime curingtime coolingtime "
     "工序后等待 后等待时间 liegezeit nachliegezeit",
+    "max_wait": "maxwait maximumwait maxwaittime maxwaitingtime maxlag maxdelay maxqueuetime "
+    "最长等待 最大等待时间 最长等待时间 maxwartezeit maximalewartezeit maxliegezeit",
+    "attended": "attended attendedtime attendance loadingtime manualtime 值守时间 上料时间 "
+    "bedienzeit beladezeit",
+    "earliest_start": "earlieststart earlieststartdate notbefore startnoearlierthan 最早开始 "
+    "最早开始时间 frühesterstart frühesterbeginn",
+    "fixed_start": "fixedstart fixedstartdate pinnedstart frozenstart muststarton 固定开始 "
+    "固定开始时间 festerstart fixierterstart",
+    "size": "size loadsize 占用量 装载量 platzbedarf",
+    "recipe": "recipe 配方 rezept rezeptur",
+    "post": "post 岗位 posten",
     "choice": "choice decision 选择 决策 wahl auswahl entscheidung",
     "route": "route alternative variant 路线 方案 备选方案 variante weg",
     "cost": "fixedcost partcost materialcost purchaseprice 固定成本 固定费用 采购价 fixkosten "
@@ -42,7 +53,7 @@ SYNONYMS = {
     "quantity": "quantity qty pieces pcs 数量 订单数量 计划数量 生产数量 "
     "件数 menge auftragsmenge sollmenge stückzahl stueckzahl stück",
     "batch_size": "batchsize lotsize batchqty batchquantity piecesperbatch 批量 losgröße "
-    "losgroesse chargengröße",
+    "losgroesse chargengröße batchcapacity loadcapacity 炉容量",
     "base_quantity": "basequantity baseqty perquantity perqty 基数 基本数量 basismenge",
     "done": "piecesdone done completedqty completedquantity qtycompleted quantitycompleted "
     "piecescompleted qtydone quantitydone doneqty qtyproduced quantityproduced producedqty "
@@ -73,8 +84,7 @@ SYNONYMS = {
     "remaining": "remaining remainingtime timeremaining timeleft 剩余 剩余时间 剩余工时 restzeit "
     "rest",
     "release": "release releasedate releasetime released arrival arrivaldate arrives ready "
-    "available earlieststart 释放时间 到达时间 到达 投放时间 最早开始 freigabe freigabedatum "
-    "frühesterstart",
+    "available 释放时间 到达时间 到达 投放时间 freigabe freigabedatum",
     "due": "due duedate duetime deadline delivery deliverydate promised needby requiredby 交货期 "
     "交期 交货日期 交付日期 需求日期 截止时间 截止日期 liefertermin lieferdatum fällig fälligkeit "
     "fälligkeitsdatum termin endtermin wunschtermin",

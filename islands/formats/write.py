@@ -14,7 +14,7 @@ from islands.formats.writing import number_text, replacing, write_csv
 from islands.formats.xlsx import Page, write_workbook
 from islands.shop.calendar import Shift
 from islands.shop.errors import InputError
-from islands.shop.job import OptionKey, as_pair, has_own_steps, is_chain
+from islands.shop.job import OptionKey, as_pair, has_own_steps, is_chain, not_before
 from islands.shop.machine import Downtime, is_unlimited
 from islands.shop.shop import Shop, has_rates
 from islands.shop.units import Units
@@ -35,7 +35,9 @@ Units are optional. Put them in the headers, as in: likely (min), power (kW), co
 Further sheets are optional too. jobs: job, release, due, weight, family, after.
 setups: from, to, time. downtime: machine, start, end. shifts: day, start, end, machine, break.
 holidays: date, end, machine. calendar: start date, time zone.
-operators: operator, machines, cost_rate.
+operators: operator, machines, cost_rate, and a post for those who relieve each other.
+A furnace has a 'batch size' in machines, and its operations may have a 'size' and a 'recipe'.
+Operations may also have 'attended', 'earliest start', 'fixed start' and 'max wait'.
 For fixtures, cranes and gauges, add a column 'tools' to operations, and a sheet tools: tool, count.
 For curing or cooling, add a column 'wait after' to operations.
 To choose between repair and replacement, add the columns choice, route and cost to operations."""
@@ -81,10 +83,12 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
         write_workbook(path, [*(Page(name, rows) for name, rows in tables.items()), guide])
     elif suffix == ".fjs":
         is_plain = all(is_chain(j) and not (j.after or j._choices) for j in shop.jobs)
+        is_plain &= not any(m.batch_size for m in shop.machines)
         if not is_plain or shop.operators or shop.tools or any(map(is_unlimited, shop.machines)):
             raise InputError(
                 f"{path}: .fjs holds only chains of operations on single machines, without people, "
-                "tools or routes, which would be another shop than this one; choose another form"
+                "tools, batches or routes, which would be another shop than this one; choose "
+                "another form"
             )
         if not lossy and (losses := fjs_losses(shop)):
             raise InputError(
@@ -134,10 +138,10 @@ def _names(shop: Shop) -> list[list[str]]:
         [machine.name for machine in shop.machines],
         *([job.name, job.family, *job.after] for job in shop.jobs),
         *(
-            [*chain(*map(as_pair, step.times)), *step.tools, step.choice, step.route]
+            [*chain(*map(as_pair, step.times)), *step.tools, step.choice, step.route, step.recipe]
             for step in shop.operations
         ),
-        *([person.name, *person.machines] for person in shop.operators),
+        *([person.name, person.post, *person.machines] for person in shop.operators),
         *([setup.machine, setup.before, setup.after] for setup in shop.setups),
         *([each.machine, each.operator] for each in hours),
     ]
@@ -164,6 +168,10 @@ def fjs_losses(shop: Shop) -> list[str]:
         "rates": has_rates(shop),
         "fixed costs": any(operation.cost for operation in shop.operations),
         "waits": any(operation.wait_after for operation in shop.operations),
+        "dates and limits of steps": any(
+            not_before(o) or o.fixed_start == 0 or o.max_wait is not None for o in shop.operations
+        ),
+        "recipes": any(operation.recipe for operation in shop.operations),
         "labels": any(operation.label for operation in shop.operations),
         "steps": any(map(has_own_steps, shop.jobs)),
         "units": shop.units != Units(),

@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cached_property
+from itertools import groupby
 from typing import Any, TypeAlias
 
 from islands.report.delays import BY_OPERATOR, CAUSES, Explainer
 from islands.report.loads import Loads, loads_of
 from islands.report.plan import Plans, Queues
+from islands.report.stretches import stretches_of, with_first_people
 from islands.report.words import duration, some_of
 from islands.result.data import ResultData, Solution
 from islands.shop.dates import is_never
@@ -26,7 +28,9 @@ MOST_BEHIND = 100  # Jobs that a delay lists. All of a long queue's would be qua
 class Answers:
     def __init__(self, result: ResultData, solution: Solution) -> None:
         self._shop, self._plans = result.shop, Plans(result)
-        self._plan = self._plans.of(solution)
+        plan = self._plans.of(solution)
+        self._stretches = stretches_of(self._plans, plan)
+        self._plan = with_first_people(plan, self._stretches)
 
     def orders(self) -> list[Row]:
         shop, solution, delays = self._shop, self._plan.solution, defaultdict(list)
@@ -66,7 +70,7 @@ class Answers:
     @cached_property
     def delays(self) -> list[Row]:
         plans, plan, causes, rows = self._plans, self._plan, list(CAUSES), []
-        machines, people = (Queues(plan, on, plans) for on in (plan.machine, plan.operator))
+        machines, people = Queues(plan, plans, False), Queues(plan, plans, True)
         columns = (column.tolist() for column in Explainer(plans).delays(plan))
         for j, kind, operation, time, detail in zip(*columns, strict=True):
             cause, name, step, behind, count = causes[kind], "", "", [], 0
@@ -78,7 +82,7 @@ class Answers:
                 )
                 name, step = plans.names[on[operation]], self._named(operation)[1]
                 if detail:
-                    ahead, count = queues.jobs_before(operation, detail, MOST_BEHIND)
+                    ahead, count = queues.jobs_before(plan.leader[operation], detail, MOST_BEHIND)
                     behind = [self._shop.jobs[other].name for other in ahead]
             job = self._shop.jobs[j].name
             rows.append(
@@ -96,7 +100,7 @@ class Answers:
 
     @cached_property
     def busy(self) -> Loads:
-        return loads_of(self._plans, self._plan)
+        return loads_of(self._plans, self._plan, self._stretches)
 
     def loads(self) -> list[Row]:
         plans, loads = self._plans, self.busy
@@ -121,31 +125,61 @@ class Answers:
     def work(self) -> list[Row]:
         return [row for _, row in sorted(self._work(), key=lambda pair: pair[0])]
 
+    def stretches(self) -> list[Row]:
+        """As `work`, but a row for each stretch in which a person works, and no others."""
+        plan, each = self._plan, self._stretches
+        rows = (
+            (
+                each.start[i],
+                self._row("work", operation, each.person[i], each.start[i], each.end[i]),
+            )
+            for operation in plan.tasks.tolist()
+            for i in each.of(plan.leader[operation])
+        )
+        return [row for _, row in sorted(rows, key=lambda pair: pair[0])]
+
     def _work(self) -> Iterator[tuple[float, Row]]:
-        plan, names, shop = self._plan, [*self._plans.names, ""], self._shop
+        plan = self._plan
         for operation in plan.tasks.tolist():
-            job, step, what = self._named(operation)
-            spans = {
-                "setup": (plan.setup_start[operation], plan.setup_end[operation]),
-                "work": (plan.start[operation], plan.end[operation]),
-            }
-            for kind, (start, end) in spans.items():
-                if kind == "work" or end > 0:
-                    closes, lasts = shift_ends(shop, job, start, end)
-                    yield (
-                        start,
-                        {
-                            "kind": kind,
-                            "machine": names[plan.machine[operation]],
-                            "operator": names[plan.operator[operation]] if kind == "work" else "",
-                            "start": on_clock(shop, float(start), is_end=bool(closes)),
-                            "end": on_clock(shop, float(end), is_end=bool(lasts)),
-                            "job": job.name,
-                            "step": step,
-                            "label": what.label,
-                            "route": what.route,
-                        },
-                    )
+            if (end := plan.setup_end[operation]) > 0:
+                yield (
+                    plan.setup_start[operation],
+                    self._row("setup", operation, -1, plan.setup_start[operation], end),
+                )
+            for person, start, end in self._turns(operation):
+                yield start, self._row("work", operation, person, start, end)
+
+    def _turns(self, operation: int) -> Iterator[tuple[int, float, float]]:
+        plan, each = self._plan, self._stretches
+        released, end = plan.released[operation], plan.end[operation]
+        turns = [
+            list(rows)
+            for _, rows in groupby(each.of(plan.leader[operation]), each.person.__getitem__)
+        ]
+        if len(turns) > 1:
+            yield from (
+                (each.person[rows[0]], each.start[rows[0]], each.end[rows[-1]]) for rows in turns
+            )
+        else:
+            yield plan.operator[operation], plan.start[operation], min(released, end)
+        if released < end:
+            yield -1, released, end
+
+    def _row(self, kind: str, operation: int, person: int, start: float, end: float) -> Row:
+        (job, step, what), names = self._named(operation), self._plans.names
+        closes, lasts = shift_ends(self._shop, job, start, end)
+        return {
+            "kind": kind,
+            "machine": names[self._plan.machine[operation]],
+            "operator": names[person] if person >= 0 else "",
+            "start": on_clock(self._shop, float(start), is_end=bool(closes)),
+            "end": on_clock(self._shop, float(end), is_end=bool(lasts)),
+            "job": job.name,
+            "step": step,
+            "label": what.label,
+            "route": what.route,
+            "batch": int(self._plan.batch[operation]) or None,
+        }
 
     def _named(self, operation: int) -> tuple[Job, str, Operation]:
         j = self._plans.job[operation]

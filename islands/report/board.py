@@ -54,8 +54,12 @@ class Board:
 
     def describe(self, settings: Mapping[str, object]) -> None:
         """List the run in the HParams tab, in one row with the others that have these settings."""
+        shop, digest = (
+            Path(str(settings["shop"] or "shop")).stem,
+            hashlib.sha256(repr(settings).encode()),
+        )
         session = SessionStartInfo(
-            group_name=hashlib.sha256(repr(settings).encode()).hexdigest()[:8]
+            group_name=f"{shop} {settings['search.name']} {digest.hexdigest()[:6]}"
         )
         columns = []
         for key, value in settings.items():

@@ -42,6 +42,7 @@ class Clock:
         self._shop, self._end = shop, end
         self.pauses = cache(lambda hours: np.array(pauses_until(hours, end)).reshape(-1, 2))
         self._closings, self._closed = self._closed_hours()
+        self.presence = cache(self._presence)
 
     def worked(self, hours: Sequence[Availability], kinds: Ints, times: Floats) -> Floats:
         """How long resources can have worked by these times. `kinds` index their `hours`."""
@@ -78,6 +79,13 @@ class Clock:
             for day, (start, end) in zip(days, pairwise(edges), strict=False)
             if start < end
         ]
+
+    def _presence(self, hours: Availability) -> tuple[Floats, Floats]:
+        """The starts and ends of the spans in which it works. They end where the shop closes."""
+        pauses = self.pauses(hours)
+        edges = np.unique([0, *pauses.ravel(), *self._closings, math.inf])
+        works = np.searchsorted(pauses.ravel(), edges[:-1], "right") % 2 == 0
+        return edges[:-1][works], edges[1:][works]
 
     def _date(self, time: float, is_end: bool) -> datetime:
         moment = on_clock(self._shop, float(time), is_end=is_end)

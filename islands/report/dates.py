@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from islands.report.answers import Answers, Row
+from islands.report.doubts import chance_of, riskiest_first
 from islands.report.words import counted, duration, moment, percent, some_of
 from islands.result.data import ResultData, Solution
 from islands.shop.shop import has_choices
@@ -17,6 +18,12 @@ def late_first(orders: list[Row]) -> list[Row]:
 
 def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
     shop = result.shop
+    for wait in riskiest_first(solution.waits)[:1]:
+        kept = sum(not each.is_breached for each in solution.waits)
+        yield (
+            f"Max waits: {kept:,} of {len(solution.waits):,} are kept. The least safe, {wait.job} "
+            f"step {wait.step}, is breached in {chance_of(wait)}% of the draws."
+        )
     if not (solution.on_time or shop.operators or has_choices(shop)):
         return
     answers = Answers(result, solution)

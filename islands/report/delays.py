@@ -22,6 +22,10 @@ CAUSES = {
     "machine": "waiting for {}",
     "operator": "waiting for {}",
     "tool": "waiting for tools",
+    "part": "waiting for a part, until a step's earliest start",
+    "pin": "waiting for a step's fixed start",
+    "load": "waiting for the rest of its load in {}",
+    "hold": "held back for a later step's max wait",
     "setup": "of setups",
     "wait": "of waits after its steps",
     "release": "waiting for its release",
@@ -63,6 +67,8 @@ class Explainer:
         self._steps = plans.shop.operations
         self._tools = scarce_tools(plans.shop.tools, self._steps)
         self._waiting = [i for i, step in enumerate(self._steps) if step.wait_after]
+        self._earliest = np.array([step.earliest_start for step in self._steps], float)
+        self._pin = np.array([step.fixed_start or 0 for step in self._steps], float)
         self._release = np.array([job.release for job in jobs], float)
         self._on_shift = [plans.layout.available.on_shift(m.name) for m in plans.shop.machines]
 
@@ -147,20 +153,41 @@ class Explainer:
         """Share out the time from being ready to the end, in the order in which hindrances fall."""
         plans, clock, machine = self._plans, self._plans.clock, plan.machine[chain]
         start, end = np.maximum(ready, plan.start[chain]), plan.end[chain]
-        machines, people = (Queues(plan, on, plans) for on in (plan.machine, plan.operator))
+        machines, people, leader = (
+            Queues(plan, plans, False),
+            Queues(plan, plans, True),
+            plan.leader[chain],
+        )
+        loaded = np.clip(plan.released[chain], start, end)
         is_begun = np.isin(chain, plan.tasks[: len(plans.begun)])
         hindrances = (
             rested,
             self._release[plans.job[chain]],
             awaited,
             np.where(is_begun, start, plans.shop.state.now),
-            machines.free_for(chain),
-            plan.setup_end[chain],
-            people.free_for(chain),
+            self._earliest[chain],
+            self._pin[chain],
+            machines.free_for(leader),
+            plan.setup_end[leader],
+            people.free_for(leader),
             self._tools_free(plan)[chain],
+            plan.hold[leader],
         )
         marks = np.minimum(start, np.maximum.accumulate([ready, *hindrances]))
-        _, rested, released, let_go, now, free, set_up, staffed, equipped = marks
+        (
+            _,
+            rested,
+            released,
+            let_go,
+            present,
+            arrived,
+            now,
+            free,
+            set_up,
+            staffed,
+            equipped,
+            held,
+        ) = marks
 
         on_shift, running = kinds_of(self._on_shift, machine), kinds_of(plans.hours, machine)
         joint = plans.joint_hours(plan, chain)
@@ -173,12 +200,15 @@ class Explainer:
             (ready, rested, False),
             (rested, released, False),
             (released, let_go, True),
-            (let_go, now, False),
+            (let_go, present, False),
+            (present, arrived, False),
+            (arrived, now, False),
         ):
             wall = np.minimum(walls[-1], clock.elapsed(time, is_end=is_end))
             walls.insert(-1, np.where(time > earlier, wall, walls[-2]))
-        wait, release, order, past, rest = np.diff(walls, axis=0)
-        work = between(joint, start, end)
+        wait, release, order, past, part, pin, rest = np.diff(walls, axis=0)
+        work = between(joint, start, loaded) + between(running, loaded, end)
+        left_over, has_joined = between(joint, held, start), leader != chain
         times = {
             "work": work * plans.queues[machine],
             "outside": work * ~plans.queues[machine],
@@ -191,13 +221,17 @@ class Explainer:
             "order": order,
             "shift": rest - between(on_shift, now, end),
             "downtime": between(on_shift, now, end) - between(running, now, end),
-            "absence": between(running, set_up, end) - between(joint, set_up, end),
+            "absence": between(running, set_up, loaded) - between(joint, set_up, loaded),
             "past": past,
-            "uncertainty": between(joint, equipped, start),
+            "part": part,
+            "pin": pin,
+            "hold": between(joint, equipped, held),
+            "load": left_over * has_joined,
+            "uncertainty": left_over * ~has_joined,
         }
         return times, {
-            "machine": machines.ahead_of(chain, now),
-            "operator": people.ahead_of(chain, set_up),
+            "machine": machines.ahead_of(leader, now),
+            "operator": people.ahead_of(leader, set_up),
         }
 
 

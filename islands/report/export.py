@@ -9,6 +9,7 @@ from islands.formats.writing import write_csv
 from islands.formats.xlsx import Page, write_workbook
 from islands.report.answers import Answers, Row
 from islands.report.dates import late_first
+from islands.report.doubts import chance_of, riskiest_first
 from islands.report.gantt import draw_gantt
 from islands.report.words import percent
 from islands.result.data import ResultData, Solution
@@ -40,9 +41,11 @@ def _pages(result: ResultData, solution: Solution) -> Iterator[Page]:
     yield _printed("orders", _order_rows(shop, orders, False))
     if solution.on_time:
         yield _printed("late", _order_rows(shop, late_first(orders), True))
+    if solution.waits:
+        yield _printed("max waits", _wait_rows(shop, solution))
     yield _printed("loads", _load_rows(shop, answers.loads()))
     tasks = [dict(zip(map(str, header), row, strict=True)) for row in rows]
-    yield from _dispatch_lists(shop, tasks, answers.work())
+    yield from _dispatch_lists(shop, tasks, answers)
 
 
 def _printed(name: str, rows: Iterable[list[object]]) -> Page:
@@ -70,6 +73,19 @@ def _order_rows(shop: Shop, orders: list[Row], with_why: bool) -> Iterator[list[
         ]
 
 
+def _wait_rows(shop: Shop, solution: Solution) -> Iterator[list[object]]:
+    unit, factor = _in_hours(shop)
+    yield ["job", "step", f"planned wait{unit}", f"allowed{unit}", "breached (% of draws)"]
+    for wait in riskiest_first(solution.waits):
+        yield [
+            wait.job,
+            wait.step,
+            round(wait.length * factor, 2),
+            round(wait.limit * factor, 2),
+            chance_of(wait),
+        ]
+
+
 def _load_rows(shop: Shop, loads: list[Row]) -> Iterator[list[object]]:
     unit, factor = _in_hours(shop)
     yield ["name", "day", f"load{unit}", f"available{unit}", "remark"]
@@ -78,21 +94,28 @@ def _load_rows(shop: Shop, loads: list[Row]) -> Iterator[list[object]]:
         yield [row["name"], row["day"], *times, "bottleneck" * row["is_bottleneck"]]
 
 
-def _dispatch_lists(shop: Shop, tasks: list[Row], work: list[Row]) -> Iterator[Page]:
+def _dispatch_lists(shop: Shop, tasks: list[Row], answers: Answers) -> Iterator[Page]:
     """Filled in, they serve as progress. So a setup has no job, and no room for real times."""
     columns = [
         name for name in (tasks[0] if tasks else ()) if name not in (*_NOT_FOR_THE_FLOOR, "step")
     ]
     columns.insert(3, "step")  # Which people go by.
-    setups = {(row["job"], row["step"]): row for row in work if row["kind"] == "setup"}
+    setups = {(row["job"], row["step"]): row for row in answers.work() if row["kind"] == "setup"}
     lists: dict[tuple[str, object], list[Row]] = defaultdict(list)
     for task in tasks:
         if setup := setups.get((task["job"], task["step"])):
             times = {"planned_start": setup["start"], "planned_end": setup["end"]}
             what = {"machine": task["machine"], "step": "setup", "start": "-", "end": "-"}
             lists["machine", task["machine"]].append(what | times)
-        for kind in ("machine", "operator"):
-            lists[kind, task.get(kind)].append(task)
+        lists["machine", task["machine"]].append(task)
+    by_step = {(task["job"], task["step"]): task for task in tasks}
+    for row in answers.stretches():
+        own = {
+            "planned_start": row["start"],
+            "planned_end": row["end"],
+            "operator": row["operator"],
+        }
+        lists["operator", row["operator"]].append(by_step[row["job"], row["step"]] | own)
     for kind, members in (("machine", shop.machines), ("operator", shop.operators)):
         for name in (member.name for member in members):
             rows = ([row.get(column, "") for column in columns] for row in lists[kind, name])

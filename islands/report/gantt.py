@@ -1,5 +1,6 @@
 """The fuzzy Gantt chart: the paper's Figure 2."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from islands.report.clock import Clock, pauses_until
@@ -31,7 +32,7 @@ def draw_gantt(shop: Shop, timetable: Timetable, heading: str) -> Drawing:
     middle, half = (_TOP + bottom) / 2, (bottom - _TOP) / 2
     drawing.box(x(makespan.optimistic), x(makespan.pessimistic), middle, half, fill_opacity=0.06)
     key = ["bars: planned times", "grey band: the makespan's triangle"]
-    key += [*chart.axes(), *chart.links(), *chart.work(), *chart.pauses()]
+    key += [*chart.axes(), *chart.links(), *chart.work(), *chart.marks(), *chart.pauses()]
     drawing.line(
         (x(makespan.expected), _TOP), (x(makespan.expected), bottom), stroke_dasharray="5 4"
     )
@@ -45,8 +46,8 @@ def draw_gantt(shop: Shop, timetable: Timetable, heading: str) -> Drawing:
         f"{heading}: makespan {figure(makespan.expected)} ({triangle})",
         font_size=16,
     )
-    drawing.text(_WIDTH / 2, bottom + 72, "; ".join(key[:4]))
-    drawing.text(_WIDTH / 2, bottom + 90, "; ".join(key[4:]))
+    drawing.text(_WIDTH / 2, bottom + 72, "; ".join(key[: max(4, len(key) // 2)]))
+    drawing.text(_WIDTH / 2, bottom + 90, "; ".join(key[max(4, len(key) // 2) :]))
     return drawing
 
 
@@ -125,15 +126,18 @@ class _Chart:
         colours = {
             job.name: JOB_COLOURS[j % len(JOB_COLOURS)] for j, job in enumerate(self.shop.jobs)
         }
+        sizes, seen = Counter(task.batch for task in self.tasks), Counter[int]()
         for task, middle in zip(self.tasks, self.middles, strict=True):
             colour, left, right = colours[task.job], x(task.planned_start), x(task.planned_end)
             if task.setup:
                 drawing.box(x(task.setup[0]), x(task.setup[1]), middle, half / 3, fill="#555")
+            share = 1 / sizes[task.batch] if task.batch else 1
+            seen[task.batch] += bool(task.batch)
             drawing.box(
                 left,
                 right - self.is_detailed,
-                middle,
-                half,
+                middle + (half * ((2 * seen[task.batch] - 1) * share - 1) if task.batch else 0),
+                half * share,
                 fill=colour,
                 **_STYLES.get(task.status, {}),
             )
@@ -145,16 +149,45 @@ class _Chart:
                     corners = (x(a), base), (x(b), peak), (x(c), base)
                     drawing.line(*corners, stroke=colour, fill=colour, fill_opacity=0.35)
             labels = f"{task.job}·{task.step}", task.job
+            if share < 1:
+                is_last = seen[task.batch] == sizes[task.batch]
+                labels = f"load of {sizes[task.batch]}" * is_last, str(sizes[task.batch]) * is_last
             if label := next((text for text in labels if text_width(text, 11) <= right - left), ""):
                 drawing.text((left + right) / 2, middle + 4, label, font_size=11)
         statuses = {task.status for task in self.tasks}
         marks = {
             "triangles: uncertain start (below) and end (above)": self.is_detailed,
             "thin bars: setups": any(task.setup for task in self.tasks),
+            "striped: a load": any(count > 1 for batch, count in sizes.items() if batch),
             "pale: finished": "finished" in statuses,
             "outlined: moved": "changed" in statuses,
         }
         yield from (name for name, is_there in marks.items() if is_there)
+
+    def marks(self) -> Iterator[str]:
+        drawing, x, half, key = self.drawing, self.x, self.half, dict[str, None]()
+        jobs = {job.name: job for job in self.shop.jobs}
+        for task, middle in zip(self.tasks, self.middles, strict=True):
+            is_pinned = jobs[task.job].operations[task.operation - 1].fixed_start is not None
+            if is_pinned or task.held:
+                key["black dot: pinned" if is_pinned else "white dot: held back for a max wait"] = (
+                    None
+                )
+                fill = INK if is_pinned else "white"
+                drawing.add(
+                    "circle",
+                    cx=x(task.planned_start),
+                    cy=middle - half,
+                    r=3.5,
+                    fill=fill,
+                    stroke=INK,
+                )
+            for stint in task.stints[1:] if self.is_detailed else ():
+                key["tick: the next person takes over"] = None
+                drawing.line(
+                    (x(stint.start), middle + half / 2), (x(stint.start), middle + 1.5 * half)
+                )
+        yield from key
 
     def pauses(self) -> Iterator[str]:
         drawing, x, has_any = self.drawing, self.x, False

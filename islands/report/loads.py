@@ -6,6 +6,7 @@ import numpy as np
 
 from islands.kernels.vectors import Floats, Ints
 from islands.report.plan import Plan, Plans, kinds_of
+from islands.report.stretches import Stretches, overlaps
 from islands.shop.availability import Availability
 
 
@@ -21,24 +22,25 @@ class Loads(NamedTuple):
         return int(self.overall.argmax())
 
 
-def loads_of(plans: Plans, plan: Plan) -> Loads:
+def loads_of(plans: Plans, plan: Plan, stretches: Stretches) -> Loads:
     last, count = plan.end.max(), len(plans.names)
     edges = np.array([*(period.start for period in plans.periods if period.start < last), last])
-    load, tasks = np.zeros((count, len(edges) - 1)), plan.tasks
+    load, tasks = (
+        np.zeros((count, len(edges) - 1)),
+        plan.tasks[plan.leader[plan.tasks] == plan.tasks],
+    )
 
     def add(on: Ints, starts: Floats, ends: Floats, hours: list[Availability], kinds: Ints) -> None:
-        first = np.maximum(0, np.searchsorted(edges, starts, "right") - 1)
-        spans = np.maximum(0, np.searchsorted(edges[:-1], ends) - first) * (on >= 0)
-        task = np.repeat(np.arange(len(on)), spans)
-        period = first[task] + np.arange(len(task)) - (np.cumsum(spans) - spans)[task]
-        times = np.maximum(starts[task], edges[period]), np.minimum(ends[task], edges[period + 1])
+        task, *times = overlaps(starts, ends, edges[:-1], edges[1:])
+        period = np.searchsorted(edges[:-1], times[0], "right") - 1
         begin, end = (plans.clock.worked(hours, kinds[task], each) for each in times)
         np.add.at(load, (on[task], period), end - begin)
 
-    machine, joint = plan.machine[tasks], plans.joint_hours(plan, tasks)
-    for resource in (machine, plan.operator[tasks]):
-        add(resource, plan.start[tasks], plan.end[tasks], *joint)
-    add(machine, plan.setup_start[tasks], plan.setup_end[tasks], *kinds_of(plans.hours, machine))
+    machine, running = plan.machine[tasks], kinds_of(plans.hours, plan.machine[tasks])
+    add(machine, plan.start[tasks], plan.released[tasks], *plans.joint_hours(plan, tasks))
+    add(machine, plan.released[tasks], plan.end[tasks], *running)
+    add(machine, plan.setup_start[tasks], plan.setup_end[tasks], *running)
+    add(stretches.person, stretches.start, stretches.end, *kinds_of(plans.hours, stretches.person))
     hours = kinds_of(plans.hours, np.repeat(np.arange(count), len(edges)))
     available = np.diff(plans.clock.worked(*hours, np.tile(edges, count)).reshape(count, -1))
     overall = load.sum(axis=1) / np.maximum(available.sum(axis=1), 1e-300) * plans.queues

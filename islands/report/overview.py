@@ -45,6 +45,18 @@ def overview(shop: Shop, objectives: Sequence[str]) -> list[str]:
         lines.append(f"tools       {some_of(tools, 8)}")
     if waits := sum(operation.wait_after > 0 for operation in operations):
         lines.append(f"waits       after {counted(waits, 'operation')}")
+    if posts := {person.post for person in shop.operators} - {""}:
+        lines.append(f"posts       {some_of(sorted(posts), 8)}")
+    if loads := [f"{m.name} ({m.batch_size:g})" for m in shop.machines if m.batch_size]:
+        lines.append(f"batches     {some_of(loads, 8)}")
+    rules = {
+        "attended in part": sum(bool(step.attended) for step in operations),
+        "with an earliest start": sum(step.earliest_start > 0 for step in operations),
+        "pinned": sum(step.fixed_start is not None for step in operations),
+        "with a max wait": sum(step.max_wait is not None for step in operations),
+    }
+    if any(rules.values()):
+        lines.append(f"steps       {', '.join(f'{n:,} {what}' for what, n in rules.items() if n)}")
     if choices := [routes for job in shop.jobs for routes in job._choices.values()]:
         lines.append(
             f"routes      {sum(map(len, choices)):,}, in {counted(len(choices), 'choice')}"
@@ -73,9 +85,12 @@ def _bottleneck(shop: Shop) -> str:
 
     work: dict[frozenset[str], float] = defaultdict(float)
     attended, skills = work.copy(), skills_of(shop.operators)
+    takes_loads = {machine.name for machine in shop.machines if machine.batch_size}
     for operation in shop.operations:
+        if not takes_loads.isdisjoint(machines_of(operation)):
+            continue
         work[frozenset(machines_of(operation))] += fastest(operation)
-        if skills:
+        if skills and not operation.attended:
             attended[frozenset(name for _, name in options_of(operation, skills))] += fastest(
                 operation
             )

@@ -13,7 +13,9 @@ from islands.kernels.construct.ordering import by_priority
 from islands.kernels.core.arrays import PackedShop, School, owners
 from islands.kernels.core.layout import Columns, Layout
 from islands.kernels.core.packing import pack
-from islands.kernels.core.timetable import Times, times_of
+from islands.kernels.core.ticks import in_ticks
+from islands.kernels.side.arrange import Arrangement, new_arrangement
+from islands.kernels.timetable import Times, times_of
 from islands.kernels.vectors import Flags, Floats, Ints
 from islands.report.clock import Clock
 from islands.result.data import ResultData, Solution
@@ -39,6 +41,12 @@ class Plan(NamedTuple):
     end: Floats
     setup_start: Floats
     setup_end: Floats
+    team: Ints  # In `Plans.teams`.
+    leader: Ints  # The first operation of its load, or itself.
+    hands: Ints  # The resource that stands for its post; or -1, also if it is no leader.
+    released: Floats  # When those are free again.
+    batch: Ints
+    hold: Floats
 
 
 def as_school(layout: Layout, packed: PackedShop, solution: Solution) -> School:
@@ -47,6 +55,13 @@ def as_school(layout: Layout, packed: PackedShop, solution: Solution) -> School:
     turns, choices = layout.turns_and_options(Columns(*columns))
     order = by_priority(packed, -turns.astype(float)) if len(turns) else choices
     return School(order[None], choices[None], np.zeros((1, len(packed.terms.first) - 1)))
+
+
+def _leaders(tasks: Ints, batches: Ints, count: int) -> Ints:
+    leader, members = np.arange(count), np.flatnonzero(batches)
+    _, first, load = np.unique(batches[members], return_index=True, return_inverse=True)
+    leader[tasks[members]] = tasks[members[first]][load]
+    return leader
 
 
 class Plans:
@@ -58,7 +73,8 @@ class Plans:
         self.packed = pack(layout, result.model, ["changes"])
         with exactly():
             self.line = line = Timeline(layout.rest, result.model, {})
-        self.begun, self._worked = line.tasks, [float(log.load) for log in line.people.values()]
+        self.begun, self.steps = line.tasks, shop.operations
+        self.worked = np.array([float(log.load) for log in line.people.values()])  # So far.
         self.clock = Clock(shop, _BEYOND * max(max(s.makespan) for s in result.solutions))
         self.periods = self.clock.periods()
         self.first = layout.first_operation.astype(np.int64)
@@ -69,31 +85,91 @@ class Plans:
         )
         self.hours = [layout.available.of(machine.name) for machine in shop.machines]
         self.hours += [layout.available.of("", person.name) for person in shop.operators]
+        self.people = {
+            person.name: p for p, person in enumerate(shop.operators, len(shop.machines))
+        }
+        self.open = self.first[layout.job] + layout.position
+        teams = {team: number for number, team in enumerate(layout.pairs.teams)}
+        crews = (
+            (
+                e.machine,
+                *line.posts.crew(
+                    line.jobs[e.job].operations[e.operation - 1], e.machine, e.operator
+                ),
+            )
+            for e in shop.state.begun
+        )
+        self._begun_teams = [teams.setdefault(team, len(teams)) for team in crews]
+        self.teams = list(teams)  # Each is a machine, and then its crew.
+        self._hands = np.array(
+            [self.people[line.posts.members[crew[0]][0]] if crew else -1 for _, *crew in self.teams]
+        )
 
     def of(self, solution: Solution) -> Plan:
         layout, packed, begun = self.layout, self.packed, len(self.begun)
         school = as_school(layout, packed, solution)
         if not solution.promises:  # It was stored before there were any.
-            promises = outlook(packed, school, draws_for(packed.operations)).promises[0].tolist()
+            promises = outlook(packed, school, draws_for(packed)).promises[0].tolist()
             names = (job.name for job in self.shop.jobs)
             solution = replace(solution, promises=dict(zip(names, promises, strict=True)))
-        times, tasks = (
-            times_of(packed, school, 0),
-            self.first[solution.sequence] + solution.operations,
+        tasks, count = self.first[solution.sequence] + solution.operations, len(self.job)
+        (batch, team), hold = np.zeros((2, count), np.int64), np.zeros(count)
+        batch[tasks[: len(solution.batches)]], hold[tasks[: len(solution.holds)]] = (
+            solution.batches,
+            solution.holds,
         )
+        batch[tasks[:begun]] = [task.batch for task in self.begun]
+        leader = _leaders(tasks, batch[tasks], count)
+        times = times_of(
+            packed, school, 0, self._as_given(leader, hold) if packed.side.exist else None
+        )
+        team[self.open] = layout.pairs.team[layout.options.pair[school.choices[0]]]
+        team[tasks[:begun]] = self._begun_teams
         machine, operator = np.full((2, len(self.job)), -1)
         machine[tasks] = solution.assignment
         operator[tasks] = np.where(
             solution.operators < 0, -1, solution.operators + len(self.shop.machines)
         )
-        columns = np.zeros((4, len(self.job)))
+        columns = np.zeros((5, count))
         planned = (np.average(triangles, 1, (1, 2, 1)) for triangles in (times.start, times.end))
-        in_ticks = np.array([*planned, times.setup_start, times.setup_end])
-        columns[:, self.first[layout.job] + layout.position] = in_ticks / packed.ticks
+        ticks = np.array([*planned, times.setup_start, times.setup_end, times.released])
+        columns[:, self.open] = ticks / packed.ticks
         columns[0, tasks[:begun]] = [task.planned_start for task in self.begun]
         columns[1, tasks[:begun]] = [task.planned_end for task in self.begun]
         columns[1, machine < 0] = -1
-        return Plan(solution, school, times, tasks, machine, operator, *columns)
+        columns[4, tasks[:begun]] = [
+            t.stints[-1].end if t.stints else t.planned_end for t in self.begun
+        ]
+        start, end, setup_start, setup_end, released = columns
+        hands = np.where(leader == np.arange(count), self._hands[team], -1)
+        spans = start, end, setup_start, setup_end
+        return Plan(
+            solution,
+            school,
+            times,
+            tasks,
+            machine,
+            operator,
+            *spans,
+            team,
+            leader,
+            hands,
+            released,
+            batch,
+            hold,
+        )
+
+    def _as_given(self, leader: Ints, hold: Floats) -> Arrangement:
+        given, packed = (
+            new_arrangement(self.packed)._replace(is_given=True),
+            np.zeros(len(leader), np.int64),
+        )
+        packed[self.open] = np.arange(len(self.open))
+        given.leader[:], given.hold[:] = (
+            packed[leader[self.open]],
+            in_ticks(hold[self.open], self.packed.ticks),
+        )
+        return given
 
     def job_ends(self, plan: Plan) -> Floats:
         """As the objectives have them. By component, a job may end after all its operations."""
@@ -111,20 +187,10 @@ class Plans:
             ends = np.average(np.maximum(latest, begun), 1, (1, 2, 1))
         return ends
 
-    def worked(self, plan: Plan) -> Floats:
-        """Per operator."""
-        choices, count = plan.school.choices[0], len(self._worked)
-        ticks = np.bincount(self.layout.operator[choices] + 1, self.packed.time[choices], count + 1)
-        worked: Floats = ticks[1:] / self.packed.ticks + self._worked
-        return worked
-
     def joint_hours(self, plan: Plan, operations: Ints) -> tuple[list[Availability], Ints]:
-        """When their machines and operators both work: each kind once, and each operation's."""
-        width, names = len(self.names) + 1, [*self.names, ""]
-        pairs = plan.machine[operations] * width + plan.operator[operations] % width
-        unique, inverse = np.unique(pairs, return_inverse=True)
-        hours = [self.layout.available.of(names[p // width], names[p % width]) for p in unique]
-        return kinds_of(hours, inverse)
+        """When their machines and crews both work: each kind once, and each operation's."""
+        teams, inverse = np.unique(plan.team[operations], return_inverse=True)
+        return kinds_of([self.layout.available.of(*self.teams[team]) for team in teams], inverse)
 
 
 def kinds_of(hours: list[Availability], indices: Ints) -> tuple[list[Availability], Ints]:
@@ -135,13 +201,14 @@ def kinds_of(hours: list[Availability], indices: Ints) -> tuple[list[Availabilit
 
 
 class Queues:
-    """The tasks of each machine, or of each operator, in their order."""
+    """The tasks of each machine, or of each post, in their order."""
 
-    def __init__(self, plan: Plan, resource: Ints, plans: Plans) -> None:
-        queues = plans.queues
+    def __init__(self, plan: Plan, plans: Plans, of_people: bool) -> None:
+        queues, resource = plans.queues, plan.hands if of_people else plan.machine
         tasks = plan.tasks[(resource[plan.tasks] >= 0) & queues[resource[plan.tasks]]]
         self._tasks = tasks = tasks[np.argsort(resource[tasks], kind="stable")]
-        self._end, self._place, self._first = plan.end, *np.zeros((2, len(resource)), np.int64)
+        self._end = plan.released if of_people else plan.end
+        self._place, self._first = np.zeros((2, len(resource)), np.int64)
         self._place[tasks] = np.arange(len(tasks))
         self._first[tasks] = np.searchsorted(resource[tasks], resource[tasks])
         # Per place: its job, the place of that job's task before it in the queue, and how many

@@ -13,6 +13,7 @@ from islands.shop.fuzzy import Triangle
 from islands.shop.model import ROUNDING, Model
 from islands.shop.replay import Timetable, appearances, replay
 from islands.shop.shop import Shop
+from islands.shop.waits import Wait
 
 
 class Risk(NamedTuple):
@@ -55,6 +56,11 @@ class Solution:
         A promise or a risk that such draws decide is infinite.
     operators
         Side by side with `sequence`: indices into the shop's operators, or -1 for nobody.
+        A person with a post stands for all who have it.
+    batches, holds
+        Side by side with `sequence`, as for `replay`; or empty if there are none.
+    waits
+        As in a `Timetable`, each with its `chance` of being breached in the draws.
     """
 
     id: int
@@ -68,6 +74,9 @@ class Solution:
     promises: dict[str, float] = field(default_factory=dict)
     unfinished: float = 0.0
     operators: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    batches: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    holds: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    waits: tuple[Wait, ...] = ()
 
     def __post_init__(self) -> None:
         if not len(self.operators):
@@ -85,6 +94,7 @@ class Solution:
             and self.assignment.tobytes() == other.assignment.tobytes()
             and self.operations.tobytes() == other.operations.tobytes()
             and self.operators.tobytes() == other.operators.tobytes()
+            and self.batches.tobytes() == other.batches.tobytes()
         )
 
     def __repr__(self) -> str:
@@ -151,11 +161,12 @@ class ResultData:
     run: Run
     history: Sequence[Sequence[float]]
     _recommended: int | None = None  # The id that a stored result names.
+    _doubts: tuple[str, ...] = ()  # About the plans, beside those about the shop.
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What may make these plans wrong, and how to settle it."""
-        return self.shop.warnings
+        return *self.shop.warnings, *self._doubts
 
     @property
     def values(self) -> NDArray[np.float64]:
@@ -220,4 +231,6 @@ class ResultData:
             self.model,
             operations=solution.operations.tolist(),
             operators=solution.operators.tolist(),
+            batches=solution.batches.tolist(),
+            holds=solution.holds.tolist(),
         )

@@ -46,5 +46,6 @@ class ArchiveShell(_Shell):
 
 
 def _warmed_up(shop: bytes, shipped: bytes) -> tuple[PackedShop, Settings]:
-    warm_up(settings := received(shipped))
-    return unpack_as(PackedShop, shop), settings
+    packed, settings = unpack_as(PackedShop, shop), received(shipped)
+    warm_up(settings, packed)
+    return packed, settings

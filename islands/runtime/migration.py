@@ -10,7 +10,8 @@ import numpy as np
 from islands.kernels.core.arrays import new_school
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.tally import Tally
 from islands.kernels.vectors import Indices, Ints
 from islands.shop.model import Model

@@ -207,7 +207,7 @@ def on_ray(
     interrupted: Callable[[], bool],
 ) -> Iterator[Recovering]:
     # Compiles while Ray starts; actors on this machine wait for it and then load the result.
-    compiling = threading.Thread(target=warm_up, args=(settings,), daemon=True)
+    compiling = threading.Thread(target=warm_up, args=(settings, shop), daemon=True)
     compiling.start()
     need = Need(settings, cpus_per_island, patience)
     with connection, ActorPool.shared() as pool, closing(RayHosts(shop, need, pool)) as hosts:

@@ -55,6 +55,6 @@ class ThreadHosts:
 
 @contextmanager
 def on_threads(shop: PackedShop, settings: Settings) -> Iterator[Archipelago]:
-    warm_up(settings)
+    warm_up(settings, shop)
     with closing(ThreadHosts(shop, settings)) as hosts:
         yield Archipelago(hosts, settings.lag)

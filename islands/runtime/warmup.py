@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,11 +18,11 @@ from islands.kernels.construct.ordering import by_priority
 from islands.kernels.core.arrays import PackedShop, School, fish_at, take
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
-from islands.kernels.core.timetable import times_of
 from islands.kernels.jit import cache_folder
 from islands.kernels.local.candidates import new_candidates
 from islands.kernels.pareto import non_dominated
 from islands.kernels.random import new_stream
+from islands.kernels.timetable import times_of
 from islands.kernels.variation import diversity
 from islands.kernels.volume import most_voluminous
 from islands.search.archive import Archive
@@ -29,6 +30,7 @@ from islands.search.distance import centre_of
 from islands.search.engines.annealing import Annealing
 from islands.search.engines.engine import Engine, Turn
 from islands.search.engines.functions import FunctionAnnealing
+from islands.search.engines.replaying import ReplayAnnealing
 from islands.search.goal import goal_of
 from islands.search.judge import Judge
 from islands.search.kinds import island_kind, new_island
@@ -37,10 +39,12 @@ from islands.search.risk import outlook
 from islands.search.settings import HybridSearch, Scale, Settings
 from islands.search.starts import priced_start
 from islands.search.survey import Survey
+from islands.shop.copies import remade
 from islands.shop.functions import NO_FUNCTIONS
 from islands.shop.generate import generate_shop
 from islands.shop.model import Model
 from islands.shop.objectives import choose_objectives
+from islands.shop.shop import Shop
 
 _TOY = generate_shop(jobs=2, machines=3, seed=0)
 _loaded: set[Path] = set()
@@ -50,7 +54,7 @@ def needs_compiling(settings: Settings) -> bool:
     return not _receipt(settings).exists()
 
 
-def warm_up(settings: Settings) -> None:
+def warm_up(settings: Settings, shop: PackedShop | None = None) -> None:
     """Have the kernels ready in this process."""
     is_hybrid = isinstance(settings.search, HybridSearch)
     _load(
@@ -58,6 +62,8 @@ def warm_up(settings: Settings) -> None:
         partial(_rehearse, settings),
         _compile_in_two_processes if is_hybrid else None,
     )
+    if shop and shop.side.exist:
+        _load(cache_folder() / "side rules.compiled", _rehearse_side_rules)
     if settings.judge:
         _load(cache_folder() / "functions.compiled", _rehearse_functions)
 
@@ -112,8 +118,8 @@ def _compile_annealing() -> None:
         _rehearse_annealing()
 
 
-def _rehearse_engines(*kinds: type[Engine]) -> tuple[PackedShop, School]:
-    shop = pack(Layout(_TOY), Model(), ["makespan"])
+def _rehearse_engines(*kinds: type[Engine], toy: Shop = _TOY) -> tuple[PackedShop, School]:
+    shop = pack(Layout(toy), Model(), ["makespan"])
     survey, rng, stream = Survey(shop), np.random.default_rng(0), new_stream(0)
     goal = goal_of(survey, np.ones(1))
     school = priced_start(survey, goal, rng, stream)
@@ -129,7 +135,9 @@ def _rehearse_annealing() -> None:
 
 
 def _rehearse_all_but_annealing() -> None:
-    shop, school = _rehearse_engines(*(kind for kind in ENGINES if kind is not Annealing))
+    shop, school = _rehearse_engines(
+        *(kind for kind in ENGINES if kind not in (Annealing, ReplayAnnealing))
+    )
     fish, rng = fish_at(school, 0), np.random.default_rng(0)
     centre_of(shop, fish, fish, fish, rng)
     most_voluminous(np.eye(3), 2)
@@ -142,6 +150,11 @@ def _rehearse_reporting(shop: PackedShop, school: School) -> None:
     by_priority(shop, np.zeros(shop.operations))
     times_of(shop, school, 0)
     outlook(shop, school, 1)
+
+
+def _rehearse_side_rules() -> None:
+    machines = [replace(machine, batch_size=2) for machine in _TOY.machines]
+    _rehearse_reporting(*_rehearse_engines(ReplayAnnealing, toy=remade(_TOY, machines=machines)))
 
 
 def _rehearse_functions() -> None:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
-from islands.kernels.core.replay import IMPOSSIBLE, evaluate_school, new_workspace
+from islands.kernels.core.replay import IMPOSSIBLE, new_workspace
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.pareto import dispersion, non_dominated
 from islands.kernels.vectors import Floats, Ints
 from islands.kernels.volume import most_voluminous

@@ -9,6 +9,7 @@ from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.construct.ordering import longest_tails
 from islands.kernels.core.arrays import Fish, PackedShop
 from islands.kernels.core.availability import pack_clocks
+from islands.kernels.core.side_rules import NO_SIDE_RULES
 from islands.kernels.vectors import Floats
 from islands.shop.availability import ALWAYS
 
@@ -27,6 +28,7 @@ def forward_backward(
         work_clock=np.zeros_like(shop.work_clock),
         wall=pack_clocks([ALWAYS], partial(np.array, dtype=float), shop.wall.never),
         setups=shop.setups._replace(exist=False),
+        side=NO_SIDE_RULES,
     )
     ends = dispatch(shop, fish, urgency, manner)
     for _ in range(rounds):

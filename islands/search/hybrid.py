@@ -198,7 +198,8 @@ class HybridIsland(Island):
 
     def _start(self, weights: Floats, turn: Turn) -> School:
         goal = goal_of(self.survey, weights)
-        return self.plan.evaluated(priced_start(self.survey, goal, turn.rng, turn.stream))
+        start = priced_start(self.survey, goal, turn.rng, turn.stream)
+        return self.plan.evaluated(self.plan.mended(start, goal, turn))
 
     def _shortlist(self, found: School, front: Floats) -> School:
         """With many islands, each sends only what would add most to the front."""

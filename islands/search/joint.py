@@ -11,9 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import MAKESPAN, TARDINESS, PackedShop, School, fish_at
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.random import Stream
 from islands.search.engines.engine import Support
+from islands.search.engines.replaying import share_with_side_rules
 from islands.search.engines.scans import Scanner, scans_support
 from islands.search.goal import lone_measure
 from islands.search.settings import HybridSearch, Settings
@@ -41,6 +43,7 @@ class JointParameters:
     centre_until: float = 0.8  # Of a cooling. A centre is some 6% too long, which the rest mends.
 
 
+_MOST_SIDE_RULES = 0.01  # The share of operations. It works as if they had none.
 _PARAMETERS = JointParameters()
 
 
@@ -73,6 +76,8 @@ class JointAnnealing:
             return Support(False, "the islands exchange no elites")
         if settings.judge:
             return Support(False, "it cannot call your functions")
+        if share_with_side_rules(shop) > _MOST_SIDE_RULES or (shop.side.pin < np.inf).any():
+            return Support(False, "it knows no pins, batches, attended times or max waits")
         if lone_measure(shop) not in (MAKESPAN, TARDINESS):
             return Support(False, "it is for the makespan or lateness as the only objective")
         return scans_support(shop, _PARAMETERS.least_operations)

@@ -8,16 +8,11 @@ from typing import Self
 
 import numpy as np
 
+from islands.kernels.columns import Numbering, Spans, numbering_of, replay_spans
 from islands.kernels.core.arrays import PackedShop, School
-from islands.kernels.core.columns import Numbering, Spans, numbering_of, replay_spans
 from islands.kernels.core.layout import Layout
-from islands.kernels.core.replay import (
-    IMPOSSIBLE,
-    Workspace,
-    evaluate_school,
-    new_workspace,
-    simulate_values,
-)
+from islands.kernels.core.replay import IMPOSSIBLE, Workspace, new_workspace
+from islands.kernels.evaluation import evaluate_school, simulate_values
 from islands.kernels.vectors import Floats
 from islands.shop.functions import Functions, Plan, value_of
 from islands.shop.model import Model
@@ -75,10 +70,12 @@ class Judge:
     def breaches(self, plan: Plan) -> list[float]:
         return [max(0.0, value_of("constraint", each, plan)) for each in self.functions.constraints]
 
-    def fill_in(self, plan: Plan, values: Floats) -> float:
+    def fill_in(self, plan: Plan, values: Floats, shop: PackedShop) -> float:
         """Put the own objectives among the values. Returns how far the constraints are broken."""
         for column, objective in zip(self.columns, self.functions.objectives, strict=True):
-            values[column] = value_of("objective", objective, plan)
+            cost = shop.side.breach_cost[column] if shop.side.exist else 0.0
+            for_breaches = cost * math.floor(values[column] / cost) if cost else 0.0
+            values[column] = value_of("objective", objective, plan) + for_breaches
         return sum(self.breaches(plan)) if self.functions.constraints else 0.0
 
     def evaluate(
@@ -89,7 +86,7 @@ class Judge:
         simulate_values(shop, school)
         with CALLING:
             for row in np.flatnonzero(school.values[:, 0] < IMPOSSIBLE).tolist():
-                if breach := self.fill_in(self.plan(spans, row), school.values[row]):
+                if breach := self.fill_in(self.plan(spans, row), school.values[row], shop):
                     school.values[row] = IMPOSSIBLE * (1 + math.log1p(breach))
         return spans
 

@@ -14,7 +14,7 @@ from islands.kernels.construct.ordering import longest_heads, longest_tails
 from islands.kernels.core.arrays import Links, PackedShop, owners
 from islands.kernels.core.availability import WORKING_TIME, worked
 from islands.kernels.vectors import Floats, Ints
-from islands.search.quality import least_on_best_routes, least_per_operation
+from islands.search.quality import least_loads, least_on_best_routes, least_per_operation
 from islands.search.survey import scarcity
 from islands.shop.model import ROUNDING
 
@@ -40,6 +40,12 @@ def makespan_bound(shop: PackedShop) -> float:
     """The best of the longest path, machines' and groups' loads, and the priced relaxation."""
     views = range(-1, np.diff(shop.uses.first).max()) if shop.operations else ()
     bound = max((_Bounder(_view(shop, use)).bound() for use in views), default=0.0)
+    if shop.side.exist:  # Its views have shortened some times.
+        fastest = least_per_operation(shop, shop.time)
+        bound = max(
+            bound,
+            float((longest_heads(shop, fastest) + fastest + longest_tails(shop, fastest)).max()),
+        )
     return _rounded_up(shop, bound) / shop.ticks
 
 
@@ -50,8 +56,11 @@ def _view(shop: PackedShop, use: int) -> PackedShop:
     """
     none = Links(np.zeros_like(shop.uses.first), shop.uses.to[:0])
     if use < 0:
-        return shop._replace(secondary=0, uses=none)
-    machine, time, ends = shop.machine.copy(), shop.time.copy(), shop.fixed_end.copy()
+        return shop._replace(time=least_loads(shop), secondary=0, uses=none)
+    machine, time, ends = shop.machine.copy(), least_loads(shop).copy(), shop.fixed_end.copy()
+    if shop.side.exist and use == 0:
+        attended = np.where(shop.side.attended > 0, shop.side.attended, np.inf)
+        time *= np.minimum(1, attended / np.maximum(shop.time, 1e-300))
     has_it, free = np.diff(shop.uses.first) > use, ends[shop.operations :]
     machine[has_it] = shop.uses.to[shop.uses.first[:-1][has_it] + use]
     time[has_it] /= shop.units[machine[has_it]]
@@ -197,7 +206,9 @@ def _rounded_up(shop: PackedShop, bound: float) -> float:
     clocks = shop.clocks
     kinds = shop.time, shop.fixed_end, shop.setups.time, clocks.down, clocks.up, clocks.period
     waits = shop.successors.lag, shop.wall.down, shop.wall.up, shop.wall.period
-    times = np.concatenate([*kinds, clocks.closes, clocks.repeats_from, *waits])
+    times = np.concatenate(
+        [*kinds, clocks.closes, clocks.repeats_from, *waits, shop.side.attended, shop.side.max_wait]
+    )
     times = times[np.isfinite(times)]
     if shop.componentwise and np.ptp(shop.triangle, axis=1).any():
         return bound

@@ -4,7 +4,8 @@ import numpy as np
 
 from islands.kernels.construct.ordering import by_priority, longest_heads
 from islands.kernels.core.arrays import PackedShop, School, join, new_school, owners, take
-from islands.kernels.core.replay import evaluate_school, new_workspace, simulate_values
+from islands.kernels.core.replay import new_workspace, replay_graphs
+from islands.kernels.evaluation import simulate_values
 from islands.kernels.genetic import VARIATIONS, Odds, breed
 from islands.kernels.pareto import fittest_first
 from islands.kernels.random import Stream
@@ -30,16 +31,16 @@ class _PaperIsland(Island):
         return self.school
 
     def _as_kernels_see(self) -> School:
-        """Kernels cannot call users' functions, so only the choice of survivors does."""
-        if not self.settings.judge:
+        """Only the choice of survivors knows users' functions and the side rules."""
+        if not (self.settings.judge or self.shop.side.exist):
             return self.school
         school = self.school._replace(values=self.school.values.copy())
-        evaluate_school(self.shop, school, new_workspace(self.shop))
+        replay_graphs(self.shop, school, new_workspace(self.shop), False)
         return school
 
     def _complete(self, pool: School) -> None:
-        if self.settings.judge:
-            self.settings.judge.evaluate(self.shop, pool)
+        if self.settings.judge or self.shop.side.exist:
+            evaluated(self.shop, pool, self.settings.judge)
         else:
             simulate_values(self.shop, pool)
 

@@ -14,6 +14,7 @@ from islands.search.engines.annealing import Annealing
 from islands.search.engines.engine import Engine, Turn, Work
 from islands.search.engines.functions import FunctionAnnealing
 from islands.search.engines.levelling import Levelling
+from islands.search.engines.replaying import ReplayAnnealing, share_with_side_rules
 from islands.search.engines.rules import RuleSearch
 from islands.search.engines.scans import DueScans, Scans
 from islands.search.engines.switch_off import SwitchOff
@@ -33,6 +34,7 @@ ENGINES: tuple[type[Engine], ...] = (
     TabuSearch,
     DueScans,
     Annealing,
+    ReplayAnnealing,
 )
 
 
@@ -68,6 +70,9 @@ _BRIEF_ODDS, _BRIEFEST = 0.5, 0.01  # Of a turn for few changes, and its least s
 # Users' functions get the first share of a turn in which they have at most this much of the weight,
 # the second of a fresh one, and all of any other.
 _OWN_WEIGHT, _AFTER_KERNELS = 0.02, (0.3, 0.8)
+# From none to all of a turn goes to annealing by replay, as these shares of the operations have
+# side rules. The other engines work on the shop without them.
+_SIDE_SHARES = 0.0, 0.08
 _TURN_EFFORT = 100_000  # Of the Python around a turn.
 # Rule search gets from the first to the second share of a generation, as the best known value
 # rises from the first to the second share of the best rule's. So it yields to better engines.
@@ -93,9 +98,14 @@ class Plan:
         rules, levelling = self._engines.get(RuleSearch), self._engines.get(Levelling)
         self.rules = rules if isinstance(rules, RuleSearch) else None
         self.levelling = levelling if isinstance(levelling, Levelling) else None
+        by_replay = self._engines.get(ReplayAnnealing)
+        self.by_replay = by_replay if isinstance(by_replay, ReplayAnnealing) else None
+        self.replay_share = float(np.interp(share_with_side_rules(shop), _SIDE_SHARES, (0, 1)))
         self._judge, self._by_functions = judge, judge and FunctionAnnealing(shop, judge)
         graph = new_graph(shop)
-        self.is_for_makespan = lone_measure(shop) == MAKESPAN and is_exact(shop, graph)
+        self.is_for_makespan = (
+            lone_measure(shop) == MAKESPAN and is_exact(shop, graph) and self.replay_share < 1
+        )
         self._pass_effort = pass_effort(shop, graph)
         self._workspace = new_workspace(shop)
 
@@ -142,6 +152,25 @@ class Plan:
         return _AFTER_KERNELS[1] if turn.is_fresh and len(self.shop.terms.to) else 1.0
 
     def _improve_by_kernels(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
+        """Where few operations have side rules, the replay only mends what the graph has found."""
+        by_graph = self.replay_share < 1
+        work = (
+            self._improve_on_graph(schedule, goal, int(effort * (1 - self.replay_share)), turn)
+            if by_graph
+            else Work(_TURN_EFFORT)
+        )
+        if not self.by_replay:
+            return work
+        self.mended(schedule, goal, turn)
+        more = self.run(ReplayAnnealing, schedule, goal, effort * self.replay_share, turn)
+        return Work(work.effort + more.effort, work.evaluations + more.evaluations)
+
+    def mended(self, schedule: School, goal: Goal, turn: Turn) -> School:
+        if self.by_replay and (self.shop.side.pin < np.inf).any():
+            self.by_replay.mend(schedule, goal, turn)
+        return schedule
+
+    def _improve_on_graph(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         shares = self._shares(goal, turn)
         is_all_makespan = goal.makespan_share > _ALL_MAKESPAN
         turn = turn._replace(

@@ -19,7 +19,7 @@ from islands.kernels.core.arrays import (
     PackedShop,
     owners,
 )
-from islands.kernels.vectors import Floats
+from islands.kernels.vectors import Flags, Floats
 
 # Beyond this many objectives the exact hypervolume would take longer than a generation.
 _MOST_EXACT = 4
@@ -35,6 +35,15 @@ class Bounds(NamedTuple):
 
 def least_per_operation(shop: PackedShop, per_option: Floats) -> Floats:
     return np.minimum.reduceat(per_option, shop.first_option[:-1].astype(int))
+
+
+def least_loads(shop: PackedShop) -> Floats:
+    """Per option: its time, or in a full load its share of that."""
+    if not shop.side.exist:
+        return shop.time
+    room, size = shop.side.room[shop.resource], shop.side.size[owners(shop.first_option)]
+    shares: Floats = np.where(room > 0, size / np.where(room > 0, room, 1), 1)
+    return shop.time * shares
 
 
 def least_on_best_routes(shop: PackedShop, per_option: Floats) -> Floats:
@@ -59,7 +68,9 @@ def shop_bounds(shop: PackedShop) -> Bounds:
     for row in factors:
         rates, idle_rates = row[LOADS:].reshape(2, -1)
         expenses = row[EXPENSES] * shop.expense if len(shop.expense) else 0
-        least = least_on_best_routes(shop, shop.time * rates[shop.machine] + expenses).sum()
+        least = least_on_best_routes(
+            shop, least_loads(shop) * rates[shop.machine] + expenses * _is_alone(shop)
+        ).sum()
         most = -least_on_best_routes(shop, -slow * rates[shop.machine] - expenses).sum()
         spent, idling = (begun * rates).sum(), idle_rates.sum() * measures[MAKESPAN, 1]
         loads = spent + least, 1.1 * (spent + most) + idling
@@ -68,11 +79,16 @@ def shop_bounds(shop: PackedShop) -> Bounds:
     return Bounds(best, np.where(poor > best, poor, best + 1))
 
 
+def _is_alone(shop: PackedShop) -> Flags | bool:
+    """Per option: it shares no load, and so no wage."""
+    return shop.side.room[shop.resource] == 0 if shop.side.exist else True
+
+
 def _measure_bounds(shop: PackedShop, slow: Floats) -> Floats:
     """The best and a poor value of each measure, in ticks. `slow` has the longest setup added."""
     counts, queued = np.diff(shop.first_option).astype(int), shop.machine < shop.queues
     begun, clocks = shop.begun_load[: shop.queues], shop.clocks
-    even_load = (least_on_best_routes(shop, shop.time * queued).sum() + begun.sum()) / max(
+    even_load = (least_on_best_routes(shop, least_loads(shop) * queued).sum() + begun.sum()) / max(
         1, shop.queues
     )
     # The load of the busiest machine, when each operation is shared evenly among its options.

@@ -7,14 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, take
-from islands.kernels.core.simulate import (
-    ALL_OPTIMISTIC,
-    ALL_PESSIMISTIC,
-    FIRST_DRAW,
-    LANES,
-    mean_tardiness,
-    reported_ends,
-)
+from islands.kernels.core.simulate import ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW, LANES
+from islands.kernels.evaluation import draw_cost, mean_tardiness, reported_draws
 from islands.kernels.vectors import Floats, Ints
 
 # A large shop's makespan varies little from draw to draw, so it needs fewer of them.
@@ -32,10 +26,11 @@ class Outlook(NamedTuple):
     promises: Floats  # Per job.
     tardiness: Floats
     unfinished: Floats  # The chance that some work never ends.
+    breaches: Floats  # The chance of each operation's, in a shop with side rules.
 
 
-def draws_for(operations: int) -> int:
-    wanted = min(_MOST_DRAWS, max(_FEWEST_DRAWS, _DRAWN_OPERATIONS // max(1, operations)))
+def draws_for(shop: PackedShop) -> int:
+    wanted = min(_MOST_DRAWS, max(_FEWEST_DRAWS, _DRAWN_OPERATIONS // max(1, draw_cost(shop))))
     return -(-(FIRST_DRAW + wanted) // LANES) * LANES - FIRST_DRAW
 
 
@@ -46,7 +41,7 @@ def outlook(shop: PackedShop, school: School, draws: int) -> Outlook:
     batches, count = 1 if is_certain else -(-(FIRST_DRAW + draws) // LANES), len(school.values)
 
     def simulated(rows: Ints) -> Outlook:
-        ends = reported_ends(shop, take(school, rows), batches)
+        ends, breaches = reported_draws(shop, take(school, rows), batches)
         tardiness = mean_tardiness(shop, ends)
         ends[ends >= shop.clocks.never] = np.inf
         latest, drawn = ends.max(axis=1), ends[:, :, FIRST_DRAW:]
@@ -55,7 +50,7 @@ def outlook(shop: PackedShop, school: School, draws: int) -> Outlook:
         on_time = (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2)
         unfinished = np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1)
         promises = _met_by(_PROMISE, drawn) / shop.ticks
-        return Outlook(makespans / shop.ticks, on_time, promises, tardiness, unfinished)
+        return Outlook(makespans / shop.ticks, on_time, promises, tardiness, unfinished, breaches)
 
     threads = min(_MOST_THREADS, os.cpu_count() or 1)
     parts = min(count, max(threads, count * len(shop.due) * batches * LANES // _MOST_ENDS))

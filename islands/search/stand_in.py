@@ -8,8 +8,9 @@ in gradually.
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, owners
-from islands.kernels.core.replay import new_workspace, replay_school
-from islands.kernels.core.simulate import FIRST_DRAW, search_ends
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.core.simulate import FIRST_DRAW
+from islands.kernels.evaluation import replay_school, search_ends
 from islands.kernels.vectors import Floats
 
 _LEEWAY = 2.0  # In standard deviations of a job's end.

@@ -17,7 +17,8 @@ from islands.kernels.core.arrays import (
     owners,
 )
 from islands.kernels.core.availability import worked
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.random import new_stream
 from islands.kernels.vectors import Floats, Indices
 from islands.search.dispatching import work_remaining

@@ -10,8 +10,9 @@ from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.construct.ordering import by_priority
 from islands.kernels.construct.pricing import price_machines
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.replay import new_workspace
 from islands.kernels.core.routes import options_on_route, settle_routes
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.random import Stream, new_stream
 from islands.kernels.vectors import Flags, Floats, Indices, Ints
 from islands.search.dispatching import any_setup_aversion, latest_ends, work_remaining

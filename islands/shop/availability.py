@@ -3,11 +3,11 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, cached_property, partial
-from itertools import count, takewhile
+from itertools import chain, count, takewhile
 
 from islands.shop.dates import is_never
 from islands.shop.errors import InputError
@@ -48,6 +48,15 @@ class Availability:
         pauses = takewhile(lambda pause: pause[0] < end, self.pauses_after(start))
         return sum((min(end, up) - max(start, down) for down, up in pauses), Decimal(0))
 
+    def stretches(self, start: Decimal, end: Decimal) -> Iterator[tuple[Decimal, Decimal]]:
+        """Those between the two times in which it works."""
+        for down, up in takewhile(lambda pause: pause[0] < end, self.pauses_after(start)):
+            if down > start:
+                yield start, down
+            start = up
+        if start < end:
+            yield start, end
+
     def pauses_after(self, time: Decimal) -> Iterator[tuple[Decimal, Decimal]]:
         """In order, all that end after the time. The last may never end."""
         closes = decimal(self.closes)
@@ -85,13 +94,39 @@ class Availabilities:
             end = math.inf if down.end is None or is_never(down.end) else down.end
             self._downtime[down.machine, down.operator].append((down.start, end))
         self._on_shift, self._with_downtime = cache(partial(_on_shift, shop)), cache(_with_downtime)
-        self.of = cache(self._of)
+        self.of, self.duties = cache(self._of), cache(self._duties)
 
     def on_shift(self, machine: str, operator: str = "") -> Availability:
         calendar = self._shop.calendar
         return self._on_shift(calendar._together(machine, operator)) if calendar else ALWAYS
 
-    def _of(self, machine: str, operator: str = "") -> Availability:
+    def _duties(self, machine: str, *crew: str) -> tuple[Availability, ...]:
+        """When each of them does the work. Where two overlap, the one who came first stays on."""
+        if len(crew) < 2:
+            return tuple(self.of(machine, name) for name in crew)
+        window = _Window([self.of(own, name) for name in crew for own in (machine, "")])
+        stays = sorted(
+            (span[0], number, span)
+            for number, name in enumerate(crew)
+            for span in window.spans(self.of("", name))
+        )
+        duties: list[list[Span]] = [[] for _ in crew]
+        covered = 0.0
+        for _, number, (begin, end) in stays:
+            duties[number].append((max(begin, covered), end))
+            covered = max(covered, end)
+        return tuple(
+            window.availability(
+                without(own, without([(0, window.end)], window.spans(self.of(machine, name))))
+            )
+            for own, name in zip(duties, crew, strict=True)
+        )
+
+    def _of(self, machine: str, operator: str = "", *relief: str) -> Availability:
+        if relief:
+            each = [self.of(machine, name) for name in (operator, *relief)]
+            window = _Window(each)
+            return window.availability([span for own in each for span in window.spans(own)])
         usual = self.on_shift(machine, operator)
         spans = tuple(merged([*self._downtime[machine, ""], *self._downtime["", operator]]))
         longest = LONGEST_CALENDAR / SECONDS[self._shop.units.time] if usual.period else math.inf
@@ -99,6 +134,33 @@ class Availabilities:
             name = machine or operator
             raise InputError(f"downtime of {name}: expected an end within a century, or none")
         return self._with_downtime(usual, spans) if spans else usual
+
+
+class _Window:
+    """A time from 0 that is long enough to tell all about several availabilities together."""
+
+    def __init__(self, hours: Sequence[Availability]) -> None:
+        self._period = max(each.period for each in hours)
+        times = [
+            t for each in hours for t in (each.repeats_from, each.closes, *chain(*each.pauses[-1:]))
+        ]
+        # A period passes before those who have always been there count as having come first.
+        step, settled = decimal(self._period or 1), decimal(max([0, *filter(math.isfinite, times)]))
+        self._last, self.end = float(settled + step), float(settled + 2 * step)
+
+    def spans(self, hours: Availability) -> list[Span]:
+        pauses = takewhile(lambda pause: pause[0] < self.end, hours.pauses_after(Decimal(0)))
+        return without([(0, self.end)], ((float(down), float(up)) for down, up in pauses))
+
+    def availability(self, spans: Sequence[Span]) -> Availability:
+        spans = merged(spans)
+        if not spans or spans[-1][1] <= self._last:
+            closes = spans[-1][1] if spans else 0.0
+            return Availability(tuple(without([(0, closes)], spans)), closes=closes)
+        pauses = tuple(without([(0, self.end)], spans))
+        if pauses and pauses[-1][1] > self._last:
+            return Availability(pauses, self._last, self._period)
+        return Availability(pauses) if pauses else ALWAYS
 
 
 def _on_shift(shop: Shop, hours: Hours) -> Availability:

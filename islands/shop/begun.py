@@ -2,26 +2,42 @@
 
 from datetime import datetime
 
-from islands.shop.availability import Availability
+from islands.shop.availability import Availabilities
 from islands.shop.dates import Dated, as_datetime
 from islands.shop.fuzzy import decimal
 from islands.shop.hours import Hours
+from islands.shop.job import Operation, attended_for
+from islands.shop.operator import Crew, Posts, time_of
 from islands.shop.shop import Shop
-from islands.shop.state import Begun
+from islands.shop.state import Begun, OperationKey
 from islands.shop.units import in_unit
 
 
-def worked_until(shop: Shop, entry: Begun, hours: Availability, end: float) -> float:
-    """From the entry's start, less pauses. `hours` are those of its machine and operator."""
+def pausing_with(posts: Posts, operation: Operation, entry: Begun) -> Crew:
+    """Those without whom it pauses. Work that runs on alone is taken to have been loaded."""
+    stays = (
+        attended_for(operation, entry.machine, entry.operator)
+        >= time_of(operation, entry.machine, entry.operator).expected
+    )
+    return posts.crew(operation, entry.machine, entry.operator) if stays else ()
+
+
+def worked_until(
+    shop: Shop, entry: Begun, crew: Crew, available: Availabilities, end: float
+) -> float:
+    """From the entry's start, less pauses."""
+    hours = available.of(entry.machine, *crew)
     first, last = decimal(entry.start), decimal(end)
-    return float(last - first - hours.paused_between(first, last)) + uncounted_work(shop, entry)
+    return float(last - first - hours.paused_between(first, last)) + uncounted_work(
+        shop, entry, crew
+    )
 
 
-def uncounted_work(shop: Shop, entry: Begun) -> float:
+def uncounted_work(shop: Shop, entry: Begun, crew: Crew) -> float:
     """Overtime at either end of the work, and what was done before the plan's start."""
     if not (calendar := shop.calendar):
         return 0.0
-    hours = calendar._together(entry.machine, entry.operator)
+    hours = calendar._together(entry.machine, *crew)
     zero = calendar._zero
     start, end = (
         calendar._local.seconds(as_datetime(time.date, is_end=is_end))
@@ -49,3 +65,16 @@ def _opens(hours: Hours, moment: float) -> float:
     """The first moment from this one on at which there is a shift, or this one if none comes."""
     worked = hours.worked(moment)
     return hours.moment(worked) if hours.weekly or worked < hours.worked(hours.regular) else moment
+
+
+def begun_loads(shop: Shop) -> dict[OperationKey, int]:
+    """Work that began together on a machine with a batch size is one load. They count from 1."""
+    takes_loads, numbers = (
+        {m.name for m in shop.machines if m.batch_size},
+        dict[tuple[str, float], int](),
+    )
+    return {
+        (e.job, e.operation): numbers.setdefault((e.machine, e.start), len(numbers) + 1)
+        for e in shop.state.begun
+        if e.machine in takes_loads
+    }

@@ -211,10 +211,11 @@ class Calendar:
         bound._set_hours(machines, {name: hours(own["", name], for_people) for name in operators})
         return bound
 
-    def _together(self, machine: str, operator: str) -> Hours:
-        """When both are on shift. Without a machine, that is when the operator and any is."""
+    def _together(self, machine: str, *crew: str) -> Hours:
+        """When the machine and any of those people are on shift. Without a machine, any will do."""
         hours = self._machines[machine] if machine else self._hours
-        return shared_hours(hours, self._operators[operator]) if operator else hours
+        people = tuple(self._operators[name] for name in crew if name)
+        return shared_hours(hours, people) if people else hours
 
     def _day_begins(self, operator: str, day: date) -> datetime:
         """For a person: at midnight, or once a shift that began the day before is over."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from islands.shop.errors import NEVER, InputError, as_number, check_choice
 from islands.shop.fuzzy import Triangle, decimal
-from islands.shop.job import Job, Operation, as_pair, changed
+from islands.shop.job import Job, Operation, as_pair, changed, only_on
 from islands.shop.shop import Shop, worked_out
 from islands.shop.state import Begun, OperationKey, ShopState, contradictions, routes_begun
 
@@ -37,25 +37,38 @@ def in_state(shop: Shop, state: ShopState) -> Shop:
 
 
 def with_what_is_left(shop: Shop) -> Shop:
-    """Work that was paused takes only the time that is left of it, and stays on its machine."""
-    if not shop.state.paused:
+    """The shop as it is to be planned.
+
+    Work that was paused takes only the time that is left of it, and stays on its machine. No work
+    goes to a machine whose loads it is too large for.
+    """
+    room = {machine.name: machine.batch_size for machine in shop.machines if machine.batch_size}
+    if not (shop.state.paused or room):
         return shop
     last = {(entry.job, entry.operation): entry for entry in shop.state.paused}
     resumed = {(entry.job, entry.operation): entry.machine for entry in shop.state.begun}
 
     def left_of(operation: Operation, key: OperationKey) -> Operation:
+        if key in last:
+            operation = replace(operation, earliest_start=0, fixed_start=None, max_wait=None)
+        elif key not in resumed:
+            size = operation.size
+            fits = {
+                k: t for k, t in operation.times.items() if size <= room.get(as_pair(k)[0], size)
+            }
+            if 0 < len(fits) < len(operation.times):
+                return only_on(operation, fits)
         if key not in last or (left := last[key].remaining) is None:
             return operation
         keys = [k for k in operation.times if as_pair(k)[0] == resumed.get(key, last[key].machine)]
-        cost = {k: amount for k, amount in operation.cost.items() if k in keys}
-        return replace(operation, times=dict.fromkeys(keys, left), cost=cost)
+        return only_on(operation, dict.fromkeys(keys, left))
 
     def shortened(job: Job) -> Job:
         steps = enumerate(job.operations, 1)
         return changed(job, operations=[left_of(step, (job.name, n)) for n, step in steps])
 
     names, rest = {name for name, _ in last}, copy(shop)
-    rest._set(jobs=tuple(shortened(job) if job.name in names else job for job in shop.jobs))
+    rest._set(jobs=tuple(shortened(job) if room or job.name in names else job for job in shop.jobs))
     return rest
 
 

@@ -50,8 +50,8 @@ class Hours:
 
 
 @lru_cache(1024)
-def shared_hours(one: Hours, other: Hours) -> Hours:
-    off = without([(0, one.regular + WEEK)], other.spans)
+def shared_hours(one: Hours, others: tuple[Hours, ...]) -> Hours:
+    off = without([(0, one.regular + WEEK)], (span for other in others for span in other.spans))
     return Hours(without(one.spans, off), one.regular)
 
 

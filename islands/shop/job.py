@@ -1,8 +1,9 @@
 """A job: operations, some of which come after others."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -44,6 +45,17 @@ class Operation:
     wait_after
         What comes after it starts no sooner than this after its end, as for curing. The wait holds
         no machine. In a shop with a calendar it goes by the clock, nights and weekends included.
+    attended
+        Its operator is needed only for this long at the start, and the machine then runs on alone.
+        One length, or one for some keys of `times`.
+    earliest_start
+        It starts no sooner, as when a bought part arrives then. A working time, or a date.
+    fixed_start
+        A pin: it starts just then.
+    max_wait
+        It starts at most this long, by the clock, after the last of those that it comes after.
+    size, recipe
+        On a machine with a batch size: how much of a load it fills, and what may share one with it.
     """
 
     times: Mapping[OptionKey, Triangle]
@@ -55,6 +67,12 @@ class Operation:
     cost: Mapping[OptionKey, float]
     tools: tuple[str, ...]
     wait_after: float
+    attended: Mapping[OptionKey, float]
+    earliest_start: float
+    fixed_start: float | None
+    max_wait: float | None
+    size: float
+    recipe: str
     # For each key of `times`, where a reader made the time from a quantity.
     _lots: Mapping[OptionKey, Lot] = field(compare=False, repr=False)
 
@@ -70,6 +88,12 @@ class Operation:
         cost: float | Mapping[OptionKey, float] = 0,
         tools: str | Iterable[str] = (),
         wait_after: float = 0.0,
+        attended: float | Mapping[OptionKey, float] | None = None,
+        earliest_start: Moment = 0.0,
+        fixed_start: Moment | None = None,
+        max_wait: float | None = None,
+        size: float = 1.0,
+        recipe: str = "",
         _lots: Mapping[OptionKey, Lot] | None = None,
     ) -> None:
         if not isinstance(times, Mapping) or not times:
@@ -93,6 +117,17 @@ class Operation:
         object.__setattr__(self, "cost", _costs(cost, triangles) if cost else {})
         object.__setattr__(self, "tools", () if tools == () else _tools(tools))
         object.__setattr__(self, "wait_after", as_number("wait_after", wait_after))
+        object.__setattr__(
+            self, "attended", {} if attended is None else _by_key("attended", attended, triangles)
+        )
+        object.__setattr__(
+            self, "max_wait", None if max_wait is None else as_number("max_wait", max_wait)
+        )
+        pin = None if fixed_start is None else as_moment("fixed_start", fixed_start)
+        object.__setattr__(self, "earliest_start", as_moment("earliest_start", earliest_start))
+        object.__setattr__(self, "fixed_start", pin)
+        object.__setattr__(self, "size", as_number("size", size))
+        object.__setattr__(self, "recipe", str(recipe))
         object.__setattr__(self, "_lots", _lots or {})
 
 
@@ -189,6 +224,29 @@ def machines_of(operation: Operation) -> list[str]:
     return list(dict.fromkeys(key if isinstance(key, str) else key[0] for key in operation.times))
 
 
+def attended_for(operation: Operation, machine: str, operator: str) -> float:
+    """Infinite where the operator stays to the end."""
+    key = (machine, operator) if (machine, operator) in operation.times else machine
+    return operation.attended.get(key, math.inf)
+
+
+def only_on(operation: Operation, times: Mapping[OptionKey, Triangle]) -> Operation:
+    """With these times, which are for some of its keys."""
+    cost, attended = (
+        {k: v for k, v in each.items() if k in times}
+        for each in (operation.cost, operation.attended)
+    )
+    return replace(operation, times=times, cost=cost, attended=attended)
+
+
+def not_before(operation: Operation) -> float:
+    return max(operation.earliest_start, operation.fixed_start or 0.0)
+
+
+def on_routes(job: Job) -> set[int]:
+    return {p for routes in job._choices.values() for route in routes.values() for p in route}
+
+
 def is_chain(job: Job) -> bool:
     return job._predecessors == _chain(len(job.operations))
 
@@ -230,11 +288,17 @@ def _costs(
     cost: float | Mapping[OptionKey, float], keys: Collection[OptionKey]
 ) -> dict[OptionKey, float]:
     """Without those that are 0, unless one sets a person's apart from the machine's."""
-    given = cost if isinstance(cost, Mapping) else dict.fromkeys(keys, cost)
-    for key in (key for key in given if key not in keys):
-        raise InputError(f"cost: expected one of the keys of times, got {key!r}")
-    costs = {key: as_number("cost", amount) for key, amount in given.items()}
+    costs = _by_key("cost", cost, keys)
     return {key: amount for key, amount in costs.items() if amount or costs.get(as_pair(key)[0])}
+
+
+def _by_key(
+    name: str, value: float | Mapping[OptionKey, float], keys: Collection[OptionKey]
+) -> dict[OptionKey, float]:
+    given = value if isinstance(value, Mapping) else dict.fromkeys(keys, value)
+    for key in (key for key in given if key not in keys):
+        raise InputError(f"{name}: expected one of the keys of times, got {key!r}")
+    return {key: as_number(name, amount) for key, amount in given.items()}
 
 
 def _tools(tools: str | Iterable[str]) -> tuple[str, ...]:

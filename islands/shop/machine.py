@@ -14,7 +14,7 @@ MOST_MACHINES = 5_000
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    """A machine, which runs one operation at a time.
+    """A machine, which runs one operation, or one load, at a time.
 
     Parameters
     ----------
@@ -30,6 +30,8 @@ class Machine:
         there, and without shifts of its own it runs round the clock.
     set_up_for
         The family for which it stands ready when its open work begins.
+    batch_size
+        If above 0, it runs operations of one recipe as a load, whose sizes add up to at most this.
     """
 
     name: str
@@ -38,15 +40,20 @@ class Machine:
     cost_rate: float = 0.0
     capacity: int | str = 1
     set_up_for: str = ""
+    batch_size: float = 0.0
 
     def __post_init__(self) -> None:
         check_name("machine", self.name)
         object.__setattr__(self, "set_up_for", str(self.set_up_for))
-        for rate in RATES:
+        for rate in (*RATES, "batch_size"):
             value = as_number(f"machine {self.name}, {rate}", getattr(self, rate))
             object.__setattr__(self, rate, value)
         if self.capacity in (UNLIMITED, math.inf):
             object.__setattr__(self, "capacity", UNLIMITED)
+            if self.batch_size:
+                raise InputError(
+                    f"machine {self.name}: expected no batch size, as it is {UNLIMITED}"
+                )
         else:
             place = f"machine {self.name}, capacity (or {UNLIMITED!r})"
             check_whole(place, self.capacity, 1, MOST_MACHINES)
@@ -71,7 +78,7 @@ class Setup:
     Parameters
     ----------
     before, after
-        The families of the earlier and the later job.
+        The families of the earlier and the later job. Or recipes, which go before them.
     time
         One time, or (optimistic, likely, pessimistic).
     machine

@@ -7,14 +7,15 @@ from typing import TypeAlias
 
 from islands.shop.errors import InputError, as_number, check_name
 from islands.shop.fuzzy import Triangle
-from islands.shop.job import Operation, as_pair
+from islands.shop.job import Operation, as_pair, attended_for
 
 Skills: TypeAlias = Mapping[str, list[str]]  # For each machine that needs an operator: who can.
+Crew: TypeAlias = tuple[str, ...]
 
 
 @dataclass(frozen=True, init=False)
 class Operator:
-    """A person, who does one operation at a time and stays with it from its start to its end.
+    """A person, who does one operation at a time.
 
     Parameters
     ----------
@@ -24,22 +25,55 @@ class Operator:
         Those that this person can run. A machine that nobody lists runs unattended.
     cost_rate
         The wage, per unit of time worked.
+    post
+        People with the same post relieve each other. Together they are one pair of hands.
     """
 
     name: str
     machines: tuple[str, ...]
     cost_rate: float
+    post: str
 
-    def __init__(self, name: str, machines: str | Iterable[str], cost_rate: float = 0.0) -> None:
+    def __init__(
+        self, name: str, machines: str | Iterable[str], cost_rate: float = 0.0, post: str = ""
+    ) -> None:
         check_name("operator", name)
         if not isinstance(machines, Iterable):
             raise InputError(f"operator {name}: expected names of machines, got {machines!r}")
         names = [machines] if isinstance(machines, str) else list(machines)
         for machine in names:
             check_name("machine", machine)
+        object.__setattr__(self, "post", str(post))
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "machines", tuple(dict.fromkeys(names)))
         object.__setattr__(self, "cost_rate", as_number(f"operator {name}, cost_rate", cost_rate))
+
+
+class Posts:
+    """A *crew* is those who may work on an operation in turn."""
+
+    def __init__(self, operators: Iterable[Operator]) -> None:
+        posts: dict[tuple[str, str], list[Operator]] = defaultdict(list)
+        for person in operators:
+            posts[person.post, "" if person.post else person.name].append(person)
+        # For each person: all who have their post. The first stands for it.
+        self.members = {
+            p.name: tuple(o.name for o in post) for post in posts.values() for p in post
+        }
+        self.relief = {
+            (machine, person.name): tuple(other.name for other in post if machine in other.machines)
+            for post in posts.values()
+            if len(post) > 1
+            for person in post
+            for machine in person.machines
+        }
+
+    def crew(self, operation: Operation, machine: str, operator: str) -> Crew:
+        """A time that names a person is that person's alone."""
+        if not operator or attended_for(operation, machine, operator) == 0:
+            return ()
+        is_named = (machine, operator) in operation.times
+        return (operator,) if is_named else self.relief.get((machine, operator), (operator,))
 
 
 def skills_of(operators: Iterable[Operator]) -> Skills:

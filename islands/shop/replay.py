@@ -7,13 +7,13 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from decimal import Context, Decimal, localcontext
 from functools import reduce
-from itertools import count
+from itertools import count, groupby
 from operator import mul
 from statistics import pstdev
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from islands.shop.copies import with_what_is_left
-from islands.shop.errors import InputError, check_whole
+from islands.shop.errors import InputError, as_number, check_whole
 from islands.shop.fuzzy import (
     ZERO,
     Exact,
@@ -33,6 +33,7 @@ from islands.shop.operator import operators_of, skills_of
 from islands.shop.routes import routes_of, skipped
 from islands.shop.shop import Shop
 from islands.shop.timeline import Task, Timeline, Work
+from islands.shop.waits import Wait
 
 
 class Usage(NamedTuple):
@@ -62,6 +63,9 @@ class Timetable:
         A `Usage` for each operator, by name, with the time worked and its wage.
     routes
         By job and choice, the route that is taken.
+    waits
+        For each step with a `max_wait`: its `job` and `step`, the wait's `length`, its `limit`,
+        and whether it `is_breached`.
     """
 
     tasks: tuple[Task, ...]
@@ -70,6 +74,7 @@ class Timetable:
     values: dict[str, float]
     operators: dict[str, Usage] = field(default_factory=dict)
     routes: dict[tuple[str, str], str] = field(default_factory=dict)
+    waits: tuple[Wait, ...] = ()
 
 
 def replay(
@@ -80,6 +85,8 @@ def replay(
     *,
     operations: Iterable[int] | None = None,
     operators: Iterable[int] | None = None,
+    batches: Iterable[int] | None = None,
+    holds: Iterable[float] | None = None,
 ) -> Timetable:
     """Work out a schedule's times and objective values, in plain Python and exact decimals.
 
@@ -98,7 +105,12 @@ def replay(
         appearance is its k-th operation. Operations on routes that are not taken are left out.
     operators
         Side by side with `sequence`, indices into ``shop.operators``, or -1 for nobody. Needed
-        wherever several people could do the work.
+        wherever several people could do the work. Any person of a post stands for the post.
+    batches
+        Side by side with `sequence`, a number that the operations of one load share, or 0. By
+        default each operation is a load by itself.
+    holds
+        Side by side with `sequence`, a time before which the operation does not start, or 0.
 
     Examples
     --------
@@ -111,10 +123,14 @@ def replay(
     positions = appearances(jobs) if operations is None else list(operations)
     people = [-1] * len(jobs) if operators is None else list(operators)
     work, routes = _open_work(shop, jobs, positions, list(assignment), people)
+    work = _with_column(_with_column(work, len(jobs), "batch", batches), len(jobs), "hold", holds)
+    takes_loads = {machine.name for machine in shop.machines if machine.batch_size}
+    for each in (each for each in work if each.batch and each.machine not in takes_loads):
+        raise InputError(f"{each.place}: expected no batch, as {each.machine} has no batch size")
     with exactly():
         line = Timeline(shop, model, routes)
-        for each in work:
-            line.add(each)
+        for _, load in groupby(work, lambda each: (each.machine, each.batch or -id(each))):
+            line.add(*load)
 
         makespan = reduce(line.later, line.job_ends.values())
         usage = {m.name: _usage(m, line, makespan, model.idle) for m in shop.machines}
@@ -138,7 +154,9 @@ def replay(
             for name, o in OBJECTIVES.items()
             if not o.is_simulated
         }
-    return Timetable(tuple(line.tasks), rounded(makespan), usage, values, staff, routes)
+    return Timetable(
+        tuple(line.tasks), rounded(makespan), usage, values, staff, routes, tuple(line.waits)
+    )
 
 
 def exactly() -> AbstractContextManager[Context]:
@@ -149,6 +167,20 @@ def appearances(sequence: Iterable[int]) -> list[int]:
     """For each entry, how often it has appeared before."""
     counters: dict[int, Iterator[int]] = defaultdict(count)
     return [next(counters[job]) for job in sequence]
+
+
+def _with_column(
+    work: list[Work], count: int, name: str, column: Iterable[Any] | None
+) -> list[Work]:
+    if column is None or not (cells := list(column)):
+        return work
+    if len(cells) != count:
+        raise InputError(f"{name}: expected one for each of {count} entries, got {len(cells)}")
+    numbers = (as_number(name, cell) for cell in cells[count - len(work) :])
+    return [
+        each._replace(batch=int(number)) if name == "batch" else each._replace(hold=number)
+        for each, number in zip(work, numbers, strict=True)
+    ]
 
 
 def _past(job: Job, line: Timeline, time: float) -> float:

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import partial
@@ -18,7 +18,16 @@ from islands.shop.errors import (
     check_choice,
     suggest,
 )
-from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair, changed, machines_of
+from islands.shop.job import (
+    Job,
+    Operation,
+    OptionKey,
+    as_key,
+    as_pair,
+    changed,
+    machines_of,
+    not_before,
+)
 from islands.shop.machine import (
     MOST_MACHINES,
     RATES,
@@ -153,10 +162,9 @@ class Shop:
             return spread | {key: value for key, value in values.items() if key in spread}
 
         def spelled_out(operation: Operation) -> Operation:
-            times, cost, lots = operation.times, operation.cost, operation._lots
-            return replace(
-                operation, times=on_units(times), cost=on_units(cost), _lots=on_units(lots)
-            )
+            names = "times", "cost", "attended", "_lots"
+            fields: dict[str, Any] = {name: on_units(getattr(operation, name)) for name in names}
+            return replace(operation, **fields)
 
         self._set(
             jobs=tuple(changed(j, operations=map(spelled_out, j.operations)) for j in self.jobs),
@@ -177,10 +185,16 @@ class Shop:
     def _work_out_dates(self) -> None:
         working = partial(worked_out, self)
 
+        def dated_step(place: str, step: Operation) -> Operation:
+            dates = {name: getattr(step, name) for name in ("earliest_start", "fixed_start")}
+            return replace(step, **{name: working(place, time) for name, time in dates.items()})
+
         def dated(job: Job) -> Job:
+            place = f"job {job.name}"
+            if any(map(_has_dates, job.operations)):
+                job = changed(job, operations=[dated_step(place, step) for step in job.operations])
             if not (isinstance(job.release, Dated) or isinstance(job.due, Dated)):
                 return job
-            place = f"job {job.name}"
             return changed(
                 job, release=working(place, job.release), due=working(place, job.due, True)
             )
@@ -249,6 +263,10 @@ class Shop:
                             f"job {job.name}, operation {step}: expected an operator who can run "
                             f"{machine}, got {name!r}{suggest(name, skills.get(machine, ()))}"
                         )
+
+
+def _has_dates(step: Operation) -> bool:
+    return isinstance(step.earliest_start, Dated) or isinstance(step.fixed_start, Dated)
 
 
 def job_order(jobs: Sequence[Job]) -> Sequence[int]:
@@ -330,7 +348,7 @@ def held_until(shop: Shop, job: Job) -> float:
     """Between two shifts, work of no length closes the first, unless it is held until then."""
     return (
         math.inf
-        if job.after or any(o.wait_after for o in job.operations)
+        if job.after or any(o.wait_after or not_before(o) for o in job.operations)
         else max(job.release, shop.state.now)
     )
 
@@ -360,7 +378,14 @@ def unambiguous(shop: Shop, moment: date) -> date:
 
 def families_of(shop: Shop) -> set[str]:
     """Those that a setup can be needed from or to."""
-    return {job.family for job in shop.jobs} | {machine.set_up_for for machine in shop.machines}
+    named = {job.family for job in shop.jobs} | {machine.set_up_for for machine in shop.machines}
+    return named | {step.recipe for step in shop.operations}
+
+
+def setup_family(shop: Shop) -> Callable[[Job, Operation], str]:
+    """An operation's is its recipe, if any setup names that, and else its job's."""
+    named = {name for setup in shop.setups for name in (setup.before, setup.after)}
+    return lambda job, step: step.recipe if step.recipe in named else job.family
 
 
 def has_rates(shop: Shop) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from islands.shop.dates import Dated, as_datetime, as_moment
 from islands.shop.errors import InputError, check_whole, suggest
 from islands.shop.fuzzy import Triangle, as_triangle
-from islands.shop.job import Job, machines_of, waits_for
+from islands.shop.job import Job, attended_for, machines_of, waits_for
 from islands.shop.machine import Machine, is_unlimited
 from islands.shop.routes import Taken, routes_of, ruled_out
 
@@ -151,16 +151,21 @@ def _overlaps(
     jobs: Mapping[str, Job], machines: Sequence[Machine], begun: Sequence[Begun]
 ) -> Iterator[tuple[int, str]]:
     unlimited = {machine.name for machine in machines if is_unlimited(machine)}
-    by_resource = defaultdict(list)
+    takes_loads = {machine.name for machine in machines if machine.batch_size}
+    by_resource, loads = defaultdict(list), set()
     for index, entry in sorted(enumerate(begun), key=lambda pair: pair[1].turn):
+        if entry.machine in takes_loads and (entry.machine, entry.start) in loads:
+            continue
+        loads.add((entry.machine, entry.start))
         if entry.machine not in unlimited:
             by_resource[f"on {entry.machine}"].append(index)
-        if entry.operator:
+        step = jobs[entry.job].operations[entry.operation - 1]
+        if entry.operator and attended_for(step, entry.machine, entry.operator) == math.inf:
             by_resource[f"by {entry.operator}"].append(index)
     for where, indices in by_resource.items():
         other = begun[indices[0]]
         for index in indices[1:]:
             if other.turn[1] > begun[index].start:
-                step = jobs[other.job]._steps[other.operation - 1]
-                yield index, f"overlaps job {other.job}, operation {step} {where}"
+                name = jobs[other.job]._steps[other.operation - 1]
+                yield index, f"overlaps job {other.job}, operation {name} {where}"
             other = max(other, begun[index], key=lambda entry: entry.turn[1])

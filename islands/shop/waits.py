@@ -1,13 +1,30 @@
-"""Waits after a step. They go by the clock on the wall, which also runs between the shifts."""
+"""Waits between steps. They go by the clock on the wall, which also runs between the shifts."""
 
 from decimal import Decimal
+from typing import NamedTuple
 
 from islands.shop.availability import ALWAYS, Availability
 from islands.shop.dates import Dated, as_datetime
-from islands.shop.fuzzy import Exact, certain, decimal, delayed, expected
+from islands.shop.fuzzy import Exact, decimal, delayed, expected
 from islands.shop.hours import WEEK, without
+from islands.shop.job import Operation, not_before
+from islands.shop.model import ROUNDING
 from islands.shop.shop import Shop
 from islands.shop.units import in_unit
+
+
+class Wait(NamedTuple):
+    """How long a step with a `max_wait` is planned to wait, by the clock."""
+
+    job: str
+    step: str
+    length: float
+    limit: float
+    chance: float | None = None  # That it is breached, in the draws.
+
+    @property
+    def is_breached(self) -> bool:
+        return self.length > self.limit + ROUNDING * (1 + self.length)
 
 
 class Wall:
@@ -15,7 +32,7 @@ class Wall:
 
     def __init__(self, shop: Shop) -> None:
         self._shop, self.hours = shop, ALWAYS
-        if shop.calendar and any(step.wait_after for step in shop.operations):
+        if shop.calendar and any(map(_goes_by_the_wall, shop.operations)):
             hours, unit = shop.calendar._hours, shop.units.time
             start = shop.calendar._zero
             closed = without([(start, hours.regular + WEEK)], hours.spans)
@@ -29,18 +46,27 @@ class Wall:
         Between two shifts, work ends with the first, but work of no length lies in the second.
         """
         planned = expected(end)
-        moment = planned + self.hours.pause(Decimal(0), planned)
-        moment += self.hours.wait(moment) if is_instant else 0
-        return delayed(end, self._worked(moment + decimal(wait)) - planned)
+        return delayed(
+            end, self._worked(self.moment(planned, is_instant) + decimal(wait)) - planned
+        )
+
+    def moment(self, time: Decimal, is_start: bool) -> Decimal:
+        moment = time + self.hours.pause(Decimal(0), time)
+        return moment + self.hours.wait(moment) if is_start else moment
+
+    def logged(self, end: float) -> Decimal:
+        """The moment of an end that may lie outside the shifts, or before the start."""
+        if not (isinstance(end, Dated) and (calendar := self._shop.calendar)):
+            return self.moment(decimal(end), False)
+        since = calendar._local.between(calendar.start, as_datetime(end.date, is_end=True))
+        return decimal(in_unit(since, self._shop.units.time))
 
     def after_finished(self, end: float, wait: float) -> Exact:
-        """The same after an end that was logged, perhaps outside the shifts or before the start."""
-        if not (isinstance(end, Dated) and self._shop.calendar):
-            return self.after(certain(end), wait, False)
-        calendar = self._shop.calendar
-        since = calendar._local.between(calendar.start, as_datetime(end.date, is_end=True))
-        moment = decimal(in_unit(since, self._shop.units.time)) + decimal(wait)
-        return (self._worked(max(Decimal(0), moment)),) * 3
+        return (self._worked(max(Decimal(0), self.logged(end) + decimal(wait))),) * 3
 
     def _worked(self, moment: Decimal) -> Decimal:
         return moment - self.hours.paused_between(Decimal(0), moment)
+
+
+def _goes_by_the_wall(step: Operation) -> bool:
+    return bool(step.wait_after or step.max_wait is not None or (step.route and not_before(step)))

@@ -12,8 +12,8 @@ from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.vectors import Floats
 from islands.runtime.threads import on_threads
-from islands.search.approximation import with_approximations
 from islands.search.loop import Progress, generations
+from islands.search.preparation import for_search
 from islands.search.settings import Settings
 
 FOUR = ("makespan", "load_balance", "cost", "energy")
@@ -28,9 +28,7 @@ class Trial(NamedTuple):
 
 def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -> Trial:
     """Ends early if the first objective reaches a proved bound, since nothing more can happen."""
-    packed = with_approximations(
-        pack_shop(shop, settings.model, settings.objectives), settings.judge
-    )
+    packed = for_search(pack_shop(shop, settings.model, settings.objectives), settings.judge)
     history: list[tuple[float, Floats]] = []
 
     def is_optimal() -> bool:

@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from islands.kernels.core.arrays import LOAD_SPREAD, fish_at
-from islands.kernels.core.replay import evaluate_school
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.local import proposals, tabu
 from islands.kernels.local.candidates import kept
 from islands.kernels.local.edits import make, write_fish

@@ -3,7 +3,8 @@ import numpy as np
 from islands import Job, Model, Shop
 from islands.kernels.core.arrays import new_school
 from islands.kernels.core.packing import pack_shop
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.random import new_stream
 from islands.kernels.swarm import SwarmRules, new_swarm_space, swim
 from islands.kernels.tally import new_tally

@@ -27,7 +27,18 @@ _HARMLESS = {
     "downtime": {"group"},
     "progress": {"time", "batch_size", "group", "time_unit", "due", "operator", "choice", "route"},
 }
-_MOMENTS = {"start", "end", "release", "due", "from", "to", "date", "start_date"}
+_MOMENTS = {
+    "start",
+    "end",
+    "release",
+    "due",
+    "from",
+    "to",
+    "date",
+    "start_date",
+    "earliest_start",
+    "fixed_start",
+}
 _SAYS_NO_MORE = re.compile(
     r"optional|required|actual|real|local(time)?|date|(date)?(and)?time|timestamp|iso(8601)?|24h"
     r"|timelogs|operations|ist|datum|uhrzeit|日期|实际"

@@ -23,6 +23,7 @@ from islands.formats.tables.operators import Operators
 from islands.formats.tables.orders import read_orders
 from islands.formats.tables.setups import read_setups
 from islands.formats.tables.spelling import look_alikes
+from islands.formats.tables.steps import StepRules
 from islands.formats.tables.table import COUNTS, LENGTHS, Table, find_tables
 from islands.formats.tables.tools import Tools
 from islands.formats.tables.unworked import check_shifts
@@ -119,6 +120,8 @@ def assemble(
         )
     moments = Moments(numbers, work.unit, calendar, dates)
     jobs = with_dates(jobs, orders, settings.priority, moments, problems)
+    rules = StepRules(operations, known, moments, problems)
+    jobs = work.with_step_rules(jobs, rules)
     work.check_waits(jobs)
     work.check_dates_of_steps()
     jobs, machines, setups = read_setups(
@@ -144,7 +147,9 @@ def assemble(
         raise InputError(f"{place}: {error}") from None
     if operators:
         work.check_people_are_there(shop, people, known)
-        problems.raise_any()
+    if rules.exist or known.batch_sizes:
+        work.check_step_rules(shop)
+    problems.raise_any()
     check_shifts(shifts, shop, known, problems)
     return shop
 
@@ -196,5 +201,5 @@ def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]
 def _numeric_cells(tables: Sequence[Table]) -> Iterator[Cell]:
     for table in tables:
         for i, header in enumerate(table.headers):
-            if header.field in ("", "weight", "cost", *COUNTS, *LENGTHS, *RATES):
+            if header.field in ("", "weight", "cost", "size", *COUNTS, *LENGTHS, *RATES):
                 yield from (cells[i] for _, cells in table.rows)

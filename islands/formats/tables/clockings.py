@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from islands.formats.basis import TOTAL, counts_pieces
-from islands.formats.cells import Cell, folded, text_of
+from islands.formats.cells import Cell, folded, listed, text_of
 from islands.formats.moments import Moments
 from islands.formats.problems import Problems
 from islands.formats.tables.matching import position_of
@@ -270,7 +270,8 @@ class Clockings:
     def _operator(self, record: Record, operation: Operation, entry: Begun) -> str:
         """Work that has ended needs a name only for its wage."""
         able = [name for name in operators_of(operation, entry.machine, self._skills) if name]
-        if name := text_of(record["operator"]):
+        # Of several who relieved each other, the first stands for their post.
+        for name in listed(record["operator"], lambda text: folded(text) in self._people)[:1]:
             operator = self._people.get(folded(name), name)
             if operator not in able:
                 hint = suggest(name, able) * (folded(name) not in self._people)

@@ -144,6 +144,8 @@ def in_context(headers: Sequence[Header], kind: str) -> list[Header]:
     def meant(header: Header) -> Header:
         if kind != "machines" and folded(header.text) in _COUNTS:
             return header._replace(field="quantity")
+        if kind == "jobs" and header.field == "earliest_start":
+            return header._replace(field="release")
         if kind == "operations" and folded(header.text) in _PRICES and "/" not in header.unit:
             return header._replace(field="cost")
         if header.field == "optimistic" and is_alone and (name := _IN_MINUTES.sub("", header.text)):

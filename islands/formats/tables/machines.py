@@ -30,6 +30,7 @@ class Machines:
         self.groups: dict[str, list[str]] = defaultdict(list)
         self.out_of_use: dict[str, str] = {}  # Why, for each machine that never works.
         self._capacities: dict[str, int | str] = {}
+        self.batch_sizes: dict[str, float] = {}
         self.set_up_for: dict[str, tuple[str, str]] = {}  # A family, and the place that names it.
         self._units: dict[str, str] = {}  # Such as Bench #2, by its folded name.
         self.named = cache(self._named)
@@ -86,7 +87,14 @@ class Machines:
         for name in names:
             power, idle_power, cost_rate = (r.per(time_unit, smallest) for r in self._rates[name])
             machines.append(
-                Machine(name, power, idle_power, cost_rate, self._capacities.get(name, 1))
+                Machine(
+                    name,
+                    power,
+                    idle_power,
+                    cost_rate,
+                    self._capacities.get(name, 1),
+                    batch_size=self.batch_sizes.get(name, 0),
+                )
             )
         energy = "kWh" if time_unit and any(powers) else ""
         return machines, Units(time_unit, energy, min(moneys, default=""))
@@ -136,7 +144,7 @@ class Machines:
         columns = [table.take(problems, rate) for rate in RATES]
         power_units, cost_units = (table.take(problems, f) for f in ("power_unit", "cost_unit"))
         capacities = table.take(problems, "capacity", "quantity")
-        families = table.take(problems, "set_up_for")
+        families, sizes = (table.take(problems, f) for f in ("set_up_for", "batch_size"))
         for row, cells in table.rows:
             place, name = f"{table.place(row)}, machine {cells[names] or '?'}", ""
             with problems.at(place):
@@ -155,6 +163,10 @@ class Machines:
                     capacity = _capacity(cells[capacities], table.headers[capacities].unit)
                     self._capacities[name] = capacity
                     self._units |= {folded(unit): unit for unit in unit_names(name, capacity)}
+                if sizes is not None and folded(cells[sizes]) not in ("", "-", "–", "—", "0"):
+                    if not self.queues(name):
+                        raise InputError(f"expected no batch size, as its capacity is {UNLIMITED}")
+                    self.batch_sizes[name] = size_in(cells[sizes], numbers, "batch size")
             for i, (column, units) in enumerate(
                 zip(columns, (power_units, power_units, cost_units), strict=True)
             ):
@@ -180,6 +192,16 @@ class Machines:
                 f"with the status {text_of(cell)!r} it is planned as working; write active or out "
                 "of service, or give it downtime",
             )
+
+
+def size_in(cell: Cell, numbers: Numbers, column: str) -> float:
+    try:
+        size, unit = numbers.amount(cell)
+        if unit or size < 0:
+            raise InputError(f"expected a number from 0, without a unit, got {text_of(cell)!r}")
+    except InputError as error:
+        raise InputError(f"{column}: {error}") from None
+    return size
 
 
 def _capacity(cell: Cell, unit: str) -> int | str:

@@ -1,6 +1,7 @@
 """The operations table, long or wide, as a plain list of options."""
 
 from collections.abc import Sequence
+from itertools import product
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -36,6 +37,7 @@ from islands.formats.tables.status import (
 from islands.formats.tables.table import Table
 from islands.formats.tables.tools import Tools
 from islands.shop.errors import InputError
+from islands.shop.job import OptionKey
 
 NEEDS_PROGRESS = "under way, but planned from the beginning; give the real starts with progress="
 _WAIT_IS_OVER = (
@@ -288,3 +290,7 @@ class _RowReader:
 
 def place_of(table: Table, option: Option) -> str:
     return f"{table.place(option.row)}, job {option.job}, operation {text_of(option.operation)}"
+
+
+def keys_of(option: Option) -> Sequence[OptionKey]:
+    return list(product(option.machines, option.operators)) if option.operators else option.machines

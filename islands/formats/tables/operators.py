@@ -23,11 +23,13 @@ class Operators:
         self.wages: dict[str, Stated] = {}
         self.skills: dict[str, list[str]] = defaultdict(list)  # By operator.
         self._spellings: dict[str, str] = {}
+        self._posts: dict[str, str] = {}
         self._rows: list[tuple[str, Record]] = []
-        fields = "operator name", "skills machine group", "cost_rate", "cost_unit"
+        fields = "operator name", "skills machine group", "cost_rate", "cost_unit", "post"
         for record in records([table] if table else [], problems, *fields):
             with problems.at(f"{record.place}, operator {record['operator'] or '?'}"):
                 self._read(record, numbers)
+                self._read_post(record)
 
     def named(self, cell: Cell, machines: Iterable[str] | None = None) -> list[str]:
         """Those whom a cell lists. With `machines`, it is the operations table that names them."""
@@ -94,7 +96,19 @@ class Operators:
         return next((record.place for who, record in self._rows if who == name), "")
 
     def operators(self, time_unit: str) -> list[Operator]:
-        return [Operator(n, self.skills[n], wage.per(time_unit)) for n, wage in self.wages.items()]
+        return [
+            Operator(n, self.skills[n], wage.per(time_unit), self._posts.get(n, ""))
+            for n, wage in self.wages.items()
+        ]
+
+    def _read_post(self, record: Record) -> None:
+        if folded(post := text_of(record["post"])) not in NOTHING:
+            post = next(
+                (known for known in self._posts.values() if folded(known) == folded(post)), post
+            )
+            for name in self.named(record["operator"]):
+                if self._posts.setdefault(name, post) != post:
+                    raise InputError(f"expected one post, got {self._posts[name]} and {post}")
 
     def _machines(self, text: str, known: Machines, place: str) -> Iterable[str]:
         if not known.knows(text) and folded(text) in (*EVERY, *NOTHING):

@@ -7,12 +7,12 @@ from islands.formats.problems import Problems
 from islands.formats.tables.clockings import Clocking
 from islands.formats.tables.status import FINISHED, PAUSED
 from islands.shop.availability import Availabilities
-from islands.shop.begun import worked_until
+from islands.shop.begun import pausing_with, worked_until
 from islands.shop.dates import Dated, as_datetime
 from islands.shop.fuzzy import Triangle
 from islands.shop.job import Operation
 from islands.shop.lot import Lot
-from islands.shop.operator import time_of
+from islands.shop.operator import Posts, time_of
 from islands.shop.shop import Shop
 from islands.shop.state import Begun
 
@@ -22,7 +22,7 @@ _NO_TIME = Triangle(0.0, 0.0, 0.0)
 class Pauses:
     def __init__(self, shop: Shop, now: float, problems: Problems) -> None:
         self._shop, self._now, self._problems = shop, now, problems
-        self._available = Availabilities(shop)
+        self._available, self._posts = Availabilities(shop), Posts(shop.operators)
 
     def settle(
         self, operation: Operation, clockings: Sequence[Clocking]
@@ -108,8 +108,8 @@ class Pauses:
             lot = lots.get((entry.machine, entry.operator)) or lots.get(entry.machine)
             left = (lot or Lot(clocking.lot, _NO_TIME)).time_left(whole, done)
         elif left is None and entry.end is not None:
-            hours = self._available.of(entry.machine, entry.operator)
-            worked = worked_until(self._shop, entry, hours, entry.end)
+            crew = pausing_with(self._posts, operation, entry)
+            worked = worked_until(self._shop, entry, crew, self._available, entry.end)
             had = self._on_this_machine(operation, before, whole)
             left = Triangle(*(round(max(0.0, time - worked), 6) for time in had))
         return clocking._replace(entry=replace(entry, remaining=left, pieces=done))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 from itertools import compress
 from typing import TypeAlias
 
@@ -25,11 +26,7 @@ def shop_tables(shop: Shop) -> dict[str, Rows]:
 def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object]]]]:
     """Headers and rows. What came as a date stays one, and the rest stays working time."""
 
-    def moment(time: float | None) -> object:
-        if time is None or isinstance(time, Dated):
-            return as_cell(shop, time.date) if isinstance(time, Dated) else ""
-        return f"{time!r} {shop.units.time}" if could_be_a_date(time, shop.calendar) else time
-
+    moment = partial(_moment, shop)
     jobs: list[list[object]] = [
         [j.name, moment(j.release), moment(j.due), j.weight, j.family, "; ".join(j.after)]
         for j in shop.jobs
@@ -70,9 +67,9 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
             3,
         ),
         "operators": _trimmed(
-            ["operator", "machines", "cost_rate", "cost_unit"],
+            ["operator", "machines", "cost_rate", "cost_unit", "post"],
             [
-                [p.name, "; ".join(p.machines), p.cost_rate, _cost_unit(shop)]
+                [p.name, "; ".join(p.machines), p.cost_rate, _cost_unit(shop), p.post]
                 for p in shop.operators
             ],
             2,
@@ -82,6 +79,12 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
         "holidays": _trimmed(["date", "end", "machine"], holidays, 1),
         "calendar": _trimmed(["start date", "time zone"], start, 1),
     }
+
+
+def _moment(shop: Shop, time: float | None) -> object:
+    if time is None or isinstance(time, Dated):
+        return as_cell(shop, time.date) if isinstance(time, Dated) else ""
+    return f"{time!r} {shop.units.time}" if could_be_a_date(time, shop.calendar) else time
 
 
 def as_cell(shop: Shop, given: date) -> date | str:
@@ -109,6 +112,12 @@ def _operation_rows(shop: Shop) -> Rows:
         f"cost ({shop.units.currency})".removesuffix(" ()"): any(o.cost for o in shop.operations),
         "tools": any(operation.tools for operation in shop.operations),
         "wait after": any(operation.wait_after for operation in shop.operations),
+        "earliest start": any(operation.earliest_start for operation in shop.operations),
+        "fixed start": any(operation.fixed_start is not None for operation in shop.operations),
+        "max wait": any(operation.max_wait is not None for operation in shop.operations),
+        "size": any(operation.size != 1 for operation in shop.operations),
+        "recipe": any(operation.recipe for operation in shop.operations),
+        "attended": any(operation.attended for operation in shop.operations),
     }
     yield ["job", "operation", "machine", *Triangle._fields, *compress(has, has.values())]
     for job in shop.jobs:
@@ -116,12 +125,32 @@ def _operation_rows(shop: Shop) -> Rows:
             others = job._predecessors[index]
             is_usual = others == ((index - 1,) if index else ())
             after = "" if is_usual else "; ".join(job._steps[other] for other in others) or "-"
-            rules = "; ".join(operation.tools), operation.wait_after or ""
+            dates = (
+                _moment(shop, time)
+                for time in (operation.earliest_start or None, operation.fixed_start)
+            )
+            limit = "" if operation.max_wait is None else operation.max_wait
+            rules = (
+                "; ".join(operation.tools),
+                operation.wait_after or "",
+                *dates,
+                limit,
+                operation.size,
+                operation.recipe,
+            )
             naming = operation.label, shop.units.time, job._steps[index], after
             for key, time in operation.times.items():
                 machine, operator = as_pair(key)
                 cost = fixed_cost(operation, machine, operator) or ""
-                further = *naming, operator, operation.choice, operation.route, cost, *rules
+                further = (
+                    *naming,
+                    operator,
+                    operation.choice,
+                    operation.route,
+                    cost,
+                    *rules,
+                    operation.attended.get(key, ""),
+                )
                 yield [job.name, index + 1, machine, *time, *compress(further, has.values())]
 
 
@@ -137,7 +166,11 @@ def _machine_rows(shop: Shop) -> Rows:
     if shop.units.currency:
         units["cost_unit"] = _cost_unit(shop)
     capacity = ["capacity"] * any(map(is_unlimited, shop.machines))
-    further = capacity + ["set_up_for"] * any(machine.set_up_for for machine in shop.machines)
+    further = capacity + [
+        name
+        for name in ("set_up_for", "batch_size")
+        if any(getattr(m, name) for m in shop.machines)
+    ]
     yield ["machine", *rates, *units, *further]
     for machine in shop.machines:
         yield [

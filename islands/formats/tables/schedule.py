@@ -102,5 +102,8 @@ class _Rows:
             self._indices[job.name],
             position,
             machine,
-            self._people.get(folded(record["operator"]), -1),
+            self._people.get(
+                folded(record["operator"]),
+                self._people.get(folded(text_of(record["operator"]).partition(";")[0]), -1),
+            ),
         )

@@ -44,7 +44,8 @@ def read_setups(
     """A job that the table names, itself or by its part, gets that name as its family."""
     rules: dict[tuple[str, str, str], tuple[Setup, str]] = {}
     of_work = {folded(n) for order in orders.open for n in (order.name, order.part)} | orders.past
-    of_work |= {folded(job.family) for job in jobs}
+    recipes = {step.recipe for job in jobs for step in job.operations} - {""}
+    of_work |= {folded(name) for name in (*recipes, *(job.family for job in jobs))}
     for entry in (entry for table in tables for entry in _entries(table, problems)):
         with problems.at(entry.place):
             time = moments.duration(entry.times)
@@ -64,6 +65,9 @@ def read_setups(
                     raise InputError("expected one time for this setup, got a second")
     named = {name for key in rules for name in key[1:]}
     jobs, members = _families(jobs, orders, named) if rules else (jobs, {})
+    for recipe in sorted(recipes if rules else ()):
+        if folded(recipe) in named:
+            members[folded(recipe)][recipe], members[_ANY][recipe] = 0, 10
     machines = (
         [_as_set_up(m, jobs, named, members, known, problems) for m in machines]
         if known.set_up_for

@@ -10,17 +10,19 @@ from islands.formats.cells import folded
 from islands.formats.options import ReadOptions
 from islands.formats.problems import Problems
 from islands.formats.tables.machines import Machines
-from islands.formats.tables.operations import Option, place_of
+from islands.formats.tables.operations import Option, keys_of, place_of
 from islands.formats.tables.operators import Operators
 from islands.formats.tables.orders import Order, Orders
 from islands.formats.tables.quantities import Quantities
 from islands.formats.tables.records import NOTHING
 from islands.formats.tables.routings import Routing, read_routing
+from islands.formats.tables.steps import StepRules
 from islands.formats.tables.table import Table
 from islands.shop.availability import Availabilities
+from islands.shop.conflicts import conflicts
 from islands.shop.errors import NEVER, InputError
 from islands.shop.fuzzy import Triangle
-from islands.shop.job import Job, OptionKey
+from islands.shop.job import Job, OptionKey, as_pair, changed
 from islands.shop.lot import Lot
 from islands.shop.operator import skills_of
 from islands.shop.shop import Shop
@@ -69,6 +71,42 @@ class Work:
         return [
             self._job(order, routing) for order, routing in pairs if routing and routing.options
         ]
+
+    def with_step_rules(self, jobs: list[Job], rules: StepRules) -> list[Job]:
+        if not rules.exist:
+            return jobs
+        options = self._options_by_job()
+        return [
+            changed(job, operations=map(rules.added_to, job.operations, options[job.name]))
+            for job in jobs
+        ]
+
+    def check_step_rules(self, shop: Shop) -> None:
+        options, skills = self._options_by_job(), skills_of(shop.operators)
+        for steps, message in conflicts(shop):
+            self._problems.add(
+                self._table.places(options[job][number - 1][0].row for job, number in steps),
+                message,
+            )
+        idle: dict[str, set[int]] = defaultdict(set)
+        for job in shop.jobs:
+            for step, before, rows in zip(
+                job.operations, job._predecessors, options[job.name], strict=True
+            ):
+                if step.max_wait is not None and not (before or job.after):
+                    idle[
+                        "its max wait has no effect, as it comes after no step that is still to do"
+                    ].add(rows[0].row)
+                if step.attended and not any(as_pair(key)[0] in skills for key in step.attended):
+                    idle["its attended time has no effect, as its machine needs no operator"].add(
+                        rows[0].row
+                    )
+        for doubt, numbers in idle.items():
+            self._problems.warn(self._table.places(numbers), f"{doubt}; clear the cell")
+
+    def _options_by_job(self) -> dict[str, list[list[Option]]]:
+        routings = ((order.name, self._routings.get(order.routing)) for order in self._orders.open)
+        return {name: routing.options for name, routing in routings if routing}
 
     def check_machines_work(
         self, shifts: Sequence[Table], off_shift: Collection[str], known: Machines
@@ -180,7 +218,7 @@ class Work:
     def _job(self, order: Order, routing: Routing) -> Job:
         operations = []
         for rows, bare in zip(*routing, strict=True):
-            cost = {key: o.cost.number for o in rows if self._has_costs for key in _keys(o)}
+            cost = {key: o.cost.number for o in rows if self._has_costs for key in keys_of(o)}
             times, lots = self._times(rows, order)
             tools = self._of_step(rows, "tools", [option.tools for option in rows])
             waits = [self._wait(option) for option in rows]
@@ -218,9 +256,9 @@ class Work:
         for option in rows:
             try:
                 time, lot = self._quantities.time(option, order)
-                lots |= dict.fromkeys(_keys(option), lot) if lot else {}
-                for key in _keys(option):
-                    first = next(o for o in rows if key in _keys(o)) if key in times else option
+                lots |= dict.fromkeys(keys_of(option), lot) if lot else {}
+                for key in keys_of(option):
+                    first = next(o for o in rows if key in keys_of(o)) if key in times else option
                     if times.setdefault(key, time) != time or first.cost != option.cost:
                         what = "cost" if times[key] == time else "time"
                         raise InputError(f"expected one {what}, but row {first.row} gives another")
@@ -246,7 +284,3 @@ class Work:
                 "cannot do it, and has no other machine; add one, or correct the time",
             )
         return times, lots
-
-
-def _keys(option: Option) -> Sequence[OptionKey]:
-    return list(product(option.machines, option.operators)) if option.operators else option.machines

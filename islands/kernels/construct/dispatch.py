@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.construct.heap import pop, push, raise_to_top
+from islands.kernels.construct.ordering import longest_tails
 from islands.kernels.core.arrays import Fish, PackedShop, setup_time
 from islands.kernels.core.routes import options_on_route
 from islands.kernels.core.timing import (
@@ -16,6 +17,7 @@ from islands.kernels.core.timing import (
     occupy,
     place,
     ready,
+    run_on,
 )
 from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.vectors import Flags, Floats, Indices, Ints, offsets, signed
@@ -24,6 +26,9 @@ from islands.shop.model import ROUNDING
 # Which options an operation may take in place of the one that it was given.
 NO_OTHER, SAME_MACHINE, ANY_OTHER = range(3)
 _CONSIDERED = 31  # Of the most urgent in a queue: the first five levels of its heap.
+_FIRST = 1e4  # In the longest times: more urgency than any aversion takes off.
+_MOST_OFFERED = 200  # Of a queue, to a load.
+_LONGER = 1.5  # The most by which work that joins a load may lengthen it.
 _TIE = 1e-3
 _BITS = 62  # A set of secondary resources is kept in so many bits, which several may share.
 _NOBODY = 1 << _BITS  # This one is always free.
@@ -70,7 +75,7 @@ class _Floor(NamedTuple):
 
 
 # In `sizes`. The last is a set that has at least the secondary resources which are free.
-_ENTRIES, _WOKEN, _EVENTS, _FREE = range(4)
+_ENTRIES, _WOKEN, _EVENTS, _STARTED, _FREE = range(5)
 
 
 class _Start(NamedTuple):
@@ -87,6 +92,8 @@ def dispatch_effort(shop: PackedShop, freedom: int = NO_OTHER) -> int:
 def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, manner: Manner) -> Floats:
     """Fill in the order, and change the options as far as allowed. Returns each operation's end."""
     count, resources = shop.operations, len(shop.clock)
+    if shop.side.exist:
+        urgency = _with_limits(shop, fish, urgency)
     offered = shop.resource if manner.freedom == ANY_OTHER else shop.resource[fish.choices]
     operation, option, queues = np.empty((3, len(offered)), np.uint32)
     floor = _Floor(
@@ -109,22 +116,37 @@ def dispatch(shop: PackedShop, fish: Fish, urgency: Floats, manner: Manner) -> F
         end=shop.fixed_end.copy(),
         earliness=-shop.fixed_end,
         events=np.empty(len(shop.fixed_end), np.uint32),
-        sizes=np.zeros(4, np.int64),
+        sizes=np.zeros(5, np.int64),
     )
     _dispatch(shop, fish, floor)
     return floor.end[:count]
+
+
+def _with_limits(shop: PackedShop, fish: Fish, urgency: Floats) -> Floats:
+    """What a pin waits for goes first, then what may wait only so long. Pins get their options."""
+    side, top = shop.side, np.ptp(urgency) + _FIRST * shop.time.max()
+    urgency = np.add(urgency, top * (side.max_wait < math.inf))
+    if (
+        is_pinned := (side.pin_option >= 0) & (shop.machine[fish.choices] != shop.routes.skipping)
+    ).any():
+        fish.choices[is_pinned] = side.pin_option[is_pinned]
+        work = shop.time[fish.choices]
+        haste = longest_tails(shop, work, np.where(is_pinned, -side.pin - work, -math.inf)) + work
+        is_awaited = haste > -math.inf
+        urgency[is_awaited] = urgency.max() + top + haste[is_awaited] - haste[is_awaited].min()
+    return np.asarray(urgency)
 
 
 @frugal_kernel
 def _dispatch(shop: PackedShop, fish: Fish, floor: _Floor) -> None:
     for node in range(shop.operations, len(floor.end)):
         _announce(floor, node, floor.end[node])
-    started, now = 0, 0.0
-    while started < shop.operations:
+    now = 0.0
+    while floor.sizes[_STARTED] < shop.operations:
         may_wait = False  # With no event to come, nothing is worth waiting for.
         if floor.sizes[_EVENTS]:
             now = max(now, -floor.earliness[floor.events[0]])
-            may_wait = len(floor.manner.patience) > 0
+            may_wait = True
         # All that happens at one time is taken in before any resource chooses.
         while floor.sizes[_EVENTS] and floor.earliness[floor.events[0]] >= -now:
             node = pop(floor.events, 0, floor.sizes[_EVENTS], floor.earliness)
@@ -134,8 +156,7 @@ def _dispatch(shop: PackedShop, fish: Fish, floor: _Floor) -> None:
             start = _best_of_all(shop, fish, floor, now, may_wait)
             if start.option < 0:
                 break
-            fish.order[started] = _begin(shop, fish, floor, start)
-            started += 1
+            _begin(shop, fish, floor, start)
 
 
 @inner
@@ -201,7 +222,9 @@ def _enqueue(shop: PackedShop, fish: Fish, floor: _Floor, operation: int) -> Non
 @inner
 def _allowed(shop: PackedShop, fish: Fish, floor: _Floor, operation: int) -> tuple[int, int]:
     own = signed(fish.choices[operation])
-    if floor.manner.freedom == NO_OTHER:
+    if floor.manner.freedom == NO_OTHER or (
+        shop.side.exist and shop.side.pin_option[operation] >= 0
+    ):
         return own, own + 1
     return options_on_route(shop.first_option, shop.routes, operation, own)
 
@@ -284,7 +307,9 @@ def _best_start(
         end = _allowed(shop, fish, floor, operation)[1]
         while option < end and shop.resource[option] == resource and at_best > best.worth:
             looks -= 1
-            if _has_all(shop, floor, option, now):
+            if _has_all(shop, floor, option, now) and not (
+                shop.side.exist and may_wait and _is_in_the_way(shop, floor, operation, option, now)
+            ):
                 worth = at_best - _loss(shop, fish, floor, operation, option, now, may_wait)
                 best = _Start(worth, slot, option) if worth > best.worth else best
             option += 1
@@ -309,7 +334,7 @@ def _loss(
     if manner.freedom == SAME_MACHINE:  # The soonest end breaks ties, and then its own option.
         return float(_TIE * (ends - now) * (1 + _TIE * (option != own)))
     delay = max(0.0, ends - now - shop.time[own])
-    if may_wait and delay > manner.patience[operation]:
+    if may_wait and len(manner.patience) and delay > manner.patience[operation]:
         sooner = ends - manner.patience[operation]
         delay = math.inf if _can_end_by(shop, floor, operation, own, now, sooner) else delay
     return float(manner.delay_aversion * delay) if delay < math.inf else delay
@@ -353,18 +378,98 @@ def _can_end_by(
 
 
 @inner
-def _begin(shop: PackedShop, fish: Fish, floor: _Floor, start: _Start) -> int:
-    option, resource = start.option, shop.resource[start.option]
-    base, size = floor.first[resource], floor.waiting[resource]
+def _is_in_the_way(
+    shop: PackedShop, floor: _Floor, operation: int, option: int, now: float
+) -> bool:
+    """Whether it would still hold a resource when a pin needs that."""
+    side, resource = shop.side, signed(shop.resource[option])
+    if not len(side.reserved.to) or side.pin[operation] < math.inf:
+        return False
+    clock, first = shop.clock[resource], signed(shop.uses.first[option])
+    setup = setup_time(shop.setups, resource, floor.last[resource], operation)
+    start = max(now, finish(shop.clocks, clock, floor.free[resource], setup))
+    released, end = run_on(
+        shop.clocks, clock, shop.work_clock[option], start, shop.time[option], side.attended[option]
+    )
+    for use in range(first - 1, signed(shop.uses.first[option + 1])):
+        own = resource if use < first else signed(shop.uses.to[use])
+        for link in range(side.reserved.first[own], side.reserved.first[own + 1]):
+            pinned = signed(side.reserved.to[link])
+            if side.pin[pinned] >= now and not floor.has_begun[pinned]:
+                until = released if use == first and side.attended[option] > 0 else end
+                if use < first:
+                    until = finish(
+                        shop.clocks, clock, end, setup_time(shop.setups, own, operation, pinned)
+                    )
+                if until > side.pin[pinned]:
+                    return True
+                break
+    return False
+
+
+@inner
+def _begin(shop: PackedShop, fish: Fish, floor: _Floor, start: _Start) -> None:
+    option, resource = start.option, signed(shop.resource[start.option])
+    base, size, first = floor.first[resource], floor.waiting[resource], floor.sizes[_STARTED]
     raise_to_top(floor.queues, base, start.slot)
     operation = signed(floor.operation[pop(floor.queues, base, size, floor.key)])
     setup = setup_time(shop.setups, resource, floor.last[resource], operation)
     may_start = all_free(shop, floor.free, option, floor.end[operation], False)
     clock, work_clock, free = shop.clock[resource], shop.work_clock[option], floor.free[resource]
-    end = place(shop.clocks, clock, work_clock, may_start, free, setup, shop.time[option], False)[1]
-    occupy(shop, floor.free, option, end)
-    floor.end[operation], floor.has_begun[operation], fish.choices[operation] = end, True, option
-    floor.free[resource], floor.busy[resource], floor.last[resource] = end, True, operation
+    begins, end = place(
+        shop.clocks, clock, work_clock, may_start, free, setup, shop.time[option], False
+    )
     floor.waiting[resource] = size - 1
-    _announce(floor, operation, end)
-    return operation
+    _note_begun(fish, floor, operation, option)
+    released = end
+    if shop.side.exist:
+        work, attended = _fill_load(
+            shop, fish, floor, operation, first_worked(shop.clocks, work_clock, begins)
+        )
+        released, end = run_on(shop.clocks, clock, work_clock, begins, work, attended)
+    occupy(shop, floor.free, option, end)
+    if released < end:
+        person = shop.uses.to[shop.uses.first[option]]
+        floor.free[person], floor.busy[person] = released, True
+        _announce(floor, shop.operations + person, released)
+    for position in range(first, floor.sizes[_STARTED]):
+        floor.last[resource] = member = signed(fish.order[position])
+        floor.end[member] = end
+        _announce(floor, member, end)
+    floor.free[resource], floor.busy[resource] = end, True
+
+
+@inner
+def _note_begun(fish: Fish, floor: _Floor, operation: int, option: int) -> None:
+    fish.order[floor.sizes[_STARTED]], fish.choices[operation] = operation, option
+    floor.has_begun[operation] = True
+    floor.sizes[_STARTED] += 1
+
+
+@inner
+def _fill_load(
+    shop: PackedShop, fish: Fish, floor: _Floor, leader: int, start: float
+) -> tuple[float, float]:
+    """With queued work that needs no tools. Returns the load's time, and its attended one."""
+    side, option = shop.side, signed(fish.choices[leader])
+    resource, work, attended = shop.resource[option], shop.time[option], side.attended[option]
+    room = side.room[resource] * (1 + ROUNDING) - side.size[leader]
+    for slot in range(min(floor.waiting[resource], _MOST_OFFERED) if room > 0 and work else 0):
+        other = signed(floor.operation[floor.queues[floor.first[resource] + slot]])
+        fits = side.recipe[other] == side.recipe[leader] and side.size[other] <= room
+        if floor.has_begun[other] or not fits or floor.end[other] > start:
+            continue
+        for own in range(
+            signed(shop.first_option[other + 1]) - 1, signed(shop.first_option[other]) - 1, -1
+        ):
+            has_tools = shop.uses.first[own + 1] - shop.uses.first[own] > (attended > 0)
+            if (
+                side.team[own] == side.team[option]
+                and not has_tools
+                and shop.time[own] <= _LONGER * shop.time[option]
+            ):
+                _note_begun(fish, floor, other, own)
+                work, attended = max(work, shop.time[own]), max(attended, side.attended[own])
+                room -= side.size[other]
+                break
+    return work, attended

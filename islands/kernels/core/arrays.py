@@ -86,6 +86,36 @@ class Uncertainty(NamedTuple):
 
 
 @slim
+class SideRules(NamedTuple):
+    """Those that a graph of operations cannot hold. Only `kernels/side` keeps them exactly.
+
+    They are loads, uses that end early, latest starts, greatest lags, and wages that change by the
+    hour. Without any, the arrays are empty.
+    """
+
+    exist: bool
+    # Per option.
+    attended: Floats  # How long its first use lasts. Infinite for all; 0 if that is no person.
+    team: Indices  # The options of one load must have the same: a machine and a crew.
+    lengthens: Flags  # It may make a load longer. Such an option follows its twin, which may not.
+    # Per team.
+    wage: Floats  # The least of its crew.
+    duties: Arcs  # The clocks of those who earn more, with how much more as the lag.
+    # Per operation.
+    size: Floats
+    recipe: Indices
+    pin: Floats  # Or infinity, like the next. Its arcs keep it from starting sooner.
+    max_wait: Floats
+    pin_option: Ints  # One that leaves room for the other pins, or -1.
+    awaited: Links  # The nodes from whose last end the wait counts, on the wall.
+    since: Floats  # The same end of finished work, or minus infinity.
+    # Per resource.
+    room: Floats  # In a load, or 0 for no loads.
+    reserved: Links  # The pinned operations that dispatching keeps it free for, in their order.
+    breach_cost: Floats  # Per objective: what a breached wait adds to it.
+
+
+@slim
 class PackedShop(NamedTuple):
     """A shop, a model and the objectives to minimise.
 
@@ -136,6 +166,7 @@ class PackedShop(NamedTuple):
     clocks: Clocks
     wall: Clocks  # One clock, whose time is that on the wall and whose reading is working time.
     setups: Setups
+    side: SideRules
     # Per objective: the measures that it adds up, and side by side with those their factors.
     terms: Links
     factors: Floats

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.kernels.core.arrays import Fish, Links
-from islands.kernels.core.options import Options, Pairs
+from islands.kernels.core.options import Options, Pairs, with_twins
 from islands.kernels.vectors import Indices, Ints, as_indices, offsets
 from islands.shop.availability import Availabilities
 from islands.shop.copies import with_what_is_left
 from islands.shop.errors import InputError
-from islands.shop.job import Job, machines_of
+from islands.shop.job import Job, Operation, machines_of
 from islands.shop.machine import Machine, is_unlimited
 from islands.shop.precedence import topological_order
 from islands.shop.routes import ruled_out
@@ -79,11 +79,14 @@ class Layout:
 
     @cached_property
     def options(self) -> Options:
-        operations = [self.rest.jobs[j].operations[position] for j, position in self.open]
+        operations = self.steps
         may_skip = [self.ids[key] for routes in self.choices for route in routes for key in route]
         options = self.pairs.options(operations, may_skip)
         for j, position in (self.open[i] for i in np.flatnonzero(np.diff(options.first) == 0)):
             self._refuse(self.rest.jobs[j], position)
+        takes_loads = np.array([*(bool(m and m.batch_size) for m in self.machines), False])
+        if takes_loads.any() and operations:
+            return with_twins(options, operations, self.pairs.machine[options.pair], takes_loads)
         return options
 
     @property
@@ -100,10 +103,33 @@ class Layout:
         return operator
 
     @cached_property
+    def hands(self) -> Ints:
+        """Per option: the operator who stands for its post, or -1."""
+        hands: Ints = self.pairs.hands[self.options.pair]
+        return hands
+
+    @cached_property
+    def posts(self) -> Ints:
+        """A number for each operator's, and last for none."""
+        return np.unique(
+            [*(person.post for person in self.shop.operators), ""], return_inverse=True
+        )[1]
+
+    @cached_property
+    def relief(self) -> Ints:
+        """Per option: the post, if any of its people may do the work; or -1."""
+        is_shared = np.array([len(crew) > 1 for crew in self.pairs.crews])[self.options.pair]
+        return np.where(is_shared, self.posts[self.operator], -1)
+
+    @cached_property
+    def steps(self) -> list[Operation]:
+        return [self.rest.jobs[j].operations[position] for j, position in self.open]
+
+    @cached_property
     def uses(self) -> Links:
         """Per option: its secondary resources."""
-        attended = np.flatnonzero(self.operator >= 0)
-        options, resources = [attended], [self.queues + self.operator[attended]]
+        attended = np.flatnonzero(self.hands >= 0)
+        options, resources = [attended], [self.queues + self.hands[attended]]
         for i, (j, position) in enumerate(self.open if self._pools else ()):
             step = self.shop.jobs[j].operations[position]
             for pool in (self._pools[name] for name in step.tools if name in self._pools):
@@ -126,7 +152,8 @@ class Layout:
         """Each operation's option on that packed machine, if it can with that operator; or -1."""
         found, owner = np.full(len(self.open), -1), self._owner
         on_machine = self.machine == machines[owner]
-        for fits in (on_machine, on_machine & (self.operator == operators[owner])):
+        by_post = on_machine & (self.relief == self.posts[operators[owner]])
+        for fits in (on_machine, by_post, on_machine & (self.operator == operators[owner])):
             found[owner[fits]] = np.flatnonzero(fits)
         return found
 

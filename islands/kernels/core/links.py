@@ -8,7 +8,7 @@ import numpy as np
 from islands.kernels.core.arrays import Arcs
 from islands.kernels.core.layout import Layout
 from islands.kernels.vectors import Ints, as_indices, offsets
-from islands.shop.job import Job, waits_for
+from islands.shop.job import on_routes, waits_for
 from islands.shop.shop import Shop
 from islands.shop.state import Begun, OperationKey
 
@@ -28,11 +28,13 @@ def link_nodes(
     resources: int,
     finished: list[str],
     waiting: list[OperationKey],
+    dated: dict[int, float],
 ) -> tuple[Arcs, Arcs]:
     """Predecessors and successors. Lags are in the user's unit.
 
     Finished work ended by now, and so holds nothing up, unless it is among those that are `waiting`
-    still. Each of these has a node, which ends when the wait does.
+    still. Each of these has a node, which ends when the wait does. So has each operation that is
+    `dated`, with that lag after it.
     """
     shop, count = layout.shop, len(layout.open)
     first_job, index = count + resources, {job.name: j for j, job in enumerate(shop.jobs)}
@@ -67,13 +69,15 @@ def link_nodes(
         if wait := shop.jobs[index[name]].operations[number - 1].wait_after:
             waits[name, number] = node, wait
     pairs, lags = list(arcs()), np.zeros(0)
-    if waits:
-        lagged = dict.fromkeys(pairs, 0.0) | dict(_arcs_of_waits(layout, waits))
+    size += len(waiting)
+    if waits or dated:
+        lagged = dict.fromkeys(pairs, 0.0) | dict(_arcs_of_waits(layout, waits) if waits else ())
+        lagged |= {(node, to): lag for node, (to, lag) in enumerate(dated.items(), size)}
         pairs, lags = list(lagged), np.array(list(lagged.values()))
     sources, targets = np.array(pairs, np.int64).T
 
     def lists(of: Ints, to: Ints) -> Arcs:
-        first, order = offsets(np.bincount(of, minlength=size + len(waiting))), np.lexsort((to, of))
+        first, order = offsets(np.bincount(of, minlength=size + len(dated))), np.lexsort((to, of))
         return Arcs(first, as_indices(to[order]), lags[order] if lags.any() else lags[:0])
 
     return lists(targets, sources), lists(sources, targets)
@@ -88,13 +92,9 @@ def _arcs_of_waits(
         by_job[name][number - 1] = wait
     for node, (j, position) in enumerate(layout.open):
         job = layout.shop.jobs[j]
-        may_pass = layout.passed[job.name] | _on_routes(job)
+        may_pass = layout.passed[job.name] | on_routes(job)
         before = waits_for(job, position, may_pass)
         found = [by_job[job.name][p] for p in before if p in by_job[job.name]]
         if may_pass.issuperset(before):
             found += [wait for name in job.after for wait in by_job[name].values()]
         yield from (((other, node), lag) for other, lag in found)
-
-
-def _on_routes(job: Job) -> set[int]:
-    return {p for routes in job._choices.values() for route in routes.values() for p in route}

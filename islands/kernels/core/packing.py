@@ -26,18 +26,22 @@ from islands.kernels.core.availability import pack_clocks, worked
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.links import finished_ends, link_nodes
 from islands.kernels.core.resources import Resources
+from islands.kernels.core.side_rules import NO_SIDE_RULES, SidePacker
 from islands.kernels.core.ticks import in_ticks, ticks_and_never
 from islands.kernels.vectors import Floats, Ints, as_indices, offsets
+from islands.shop.conflicts import conflicts, early_pins
 from islands.shop.errors import NEVER, InputError
-from islands.shop.fuzzy import ZERO, expected
+from islands.shop.fuzzy import ZERO, decimal, expected
+from islands.shop.job import not_before
 from islands.shop.machine import is_unlimited
 from islands.shop.model import IDLE_RULES, Model
 from islands.shop.objectives import formula_of
 from islands.shop.replay import exactly
-from islands.shop.shop import Shop, families_of
+from islands.shop.shop import Shop, families_of, setup_family
 from islands.shop.state import OperationKey
 from islands.shop.timeline import Timeline
 
+_MOST_CONFLICTS = 10
 _MOST_SETUP_CELLS = 5_000_000
 _InTicks: TypeAlias = Callable[[Any], Floats]
 
@@ -48,16 +52,20 @@ def pack_shop(shop: Shop, model: Model, objectives: Sequence[str]) -> PackedShop
 
 def pack(layout: Layout, model: Model, objectives: Sequence[str]) -> PackedShop:
     with exactly():
-        return _pack(layout, Timeline(layout.rest, model, {}), model, objectives)
+        line = Timeline(layout.rest, model, {})
+        if found := [*conflicts(layout.rest)] or [*early_pins(layout.rest, line)]:
+            raise InputError("\n  ".join(each.message for each in found[:_MOST_CONFLICTS]))
+        return _pack(layout, line, model, objectives)
 
 
 def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str]) -> PackedShop:
     shop, count, resources = layout.shop, len(layout.open), Resources(layout, line)
     triangles = layout.options.triangle
-    waiting = _still_waiting(shop, line)
-    ticks, never = ticks_and_never(
-        layout, triangles, resources.hours, line.wall.hours, waiting.values()
-    )
+    waiting, dated = _still_waiting(shop, line), _dated(layout, line)
+    terms, factors = _terms(layout, objectives)
+    side = SidePacker(layout, line, resources, EXPENSES in terms.to)
+    times = [*waiting.values(), *(time for both in dated.values() for time in both), *side.times]
+    ticks, never = ticks_and_never(layout, triangles, resources.hours, line.wall.hours, times)
     scaled = partial(in_ticks, ticks=ticks)
     clocks, triangle = pack_clocks(list(resources.hours), scaled, never), scaled(triangles)
     time = _expected(triangle)
@@ -68,18 +76,29 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
 
     finished, logs, size = finished_ends(shop), resources.logs, len(resources.clock)
     certain = [*(job.release for job in shop.jobs), *finished.values(), *waiting.values()]
+    certain += (end for end, _ in dated.values())
     fixed = scaled([*[(0, 0, 0)] * count, *resources.free_times(), *((t,) * 3 for t in certain)])
-    both = link_nodes(layout, resources.running, size, list(finished), list(waiting))
+    both = link_nodes(
+        layout,
+        resources.running,
+        size,
+        list(finished),
+        list(waiting),
+        {i: lag for i, (_, lag) in dated.items()},
+    )
     predecessors, successors = (arcs._replace(lag=scaled(arcs.lag)) for arcs in both)
     setups = _setups(layout, line, size, len(fixed), scaled)
-    terms, factors = _terms(layout, objectives)
     earlier = earlier_slots(layout, line)[:, : count * (CHANGES in terms.to)]
-    expense = _expenses(layout, time, ticks) if EXPENSES in terms.to else np.zeros(0)
+    expense = (
+        _expenses(layout, side.wages[side.team] * np.minimum(time, side.attended(scaled)), ticks)
+        if EXPENSES in terms.to
+        else np.zeros(0)
+    )
     wages = sum(float(line.people[p.name].load) * p.cost_rate for p in shop.operators)
     simulated = next((i for i, name in enumerate(objectives) if formula_of(name).is_simulated), -1)
     counts_ends = FLOW_TIME in terms.to or LATE_JOBS in terms.to
     lists = (np.diff(links.first[: count + 1]) for links in (predecessors, successors))
-    return PackedShop(
+    packed = PackedShop(
         operations=count,
         machines=len(logs),
         queues=layout.queues,
@@ -117,6 +136,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         clocks=clocks,
         wall=pack_clocks([line.wall.hours], scaled, never),
         setups=setups,
+        side=NO_SIDE_RULES,
         terms=terms,
         factors=factors,
         componentwise=model.max == "componentwise",
@@ -129,6 +149,22 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         and bool((layout.machine < layout.queues).all())
         and all((each == 1).all() for each in lists),
     )
+    return packed._replace(side=side.rules(packed, scaled))
+
+
+def _dated(layout: Layout, line: Timeline) -> dict[int, tuple[float, float]]:
+    """For each operation that may not start yet: the end of a node before it, and a lag after that.
+
+    Only a lag leaves an operation alone when it is skipped.
+    """
+    times = ((i, not_before(step)) for i, step in enumerate(layout.steps))
+    return {
+        i: (0.0, float(line.wall.moment(decimal(time), True)))
+        if layout.steps[i].route
+        else (time, 0.0)
+        for i, time in times
+        if time > layout.shop.state.now
+    }
 
 
 def _still_waiting(shop: Shop, line: Timeline) -> dict[OperationKey, float]:
@@ -140,13 +176,10 @@ def _still_waiting(shop: Shop, line: Timeline) -> dict[OperationKey, float]:
     return {key: float(time[0]) for key, time in over.items() if time > line.now}
 
 
-def _expenses(layout: Layout, time: Floats, ticks: float) -> Floats:
+def _expenses(layout: Layout, wages: Floats, ticks: float) -> Floats:
     if not (layout.shop.operators or any(step.cost for step in layout.shop.operations)):
         return np.zeros(0)
-    wages = np.array([*(person.cost_rate for person in layout.shop.operators), 0.0])
-    fixed = layout.options.cost if len(layout.options.cost) else 0.0
-    expenses: Floats = fixed * ticks + wages[layout.operator] * time
-    return expenses
+    return wages + (layout.options.cost * ticks if len(layout.options.cost) else 0.0)
 
 
 def _routes(layout: Layout) -> Routes:
@@ -187,7 +220,9 @@ def _setups(layout: Layout, line: Timeline, resources: int, nodes: int, scaled: 
         times[where, families[setup.before], families[setup.after]] = setup.time
 
     table, column = np.zeros(resources, int), np.zeros(nodes, int)
-    column[:count] = np.array([families.get(job.family, 0) for job in shop.jobs])[layout.job]
+    if setups:
+        family, pairs = setup_family(shop), zip(layout.job.tolist(), layout.steps, strict=True)
+        column[:count] = [families.get(family(shop.jobs[j], step), 0) for j, step in pairs]
     row = column.copy()
     for k, machine in enumerate(filter(None, layout.machines[: layout.queues])):
         table[k] = tables.get(machine.name, 0)

@@ -24,11 +24,9 @@ from islands.kernels.core.arrays import (
     School,
     fish_at,
     setup_index,
-    take,
 )
 from islands.kernels.core.availability import WORKING_TIME, worked
 from islands.kernels.core.routes import settle_routes
-from islands.kernels.core.simulate import mean_tardiness, search_ends
 from islands.kernels.core.times import at, lateness, later, planned
 from islands.kernels.core.timing import all_free, first_worked, occupy, place, ready
 from islands.kernels.jit import frugal_kernel, inner, shared, slim
@@ -82,6 +80,11 @@ class Workspace(NamedTuple):
 
 def new_workspace(shop: PackedShop) -> Workspace:
     ends, triangles = shop.fixed_end, shop.fixed_triangle
+    if shop.side.exist:  # After the nodes' ends come the times at which people are released.
+        ends, triangles = (
+            np.append(ends, np.zeros(shop.operations)),
+            np.pad(triangles, ((0, shop.operations), (0, 0))),
+        )
     return Workspace(
         Crisp(shop.time, shop.setups.time, ends.copy(), ends.copy(), ends.copy(), np.zeros(1)),
         Fuzzy(
@@ -98,29 +101,15 @@ def new_workspace(shop: PackedShop) -> Workspace:
     )
 
 
-def evaluate_school(shop: PackedShop, school: School, workspace: Workspace) -> None:
-    replay_school(shop, school, workspace, False)
-    simulate_values(shop, school)
-
-
-def simulate_values(shop: PackedShop, school: School) -> None:
-    """Where an objective is simulated, replace the value that the replay gave in its place."""
-    objective, can_run = shop.uncertainty.objective, school.values[:, 0] < IMPOSSIBLE
-    if objective >= 0 and can_run.any():
-        school.values[can_run, objective] = mean_tardiness(
-            shop, search_ends(shop, take(school, can_run))
-        )
-
-
 @frugal_kernel
-def replay_school(shop: PackedShop, school: School, workspace: Workspace, fuzzy: bool) -> None:
-    """Fill in the values. The workspace keeps the last fish's times: its triangles, if asked."""
+def replay_graphs(shop: PackedShop, school: School, workspace: Workspace, fuzzy: bool) -> None:
     for row in range(len(school.values)):
         evaluate(shop, fish_at(school, row), workspace, fuzzy)
 
 
 @shared
 def evaluate(shop: PackedShop, fish: Fish, workspace: Workspace, fuzzy: bool) -> None:
+    """This knows no side rules."""
     if shop.routes.skipping >= 0:
         settle_routes(shop.first_option, shop.routes, fish.choices)
     if fuzzy or is_fuzzy(shop):
@@ -159,14 +148,7 @@ def value_of(shop: PackedShop, totals: Totals, objective: int) -> float:
 def _replay(
     shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy, in_detail: bool
 ) -> None:
-    totals, before = workspace.totals, workspace.before
-    operations, resources = shop.operations, len(shop.clock)
-    for resource in range(resources):
-        node = operations + resource
-        before[node], times.free[resource] = node, at(times.end, node)
-        totals.first_start[resource], totals.last_end[resource] = math.inf, 0.0
-    for machine in range(shop.machines):
-        totals.measures[LOADS + machine] = shop.begun_load[machine]
+    begin_replay(shop, workspace, times)
     needs_details = in_detail or shop.idle_rule == BETWEEN or len(shop.earlier_machine) > 0
     if shop.is_plain and not needs_details:  # Constants, for leaner loops.
         _place_all(shop, fish, workspace, times, True, False)
@@ -174,7 +156,25 @@ def _replay(
         _place_all(shop, fish, workspace, times, False, True)
     else:
         _place_all(shop, fish, workspace, times, False, False)
+    end_replay(shop, fish, workspace, times)
 
+
+@inner
+def begin_replay(shop: PackedShop, workspace: Workspace, times: Crisp | Fuzzy) -> None:
+    totals = workspace.totals
+    for resource in range(len(shop.clock)):
+        node = shop.operations + resource
+        workspace.before[node], times.free[resource] = node, at(times.end, node)
+        totals.first_start[resource], totals.last_end[resource] = math.inf, 0.0
+    for machine in range(shop.machines):
+        totals.measures[LOADS + machine] = shop.begun_load[machine]
+
+
+@inner
+def end_replay(shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy) -> None:
+    """Once all operations have their times, work out the measures."""
+    totals, before = workspace.totals, workspace.before
+    operations, resources = shop.operations, len(shop.clock)
     for operation in range(operations if shop.secondary and shop.idle_rule == BETWEEN else 0):
         option, start = fish.choices[operation], planned(times.start[operation])
         if (

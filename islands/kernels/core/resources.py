@@ -10,9 +10,9 @@ from islands.kernels.core.arrays import Uncertainty
 from islands.kernels.core.layout import Layout
 from islands.kernels.vectors import Floats, as_indices
 from islands.shop.availability import ALWAYS, Availability
-from islands.shop.begun import worked_until
+from islands.shop.begun import pausing_with, worked_until
 from islands.shop.fuzzy import Triangle, rounded
-from islands.shop.operator import time_of
+from islands.shop.operator import Crew, time_of
 from islands.shop.state import Begun
 from islands.shop.timeline import Log, Timeline
 
@@ -29,9 +29,9 @@ class Resources:
         unary = layout.queues + len(layout.units)
         # Per packed machine.
         self.logs = [line.logs[m.name] if m else Log() for m in layout.machines]
-        clocks = [self._clock(m.name, "") if m else 0 for m in layout.machines]
+        clocks = [self.clock_of(m.name) if m else 0 for m in layout.machines]
         for resource, person in enumerate(people, layout.queues):
-            clocks[resource] = self._clock("", person.name)
+            clocks[resource] = self.clock_of("", *line.posts.members[person.name])
         self.machine_clock = as_indices(clocks)
 
         running = [entry for entry in layout.shop.state.begun if entry.end is None]
@@ -50,27 +50,31 @@ class Resources:
         )
         self.work_clock = self.machine_clock[machine]
         if people:
-            pair, names = layout.options.pair, layout.pairs.names
-            is_used = np.bincount(pair, minlength=len(names))[1:] > 0
+            team, teams = layout.pairs.team[layout.options.pair], layout.pairs.teams
+            is_used = np.bincount(team, minlength=len(teams))[1:] > 0
             clocks = [
-                self._clock(*both) if used else 0
-                for both, used in zip(names[1:], is_used, strict=True)
+                self.clock_of(*each) if used else 0
+                for each, used in zip(teams[1:], is_used, strict=True)
             ]
-            self.work_clock = as_indices([0, *clocks])[pair]
+            self.work_clock = as_indices([0, *clocks])[team]
 
         # For each resource that running work keeps busy: the resource of that work's machine.
         self._owners = {resource: resource for resource in self.running}
+        self._loading: dict[int, Triangle] = {}
         where = {(entry.job, entry.operation): r for r, entry in self.running.items()}
         for resource, log in enumerate(
             chain(line.people.values(), *line.tools.values()), layout.queues
         ):
-            if log.last in where:
+            if log.last in where and log.last_end == line.ends[log.last]:
                 self._owners[resource] = where[log.last]
+            elif log.last in where:  # It is being loaded.
+                self._loading[resource] = rounded(max(log.last_end, line.now))
         for entry in self.running.values():
-            self._clock(entry.machine, entry.operator)
+            self.clock_of(entry.machine, *self._crew(entry))
 
     def free_times(self) -> list[Triangle]:
-        times = [rounded(self._line.now)] * len(self.clock)
+        now = rounded(self._line.now)
+        times = [self._loading.get(resource, now) for resource in range(len(self.clock))]
         for resource, owner in self._owners.items():
             entry = self.running[owner]
             times[resource] = rounded(self._line.ends[entry.job, entry.operation])
@@ -87,7 +91,7 @@ class Resources:
             entry = self.running[owner]
             operation = shop.jobs[index[entry.job]].operations[entry.operation - 1]
             job[resource], owners[resource] = index[entry.job], owner
-            clock[resource] = self._clock(entry.machine, entry.operator)
+            clock[resource] = self.clock_of(entry.machine, *self._crew(entry))
             triangle[resource] = entry.remaining or time_of(
                 operation, entry.machine, entry.operator
             )
@@ -97,11 +101,17 @@ class Resources:
             objective, wear, now, job, owners, clock, scaled(triangle), scaled(elapsed)
         )
 
-    def _elapsed(self, entry: Begun) -> float:
-        shop, hours = self._layout.shop, self._layout.available.of(entry.machine, entry.operator)
-        return worked_until(shop, entry, hours, shop.state.now)
+    def clock_of(self, machine: str, *crew: str) -> int:
+        return self.numbered(self._layout.available.of(machine, *crew), machine or crew[0])
 
-    def _clock(self, machine: str, operator: str) -> int:
-        hours = self._layout.available.of(machine, operator)
-        self.hours.setdefault(hours, machine or operator)
+    def numbered(self, hours: Availability, name: str) -> int:
+        self.hours.setdefault(hours, name)
         return self._clocks.setdefault(hours, len(self._clocks))
+
+    def _elapsed(self, entry: Begun) -> float:
+        shop = self._layout.shop
+        return worked_until(shop, entry, self._crew(entry), self._layout.available, shop.state.now)
+
+    def _crew(self, entry: Begun) -> Crew:
+        step = self._line.jobs[entry.job].operations[entry.operation - 1]
+        return pausing_with(self._line.posts, step, entry)

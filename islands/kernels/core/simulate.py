@@ -9,20 +9,16 @@ from islands.kernels.core.arrays import PackedShop, School, setup_index
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.times import Three
 from islands.kernels.core.timing import after_lag, finish, first_free, is_instant, lag_of, place
-from islands.kernels.jit import frugal_kernel, inner, slim
-from islands.kernels.random import Stream, new_stream, uniform
+from islands.kernels.jit import frugal_kernel, inner, shared, slim
+from islands.kernels.random import Stream, uniform
 from islands.kernels.vectors import Floats, Indices, as_indices, signed
 
 LANES = 64  # Draws that go through a schedule side by side, so that the loops are vectorised.
 ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW = range(3)
-# The same for all runs, so that a schedule has the same values wherever it is found.
-_REPORT_SEED, _SEARCH_SEED = 0, 1
-_SEARCH_LOTS = 250_000  # Times that are drawn for one schedule in a search,
-_SEARCH_BATCHES = 1, 8  # in at least and at most so many batches of lanes.
 
 
 @slim
-class _Lanes(NamedTuple):
+class Lanes(NamedTuple):
     """The arrays of floats have a row of lanes for each thing."""
 
     # The roots of a quantile and of what it lacks to 1: for each operation, then for each
@@ -38,38 +34,16 @@ class _Lanes(NamedTuple):
     pool: Floats  # Per resource, for one lane at a time.
 
 
-def reported_ends(shop: PackedShop, school: School, batches: int) -> Floats:
-    """By schedule, job and lane, in ticks. Work that can never end does so past `clocks.never`."""
-    return _job_ends(shop, school, batches, new_stream(_REPORT_SEED))
-
-
-def search_ends(shop: PackedShop, school: School) -> Floats:
-    """The same from fewer draws, and other ones."""
-    batches = int(np.clip(_SEARCH_LOTS // (LANES * shop.operations + 1), *_SEARCH_BATCHES))
-    return _job_ends(shop, school, batches, new_stream(_SEARCH_SEED))
-
-
-def mean_tardiness(shop: PackedShop, ends: Floats) -> Floats:
-    """Per schedule, in the user's unit."""
-    late = np.maximum(0, ends[:, :, FIRST_DRAW:] - shop.due[:, None]).mean(axis=2)
-    tardiness: Floats = (late * shop.weight).sum(axis=1) / shop.ticks
-    return tardiness
-
-
-def _job_ends(shop: PackedShop, school: School, batches: int, stream: Stream) -> Floats:
-    """All schedules meet the same draws."""
-    resources, rows, jobs = len(shop.clock), _rows(shop), len(shop.due)
+def new_lanes(shop: PackedShop, rows: Indices) -> Lanes:
+    resources = len(shop.clock)
     lots = shop.operations * (1 + shop.setups.exist) + resources
-    sizes = lots, lots, jobs, int(rows.max()) + 1, resources, 1
+    sizes = lots, lots, len(shop.due), int(rows.max()) + 1, resources, 1
     below, above, wear, end, free, ready = (np.zeros(size * LANES) for size in sizes)
     last, pool = np.zeros(resources, np.uint32), np.zeros(resources)
-    lanes = _Lanes(below, above, wear, rows, end, free, last, ready, pool)
-    ends = np.zeros((len(school.values), jobs, batches * LANES))
-    _simulate(shop, school, lanes, ends, stream)
-    return ends
+    return Lanes(below, above, wear, rows, end, free, last, ready, pool)
 
 
-def _rows(shop: PackedShop) -> Indices:
+def shared_rows(shop: PackedShop) -> Indices:
     """An operation takes over the row of a predecessor that no other needs."""
     count, links = shop.operations, shop.predecessors
     source, first = np.arange(len(shop.fixed_end)), links.to[links.first[:count]]
@@ -81,13 +55,11 @@ def _rows(shop: PackedShop) -> Indices:
 
 
 @frugal_kernel
-def _simulate(
-    shop: PackedShop, school: School, lanes: _Lanes, ends: Floats, stream: Stream
-) -> None:
+def simulate(shop: PackedShop, school: School, lanes: Lanes, ends: Floats, stream: Stream) -> None:
     first_job = shop.operations + len(shop.clock)
     for batch in range(ends.shape[2] // LANES):
-        _draw(shop, lanes, FIRST_DRAW if batch == 0 else 0, stream)
-        _end_begun_work(shop, lanes)
+        draw(shop, lanes, FIRST_DRAW if batch == 0 else 0, stream)
+        end_begun_work(shop, lanes)
         for row in range(len(school.values)):
             _run(shop, school.orders[row], school.choices[row], lanes)
             for job in range(len(shop.due)):
@@ -96,8 +68,8 @@ def _simulate(
                     ends[row, job, batch * LANES + lane] = lanes.ready[lane]
 
 
-@inner
-def _draw(shop: PackedShop, lanes: _Lanes, first: int, stream: Stream) -> None:
+@shared
+def draw(shop: PackedShop, lanes: Lanes, first: int, stream: Stream) -> None:
     """With wear, a job's quantiles come from normal numbers that share a part."""
     wear, count = shop.uncertainty.wear, shop.operations
     for lot in range(len(lanes.wear) if wear else 0):
@@ -125,8 +97,8 @@ def _normal(stream: Stream) -> float:
     return math.sqrt(-2 * math.log(1 - uniform(stream))) * math.cos(math.tau * uniform(stream))
 
 
-@inner
-def _end_begun_work(shop: PackedShop, lanes: _Lanes) -> None:
+@shared
+def end_begun_work(shop: PackedShop, lanes: Lanes) -> None:
     """Running work is drawn given that it has lasted until now."""
     running = shop.uncertainty
     for node in range(shop.operations, len(shop.fixed_end)):
@@ -153,7 +125,7 @@ def _chance_to_last(time: Three, length: float) -> float:
 
 
 @inner
-def _run(shop: PackedShop, order: Indices, choices: Indices, lanes: _Lanes) -> None:
+def _run(shop: PackedShop, order: Indices, choices: Indices, lanes: Lanes) -> None:
     count, resources = shop.operations, len(shop.clock)
     for resource in range(resources):
         lanes.last[resource], begun = count + resource, lanes.row[count + resource] * LANES
@@ -182,7 +154,7 @@ def _run(shop: PackedShop, order: Indices, choices: Indices, lanes: _Lanes) -> N
 
 
 @inner
-def _bring_first_free(shop: PackedShop, resource: int, lanes: _Lanes) -> int:
+def _bring_first_free(shop: PackedShop, resource: int, lanes: Lanes) -> int:
     """In each lane, swap the unit that is free first to the head of its pool. Returns that row."""
     head, units = signed(resource) * LANES, shop.units[resource]
     for lane in range(LANES if units > 1 else 0):
@@ -202,7 +174,7 @@ def _place(
     operation: int,
     option: int,
     setup: Three,
-    lanes: _Lanes,
+    lanes: Lanes,
 ) -> None:
     time, lot = shop.triangle[option], operation * LANES
     setup_lot = len(lanes.below) - LANES - lot if shop.setups.exist else lot
@@ -217,7 +189,7 @@ def _place(
 
 
 @inner
-def _gather(shop: PackedShop, choices: Indices, node: int, lanes: _Lanes) -> None:
+def _gather(shop: PackedShop, choices: Indices, node: int, lanes: Lanes) -> None:
     """Put in `ready` when the node is so, in each lane."""
     arcs = shop.predecessors
     for arc in range(arcs.first[node], arcs.first[node + 1]):
@@ -233,7 +205,18 @@ def _gather(shop: PackedShop, choices: Indices, node: int, lanes: _Lanes) -> Non
 
 
 @inner
-def _drawn(time: Three, lanes: _Lanes, lot: int) -> float:
+def drawn_work(shop: PackedShop, lanes: Lanes, option: int, operation: int, lane: int) -> float:
+    return _drawn(shop.triangle[option], lanes, operation * LANES + lane)
+
+
+@inner
+def drawn_setup(shop: PackedShop, lanes: Lanes, index: int, operation: int, lane: int) -> float:
+    lot = len(lanes.below) - LANES * (1 + operation) + lane
+    return _drawn(shop.setups.triangle[index], lanes, lot) if shop.setups.exist else 0.0
+
+
+@inner
+def _drawn(time: Three, lanes: Lanes, lot: int) -> float:
     return _quantile(time, lanes.below[lot], lanes.above[lot])
 
 

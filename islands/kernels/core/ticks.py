@@ -9,10 +9,11 @@ import numpy as np
 from islands.kernels.core.layout import Layout
 from islands.kernels.vectors import Floats
 from islands.shop.availability import Availability
-from islands.shop.begun import uncounted_work
+from islands.shop.begun import pausing_with, uncounted_work
 from islands.shop.errors import NEVER, InputError
-from islands.shop.operator import time_of
+from islands.shop.operator import Posts, time_of
 
+MOST_HOLDS = 8  # How often earlier work is held back for one operation, before that is given up.
 _MOST_WEEKS = 5_000  # Of pauses in one operation; the plain replay walks through them all.
 
 
@@ -21,12 +22,19 @@ def ticks_and_never(
     triangles: Floats,
     hours: dict[Availability, str],
     wall: Availability,
-    waits_over: Iterable[float],
+    fixed_times: Iterable[float],
 ) -> tuple[float, float]:
     """Ticks per unit of time; and a time, in ticks, later than any schedule that can be run."""
     waits = [step.wait_after for step in layout.shop.operations if step.wait_after]
-    others = [*_other_times(layout, [*hours, wall]), *waits_over, *waits]
+    limits = [
+        t
+        for step in layout.steps
+        for t in (*step.attended.values(), step.max_wait)
+        if t and t < NEVER
+    ]
+    others = [*_other_times(layout, [*hours, wall]), *fixed_times, *waits, *limits]
     never = _never(layout, triangles, hours, max(others)) + sum(waits)
+    never *= 1 + MOST_HOLDS * any(step.max_wait is not None for step in layout.steps)
     dues = [job.due for job in layout.shop.jobs if job.due is not None and job.due < NEVER]
     ticks = _ticks(np.append(triangles[triangles % 1 > 0], [*others, *dues]), never)
     return ticks, math.ceil(never) * ticks
@@ -49,9 +57,17 @@ def _other_times(layout: Layout, availabilities: Iterable[Availability]) -> list
     for hours in availabilities:
         times += [*(t for pause in hours.pauses for t in pause), hours.period, hours.closes]
         times.append(hours.repeats_from)
-    jobs = {job.name: job for job in shop.jobs}
+    jobs, posts = {job.name: job for job in shop.jobs}, Posts(shop.operators)
     for entry in (*shop.state.begun, *shop.state.paused):
-        times += [entry.start, entry.end, uncounted_work(shop, entry), *(entry.remaining or ())]
+        step = jobs[entry.job].operations[entry.operation - 1]
+        uncounted = uncounted_work(shop, entry, pausing_with(posts, step, entry))
+        times += [
+            entry.start,
+            entry.end,
+            uncounted,
+            *step.attended.values(),
+            *(entry.remaining or ()),
+        ]
     for entry in shop.state.begun:
         times += time_of(
             jobs[entry.job].operations[entry.operation - 1], entry.machine, entry.operator

@@ -6,7 +6,7 @@ expected, fuzzy and drawn times alike.
 
 from islands.kernels.core.arrays import Arcs, PackedShop, Routes
 from islands.kernels.core.availability import WORKING_TIME, Clocks, moment, worked
-from islands.kernels.core.times import Time, at, delayed, later, planned, plus
+from islands.kernels.core.times import Time, at, certain, delayed, later, planned, plus
 from islands.kernels.jit import inner
 from islands.kernels.vectors import Indices, signed
 
@@ -58,6 +58,18 @@ def place(
 
 
 @inner
+def run_on(
+    clocks: Clocks, clock: int, work_clock: int, start: Time, work: Time, attended: float
+) -> tuple[Time, Time]:
+    """When its person is free again, and when it ends. Alone, it pauses only with its machine."""
+    if not 0 < attended < planned(work):
+        end = finish(clocks, work_clock, start, work)
+        return end, end
+    loaded = finish(clocks, work_clock, start, certain(work, attended))
+    return loaded, finish(clocks, clock, loaded, delayed(work, -attended))
+
+
+@inner
 def occupy(shop: PackedShop, free: Time, option: int, end: Time) -> None:
     """Keep a unit of each of the option's secondary resources until then."""
     for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
@@ -77,9 +89,9 @@ def first_free(units: Indices, free: Time, resource: int) -> int:
 @inner
 def lag_of(arcs: Arcs, arc: int, node: int, routes: Routes, choices: Indices) -> float:
     """On one of the node's arcs. It counts only if neither end is skipped."""
-    if not len(arcs.lag) or _is_skipped(routes, choices, node):
+    if not len(arcs.lag) or is_skipped(routes, choices, node):
         return 0.0
-    return 0.0 if _is_skipped(routes, choices, arcs.to[arc]) else float(arcs.lag[arc])
+    return 0.0 if is_skipped(routes, choices, arcs.to[arc]) else float(arcs.lag[arc])
 
 
 @inner
@@ -133,5 +145,5 @@ def latest_start(clocks: Clocks, clock: int, end: float, work: float) -> float:
 
 
 @inner
-def _is_skipped(routes: Routes, choices: Indices, node: int) -> bool:
+def is_skipped(routes: Routes, choices: Indices, node: int) -> bool:
     return bool(node < len(choices) and choices[node] == routes.skip[node])

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from islands.kernels.columns import Numbering, Spans, write_spans
 from islands.kernels.core.arrays import Fish, PackedShop, School, copy_fish, fish_at
-from islands.kernels.core.columns import Numbering, Spans, write_spans
 from islands.kernels.core.replay import IMPOSSIBLE, Workspace, evaluate
 from islands.kernels.core.routes import random_option_on_route
 from islands.kernels.jit import frugal_kernel, inner
@@ -60,7 +60,7 @@ def _move(shop: PackedShop, fish: Fish, stream: Stream) -> None:
     lot, source = uniform(stream), below(stream, shop.operations)
     operation, step = signed(fish.order[source]), 2 * below(stream, 2) - 1
     if lot < _REROUTING and shop.routes.skipping >= 0:
-        _reroute(shop, fish, stream)
+        reroute(shop, fish, stream)
     elif lot > 1 - _WHOLE_JOB:
         _shift_job(
             shop, fish, shop.job[operation], step * (1 + below(stream, 1 + shop.operations // 3))
@@ -111,7 +111,7 @@ def _shift_job(shop: PackedShop, fish: Fish, job: int, distance: int) -> None:
 
 
 @inner
-def _reroute(shop: PackedShop, fish: Fish, stream: Stream) -> None:
+def reroute(shop: PackedShop, fish: Fish, stream: Stream) -> None:
     routes, members = shop.routes, shop.routes.members
     choice = below(stream, len(routes.first) - 1)
     first, end = signed(routes.first[choice]), signed(routes.first[choice + 1])

@@ -11,13 +11,13 @@ from islands.formats.writing import replacing
 from islands.report.advice import hints, risk_of, room_left, trade_off, why_recommended
 from islands.report.answers import MOST_AHEAD
 from islands.report.delays import BY_OPERATOR, CAUSES
+from islands.report.doubts import chance_of, riskiest_first
 from islands.report.drawing import JOB_COLOURS
 from islands.report.gantt import MOST_DETAILED, MOST_LANES
 from islands.report.overview import size_of
 from islands.report.page.schedules import work_data
 from islands.report.words import unit_of
 from islands.result.data import ResultData, Solution
-from islands.search.risk import draws_for
 from islands.shop.objectives import OBJECTIVES
 
 _HERE = Path(__file__).parent
@@ -55,7 +55,6 @@ def _data(result: ResultData) -> dict[str, Any]:
         "byOperator": BY_OPERATOR,
         "mostAhead": MOST_AHEAD,
         "history": result.history,
-        "draws": draws_for(len(shop.operations) - len(shop.state.begun)),
         "colours": JOB_COLOURS,
         "mostDetailed": MOST_DETAILED,
         "mostLanes": MOST_LANES,
@@ -68,6 +67,10 @@ def _data(result: ResultData) -> dict[str, Any]:
                 "makespan": solution.makespan,
                 "risk": never_as_null(solution.risk._asdict()),
                 "riskText": risk_of(solution, shop),
+                "waits": [
+                    [w.job, w.step, w.length, w.limit, w.is_breached, chance_of(w)]
+                    for w in riskiest_first(solution.waits)
+                ],
                 "tradeOff": trade_off(solution, recommended),
                 **own,
             }

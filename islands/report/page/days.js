@@ -12,7 +12,7 @@ function drawWorkLists(data, { ofResource }, day, byOperator) {
     if (k >= data.machines !== byOperator) return [];
     const rows = ofResource[k].flatMap((task) => {
       const [order, span] = [data.jobs[task.job].name, [task.plannedStart, task.plannedEnd, task.closes]];
-      const other = nameOf(data, byOperator ? task.machine : task.operator);
+      const other = [byOperator ? nameOf(data, task.machine) : task.people, task.load.length > 1 && `load ${task.batch}`].filter(Boolean).join(", ");
       const isSetUp = !byOperator && task.setup && onDay(...task.setup);
       return [
         ...(isSetUp ? [row("quiet", task.setup, order, "setup", "")] : []),

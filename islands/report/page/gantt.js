@@ -81,6 +81,15 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     const { late, due } = orders[task.job];
     return late && task.plannedEnd > due ? band(Math.max(due, task.plannedStart), task.plannedEnd, middle(task) + half - 3, 3, "overdue") : [];
   });
+  const loads = shown.filter((task) => view === "machine" && task.load.length > 1 && task === task.load[0]).map((task) => {
+    const heights = task.load.map(middle);
+    const [top, foot] = [Math.min(...heights) - half - 1, Math.max(...heights) + half + 1];
+    return band(task.plannedStart, task.plannedEnd, top, foot - top, "load");
+  });
+  const dots = shown.filter((task) => task.isPinned || task.isHeld).map((task) =>
+    svg("circle", { class: task.isPinned ? "pin" : "hold", cx: x(task.plannedStart), cy: middle(task) - half + 2, r: 3.5 }));
+  const handovers = shown.filter(() => isSmall && view !== "operator").flatMap((task) => task.handovers.map(({ plannedStart }) =>
+    svg("path", { class: "handover", d: `M${x(plannedStart)} ${middle(task) + half / 2}v${half / 2 + 3}` })));
   const setups = shown.filter((task) => task.setup && view === "machine").map((task) => band(...task.setup, middle(task) - 2, 4, "setup"));
   const timeOff = rows.flatMap(({ pauses = [] }, row) =>
     pauses.map(([from, to]) => band(from, to, tops[row] * rowHeight + 1, heightOf(row) - 2, "downtime")));
@@ -97,7 +106,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     marks.map(([time, , kind]) => upright(time, data.calendar && !kind ? "day" : "grid")),
     tops.map((top) => svg("path", { class: "rule", d: `M0 ${top * rowHeight}H${width}` })),
     hasTriangles ? [band(makespan[0], makespan[2], 0, bottom, "range"), ...shown.flatMap((task) => triangles(task))] : [],
-    upright(expected(makespan), "end"), allLinks, setups, bars, timeOff, overdue, labels,
+    upright(expected(makespan), "end"), allLinks, setups, bars, timeOff, overdue, loads, handovers, dots, labels,
     rows.flatMap(({ order }, row) => (order ? dueMark(order, tops[row] * rowHeight) : [])),
     data.now ? upright(data.now, "now") : [], focus);
 
@@ -106,7 +115,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     const ofJob = task ? timetable.ofJob[task.job].filter((step) => lanes.has(step)) : [];
     const due = task && orders[task.job].due !== null ? [upright(orders[task.job].due, "deadline")] : [];
     focus.replaceChildren(...ofJob.flatMap((step) => triangles(step, "focus")), ...links(ofJob, "link focus"), ...due);
-    if (task && !target.firstChild) target.append(svg("title", {}, describeTask(data, task)));
+    if (task && !target.firstChild) target.append(svg("title", {}, describeTask(data, task.whole ?? task)));
   });
   byId("gantt").replaceChildren(picture);
 
@@ -123,6 +132,10 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     hasTriangles && "The grey band is the makespan's triangle.",
     orders.some(({ due }) => due !== null) && "▼ marks a due date, and work after it is underlined in red.",
     setups.length && "Thin dark bars are setups.",
+    loads.length && "A frame holds a load together.",
+    shown.some((task) => task.isPinned) && "A black dot marks a pin.",
+    shown.some((task) => task.isHeld) && "A white dot marks work that is held back for a later step's max wait.",
+    handovers.length && "At a tick the next person takes over; point at the bar to see who.",
     allLinks.length && "Thin lines lead from parts to where they meet.",
     timeOff.length && "Hatching is time off, or downtime.",
     data.now && "The solid line is now, and finished work is pale.",
@@ -154,6 +167,10 @@ function describeTask(data, task) {
     `${data.jobs[task.job].name}, step ${stepName(task)} ${task.status}`,
     task.route && `${task.choice}: ${task.route}`,
     `on ${nameOf(data, task.machine)}${task.operator < 0 ? "" : `, by ${nameOf(data, task.operator)}`}`,
+    ...task.handovers.map(({ operator, plannedStart }) => `${nameOf(data, operator)} takes over at ${shownTime(data, plannedStart)}`),
+    task.load.length > 1 && `in load ${task.batch}, of ${task.load.map(({ job }) => data.jobs[job].name).join(", ")}`,
+    task.isPinned && "pinned",
+    task.isHeld && "held back for a later step's max wait",
     `start ${time(task.plannedStart, task.start, task.closes)}`,
     `end ${time(task.plannedEnd, task.end, task.lasts)}`,
   ].filter(Boolean).join("\n");

@@ -55,6 +55,8 @@ async function choose(id) {
   byId("machines").replaceChildren(...drawMachines(data, solution, timetable));
   byId("verdict").textContent = verdictOn(orders);
   byId("due").replaceChildren(...drawOrders(data, orders));
+  byId("limits").hidden = !solution.waits.length;
+  byId("waits").replaceChildren(...drawWaits(data, solution));
   byId("bottleneck").textContent = solution.bottleneck;
   byId("loads").replaceChildren(...drawLoads(data, timetable));
   const [days, day] = [daysOf(data, timetable), Number(byId("day").value)];

@@ -21,15 +21,16 @@ function lateness(data, { due, dueSeconds }, end, isEnd) {
   return seconds > 0 ? seconds / data.calendar.unitSeconds : end - due;
 }
 
-function saidDelay(data, { delays, ofJob, ofResource }, row) {
+function saidDelay(data, { delays, ofJob, ofResource, ofPost }, row) {
   const [[cause, phrase], detail] = [data.causes[delays.cause[row]], delays.detail[row]];
   const task = ofJob[delays.job[row]].find(({ position }) => position === delays.operation[row]);
   const resource = data.byOperator.includes(cause) ? task.operator : task?.machine;
   const name = cause === "order" ? data.jobs[detail].name : nameOf(data, resource);
   const text = `${duration(data, delays.time[row])} ${phrase.replace("{}", () => name)}`;
   if (cause === "order" || !detail) return text;
-  const place = ofResource[resource].indexOf(task);
-  const ahead = [...new Set(ofResource[resource].slice(Math.max(0, place - detail), place).map(({ job }) => data.jobs[job].name))];
+  const queue = resource < data.machines ? ofResource[resource] : ofPost[data.posts[resource]];
+  const place = queue.indexOf(task.load[0]);
+  const ahead = [...new Set(queue.slice(Math.max(0, place - detail), place).map(({ job }) => data.jobs[job].name))];
   const more = ahead.length > data.mostAhead ? ` and ${figure(ahead.length - data.mostAhead)} more` : "";
   return `${text} behind ${ahead.slice(0, data.mostAhead).join(", ")}${more}`;
 }
@@ -64,4 +65,12 @@ function drawOrders(data, orders) {
     html("tr", { class: order.late ? "late" : "", "data-job": order.index, tabindex: 0 }, columns.map(([, , cell]) => cell(order)));
   const sorted = orders.toSorted((a, b) => b.late - a.late || a.chance - b.chance || a.end - b.end);
   return sortable(columns, new Map(sorted.map((order) => [order, row(order)])));
+}
+
+// The steps that may wait only so long, the least safe first.
+function drawWaits(data, { waits }) {
+  const row = ([job, step, length, limit, isBreached, chance]) => html("tr", { class: isBreached ? "late" : "" },
+    [job, step, duration(data, length), duration(data, limit)].map((text) => html("td", {}, text)),
+    html("td", { class: "share", style: `--share:${chance}%` }, `${chance}%`));
+  return [html("thead", {}, headerRow(["order", "step", "planned wait", "allowed", "breached in the draws"])), html("tbody", {}, waits.map(row))];
 }

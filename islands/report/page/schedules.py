@@ -14,8 +14,10 @@ from islands.report.delays import Explainer
 from islands.report.gantt import MOST_PAUSES
 from islands.report.loads import loads_of
 from islands.report.plan import Plan, Plans, kinds_of
+from islands.report.stretches import Stretches, stretches_of
 from islands.report.words import percent
 from islands.result.data import ResultData
+from islands.search.risk import draws_for
 from islands.shop.dates import is_never
 from islands.shop.errors import LARGEST_NUMBER
 from islands.shop.fuzzy import Triangle
@@ -42,6 +44,12 @@ def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]
             dict(zip(("name", "queues", "pauses", "rates"), r, strict=True)) for r in resources
         ],
         "machines": len(shop.machines),
+        "takesLoads": any(machine.batch_size for machine in shop.machines),
+        "posts": {
+            plans.people[name]: plans.people[post[0]]
+            for name, post in plans.line.posts.members.items()
+        },
+        "draws": draws_for(plans.packed),
         "pauses": [plans.clock.pauses(each)[:MOST_PAUSES].tolist() for each in hours],
         "periods": [{"name": p.name, "start": p.start, "end": p.end} for p in plans.periods],
         "calendar": _calendar(shop),
@@ -75,6 +83,7 @@ def _job(shop: Shop, job: Job, jobs: dict[str, int]) -> dict[str, Any]:
         "after": [jobs[name] for name in job.after],
         "steps": job._steps,
         "labels": [operation.label for operation in job.operations],
+        "pins": [n for n, step in enumerate(job.operations) if step.fixed_start is not None],
         "routes": {n: (o.choice, o.route) for n, o in enumerate(job.operations) if o.choice},
         "before": {n: before for n, before in enumerate(job._predecessors) if before != (n - 1,)},
     }
@@ -96,6 +105,8 @@ def _begun(plans: Plans, jobs: dict[str, int]) -> list[dict[str, Any]]:
             "plannedStart": task.planned_start,
             "plannedEnd": task.planned_end,
             "status": task.status,
+            "batch": task.batch,
+            "people": "; ".join(stint.operator for stint in task.stints) or task.operator,
             "cells": [str(t) if shop.calendar else t for t in times[task.job, task.operation]],
         }
         for task in plans.begun
@@ -103,7 +114,8 @@ def _begun(plans: Plans, jobs: dict[str, int]) -> list[dict[str, Any]]:
 
 
 def _own(plans: Plans, explainer: Explainer, plan: Plan) -> dict[str, Any]:
-    jobs, solution, loads = plans.shop.jobs, plan.solution, loads_of(plans, plan)
+    stretches = stretches_of(plans, plan)
+    jobs, solution, loads = plans.shop.jobs, plan.solution, loads_of(plans, plan, stretches)
     is_late = plans.job_ends(plan) >= [np.inf if job.due is None else job.due for job in jobs]
     delays = {}
     if is_late.any():
@@ -116,8 +128,9 @@ def _own(plans: Plans, explainer: Explainer, plan: Plan) -> dict[str, Any]:
     return {
         "bottleneck": bottleneck_of(plans, loads),
         "delays": deflated(**delays),
+        "stretches": deflated(**_unusual(plans, plan, stretches)),
         "columns": deflated(
-            **_times(plans, plan),
+            **_times(plans, plan, stretches),
             onTime=[percent(solution.on_time.get(job.name, 1)) for job in jobs],
             jobEnd=plans.job_ends(plan) * plans.packed.componentwise,
             promise=np.array([solution.promises[job.name] for job in jobs], np.float32),
@@ -142,7 +155,25 @@ def deflated(**columns: Any) -> dict[str, Any]:
     return packed
 
 
-def _times(plans: Plans, plan: Plan) -> dict[str, Any]:
+def _unusual(plans: Plans, plan: Plan, stretches: Stretches) -> dict[str, Any]:
+    """Those that are not simply the whole of an operation, by its operator."""
+    operation, person, start, end = stretches
+    rows = (
+        (start != plan.start[operation])
+        | (end != plan.end[operation])
+        | (person != plan.operator[operation])
+    )
+    job = plans.job[operation[rows]]
+    return {
+        "job": job,
+        "position": operation[rows] - plans.first[job],
+        "person": person[rows],
+        "start": start[rows],
+        "end": end[rows],
+    }
+
+
+def _times(plans: Plans, plan: Plan, stretches: Stretches) -> dict[str, Any]:
     """Times are given as differences from one open operation to the next, which are small."""
     layout, shop, times = plans.layout, plans.packed, plan.times
     order, choices = plan.school.orders[0], plan.school.choices[0]
@@ -153,17 +184,29 @@ def _times(plans: Plans, plan: Plan) -> dict[str, Any]:
     tie[by_start] = np.arange(len(order)) - np.searchsorted(planned[by_start], planned[by_start])
     in_shop = [layout.machine_ids[machine.name] for machine in plans.shop.machines]
     is_new = (shop.earlier_machine == NEW) & bool(layout.shop.state.earlier)
+    pause, people = times.end - times.start - shop.triangle[choices], len(plans.shop.machines)
+    is_open = np.isin(stretches.operation, plans.open)
+    worked = np.bincount(
+        stretches.person[is_open] - people,
+        (stretches.end - stretches.start)[is_open],
+        len(plans.worked),
+    )
     return {
         "choice": choices - shop.first_option[:-1],
         "wait": wait[:, 1],
         "waitLess": wait[:, 1] - wait[:, 0],
         "waitMore": wait[:, 2] - wait[:, 1],
-        "pause": (times.end - times.start - shop.triangle[choices])[:, 1],
+        "pause": pause[:, 1],
+        "pauseLess": pause[:, 1] - pause[:, 0],
+        "pauseMore": pause[:, 2] - pause[:, 1],
+        "batch": plan.batch[plans.open],
+        "isHeld": plan.hold[plans.open] > 0,
+        "isUnstaffed": (plan.hands[plan.leader] < 0)[plans.open] & (plan.operator[plans.open] >= 0),
         "setup": times.setup_end - times.setup_start,
         "setupLead": (planned - times.setup_end) * has_setup,
         "tie": tie,
         "status": times.changed + 2 * is_new,
-        "load": np.append(times.load[in_shop] / shop.ticks, plans.worked(plan)),
+        "load": np.append(times.load[in_shop] / shop.ticks, plans.worked + worked),
         "idle": times.idle[in_shop] / shop.ticks,
     }
 

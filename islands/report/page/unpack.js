@@ -27,7 +27,8 @@ async function timetableOf(data, shop, solution) {
     const option = shop.firstOption[i] + choice;
     const wait = [own.wait[i] - own.waitLess[i], own.wait[i], own.wait[i] + own.waitMore[i]];
     const start = end.map((part, k) => part + wait[k]);
-    end = start.map((part, k) => part + shop.triangle[3 * option + k] + own.pause[i]);
+    const pause = [own.pause[i] - own.pauseLess[i], own.pause[i], own.pause[i] + own.pauseMore[i]];
+    end = start.map((part, k) => part + shop.triangle[3 * option + k] + pause[k]);
     const setUp = expected(start) - own.setupLead[i];
     return {
       job: shop.job[i],
@@ -41,28 +42,56 @@ async function timetableOf(data, shop, solution) {
       setup: own.setup[i] ? inUnits([setUp - own.setup[i], setUp]) : null,
       status: ["", "changed", "new"][own.status[i]] || (paused.has(`${shop.job[i]} ${shop.position[i]}`) ? "paused" : ""),
       tie: own.tie[i],
+      batch: own.batch[i],
+      isHeld: own.isHeld[i] > 0,
+      isUnstaffed: own.isUnstaffed[i] > 0,
     };
   });
   const tasks = [...data.begun, ...open.filter((task) => task.machine >= 0)]
     .map((task) => {
-      const { steps, labels, routes, heldUntil } = data.jobs[task.job];
+      const { steps, labels, routes, pins, heldUntil } = data.jobs[task.job];
       const [choice, route] = routes[task.position] ?? ["", ""];
       // Between two shifts, work of no length closes the first, unless it is held until then.
       const isInstant = task.plannedEnd <= task.plannedStart;
       const [closes, lasts] = [isInstant && task.plannedEnd > heldUntil, !isInstant || task.plannedEnd > heldUntil];
-      return { tie: -1, ...task, closes, lasts, step: steps[task.position], label: labels[task.position], choice, route };
+      return { tie: -1, ...task, closes, lasts, step: steps[task.position], label: labels[task.position], choice, route,
+        isPinned: pins.includes(task.position) };
     })
     .sort((a, b) => a.plannedStart - b.plannedStart || a.tie - b.tie);
   const usage = data.resources.map(({ rates: [cost, power, idlePower] }, k) => {
     const [load, idle] = [own.load[k], own.idle[k] ?? 0];
     return { load, idle, cost: load * cost, running: load * power, waiting: idle * idlePower };
   });
-  const [ofJob, ofResource] = [data.jobs, data.resources].map((things) => things.map(() => []));
+  // A person's entry in `ofResource` has their stretches of work, and a post's in `ofPost` its tasks.
+  const [ofJob, ofResource, ofPost] = [data.jobs, data.resources, data.resources].map((things) => things.map(() => []));
+  const [loads, stretches] = [new Map(), stretchesByTask(await unpack(solution.stretches))];
   for (const task of tasks) {
     ofJob[task.job].push(task);
-    for (const resource of [task.machine, task.operator]) ofResource[resource]?.push(task);
+    ofResource[task.machine].push(task);
+    task.load = (task.batch && loads.get(task.batch)) || [];
+    loads.set(task.batch, task.load);
+    task.load.push(task);
+    task.stretches = stretches.get(`${task.load[0].job} ${task.load[0].position}`);
+    if (task.stretches) task.operator = task.stretches[0].operator;
+    const turns = task.stretches?.filter(({ operator }, i) => operator !== task.stretches[i - 1]?.operator) ?? [task];
+    task.people ??= turns.map(({ operator }) => nameOf(data, operator)).join("; ");
+    task.handovers = turns.slice(1);
+    if (task.operator < 0 || task.isUnstaffed) continue;
+    if (task === task.load[0]) ofPost[data.posts[task.operator]].push(task);
+    const own = task.stretches?.map((stretch) => ({ ...task, ...stretch, closes: false, lasts: true, whole: task })) ?? [task];
+    for (const stretch of own) ofResource[stretch.operator].push(stretch);
   }
+  for (const list of ofResource.slice(data.machines)) list.sort((a, b) => a.plannedStart - b.plannedStart);
   const { onTime, jobEnd, promise, busy, overall } = own;
   const delays = await unpack(solution.delays);
-  return { tasks, ofJob, ofResource, usage, makespan: solution.makespan, onTime, jobEnd, promise, busy, overall, delays };
+  return { tasks, ofJob, ofResource, ofPost, usage, makespan: solution.makespan, onTime, jobEnd, promise, busy, overall, delays };
+}
+
+function stretchesByTask({ job, position, person, start, end }) {
+  const found = new Map();
+  job.forEach((j, row) => {
+    const key = `${j} ${position[row]}`;
+    found.set(key, [...(found.get(key) ?? []), { operator: person[row], plannedStart: start[row], plannedEnd: end[row] }]);
+  });
+  return found;
 }

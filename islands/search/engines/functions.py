@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from islands.kernels.columns import replay_spans
 from islands.kernels.construct.ordering import by_priority
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
-from islands.kernels.core.columns import replay_spans
 from islands.kernels.core.replay import IMPOSSIBLE, new_workspace
 from islands.kernels.local.neighbours import Sieve, draw_neighbours
 from islands.kernels.pareto import non_dominated_beyond
@@ -67,7 +67,9 @@ class FunctionAnnealing:
         if current.values[0, 0] >= IMPOSSIBLE:
             return Work(effort, 1)
         walk = _Walk(weights, judge.columns, parameters)
-        walk.move_to(current.values[0], judge.fill_in(judge.plan(spans, 0), current.values[0]))
+        walk.move_to(
+            current.values[0], judge.fill_in(judge.plan(spans, 0), current.values[0], shop)
+        )
         record, heat = (walk.breach, walk.score), varied(parameters.heat, turn.rng)
         fish, allowances = fish_at(current, 0), np.zeros(parameters.neighbours)
         spent = evaluations = 0
@@ -75,20 +77,26 @@ class FunctionAnnealing:
         others[judge.columns] = 0
         while spent < effort:
             temperature = walk.typical * heat * parameters.cooling ** (spent / effort)
-            sieve = Sieve(others, walk.limit(), temperature, allowances)
+            sieve = Sieve(
+                others, math.inf if shop.side.exist else walk.limit(), temperature, allowances
+            )
             spans = judge.new_spans(parameters.neighbours)
             found, replays = draw_neighbours(
                 shop, judge.numbering, fish, sieve, neighbours, spans, self._workspace, turn.stream
             )
+            if shop.side.exist:  # The kernel knew no side rules.
+                replay_spans(
+                    shop, judge.numbering, take(neighbours, slice(found)), self._workspace, spans
+                )
             spent += parameters.call_effort + replays * (8 * shop.operations + 100)
             evaluations += replays
-            for row in range(found):
+            for row in np.flatnonzero(neighbours.values[:found, 0] < IMPOSSIBLE).tolist():
                 values, spent = (
                     neighbours.values[row],
                     spent + parameters.call_effort + 8 * shop.operations,
                 )
                 if walk.takes(
-                    values, judge.fill_in(judge.plan(spans, row), values), allowances[row]
+                    values, judge.fill_in(judge.plan(spans, row), values, shop), allowances[row]
                 ):
                     current.orders[0], current.choices[0] = (
                         neighbours.orders[row],

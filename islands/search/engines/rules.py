@@ -24,7 +24,8 @@ from islands.kernels.core.arrays import (
     new_school,
     owners,
 )
-from islands.kernels.core.replay import evaluate_school, new_workspace
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.random import new_stream
 from islands.kernels.vectors import Floats, Indices, as_indices
 from islands.search.dispatching import due_times, lightness, work_remaining

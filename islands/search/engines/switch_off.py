@@ -21,7 +21,8 @@ from islands.kernels.core.arrays import (
     new_school,
     positions,
 )
-from islands.kernels.core.replay import Workspace, evaluate_school, new_workspace
+from islands.kernels.core.replay import Workspace, new_workspace
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.random import Stream
 from islands.kernels.vectors import Floats, Indices
 from islands.search.dispatching import any_setup_aversion, latest_ends

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import LOADS, PackedShop, School, setup_index, take
-from islands.kernels.core.replay import Workspace, has_changed, new_workspace, replay_school
+from islands.kernels.core.replay import Workspace, has_changed, new_workspace, replay_graphs
 from islands.kernels.core.times import at, planned
 from islands.kernels.core.timing import finish, first_worked
 from islands.kernels.jit import frugal_kernel, slim
-from islands.kernels.vectors import Flags, Floats, Indices, Triangles, signed
+from islands.kernels.side.arrange import Arrangement, arrange_school, new_arrangement
+from islands.kernels.vectors import Flags, Floats, Indices, Triangles, as_indices, signed
 
 
 class Times(NamedTuple):
@@ -25,6 +26,7 @@ class Times(NamedTuple):
     load: Floats
     idle: Floats
     makespan: Floats  # A triangle.
+    released: Floats  # Per operation: when its person is planned to be free again.
 
 
 @slim
@@ -34,14 +36,36 @@ class _Details(NamedTuple):
     changed: Flags
 
 
-def times_of(shop: PackedShop, school: School, row: int) -> Times:
+def times_of(shop: PackedShop, school: School, row: int, given: Arrangement | None = None) -> Times:
     workspace, count = new_workspace(shop), shop.operations
-    one = take(school, np.array([row]))
-    replay_school(shop, one, workspace, True)
+    one, times = take(school, np.array([row])), workspace.fuzzy
+    leader = as_indices(np.arange(count))
+    if shop.side.exist:
+        arrange_school(shop, one, workspace, state := given or new_arrangement(shop), True)
+        leader = state.leader
+        released = np.where(
+            shop.side.attended[one.choices[0], None] > 0,
+            times.end[-count:][leader],
+            times.end[:count],
+        )
+    else:
+        replay_graphs(shop, one, workspace, True)
+        released = times.end[:count]
     details = _Details(np.zeros(count), np.zeros(count), np.zeros(count, np.bool_))
     _fill_in(shop, one.choices[0], workspace, details)
-    times, (load, idle) = workspace.fuzzy, workspace.totals.measures[LOADS:-1].reshape(2, -1)
-    return Times(times.start[:count], times.end[:count], *details, load, idle, times.makespan[0])
+    has_joined = leader != np.arange(count)
+    details.setup_start[has_joined] = details.setup_end[has_joined] = 0
+    load, idle = workspace.totals.measures[LOADS:-1].reshape(2, -1)
+    planned_release = np.average(released, 1, (1, 2, 1))
+    return Times(
+        times.start[:count],
+        times.end[:count],
+        *details,
+        load,
+        idle,
+        times.makespan[0],
+        planned_release,
+    )
 
 
 @frugal_kernel

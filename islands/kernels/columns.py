@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.construct.ordering import Sorter, sort
-from islands.kernels.core.arrays import Fish, PackedShop, School, fish_at
+from islands.kernels.core.arrays import Fish, PackedShop, School, fish_at, take
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.replay import Workspace, evaluate, is_fuzzy
 from islands.kernels.core.times import at, planned
 from islands.kernels.core.timing import latest_start
 from islands.kernels.jit import frugal_kernel, inner, shared
+from islands.kernels.side.arrange import arrange_school, new_arrangement
 from islands.kernels.vectors import Floats, Indices, Ints, fill, signed
 
 
@@ -23,6 +24,8 @@ class Numbering(NamedTuple):
     # Per option, or -1.
     machine: Ints
     operator: Ints
+    relief: Ints  # The post whose people all stand for it, or -1; or -2 for a twin.
+    post: Ints  # Per operator.
     begun: int  # Operations, which a schedule lists first.
 
 
@@ -31,7 +34,8 @@ def numbering_of(layout: Layout) -> Numbering:
     in_shop, packed = first[layout.job] + layout.position, np.full(first[-1], -1)
     packed[in_shop] = np.arange(len(in_shop))
     machine, begun = layout.in_shop[layout.machine], len(layout.shop.state.begun)
-    return Numbering(first, packed, in_shop, machine, layout.operator, begun)
+    relief = np.where(layout.options.lengthens, -2, layout.relief)
+    return Numbering(first, packed, in_shop, machine, layout.operator, relief, layout.posts, begun)
 
 
 class Spans(NamedTuple):
@@ -44,19 +48,39 @@ class Spans(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """Schedules, side by side. A negative job ends a short row. The last two may have no rows."""
+    """Schedules, side by side. A negative job ends a short row. The last three may have no rows."""
 
     sequences: Ints
     assignments: Ints
     operations: Ints
     operators: Ints
+    batches: Ints
 
 
-@frugal_kernel
 def replay_spans(
     shop: PackedShop, numbering: Numbering, school: School, workspace: Workspace, spans: Spans
 ) -> None:
     """Fill in the values, and the spans of the open operations."""
+    if not shop.side.exist:
+        _replay_spans(shop, numbering, school, workspace, spans)
+        return
+    state, columns = new_arrangement(shop), numbering.in_shop
+    for row, choices in enumerate(school.choices):
+        arrange_school(shop, take(school, slice(row, row + 1)), workspace, state, False)
+        spans.start[row, columns], spans.end[row, columns] = (
+            state.start / shop.ticks,
+            state.end / shop.ticks,
+        )
+        spans.machine[row, columns], spans.operator[row, columns] = (
+            numbering.machine[choices],
+            numbering.operator[choices],
+        )
+
+
+@frugal_kernel
+def _replay_spans(
+    shop: PackedShop, numbering: Numbering, school: School, workspace: Workspace, spans: Spans
+) -> None:
     for row in range(len(school.values)):
         fish = fish_at(school, row)
         evaluate(shop, fish, workspace, False)
@@ -89,6 +113,16 @@ def as_school(
     seen, turns = np.zeros(len(shop.due), np.int64), np.zeros(shop.operations, np.int64)
     _read_rows(shop, numbering, rows, school, sorter, seen, turns, is_right)
     return np.flatnonzero(is_right == 0)
+
+
+def allow_longer_loads(shop: PackedShop, numbering: Numbering, rows: Rows, school: School) -> None:
+    """An operation that shares a load with the one before it takes its option's twin."""
+    has_twin = np.append(shop.side.lengthens[1:], False)
+    for order, choices, batches in zip(school.orders, school.choices, rows.batches, strict=True):
+        done = order[shop.machine[choices[order]] != shop.routes.skipping]
+        own = batches[numbering.begun :][: len(done)]
+        joining = done[1:][(own[1:] > 0) & (own[1:] == own[:-1])]
+        choices[joining] += has_twin[choices[joining]]
 
 
 @frugal_kernel
@@ -142,11 +176,17 @@ def _read_row(
             continue
         machine, found, count = rows.assignments[row, turn], 0, 0
         operator = rows.operators[row, turn] if len(rows.operators) else -1
+        if operator >= len(numbering.post) - 1:
+            return -1
+        by_post = -1
         for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            fits = (numbering.machine[option] == machine) & (
-                (operator < 0) | (numbering.operator[option] == operator)
-            )
+            is_there = (numbering.machine[option] == machine) & (numbering.relief[option] != -2)
+            fits = is_there & ((operator < 0) | (numbering.operator[option] == operator))
             found, count = found + fits * signed(option), count + fits
+            if is_there and operator >= 0 and numbering.relief[option] == numbering.post[operator]:
+                by_post = signed(option)
+        if not count and by_post >= 0:
+            found, count = by_post, 1
         if count != 1 or machine < 0:
             return -1
         fish.order[listed], fish.choices[operation], turns[operation] = operation, found, listed + 1

@@ -1,0 +1,16 @@
+"""The shop as a search sees it, whose values say more than the true ones."""
+
+from islands.kernels.core.arrays import PackedShop
+from islands.search.approximation import with_approximations
+from islands.search.bounds import bounds_of
+from islands.search.judge import Judge
+
+_BREACH = 20  # In poor values of an objective: no schedule without a breach is so bad.
+
+
+def for_search(shop: PackedShop, judge: Judge | None) -> PackedShop:
+    shop = with_approximations(shop, judge)
+    if not (shop.side.exist and shop.operations):
+        return shop
+    best, poor = bounds_of(shop, judge)
+    return shop._replace(side=shop.side._replace(breach_cost=_BREACH * (abs(poor) + abs(best))))
