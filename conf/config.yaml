@@ -34,6 +34,7 @@ model:
   max: rank  # or componentwise
   idle: until_last  # or horizon, between
   wear: 0  # From 0 to 1: how far a job that is slow at one step is slow at all.
+  floor: null  # In a draw: order, or ready. null: ready for a shop with odds or breakdowns.
 
 # Whichever comes first. With none given, 200 generations.
 stop:

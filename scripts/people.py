@@ -31,7 +31,7 @@ def beside_cpsat(shop: Shop) -> tuple[float, float, bool]:
     ours = run_islands(
         shop, Settings(("makespan",)), Stop(seconds=_SECONDS), theirs if peer.proved else -1
     )
-    return ours.front.min(), theirs, peer.proved
+    return ours.front.min(initial=np.inf), theirs, peer.proved
 
 
 def makespans(sizes: list[tuple[int, int, int, int]]) -> str:

@@ -223,12 +223,12 @@ def working_shops(draw, times=None, staffed=False, **sizes):
 
 
 @st.composite
-def whole_shops(draw, **sizes):
-    """With some of posts, attended times, earliest starts, max waits and batches. Pins apart."""
-    number = draw(st.sampled_from([TIMES["tied"], TIMES["decimal"]]))
+def whole_shops(draw, times=None, rules="paewbo", **sizes):
+    """With some of posts, attended times, earliest starts, max waits, batches and odds."""
+    number = draw(st.sampled_from([TIMES["tied"], TIMES["decimal"]])) if times is None else times
     shop, wanted = (
         draw(working_shops(number, staffed=True, **sizes)),
-        draw(st.sets(st.sampled_from("paewb"), min_size=1)),
+        draw(st.sets(st.sampled_from(rules), min_size=1)),
     )
 
     def sometimes(rule, values, otherwise=None):
@@ -245,6 +245,7 @@ def whole_shops(draw, **sizes):
             earliest_start=sometimes("e", number.map(lambda time: round(4 * time, 6)), 0),
             max_wait=sometimes("w", number.map(lambda time: round(least + time, 6))),
             size=sometimes("b", st.sampled_from([0.5, 2]), 1),
+            odds=None if step.route else sometimes("o", st.sampled_from([0.1, 0.5, 1])),
             recipe=sometimes("b", st.sampled_from("ax"), ""),
         )
 
@@ -261,6 +262,7 @@ def whole_shops(draw, **sizes):
         replace(p, post="P" * ("p" in wanted and draw(st.integers(0, 3)) > 0))
         for p in shop.operators
     ]
+    people = people if "b" in rules else [replace(person, cost_rate=1) for person in people]
     return in_state(remade(shop, jobs=jobs, machines=machines, operators=people), shop.state)
 
 
@@ -277,13 +279,18 @@ def read_noting(source, **options):
     return Reader(**options).read(source)
 
 
-def any_shops(**sizes):
+def graph_shops(**sizes):
+    """Without the side rules, which a graph cannot hold."""
+    return any_shops(rules="peo", **sizes)
+
+
+def any_shops(rules="paewbo", **sizes):
     unstaffed = shops(**sizes) | assemblies(**sizes) | working_shops(**sizes)
     return (
         unstaffed
         | staffed_shops(**sizes)
         | working_shops(staffed=True, **sizes)
-        | whole_shops(**sizes)
+        | whole_shops(rules=rules, **sizes)
     )
 
 

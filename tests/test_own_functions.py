@@ -22,10 +22,15 @@ from islands import (
     resume,
     solve,
 )
-from islands.kernels.core.arrays import fish_at
-from islands.kernels.core.layout import Layout
 from islands.search.settings import SEARCHES
-from tests.helpers import assemblies, random_school, staffed_shops, working_shops
+from tests.helpers import (
+    assemblies,
+    columns_of,
+    random_school,
+    staffed_shops,
+    whole_shops,
+    working_shops,
+)
 
 SMALL = Scale(2, 4)
 MODULE = """
@@ -64,22 +69,23 @@ def module(command, monkeypatch):  # noqa: ARG001 - the file goes in its folder.
     sys.modules.pop("mine", None)
 
 
-@given(assemblies() | staffed_shops() | working_shops(staffed=True))
+@given(assemblies() | staffed_shops() | working_shops(staffed=True) | whole_shops())
 @settings(max_examples=60)
 def test_the_evaluator_and_a_plan_agree_with_the_plain_replay(shop):
     _, school = random_school(shop, 2)
-    schedules = [Layout(shop).schedule(fish_at(school, row)) for row in range(2)]
+    schedules = [columns_of(shop, school, row) for row in range(2)]
     seen, names = [], ["makespan", "weighted_flow_time", "total_workload"]
     names += ["late_jobs"] * any(job.due is not None for job in shop.jobs)
     evaluate = Evaluator(
         shop, [*names, Objective("look", lambda plan: seen.append([a.copy() for a in plan]) or 0)]
     )
-    sequences, operations, assignments, operators = zip(*schedules, strict=True)
-    for schedule, values in zip(
-        schedules, evaluate(sequences, assignments, operations, operators), strict=True
-    ):
+    columns = (
+        [each.get(name, 0 * each["sequence"]) for each in schedules]
+        for name in ("sequence", "assignment", "operations", "operators", "batches")
+    )
+    for schedule, values in zip(schedules, evaluate(*columns), strict=True):
         if np.isfinite(values).all():
-            table = replay(shop, **schedule._asdict())
+            table = replay(shop, **schedule)
             assert values[:-1] == pytest.approx([table.values[name] for name in names])
             order = {job.name: j for j, job in enumerate(shop.jobs)}
             tasks = sorted(table.tasks, key=lambda task: (order[task.job], task.operation))

@@ -1,19 +1,21 @@
 """From the archive's fish to solutions, with their makespans and their risk."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, fish_at, take
+from islands.kernels.core.chances import Finding, findings_of
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.replay import IMPOSSIBLE, new_workspace
 from islands.kernels.evaluation import arranged, replay_school
 from islands.kernels.pareto import non_dominated
 from islands.kernels.side.arrange import Arrangement
 from islands.kernels.vectors import Floats, Indices
-from islands.result.data import Risk, Solution
+from islands.result.data import Hinge, Risk, Solution
 from islands.search.judge import Judge, evaluated
 from islands.search.risk import Outlook, draws_for, outlook
 from islands.shop.begun import begun_loads
@@ -74,7 +76,7 @@ def solutions_of(
     rows = np.flatnonzero(non_dominated(front.values))
     rows = rows[np.lexsort(front.values[rows].T[::-1])]
     front, risks = take(front, rows), Outlook(*(each[rows] for each in risks))
-    names = [job.name for job in layout.shop.jobs]
+    names, findings = [job.name for job in layout.shop.jobs], findings_of(layout)
 
     def solution(row: int) -> Solution:
         further = (
@@ -100,6 +102,9 @@ def solutions_of(
             operators=operators,
             promises=dict(zip(names, risks.promises[row].tolist(), strict=True)),
             unfinished=float(risks.unfinished[row]),
+            hinges=tuple(
+                _hinges(layout, packed, findings, risks.if_needed[row], risks.if_none[row])
+            ),
             **further,
         )
 
@@ -141,6 +146,32 @@ def _of_side_rules(
     return loads_and_holds(layout, packed, front.orders[row], front.choices[row], state) | {
         "waits": tuple(waits)
     }
+
+
+def _hinges(
+    layout: Layout, packed: PackedShop, findings: list[Finding], if_needed: Floats, if_none: Floats
+) -> Iterator[Hinge]:
+    """For each job, those of the finding on which its promise depends most."""
+    by_job: dict[int, list[list[Hinge]]] = defaultdict(list)
+    for j, choice, routes in findings:
+        name, firsts = layout.shop.jobs[j].name, {route: min(own) for route, own in routes.items()}
+        hinges = [
+            Hinge(name, choice, r, float(packed.chances.odds[i]), float(if_needed[i]))
+            for r, i in firsts.items()
+        ]
+        hinges.append(
+            Hinge(
+                name,
+                choice,
+                "",
+                round(1 - sum(h.odds for h in hinges), 12),
+                float(if_none[min(firsts.values())]),
+            )
+        )
+        if len(known := [hinge for hinge in hinges if not math.isnan(hinge.promise)]) > 1:
+            by_job[j].append(sorted(known, key=lambda hinge: hinge.promise))
+    for rivals in by_job.values():
+        yield from max(rivals, key=lambda hinges: hinges[-1].promise - hinges[0].promise)
 
 
 def _check_pins(layout: Layout, packed: PackedShop, front: School) -> None:

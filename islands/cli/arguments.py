@@ -31,6 +31,7 @@ settings (the default comes first):
   model.max=             rank, componentwise: the later of two uncertain times
   model.idle=            until_last, horizon, between: when machines draw idle power
   model.wear=0           up to 1: how far a job that is slow at one step is slow at all
+  model.floor=           order, ready: whether a free machine waits for its next planned job
   seed=1                 the same seed and generations give the same schedules
   archive.size=100       the most schedules to return
   out=FOLDER             by default runs/<shop>-<date>-<time>
@@ -87,6 +88,9 @@ A table of operators gives operator, machines and cost_rate; shifts, downtime an
 may then have a column operator. The columns choice, route and cost give alternatives.
 The column tools names what an operation holds, and a table of tools gives tool and count.
 The column wait after keeps the next steps waiting, as for curing.
+A machine may have a batch size, and operations a size and a recipe. Operators with the same
+post relieve each other. Operations may also have attended, earliest start, fixed start,
+max wait and odds; and machines an mtbf and a repair time.
 check also says which engines the search will use, for objectives=[...] if that is given.
 Orders (job, part, quantity, due, priority, status) may go with routings, which are
 operations by part, with a setup and a time per piece.
@@ -211,6 +215,9 @@ def _parser() -> argparse.ArgumentParser:
     generate.add_argument("--operators", type=int, metavar="N", help="add so many people")
     generate.add_argument(
         "--routes", action="store_true", help="let each job repair or replace a part"
+    )
+    generate.add_argument(
+        "--plant", action="store_true", help="add shifts, posts, batches, waits, tools and pins"
     )
     generate.add_argument("--crisp", action="store_true", help="keep only the likely times")
 

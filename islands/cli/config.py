@@ -37,7 +37,15 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / 
 PRIMARY = "config"
 _GIVEN = "given"  # The name under which Hydra finds a user's primary config, and its groups.
 # These have defaults of their own.
-_OPTIONAL = "read.", "model.wear", "stop.evaluations", "constraints", "pictures", "resume"
+_OPTIONAL = (
+    "read.",
+    "model.wear",
+    "model.floor",
+    "stop.evaluations",
+    "constraints",
+    "pictures",
+    "resume",
+)
 _EXTRAS = {"sweeper/optuna": "optuna", "launcher/ray": "launcher"}
 
 

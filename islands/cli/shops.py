@@ -21,6 +21,7 @@ from islands.shop.generate import (
     with_routes,
 )
 from islands.shop.objectives import choose_objectives
+from islands.shop.plants import generate_plant, with_posts, with_side_rules
 from islands.shop.shop import Shop
 
 _MOST_NOTES = 20
@@ -104,12 +105,18 @@ def convert_command(arguments: Namespace) -> int:
 
 def generate_command(arguments: Namespace) -> int:
     refuse_existing(arguments.out, arguments.overwrite)
-    shop = generate_shop(arguments.jobs, arguments.machines, arguments.seed, arguments.branches)
+    if arguments.plant and (arguments.branches or arguments.working or arguments.operators):
+        raise InputError(
+            "--plant: has its own people and dates; it goes only with --routes and --crisp"
+        )
+    sizes = arguments.jobs, arguments.machines, arguments.seed
+    shop = generate_plant(*sizes) if arguments.plant else generate_shop(*sizes, arguments.branches)
     shop = with_routes(shop, arguments.seed) if arguments.routes else shop
     if arguments.operators is not None:
         shop = with_operators(shop, arguments.operators, arguments.seed)
+    shop = with_side_rules(with_posts(shop), arguments.seed) if arguments.plant else shop
     shop = as_crisp_shop(shop) if arguments.crisp else shop
     shop = as_working_shop(shop, arguments.seed) if arguments.working else shop
-    write_shop(shop, arguments.out, lossy=not arguments.working)
+    write_shop(shop, arguments.out, lossy=not (arguments.working or arguments.plant))
     print(f"{arguments.out}: {size_of(shop)}")
     return 0

@@ -15,13 +15,14 @@ from islands.formats.read import Reader
 from islands.formats.shop_json import check_format, parse_json
 from islands.formats.tables.rows import as_cell
 from islands.formats.writing import replacing, write_csv
-from islands.result.data import EngineUse, ResultData, Risk, Run, Solution
+from islands.result.data import EngineUse, Hinge, ResultData, Risk, Run, Solution
+from islands.shop.copies import planned_odds
 from islands.shop.dates import Dated
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import Model
 from islands.shop.replay import Timetable
-from islands.shop.shop import Shop, as_given, has_choices, on_clock, shift_ends
+from islands.shop.shop import Shop, as_given, floor_of, has_choices, has_odds, on_clock, shift_ends
 from islands.shop.waits import Wait
 
 FORMAT = 1
@@ -32,6 +33,7 @@ def write_result(result: ResultData, path: Path) -> None:
         "format": FORMAT,
         "objectives": result.objectives,
         "model": asdict(result.model),
+        "floor": floor_of(result.shop, result.model),
         "units": asdict(result.shop.units),
         "jobs": [job.name for job in result.shop.jobs],
         "machines": [machine.name for machine in result.shop.machines],
@@ -62,6 +64,10 @@ def write_result(result: ResultData, path: Path) -> None:
                 "holds": solution.holds.tolist(),
                 "waits": [wait._asdict() for wait in solution.waits],
             }
+            further["hinges"] = [
+                hinge._asdict() | never_as_null({"promise": hinge.promise})
+                for hinge in solution.hinges
+            ]
             entry |= {name: column for name, column in further.items() if column}
             file.write(b"\n" if solution is result.solutions[0] else b",\n")
             file.write(json.dumps(entry, separators=(",", ":")).encode())
@@ -95,6 +101,10 @@ def read_result(folder: Path) -> ResultData:
                 batches=np.array(entry.get("batches", ()), np.int32),
                 holds=np.array(entry.get("holds", ()), float),
                 waits=tuple(Wait(**wait) for wait in entry.get("waits", ())),
+                hinges=tuple(
+                    Hinge(**h | _null_as_never({"promise": h["promise"]}))
+                    for h in entry.get("hinges", ())
+                ),
             )
             for entry in data["solutions"]
         )
@@ -154,7 +164,9 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
         "operator": bool(shop.operators),
         "route": has_choices(shop),
         "batch": any(machine.batch_size for machine in shop.machines),
+        "odds": has_odds(shop),
     }
+    odds = planned_odds(shop)
     yield [
         *("job", "operation", "machine", "planned_start", "planned_end"),
         *_triangle_columns("start"),
@@ -181,7 +193,15 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
                 )
         operation = jobs[task.job].operations[task.operation - 1]
         people = "; ".join(stint.operator for stint in task.stints) or task.operator
-        further = operation.label, task.status, task.step, people, operation.route, task.batch or ""
+        further = (
+            operation.label,
+            task.status,
+            task.step,
+            people,
+            operation.route,
+            task.batch or "",
+            odds.get((task.job, task.operation), ""),
+        )
         yield [
             *(task.job, task.operation, task.machine, starts[0], ends[0], *starts[1:], *ends[1:]),
             *real,

@@ -43,7 +43,7 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "units": asdict(shop.units),
-        "machines": [_without_blanks(asdict(m), "batch_size") for m in shop.machines],
+        "machines": [_machine_data(m) for m in shop.machines],
         "jobs": [_job_data(shop, job) for job in shop.jobs],
         **{name: value for name, value in working.items() if value},
     }
@@ -134,8 +134,15 @@ def _as_before_format_3(shop: Shop) -> Shop:
     return remade(shop, downtime=downtime, calendar=replace(calendar, shifts=tuple(shifts)))
 
 
-def _without_blanks(fields: dict[str, Any], *also_if_0: str) -> dict[str, Any]:
-    return {k: v for k, v in fields.items() if v != "" and (v or k not in also_if_0)}
+def _without_blanks(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value != ""}
+
+
+def _machine_data(machine: Machine) -> dict[str, Any]:
+    absent = ["batch_size"] * (not machine.batch_size) + ["mtbf", "repair_time"] * (
+        not machine.mtbf
+    )
+    return _without_blanks(asdict(machine) | dict.fromkeys(absent, ""))
 
 
 def _job_data(shop: Shop, job: Job) -> dict[str, Any]:
@@ -160,6 +167,7 @@ def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
         "max_wait": (None,),
         "size": (1,),
         "recipe": ("",),
+        "odds": (None,),
     }
     given = {
         name: value for name in usual if (value := getattr(operation, name)) not in usual[name]

@@ -36,6 +36,10 @@ SYNONYMS = {
     "固定开始时间 festerstart fixierterstart",
     "size": "size loadsize 占用量 装载量 platzbedarf",
     "recipe": "recipe 配方 rezept rezeptur",
+    "odds": "odds probability chance likelihood 概率 几率 wahrscheinlichkeit",
+    "mtbf": "mtbf meantimebetweenfailures 平均故障间隔",
+    "repair_time": "repairtime mttr meantimetorepair 维修时间 修复时间 reparaturzeit "
+    "reparaturdauer",
     "post": "post 岗位 posten",
     "choice": "choice decision 选择 决策 wahl auswahl entscheidung",
     "route": "route alternative variant 路线 方案 备选方案 variante weg",

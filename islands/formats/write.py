@@ -82,7 +82,9 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
         guide = Page("help", [[line] for line in _HELP.splitlines()], width=100)
         write_workbook(path, [*(Page(name, rows) for name, rows in tables.items()), guide])
     elif suffix == ".fjs":
-        is_plain = all(is_chain(j) and not (j.after or j._choices) for j in shop.jobs)
+        is_plain = all(
+            is_chain(j) and not (j.after or j._choices or j._findings) for j in shop.jobs
+        )
         is_plain &= not any(m.batch_size for m in shop.machines)
         if not is_plain or shop.operators or shop.tools or any(map(is_unlimited, shop.machines)):
             raise InputError(
@@ -171,6 +173,7 @@ def fjs_losses(shop: Shop) -> list[str]:
         "dates and limits of steps": any(
             not_before(o) or o.fixed_start == 0 or o.max_wait is not None for o in shop.operations
         ),
+        "breakdowns": any(machine.mtbf for machine in shop.machines),
         "recipes": any(operation.recipe for operation in shop.operations),
         "labels": any(operation.label for operation in shop.operations),
         "steps": any(map(has_own_steps, shop.jobs)),

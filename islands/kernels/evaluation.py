@@ -7,13 +7,15 @@ import numpy as np
 from islands.kernels.core.arrays import PackedShop, School, positions, take
 from islands.kernels.core.replay import IMPOSSIBLE, Workspace, new_workspace, replay_graphs
 from islands.kernels.core.simulate import FIRST_DRAW, LANES, new_lanes, shared_rows, simulate
-from islands.kernels.random import Stream, new_stream
+from islands.kernels.random import new_stream
 from islands.kernels.side.arrange import Arrangement, arrange_school, new_arrangement
-from islands.kernels.side.draws import Day, Plans, simulate_plans
+from islands.kernels.side.draws import Day
+from islands.kernels.side.floor import Plans, Queues, simulate_plans
 from islands.kernels.vectors import Floats, as_indices
 
 # The same for all runs, so that a schedule has the same values wherever it is found.
-_REPORT_SEED, _SEARCH_SEED = 0, 1
+# Schedules are found on some draws, chosen on others, and reported on others again.
+REPORT_SEED, _SEARCH_SEED, CHOICE_SEED = range(3)
 _SEARCH_LOTS = 250_000  # Times that are drawn for one schedule in a search,
 _SEARCH_BATCHES = 1, 8  # in at least and at most so many batches of lanes.
 _ONE_BY_ONE = 4  # Draws that do not go side by side take about so many times as long.
@@ -22,6 +24,7 @@ _ONE_BY_ONE = 4  # Draws that do not go side by side take about so many times as
 class Draws(NamedTuple):
     ends: Floats  # By schedule, job and lane, in ticks. Past `clocks.never` if work can never end.
     breaches: Floats  # By schedule and operation: the chance. No columns without side rules.
+    lots: Floats  # By finding and lane.
 
 
 def evaluate_school(shop: PackedShop, school: School, workspace: Workspace) -> None:
@@ -61,17 +64,13 @@ def simulate_values(shop: PackedShop, school: School) -> None:
 
 def draw_cost(shop: PackedShop) -> int:
     """Of one draw, in the operations of a shop without side rules."""
-    return shop.operations * (_ONE_BY_ONE if shop.side.exist else 1)
-
-
-def reported_draws(shop: PackedShop, school: School, batches: int) -> Draws:
-    return _draws(shop, school, batches, new_stream(_REPORT_SEED))
+    return shop.operations * (_ONE_BY_ONE if len(shop.side.pin) else 1)
 
 
 def search_ends(shop: PackedShop, school: School) -> Floats:
     """From fewer draws than are reported, and other ones."""
     batches = int(np.clip(_SEARCH_LOTS // (LANES * draw_cost(shop) + 1), *_SEARCH_BATCHES))
-    return _draws(shop, school, batches, new_stream(_SEARCH_SEED)).ends
+    return draws_of(shop, school, batches, _SEARCH_SEED).ends
 
 
 def mean_tardiness(shop: PackedShop, ends: Floats) -> Floats:
@@ -81,18 +80,35 @@ def mean_tardiness(shop: PackedShop, ends: Floats) -> Floats:
     return tardiness
 
 
-def _draws(shop: PackedShop, school: School, batches: int, stream: Stream) -> Draws:
+def draws_of(shop: PackedShop, school: School, batches: int, seed: int) -> Draws:
     """All schedules meet the same draws."""
     size, nodes, resources = len(school.values), len(shop.fixed_end), len(shop.clock)
     ends = np.zeros((size, len(shop.due), batches * LANES))
-    breaches = np.zeros((size, shop.operations * shop.side.exist))
-    if shop.side.exist:
-        day = Day(np.zeros(nodes), np.zeros(resources), *np.zeros((2, resources), np.uint32))
-        lanes = new_lanes(shop, as_indices(np.arange(nodes)))
-        simulate_plans(shop, _plans(shop, school), lanes, day, ends, breaches, stream)
+    breaches, lots = (
+        np.zeros((size, len(shop.side.pin))),
+        np.zeros((shop.chances.findings, batches * LANES)),
+    )
+    stream, count = new_stream(seed), shop.operations
+    if len(shop.side.pin):
+        last, units = np.zeros((2, resources), np.uint32)
+        members, options = np.zeros((2, count), np.uint32)
+        of_operations = np.ones(count, np.bool_), np.zeros(count), np.zeros(count)
+        day = Day(
+            *of_operations, np.zeros(nodes), np.zeros(resources), last, members, options, units
+        )
+        leaves = 1 << (resources - 1).bit_length()
+        (head, turn_rank), winner = np.zeros((2, leaves), np.int64), np.zeros(2 * leaves, np.int64)
+        rank, behind, unmet, pinned, passing = np.zeros((5, count), np.int64)
+        queues = Queues(
+            rank, behind, unmet, pinned, passing, head, np.zeros(leaves), turn_rank, winner
+        )
+        lanes, plans = new_lanes(shop, as_indices(np.arange(nodes))), _plans(shop, school)
+        # Each draw notes in this what it skips.
+        shop = shop._replace(routes=shop.routes._replace(skip=shop.routes.skip.copy()))
+        simulate_plans(shop, plans, lanes, day, queues, lots, ends, breaches, stream)
     else:
         simulate(shop, school, new_lanes(shop, shared_rows(shop)), ends, stream)
-    return Draws(ends, breaches / (batches * LANES - FIRST_DRAW))
+    return Draws(ends, breaches / (batches * LANES - FIRST_DRAW), lots)
 
 
 def _plans(shop: PackedShop, school: School) -> Plans:

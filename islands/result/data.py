@@ -29,6 +29,16 @@ class Risk(NamedTuple):
     pessimistic: float
 
 
+class Hinge(NamedTuple):
+    """A job's promise, if one of its choices with odds turns out so."""
+
+    job: str
+    choice: str
+    route: str  # Empty if none is needed.
+    odds: float
+    promise: float
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """A schedule of the front.
@@ -61,6 +71,9 @@ class Solution:
         Side by side with `sequence`, as for `replay`; or empty if there are none.
     waits
         As in a `Timetable`, each with its `chance` of being breached in the draws.
+    hinges
+        What the promises hang on. For the choice with odds that matters most to each `job`: that
+        `choice`, and for each `route` its `odds` and the `promise` if inspection finds so.
     """
 
     id: int
@@ -77,6 +90,7 @@ class Solution:
     batches: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
     holds: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     waits: tuple[Wait, ...] = ()
+    hinges: tuple[Hinge, ...] = ()
 
     def __post_init__(self) -> None:
         if not len(self.operators):

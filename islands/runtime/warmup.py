@@ -62,7 +62,7 @@ def warm_up(settings: Settings, shop: PackedShop | None = None) -> None:
         partial(_rehearse, settings),
         _compile_in_two_processes if is_hybrid else None,
     )
-    if shop and shop.side.exist:
+    if shop and len(shop.side.pin):
         _load(cache_folder() / "side rules.compiled", _rehearse_side_rules)
     if settings.judge:
         _load(cache_folder() / "functions.compiled", _rehearse_functions)

@@ -8,7 +8,7 @@ import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, take
 from islands.kernels.core.simulate import ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW, LANES
-from islands.kernels.evaluation import draw_cost, mean_tardiness, reported_draws
+from islands.kernels.evaluation import REPORT_SEED, draw_cost, draws_of, mean_tardiness
 from islands.kernels.vectors import Floats, Ints
 
 # A large shop's makespan varies little from draw to draw, so it needs fewer of them.
@@ -16,6 +16,7 @@ _FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 10_000_000
 _MOST_THREADS = 4  # Each holds a kilobyte of draws for every operation,
 _MOST_ENDS = 8_000_000  # and this many ends of jobs.
 _PROMISE = 0.9
+_FEWEST_ALIKE = 10  # Draws, for a promise that depends on a finding.
 
 
 class Outlook(NamedTuple):
@@ -27,6 +28,9 @@ class Outlook(NamedTuple):
     tardiness: Floats
     unfinished: Floats  # The chance that some work never ends.
     breaches: Floats  # The chance of each operation's, in a shop with side rules.
+    # Per operation with odds: its job's promise if it is needed, and if none of its finding is.
+    if_needed: Floats
+    if_none: Floats
 
 
 def draws_for(shop: PackedShop) -> int:
@@ -34,14 +38,14 @@ def draws_for(shop: PackedShop) -> int:
     return -(-(FIRST_DRAW + wanted) // LANES) * LANES - FIRST_DRAW
 
 
-def outlook(shop: PackedShop, school: School, draws: int) -> Outlook:
+def outlook(shop: PackedShop, school: School, draws: int, seed: int = REPORT_SEED) -> Outlook:
     """At least that many draws are made, unless all would be alike."""
     times = shop.triangle, shop.setups.triangle, shop.uncertainty.triangle
-    is_certain = not any(np.ptp(each, axis=1).any() for each in times)
+    is_certain = not any(np.ptp(each, axis=1).any() for each in times) and not shop.chances.exist
     batches, count = 1 if is_certain else -(-(FIRST_DRAW + draws) // LANES), len(school.values)
 
     def simulated(rows: Ints) -> Outlook:
-        ends, breaches = reported_draws(shop, take(school, rows), batches)
+        ends, breaches, lots = draws_of(shop, take(school, rows), batches, seed)
         tardiness = mean_tardiness(shop, ends)
         ends[ends >= shop.clocks.never] = np.inf
         latest, drawn = ends.max(axis=1), ends[:, :, FIRST_DRAW:]
@@ -50,13 +54,42 @@ def outlook(shop: PackedShop, school: School, draws: int) -> Outlook:
         on_time = (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2)
         unfinished = np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1)
         promises = _met_by(_PROMISE, drawn) / shop.ticks
-        return Outlook(makespans / shop.ticks, on_time, promises, tardiness, unfinished, breaches)
+        return Outlook(
+            makespans / shop.ticks,
+            on_time,
+            promises,
+            tardiness,
+            unfinished,
+            breaches,
+            *_by_outcome(shop, drawn, lots[:, FIRST_DRAW:]),
+        )
 
     threads = min(_MOST_THREADS, os.cpu_count() or 1)
     parts = min(count, max(threads, count * len(shop.due) * batches * LANES // _MOST_ENDS))
     with ThreadPoolExecutor(threads) as pool:
         outlooks = pool.map(simulated, np.array_split(np.arange(count), parts))
     return Outlook(*map(np.concatenate, zip(*outlooks, strict=True)))
+
+
+def _by_outcome(shop: PackedShop, ends: Floats, lots: Floats) -> Floats:
+    """NaN where too few draws turn out so."""
+    chances = shop.chances
+    promises = np.full((2, len(ends), len(chances.odds)), np.nan)
+    operations = np.flatnonzero(chances.finding >= 0)
+    tops = np.zeros(chances.findings)
+    np.maximum.at(tops, chances.finding[operations], (chances.least + chances.odds)[operations])
+    _, firsts = np.unique(
+        chances.finding[operations] + chances.least[operations] / 2, return_index=True
+    )
+    for operation in operations[firsts]:
+        own, least = lots[chances.finding[operation]], chances.least[operation]
+        is_needed = (least <= own) & (own < least + chances.odds[operation])
+        for side, is_so in enumerate((is_needed, own >= tops[chances.finding[operation]])):
+            if is_so.sum() >= _FEWEST_ALIKE:
+                promises[side, :, operation] = (
+                    _met_by(_PROMISE, ends[:, shop.job[operation], is_so]) / shop.ticks
+                )
+    return promises
 
 
 def _met_by(share: float, draws: Floats) -> Floats:

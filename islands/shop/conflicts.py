@@ -9,7 +9,7 @@ from typing import NamedTuple
 from islands.shop.availability import Availabilities
 from islands.shop.dates import Dated, as_datetime
 from islands.shop.fuzzy import certain, decimal, exact, expected
-from islands.shop.job import Job, Operation, machines_of, not_before, on_routes
+from islands.shop.job import Job, Operation, machines_of, may_be_skipped, not_before
 from islands.shop.operator import Posts, options_of, skills_of
 from islands.shop.precedence import topological_order
 from islands.shop.shop import Shop, job_order, on_clock
@@ -71,7 +71,7 @@ def early_pins(shop: Shop, line: Timeline) -> Iterator[Conflict]:
         return
     ways, job_ends = _Ways(shop), dict[str, Decimal]()
     for job in (shop.jobs[j] for j in job_order(shop.jobs)):
-        ends, may_skip = dict[int, Decimal](), on_routes(job)
+        ends, may_skip = dict[int, Decimal](), may_be_skipped(job)
         first = max([line.now[0], decimal(job.release), *(job_ends[name] for name in job.after)])
         for position in topological_order(job._predecessors, job._steps):
             step, ready = (

@@ -8,9 +8,17 @@ from typing import Any
 
 from islands.shop.errors import NEVER, InputError, as_number, check_choice
 from islands.shop.fuzzy import Triangle, decimal
-from islands.shop.job import Job, Operation, as_pair, changed, only_on
+from islands.shop.job import Job, Operation, as_pair, changed, is_chain, may_be_skipped, only_on
+from islands.shop.routes import odds_now
 from islands.shop.shop import Shop, worked_out
-from islands.shop.state import Begun, OperationKey, ShopState, contradictions, routes_begun
+from islands.shop.state import (
+    Begun,
+    OperationKey,
+    ShopState,
+    begun_positions,
+    contradictions,
+    routes_begun,
+)
 
 
 def remade(shop: Shop, **changes: Any) -> Shop:
@@ -40,8 +48,10 @@ def with_what_is_left(shop: Shop) -> Shop:
     """The shop as it is to be planned.
 
     Work that was paused takes only the time that is left of it, and stays on its machine. No work
-    goes to a machine whose loads it is too large for.
+    goes to a machine whose loads it is too large for. Work that may not be needed takes its times,
+    and costs its price, times its odds.
     """
+    shop = _with_odds_now(shop)
     room = {machine.name: machine.batch_size for machine in shop.machines if machine.batch_size}
     if not (shop.state.paused or room):
         return shop
@@ -69,6 +79,60 @@ def with_what_is_left(shop: Shop) -> Shop:
 
     names, rest = {name for name, _ in last}, copy(shop)
     rest._set(jobs=tuple(shortened(job) if room or job.name in names else job for job in shop.jobs))
+    return rest
+
+
+def planned_odds(shop: Shop) -> dict[OperationKey, float]:
+    """Of the operations that may or may not be needed."""
+    jobs = (job for job in _with_odds_now(shop).jobs if job._findings)
+    return {
+        (job.name, n): step.odds
+        for job in jobs
+        for n, step in enumerate(job.operations, 1)
+        if step.odds
+    }
+
+
+def _with_odds_now(shop: Shop) -> Shop:
+    if not any(job._findings for job in shop.jobs):
+        return shop
+    begun = begun_positions((*shop.state.begun, *shop.state.paused))
+
+    @cache
+    def share(odds: float, *amounts: float) -> list[float]:
+        return [
+            float(decimal(odds) * decimal(amount)) if amount < NEVER else amount
+            for amount in amounts
+        ]
+
+    def planned(step: Operation, odds: float | None) -> Operation:
+        if odds is None or odds in (0, 1):
+            return replace(step, odds=0.0 if odds == 0 else None, choice="", route="")
+        times = {key: Triangle(*share(odds, *time)) for key, time in step.times.items()}
+        return replace(
+            step,
+            odds=odds,
+            times=times,
+            cost={key: share(odds, price)[0] for key, price in step.cost.items()},
+        )
+
+    def as_planned(job: Job) -> Job:
+        odds = odds_now(job, shop.state.routes, begun[job.name]) | dict.fromkeys(
+            begun[job.name] & may_be_skipped(job)
+        )
+        steps = [
+            planned(s, odds[p]) if s.odds is not None else s for p, s in enumerate(job.operations)
+        ]
+        after = ([job._steps[other] for other in others] for others in job._predecessors)
+        return changed(
+            job,
+            operations=steps
+            if is_chain(job)
+            else [replace(s, after=tuple(a)) for s, a in zip(steps, after, strict=True)],
+        )
+
+    rest = copy(shop)
+    rest._set(jobs=tuple(as_planned(job) if job._findings else job for job in shop.jobs))
     return rest
 
 

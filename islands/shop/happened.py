@@ -54,7 +54,9 @@ def carried_over(earlier: Shop, today: Shop) -> ShopState:
         tuple(moved(entry) for entry in entries if (entry.job, entry.operation) in same)
         for entries in (earlier.state.begun, earlier.state.paused)
     )
-    choices = {(job.name, choice) for job in today.jobs for choice in job._choices}
+    choices = {
+        (job.name, choice) for job in today.jobs for choice in (*job._choices, *job._findings)
+    }
     routes = {key: route for key, route in earlier.state.routes.items() if key in choices}
     return ShopState(float(moment(earlier.state.now)), begun, routes=routes, paused=paused)
 

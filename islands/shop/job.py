@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import pairwise, product
 from typing import Any, TypeAlias
 
 from islands.shop.dates import Moment, as_moment
@@ -17,6 +18,8 @@ _Names: TypeAlias = str | int | Iterable[str | int]
 OptionKey: TypeAlias = str | tuple[str, str]  # A machine, or a machine and an operator.
 _Choices: TypeAlias = dict[str, dict[str, list[int]]]
 _Predecessors: TypeAlias = tuple[tuple[int, ...], ...]
+
+ODDS_ROUNDING = 0.0051  # Three routes may each have 0.334, or six 0.167.
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -56,6 +59,9 @@ class Operation:
         It starts at most this long, by the clock, after the last of those that it comes after.
     size, recipe
         On a machine with a batch size: how much of a load it fills, and what may share one with it.
+    odds
+        From 0 to 1: how often it is needed. On the routes of a choice, inspection then decides
+        between them, and what their odds lack to 1 is the chance that none is needed.
     """
 
     times: Mapping[OptionKey, Triangle]
@@ -73,6 +79,7 @@ class Operation:
     max_wait: float | None
     size: float
     recipe: str
+    odds: float | None
     # For each key of `times`, where a reader made the time from a quantity.
     _lots: Mapping[OptionKey, Lot] = field(compare=False, repr=False)
 
@@ -94,6 +101,7 @@ class Operation:
         max_wait: float | None = None,
         size: float = 1.0,
         recipe: str = "",
+        odds: float | None = None,
         _lots: Mapping[OptionKey, Lot] | None = None,
     ) -> None:
         if not isinstance(times, Mapping) or not times:
@@ -128,6 +136,7 @@ class Operation:
         object.__setattr__(self, "fixed_start", pin)
         object.__setattr__(self, "size", as_number("size", size))
         object.__setattr__(self, "recipe", str(recipe))
+        object.__setattr__(self, "odds", None if odds is None else as_number("odds", odds, 1))
         object.__setattr__(self, "_lots", _lots or {})
 
 
@@ -175,6 +184,8 @@ class Job:
     _choices: _Choices = field(
         init=False, compare=False, repr=False
     )  # The positions of each route.
+    # The same for choices that have odds. A step with odds of its own is one with one route.
+    _findings: _Choices = field(init=False, compare=False, repr=False)
 
     def __init__(
         self,
@@ -205,8 +216,12 @@ class Job:
         object.__setattr__(self, "after", _names(after))
         object.__setattr__(self, "_steps", counted_steps(tuple(step.step for step in route)))
         try:
-            object.__setattr__(self, "_predecessors", _predecessors(route, self._steps))
-            object.__setattr__(self, "_choices", _choices(route))
+            choices, findings = _choices(route, self._steps)
+            object.__setattr__(self, "_choices", choices)
+            object.__setattr__(self, "_findings", findings)
+            object.__setattr__(
+                self, "_predecessors", _in_turn(_predecessors(route, self._steps), findings)
+            )
         except MembersError as error:
             raise MembersError(f"job {name}: {error}", error.members) from None
 
@@ -243,8 +258,14 @@ def not_before(operation: Operation) -> float:
     return max(operation.earliest_start, operation.fixed_start or 0.0)
 
 
-def on_routes(job: Job) -> set[int]:
-    return {p for routes in job._choices.values() for route in routes.values() for p in route}
+def may_be_skipped(job: Job) -> set[int]:
+    """In a schedule, or in a draw."""
+    choices = (*job._choices.values(), *job._findings.values())
+    return {p for routes in choices for route in routes.values() for p in route}
+
+
+def is_optional(operation: Operation) -> bool:
+    return bool(operation.route) or operation.odds is not None
 
 
 def is_chain(job: Job) -> bool:
@@ -310,18 +331,72 @@ def _tools(tools: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(names))
 
 
-def _choices(operations: Sequence[Operation]) -> _Choices:
+def _choices(operations: Sequence[Operation], steps: Sequence[str]) -> tuple[_Choices, _Choices]:
+    """Those that a schedule makes, and those that have odds."""
     choices: _Choices = {}
+    findings: _Choices = {}
     for position, step in enumerate(operations):
         if step.choice:
             choices.setdefault(step.choice, {}).setdefault(step.route, []).append(position)
-    for choice, routes in choices.items():
-        if len(routes) == 1:
-            ((route, positions),) = routes.items()
-            raise MembersError(
-                f"expected at least two routes in the choice {choice}, got only {route}", positions
+        elif step.odds is not None:
+            findings[f"step {steps[position]}"] = {"needed": [position]}
+    for choice, routes in list(choices.items()):
+        members = [position for positions in routes.values() for position in positions]
+        if any(operations[position].odds is not None for position in members):
+            findings[choice] = choices.pop(choice)
+            _check_odds(
+                choice,
+                {route: {operations[p].odds for p in own} for route, own in routes.items()},
+                members,
             )
-    return choices
+        elif len(routes) == 1:
+            raise MembersError(
+                f"expected at least two routes in the choice {choice}, or odds; got only "
+                f"{next(iter(routes))}",
+                members,
+            )
+    if findings and all(step.odds == 0 for step in operations):
+        raise MembersError(
+            "expected an operation that may be needed, but all have odds of 0",
+            range(len(operations)),
+        )
+    return choices, findings
+
+
+def _check_odds(choice: str, odds: Mapping[str, set[float | None]], members: Sequence[int]) -> None:
+    for route in (route for route, own in odds.items() if len(own) > 1 or None in own):
+        raise MembersError(
+            f"expected the same odds on each step of the route {route}, as the choice {choice} "
+            "has odds",
+            members,
+        )
+    each = [number or 0.0 for own in odds.values() for number in own]
+    if sum(each) > 1 + ODDS_ROUNDING and each.count(1) != 1:  # Odds of 1 say what was found.
+        raise MembersError(
+            f"expected the odds of the choice {choice} to add up to at most 1, got {sum(each):g}",
+            members,
+        )
+
+
+def _in_turn(predecessors: _Predecessors, findings: _Choices) -> _Predecessors:
+    """Routes with odds are planned one after the other, where the job leaves that open."""
+    if predecessors == _chain(len(predecessors)):
+        return predecessors
+    found = list(predecessors)
+    for routes in findings.values():
+        for earlier, later in pairwise(routes.values()):
+            for last, first in product(reversed(earlier), later):
+                if first not in ancestors(found, [last]) and last not in ancestors(found, [first]):
+                    found[first] = tuple(sorted((*found[first], last)))
+    return tuple(found)
+
+
+def ancestors(predecessors: Sequence[Sequence[int]], positions: Iterable[int]) -> set[int]:
+    found, front = set[int](), list(positions)
+    for position in front:
+        front += (new := set(predecessors[position]) - found)
+        found |= new
+    return found
 
 
 def _names(names: _Names) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ from islands.shop.fuzzy import TimeLike, Triangle, as_triangle
 RATES = ("power", "idle_power", "cost_rate")
 UNLIMITED = "unlimited"
 MOST_MACHINES = 5_000
+_NO_TIME = Triangle(0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +33,9 @@ class Machine:
         The family for which it stands ready when its open work begins.
     batch_size
         If above 0, it runs operations of one recipe as a load, whose sizes add up to at most this.
+    mtbf, repair_time
+        If above 0, the mean running time between its failures; and how long its work then pauses,
+        as one time or a triangle. Failures occur only in the draws.
     """
 
     name: str
@@ -41,13 +45,23 @@ class Machine:
     capacity: int | str = 1
     set_up_for: str = ""
     batch_size: float = 0.0
+    mtbf: float = 0.0
+    repair_time: TimeLike = _NO_TIME
 
     def __post_init__(self) -> None:
         check_name("machine", self.name)
         object.__setattr__(self, "set_up_for", str(self.set_up_for))
-        for rate in (*RATES, "batch_size"):
+        for rate in (*RATES, "batch_size", "mtbf"):
             value = as_number(f"machine {self.name}, {rate}", getattr(self, rate))
             object.__setattr__(self, rate, value)
+        try:
+            object.__setattr__(self, "repair_time", repair := as_triangle(self.repair_time))
+        except InputError as error:
+            raise InputError(f"machine {self.name}, repair_time: {error}") from None
+        if bool(self.mtbf) != bool(repair.pessimistic):
+            raise InputError(
+                f"machine {self.name}: expected both an mtbf and a repair time, or neither"
+            )
         if self.capacity in (UNLIMITED, math.inf):
             object.__setattr__(self, "capacity", UNLIMITED)
             if self.batch_size:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from islands.shop.errors import as_number, check_choice
 
 MAXIMA = ("rank", "componentwise")
+FLOORS = ("order", "ready")
 IDLE_RULES = ("until_last", "horizon", "between")
 # Values closer than this share of their size differ only by rounding.
 ROUNDING = 1e-12
@@ -25,13 +26,20 @@ class Model:
     wear
         From 0 to 1: how far a job that is slow at one step is slow at all. It changes only what is
         simulated: the risk, promises and ``expected_tardiness``.
+    floor
+        How the floor works in a draw. With ``"order"`` each machine and person keeps the planned
+        order. With ``"ready"`` a free machine takes, of the work that is ready, what was planned
+        first. By default ``"ready"`` in a shop with odds or breakdowns, and else ``"order"``.
     """
 
     max: str = "rank"
     idle: str = "until_last"
     wear: float = 0.0
+    floor: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("model.max", self.max, MAXIMA)
         check_choice("model.idle", self.idle, IDLE_RULES)
         object.__setattr__(self, "wear", as_number("model.wear", self.wear, most=1))
+        if self.floor is not None:
+            check_choice("model.floor", self.floor, FLOORS)

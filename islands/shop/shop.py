@@ -37,6 +37,7 @@ from islands.shop.machine import (
     is_unlimited,
     unit_names,
 )
+from islands.shop.model import Model
 from islands.shop.operator import Operator, named_operators, skills_of
 from islands.shop.precedence import topological_order
 from islands.shop.state import ShopState
@@ -398,8 +399,20 @@ def has_costs(shop: Shop) -> bool:
     return has_rates(shop) or any(wages) or any(step.cost for step in shop.operations)
 
 
+def has_odds(shop: Shop) -> bool:
+    return any(job._findings for job in shop.jobs)
+
+
+def floor_of(shop: Shop, model: Model) -> str:
+    return model.floor or (
+        "ready" if has_odds(shop) or any(m.mtbf for m in shop.machines) else "order"
+    )
+
+
 def has_choices(shop: Shop) -> bool:
-    return any(job._choices for job in shop.jobs)
+    return any(
+        step.choice for job in shop.jobs if job._choices or job._findings for step in job.operations
+    )
 
 
 def check_size(operations: int, machines: int) -> None:

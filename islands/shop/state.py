@@ -134,7 +134,7 @@ def oddities(
 
     for (name, own), index in seen.items():
         job, start, step = by_name[name], begun[index].start, by_name[name].operations[own]
-        if own in left_out[name]:
+        if own in left_out[name] and taken.get((name, step.choice), step.route) != step.route:
             yield index, f"is on the route {step.route}, but {taken[name, step.choice]} began later"
         for position in waits_for(job, own, left_out[name]):
             if end_of(job, position) > start:

@@ -7,7 +7,7 @@ from islands.shop.availability import ALWAYS, Availability
 from islands.shop.dates import Dated, as_datetime
 from islands.shop.fuzzy import Exact, decimal, delayed, expected
 from islands.shop.hours import WEEK, without
-from islands.shop.job import Operation, not_before
+from islands.shop.job import Operation, is_optional, not_before
 from islands.shop.model import ROUNDING
 from islands.shop.shop import Shop
 from islands.shop.units import in_unit
@@ -69,4 +69,6 @@ class Wall:
 
 
 def _goes_by_the_wall(step: Operation) -> bool:
-    return bool(step.wait_after or step.max_wait is not None or (step.route and not_before(step)))
+    return bool(
+        step.wait_after or step.max_wait is not None or (is_optional(step) and not_before(step))
+    )

@@ -105,7 +105,7 @@ TWO_STEPS = "job,operation,machine,time (h),after\nA,10,M,1,\nA,20,N,1,"
         ({"jobs": "job,due\nA,2026-03-02 10:00 PST"}, "PST is taken to be the shop's own"),
         ({"jobs": "job,priority\nA,B2"}, "counts as normal"),
         ({"downtime": "machine,start,end\nM,2026-03-02 8:00,2026-03-02 8:00"}, "no effect"),
-        ({"machines": "machine,batch size\nM,4\nN,1"}, "'batch size' has no use"),
+        ({"machines": "machine,capacity,due\nM,1,4\nN,1,"}, "'due' has no use"),
         ({"machines": "machine,set up for\nM,red\nN,"}, "no table of setups"),
         ({"operations": "job,step,machine,time (h)\nA,1,M,1e16"}, "has no other machine"),
     ],

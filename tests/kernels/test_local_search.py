@@ -18,7 +18,15 @@ from islands.kernels.random import new_stream
 from islands.search.engines.annealing import Annealing
 from islands.search.goal import goal_of
 from islands.search.survey import Survey
-from tests.helpers import TIMES, any_shops, assemblies, models, new_turn, random_school, replay_row
+from tests.helpers import (
+    TIMES,
+    assemblies,
+    graph_shops,
+    models,
+    new_turn,
+    random_school,
+    replay_row,
+)
 from tests.kernels.graphs import as_graph
 
 LARGER = {"most_jobs": 5, "most_steps": 5}
@@ -67,7 +75,7 @@ def test_annealing_foresees_exactly_what_a_new_machine_does_to_the_loads(shop, s
 
 
 @settings(max_examples=150)
-@given(any_shops(**LARGER), models, st.sampled_from(["makespan", "tardiness"]), seeds)
+@given(graph_shops(**LARGER), models, st.sampled_from(["makespan", "tardiness"]), seeds)
 @pytest.mark.slow
 def test_annealing_knows_the_true_values_of_what_it_passes(shop, model, timed, seed):
     objectives, weights = [timed, "energy", "changes", "cost"], np.array([1.0, 0.1, 0.5, 0.2])
@@ -86,7 +94,7 @@ def test_annealing_knows_the_true_values_of_what_it_passes(shop, model, timed, s
 
 
 @settings(max_examples=150)
-@given(any_shops(times=TIMES["whole"].map(lambda time: time + 1), **LARGER), seeds)
+@given(graph_shops(times=TIMES["whole"].map(lambda time: time + 1), **LARGER), seeds)
 @pytest.mark.slow
 def test_tabu_search_never_lengthens_a_schedule(shop, seed):
     packed, school = random_school(shop, 1, seed=seed)

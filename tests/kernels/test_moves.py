@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from islands import Job, Machine, Shop
-from islands.kernels.core.arrays import fish_at
+from islands.kernels.core.arrays import LOADS, TARDINESS, fish_at
 from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.replay import new_workspace
 from islands.kernels.local.anneal import appraise
@@ -107,7 +107,7 @@ def with_delay_costs(shop):
     packed, school = random_school(shop, 1, objectives=["tardiness"])
     graph = as_graph(packed, fish_at(school, 0))
     costs = DelayCosts(*np.zeros((2, len(graph.end))), 0.0)
-    measure_delay_costs(packed, graph, 0.0, 1.0, costs)
+    measure_delay_costs(packed, graph, np.eye(LOADS)[TARDINESS], costs)
     update_tails(graph, graph.operations - 1)
 
     def tardiness():

@@ -8,9 +8,9 @@ from islands.kernels.random import new_stream
 from islands.search.engines.scans import Scanner
 from islands.search.survey import Survey
 from islands.search.window import Part, as_fish, narrowed
-from tests.helpers import TIMES, any_shops, random_school, replay_row
+from tests.helpers import TIMES, graph_shops, random_school, replay_row
 
-SHOPS = any_shops(times=TIMES["whole"] | TIMES["tied"], most_jobs=5, most_steps=5)
+SHOPS = graph_shops(times=TIMES["whole"] | TIMES["tied"], most_jobs=5, most_steps=5)
 
 
 @given(SHOPS, st.booleans(), st.integers(0, 99))

@@ -104,7 +104,12 @@ def test_the_workbook(result, tmp_path):
         ("", "setup"),
         ("Pump", "1"),
     ]
-    assert [row[0] for row in sheets["Turner"][1:]] == ["Rush", "Axle", "Pump"]
+    assert [row[0] for row in sheets["Turner"][1:]] == [
+        "Rush",
+        "Axle",
+        "Pump",
+        "Pump",
+    ]  # On two days.
     assert not solve(result.shop, Stop(0), progress=tmp_path / "plan.xlsx").shop.state.begun
 
 

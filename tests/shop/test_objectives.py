@@ -1,11 +1,11 @@
 from islands import Downtime, Shop, Stop, load_result, solve
 from islands.shop.generate import as_working_shop, generate_shop
-from islands.shop.objectives import OBJECTIVES, Objective
+from islands.shop.objectives import OBJECTIVES, Formula
 from tests.helpers import assert_replays
 
 
 def test_a_new_objective_takes_one_entry(monkeypatch, tmp_path):
-    monkeypatch.setitem(OBJECTIVES, "waiting", Objective("time", idle=lambda _: 1))
+    monkeypatch.setitem(OBJECTIVES, "waiting", Formula("time", idle=lambda _: 1))
     shop = as_working_shop(generate_shop(5, 4, 1), 1)
     earlier = solve(shop, Stop(1))
     later = Shop(shop.jobs, shop.machines, downtime=[Downtime("M1", 0, 50)])

@@ -20,6 +20,8 @@ def test_every_objective():
         "total_workload": 7,
         "max_workload": 5,
         "tardiness": 0,
+        "weighted_flow_time": 7,
+        "late_jobs": 0,
         "changes": 0,
     }
 

@@ -120,6 +120,7 @@ def assemble(
         )
     moments = Moments(numbers, work.unit, calendar, dates)
     jobs = with_dates(jobs, orders, settings.priority, moments, problems)
+    machines = known.with_failures(machines, moments)
     rules = StepRules(operations, known, moments, problems)
     jobs = work.with_step_rules(jobs, rules)
     work.check_waits(jobs)
@@ -201,5 +202,5 @@ def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]
 def _numeric_cells(tables: Sequence[Table]) -> Iterator[Cell]:
     for table in tables:
         for i, header in enumerate(table.headers):
-            if header.field in ("", "weight", "cost", "size", *COUNTS, *LENGTHS, *RATES):
+            if header.field in ("", "weight", "cost", "size", "odds", *COUNTS, *LENGTHS, *RATES):
                 yield from (cells[i] for _, cells in table.rows)

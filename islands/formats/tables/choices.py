@@ -8,6 +8,7 @@ from islands.formats.problems import Problems
 from islands.formats.tables.operations import Option, place_of
 from islands.formats.tables.status import FINISHED, PAUSED, UNDER_WAY
 from islands.formats.tables.table import Table
+from islands.shop.job import ODDS_ROUNDING
 
 
 def by_route(table: Table, options: list[Option], problems: Problems) -> list[list[Option]]:
@@ -27,8 +28,8 @@ def by_route(table: Table, options: list[Option], problems: Problems) -> list[li
 
 def open_routes(
     table: Table, steps: Sequence[Sequence[Option]], is_open: list[bool], problems: Problems
-) -> list[tuple[str, str]]:
-    """Each operation's choice and route, both empty where there is no choice to make any more.
+) -> list[tuple[str, str, float | None]]:
+    """Each operation's choice, route and odds. It has none of them once the matter is settled.
 
     A route that has begun is chosen, and closes the operations of the others.
     """
@@ -42,21 +43,32 @@ def open_routes(
             )
         elif first.choice:
             choices[folded(first.choice)][folded(first.route)].append(index)
-    names = [("", "")] * len(steps)
+    names = [
+        ("", "", None if rows[0].choice or _has_begun(rows) else _odds(table, rows, problems))
+        for rows in steps
+    ]
     for routes in (list(each.values()) for each in choices.values()):
         lead = steps[routes[0][0]][0]
         place = f"{table.places(steps[i][0].row for r in routes for i in r)}, job {lead.job}"
-        if len(routes) == 1 and any(is_open[i] for i in routes[0]):
+        odds = [_odds(table, [o for i in route for o in steps[i]], problems) for route in routes]
+        has_odds = any(each is not None for each in odds)
+        if has_odds and (
+            None in odds or (sum(filter(None, odds)) > 1 + ODDS_ROUNDING and odds.count(1) != 1)
+        ):
+            given = ", ".join("none" if each is None else f"{each:g}" for each in odds)
+            problems.add(
+                place,
+                f"expected odds for each route of {lead.choice!r} that add up to at most 1, got "
+                f"{given}",
+            )
+            continue
+        if len(routes) == 1 and not has_odds and any(is_open[i] for i in routes[0]):
             problems.add(
                 place,
                 f"expected at least two routes in the choice {lead.choice!r}, got only "
-                f"{lead.route!r}; add another, or clear both cells if it is decided",
+                f"{lead.route!r}; add another, give it odds, or clear both cells if it is decided",
             )
-        begun = [
-            r
-            for r in routes
-            if any(o.status in (FINISHED, PAUSED, UNDER_WAY) for i in r for o in steps[i])
-        ]
+        begun = [route for route in routes if any(_has_begun(steps[i]) for i in route)]
         if len(begun) > 1:
             problems.warn(
                 place,
@@ -66,7 +78,20 @@ def open_routes(
         for index in (i for route in routes if begun and route not in begun for i in route):
             is_open[index] = False
         left = [route for route in routes if any(is_open[i] for i in route)]
-        for route in left if len(left) > 1 and not begun else ():
+        for route in left if (len(left) > 1 or has_odds) and not begun else ():
             for index in route:
-                names[index] = lead.choice, steps[route[0]][0].route
+                names[index] = lead.choice, steps[route[0]][0].route, odds[routes.index(route)]
     return names
+
+
+def _has_begun(rows: Sequence[Option]) -> bool:
+    return any(option.status in (FINISHED, PAUSED, UNDER_WAY) for option in rows)
+
+
+def _odds(table: Table, rows: Sequence[Option], problems: Problems) -> float | None:
+    """Of a route or a step. Any of its rows may give them."""
+    given = {option.odds: option for option in rows if option.odds is not None}
+    if len(given) > 1:
+        place = f"{table.places(option.row for option in given.values())}, job {rows[0].job}"
+        problems.add(place, "odds: expected the same on all the rows of a route or a step")
+    return next(iter(given), None)

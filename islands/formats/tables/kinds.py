@@ -89,7 +89,7 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
     if fields & {"machine", "name"} and "group" in fields:
         return "machines"
     about_machines = fields & {*RATES, "capacity", "set_up_for"} or (
-        on_machine and fields & {"status", "quantity", "batch_size"}
+        on_machine and fields & {"status", "quantity", "batch_size", "mtbf"}
     )
     return "machines" if fields & {"machine", "name", "group"} and about_machines else ""
 

@@ -3,14 +3,17 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from functools import cache
 
 from islands.formats.cells import Cell, Numbers, folded, text_of
+from islands.formats.moments import Moments
 from islands.formats.problems import Problems
 from islands.formats.tables.rates import Stated, read_rate
 from islands.formats.tables.status import CANCELLED, UNKNOWN, status_of
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
+from islands.shop.fuzzy import as_triangle
 from islands.shop.machine import RATES, UNLIMITED, Machine, unit_names
 from islands.shop.units import Units
 
@@ -98,6 +101,33 @@ class Machines:
             )
         energy = "kWh" if time_unit and any(powers) else ""
         return machines, Units(time_unit, energy, min(moneys, default=""))
+
+    def with_failures(self, machines: list[Machine], moments: Moments) -> list[Machine]:
+        """Once the unit of time is known."""
+        if not (table := self.table):
+            return machines
+        columns = [table.take(self._problems, field) for field in ("mtbf", "repair_time")]
+        names, found = (
+            next(i for i, use in table.used.items() if use == "machine"),
+            {m.name: m for m in machines},
+        )
+        for row, cells in table.rows if columns != [None, None] else ():
+            with self._problems.at(
+                f"{table.place(row)}, machine {(name := text_of(cells[names]))}"
+            ):
+                mtbf, repair = (
+                    [0.0] * 3
+                    if i is None or folded(cells[i]) in ("", "-", "–", "—")
+                    else moments.duration([(cells[i], table.headers[i].unit)])
+                    for i in columns
+                )
+                if mtbf[0] != mtbf[2] or bool(mtbf[0]) != bool(repair[2]):
+                    raise InputError("expected one mtbf and a repair time, or neither")
+                if name in found:
+                    found[name] = replace(
+                        found[name], mtbf=mtbf[0], repair_time=as_triangle(repair)
+                    )
+        return list(found.values())
 
     def _named(self, cell: Cell) -> tuple[str, ...]:
         """The machines that a cell stands for: one, a group, or a list of either."""

@@ -69,6 +69,7 @@ class Option(NamedTuple):
     choice: str = ""
     route: str = ""
     tools: tuple[str, ...] = ()
+    odds: float | None = None
     # None of the rest is read for work that is finished or cancelled.
     machines: tuple[str, ...] = ()
     effort: Effort = Effort()
@@ -131,6 +132,7 @@ class _RowReader:
         self._batch, self._base = (table.take(problems, f) for f in ("batch_size", "base_quantity"))
         self._people, self._operator = people, table.take(problems, "operator")
         self._cost, self._choice = table.take(problems, "cost"), table.take(problems, "choice")
+        self._odds = table.take(problems, "odds")
         # Without choices, an export's route is more likely the name of its routing.
         self._route = None if self._choice is None else table.take(problems, "route")
 
@@ -164,7 +166,7 @@ class _RowReader:
 
     def option(self, row: NamedRow) -> Option:
         columns = self._after, self._status, self._choice, self._route
-        if columns == (None,) * 4 and self._tools is None:
+        if columns == (None,) * 4 and self._tools is None and self._odds is None:
             return Option(row.row, row.job, row.operation, row.step, row.label)
         after, status, choice, route = ("" if i is None else text_of(row.cells[i]) for i in columns)
         if status_of(status) in (UNKNOWN, ON_HOLD):
@@ -185,7 +187,19 @@ class _RowReader:
             choice,
             route,
             self._known_tools.named(tools, place),
+            self._odds_in(row.cells),
         )
+
+    def _odds_in(self, cells: list[Cell]) -> float | None:
+        if self._odds is None or folded(cell := cells[self._odds]) in NOTHING:
+            return None
+        number, unit = self._numbers.amount(cell)
+        is_percent = "%" in (unit, self._table.headers[self._odds].unit)
+        if unit not in ("", "%") or not 0 <= number <= (100 if is_percent else 1):
+            raise InputError(
+                f"odds: expected from 0 to 1, or a percentage such as 30%, got {text_of(cell)!r}"
+            )
+        return round(number / 100, 12) if is_percent else number
 
     def on_machines(self, bare: Option, cells: list[Cell]) -> list[Option]:
         table, options, is_able = self._table, [], False
@@ -204,7 +218,7 @@ class _RowReader:
                 if key not in known:
                     known[key] = self._amounts(bare.row, times, cells)
                 people = self._operators(cells, machines)
-                options.append(Option(*bare[:10], machines, *known[key], people))
+                options.append(Option(*bare[:11], machines, *known[key], people))
             except InputError as error:
                 place = f"{table.place(bare.row)}, job {bare.job}, machine {machine or '?'}"
                 self._problems.add(place, error)

@@ -14,11 +14,11 @@ from islands.formats.cells import Cell, folded, listed, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.choices import by_route, open_routes
 from islands.formats.tables.operations import Option, place_of
-from islands.formats.tables.status import FINISHED
+from islands.formats.tables.status import FINISHED, PAUSED, UNDER_WAY
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, MembersError
 from islands.shop.fuzzy import Triangle
-from islands.shop.job import Job, Operation, counted_steps, is_chain, waits_for
+from islands.shop.job import Job, Operation, ancestors, counted_steps, is_chain, waits_for
 from islands.shop.precedence import topological_order
 
 _NUMBERED = re.compile(
@@ -45,9 +45,21 @@ def read_routing(table: Table, options: list[Option], problems: Problems) -> Rou
         any(o.machines for o in rows) and all(o.status != FINISHED for o in rows) for rows in steps
     ]
     operations = list(job.operations)
-    if any(option.choice or option.route for option in options):
+    if any(option.choice or option.route or option.odds is not None for option in options):
         pairs = zip(operations, open_routes(table, steps, is_open, problems), strict=True)
-        operations = [replace(each, choice=choice, route=route) for each, (choice, route) in pairs]
+        operations = [
+            replace(each, choice=choice, route=route, odds=odds)
+            for each, (choice, route, odds) in pairs
+        ]
+        if any(each.odds is not None for each in operations):
+            # What later work has passed was not needed.
+            begun = [
+                p
+                for p, rows in enumerate(steps)
+                if any(o.status in (FINISHED, PAUSED, UNDER_WAY) for o in rows)
+            ]
+            for position in ancestors(job._predecessors, begun):
+                is_open[position] &= operations[position].odds is None
     if not all(is_open):
         gone = {position for position, stays in enumerate(is_open) if not stays}
         for position in compress(range(len(steps)), is_open):

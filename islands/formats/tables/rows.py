@@ -7,12 +7,13 @@ from itertools import compress
 from typing import TypeAlias
 
 from islands.formats.moments import could_be_a_date
+from islands.formats.writing import number_text
 from islands.shop.dates import Dated, as_datetime
-from islands.shop.fuzzy import Triangle
+from islands.shop.fuzzy import Triangle, as_triangle
 from islands.shop.job import as_pair, has_own_steps, is_chain
 from islands.shop.machine import RATES, is_unlimited
 from islands.shop.operator import fixed_cost
-from islands.shop.shop import Shop, has_choices, has_rates, unambiguous
+from islands.shop.shop import Shop, has_choices, has_odds, has_rates, unambiguous
 
 Rows: TypeAlias = Iterator[list[object]]
 
@@ -117,6 +118,7 @@ def _operation_rows(shop: Shop) -> Rows:
         "max wait": any(operation.max_wait is not None for operation in shop.operations),
         "size": any(operation.size != 1 for operation in shop.operations),
         "recipe": any(operation.recipe for operation in shop.operations),
+        "odds": has_odds(shop),
         "attended": any(operation.attended for operation in shop.operations),
     }
     yield ["job", "operation", "machine", *Triangle._fields, *compress(has, has.values())]
@@ -137,6 +139,7 @@ def _operation_rows(shop: Shop) -> Rows:
                 limit,
                 operation.size,
                 operation.recipe,
+                "" if operation.odds is None else operation.odds,
             )
             naming = operation.label, shop.units.time, job._steps[index], after
             for key, time in operation.times.items():
@@ -171,11 +174,15 @@ def _machine_rows(shop: Shop) -> Rows:
         for name in ("set_up_for", "batch_size")
         if any(getattr(m, name) for m in shop.machines)
     ]
-    yield ["machine", *rates, *units, *further]
+    failures = ["mtbf", "repair time"] * any(machine.mtbf for machine in shop.machines)
+    yield ["machine", *rates, *units, *further, *failures]
     for machine in shop.machines:
         yield [
             machine.name,
             *(getattr(machine, rate) for rate in rates),
             *units.values(),
             *(getattr(machine, name) for name in further),
+            *(machine.mtbf, "/".join(map(number_text, as_triangle(machine.repair_time))))[
+                : len(failures)
+            ],
         ]

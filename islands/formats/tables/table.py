@@ -17,7 +17,17 @@ from islands.shop.machine import RATES
 # The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
 COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
 COUNTS = "quantity", "batch_size", "base_quantity", "done"
-LENGTHS = "time", "setup", "remaining", "wait_after", "max_wait", "attended", *TRIANGLE
+LENGTHS = (
+    "time",
+    "setup",
+    "remaining",
+    "wait_after",
+    "max_wait",
+    "mtbf",
+    "repair_time",
+    "attended",
+    *TRIANGLE,
+)
 _AMOUNTS = (*COUNTS, *LENGTHS, "cost", *RATES)
 _NAMING = ("job", "part", "machine", "group", "name", "operator")
 TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")

@@ -228,7 +228,11 @@ class Work:
                 if cost.keys() <= times.keys() and times
                 else bare
             )
-        return Job(order.name, operations)
+        with self._problems.at(place_of(self._table, routing.options[0][0])):
+            return Job(order.name, operations)
+        return Job(
+            order.name, [replace(each, odds=None, choice="", route="") for each in operations]
+        )
 
     def _wait(self, option: Option) -> float:
         if option.wait:

@@ -86,11 +86,27 @@ class Uncertainty(NamedTuple):
 
 
 @slim
+class Chances(NamedTuple):
+    """What only draws know. A *finding* is one lot, which says which operations are needed."""
+
+    exist: bool  # Draws then go one by one. Otherwise the arrays are empty.
+    takes_ready: bool  # A free resource takes what is ready, and does not keep the planned order.
+    findings: int
+    # Per operation. It is needed if its finding's lot is from `least` to `odds` above that.
+    finding: Ints  # Or -1.
+    least: Floats
+    odds: Floats
+    # Per machine.
+    mtbf: Floats  # Infinite for one that never fails.
+    repair: Triangles
+
+
+@slim
 class SideRules(NamedTuple):
     """Those that a graph of operations cannot hold. Only `kernels/side` keeps them exactly.
 
     They are loads, uses that end early, latest starts, greatest lags, and wages that change by the
-    hour. Without any, the arrays are empty.
+    hour. Without any, the arrays are empty unless the shop has `Chances`.
     """
 
     exist: bool
@@ -167,6 +183,7 @@ class PackedShop(NamedTuple):
     wall: Clocks  # One clock, whose time is that on the wall and whose reading is working time.
     setups: Setups
     side: SideRules
+    chances: Chances
     # Per objective: the measures that it adds up, and side by side with those their factors.
     terms: Links
     factors: Floats

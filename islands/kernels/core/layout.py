@@ -190,6 +190,11 @@ class Layout:
     def _sort_routes(self, job: Job, begun: set[int]) -> None:
         """A route is out by what has begun, or if nothing works that one of its steps needs."""
         out = ruled_out(job, self.shop.state.routes, begun) if job._choices else set()
+        self.passed[job.name] |= (
+            {p for p, step in enumerate(job.operations) if step.odds == 0}
+            if job._findings
+            else set()
+        )
         for routes in job._choices.values():
             possible = [route for route in routes.values() if route[0] not in out]
             left = [r for r in possible if all(self.pairs.can_do(job.operations[p]) for p in r)]

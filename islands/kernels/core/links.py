@@ -8,7 +8,7 @@ import numpy as np
 from islands.kernels.core.arrays import Arcs
 from islands.kernels.core.layout import Layout
 from islands.kernels.vectors import Ints, as_indices, offsets
-from islands.shop.job import on_routes, waits_for
+from islands.shop.job import may_be_skipped, waits_for
 from islands.shop.shop import Shop
 from islands.shop.state import Begun, OperationKey
 
@@ -92,7 +92,7 @@ def _arcs_of_waits(
         by_job[name][number - 1] = wait
     for node, (j, position) in enumerate(layout.open):
         job = layout.shop.jobs[j]
-        may_pass = layout.passed[job.name] | on_routes(job)
+        may_pass = layout.passed[job.name] | may_be_skipped(job)
         before = waits_for(job, position, may_pass)
         found = [by_job[job.name][p] for p in before if p in by_job[job.name]]
         if may_pass.issuperset(before):

@@ -23,6 +23,7 @@ from islands.kernels.core.arrays import (
     owners,
 )
 from islands.kernels.core.availability import pack_clocks, worked
+from islands.kernels.core.chances import pack_chances
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.links import finished_ends, link_nodes
 from islands.kernels.core.resources import Resources
@@ -32,7 +33,7 @@ from islands.kernels.vectors import Floats, Ints, as_indices, offsets
 from islands.shop.conflicts import conflicts, early_pins
 from islands.shop.errors import NEVER, InputError
 from islands.shop.fuzzy import ZERO, decimal, expected
-from islands.shop.job import not_before
+from islands.shop.job import is_optional, not_before
 from islands.shop.machine import is_unlimited
 from islands.shop.model import IDLE_RULES, Model
 from islands.shop.objectives import formula_of
@@ -137,6 +138,7 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         wall=pack_clocks([line.wall.hours], scaled, never),
         setups=setups,
         side=NO_SIDE_RULES,
+        chances=pack_chances(layout, model, scaled),
         terms=terms,
         factors=factors,
         componentwise=model.max == "componentwise",
@@ -160,7 +162,7 @@ def _dated(layout: Layout, line: Timeline) -> dict[int, tuple[float, float]]:
     times = ((i, not_before(step)) for i, step in enumerate(layout.steps))
     return {
         i: (0.0, float(line.wall.moment(decimal(time), True)))
-        if layout.steps[i].route
+        if is_optional(layout.steps[i])
         else (time, 0.0)
         for i, time in times
         if time > layout.shop.state.now

@@ -80,7 +80,7 @@ class Workspace(NamedTuple):
 
 def new_workspace(shop: PackedShop) -> Workspace:
     ends, triangles = shop.fixed_end, shop.fixed_triangle
-    if shop.side.exist:  # After the nodes' ends come the times at which people are released.
+    if len(shop.side.pin):  # After the nodes' ends come the times at which people are released.
         ends, triangles = (
             np.append(ends, np.zeros(shop.operations)),
             np.pad(triangles, ((0, shop.operations), (0, 0))),

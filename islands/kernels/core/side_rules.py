@@ -14,7 +14,7 @@ from islands.kernels.core.resources import Resources
 from islands.kernels.core.timing import first_worked, run_on
 from islands.kernels.vectors import Floats, Ints, as_indices, offsets
 from islands.shop.errors import NEVER
-from islands.shop.job import on_routes, waits_for
+from islands.shop.job import may_be_skipped, waits_for
 from islands.shop.timeline import Timeline
 
 
@@ -76,7 +76,7 @@ class SidePacker:
                 since := line.last_finished(
                     job := layout.rest.jobs[j],
                     position + 1,
-                    layout.passed[job.name] | on_routes(job),
+                    layout.passed[job.name] | may_be_skipped(job),
                 )
             )
             is not None
@@ -99,7 +99,8 @@ class SidePacker:
             step.fixed_start is not None or step.max_wait is not None for step in steps
         )
         runs_on = (attended > 0) & (attended < shop.triangle[:, 2])
-        if not (is_limited or runs_on.any() or room[shop.resource].any() or any(self._duties)):
+        exist = bool(is_limited or runs_on.any() or room[shop.resource].any() or any(self._duties))
+        if not (exist or shop.chances.exist):
             return NO_SIDE_RULES
         pin, max_wait = (
             scaled([math.inf if time is None or time >= NEVER else time for time in times])
@@ -108,7 +109,7 @@ class SidePacker:
         extras = np.array([extra for each in self._duties for _, extra in each], float)
         pin_option, reserved = _reserved(shop, pin, attended, room)
         return SideRules(
-            exist=True,
+            exist=exist,
             attended=attended,
             team=as_indices(self.team),
             lengthens=layout.options.lengthens,
@@ -133,7 +134,7 @@ class SidePacker:
         for (j, position), step in zip(layout.open, layout.steps, strict=True):
             job, keys = layout.rest.jobs[j], []
             if step.max_wait is not None:
-                may_pass = layout.passed[job.name] | on_routes(job)
+                may_pass = layout.passed[job.name] | may_be_skipped(job)
                 keys = [(job.name, p + 1) for p in waits_for(job, position, may_pass)]
                 keys += [
                     (name, p + 1) for name in job.after for p in range(len(jobs[name].operations))

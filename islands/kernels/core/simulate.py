@@ -109,7 +109,7 @@ def end_begun_work(shop: PackedShop, lanes: Lanes) -> None:
                 time, elapsed = running.triangle[resource], running.elapsed[resource]
                 lot = (shop.operations + running.owner[resource]) * LANES + lane
                 above = lanes.above[lot] * math.sqrt(_chance_to_last(time, elapsed))
-                left = max(0.0, _quantile(time, math.sqrt(1 - above * above), above) - elapsed)
+                left = max(0.0, quantile_of(time, math.sqrt(1 - above * above), above) - elapsed)
                 end = finish(shop.clocks, running.clock[resource], running.now, left)
             lanes.end[lanes.row[node] * LANES + lane] = end
 
@@ -217,11 +217,11 @@ def drawn_setup(shop: PackedShop, lanes: Lanes, index: int, operation: int, lane
 
 @inner
 def _drawn(time: Three, lanes: Lanes, lot: int) -> float:
-    return _quantile(time, lanes.below[lot], lanes.above[lot])
+    return quantile_of(time, lanes.below[lot], lanes.above[lot])
 
 
 @inner
-def _quantile(time: Three, below: float, above: float) -> float:
+def quantile_of(time: Three, below: float, above: float) -> float:
     least, likely, most = time
     early = least + math.sqrt((most - least) * (likely - least)) * below
     late = most - math.sqrt((most - least) * (most - likely)) * above

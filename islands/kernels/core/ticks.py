@@ -11,7 +11,9 @@ from islands.kernels.vectors import Floats
 from islands.shop.availability import Availability
 from islands.shop.begun import pausing_with, uncounted_work
 from islands.shop.errors import NEVER, InputError
+from islands.shop.fuzzy import as_triangle
 from islands.shop.operator import Posts, time_of
+from islands.shop.shop import has_odds
 
 MOST_HOLDS = 8  # How often earlier work is held back for one operation, before that is given up.
 _MOST_WEEKS = 5_000  # Of pauses in one operation; the plain replay walks through them all.
@@ -86,6 +88,15 @@ def _never(
         if layout.open
         else triangles[:, 2]
     )
+    if has_odds(shop) or any(machine.mtbf for machine in shop.machines):
+        # As it is drawn, work takes longer.
+        repairs = max(
+            as_triangle(m.repair_time).pessimistic * (1 + longest.max(initial=0) / m.mtbf)
+            if m.mtbf
+            else 0
+            for m in shop.machines
+        )
+        longest = longest / [step.odds or 1 for step in layout.steps] + 2 * repairs
     longest = longest + max((setup.time.pessimistic for setup in shop.setups), default=0)
     begun = 2 * max(latest, *(job.release for job in shop.jobs))
     slowest = np.append(longest, begun)

@@ -54,6 +54,7 @@ MISSED, BREACHES, EXCESS = range(3)  # In `faults`: ticks past pins; long waits,
 @slim
 class Arrangement(NamedTuple):
     is_given: bool  # The holds and leaders are then read, and not worked out.
+    has_only_loads: bool  # And setups. Jobs are chains.
     width: int  # The most uses of an option.
     # Per operation.
     hold: Floats
@@ -82,9 +83,26 @@ def new_arrangement(shop: PackedShop) -> Arrangement:
     leader, cause, position, tries, longest = np.zeros((5, count), np.uint32)
     unit, previous = np.zeros((2, count * width), np.uint32)
     of_operations = hold, leader, start, end, wait, cause, position, tries
+    is_chained = shop.predecessors.first[count] == count and not len(shop.predecessors.lag)
+    has_only_loads = bool(
+        is_chained
+        and not width
+        and len(shop.clocks.closes) == 1
+        and np.isinf(shop.side.max_wait).all()
+    )
     holder = np.zeros(len(shop.clock), np.uint32)
     return Arrangement(
-        False, width, *of_operations, filled, longest, attended, holder, unit, previous, np.zeros(3)
+        False,
+        has_only_loads,
+        width,
+        *of_operations,
+        filled,
+        longest,
+        attended,
+        holder,
+        unit,
+        previous,
+        np.zeros(3),
     )
 
 
@@ -131,18 +149,33 @@ def _replay(
     if not state.is_given:
         fill(state.hold, 0.0)
         fill(state.tries, 0)
+    if state.has_only_loads:  # A constant, for a leaner loop.
+        _place_all(shop, fish, workspace, times, state, True)
+    else:
+        _place_all(shop, fish, workspace, times, state, False)
+    _add_up(shop, fish, workspace, times, state)
+
+
+@inner
+def _place_all(
+    shop: PackedShop,
+    fish: Fish,
+    workspace: Workspace,
+    times: Crisp | Fuzzy,
+    state: Arrangement,
+    is_lean: bool,
+) -> None:
     position = 0
     while position < shop.operations:
         operation = signed(fish.order[position])
         state.position[operation] = position
-        _place(shop, fish, workspace, times, state, operation)
+        _place(shop, fish, workspace, times, state, operation, is_lean)
         position += 1
-        if shop.side.max_wait[operation] < math.inf:
+        if not is_lean and shop.side.max_wait[operation] < math.inf:
             again = _hold_for(shop, fish, times, state, operation)
             while position > again:
                 position -= 1
                 _take_back(shop, fish, workspace, times, state, signed(fish.order[position]))
-    _add_up(shop, fish, workspace, times, state)
 
 
 @inner
@@ -153,6 +186,7 @@ def _place(
     times: Crisp | Fuzzy,
     state: Arrangement,
     operation: int,
+    is_lean: bool,
 ) -> None:
     side, before, option = shop.side, workspace.before, signed(fish.choices[operation])
     resource, by_parts = signed(shop.resource[option]), shop.componentwise
@@ -161,8 +195,17 @@ def _place(
         signed(shop.uses.first[option + 1] - shop.uses.first[option]),
     )
     behind, has_person = signed(before[shop.operations + resource]), side.attended[option] > 0
-    start, cause = ready(shop, fish.choices, times.end, operation, by_parts), operation
-    if state.hold[operation] > 0:
+    clock, work_clock, cause = (
+        signed(shop.clock[resource]),
+        signed(shop.work_clock[option]),
+        operation,
+    )
+    if is_lean:
+        uses, has_person, clock, work_clock = 0, False, WORKING_TIME, WORKING_TIME
+        start = at(times.end, shop.predecessors.to[operation])
+    else:
+        start = ready(shop, fish.choices, times.end, operation, by_parts)
+    if not is_lean and state.hold[operation] > 0:
         start = later(start, certain(start, state.hold[operation]), by_parts)
     for use in range(has_person, uses):
         unit = first_free(shop.units, times.free, shop.uses.to[first + use])
@@ -185,7 +228,7 @@ def _place(
             end = _lengthen(shop, fish, times, state, operation)
     else:
         setup = at(times.setup, setup_index(shop.setups, resource, behind, operation))
-        free = finish(shop.clocks, shop.clock[resource], at(times.free, resource), setup)
+        free = finish(shop.clocks, clock, at(times.free, resource), setup)
         cause = behind if planned(free) > planned(start) else cause
         start = later(start, free, by_parts)
         if has_person:
@@ -196,12 +239,10 @@ def _place(
                 else cause
             )
             start = later(start, at(times.free, unit), by_parts)
-        work_clock, work = shop.work_clock[option], at(times.work, option)
+        work, attended = at(times.work, option), side.attended[option] if has_person else 0.0
         if shop.time[option] > 0:
             start = first_worked(shop.clocks, work_clock, start)
-        released, end = run_on(
-            shop.clocks, shop.clock[resource], work_clock, start, work, side.attended[option]
-        )
+        released, end = run_on(shop.clocks, clock, work_clock, start, work, attended)
         state.leader[operation], state.filled[operation] = operation, side.size[operation]
         state.longest[operation], state.attended[operation] = option, side.attended[option]
         if has_person:
