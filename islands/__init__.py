@@ -6,6 +6,7 @@ The names here are the whole public interface. Every module below this one is pr
 from islands._version import __version__
 from islands.api.evaluator import Evaluator
 from islands.api.generation import Generation
+from islands.api.learn import learn
 from islands.api.result import Result, load_result
 from islands.api.solve import resume, solve
 from islands.formats.read import paper_shop, read_shop
@@ -57,6 +58,7 @@ __all__ = [
     "Units",
     "Usage",
     "__version__",
+    "learn",
     "load_result",
     "paper_shop",
     "read_shop",

@@ -27,13 +27,12 @@ from islands import (
     Units,
     replay,
 )
-from islands.api.collect import loads_and_holds
+from islands.api import collect
 from islands.formats.read import Reader
-from islands.kernels.core.arrays import fish_at
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack, pack_shop
 from islands.kernels.core.replay import new_workspace
-from islands.kernels.evaluation import arranged, evaluate_school
+from islands.kernels.evaluation import evaluate_school
 from islands.kernels.local.candidates import new_candidates
 from islands.kernels.random import new_stream
 from islands.search.engines.engine import Turn
@@ -333,13 +332,8 @@ def replay_row(shop, school, row, model=None):
 
 
 def columns_of(shop, school, row, model=None):
-    layout, fish = Layout(shop), fish_at(school, row)
-    columns = layout.schedule(fish)._asdict()
-    if (packed := pack(layout, model or Model(), ["makespan"])).side.exist:
-        one = school._replace(values=np.zeros((len(school.values), 1)))
-        state = arranged(packed, one, row, new_workspace(packed))
-        columns |= loads_and_holds(layout, packed, fish.order, fish.choices, state)
-    return columns
+    layout = Layout(shop)
+    return collect.columns_of(layout, pack(layout, model or Model(), ["makespan"]), school, row)
 
 
 def actors(kind):

@@ -5,7 +5,9 @@ import re
 import pytest
 
 from islands import Downtime, InputError, Job, Machine, Setup, Shop, Stop, load_result, solve
+from islands.api.earlier import earlier_of
 from islands.api.replan import first_state
+from islands.formats.read import Reader
 from islands.search.settings import SEARCHES, Settings
 from tests.helpers import assert_replays
 
@@ -156,7 +158,8 @@ ROUTE = [{"M0": 1}, {"M1": 5, "M2": 6}]
 )
 def test_a_warm_start_is_kept_and_mended_before_any_search(today, kept, mended):
     earlier = solve(Shop([Job("A", ROUTE)]), Stop(2), objectives=["makespan"])
-    start = first_state(Shop(today), Settings(("makespan",)), earlier)
+    shop = Shop(today)
+    start = first_state(shop, Settings(("makespan",)), earlier_of(earlier, shop, Reader()))
     assert start.snapshot.archive["values"][[0, -1]].tolist() == [[kept], [mended]]
 
 

@@ -79,39 +79,43 @@ def solutions_of(
     names, findings = [job.name for job in layout.shop.jobs], findings_of(layout)
 
     def solution(row: int) -> Solution:
-        further = (
-            _of_side_rules(layout, packed, front, row, risks.breaches[row])
-            if packed.side.exist
-            else {}
-        )
         replay_school(packed, take(front, np.array([row])), workspace, True)
         fish = fish_at(front, row)
         chances = zip(layout.shop.jobs, risks.on_time[row].tolist(), strict=True)
-        sequence, operations, assignment, operators = (
-            part.astype(np.int32) for part in layout.schedule(fish)
-        )
         return Solution(
             id=row + 1,
             values=dict(zip(objectives, fish.values.tolist(), strict=True)),
             makespan=Triangle(*(workspace.fuzzy.makespan[0] / packed.ticks).tolist()),
             risk=Risk(*risks.makespans[row].tolist()),
             on_time={job.name: chance for job, chance in chances if job.due is not None},
-            sequence=sequence,
-            assignment=assignment,
-            operations=operations,
-            operators=operators,
             promises=dict(zip(names, risks.promises[row].tolist(), strict=True)),
             unfinished=float(risks.unfinished[row]),
             hinges=tuple(
                 _hinges(layout, packed, findings, risks.if_needed[row], risks.if_none[row])
             ),
-            **further,
+            waits=tuple(_waits(layout, packed, front, row, risks.breaches[row])),
+            **columns_of(layout, packed, front, row),
         )
 
     return tuple(map(solution, range(len(front.values))))
 
 
-def loads_and_holds(
+def columns_of(layout: Layout, packed: PackedShop, school: School, row: int) -> dict[str, Any]:
+    """One fish, as `replay` takes it."""
+    fish, unvalued = (
+        fish_at(school, row),
+        np.zeros((len(school.values), len(packed.terms.first) - 1)),
+    )
+    columns = {
+        name: column.astype(np.int32) for name, column in layout.schedule(fish)._asdict().items()
+    }
+    if not packed.side.exist:
+        return columns
+    state = arranged(packed, school._replace(values=unvalued), row, new_workspace(packed))
+    return columns | _loads_and_holds(layout, packed, fish.order, fish.choices, state)
+
+
+def _loads_and_holds(
     layout: Layout, packed: PackedShop, order: Indices, choices: Indices, state: Arrangement
 ) -> dict[str, Any]:
     """As columns of the schedule. Loads are numbered by their starts."""
@@ -133,19 +137,16 @@ def loads_and_holds(
     return {name: column for name, column in columns.items() if column.any()}
 
 
-def _of_side_rules(
+def _waits(
     layout: Layout, packed: PackedShop, front: School, row: int, chances: Floats
-) -> dict[str, Any]:
-    state, waits = arranged(packed, front, row, new_workspace(packed)), []
-    for i in np.flatnonzero((packed.side.max_wait < math.inf) & (state.wait >= 0)).tolist():
-        job, length = layout.shop.jobs[layout.job[i]], float(state.wait[i] / packed.ticks)
-        limit = float(packed.side.max_wait[i] / packed.ticks)
-        waits.append(
-            Wait(job.name, job._steps[layout.position[i]], length, limit, float(chances[i]))
-        )
-    return loads_and_holds(layout, packed, front.orders[row], front.choices[row], state) | {
-        "waits": tuple(waits)
-    }
+) -> Iterator[Wait]:
+    if not packed.side.exist:
+        return
+    lengths, limits = arranged(packed, front, row, new_workspace(packed)).wait, packed.side.max_wait
+    for i in np.flatnonzero((limits < math.inf) & (lengths >= 0)).tolist():
+        job, length = layout.shop.jobs[layout.job[i]], float(lengths[i] / packed.ticks)
+        limit = float(limits[i] / packed.ticks)
+        yield Wait(job.name, job._steps[layout.position[i]], length, limit, float(chances[i]))
 
 
 def _hinges(

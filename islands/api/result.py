@@ -2,11 +2,13 @@
 
 import os
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from islands.api.standing import of_checkpoint
 from islands.formats.folder import CHECKPOINT, RESULT, claimed, refuse_existing
+from islands.formats.read import Reader
 from islands.formats.results import read_result
 from islands.result.data import ResultData, Solution
 
@@ -70,7 +72,8 @@ class Result(ResultData):
         rows
             With ``job``, ``due``, ``planned_end``, ``late_by`` (by the clock), ``promise`` (met in
             nine draws of ten, or None if the job may never end), ``on_time`` (the chance of that),
-            ``routes`` (by choice), and for a late job ``why``.
+            ``routes`` (by choice), for a late job ``why``, and for one with odds what its promise
+            ``hangs_on``.
 
         Examples
         --------
@@ -121,6 +124,39 @@ class Result(ResultData):
             ``available`` (None where nothing queues) and ``is_bottleneck``.
         """
         return self._answers(solution).loads()
+
+    def review(
+        self,
+        progress: Any,
+        solution: Solution | None = None,
+        *,
+        now: float | str | datetime | None = None,
+    ) -> dict[str, Any]:
+        """Set a schedule against what has happened since. `progress` and `now` are as for `solve`.
+
+        Returns
+        -------
+        review
+            With ``now``; how many promises were ``kept``, ``broken`` and are still ``open``; and
+            three lists of rows. ``orders`` have ``job``, ``promise``, ``end`` and ``verdict``.
+            ``steps`` have ``job``, ``step``, ``label``, ``machine``, the ``p50`` and ``p90`` of
+            their triangle, the ``time`` worked, ``is_within`` and ``is_running``. ``estimates``
+            sum those by ``label`` and ``machine``, with the counts ``steps`` and ``within``, and
+            the median ``ratio`` of time to P50. In the last two, the furthest off come first.
+        """
+        return self._review(Reader(), progress, solution or self.recommended, now)
+
+    def _review(
+        self, reader: Reader, progress: Any, solution: Solution, now: object
+    ) -> dict[str, Any]:
+        from islands.report.plan import Plans
+        from islands.report.review import review_of
+
+        later = reader.read_state(self.shop, progress, now, None)
+        reader.announce([text for text in later.warnings if text not in self.shop.warnings])
+        return review_of(
+            self, solution if solution.promises else Plans(self).of(solution).solution, later
+        )
 
     def _answers(self, solution: Solution | None) -> "Answers":
         from islands.report.answers import Answers

@@ -105,9 +105,18 @@ settings, for solve and convert too:
   read.dates=dmy         or mdy, for dates such as 03/04/2026
   read.times=per_piece   or total, for a time beside a quantity
   read.priority=low_first  or high_first: which numbers are urgent
-  read.spread=[0.9,1.5]  a certain time t stands for (0.9 t, t, 1.5 t)
+  read.spread=[A,C]      a guess: each certain time t stands for (A t, t, C t);
+                         `islands learn` measures the spread instead
   read.ignore=Bin,Old    headers, sheets and files to leave aside
   read.strict=true       each warning is an error
+"""
+_LEARN_HELP = """\
+LOG is a table, a workbook, a folder of such, or XES. It has a row for each clocking, with
+job, step, machine, start and end, and perhaps part, quantity and operator.
+The settings columns. and read. are as for `islands check`.
+
+example:
+  islands learn clockings.csv my-shop
 """
 _PICK_HELP = """\
 Without a choice, the recommended schedule. Besides objectives, p50 and p90 can be named.
@@ -200,6 +209,17 @@ def _parser() -> argparse.ArgumentParser:
     convert.add_argument("--orders", action="store_true", help="a template of orders and routings")
     convert.add_argument("--lossy", action="store_true", help="drop what .fjs cannot hold")
 
+    learn = command("learn", "write routings and operators from a log of clockings", _LEARN_HELP)
+    learn.add_argument("log", type=Path, metavar="LOG")
+    learn.add_argument("out", type=Path, metavar="OUT", help="a folder or .xlsx")
+    learn.add_argument("words", nargs="*", metavar="key=value")
+
+    review = command("review", "set a plan against what happened, and write review.html")
+    review.add_argument("run", type=Path, metavar="RUN")
+    review.add_argument("progress", type=Path, metavar="PROGRESS", help="as for progress= of solve")
+    review.add_argument("words", nargs="*", metavar="key=value", help="now=, columns. and read.")
+    review.add_argument("--pick", type=int, metavar="ID", help="the schedule that was followed")
+
     generate = command("generate", "make up a remanufacturing shop")
     generate.add_argument("out", type=Path, metavar="OUT", help="a folder, .xlsx, .json or .fjs")
     generate.add_argument("--jobs", type=int, default=30, help="of about ten operations (30)")
@@ -221,6 +241,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     generate.add_argument("--crisp", action="store_true", help="keep only the likely times")
 
-    for writing in (export, convert, generate):
+    for writing in (export, convert, learn, generate):
         writing.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
     return parser

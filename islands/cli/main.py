@@ -23,6 +23,8 @@ _MODULES = {
     "compare": "compare",
     "report": "runs",
     "export": "runs",
+    "review": "runs",
+    "learn": "shops",
     "check": "shops",
     "convert": "shops",
     "generate": "shops",

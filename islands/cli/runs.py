@@ -1,14 +1,16 @@
-"""The commands for a run's schedules: `islands report` and `islands export`."""
+"""The commands for a run's schedules: `islands report`, `export` and `review`."""
 
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
 from islands.api.result import Result, load_result
+from islands.cli.shops import reader_with
 from islands.formats import folder as names
 from islands.report.advice import trade_off
 from islands.report.console import new_console
 from islands.report.page import write_page
+from islands.report.review_text import show_review, write_review
 from islands.report.terminal import show_choices, show_warnings
 from islands.result.data import Solution
 from islands.shop.errors import InputError
@@ -36,6 +38,17 @@ def export_command(arguments: Namespace) -> int:
     return 0
 
 
+def review_command(arguments: Namespace) -> int:
+    result, nows = _loaded(arguments.run), [w for w in arguments.words if w.startswith("now=")]
+    reader = reader_with([word for word in arguments.words if word not in nows])
+    picked = result.recommended if arguments.pick is None else _with_id(result, arguments.pick)
+    review = result._review(reader, arguments.progress, picked, nows[-1][4:] if nows else None)
+    write_review(review, result.shop, arguments.run / names.REVIEW)
+    show_review(console := new_console(), review, result.shop)
+    console.print(f"\nOpen {arguments.run / names.REVIEW} to see them all.")
+    return 0
+
+
 def _loaded(folder: Path) -> Result:
     result = load_result(folder)
     if result.run.stopped_by == "checkpoint":
@@ -52,11 +65,13 @@ def _picked(result: Result, arguments: Namespace) -> Solution:
         return result.pick(weights=weights, limits=limits, least=arguments.least)
     if weights or limits or arguments.least:
         raise InputError("--pick: expected an id alone, without weights or limits")
-    if not 1 <= arguments.pick <= len(result.solutions):
-        raise InputError(
-            f"--pick: expected an id from 1 to {len(result.solutions)}, got {arguments.pick}"
-        )
-    solution: Solution = result.solutions[arguments.pick - 1]
+    return _with_id(result, arguments.pick)
+
+
+def _with_id(result: Result, id: int) -> Solution:
+    if not 1 <= id <= len(result.solutions):
+        raise InputError(f"--pick: expected an id from 1 to {len(result.solutions)}, got {id}")
+    solution: Solution = result.solutions[id - 1]
     return solution
 
 

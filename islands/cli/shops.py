@@ -7,6 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from islands.api.learn import learnt_by
 from islands.formats.folder import refuse_existing
 from islands.formats.options import ReadOptions
 from islands.formats.read import PAPER, Reader
@@ -31,7 +32,7 @@ def _is_for_reader(word: str) -> bool:
     return word.startswith(("columns.", "read.")) and "=" in word
 
 
-def _reader_with(words: Sequence[str]) -> Reader:
+def reader_with(words: Sequence[str]) -> Reader:
     options: dict[str, Any] = {"columns": {}}
     for word in words:
         key, _, value = word.partition("=")
@@ -67,7 +68,7 @@ def _engines(shop: Shop, objectives: tuple[str, ...]) -> list[str]:
 
 def check_command(arguments: Namespace) -> int:
     asked = [word for word in arguments.words if word.startswith("objectives=")]
-    reader = _reader_with([word for word in arguments.words if word not in asked])
+    reader = reader_with([word for word in arguments.words if word not in asked])
     shop = reader.read(arguments.shop)
     wanted = re.findall(r"\w+", asked[-1])[1:] if asked else None
     objectives = choose_objectives(shop, wanted)
@@ -94,12 +95,26 @@ def convert_command(arguments: Namespace) -> int:
         write_orders_template(out)
         print(f"{out}: orders and routings to fill in")
         return 0
-    reader = _reader_with(list(filter(_is_for_reader, arguments.words)))
+    reader = reader_with(list(filter(_is_for_reader, arguments.words)))
     shop = reader.read(source or PAPER)
     reader.announce(shop.warnings)
     write_shop(shop, out, arguments.lossy)
     lost = [f"dropped: {what}" for what in fjs_losses(shop) if out.suffix.lower() == ".fjs"]
     print(f"{out}: {size_of(shop)}", *notes_of(reader), *lost, sep="\n  ")
+    return 0
+
+
+def learn_command(arguments: Namespace) -> int:
+    reader = reader_with(arguments.words)
+    first, *summary = learnt_by(reader, arguments.log, arguments.out, arguments.overwrite)[
+        "summary"
+    ]
+    print(
+        f"{arguments.out}: learnt from {first}", *reader.understood, *notes_of(reader), sep="\n  "
+    )
+    print(
+        *summary, "Add a table of orders with the columns order, part, quantity and due.", sep="\n"
+    )
     return 0
 
 

@@ -17,6 +17,7 @@ SCHEDULE = "schedule.csv"
 FRONT_PICTURE = "front.png"
 GANTT_PICTURE = "gantt.png"
 PAGE = "report.html"
+REVIEW = "review.html"
 SHOP = "shop.json"
 CONFIG = "config.yaml"
 EVENTS = "tensorboard"
@@ -26,6 +27,7 @@ SWEEP = "sweep.json"
 _RUN_FILES = (
     RESULT,
     PAGE,
+    REVIEW,
     FRONT,
     SCHEDULE,
     FRONT_PICTURE,

@@ -66,7 +66,7 @@ class ReadOptions:
         except ValueError:
             pass
         raise InputError(
-            "read.spread: expected a factor up to 1 and one from 1, such as [0.9,1.5], "
+            "read.spread: expected a factor up to 1 and one from 1, such as [0.5,3], "
             f"got {self.spread}"
         )
 

@@ -36,6 +36,10 @@ class Problems:
         """Warn of the place that `at` has set."""
         self.warn(self._place, doubt)
 
+    def move_to(self, place: str) -> None:
+        """Set that place, where rows are too many for `at`."""
+        self._place = place
+
     def take_warnings(self) -> list[str]:
         lines, self._warnings = _lines(self._warnings), defaultdict(dict)
         return lines

@@ -14,6 +14,8 @@ from islands.formats.cells import Numbers
 from islands.formats.dates import Dates
 from islands.formats.folder import SHOP
 from islands.formats.headers import Vocabulary
+from islands.formats.logs.reading import read_log
+from islands.formats.logs.xes import is_xes, xes_sheet
 from islands.formats.moments import Moments
 from islands.formats.options import ReadOptions
 from islands.formats.problems import Problems, raise_all
@@ -28,6 +30,7 @@ from islands.formats.tables.operations import NEEDS_PROGRESS
 from islands.formats.tables.progress import read_progress
 from islands.formats.tables.schedule import Entry, read_schedule
 from islands.formats.tables.table import Table, find_tables
+from islands.learning.log import Log
 from islands.shop.copies import with_spread, with_warnings
 from islands.shop.errors import InputError, ShopWarning, check_choice
 from islands.shop.shop import Shop
@@ -76,7 +79,8 @@ def read_shop(
     priority
         ``"low_first"`` or ``"high_first"``: which numbers are urgent.
     spread
-        Two factors, such as ``(0.9, 1.5)``. Each certain time t then stands for (0.9 t, t, 1.5 t).
+        Two factors (a, c). Each certain time t then stands for (a t, t, c t). That is a guess;
+        `learn` measures the spread from a log.
     ignore
         The headers, sheets and files to leave aside.
     strict
@@ -208,6 +212,22 @@ class Reader:
         raise InputError(
             f"{sheets[0].place}: expected the columns job, operation, machine and planned_start"
         )
+
+    def read_log(self, source: Any) -> Log:
+        """Its warnings are given out."""
+        with _collector_paused():
+            path = Path(source) if isinstance(source, str | os.PathLike) else None
+            if path and os.path.isdir(path):  # noqa: PTH112 - unlike Path's, it never raises.
+                sheets = list(self._folder(path))
+            else:
+                sheets = [xes_sheet(path)] if path and is_xes(path) else self._sheets(source, "log")
+            sheets = [sheet for sheet in sheets if not self._vocabulary.ignores(sheet.name)]
+            log = read_log(
+                sheets, str(path or "log"), self._vocabulary, self._options, self._problems
+            )
+            del sheets
+        self.announce(self._problems.take_warnings())
+        return log
 
     def _sheets(self, source: Any, name: str) -> list[Sheet]:
         if isinstance(source, str | os.PathLike):

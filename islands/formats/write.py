@@ -1,6 +1,7 @@
 """Writing a shop in the form that a path's ending asks for."""
 
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from itertools import chain
 from pathlib import Path
@@ -19,6 +20,7 @@ from islands.shop.machine import Downtime, is_unlimited
 from islands.shop.shop import Shop, has_rates
 from islands.shop.units import Units
 
+_NO_FOLDERS = ".csv", ".tsv", ".txt", ".xls", ".ods", ".json", ".fjs"
 _PLAIN = re.compile(r"\w+( #?\w+)*")
 _WORDS = re.compile(
     rf"^({'|'.join(map(re.escape, (*NOTHING, *EVERY)))})$|\sor\s|或|total|sum", re.I
@@ -78,9 +80,6 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
         _check_names_survive(shop, path)
     if suffix == ".json":
         write_shop_json(shop, path)
-    elif suffix == ".xlsx":
-        guide = Page("help", [[line] for line in _HELP.splitlines()], width=100)
-        write_workbook(path, [*(Page(name, rows) for name, rows in tables.items()), guide])
     elif suffix == ".fjs":
         is_plain = all(
             is_chain(j) and not (j.after or j._choices or j._findings) for j in shop.jobs
@@ -99,16 +98,33 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
             )
         with replacing(path) as file:
             file.write(_fjs_text(shop).encode())
-    elif suffix in (".csv", ".tsv", ".txt", ".xls", ".ods"):
+    elif suffix in _NO_FOLDERS:
         raise InputError(f"{path}: expected a folder, or a name ending in .xlsx, .json or .fjs")
     else:
-        for name in working_tables(shop).keys() - tables.keys():
-            if (path / f"{name}.csv").exists():
-                raise InputError(
-                    f"{path / f'{name}.csv'}: would become part of this shop; remove it"
-                )
-        for name, rows in tables.items():
-            write_csv(path / f"{name}.csv", rows)
+        write_tables(tables, path, working_tables(shop), _HELP)
+
+
+def write_tables(
+    tables: Mapping[str, Iterable[Sequence[object]]],
+    path: Path,
+    others: Iterable[str] = (),
+    guide: str = "",
+    width: int = 15,
+) -> None:
+    """As a workbook with the guide, or into a folder that holds none of the `others`."""
+    if path.suffix.lower() == ".xlsx":
+        pages = [Page(name, rows, width) for name, rows in tables.items()]
+        write_workbook(
+            path, pages + [Page("help", [[line] for line in guide.splitlines()], 100)] * bool(guide)
+        )
+        return
+    if path.suffix.lower() in _NO_FOLDERS:
+        raise InputError(f"{path}: expected a folder, or a name ending in .xlsx")
+    for left in (path / f"{name}.csv" for name in others if name not in tables):
+        if left.exists():
+            raise InputError(f"{left}: would become part of this shop; remove it")
+    for name, rows in tables.items():
+        write_csv(path / f"{name}.csv", rows)
 
 
 def _check_names_survive(shop: Shop, path: Path) -> None:
@@ -150,17 +166,7 @@ def _names(shop: Shop) -> list[list[str]]:
 
 
 def write_orders_template(path: Path) -> None:
-    tables = _ORDERS_TEMPLATE
-    if path.suffix.lower() == ".xlsx":
-        guide = Page("help", [[line] for line in _ORDERS_HELP.splitlines()], width=100)
-        write_workbook(
-            path, [*(Page(name, rows, width=22) for name, rows in tables.items()), guide]
-        )
-    elif path.suffix:
-        raise InputError(f"{path}: expected a folder, or a name ending in .xlsx")
-    else:
-        for name, rows in tables.items():
-            write_csv(path / f"{name}.csv", rows)
+    write_tables(_ORDERS_TEMPLATE, path, guide=_ORDERS_HELP, width=22)
 
 
 def fjs_losses(shop: Shop) -> list[str]:

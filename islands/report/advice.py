@@ -6,7 +6,12 @@ from collections.abc import Sequence
 from islands.report.words import figure, moment, title
 from islands.result.choice import NEARLY_LEAST, lateness_among, normalised
 from islands.result.data import ResultData, Solution
-from islands.shop.shop import Shop, on_clock
+from islands.shop.shop import Shop, floor_of, has_odds, on_clock
+
+_FLOORS = {
+    "order": "each machine and person keeps the planned order",
+    "ready": "a free machine takes the earliest planned of the work that is ready",
+}
 
 
 def why_recommended(result: ResultData) -> str:
@@ -56,12 +61,20 @@ def risk_of(solution: Solution, shop: Shop) -> str:
     ) + stuck * (solution.unfinished > 0)
 
 
+def floor_in_words(result: ResultData) -> str:
+    floor = floor_of(result.shop, result.model)
+    return f"In the draws, {_FLOORS[floor]} (model.floor={floor})."
+
+
 def hints(shop: Shop, objectives: Sequence[str]) -> list[str]:
     """Settings that this shop would gain from."""
-    if all(a == c for operation in shop.operations for a, _, c in operation.times.values()):
+    times = (time for operation in shop.operations for time in operation.times.values())
+    if all(a == c for a, _, c in times) and not (
+        has_odds(shop) or any(m.mtbf for m in shop.machines)
+    ):
         return [
-            "All times are certain, so the plan shows no risk. If they vary, say by how much, as "
-            "with read.spread=[0.9,1.5]."
+            "All times are certain, so the plan shows no risk. If they vary, give three for each "
+            "operation, or have them measured from your clockings with `islands learn`."
         ]
     if "expected_tardiness" not in objectives and any(job.due is not None for job in shop.jobs):
         return [

@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Any, TypeAlias
 
 from islands.report.delays import BY_OPERATOR, CAUSES, Explainer
+from islands.report.hinges import hangs_on
 from islands.report.loads import Loads, loads_of
 from islands.report.plan import Plans, Queues
 from islands.report.stretches import stretches_of, with_first_people
@@ -40,9 +41,9 @@ class Answers:
         for (name, choice), route in shop.state.routes.items():
             routes[name][choice] = route
         for job, _, step in map(self._named, self._plan.tasks.tolist()):
-            if step.choice:
+            if step.choice and step.odds in (None, 1):
                 routes[job.name].setdefault(step.choice, step.route)
-        rows = []
+        rows, hinges = [], hangs_on(shop, solution)
         ends = self._plans.job_ends(self._plan).tolist()
         for j, (job, end) in enumerate(zip(shop.jobs, ends, strict=True)):
             due = None if job.due is None or is_never(job.due) else job.due
@@ -60,6 +61,7 @@ class Answers:
                     else None,
                     "on_time": solution.on_time.get(job.name),
                     "routes": routes[job.name],
+                    "hangs_on": hinges.get(j, ""),
                     "why": "; ".join(map(self._said, delays[job.name][:MOST_CAUSES]))
                     if late_by
                     else "",

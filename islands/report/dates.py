@@ -24,7 +24,7 @@ def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
             f"Max waits: {kept:,} of {len(solution.waits):,} are kept. The least safe, {wait.job} "
             f"step {wait.step}, is breached in {chance_of(wait)}% of the draws."
         )
-    if not (solution.on_time or shop.operators or has_choices(shop)):
+    if not (solution.on_time or shop.operators or has_choices(shop) or solution.hinges):
         return
     answers = Answers(result, solution)
     orders = answers.orders()
@@ -41,6 +41,10 @@ def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
             f"No job is planned late. The least safe, {row['job']}, is on time in "
             f"{percent(row['on_time'])}% of the draws{promise}."
         )
+    if unsure := [row for row in orders if row["hangs_on"]]:
+        row = min(unsure, key=lambda row: row["on_time"] or 0)
+        yield f"The promises of {counted(len(unsure), 'job')} hang on what inspection finds."
+        yield f"  {row['job']}: {row['hangs_on']}"
     if routes := Counter(route for row in orders for route in row["routes"].values()):
         counts = [f"{name} ({count:,})" for name, count in routes.most_common()]
         yield f"Routes taken: {some_of(counts, _MOST_NAMED)}."

@@ -14,7 +14,7 @@ from islands.report.gantt import draw_gantt
 from islands.report.words import percent
 from islands.result.data import ResultData, Solution
 from islands.shop.errors import check_choice
-from islands.shop.shop import Shop, has_choices
+from islands.shop.shop import Shop, has_choices, has_odds
 from islands.shop.units import SECONDS
 
 _NOT_FOR_THE_FLOOR = ("start_optimistic", "start_likely", "start_pessimistic", "end_likely")
@@ -59,8 +59,8 @@ def _in_hours(shop: Shop) -> tuple[str, float]:
 
 
 def _order_rows(shop: Shop, orders: list[Row], with_why: bool) -> Iterator[list[object]]:
-    (unit, factor), has_routes = _in_hours(shop), has_choices(shop)
-    further = ["routes"] * has_routes + ["why"] * with_why
+    (unit, factor), has_routes, is_unsure = _in_hours(shop), has_choices(shop), has_odds(shop)
+    further = ["routes"] * has_routes + ["promise hangs on"] * is_unsure + ["why"] * with_why
     yield ["job", "due", "planned end", f"late by{unit}", "promise", "on time (%)", *further]
     for row in orders:
         routes = "; ".join(f"{choice}: {route}" for choice, route in row["routes"].items())
@@ -69,6 +69,7 @@ def _order_rows(shop: Shop, orders: list[Row], with_why: bool) -> Iterator[list[
             "never" if row["promise"] is None else row["promise"],
             "" if row["on_time"] is None else percent(row["on_time"]),
             *[routes] * has_routes,
+            *[row["hangs_on"]] * is_unsure,
             *[row["why"]] * with_why,
         ]
 

@@ -13,7 +13,14 @@ from rich.table import Table
 from rich.text import Text
 
 from islands.formats import folder as names
-from islands.report.advice import hints, risk_of, room_left, trade_off, why_recommended
+from islands.report.advice import (
+    floor_in_words,
+    hints,
+    risk_of,
+    room_left,
+    trade_off,
+    why_recommended,
+)
 from islands.report.dates import summary_of_orders
 from islands.report.words import counted, figure, heading, title
 from islands.result.data import ResultData, Solution
@@ -79,6 +86,7 @@ def show_result(console: Console, result: ResultData, folder: Path) -> None:
         console.print(room)
     risk = risk_of(result.recommended, result.shop)
     console.print(risk.replace(" it ", " the recommended schedule ", 1).replace("; ", ";\n"))
+    console.print(floor_in_words(result))
     for line in summary_of_orders(result, result.recommended):
         console.print(line)
     console.print(f"Files are in {folder}")
@@ -111,6 +119,7 @@ def show_choices(console: Console, result: ResultData, picked: Solution) -> None
         if solution is not recommended:
             console.print(f"  {solution.id} ({label}) {trade_off(solution, recommended)}")
     console.print(f"Schedule {picked.id}: {risk_of(picked, result.shop)}")
+    console.print(floor_in_words(result))
     for line in (*summary_of_orders(result, picked), *hints(result.shop, result.objectives)):
         console.print(line)
 

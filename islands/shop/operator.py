@@ -118,6 +118,7 @@ def time_of(operation: Operation, machine: str, operator: str) -> Triangle:
     if time := times.get((machine, operator)) or times.get(machine):
         return time
     nearest = [time for key, time in times.items() if as_pair(key)[0] == machine]
+    nearest = nearest or list(times.values())
     return sorted(nearest)[len(nearest) // 2]
 
 

@@ -8,9 +8,9 @@ from random import Random
 
 from islands.shop.calendar import DAYS, Calendar, Shift
 from islands.shop.copies import remade
-from islands.shop.fuzzy import as_triangle
+from islands.shop.fuzzy import Triangle, as_triangle
 from islands.shop.generate import generate_shop, with_operators
-from islands.shop.job import Job, Operation, as_pair, changed
+from islands.shop.job import Job, Operation, OptionKey, as_pair, changed
 from islands.shop.shop import Shop
 from islands.shop.units import Units
 
@@ -71,7 +71,8 @@ def with_posts(shop: Shop) -> Shop:
     def by_anyone(step: Operation) -> Operation:
         pairs = sorted(step.times.items(), key=lambda pair: pair[1], reverse=True)
         cost = max(step.cost.values(), default=0)
-        return replace(step, times={as_pair(key)[0]: time for key, time in pairs}, cost=cost)
+        times: dict[OptionKey, Triangle] = {as_pair(key)[0]: time for key, time in pairs}
+        return replace(step, times=times, cost=dict.fromkeys(times, cost))
 
     return remade(
         shop,

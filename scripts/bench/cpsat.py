@@ -1,14 +1,15 @@
 """CP-SAT on the makespan or tardiness, with the bounds on loads that it needs to do well."""
 
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from islands import Job, Shop, Timetable, replay
+from islands import Job, Operation, Shop, Timetable, replay
 from islands.kernels.vectors import Floats
+from islands.shop.job import attended_for, not_before
 from islands.shop.machine import is_unlimited
 from islands.shop.operator import fixed_cost, options_of, skills_of
 from scripts.bench.trial import Trial
@@ -24,6 +25,8 @@ class _Task(NamedTuple):
     start: cp_model.IntVar
     end: cp_model.IntVar
     chosen: dict[tuple[str, str], cp_model.IntVar]  # By machine and operator.
+    leads: dict[tuple[str, str], cp_model.IntVar]  # The same, unless it joins another's load.
+    step: Operation
 
 
 class _Model(NamedTuple):
@@ -99,14 +102,22 @@ def exact_front(shop: Shop) -> Floats:
 def _replayed(shop: Shop, tasks: list[_Task], solver: cp_model.CpSolver) -> Timetable:
     machines = {machine.name: k for k, machine in enumerate(shop.machines)}
     people = {"": -1, **{person.name: p for p, person in enumerate(shop.operators)}}
-    rows = [
-        (task.job, task.position, machines[machine], people[operator])
-        for task in sorted(tasks, key=lambda t: (solver.value(t.start), solver.value(t.end)))
-        for (machine, operator), on in task.chosen.items()
-        if solver.value(on)
-    ]
-    jobs, positions, assignment, operators = zip(*rows, strict=True)
-    return replay(shop, jobs, assignment, operations=positions, operators=operators)
+    tasks, loads = sorted(tasks, key=lambda t: (solver.value(t.start), solver.value(t.end))), {}
+    takes_loads, rows = {machine.name for machine in shop.machines if machine.batch_size}, []
+    for task in tasks:
+        for machine, operator in (key for key, on in task.chosen.items() if solver.value(on)):
+            start = solver.value(task.start)
+            load = loads.setdefault((machine, start), len(loads) + 1) * (machine in takes_loads)
+            rows.append((start, load, task.job, task.position, machines[machine], people[operator]))
+    starts, batches, jobs, positions, assignment, operators = zip(
+        *sorted(rows, key=lambda row: row[:2]), strict=True
+    )
+    has_limits = any(step.max_wait is not None for step in shop.operations)
+    holds = np.multiply(starts, _common_unit(shop) * has_limits)
+    columns = {"operations": positions, "operators": operators, "batches": batches, "holds": holds}
+    table = replay(shop, jobs, assignment, **columns)
+    assert not any(wait.is_breached for wait in table.waits)
+    return table
 
 
 def _hint(
@@ -131,12 +142,15 @@ def _common_unit(shop: Shop) -> float:
     times = [time.expected for step in shop.operations for time in step.times.values()]
     times += [setup.time.expected for setup in shop.setups]
     times += [moment or 0 for job in shop.jobs for moment in (job.release, job.due)]
+    for step in shop.operations:
+        times += [not_before(step), step.max_wait or 0, step.wait_after, *step.attended.values()]
     return int(np.gcd.reduce([round(_QUARTERS * time) for time in times])) / _QUARTERS
 
 
 def _model(shop: Shop, unit: float, objective: str) -> _Model:
     setups = {(s.before, s.after): round(s.time.expected / unit) for s in shop.setups}
     work = sum(max(time.expected for time in step.times.values()) for step in shop.operations)
+    work += sum(step.wait_after for step in shop.operations) + max(map(not_before, shop.operations))
     horizon = round((work + max(job.release for job in shop.jobs)) / unit)
     horizon += len(shop.operations) * max(setups.values(), default=0)
 
@@ -144,6 +158,10 @@ def _model(shop: Shop, unit: float, objective: str) -> _Model:
     makespan = model.new_int_var(0, horizon, "")
     intervals, loads = defaultdict(list), defaultdict(list)
     tasks, tardiness, skills = [], [], skills_of(shop.operators)
+    sizes = {machine.name: machine.batch_size for machine in shop.machines}
+    # The people of a post must between them always be there.
+    hands = {person.name: person.post or person.name for person in shop.operators}
+    stays = {}
     for j, job in enumerate(shop.jobs):
         assert not job.after
         taken = {
@@ -152,20 +170,44 @@ def _model(shop: Shop, unit: float, objective: str) -> _Model:
         for choice, routes in job._choices.items():
             model.add_exactly_one(taken[choice, route] for route in routes)
         for position, step in enumerate(job.operations):
-            lengths = {key: round(t.expected / unit) for key, t in options_of(step, skills).items()}
+            options = {
+                (m, hands.get(p), round(t.expected / unit)): p
+                for (m, p), t in options_of(step, skills).items()
+            }
+            lengths = {
+                (machine, person): length for (machine, _, length), person in options.items()
+            }
             skip = [~taken[step.choice, step.route]] if step.choice else []
             start, end = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
             domain = cp_model.Domain.from_values(sorted({*lengths.values(), *[0] * len(skip)}))
+            can_join = any(sizes[machine] for machine, _ in lengths)
+            domain = cp_model.Domain(min(lengths.values()), horizon) if can_join else domain
             length = model.new_int_var_from_domain(domain, "")
-            model.new_interval_var(start, length, end, "")
+            whole = model.new_interval_var(start, length, end, "")
+            for tool in step.tools:
+                intervals[tool].append(whole)
             chosen, shared = {key: model.new_bool_var("") for key in lengths}, defaultdict(list)
             model.add_exactly_one(*chosen.values(), *skip)
             model.add(length == 0).only_enforce_if(skip or False)
-            for (machine, operator), on in chosen.items():
-                model.add(length == lengths[machine, operator]).only_enforce_if(on)
-                for resource in [(machine, ""), ("", operator)][: 1 + bool(operator)]:
-                    shared[resource].append((on, lengths[machine, operator]))
-                    loads[resource].append(lengths[machine, operator] * on)
+            leads = {
+                key: model.new_bool_var("") if sizes[key[0]] else on for key, on in chosen.items()
+            }
+            for (machine, operator), on in leads.items():
+                time, person = lengths[machine, operator], ("", hands.get(operator))
+                model.add(length == time).only_enforce_if(on)
+                is_brief = bool(operator) and attended_for(step, machine, operator) < np.inf
+                for resource in [(machine, ""), person][: 1 + (operator != "" and not is_brief)]:
+                    shared[resource].append((on, time))
+                    loads[resource].append(time * on)
+                if is_brief:
+                    least = min(time, round(attended_for(step, machine, operator) / unit))
+                    stay = model.new_int_var(least, time if sizes[machine] else least, "")
+                    leaves = model.new_int_var(0, horizon, "")
+                    intervals[person].append(
+                        model.new_optional_interval_var(start, stay, leaves, on, "")
+                    )
+                    loads[person].append(least * on)
+                    stays[j, position, machine, operator] = least, stay
             for resource, ((on, fixed), *others) in shared.items():
                 if others:  # One interval for all the options that use the resource.
                     uses = model.new_bool_var("")
@@ -174,7 +216,7 @@ def _model(shop: Shop, unit: float, objective: str) -> _Model:
                 else:
                     interval = model.new_optional_fixed_size_interval_var(start, fixed, on, "")
                 intervals[resource].append(interval)
-            tasks.append(_Task(j, position, start, end, chosen))
+            tasks.append(_Task(j, position, start, end, chosen, leads, step))
         lasts = _link(model, job, tasks[-len(job.operations) :], unit)
         for end in lasts:
             model.add(makespan >= end)
@@ -184,9 +226,12 @@ def _model(shop: Shop, unit: float, objective: str) -> _Model:
                 model.add(late >= end - round(job.due / unit))
             tardiness.append(round(job.weight) * late)
     machines = [(machine.name, "") for machine in shop.machines if not is_unlimited(machine)]
-    for resource in (*machines, *(("", person.name) for person in shop.operators)):
+    for resource in (*machines, *(("", name) for name in dict.fromkeys(hands.values()))):
         model.add_no_overlap(intervals[resource])
         model.add(makespan >= sum(loads[resource]))
+    for tool in shop.tools:
+        model.add_cumulative(intervals[tool.name], [1] * len(intervals[tool.name]), tool.count)
+    _share_loads(model, tasks, shop, stays)
     if setups:
         assert not shop.operators
         _keep_apart(model, tasks, [job.family for job in shop.jobs], setups)
@@ -198,11 +243,43 @@ def _link(model: cp_model.CpModel, job: Job, tasks: list[_Task], unit: float) ->
     """Add the job's release and precedences. Returns the ends that nothing of it comes after."""
     lasts = dict(enumerate(task.end for task in tasks))
     for task, predecessors in zip(tasks, job._predecessors, strict=True):
-        model.add(task.start >= round(job.release / unit))
-        for position in predecessors:
-            model.add(task.start >= tasks[position].end)
+        step, ends = task.step, [tasks[position].end for position in predecessors]
+        model.add(task.start >= round(max(job.release, not_before(step)) / unit))
+        if step.fixed_start is not None:
+            model.add(task.start <= round(step.fixed_start / unit))
+        if step.max_wait is not None:
+            (end,) = ends
+            model.add(task.start <= end + round(step.max_wait / unit))
+        for position, end in zip(predecessors, ends, strict=True):
+            model.add(task.start >= end + round(tasks[position].step.wait_after / unit))
             lasts.pop(position, None)
     return list(lasts.values())
+
+
+def _share_loads(model: cp_model.CpModel, tasks: list[_Task], shop: Shop, stays: dict) -> None:
+    """The longest operation of a load leads it, and holds its machine and its person."""
+    skills = skills_of(shop.operators)
+    for machine in (machine for machine in shop.machines if machine.batch_size):
+        for key in dict.fromkeys(key for t in tasks for key in t.chosen if key[0] == machine.name):
+            own = {(t.job, t.position): t for t in tasks if key in t.chosen}
+            ranks = {i: (options_of(t.step, skills)[key].expected, i) for i, t in own.items()}
+            joins, fills = defaultdict(list), defaultdict(list)
+            for (i, leader), (j, member) in permutations(own.items(), 2):
+                if (
+                    ranks[j] < ranks[i]
+                    and i[0] != j[0]
+                    and leader.step.recipe == member.step.recipe
+                ):
+                    joins[j].append(on := model.new_bool_var(""))
+                    fills[i].append(round(member.step.size) * on)
+                    model.add(member.start == leader.start).only_enforce_if(on)
+                    model.add(member.end == leader.end).only_enforce_if(on)
+                    if (*i, *key) in stays:
+                        model.add(stays[*i, *key][1] >= stays[*j, *key][0]).only_enforce_if(on)
+            for i, task in own.items():
+                model.add(task.chosen[key] == task.leads[key] + sum(joins[i]))
+                room = round(machine.batch_size - task.step.size)
+                model.add(sum(fills[i]) <= room * task.leads[key])
 
 
 def _keep_apart(

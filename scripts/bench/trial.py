@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from islands import Plan, Shop, Stop, Timetable, replay
-from islands.kernels.core.arrays import School, fish_at
+from islands.api.collect import columns_of
+from islands.kernels.core.arrays import School
 from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack_shop
+from islands.kernels.core.packing import pack, pack_shop
 from islands.kernels.vectors import Floats
 from islands.runtime.threads import on_threads
 from islands.search.loop import Progress, generations
@@ -20,7 +21,7 @@ FOUR = ("makespan", "load_balance", "cost", "energy")
 
 
 class Trial(NamedTuple):
-    front: Floats  # No rows if the solver found no schedule.
+    front: Floats  # No rows if the solver found no schedule that keeps the rules.
     history: list[tuple[float, Floats]]  # The front at some of the seconds on the way.
     evaluations: int = 0
     proved: bool = False  # To be optimal.
@@ -43,10 +44,11 @@ def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -
 
 def replayed(shop: Shop, settings: Settings, school: School) -> Floats:
     layout = Layout(shop)
+    packed = pack(layout, settings.model, ["makespan"])
     for row, claimed in enumerate(school.values):
-        table = replay(
-            shop, model=settings.model, **layout.schedule(fish_at(school, row))._asdict()
-        )
+        table = replay(shop, model=settings.model, **columns_of(layout, packed, school, row))
+        if any(wait.is_breached for wait in table.waits):
+            return school.values[:0]
         own = settings.judge.functions.objectives if settings.judge else ()
         values = table.values | {each.name: each.function(_as_plan(shop, table)) for each in own}
         true = [values[name] for name in settings.objectives]

@@ -132,7 +132,7 @@ def test_a_delay_cost_is_what_a_slight_delay_costs(seed):
 
     delays = [tardiness_with(work + 1e-6 * one) for one in np.eye(count)]
     true = (np.array(delays) - tardiness_with(work)) / 1e-6
-    measure_delay_costs(packed, graph, 0.0, 1.0, costs)
+    measure_delay_costs(packed, graph, np.eye(LOADS)[TARDINESS], costs)
     assert true.max() > 0
     np.testing.assert_allclose(costs.whole[:count], true, atol=1e-4)
 

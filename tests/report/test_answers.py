@@ -1,6 +1,6 @@
 import re
 from collections import Counter
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 
 import pytest
 from hypothesis import given, settings
@@ -124,11 +124,12 @@ def test_the_answers_add_up_to_the_plain_replay(shop, model):
     for order in result.orders():
         end = order["planned_end"]
         if shop.calendar:
-            end = (end - shop.calendar.start) / timedelta(hours=1)
+            end = shop.calendar._local.between(shop.calendar.start, end) / 3600
         assert sums[order["job"]] == pytest.approx(end, rel=1e-7, abs=1e-3) or _ends_at_once(
             timetable, order
         )
-    assert sum(row["kind"] == "work" for row in result.work()) == len(timetable.tasks)
+    done = {(row["job"], row["step"]) for row in result.work() if row["kind"] == "work"}
+    assert done == {(task.job, task.step) for task in timetable.tasks}
     for row in result.loads():
         loads[row["name"]] += row["load"]
     for name, usage in (

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from islands import Downtime, Job, Machine, Model, Shop, Stop, Units, read_shop, solve
+from islands.report.answers import Answers
 from islands.shop.copies import remade, with_warnings
 from islands.shop.job import changed
 from tests.helpers import CASES
@@ -159,7 +160,7 @@ def test_a_planner_gets_orders_first_and_the_same_answers_as_python(opened, tmp_
     )
     page.select_option("#view", "operator")
     expect(page.locator("#gantt [data-task]")).to_have_count(
-        sum(bool(row["operator"]) for row in work)
+        len(Answers(result, result.recommended).stretches())
     )
     page.select_option("#view", "order")
     expect(page.locator("#gantt .due")).to_have_count(len(orders))

@@ -19,12 +19,14 @@ def loaded():
     return {(k.__name__, len(k.signatures)) for k in kernels if k.signatures}
 """
 SEARCH = """
+from islands.kernels.core.packing import pack_shop
 from islands.shop.generate import generate_shop
 
 search = sys.argv[1]
-warm_up(Settings(("cost",), search=named_search(search)))
-before = loaded()
 week = islands.read_shop("example:overhauls")
+packed = pack_shop(week, islands.Model(), ["cost"])
+warm_up(Settings(("cost",), search=named_search(search)), packed)
+before = loaded()
 for shop in (islands.paper_shop(), week, generate_shop(4, 5, 1, True)):
     for objectives, rule in ((None, "rank"), (["makespan"], "componentwise")):
         stop, model = islands.Stop(3), islands.Model(rule)

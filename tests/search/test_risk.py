@@ -154,5 +154,5 @@ def test_the_recommended_schedule_puts_due_dates_first(due_shop):
 
 def test_check_suggests_a_spread_and_then_the_expected_tardiness(command):
     Path("shop.csv").write_text("job,operation,machine,time,due\nJ,1,M,10,12\n")
-    assert "read.spread=[0.9,1.5]" in command("check", "shop.csv")[1]
+    assert "islands learn" in command("check", "shop.csv")[1]
     assert "expected_tardiness" in command("check", "shop.csv", "read.spread=[0.9,1.5]")[1]

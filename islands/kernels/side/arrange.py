@@ -425,11 +425,17 @@ def _hold_for(
 def _start_to_end_from(
     shop: PackedShop, fish: Fish, state: Arrangement, leader: int, on_wall: float
 ) -> float:
-    """A start from which it ends no sooner. Work that would end in a pause begins after that."""
+    """A start from which it ends no sooner. Work that would end in a pause begins after that.
+
+    If it cannot be done between two pauses, it leaves its last eighth for after this one.
+    """
     option, end = signed(fish.choices[leader]), worked(shop.wall, 0, on_wall)
     work, attended = shop.time[state.longest[leader]], state.attended[leader]
     if moment(shop.wall, 0, end, False) < on_wall:
-        return end
+        longer = work + work / 8
+        if moment(shop.wall, 0, end + longer, False) <= moment(shop.wall, 0, end, True) + longer:
+            return end
+        end += work / 8
     if 0 < attended < work:
         end, work = (
             _backwards(shop.clocks, shop.clock[shop.resource[option]], end, work - attended),

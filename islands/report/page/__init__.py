@@ -8,7 +8,14 @@ from typing import Any
 
 from islands.formats.results import never_as_null
 from islands.formats.writing import replacing
-from islands.report.advice import hints, risk_of, room_left, trade_off, why_recommended
+from islands.report.advice import (
+    floor_in_words,
+    hints,
+    risk_of,
+    room_left,
+    trade_off,
+    why_recommended,
+)
 from islands.report.answers import MOST_AHEAD
 from islands.report.delays import BY_OPERATOR, CAUSES
 from islands.report.doubts import chance_of, riskiest_first
@@ -50,7 +57,10 @@ def _data(result: ResultData) -> dict[str, Any]:
         "why": f"{why_recommended(result)} {room_left(result)}",
         "recommended": recommended.id,
         "warnings": result.warnings,
-        "hints": hints(shop, result.objectives) if recommended.on_time else [],
+        "hints": [
+            floor_in_words(result),
+            *hints(shop, result.objectives) * bool(recommended.on_time),
+        ],
         "causes": list(CAUSES.items()),
         "byOperator": BY_OPERATOR,
         "mostAhead": MOST_AHEAD,

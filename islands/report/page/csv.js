@@ -9,6 +9,7 @@ function scheduleCsv(data, { tasks }) {
     operator: data.resources.length > data.machines,
     route: data.jobs.some(({ routes }) => Object.keys(routes).length),
     batch: data.takesLoads,
+    odds: data.hasOdds,
   }).filter(([, wanted]) => wanted).map(([name]) => name);
   const header = ["job", "operation", "machine", "planned_start", "planned_end",
     ...parts("start"), ...parts("end"), "start", "end", ...extra];
@@ -18,7 +19,7 @@ function scheduleCsv(data, { tasks }) {
     const [start, end] = [task.closes, task.lasts].map((isEnd) => (isEnd ? ends : begins));
     const times = task.cells ??
       [start(task.plannedStart), end(task.plannedEnd), ...task.start.map(start), ...task.end.map(end), "", ""];
-    const texts = { ...task, operator: task.people, batch: task.batch || "" };
+    const texts = { ...task, operator: task.people, batch: task.batch || "", odds: task.odds ?? "" };
     const place = [data.jobs[task.job].name, task.position + 1, nameOf(data, task.machine)];
     return [...place, ...times, ...extra.map((name) => texts[name])];
   });

@@ -16,7 +16,7 @@ function drawWorkLists(data, { ofResource }, day, byOperator) {
       const isSetUp = !byOperator && task.setup && onDay(...task.setup);
       return [
         ...(isSetUp ? [row("quiet", task.setup, order, "setup", "")] : []),
-        ...(onDay(...span) ? [row("", span, order, stepName(task), other)] : []),
+        ...(onDay(...span) ? [row("", span, order, stepName(task) + (task.odds ? ", if needed" : ""), other)] : []),
       ];
     });
     return rows.length ? html("div", {}, html("table", {}, html("caption", {}, name), html("tbody", {}, rows))) : [];

@@ -74,7 +74,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     width: Math.max(0.6, x(task.plannedEnd) - x(task.plannedStart) - (isSmall ? 1 : 0.3)),
     height: 2 * half,
     fill: colour(task),
-    class: task.status,
+    class: task.odds ? `${task.status} unsure` : task.status,
     "data-order": task.job,
   }));
   const overdue = shown.flatMap((task) => {
@@ -132,6 +132,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     hasTriangles && "The grey band is the makespan's triangle.",
     orders.some(({ due }) => due !== null) && "▼ marks a due date, and work after it is underlined in red.",
     setups.length && "Thin dark bars are setups.",
+    shown.some((task) => task.odds) && "Lighter bars may not be needed; each reserves its time times its odds.",
     loads.length && "A frame holds a load together.",
     shown.some((task) => task.isPinned) && "A black dot marks a pin.",
     shown.some((task) => task.isHeld) && "A white dot marks work that is held back for a later step's max wait.",
@@ -169,6 +170,7 @@ function describeTask(data, task) {
     `on ${nameOf(data, task.machine)}${task.operator < 0 ? "" : `, by ${nameOf(data, task.operator)}`}`,
     ...task.handovers.map(({ operator, plannedStart }) => `${nameOf(data, operator)} takes over at ${shownTime(data, plannedStart)}`),
     task.load.length > 1 && `in load ${task.batch}, of ${task.load.map(({ job }) => data.jobs[job].name).join(", ")}`,
+    task.odds && `needed in ${figure(100 * task.odds)}% of orders, and planned at that share of its time`,
     task.isPinned && "pinned",
     task.isHeld && "held back for a later step's max wait",
     `start ${time(task.plannedStart, task.start, task.closes)}`,

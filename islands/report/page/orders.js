@@ -5,12 +5,14 @@ function ordersOf(data, timetable) {
     const tasks = timetable.ofJob[j];
     const end = tasks.reduce((last, task) => Math.max(last, task.plannedEnd), timetable.jobEnd[j]);
     const isEnd = tasks.every((task) => task.lasts || task.plannedEnd < end);
-    const routes = new Map(tasks.filter((task) => task.choice).map((task) => [task.choice, task.route]));
+    const routes = new Map(tasks.filter((task) => task.choice && !task.odds).map((task) => [task.choice, task.route]));
     const [promise, chance] = [timetable.promise[j], timetable.onTime[j]];
-    return { ...job, index: j, end, isEnd, late: lateness(data, job, end, isEnd), promise, chance, routes, why: [] };
+    return { ...job, index: j, end, isEnd, late: lateness(data, job, end, isEnd), promise, chance, routes, why: [], hinges: [] };
   });
   for (const [j, choice, route] of data.taken) orders[j].routes.set(choice, route);
   timetable.delays.job?.forEach((j, row) => orders[j].late && orders[j].why.push(saidDelay(data, timetable, row)));
+  const { job, outcome, promise } = timetable.hinges;
+  job.forEach((j, row) => orders[j].hinges.push(`${shownTime(data, promise[row], true)} ${data.outcomes[outcome[row]]}`));
   return orders;
 }
 
@@ -59,6 +61,8 @@ function drawOrders(data, orders) {
     hasDue && ["on time", (order) => order.chance, ({ due, chance }) =>
       (due === null ? text("") : html("td", { class: "share", style: `--share:${chance}%` }, `${chance}%`))],
     hasRoutes && ["route", routesOf, (order) => text(routesOf(order), "words")],
+    orders.some(({ hinges }) => hinges.length) && ["promise hangs on", (order) => order.hinges.length,
+      ({ hinges }) => html("td", {}, hinges.map((hinge) => html("div", {}, hinge)))],
     orders.some(({ late }) => late) && ["why it is late", (order) => order.why.join(), (order) => text(order.why.join("; "), "words why")],
   ].filter(Boolean);
   const row = (order) =>

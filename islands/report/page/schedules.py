@@ -12,19 +12,22 @@ from islands.kernels.core.arrays import NEW, positions
 from islands.report.answers import MOST_CAUSES, bottleneck_of
 from islands.report.delays import Explainer
 from islands.report.gantt import MOST_PAUSES
+from islands.report.hinges import outcomes
 from islands.report.loads import loads_of
 from islands.report.plan import Plan, Plans, kinds_of
 from islands.report.stretches import Stretches, stretches_of
 from islands.report.words import percent
-from islands.result.data import ResultData
+from islands.result.data import ResultData, Solution
 from islands.search.risk import draws_for
+from islands.shop.copies import planned_odds
 from islands.shop.dates import is_never
 from islands.shop.errors import LARGEST_NUMBER
 from islands.shop.fuzzy import Triangle
-from islands.shop.job import Job
+from islands.shop.job import Job, may_be_skipped
 from islands.shop.objectives import OBJECTIVES
 from islands.shop.replay import Timetable
-from islands.shop.shop import Shop, held_until, on_clock
+from islands.shop.shop import Shop, has_odds, held_until, on_clock
+from islands.shop.state import OperationKey
 from islands.shop.units import SECONDS
 
 
@@ -38,8 +41,10 @@ def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]
     rates = [[cost.load(m), energy.load(m), energy.idle(m)] for m in shop.machines]
     rates += [[person.cost_rate, 0, 0] for person in shop.operators]
     resources = zip(plans.names, plans.queues.tolist(), kinds.tolist(), rates, strict=True)
+    odds, phrases = planned_odds(shop), dict[str, int]()
     shared = {
-        "jobs": [_job(shop, job, jobs) for job in shop.jobs],
+        "jobs": [_job(shop, job, jobs, odds) for job in shop.jobs],
+        "hasOdds": has_odds(shop),
         "resources": [
             dict(zip(("name", "queues", "pauses", "rates"), r, strict=True)) for r in resources
         ],
@@ -67,10 +72,24 @@ def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]
             triangle=plans.packed.triangle.ravel(),
         ),
     }
-    return shared, [_own(plans, explainer, plans.of(solution)) for solution in result.solutions]
+    each = [
+        _own(plans, explainer, plans.of(s)) | _hinges(shop, s, phrases) for s in result.solutions
+    ]
+    return shared | {"outcomes": list(phrases)}, each
 
 
-def _job(shop: Shop, job: Job, jobs: dict[str, int]) -> dict[str, Any]:
+def _hinges(shop: Shop, solution: Solution, phrases: dict[str, int]) -> dict[str, Any]:
+    rows = [
+        (j, phrases.setdefault(text, len(phrases)), time)
+        for j, text, time in outcomes(shop, solution)
+    ]
+    job, outcome, promise = np.array(rows, float).reshape(-1, 3).T
+    return {"hinges": deflated(job=job, outcome=outcome, promise=promise)}
+
+
+def _job(
+    shop: Shop, job: Job, jobs: dict[str, int], odds: dict[OperationKey, float]
+) -> dict[str, Any]:
     due = None if job.due is None or is_never(job.due) else job.due
     return {
         "name": job.name,
@@ -85,6 +104,9 @@ def _job(shop: Shop, job: Job, jobs: dict[str, int]) -> dict[str, Any]:
         "labels": [operation.label for operation in job.operations],
         "pins": [n for n, step in enumerate(job.operations) if step.fixed_start is not None],
         "routes": {n: (o.choice, o.route) for n, o in enumerate(job.operations) if o.choice},
+        "odds": {
+            n: odds[job.name, n + 1] for n in may_be_skipped(job) if (job.name, n + 1) in odds
+        },
         "before": {n: before for n, before in enumerate(job._predecessors) if before != (n - 1,)},
     }
 

@@ -49,13 +49,13 @@ async function timetableOf(data, shop, solution) {
   });
   const tasks = [...data.begun, ...open.filter((task) => task.machine >= 0)]
     .map((task) => {
-      const { steps, labels, routes, pins, heldUntil } = data.jobs[task.job];
+      const { steps, labels, routes, pins, odds, heldUntil } = data.jobs[task.job];
       const [choice, route] = routes[task.position] ?? ["", ""];
       // Between two shifts, work of no length closes the first, unless it is held until then.
       const isInstant = task.plannedEnd <= task.plannedStart;
       const [closes, lasts] = [isInstant && task.plannedEnd > heldUntil, !isInstant || task.plannedEnd > heldUntil];
       return { tie: -1, ...task, closes, lasts, step: steps[task.position], label: labels[task.position], choice, route,
-        isPinned: pins.includes(task.position) };
+        isPinned: pins.includes(task.position), odds: odds[task.position] };
     })
     .sort((a, b) => a.plannedStart - b.plannedStart || a.tie - b.tie);
   const usage = data.resources.map(({ rates: [cost, power, idlePower] }, k) => {
@@ -83,8 +83,8 @@ async function timetableOf(data, shop, solution) {
   }
   for (const list of ofResource.slice(data.machines)) list.sort((a, b) => a.plannedStart - b.plannedStart);
   const { onTime, jobEnd, promise, busy, overall } = own;
-  const delays = await unpack(solution.delays);
-  return { tasks, ofJob, ofResource, ofPost, usage, makespan: solution.makespan, onTime, jobEnd, promise, busy, overall, delays };
+  const [delays, hinges] = [await unpack(solution.delays), await unpack(solution.hinges)];
+  return { tasks, ofJob, ofResource, ofPost, usage, makespan: solution.makespan, onTime, jobEnd, promise, busy, overall, delays, hinges };
 }
 
 function stretchesByTask({ job, position, person, start, end }) {

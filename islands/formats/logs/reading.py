@@ -1,0 +1,261 @@
+"""From a log's rows to its clockings. A bad row is named and left out; the rest still teach."""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.formats.cells import Cell, Numbers, folded, text_of
+from islands.formats.dates import Dates
+from islands.formats.headers import Vocabulary
+from islands.formats.logs.columns import log_table
+from islands.formats.logs.names import numbered, step_and_machine
+from islands.formats.logs.stamps import Stamps, order_of_dates
+from islands.formats.options import ReadOptions
+from islands.formats.problems import Problems
+from islands.formats.sources.sheets import Sheet
+from islands.formats.tables.clockings import STARTS
+from islands.formats.tables.records import Record, columns_of, is_time_of_day
+from islands.formats.tables.status import CANCELLED, WAITING, status_of
+from islands.formats.tables.table import Table
+from islands.learning.hours import DAY
+from islands.learning.log import Log, Names
+from islands.shop.errors import InputError
+
+_FIELDS = (
+    "job",
+    "operation label",
+    "machine group",
+    "operator",
+    "part",
+    "quantity",
+    "status",
+    "date",
+    "transition",
+    " ".join(STARTS),
+    "end to stamp",
+)
+_OPENS, _CLOSES = ("start", "resume"), ("complete", "suspend", "ateabort", "piabort", "")
+_ONE_PART = "Part"
+_MOST_BAD = 0.5  # Of the rows. More are no slips, but a log that is misread.
+_LEFT_OUT = "the row is left out"
+
+
+class _Row(NamedTuple):
+    job: Cell
+    step: str
+    machine: str
+    operator: Cell
+    part: Cell
+    quantity: float
+    start: float
+    end: float
+    table: Table
+    number: int
+
+
+def read_log(
+    sheets: Sequence[Sheet],
+    place: str,
+    vocabulary: Vocabulary,
+    options: ReadOptions,
+    problems: Problems,
+) -> Log:
+    """A dated log's times are minutes since `stamps.MONDAY`."""
+    reader = _LogReader(options, problems)
+    for sheet in sheets:
+        if table := log_table(sheet, vocabulary):
+            reader.read(table)
+        elif len(sheets) > 1:
+            problems.warn(sheet.place, "is not used, as it has no columns job, step and start")
+    if not reader.stamps:
+        raise InputError(
+            f"{place}: expected a log with the columns job, step, machine, start and end; name "
+            "others with columns.job=HEADER, columns.operation=HEADER and so on"
+        )
+    problems.raise_any()
+    if reader.bad > _MOST_BAD * (reader.bad + len(reader.rows)):
+        raise InputError(
+            "\n  ".join([f"{place}: most rows cannot be read", *problems.take_warnings()])
+        )
+    if not any(row.end > row.start for row in reader.rows):
+        raise InputError(f"{place}: expected some work with both a start and a later end")
+    return _as_log(reader.rows, reader.stamps, place, problems)
+
+
+class _LogReader:
+    def __init__(self, options: ReadOptions, problems: Problems) -> None:
+        self._options, self._problems = options, problems
+        self.rows: list[_Row] = []
+        self.stamps: Stamps | None = None
+        self.bad = 0
+        self._split = cache(self._step_and_machine)
+
+    def read(self, table: Table) -> None:
+        if not table.candidates("operator") and len(table.candidates("machine")) > 1:
+            for i in table.candidates("machine")[1:]:  # XES has one word for machines and people.
+                if folded(table.title(i)) == "org:resource":
+                    table.headers[i] = table.headers[i]._replace(field="operator")
+        columns, problems = columns_of(table, self._problems, *_FIELDS), self._problems
+        taken = (f"{table.title(i)} = {field}" for i, field in sorted(table.used.items()))
+        problems.understood.append(f"{table.sheet.place}: {', '.join(taken)}")
+        if unused := [table.title(i) for i in table.unused()]:
+            problems.note(table.sheet.place, f"the columns {', '.join(unused)} are not used")
+        if columns["machine"] is None:
+            problems.warn(
+                table.place(),
+                "has no machines, so each step stands for its own; name their column with "
+                "columns.machine=HEADER",
+            )
+        numbers = Numbers(
+            self._options.mark,
+            lambda: (c for _, row in table.rows for c in row),
+            table.sheet.separator == ";",
+        )
+        self.stamps = self.stamps or self._stamps_of(table, columns, numbers)
+        rows = self._rows(table, columns, numbers)
+        is_of_events = columns["start"] is None
+        for row in _paired(rows) if is_of_events else (row for row, _ in rows):
+            if math.isnan(row.end - row.start):
+                lacks = "never ended" if math.isnan(row.end) else "has no start"
+                problems.warn(
+                    table.place(row.number),
+                    f"{lacks}, so it counts for the routing, but not for the times",
+                )
+            self.rows.append(row)
+
+    def _stamps_of(
+        self, table: Table, columns: dict[str, int | None], numbers: Numbers
+    ) -> Stamps | None:
+        field = "end" if columns["start"] is None else "start"
+        dated = next(
+            i for name in (f"{field}_day", "date", field) if (i := columns.get(name)) is not None
+        )
+        dates = Dates(
+            self._options.dates or order_of_dates(row[dated] for _, row in table.rows),
+            self._problems,
+        )
+        if self._options.time_zone:
+            dates.set_zone(self._options.time_zone)
+        errors = []
+        for record in (Record(table, columns, *row) for row in table.rows):
+            try:
+                if record[field] != "":
+                    return Stamps(record.stamp(field), record.unit(field), dates, numbers)
+            except InputError as error:
+                errors.append(f"{record.place}: {field}: {error}")
+                if len(errors) > 10:
+                    break
+        if errors:
+            raise InputError(errors[0])
+        return None
+
+    def _rows(
+        self, table: Table, columns: dict[str, int | None], numbers: Numbers
+    ) -> Iterator[tuple[_Row, str]]:
+        """Each with its transition, if it is an event."""
+        width, quantity = (
+            len(table.headers),
+            cache(lambda cell: numbers.amount(cell).number if cell != "" else 0.0),
+        )
+        named = [width if (i := columns[name.split()[0]]) is None else i for name in _FIELDS]
+        has_days = any(columns.get(name) is not None for name in ("date", "start_day", "end_day"))
+        units = [Record(table, columns, 0, []).unit(field) for field in ("start", "end")]
+        for number, cells in table.rows if (stamps := self.stamps) else ():
+            assert stamps
+            try:
+                if len(cells) > width and any(cell != "" for cell in cells[width:]):
+                    raise InputError(f"expected {width} cells, got {len(cells)}")
+                job, step, machine, person, part, pieces, status, _, transition, began, ended = map(
+                    [*cells, ""].__getitem__, named
+                )
+                if status != "" and status_of(status) in (CANCELLED, WAITING):
+                    self._problems.note(
+                        table.place(number), "ignored, as it is cancelled or not begun"
+                    )
+                    continue
+                if not (text_of(job) and text_of(step)):
+                    raise InputError("expected a job and a step, got an empty cell")
+                is_on_date = has_days and is_time_of_day(ended) and columns.get("end_day") is None
+                if has_days:
+                    began, ended = map(
+                        Record(table, columns, number, cells).stamp, ("start", "end")
+                    )
+                self._problems.move_to(table.place(number))
+                start, end = stamps.read(began, units[0]), stamps.read(ended, units[1])
+                if (end := end + DAY * (is_on_date and end < start)) < start:
+                    raise InputError("expected the end to be after the start")
+                if math.isnan(start) and math.isnan(end):
+                    self._problems.note(table.place(number), "ignored, as it has no times")
+                    continue
+                names = (
+                    *self._split(step, machine, table.sheet.place),
+                    text_of(person),
+                    text_of(part),
+                )
+                yield (
+                    _Row(job, *names, quantity(pieces), start, end, table, number),
+                    folded(transition).replace("_", ""),
+                )
+            except InputError as error:
+                self.bad += 1
+                self._problems.warn(table.place(number), f"{error}; {_LEFT_OUT}")
+
+    def _step_and_machine(self, name: Cell, machine: Cell, place: str) -> tuple[str, str]:
+        step, on = step_and_machine(text_of(name), text_of(machine))
+        if step != text_of(name):
+            self._problems.note(
+                place,
+                "steps that are named with their machine are taken to be one step on several "
+                "machines",
+            )
+        return step, on
+
+
+def _paired(events: Iterator[tuple[_Row, str]]) -> Iterator[_Row]:
+    """An event has one time, which stands as its end. An end closes its step's oldest start."""
+    begun: dict[tuple[Cell, str], deque[_Row]] = defaultdict(deque)
+    for row, transition in sorted(events, key=lambda event: event[0].end):
+        waiting = begun[row.job, row.step]
+        if transition in _OPENS:
+            waiting.append(row._replace(start=row.end, end=math.nan))
+        elif transition in _CLOSES and waiting:
+            first = next((each for each in waiting if each.machine == row.machine), waiting[0])
+            waiting.remove(first)
+            yield first._replace(
+                end=row.end,
+                operator=first.operator or row.operator,
+                part=first.part or row.part,
+                quantity=first.quantity or row.quantity,
+            )
+        elif transition in _CLOSES:
+            yield row
+    for waiting in begun.values():
+        yield from waiting
+
+
+def _as_log(rows: list[_Row], stamps: Stamps, place: str, problems: Problems) -> Log:
+    job, step, machine, operator, part, *numbers, _, _ = zip(*rows, strict=True)
+    (_, order), (parts, of_row) = numbered(job), numbered(part)
+    (steps, step_ids), (machines, machine_ids), (people, operator_ids) = map(
+        numbered, (step, machine, operator)
+    )
+    pieces, start, end = (np.array(column, float) for column in numbers)
+    of_order, quantity = np.full(order.max() + 1, len(parts)), np.zeros(order.max() + 1)
+    np.minimum.at(of_order, order[of_row >= 0], of_row[of_row >= 0])
+    np.maximum.at(quantity, order, pieces)
+    for row in (rows[i] for i in np.flatnonzero((of_row >= 0) & (of_row != of_order[order]))):
+        problems.warn(
+            row.table.place(row.number), "its job has another part too, and counts for that"
+        )
+    if (of_order == len(parts)).any():
+        parts.append(_ONE_PART)
+        problems.note(place, f"jobs without a part are taken to be of one, named {_ONE_PART}")
+    names = Names(parts, steps, machines, people)
+    columns = order, step_ids, machine_ids, operator_ids, start, end
+    return Log(
+        names, stamps.unit, stamps.is_dated, of_order, np.where(quantity > 0, quantity, 1), *columns
+    )

@@ -1,0 +1,90 @@
+"""Posts, batches, waits, pins and tools: beside CP-SAT, and beside published values."""
+
+import argparse
+import csv
+from collections.abc import Collection
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+
+from islands import Downtime, Shop, Stop, read_shop
+from islands.search.settings import Settings
+from islands.shop.copies import remade
+from islands.shop.generate import as_crisp_shop, generate_shop, with_operators
+from islands.shop.plants import SIDE_RULES, with_posts, with_side_rules
+from scripts.bench.trial import markdown, run_islands
+from scripts.people import beside_cpsat
+
+_RULES = "posts", *SIDE_RULES
+_RELIEF, _NEVER = 100, 1e15
+
+
+def with_rules(jobs: int, machines: int, people: int, seed: int, rules: Collection[str]) -> Shop:
+    """With posts there are twice the people, and the second half relieves the first."""
+    shop = generate_shop(jobs, machines, seed)
+    shop = as_crisp_shop(with_operators(shop, people * (1 + ("posts" in rules)), seed))
+    if "posts" in rules:
+        shop, away = with_posts(shop), [(_RELIEF, _NEVER), (0, _RELIEF)] * people
+        pairs = zip(shop.operators, away, strict=True)
+        shop = remade(shop, downtime=[Downtime("", *span, operator=p.name) for p, span in pairs])
+    return with_side_rules(shop, seed, rules)
+
+
+def _table(sizes: list[tuple[int, int, int, int]]) -> str:
+    rows = []
+    for name, rules in (*((rule, [rule]) for rule in _RULES), ("all", _RULES)):
+        rows.append([name])
+        for size in sizes:
+            ours, theirs, proved = beside_cpsat(with_rules(*size, rules))
+            rows[-1] += [
+                f"{ours:g}",
+                f"{theirs:g}{', proved' * proved}" if theirs < np.inf else "none",
+            ]
+        print(*rows[-1], flush=True)
+    counts = [len(with_rules(*size, ()).operations) for size in sizes]
+    return markdown(["with", *(h for n in counts for h in (f"{n} operations", "CP-SAT"))], rows)
+
+
+def small(_: Path) -> str:
+    return _table([(2, 3, 2, 1), (3, 5, 3, 2), (4, 9, 5, 3)])
+
+
+def large(_: Path) -> str:
+    return _table([(30, 15, 10, 1)])
+
+
+def batches(folder: Path) -> str:
+    rows, gaps = [], []
+    for entry in csv.DictReader((folder / "best.csv").read_text().splitlines()):
+        shop = read_shop(folder / f"{entry['shop']}.txt")
+        ours = run_islands(shop, Settings(("tardiness",)), Stop(seconds=30)).front.min()
+        gaps.append(ours / float(entry["best_known"]) - 1)
+        rows.append(
+            [
+                entry["shop"],
+                len(shop.operations),
+                entry["best_known"],
+                f"{ours:g}",
+                f"{gaps[-1]:+.1%}",
+            ]
+        )
+        print(*rows[-1], flush=True)
+    rows.append(["mean", "", "", "", f"{mean(gaps):+.1%}"])
+    return markdown(["shop", "operations", "published", "islands", "gap"], rows)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (small, large, batches)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    parser.add_argument(
+        "--data", type=Path, help="for batches: a folder with best.csv and its shops"
+    )
+    options = parser.parse_args()
+    for name in options.parts:
+        print(parts[name](options.data), flush=True)
+
+
+if __name__ == "__main__":
+    main()
