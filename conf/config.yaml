@@ -8,6 +8,7 @@ defaults:
   - override /hydra/hydra_logging: none
 
 shop: null  # What SHOP on the command line sets. null: the paper's shop.
+scenario: null  # Tables to lay over the shop's. In a sweep, each begins from the plan for null.
 
 # Where reading the shop would need a guess; see `islands check --help`.
 read:

@@ -8,7 +8,7 @@ from islands.api.evaluator import Evaluator
 from islands.api.generation import Generation
 from islands.api.learn import learn
 from islands.api.result import Result, load_result
-from islands.api.solve import resume, solve
+from islands.api.solve import quote, resume, solve
 from islands.formats.read import paper_shop, read_shop
 from islands.result.data import Risk, Run, Solution
 from islands.search.settings import Scale, Stop
@@ -61,6 +61,7 @@ __all__ = [
     "learn",
     "load_result",
     "paper_shop",
+    "quote",
     "read_shop",
     "replay",
     "resume",

@@ -29,7 +29,6 @@ from islands.search.engines.scans import Scans
 from islands.search.engines.tabu import TabuSearch
 from islands.search.goal import goal_of
 from islands.search.paper import first_population
-from islands.search.settings import Settings
 from islands.search.starts import priced_start
 from islands.search.survey import Survey
 from islands.shop.generate import generate_shop, random_job_shop
@@ -53,7 +52,7 @@ def move_rates(shop: Shop) -> str:
     survey = Survey(pack_shop(shop, Model(), ["makespan"]))
     goal, tabu, rates, changed = goal_of(survey, ones(1)), TabuSearch(survey), [], []
     start = priced_start(survey, goal, default_rng(1), new_stream(1))
-    warm_up(Settings(("makespan",)))
+    warm_up()
 
     def turn(seed: int) -> Turn:
         return Turn(default_rng(1), new_stream(seed), None, reassigns=True)

@@ -49,6 +49,7 @@ def solutions_of(
     objectives: Sequence[str],
     front: School,
     judge: Judge | None,
+    drops_dominated: bool = True,
 ) -> tuple[Solution, ...]:
     if front.values.max() >= IMPOSSIBLE:
         _check_pins(layout, packed, front)
@@ -73,7 +74,7 @@ def solutions_of(
         front.values[:, is_known] = exact.values[:, is_known]
     if packed.uncertainty.objective >= 0:  # The search has favoured its own draws.
         front.values[:, packed.uncertainty.objective] = risks.tardiness
-    rows = np.flatnonzero(non_dominated(front.values))
+    rows = np.flatnonzero(non_dominated(front.values) | (not drops_dominated))
     rows = rows[np.lexsort(front.values[rows].T[::-1])]
     front, risks = take(front, rows), Outlook(*(each[rows] for each in risks))
     names, findings = [job.name for job in layout.shop.jobs], findings_of(layout)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,11 @@ from numpy.typing import NDArray
 
 from islands.api.result import Result, load_result
 from islands.formats.read import Reader
-from islands.formats.tables.schedule import Entry
 from islands.result.data import Solution
 from islands.shop.errors import InputError
 from islands.shop.replay import Timetable, appearances, replay
 from islands.shop.shop import Shop
+from islands.shop.state import OperationKey
 
 _COLUMNS = "sequence", "assignment", "operations", "operators"
 _EXPECTED = (
@@ -27,13 +28,14 @@ class Schedule(NamedTuple):
     # In their order, a row of job, position, machine and operator. Operations may be missing.
     entries: NDArray[np.int32]
     values: Mapping[str, float]
+    starts: Mapping[OperationKey, float] = MappingProxyType({})  # As far as they are known.
 
 
 class Earlier(NamedTuple):
     shop: Shop  # The one that the schedules are for.
     schedules: Sequence[Schedule]
     recommended: int = 1
-    is_a_run: bool = False  # Then its shop also says what had happened by then.
+    run: Result | None = None  # Then its shop also says what had happened by then.
 
 
 def earlier_of(warm_start: Any, shop: Shop, reader: Reader) -> Earlier | None:
@@ -42,17 +44,19 @@ def earlier_of(warm_start: Any, shop: Shop, reader: Reader) -> Earlier | None:
     if isinstance(warm_start, str | os.PathLike) and not _is_a_table(warm_start):
         warm_start = load_result(warm_start)
     if isinstance(warm_start, Result):
-        schedules = [
-            Schedule(_entries(s.sequence, s.assignment, s.operations, s.operators), s.values)
-            for s in warm_start.solutions
-        ]
-        return Earlier(warm_start.shop, schedules, warm_start.recommended.id, is_a_run=True)
+        return earlier_in(warm_start)
     try:
-        return Earlier(
-            shop, [Schedule(np.array(_one_schedule(warm_start, shop, reader), np.int32), {})]
-        )
+        return Earlier(shop, [_one_schedule(warm_start, shop, reader)])
     except InputError as error:
         raise InputError(f"warm_start: {error}") from None
+
+
+def earlier_in(run: Result) -> Earlier:
+    schedules = [
+        Schedule(_entries(s.sequence, s.assignment, s.operations, s.operators), s.values)
+        for s in run.solutions
+    ]
+    return Earlier(run.shop, schedules, run.recommended.id, run)
 
 
 def _is_a_table(path: str | os.PathLike[str]) -> bool:
@@ -60,7 +64,7 @@ def _is_a_table(path: str | os.PathLike[str]) -> bool:
     return is_file or (Path(path).suffix.lower() in (".csv", ".xlsx") and not Path(path).is_dir())
 
 
-def _one_schedule(given: Any, shop: Shop, reader: Reader) -> list[Entry] | NDArray[np.int32]:
+def _one_schedule(given: Any, shop: Shop, reader: Reader) -> Schedule:
     if isinstance(given, Timetable):
         rows = [
             {
@@ -72,7 +76,7 @@ def _one_schedule(given: Any, shop: Shop, reader: Reader) -> list[Entry] | NDArr
             }
             for t in given.tasks
         ]
-        return reader.read_schedule(shop, rows)
+        return _read(shop, rows, reader)._replace(starts=starts_in(given))
     if isinstance(given, Solution):
         given = {name: getattr(given, name) for name in (*_COLUMNS, "batches", "holds")}
     elif isinstance(given, tuple | list) and 2 <= len(given) <= 4 and all(map(_is_numbers, given)):
@@ -80,11 +84,23 @@ def _one_schedule(given: Any, shop: Shop, reader: Reader) -> list[Entry] | NDArr
     if isinstance(given, Mapping) and {"sequence", "assignment"} <= given.keys():
         columns = {name: given.get(name) for name in _COLUMNS}
         further = {name: given.get(name) for name in ("batches", "holds")}
-        replay(shop, **columns, **further)  # type: ignore[arg-type]  # It names what is wrong.
-        return _entries(*columns.values())
+        table = replay(shop, **columns, **further)  # type: ignore[arg-type]
+        return Schedule(_entries(*columns.values()), {}, starts_in(table))
     if not (isinstance(given, str | os.PathLike) or hasattr(given, "__iter__")):
         raise InputError(f"expected {_EXPECTED}, got {given!r}")
-    return reader.read_schedule(shop, given)
+    return _read(shop, given, reader)
+
+
+def _read(shop: Shop, source: Any, reader: Reader) -> Schedule:
+    entries = reader.read_schedule(shop, source)
+    starts = {
+        (shop.jobs[e.job].name, e.position + 1): t for e, t in entries.items() if t is not None
+    }
+    return Schedule(np.array(list(entries), np.int32), {}, starts)
+
+
+def starts_in(table: Timetable) -> dict[OperationKey, float]:
+    return {(task.job, task.operation): task.planned_start for task in table.tasks}
 
 
 def _is_numbers(column: Any) -> bool:

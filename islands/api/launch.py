@@ -5,6 +5,7 @@ import signal
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ from islands.api.config import (
 )
 from islands.api.earlier import Earlier
 from islands.api.generation import Callback
-from islands.api.replan import REPAIRING, first_state
+from islands.api.replan import first_state
 from islands.api.result import Result, load_result
 from islands.api.run import Hooks, result_of, run
 from islands.api.standing import FINISHED, standing_of
@@ -70,8 +71,13 @@ def begin_run(shop: Shop, config: Config, earlier: Earlier | None, caller: Calle
         return _go_on_if_the_same(folder, shop, config, functions, caller)
     if earlier:
         caller.console.print("Fitting the earlier schedules to today's shop")
-        _announce_compiling(caller.console, REPAIRING)
-    start = first_state(shop, request.settings, earlier)
+    start = first_state(
+        shop,
+        request.settings,
+        earlier,
+        config["baseline"],
+        partial(_announce_compiling, caller.console),
+    )
     if folder is None:
         return _search(shop, request, Checkpoint(config, "", start), None, caller)
     was_only_begun = is_on(config, "resume") and not (folder / names.RESULT).exists()
@@ -174,7 +180,6 @@ def _search(
         f"{verb} {counted(settings.islands, 'island')} of "
         f"{settings.fish} fish (search={settings.search.name}, runtime={runtime.name})"
     )
-    _announce_compiling(console, settings)
     with ExitStack() as stack:
         view = stack.enter_context(closing(ProgressView(console, settings.objectives, stop)))
         hooks = Hooks(
@@ -182,6 +187,7 @@ def _search(
             signals=caller.signals,
             callback=caller.callback,
             interruption=caller.interruption,
+            announce=partial(_announce_compiling, console),
         )
         if folder:
             files = stack.enter_context(closing(_RunFiles(folder, checkpoint, settings, caller)))
@@ -237,6 +243,6 @@ class _RunFiles:
         self.board.close()
 
 
-def _announce_compiling(console: Console, settings: Settings) -> None:
-    if needs_compiling(settings):
-        console.print("Compiling the search; this happens once and takes up to a minute")
+def _announce_compiling(console: Console, parts: Sequence[str]) -> None:
+    if needs_compiling(parts):
+        console.print("Compiling the search for this kind of shop; that takes up to a minute, once")

@@ -10,6 +10,7 @@ from islands.api.standing import of_checkpoint
 from islands.formats.folder import CHECKPOINT, RESULT, claimed, refuse_existing
 from islands.formats.read import Reader
 from islands.formats.results import read_result
+from islands.report.quotes import quote_rows
 from islands.result.data import ResultData, Solution
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ class Result(ResultData):
         rows
             With ``job``, ``due``, ``planned_end``, ``late_by`` (by the clock), ``promise`` (met in
             nine draws of ten, or None if the job may never end), ``on_time`` (the chance of that),
-            ``routes`` (by choice), for a late job ``why``, and for one with odds what its promise
+            ``routes`` (by choice), for a job that is late or at risk ``why``, and for one with odds what its promise
             ``hangs_on``.
 
         Examples
@@ -83,6 +84,19 @@ class Result(ResultData):
         '4 waiting for Lathe behind A; 3 of its own work'
         """
         return self._answers(solution).orders()
+
+    def changes(self, solution: Solution | None = None) -> list[dict[str, Any]]:
+        """What a schedule changes for each order, if the run began from an earlier one.
+
+        Returns
+        -------
+        rows
+            With ``job``, ``earlier_end``, ``planned_end``, ``earlier_promise``, ``promise``,
+            ``steps_moved`` and ``news``. That is ``newly at risk``, ``new``, ``later``,
+            ``sooner``, ``finished``, ``gone``, ``steps moved`` or empty, and the rows come in this
+            order.
+        """
+        return self._answers(solution).changes()
 
     def delays(self, solution: Solution | None = None) -> list[dict[str, Any]]:
         """Where each job's time goes, along the chain of its operations that decides its end.
@@ -124,6 +138,17 @@ class Result(ResultData):
             ``available`` (None where nothing queues) and ``is_bottleneck``.
         """
         return self._answers(solution).loads()
+
+    def quotes(self) -> list[dict[str, Any]]:
+        """For each schedule, and each job that the run's `warm_start` lacked, as after `quote`.
+
+        Returns
+        -------
+        rows
+            With the ``schedule``'s id, ``job``, its ``promise``, the other jobs whose promises
+            that schedule ``breaks``, and whether it ``is_recommended``.
+        """
+        return quote_rows(self)
 
     def review(
         self,

@@ -105,13 +105,20 @@ def _usable_runs(path: Path, warn: Warn) -> Iterator[Path]:
 def _found(folder: Path) -> _Found:
     result, path = load_result(folder), folder / names.CONFIG
     run = result.run
-    settings = {"search.name": run.search, "scale.islands": run.islands, "scale.fish": run.fish}
+    settings: Config = {
+        "search.name": run.search,
+        "scale.islands": run.islands,
+        "scale.fish": run.fish,
+    }
     if path.exists():  # A result saved from Python has no config.
         settings = flattened(read_config(path))
     shop, digest = (
         Path(str(settings.get("shop") or folder.resolve())),
         sha256(repr(shop_to_data(result.shop)).encode()),
     )
+    if scenario := settings.pop("scenario", None):  # It is another shop, begun from the base plan.
+        shop = Path(f"{shop.name} with {Path(scenario).name}")
+        settings = {k: v for k, v in settings.items() if k not in ("warm_start", "baseline")}
     entry = Entry("", str(run.seed), str(folder), result.values, run, result.history)
     problem = digest, result.objectives, result.model, str(settings.get("constraints", []))
     return _Found(problem, shop, result.objectives, settings, entry)

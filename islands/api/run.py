@@ -12,21 +12,24 @@ import numpy as np
 from islands.api.collect import check_constraints, solutions_of
 from islands.api.generation import Callback, Generation
 from islands.api.result import Result
-from islands.kernels.core.arrays import PackedShop, School, new_school
+from islands.kernels.core.arrays import PackedShop, new_school
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
 from islands.report.doubts import doubts_about
 from islands.result.data import Run, gap_to
 from islands.runtime.interrupt import Interruption
+from islands.runtime.rehearsals import parts_for
 from islands.runtime.runtimes import Runtime
 from islands.search.archipelago import Snapshot
 from islands.search.archive import Summary
+from islands.search.finalists import finalists
 from islands.search.judge import evaluated
 from islands.search.loop import Evolving, Progress, RunState, generations, limit_reached
 from islands.search.plan import engines_for
-from islands.search.preparation import for_search
+from islands.search.preparation import for_search, with_breach_costs
 from islands.search.quality import hypervolume, shop_bounds
 from islands.search.settings import Settings, Stop, check_fits
+from islands.shop.baseline import is_as_it_was
 from islands.shop.errors import InputError, RunError
 from islands.shop.shop import Shop
 
@@ -44,6 +47,7 @@ class Hooks(NamedTuple):
     deliver: Callable[[Result], None] = lambda _: None
     callback: Callback | None = None
     interruption: Interruption | None = None  # If several runs share one.
+    announce: Callable[[Sequence[str]], None] = lambda _: None  # The parts of the kernels to load.
 
 
 class _SavedStates:
@@ -92,9 +96,8 @@ def run(
         saved.save(progress)
         return result_so_far("callback")
 
-    with runtime.host(
-        for_search(packed, settings.judge), settings, interruption.happened
-    ) as archipelago:
+    hooks.announce(parts_for(settings, searched := for_search(packed, settings.judge)))
+    with runtime.host(searched, settings, interruption.happened) as archipelago:
         if start.snapshot:
             archipelago.restore(start.snapshot)
         saved, progress = _SavedStates(archipelago, start, hooks.keep), start.progress
@@ -145,7 +148,9 @@ def result_of(
 ) -> Result:
     progress, snapshot = state
     assert snapshot
-    front = School(*(snapshot.archive[name] for name in School._fields))
+    # Values in the archive count breached waits, at the cost that the search gave them.
+    searched = with_breach_costs(packed, settings.judge)
+    front = finalists(searched, snapshot.archive, settings.archive_size, is_as_it_was(layout.shop))
     if settings.judge:
         check_constraints(packed, settings.judge, front)
     solutions = solutions_of(layout, packed, settings.objectives, front, settings.judge)

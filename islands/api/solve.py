@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from islands.api.generation import Callback
-from islands.api.result import Result
+from islands.api.result import Result, load_result
 from islands.formats.read import Reader
 from islands.search.settings import Scale, Stop, default_scale, named_search
 from islands.shop.errors import InputError
@@ -191,6 +191,74 @@ def resume(
     )
     Reader().announce(result._doubts)
     return result
+
+
+def quote(
+    run: Result | str | os.PathLike[str],
+    shop: Shop,
+    stop: Stop | None = None,
+    *,
+    progress: str | os.PathLike[str] | Any = None,
+    now: float | str | datetime | None = None,
+    baseline: int | None = None,
+    seed: int = 1,
+) -> Result:
+    """Find the earliest dates that can be promised for the jobs of `shop` that `run` lacks.
+
+    No other job's promise may pass the later of its due date and the date that it was `promised`
+    for, which by default is its promise in `run`.
+
+    Parameters
+    ----------
+    run
+        The plan in force, or its folder.
+    shop
+        Today's shop.
+    stop
+        By default a few seconds' worth of generations.
+    progress, now, baseline, seed
+        As for `solve`.
+
+    Returns
+    -------
+    result
+        Its recommended schedule has those dates. The others have sooner ones, and
+        `Result.quotes` says whose promises they break. It can be the next `warm_start`.
+
+    Examples
+    --------
+    >>> from islands import Job, Shop
+    >>> old, new = Job("Pump", [{"Lathe": 4}], due=9), Job("Axle", [{"Lathe": 3}])
+    >>> quote(solve(Shop([old]), Stop(1)), Shop([old, new])).recommended.promises
+    {'Pump': 7.0, 'Axle': 3.0}
+    """
+    run = load_result(run) if isinstance(run, str | os.PathLike) else run
+    _check_kinds((run, Result), (shop, Shop), (stop or Stop(), Stop))
+    reader = Reader()
+    result = quote_with(reader, run, shop, stop or Stop(), run.model, seed, progress, now, baseline)
+    reader.announce(result._doubts)
+    return result
+
+
+def quote_with(
+    reader: Reader,
+    run: Result,
+    shop: Shop,
+    stop: Stop,
+    model: Model,
+    seed: int,
+    progress: Any = None,
+    now: Any = None,
+    baseline: int | None = None,
+) -> Result:
+    from islands.api.earlier import earlier_in
+    from islands.api.quote import quoted
+    from islands.api.replan import as_it_stands
+
+    earlier, known = earlier_in(run), shop.warnings
+    shop = as_it_stands(shop, reader, progress, now, earlier, baseline)
+    reader.announce([doubt for doubt in shop.warnings if doubt not in known])
+    return quoted(shop, earlier, baseline or earlier.recommended, model, seed, stop)
 
 
 def _check_kinds(*pairs: tuple[object, type]) -> None:

@@ -45,6 +45,10 @@ to plan again:
   warm_start=RUN         an earlier run, whose front seeds the search; or any
                          schedule in the form of schedule.csv
 
+what if:
+  scenario=lathe.csv     tables to lay over the shop's; see the difference with
+                         -m scenario=null,lathe.csv and `islands compare`
+
 Hydra's options (--hydra-help lists them all):
   -m                     a run for each of seed=1,2,3 and the like
   --cfg job              show the config, and run nothing
@@ -69,11 +73,24 @@ examples:
   islands resume runs/monday stop.seconds=600
   islands resume runs/night
 """
+_QUOTE_HELP = """\
+The date holds nine times in ten. No other order's promise passes the later of its due
+date and its earlier promise, or the date in its column promised. Sooner dates are
+listed with the promises that they would break.
+
+The settings out, overwrite, progress, now, baseline, scenario, seed, stop.generations,
+stop.seconds, model., read. and columns. are as for solve. The last three are RUN's
+unless you give them.
+
+example:
+  islands quote runs/monday my-shop progress=clockings.csv out=runs/quote
+"""
 _COMPARE_HELP = """\
 A FRONT.csv is another optimiser's: a column for each objective, and perhaps the
 columns optimiser, shop and seed. Without them a file is one run, named by the file.
 
 It writes runs.csv, compare.csv, tests.csv, compare.txt, compare.tex and three pictures.
+Runs with a scenario are set against their base, also in scenarios.csv.
 
 example:
   islands compare runs/night nsga2.csv --reference best-known.csv --out table
@@ -92,7 +109,7 @@ A machine may have a batch size, and operations a size and a recipe. Operators w
 post relieve each other. Operations may also have attended, earliest start, fixed start,
 max wait and odds; and machines an mtbf and a repair time.
 check also says which engines the search will use, for objectives=[...] if that is given.
-Orders (job, part, quantity, due, priority, status) may go with routings, which are
+Orders (job, part, quantity, due, priority, status, promised) may go with routings, which are
 operations by part, with a setup and a time per piece.
 For a workbook to fill in: islands convert my-shop.xlsx, with --orders for that form.
 
@@ -164,6 +181,11 @@ def _parser() -> argparse.ArgumentParser:
     resume = command("resume", "go on from a run's checkpoint, or finish a sweep", _RESUME_HELP)
     resume.add_argument("run", type=Path, metavar="RUN_OR_SWEEP")
     resume.add_argument("words", nargs="*", metavar="key=value")
+
+    quote = command("quote", "find the earliest date to promise a new order for", _QUOTE_HELP)
+    quote.add_argument("run", type=Path, metavar="RUN", help="the plan in force")
+    quote.add_argument("shop", type=Path, metavar="SHOP", help="today's shop, with the new orders")
+    quote.add_argument("words", nargs="*", metavar="key=value")
 
     status = command("status", "say where a run or a sweep stands")
     status.add_argument("run", type=Path, metavar="RUN_OR_SWEEP")

@@ -9,7 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from islands.api.rivals import add_fronts, problems_in, set_reference
+from islands.api.scenarios import what_if
 from islands.formats.writing import replacing, write_csv
+from islands.report.comparison.differences import Difference, what_if_tables
 from islands.report.comparison.pictures import draw_progress, draw_spreads
 from islands.report.comparison.ranks import Finding, rank_tests
 from islands.report.comparison.scores import HYPERVOLUME, Problem, Scored
@@ -27,6 +29,8 @@ def compare_command(arguments: Namespace) -> int:
         raise InputError("expected a run or a sweep too, which says what the objectives are")
     doubts: list[str] = []
     problems = problems_in(folders, doubts.append)
+    runs = [Path(entry.source) for problem in problems for entry in problem.entries]
+    scenarios = what_if(runs, doubts.append)
     for path in fronts:
         add_fronts(problems, path)
     if arguments.reference:
@@ -41,12 +45,12 @@ def compare_command(arguments: Namespace) -> int:
                 "score 0"
             )
     try:
-        findings = rank_tests(shops)
+        findings = [] if scenarios else rank_tests(shops)
     except ImportError:
         findings = []
         doubts.append('the rank tests need SciPy; in the checkout, pip install ".[stats]"')
     out = arguments.out or (folders[0] if len(folders) == 1 else Path())
-    _write(shops, findings, doubts, out)
+    _write(shops, findings, scenarios, doubts, out)
     for doubt in doubts:
         print(f"warning: {doubt}", file=sys.stderr)
     return 0
@@ -72,13 +76,17 @@ def _set_point(problem: Problem, given: str) -> None:
 
 
 def _write(
-    shops: Sequence[Scored], findings: Sequence[Finding], doubts: Sequence[str], out: Path
+    shops: Sequence[Scored],
+    findings: Sequence[Finding],
+    scenarios: Sequence[Difference],
+    doubts: Sequence[str],
+    out: Path,
 ) -> None:
     write_csv(out / "runs.csv", run_rows(shops))
     write_csv(out / "compare.csv", summary_rows(shops))
     write_csv(out / "tests.csv", [Finding._fields, *findings])
     shown, notes = (
-        list(tables(shops, findings)),
+        list(what_if_tables(scenarios) if scenarios else tables(shops, findings)),
         [" ".join(f"Warning: {doubt}".split()) for doubt in doubts],
     )
     for name, text, mark in (
@@ -93,5 +101,8 @@ def _write(
     print(as_text(shown))
     print(f"Files are in {out}")
     print("  compare.txt, compare.tex                   these tables")
+    if scenarios:
+        write_csv(out / "scenarios.csv", [Difference._fields, *scenarios])
+        print("  scenarios.csv                              the same, for a spreadsheet")
     print("  runs.csv, compare.csv, tests.csv           each run, each setting, each test")
     print("  compare.png, time.png, evaluations.png     spreads, and quality against effort")

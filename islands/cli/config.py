@@ -5,8 +5,6 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
-from datetime import datetime
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +23,7 @@ from islands.api.config import Config, flattened
 from islands.cli.functions import TARGET
 from islands.cli.words import key_of, literal
 from islands.formats import folder as names
+from islands.formats.folder import new_run_folder
 from islands.formats.read import EXAMPLE
 from islands.formats.stored_config import read_config
 from islands.runtime.runtimes import Runtime
@@ -45,6 +44,7 @@ _OPTIONAL = (
     "constraints",
     "pictures",
     "resume",
+    "scenario",
 )
 _EXTRAS = {"sweeper/optuna": "optuna", "launcher/ray": "launcher"}
 
@@ -180,7 +180,12 @@ def _to_repeat(path: Path, has_shop: bool) -> Config:
     if f"'{TARGET}':" in str(config) or {"hydra", "defaults"} & config.keys():
         raise InputError(f"{path}: names code to run, which a run never stores; it has been edited")
     if not has_shop:
-        config |= {"shop": str(path.with_name(names.SHOP)), "progress": None, "now": None}
+        config |= {
+            "shop": str(path.with_name(names.SHOP)),
+            "progress": None,
+            "now": None,
+            "scenario": None,
+        }
     return {
         key: literal(value) if isinstance(value, str) else value for key, value in config.items()
     }
@@ -189,9 +194,7 @@ def _to_repeat(path: Path, has_shop: bool) -> Config:
 def _out_folder(name: str = "", *, _root_: DictConfig) -> str:
     if (out := _root_.get("out")) not in (None, ""):
         return os.path.expanduser(str(out))  # noqa: PTH111 - Path's raises for ~tmp.
-    stem = f"{name or _shop_name(_root_.get('shop'))}-{datetime.now():%Y%m%d-%H%M%S}"
-    folders = (Path("runs", stem if n == 1 else f"{stem}-{n}") for n in count(1))
-    return str(next(folder for folder in folders if not folder.exists()))
+    return str(new_run_folder(name or _shop_name(_root_.get("shop"))))
 
 
 def _job_label(*, _root_: DictConfig) -> str:

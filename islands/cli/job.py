@@ -52,7 +52,7 @@ def where_it_was_called(folder: str) -> AbstractContextManager[object]:
 def run_job(config: Config, caller: Caller) -> Result:
     path, reader = str(config["shop"] or "paper"), Reader(config["columns"], **config["read"])
     is_ours = not config["shop"] or (path == "paper" and not Path(path).exists())
-    shop = reader.read(PAPER if is_ours else path)
+    shop = reader.read(PAPER if is_ours else path, config.get("scenario"))
     earlier = earlier_of(config["warm_start"], shop, reader)
     shop = as_it_stands(
         shop, reader, config["progress"], config["now"], earlier, config["baseline"]

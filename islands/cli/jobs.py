@@ -75,9 +75,10 @@ def connected(runtime: Runtime, stack: ExitStack) -> "ActorPool | None":
 
 def run_all(tasks: Sequence[Task]) -> None:
     """Raises KeyboardInterrupt after a signal, once the jobs under way have written their files."""
+    folders = {task.config["out"] for task in tasks}
     with ExitStack() as stack:
         queue = _Queue(stack)
-        for task in tasks:
+        for task in sorted(tasks, key=lambda task: task.config.get("warm_start") in folders):
             queue.begin(task)
         queue.finish()
 
@@ -88,6 +89,9 @@ class _Queue:
         self._caller = at_the_terminal()._replace(interruption=self._interruption)
         self._pool: ActorPool | None = None
         self._running: dict[Future[Result | None], float] = {}  # With the cores that each needs.
+        self._jobs: dict[
+            object, Future[Result | None]
+        ] = {}  # By folder. One may start from another.
         self._threads = ThreadPoolExecutor(1024, "job")
 
     def begin(self, task: Task) -> None:
@@ -95,10 +99,12 @@ class _Queue:
         if runtime.name != "threads" and not self._pool:
             self._pool = connected(runtime, self._stack)
             self._stack.callback(self._abandon)
+        self._wait_until(lambda: self._jobs.get(task.config.get("warm_start")) not in self._running)
         self._wait_until(lambda: not self._running or self._has_room(runtime, cores))
         if self._running or self._has_room(runtime, 2 * cores, 2):
             caller = self._caller._replace(console=new_console(file=_Prefixed(task.title)))
-            self._running[self._threads.submit(attempt, task, caller)] = cores
+            job = self._jobs[task.config["out"]] = self._threads.submit(attempt, task, caller)
+            self._running[job] = cores
         else:
             attempt(task, self._caller)
 

@@ -21,6 +21,7 @@ _MODULES = {
     "resume": "resume",
     "status": "status",
     "compare": "compare",
+    "quote": "quote",
     "report": "runs",
     "export": "runs",
     "review": "runs",

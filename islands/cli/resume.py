@@ -14,6 +14,7 @@ from hydra.types import RunMode
 from islands.api.config import Config
 from islands.api.launch import Caller, resume_run
 from islands.api.result import Result
+from islands.api.scenarios import from_base_plans
 from islands.api.standing import FINISHED, standing_of
 from islands.cli.config import PRIMARY, hydra_with, resolved
 from islands.cli.functions import TARGET
@@ -72,11 +73,12 @@ def _resume_sweep(folder: Path, plan: Sweep, overrides: list[str]) -> int:
         with where_it_was_called(plan.called_in):
             return solve_command(Namespace(words=[*words, f"out={place}", "resume=true"]))
     with held(folder), ending(folder), where_it_was_called(plan.called_in):
-        tasks = []
-        for number, job in enumerate(plan.jobs, 1):
-            own = Path(os.path.normpath(place / job.folder))
-            if standing_of(own).state != FINISHED:
-                config = job.config | {"out": str(own), "resume": True, "overwrite": False}
+        tasks, again = [], {"resume": True, "overwrite": False}
+        configs = from_base_plans(
+            [j.config | again | {"out": os.path.normpath(place / j.folder)} for j in plan.jobs]
+        )
+        for number, (job, config) in enumerate(zip(plan.jobs, configs, strict=True), 1):
+            if standing_of(Path(config["out"])).state != FINISHED:
                 config |= _changes(overrides, config) if overrides else {}
                 tasks.append(Task(f"job {number} of {plan.total}", job.settings, config, _go_on))
         print(f"{plan.total - len(tasks)} of {counted(plan.total, 'job')} had finished")

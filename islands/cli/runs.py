@@ -31,7 +31,7 @@ def export_command(arguments: Namespace) -> int:
     result = _loaded(arguments.run)
     picked = _picked(result, arguments)
     result.export(arguments.out, picked, overwrite=arguments.overwrite)
-    against = trade_off(picked, result.recommended)
+    against = trade_off(picked, result.recommended, result.shop)
     remark = f"against the recommended one, it {against}" if against else "the recommended one"
     print(f"{arguments.out}: schedule {picked.id}; {remark}")
     show_warnings(result)

@@ -28,7 +28,7 @@ from islands.shop.shop import Shop
 _MOST_NOTES = 20
 
 
-def _is_for_reader(word: str) -> bool:
+def is_for_reader(word: str) -> bool:
     return word.startswith(("columns.", "read.")) and "=" in word
 
 
@@ -85,7 +85,7 @@ def check_command(arguments: Namespace) -> int:
 
 
 def convert_command(arguments: Namespace) -> int:
-    paths = [Path(word) for word in arguments.words if not _is_for_reader(word)]
+    paths = [Path(word) for word in arguments.words if not is_for_reader(word)]
     if len(paths) not in ((1,) if arguments.orders else (1, 2)):
         raise InputError("expected SHOP and OUT; or OUT alone, for the paper's shop or --orders")
     source, out = (None, *paths)[-2:]
@@ -95,7 +95,7 @@ def convert_command(arguments: Namespace) -> int:
         write_orders_template(out)
         print(f"{out}: orders and routings to fill in")
         return 0
-    reader = reader_with(list(filter(_is_for_reader, arguments.words)))
+    reader = reader_with(list(filter(is_for_reader, arguments.words)))
     shop = reader.read(source or PAPER)
     reader.announce(shop.warnings)
     write_shop(shop, out, arguments.lossy)

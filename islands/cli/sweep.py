@@ -18,6 +18,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from islands.api.config import is_on
+from islands.api.scenarios import from_base_plans
 from islands.cli.config import resolved, varied_settings
 from islands.cli.functions import look_for_modules_in
 from islands.cli.job import (
@@ -84,10 +85,11 @@ def sweep(hydra: Hydra, name: str, overrides: list[str], whole: DictConfig, line
     with _taken(folder, plan, shared), ending(folder):
         if is_listed and not _has_hooks(settings):
             OmegaConf.save(whole, folder / "multirun.yaml")
+            pairs = zip(jobs, from_base_plans([job.config for job in jobs]), strict=True)
             run_all(
                 [
-                    Task(f"job {n} of {len(jobs)}", job.settings, job.config, run_job)
-                    for n, job in enumerate(jobs, 1)
+                    Task(f"job {n} of {len(jobs)}", job.settings, config, run_job)
+                    for n, (job, config) in enumerate(pairs, 1)
                 ]
             )
         else:

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 _OVERRIDE = re.compile(r"\+{0,2}[A-Za-z_][\w./@-]*=.*|~[A-Za-z_][\w./@-]*(=.*)?", re.S)
 _TEXT_KEY = re.compile(
-    r"out|progress|now|warm_start|runtime\.address|columns\..*|read\.(?!spread|strict).*"
+    r"out|progress|now|warm_start|scenario|runtime\.address|columns\..*|read\.(?!spread|strict).*"
 )
 _SWEEPABLE = (
     "progress",
     "now",
     "warm_start",
+    "scenario",
     "read.dates",
     "read.decimal",
     "read.encoding",
@@ -55,4 +56,5 @@ def _for_hydra(word: str, sweeping: bool) -> str:
     if key == "out":
         value = os.path.expanduser(value)  # noqa: PTH111 - Path's raises for ~tmp.
     is_list = sweeping and key in _SWEEPABLE and not os.path.exists(value)  # noqa: PTH110
-    return f"{left}={','.join(map(quoted, value.split(',') if is_list else [value]))}"
+    parts = value.split(",") if is_list else [value]
+    return f"{left}={','.join(part if part == 'null' else quoted(part) for part in parts)}"

@@ -4,6 +4,8 @@ import shlex
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -39,6 +41,12 @@ _RUN_FILES = (
     FAILURE,
 )
 _LOCK = ".lock"
+
+
+def new_run_folder(name: str) -> Path:
+    stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
+    folders = (Path("runs", stem if n == 1 else f"{stem}-{n}") for n in count(1))
+    return next(folder for folder in folders if not folder.exists())
 
 
 def refuse_existing(path: Path, overwrite: bool) -> None:

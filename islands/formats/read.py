@@ -24,14 +24,16 @@ from islands.formats.sources.sheets import Sheet, as_cell, delimited_sheet, pyth
 from islands.formats.sources.text import decode, read_bytes
 from islands.formats.sources.workbooks import is_workbook, workbook_sheets
 from islands.formats.tables.accounting import account_for
-from islands.formats.tables.assembly import assemble
+from islands.formats.tables.assembly import assemble, tables_in
 from islands.formats.tables.clockings import STARTS, is_our_schedule
 from islands.formats.tables.operations import NEEDS_PROGRESS
 from islands.formats.tables.progress import read_progress
+from islands.formats.tables.rows import shop_tables
+from islands.formats.tables.scenario import Scenario
 from islands.formats.tables.schedule import Entry, read_schedule
 from islands.formats.tables.table import Table, find_tables
 from islands.learning.log import Log
-from islands.shop.copies import with_spread, with_warnings
+from islands.shop.copies import in_state, with_name, with_spread, with_warnings
 from islands.shop.errors import InputError, ShopWarning, check_choice
 from islands.shop.shop import Shop
 
@@ -53,6 +55,7 @@ def read_shop(
     spread: Iterable[float] | None = None,
     ignore: Iterable[str] | None = None,
     strict: bool = False,
+    scenario: str | os.PathLike[str] | Any = None,
 ) -> Shop:
     """Read a shop from files, rows or data frames.
 
@@ -85,6 +88,9 @@ def read_shop(
         The headers, sheets and files to leave aside.
     strict
         Whether a warning is an error.
+    scenario
+        Tables to lay over the shop's, in any form that `source` takes. A row replaces the columns
+        that it gives in the row with the same key, or else is added.
 
     Warns
     -----
@@ -104,7 +110,7 @@ def read_shop(
     guesses = {"encoding": encoding, "decimal": decimal, "start": start, "dates": dates}
     meanings = {"times": times, "priority": priority, "spread": spread, "ignore": ignore}
     reader = Reader(columns, **guesses, **meanings, time_zone=time_zone, strict=strict)
-    shop = reader.read(source)
+    shop = reader.read(source, scenario)
     reader.announce(shop.warnings)
     return shop
 
@@ -132,6 +138,14 @@ def _example(name: str) -> Path | None:
     return _EXAMPLES / name.removeprefix(EXAMPLE)
 
 
+def _name_of(source: Any) -> str:
+    if not isinstance(source, str | os.PathLike):
+        return ""
+    path = Path(os.fspath(source).removeprefix(EXAMPLE)).resolve()
+    name = path.parent.name if path.name == SHOP else path.name if path.is_dir() else path.stem
+    return name.encode(errors="replace").decode()
+
+
 @contextmanager
 def _collector_paused() -> Iterator[None]:
     """Looking for cycles among the rows of a large table would take a third of the time."""
@@ -146,7 +160,7 @@ def _collector_paused() -> Iterator[None]:
 
 class Reader:
     def __init__(self, columns: Mapping[str, str] | None = None, **options: Any) -> None:
-        self._options = ReadOptions(**options)
+        self._columns, self._options = columns, ReadOptions(**options)
         self._vocabulary = Vocabulary(columns or {}, self._options.ignored)
         self._problems = Problems()
         self._dates = Dates(self._options.dates, self._problems)
@@ -159,10 +173,12 @@ class Reader:
     def notes(self) -> list[str]:
         return self._problems.notes
 
-    def read(self, source: Any) -> Shop:
+    def read(self, source: Any, scenario: Any = None) -> Shop:
         """The shop holds its warnings; `announce` gives them out."""
         with _collector_paused(), warnings.catch_warnings(action="ignore", category=ShopWarning):
-            shop = self._shop(source)
+            shop = self._shop(source, scenario)
+        names = shop._name or _name_of(source), _name_of(scenario)
+        shop = with_name(shop, " with ".join(filter(None, names)))
         if factors := self._options.factors:
             shop = with_spread(shop, *factors)
         return with_warnings(shop, self._problems.take_warnings())
@@ -196,7 +212,7 @@ class Reader:
             account_for(sheets, found, problems)
         return with_warnings(shop, problems.take_warnings(), (NEEDS_PROGRESS,) * bool(tables))
 
-    def read_schedule(self, shop: Shop, source: Any) -> list[Entry]:
+    def read_schedule(self, shop: Shop, source: Any) -> dict[Entry, float | None]:
         """Of a workbook, the first table that is one. `read_state` gives out the warnings."""
         sheets = self._sheets(source, "rows")
         for table in [
@@ -248,32 +264,57 @@ class Reader:
             return workbook_sheets(data, str(path))
         return [delimited_sheet(self._text(data, path), str(path), path.stem, self._vocabulary)]
 
-    def _shop(self, source: Any) -> Shop:
+    def _shop(self, source: Any, scenario: Any) -> Shop:
+        found, place = self._contents(source)
+        if scenario is None:
+            return found if isinstance(found, Shop) else self._assemble(found, place)
+        if isinstance(found, list):
+            base = Reader(self._columns, **vars(self._options))._shop(source, None)
+            return self._assemble(found, place, self._scenario(scenario, base))
+        sheets = [python_sheet(rows, name) for name, rows in shop_tables(found).items()]
+        shop = self._assemble(sheets, place, self._scenario(scenario, found))
+        return in_state(shop, found.state)
+
+    def _scenario(self, source: Any, base: Shop) -> Scenario:
+        sheets, place = self._contents(source)
+        if isinstance(sheets, Shop):
+            raise InputError(f"scenario: {place}: expected tables, got a whole shop")
+        tables = []
+        for sheet in (sheet for sheet in sheets if not self._vocabulary.ignores(sheet.name)):
+            tables += (own := tables_in(sheet, self._vocabulary, self._problems))
+            if any(map(any, sheet.rows)) and not any(table.rows for table in own):
+                raise InputError(
+                    f"scenario: {sheet.place}: expected headers as in one of the shop's tables, "
+                    "such as machine and capacity, and rows below them"
+                )
+        if not tables:
+            raise InputError(f"scenario: {place}: has no table")
+        return Scenario(tables, base, self._problems)
+
+    def _contents(self, source: Any) -> tuple[Shop | list[Sheet], str]:
+        """With the place that messages name."""
         if isinstance(source, Mapping):
-            return self._assemble(
-                [python_sheet(t, str(name)) for name, t in source.items()], "tables"
-            )
+            return [python_sheet(table, str(name)) for name, table in source.items()], "tables"
         if not isinstance(source, str | os.PathLike):
-            return self._assemble([python_sheet(source, "rows")], "rows")
+            return [python_sheet(source, "rows")], "rows"
         path = _example(os.fspath(source)) or Path(source)
         if os.path.isfile(path / SHOP):  # noqa: PTH113 - unlike Path's, it never raises.
             path /= SHOP
+        place = str(path)
         if os.path.isdir(path):  # noqa: PTH112
-            return self._assemble(list(self._folder(path)), str(path))
+            return list(self._folder(path)), place
         data = read_bytes(path)
         if is_workbook(data):
-            return self._assemble(workbook_sheets(data, str(path)), str(path))
+            return workbook_sheets(data, place), place
         text = self._text(data, path)
         if text.lstrip().startswith("{"):
             try:
-                return shop_from_data(parse_json(text))
+                return shop_from_data(parse_json(text)), place
             except InputError as error:
                 raise InputError(f"{path}: {error}") from None
         if looks_like_benchmark(text) or path.suffix.lower() == ".fjs":
-            return parse_benchmark(text, str(path))
-        return self._assemble(
-            [delimited_sheet(text, str(path), path.stem, self._vocabulary)], str(path)
-        )
+            return parse_benchmark(text, place), place
+        return [delimited_sheet(text, place, path.stem, self._vocabulary)], place
 
     def _folder(self, folder: Path) -> Iterator[Sheet]:
         try:
@@ -304,8 +345,10 @@ class Reader:
             self.understood.append(f"{path}: text in {encoding}")
         return text
 
-    def _assemble(self, sheets: list[Sheet], place: str) -> Shop:
+    def _assemble(self, sheets: list[Sheet], place: str, scenario: Scenario | None = None) -> Shop:
         for sheet in (sheet for sheet in sheets if self._vocabulary.ignores(sheet.name)):
             self._problems.note(sheet.place, "ignored")
         sheets = [sheet for sheet in sheets if not self._vocabulary.ignores(sheet.name)]
-        return assemble(sheets, place, self._vocabulary, self._options, self._dates, self._problems)
+        return assemble(
+            sheets, place, self._vocabulary, self._options, self._dates, self._problems, scenario
+        )

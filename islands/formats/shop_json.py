@@ -1,6 +1,7 @@
 """Our own file for a shop, which holds all of it."""
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from datetime import date, datetime, time
@@ -9,8 +10,8 @@ from typing import Any
 
 from islands.formats.writing import replacing
 from islands.shop.calendar import DAYS, Calendar, Closure, Shift, has_week
-from islands.shop.copies import in_state, remade, with_warnings
-from islands.shop.dates import Dated, as_datetime, is_never
+from islands.shop.copies import in_state, remade, with_name, with_warnings
+from islands.shop.dates import Dated, as_datetime, as_moment, is_never
 from islands.shop.errors import InputError, as_number
 from islands.shop.fuzzy import as_triangle
 from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair
@@ -18,7 +19,7 @@ from islands.shop.lot import Lot
 from islands.shop.machine import Downtime, Machine, Setup, is_unlimited
 from islands.shop.operator import Operator
 from islands.shop.shop import Shop, unambiguous
-from islands.shop.state import Begun, ShopState, Slot
+from islands.shop.state import Begun, Foreseen, ShopState, Slot
 from islands.shop.tool import Tool
 from islands.shop.units import Units
 
@@ -39,6 +40,7 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
         "paused": [_with_dates(shop, vars(entry)) for entry in state.paused],
         "warnings": shop.warnings,
         "earlier": [[*step, *place] for step, place in state.earlier.items()],
+        "baseline": {name: _foreseen_data(shop, was) for name, was in state.orders.items()},
     }
     return {
         "format": FORMAT,
@@ -68,12 +70,14 @@ def shop_from_data(data: Any) -> Shop:
             for name in ("begun", "paused")
         )
         earlier = {
-            (job, number): Slot(machine, behind and tuple(behind))
-            for job, number, machine, behind in data.get("earlier", ())
+            (job, number): Slot(machine, behind and tuple(behind), *rest)
+            for job, number, machine, behind, *rest in data.get("earlier", ())
         }
+        orders = {name: _foreseen(**was) for name, was in data.get("baseline", {}).items()}
+        shop = with_name(shop, str(data.get("name", "")))
         shop = with_warnings(shop, map(str, data.get("warnings", ())))
         routes = {(job, choice): route for job, choice, route in data.get("routes", ())}
-        return in_state(shop, ShopState(data.get("now", 0), begun, earlier, routes, paused))
+        return in_state(shop, ShopState(data.get("now", 0), begun, earlier, routes, paused, orders))
     except InputError:
         raise
     except KeyError as error:
@@ -83,8 +87,9 @@ def shop_from_data(data: Any) -> Shop:
 
 
 def write_shop_json(shop: Shop, path: Path) -> None:
+    name = {"name": shop._name} if shop._name else {}
     with replacing(path) as file:
-        file.write(json.dumps(shop_to_data(shop), ensure_ascii=False).encode() + b"\n")
+        file.write(json.dumps(shop_to_data(shop) | name, ensure_ascii=False).encode() + b"\n")
 
 
 def parse_json(text: str | bytes) -> Any:
@@ -138,6 +143,18 @@ def _without_blanks(fields: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value != ""}
 
 
+def _foreseen_data(shop: Shop, was: Foreseen) -> dict[str, Any]:
+    return _with_dates(shop, was._asdict()) | ({"promise": None} if was.promise == math.inf else {})
+
+
+def _foreseen(**stored: Any) -> Foreseen:
+    fields = _read_dates(stored)
+    for name in (name for name in ("end", "promise", "due") if fields[name] is not None):
+        fields[name] = as_moment(f"baseline, {name}", fields[name])
+    fields["promise"] = math.inf if fields["promise"] is None else fields["promise"]
+    return Foreseen(**fields)
+
+
 def _machine_data(machine: Machine) -> dict[str, Any]:
     absent = ["batch_size"] * (not machine.batch_size) + ["mtbf", "repair_time"] * (
         not machine.mtbf
@@ -146,7 +163,7 @@ def _machine_data(machine: Machine) -> dict[str, Any]:
 
 
 def _job_data(shop: Shop, job: Job) -> dict[str, Any]:
-    usual = {"release": 0, "due": None, "weight": 1, "family": "", "after": ()}
+    usual = {"release": 0, "due": None, "promised": None, "weight": 1, "family": "", "after": ()}
     values = _with_dates(shop, {name: getattr(job, name) for name in usual})
     given = {name: value for name, value in values.items() if value != usual[name]}
     operations = [_with_dates(shop, _operation_data(o, n)) for n, o in enumerate(job.operations, 1)]
@@ -200,7 +217,7 @@ def _with_dates(shop: Shop, fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _read_dates(fields: dict[str, Any]) -> dict[str, Any]:
-    names = "release", "due", "start", "end", "earliest_start", "fixed_start"
+    names = "release", "due", "promised", "promise", "start", "end", "earliest_start", "fixed_start"
     texts = {name: text for name in names if isinstance(text := fields.get(name), str)}
     return fields | {name: _date(text) for name, text in texts.items()}
 

@@ -89,9 +89,11 @@ SYNONYMS = {
     "rest",
     "release": "release releasedate releasetime released arrival arrivaldate arrives ready "
     "available 释放时间 到达时间 到达 投放时间 freigabe freigabedatum",
-    "due": "due duedate duetime deadline delivery deliverydate promised needby requiredby 交货期 "
+    "due": "due duedate duetime deadline delivery deliverydate needby requiredby 交货期 "
     "交期 交货日期 交付日期 需求日期 截止时间 截止日期 liefertermin lieferdatum fällig fälligkeit "
     "fälligkeitsdatum termin endtermin wunschtermin",
+    "promised": "promised promiseddate promisedate confirmeddate 承诺交期 承诺日期 zugesagt "
+    "zusagetermin",
     "weight": "weight importance penalty 权重 gewichtung",
     "priority": "priority prio urgency 优先级 优先度 紧急程度 priorität prioritaet dringlichkeit",
     "status": "status state orderstatus operationstatus machinestatus 状态 订单状态 工序状态 "
@@ -124,7 +126,7 @@ ENDINGS = "s no nr num number nummer id name code 编号 编码 代码 名称 �
 PATTERNS = {
     "due": re.compile(
         r"(order|job|customer)?(due|deadline)(date|on|by|time)?"
-        r"|(\w*delivery|promised?|required|requested|ship|need(by)?|commit(ted|ment)?)date"
+        r"|(\w*delivery|required|requested|ship|need(by)?|commit(ted|ment)?)date"
     ),
     "quantity": re.compile(
         r"(order(ed)?|planned|total|production|product)?(qty|quantity)(to(produce|manufacture)|ordered)?"

@@ -17,7 +17,8 @@ from islands.kernels.vectors import Floats, as_indices
 # Schedules are found on some draws, chosen on others, and reported on others again.
 REPORT_SEED, _SEARCH_SEED, CHOICE_SEED = range(3)
 _SEARCH_LOTS = 250_000  # Times that are drawn for one schedule in a search,
-_SEARCH_BATCHES = 1, 8  # in at least and at most so many batches of lanes.
+_SEARCH_BATCHES = 8  # in at most so many batches of lanes.
+_VISITS_A_DRAW = 15  # Of one operation.
 _ONE_BY_ONE = 4  # Draws that do not go side by side take about so many times as long.
 
 
@@ -52,14 +53,16 @@ def simulate_values(shop: PackedShop, school: School) -> None:
     """Where an objective is simulated, replace the value that the replay gave in its place."""
     objective, can_run = shop.uncertainty.objective, school.values[:, 0] < IMPOSSIBLE
     if objective >= 0 and can_run.any():
-        cost = shop.side.breach_cost[objective] if shop.side.exist else 0.0
-        planned, drawn = (
-            school.values[can_run, objective],
-            mean_tardiness(shop, search_ends(shop, take(school, can_run))),
-        )
-        school.values[can_run, objective] = drawn + (
-            cost * np.floor(planned / cost) if cost else 0.0
-        )
+        drawn = mean_tardiness(shop, search_ends(shop, take(school, can_run)))
+        school.values[can_run, objective] = as_simulated(shop, school.values[can_run], drawn)
+
+
+def as_simulated(shop: PackedShop, values: Floats, tardiness: Floats) -> Floats:
+    """That tardiness, with what the values show that breached waits add."""
+    objective = shop.uncertainty.objective
+    cost = shop.side.breach_cost[objective] if shop.side.exist else 0.0
+    simulated: Floats = tardiness + (cost * np.floor(values[:, objective] / cost) if cost else 0.0)
+    return simulated
 
 
 def draw_cost(shop: PackedShop) -> int:
@@ -67,10 +70,19 @@ def draw_cost(shop: PackedShop) -> int:
     return shop.operations * (_ONE_BY_ONE if len(shop.side.pin) else 1)
 
 
-def search_ends(shop: PackedShop, school: School) -> Floats:
+def simulation_effort(shop: PackedShop) -> int:
+    """Of giving one schedule its simulated value in a search."""
+    each = _VISITS_A_DRAW * LANES * draw_cost(shop) * (shop.uncertainty.objective >= 0)
+    return each * _search_batches(shop)
+
+
+def _search_batches(shop: PackedShop) -> int:
+    return int(np.clip(_SEARCH_LOTS // (LANES * draw_cost(shop) + 1), 1, _SEARCH_BATCHES))
+
+
+def search_ends(shop: PackedShop, school: School, batches: int = 0) -> Floats:
     """From fewer draws than are reported, and other ones."""
-    batches = int(np.clip(_SEARCH_LOTS // (LANES * draw_cost(shop) + 1), *_SEARCH_BATCHES))
-    return draws_of(shop, school, batches, _SEARCH_SEED).ends
+    return draws_of(shop, school, batches or _search_batches(shop), _SEARCH_SEED).ends
 
 
 def mean_tardiness(shop: PackedShop, ends: Floats) -> Floats:

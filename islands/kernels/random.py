@@ -1,12 +1,14 @@
 """Random numbers: SplitMix64, whose whole state is one array that the caller owns."""
 
+from collections.abc import Iterable
+from hashlib import blake2b
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from islands.kernels.jit import inner
-from islands.kernels.vectors import Indices, signed
+from islands.kernels.vectors import Indices, Ints, signed
 
 Stream: TypeAlias = NDArray[np.uint64]
 
@@ -14,6 +16,22 @@ Stream: TypeAlias = NDArray[np.uint64]
 def new_stream(seed: int, *where: int) -> Stream:
     """The stream of one part of a run, such as an island in a generation."""
     return np.random.SeedSequence(seed, spawn_key=where).generate_state(1, "u8").astype(np.uint64)
+
+
+def keys_of(names: Iterable[str]) -> Ints:
+    digests = (blake2b(name.encode("utf-8", "replace"), digest_size=8).digest() for name in names)
+    return np.frombuffer(b"".join(digests), "<i8").astype(np.int64)
+
+
+@inner
+def branch(stream: Stream, root: int, key: int) -> None:
+    """Go to the stream of one thing. The same two numbers always lead to the same."""
+    stream[0] = np.uint64(root) ^ np.uint64(key)
+
+
+@inner
+def next_root(stream: Stream) -> int:
+    return int(uniform(stream) * 2.0**53) << 10
 
 
 @inner

@@ -79,8 +79,9 @@ def _fill_in(shop: PackedShop, choices: Indices, workspace: Workspace, details: 
             times.start[operation] = first_worked(
                 clocks, shop.work_clock[option], at(times.start, operation)
             )
-        if len(shop.earlier_machine):
-            details.changed[operation] = has_changed(shop, operation, option, behind)
+        if len(shop.baseline.before):
+            start = planned(at(times.start, operation))
+            details.changed[operation] = has_changed(shop, operation, option, signed(behind), start)
         setup = at(times.setup, setup_index(shop.setups, resource, behind, operation))
         if planned(setup) > 0:
             details.setup_start[operation] = planned(first_worked(clocks, clock, free))

@@ -45,6 +45,8 @@ def routings_of(visits: Visits, steps: int) -> dict[int, list[Step]]:
         usual = np.array([[before[a, b] for b in kept.tolist()] for a in kept.tolist()])
         lead, places = (usual - usual.T) / (usual + usual.T + 1), np.searchsorted(kept, own)
         lead[np.ix_(places, places)] += counts[part] - counts[part].T
+        seen = dict(zip(own.tolist(), ~np.isnan(matrix.T), strict=True))
+        company: list[object] = [seen[s].tobytes() if s in seen else s for s in kept.tolist()]
         routing = [
             Step(
                 s,
@@ -52,11 +54,9 @@ def routings_of(visits: Visits, steps: int) -> dict[int, list[Step]]:
                 int(had[row, s]),
                 int(could[row, s]),
             )
-            for s in kept[_in_order(lead, shares[kept])].tolist()
+            for s in kept[_together(_in_order(lead, shares[kept]), lead, company)].tolist()
         ]
-        routings[part] = _with_choices(
-            routing, dict(zip(own.tolist(), ~np.isnan(matrix.T), strict=True))
-        )
+        routings[part] = _with_choices(routing, seen)
     return routings
 
 
@@ -129,6 +129,19 @@ def _in_order(lead: Floats, shares: Floats) -> list[int]:
             new = int(gains.argmax()) if gains.max() > gains[old] + 1e-9 else old
             order.insert(new, step)
             has_moved |= new != old
+    return order
+
+
+def _together(order: list[int], lead: Floats, company: list[object]) -> list[int]:
+    """Steps of the same orders become neighbours, where nothing was seen to come between them."""
+    for at in range(1, len(order)):
+        step, back = order[at], at
+        while (
+            back and company[order[back - 1]] != company[step] and lead[order[back - 1], step] <= 0
+        ):
+            back -= 1
+        if back and company[order[back - 1]] == company[step]:
+            order.insert(back, order.pop(at))
     return order
 
 

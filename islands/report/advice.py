@@ -1,13 +1,14 @@
 """Why a schedule is recommended, and what the others gain and cost against it."""
 
-import math
 from collections.abc import Sequence
 
-from islands.report.words import figure, moment, title
-from islands.result.choice import NEARLY_LEAST, lateness_among, normalised
+from islands.report.quotes import QUOTE
+from islands.report.words import duration, figure, time_in_words, title, unit_of
+from islands.result.choice import NEARLY_LEAST, lateness_among, lateness_floor, nearly, normalised
 from islands.result.data import ResultData, Solution
-from islands.shop.shop import Shop, floor_of, has_odds, on_clock
+from islands.shop.shop import Shop, floor_of, has_odds
 
+_LATENESS, _COUNTS = ("tardiness", "expected_tardiness"), ("changes", "late_jobs")
 _FLOORS = {
     "order": "each machine and person keeps the planned order",
     "ready": "a free machine takes the earliest planned of the work that is ready",
@@ -16,13 +17,25 @@ _FLOORS = {
 
 def why_recommended(result: ResultData) -> str:
     chosen = result.recommended
+    if result.run.search == QUOTE:
+        return f"Schedule {chosen.id} has the earliest date that breaks fewest promises."
     if len(result.solutions) == 1:
         return f"Schedule {chosen.id} is the best found in every objective."
+    if result._is_kept and not chosen.values["changes"]:
+        return f"Schedule {chosen.id} is recommended because it is the earlier plan, which still holds."
     places = normalised(result.values)[result.solutions.index(chosen)]
     weakest, among = title(result.objectives[places.argmax()]), f"all {len(result.solutions)}"
     name = lateness_among(result.objectives)
-    if name and chosen.values[name] <= NEARLY_LEAST * result.best(name).values[name]:
-        among = f"those within {NEARLY_LEAST - 1:.0%} of the least {title(name)}"
+    least, floor = (
+        result.best(name).values[name] if name else 0,
+        lateness_floor(result.shop, result.objectives),
+    )
+    if name and chosen.values[name] <= nearly(least, floor):
+        is_by_share = nearly(least, floor) > least + floor or not floor
+        margin = f"{NEARLY_LEAST - 1:.0%}" if is_by_share else duration(floor, result.shop)
+        among = f"those within {margin} of the least {title(name)}"
+        if set(result.objectives) == {name, "changes"}:
+            return f"Schedule {chosen.id} is recommended because, of {among}, it changes least."
     return (
         f"Schedule {chosen.id} is recommended because, of {among}, "
         f"it is nearest to having the best value of every objective. Its weakest is {weakest}, "
@@ -30,23 +43,22 @@ def why_recommended(result: ResultData) -> str:
     )
 
 
-def trade_off(solution: Solution, against: Solution) -> str:
-    """Such as "gains makespan 12%; costs energy 3%"."""
+def trade_off(solution: Solution, against: Solution, shop: Shop) -> str:
+    """Such as "gains makespan 12%; costs energy 3%". A share of next to nothing says nothing."""
     sides: dict[str, list[str]] = {"gains": [], "costs": []}
     for name, theirs in against.values.items():
         if change := solution.values[name] - theirs:
-            size = f"{abs(change / theirs):.1%}" if theirs else figure(abs(change))
+            size = f"{figure(abs(change))} {unit_of(name, shop.units)}".strip()
+            if name in _LATENESS:
+                size = duration(abs(change), shop)
+            elif abs(change) <= abs(theirs) and name not in _COUNTS:
+                size = f"{abs(change / theirs):.1%}"
             sides["gains" if change < 0 else "costs"].append(f"{title(name)} {size}")
     return "; ".join(f"{side} {', '.join(items)}" for side, items in sides.items() if items)
 
 
 def risk_of(solution: Solution, shop: Shop) -> str:
-    def said(time: float) -> str:
-        if shop.calendar and time < math.inf:
-            return moment(on_clock(shop, time, is_end=True))
-        return f"{figure(time)} {shop.units.time * (time < math.inf)}".strip()
-
-    optimistic, p50, p90, pessimistic = map(said, solution.risk)
+    optimistic, p50, p90, pessimistic = (time_in_words(time, shop) for time in solution.risk)
     if optimistic == pessimistic:
         return (
             f"No uncertain time affects its {'end on' if shop.calendar else 'makespan of'} {p50}."

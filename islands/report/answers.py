@@ -8,13 +8,14 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, TypeAlias
 
-from islands.report.delays import BY_OPERATOR, CAUSES, Explainer
+from islands.report.delays import BY_OPERATOR, CAUSES, RANKS, Explainer
 from islands.report.hinges import hangs_on
 from islands.report.loads import Loads, loads_of
+from islands.report.moves import change_rows
 from islands.report.plan import Plans, Queues
 from islands.report.stretches import stretches_of, with_first_people
 from islands.report.words import duration, some_of
-from islands.result.data import ResultData, Solution
+from islands.result.data import SAFE, ResultData, Solution
 from islands.shop.dates import is_never
 from islands.shop.job import Job, Operation
 from islands.shop.shop import as_given, held_until, on_clock, shift_ends
@@ -62,12 +63,15 @@ class Answers:
                     "on_time": solution.on_time.get(job.name),
                     "routes": routes[job.name],
                     "hangs_on": hinges.get(j, ""),
-                    "why": "; ".join(map(self._said, delays[job.name][:MOST_CAUSES]))
-                    if late_by
+                    "why": self._why(delays[job.name])
+                    if late_by or solution.on_time.get(job.name, 1) < SAFE
                     else "",
                 }
             )
         return rows
+
+    def changes(self) -> list[Row]:
+        return change_rows(self._plans, self._plan, self.orders())
 
     @cached_property
     def delays(self) -> list[Row]:
@@ -203,6 +207,10 @@ class Answers:
             seconds = shop.calendar._local.between(promised, ended)
             return max(0.0, in_unit(seconds, shop.units.time)) or end - due
         return end - due
+
+    def _why(self, delays: list[Row]) -> str:
+        ranked = sorted(delays, key=lambda delay: RANKS[delay["cause"]])
+        return "; ".join(map(self._said, ranked[:MOST_CAUSES]))
 
     def _said(self, delay: Row) -> str:
         text = (

@@ -14,6 +14,7 @@ from islands.kernels.vectors import Floats, Ints
 from islands.report.drawing import Axis
 from islands.report.words import figure
 from islands.shop.availability import ALWAYS, Availability
+from islands.shop.dates import Dated, is_never
 from islands.shop.hours import WEEK, Span, without
 from islands.shop.shop import Shop, on_clock
 from islands.shop.units import SECONDS, in_unit, working_time
@@ -34,6 +35,17 @@ class Period(NamedTuple):
 def pauses_until(hours: Availability, end: float) -> list[Span]:
     pauses = takewhile(lambda pause: pause[0] < end, hours.pauses_after(Decimal(0)))
     return [(float(down), min(end, float(up))) for down, up in pauses]
+
+
+def since_start(base: Shop, shop: Shop, end: float) -> float:
+    """The time on the wall from one shop's start to a working time in another."""
+    if not (base.calendar and shop.calendar) or is_never(end):
+        return end
+    moment = (
+        on_clock(shop, end, is_end=True) if end or isinstance(end, Dated) else shop.calendar.start
+    )
+    assert isinstance(moment, datetime)
+    return in_unit(base.calendar._local.between(base.calendar.start, moment), base.units.time)
 
 
 class Clock:
@@ -60,9 +72,18 @@ class Clock:
         elapsed: Floats = times + self._closed[closings]
         return elapsed
 
-    def periods(self) -> list[Period]:
-        """From now on. Days on which nothing works are left out."""
-        shop, now = self._shop, self._shop.state.now
+    def working(self, elapsed: Floats) -> Floats:
+        """The other way round."""
+        closes = self._closings + self._closed[:-1]
+        passed = np.searchsorted(closes, elapsed, "right")
+        working: Floats = np.maximum(
+            elapsed - self._closed[passed], np.append(0, self._closings)[passed]
+        )
+        return working
+
+    def periods(self, now: float) -> list[Period]:
+        """From then on. Days on which nothing works are left out."""
+        shop = self._shop
         if self._end <= now:
             return []
         if not shop.calendar:

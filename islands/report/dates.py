@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from islands.report.answers import Answers, Row
 from islands.report.doubts import chance_of, riskiest_first
+from islands.report.moves import summary_of_changes
 from islands.report.words import counted, duration, moment, percent, some_of
 from islands.result.data import ResultData, Solution
 from islands.shop.shop import has_choices
@@ -24,10 +25,12 @@ def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
             f"Max waits: {kept:,} of {len(solution.waits):,} are kept. The least safe, {wait.job} "
             f"step {wait.step}, is breached in {chance_of(wait)}% of the draws."
         )
-    if not (solution.on_time or shop.operators or has_choices(shop) or solution.hinges):
+    has_news = solution.on_time or solution.hinges or shop.state.orders
+    if not (has_news or shop.operators or has_choices(shop)):
         return
     answers = Answers(result, solution)
     orders = answers.orders()
+    yield from summary_of_changes(answers.changes()) if shop.state.orders else ()
     due, late = [row for row in orders if row["due"] is not None], late_first(orders)
     if late:
         names = some_of([row["job"] for row in late], _MOST_NAMED)

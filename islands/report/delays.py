@@ -36,6 +36,8 @@ CAUSES = {
     "past": "of waiting until now",
     "uncertainty": "allowed for uncertain times",
 }
+# A reason leads with what a planner can act on, and ends with what nobody can.
+RANKS = dict.fromkeys(CAUSES, 0) | {"work": 1, "wait": 1, "uncertainty": 1, "shift": 2, "past": 2}
 BY_OPERATOR = "operator", "absence"  # The others that name something name the machine, or an order.
 _NEGLIGIBLE = 1e-9  # Of the job's end.
 

@@ -38,6 +38,8 @@ def _pages(result: ResultData, solution: Solution) -> Iterator[Page]:
     header, *rows = schedule_rows(shop, result.timetable(solution))
     yield Page("schedule", [header, *rows])
     orders = answers.orders()
+    if shop.state.orders:
+        yield _printed("changes", _change_rows(answers.changes()))
     yield _printed("orders", _order_rows(shop, orders, False))
     if solution.on_time:
         yield _printed("late", _order_rows(shop, late_first(orders), True))
@@ -72,6 +74,11 @@ def _order_rows(shop: Shop, orders: list[Row], with_why: bool) -> Iterator[list[
             *[row["hangs_on"]] * is_unsure,
             *[row["why"]] * with_why,
         ]
+
+
+def _change_rows(changes: list[Row]) -> Iterator[list[object]]:
+    yield [name.replace("_", " ") for name in changes[0]]
+    yield from (["" if cell is None else cell for cell in row.values()] for row in changes)
 
 
 def _wait_rows(shop: Shop, solution: Solution) -> Iterator[list[object]]:

@@ -92,7 +92,7 @@ class _Chart:
 
     def _ticks(self) -> list[float]:
         """Where days begin, in a plan of several; or else round numbers."""
-        days = Clock(self.shop, self.end).periods() if self.shop.calendar else []
+        days = Clock(self.shop, self.end).periods(0.0) if self.shop.calendar else []
         if len(days) < _FEWEST_DAYS:
             return self.x.ticks(12)
         ticks = [0.0]

@@ -76,7 +76,7 @@ class Plans:
         self.begun, self.steps = line.tasks, shop.operations
         self.worked = np.array([float(log.load) for log in line.people.values()])  # So far.
         self.clock = Clock(shop, _BEYOND * max(max(s.makespan) for s in result.solutions))
-        self.periods = self.clock.periods()
+        self.periods = self.clock.periods(shop.state.now)
         self.first = layout.first_operation.astype(np.int64)
         self.job = owners(layout.first_operation)
         self.names = [m.name for m in shop.machines] + [person.name for person in shop.operators]

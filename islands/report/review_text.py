@@ -26,7 +26,9 @@ class _Section(NamedTuple):
 
 def verdicts(review: dict[str, Any]) -> Iterator[str]:
     kept, decided, steps = review[KEPT], review[KEPT] + review[BROKEN], review["steps"]
-    still_open = f" {review[OPEN]:,} are still open." * bool(review[OPEN])
+    still_open = f" {review[OPEN]:,} {'is' if review[OPEN] == 1 else 'are'} still open." * bool(
+        review[OPEN]
+    )
     yield (
         f"Promises: {kept:,} of {decided:,} were kept ({kept / decided:.0%}).{still_open}"
         if decided

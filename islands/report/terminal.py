@@ -21,8 +21,11 @@ from islands.report.advice import (
     trade_off,
     why_recommended,
 )
+from islands.report.answers import Answers
 from islands.report.dates import summary_of_orders
-from islands.report.words import counted, figure, heading, title
+from islands.report.moves import summary_of_changes
+from islands.report.quotes import summary_of_quotes
+from islands.report.words import counted, figure, heading, time_in_words, title
 from islands.result.data import ResultData, Solution
 from islands.search.archive import Summary
 from islands.search.loop import Progress, shares_used
@@ -104,6 +107,15 @@ def show_result(console: Console, result: ResultData, folder: Path) -> None:
     show_warnings(result)
 
 
+def show_quote(console: Console, result: ResultData, folder: Path) -> None:
+    moves = summary_of_changes(Answers(result, result.recommended).changes())
+    for line in (*summary_of_quotes(result), *moves):
+        console.print(line)
+    console.print(f"Open {folder / names.PAGE} to see each schedule.")
+    console.print(f"To take the order, plan on with warm_start={shlex.quote(str(folder))}")
+    show_warnings(result)
+
+
 def show_warnings(result: ResultData) -> None:
     for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
@@ -117,7 +129,9 @@ def show_choices(console: Console, result: ResultData, picked: Solution) -> None
     console.print(why_recommended(result))
     for label, solution in rows.items():
         if solution is not recommended:
-            console.print(f"  {solution.id} ({label}) {trade_off(solution, recommended)}")
+            console.print(
+                f"  {solution.id} ({label}) {trade_off(solution, recommended, result.shop)}"
+            )
     console.print(f"Schedule {picked.id}: {risk_of(picked, result.shop)}")
     console.print(floor_in_words(result))
     for line in (*summary_of_orders(result, picked), *hints(result.shop, result.objectives)):
@@ -134,10 +148,7 @@ def _show_table(console: Console, result: ResultData, rows: dict[str, Solution])
     for text in ("id", *(heading(name, result.shop.units) for name in result.objectives), "P90"):
         table.add_column(text, justify="right", overflow="fold")
     for label, solution in rows.items():
-        cells = (
-            label,
-            str(solution.id),
-            *map(figure, (*solution.values.values(), solution.risk.p90)),
-        )
+        p90 = time_in_words(solution.risk.p90, result.shop)
+        cells = label, str(solution.id), *map(figure, solution.values.values()), p90
         table.add_row(*cells, style=None if table.rows else "bold")
     console.print(table, soft_wrap=False)

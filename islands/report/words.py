@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date, datetime
 
 from islands.shop.objectives import formula_of
-from islands.shop.shop import Shop
+from islands.shop.shop import Shop, on_clock
 from islands.shop.units import SECONDS, Units
 
 
@@ -61,3 +61,9 @@ def moment(time: float | date) -> str:
     if isinstance(time, date):
         return f"{time:%a %Y-%m-%d %H:%M}" if isinstance(time, datetime) else f"{time:%a %Y-%m-%d}"
     return figure(time)
+
+
+def time_in_words(end: float, shop: Shop) -> str:
+    if shop.calendar and end < math.inf:
+        return moment(on_clock(shop, end, is_end=True))
+    return f"{figure(end)} {shop.units.time * (end < math.inf)}".strip()

@@ -7,12 +7,15 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from islands.shop.baseline import noticeable
 from islands.shop.errors import InputError, as_number, check_choice
 from islands.shop.model import ROUNDING
+from islands.shop.shop import Shop
 
 Floats: TypeAlias = NDArray[np.float64]
 
 NEARLY_LEAST = 1.05
+_FLOOR = 0.25  # Of a noticeable time, for each order that is due.
 
 
 def choose(
@@ -20,11 +23,12 @@ def choose(
     objectives: Sequence[str],
     weights: Mapping[str, float],
     limits: Mapping[str, float],
+    floor: float,
 ) -> int:
     """The row within the limits that has the least weighted sum of normalised measures.
 
     Ties, and so all rows if there are no weights, go by their distance from the ideal point, among
-    those that are hardly later than the least late.
+    those that are hardly later than the least late: by a share, or by no more than `floor`.
     """
     allowed = np.ones(len(measures[objectives[0]]), bool)
     for name, limit in limits.items():
@@ -45,10 +49,23 @@ def choose(
     if lateness := lateness_among(objectives):
         is_tied = allowed & (score <= score[allowed].min())
         allowed &= ~is_tied | (
-            measures[lateness] <= NEARLY_LEAST * measures[lateness][is_tied].min()
+            measures[lateness] <= nearly(measures[lateness][is_tied].min(), floor)
         )
-    distance = np.sum([normalised(measures[name]) ** 2 for name in objectives], axis=0)
+    # Nobody moves work on the floor for a difference in lateness that is not worth counting.
+    counted = [name for name in objectives if not (name == lateness and "changes" in objectives)]
+    distance = np.sum([normalised(measures[name]) ** 2 for name in counted], axis=0)
     return int(np.lexsort((distance, score, ~allowed))[0])
+
+
+def nearly(least: float, floor: float) -> float:
+    return max(NEARLY_LEAST * least, least + floor)
+
+
+def lateness_floor(shop: Shop, objectives: Sequence[str]) -> float:
+    """Lateness that is planned in earnest is accepted only for the sake of a calm plan."""
+    if "expected_tardiness" not in objectives and "changes" not in objectives:
+        return 0.0
+    return _FLOOR * noticeable(shop) * sum(job.weight for job in shop.jobs if job.due is not None)
 
 
 def lateness_among(objectives: Sequence[str]) -> str | None:

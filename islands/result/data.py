@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.result.choice import choose
+from islands.result.choice import choose, lateness_floor
+from islands.shop.baseline import is_as_it_was
 from islands.shop.errors import LARGEST_NUMBER, InputError, check_choice
 from islands.shop.fuzzy import Triangle
 from islands.shop.model import ROUNDING, Model
 from islands.shop.replay import Timetable, appearances, replay
 from islands.shop.shop import Shop
 from islands.shop.waits import Wait
+
+SAFE = 0.9  # The chance with which a promise is met.
 
 
 class Risk(NamedTuple):
@@ -191,9 +194,24 @@ class ResultData:
     def recommended(self) -> Solution:
         """The schedule nearest the ideal point, with each objective scaled from 0 to 1.
 
-        Where lateness is an objective, only those within 5% of its least are considered.
+        Where lateness is an objective, only those within 5% of its least are considered. With
+        ``expected_tardiness`` or ``changes``, so are those within a quarter of an hour of it for
+        each order. With ``changes``, an earlier plan that still holds is kept.
         """
-        return self.pick()
+        return self.solutions[self._choice - 1]
+
+    @property
+    def _choice(self) -> int:
+        if self._recommended:
+            return self._recommended
+        if self._is_kept:
+            return self.best("changes").id
+        return self._chosen({}, {}).id
+
+    @property
+    def _is_kept(self) -> bool:
+        counts = "changes" in self.objectives
+        return counts and not self.best("changes").values["changes"] and is_as_it_was(self.shop)
 
     def pick(
         self,
@@ -218,17 +236,19 @@ class ResultData:
         InputError
             If no schedule keeps the limits.
         """
-        measures = dict(zip(self.objectives, self.values.T, strict=True))
-        risks = np.minimum([solution.risk for solution in self.solutions], LARGEST_NUMBER)
-        _, measures["p50"], measures["p90"], _ = risks.T
-        if self._recommended and not (weights or limits or least):
-            return self.solutions[self._recommended - 1]
         if least is not None:
-            check_choice("least", least, measures)
+            check_choice("least", least, (*self.objectives, "p50", "p90"))
             if weights:
                 raise InputError("expected weights or least, not both")
             weights = {least: 1}
-        return self.solutions[choose(measures, self.objectives, weights or {}, limits or {})]
+        return self._chosen(weights or {}, limits or {}) if weights or limits else self.recommended
+
+    def _chosen(self, weights: Mapping[str, float], limits: Mapping[str, float]) -> Solution:
+        measures = dict(zip(self.objectives, self.values.T, strict=True))
+        risks = np.minimum([solution.risk for solution in self.solutions], LARGEST_NUMBER)
+        _, measures["p50"], measures["p90"], _ = risks.T
+        floor = lateness_floor(self.shop, self.objectives)
+        return self.solutions[choose(measures, self.objectives, weights, limits, floor)]
 
     def best(self, objective: str) -> Solution:
         """The schedule with the least value in this objective."""

@@ -1,6 +1,7 @@
 """What Ray actors run: shells that unpack a message, call a plain class, and pack its answer."""
 
 from islands.kernels.core.arrays import PackedShop
+from islands.runtime.rehearsals import parts_for
 from islands.runtime.shipping import received
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack, unpack_as
@@ -47,5 +48,5 @@ class ArchiveShell(_Shell):
 
 def _warmed_up(shop: bytes, shipped: bytes) -> tuple[PackedShop, Settings]:
     packed, settings = unpack_as(PackedShop, shop), received(shipped)
-    warm_up(settings, packed)
+    warm_up(parts_for(settings, packed))
     return packed, settings

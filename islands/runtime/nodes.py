@@ -5,7 +5,6 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -32,6 +31,7 @@ class Need(NamedTuple):
     settings: Settings
     cpus: float  # That each island reserves.
     patience: float
+    parts: tuple[str, ...]  # Of the kernels.
 
 
 class Nodes:
@@ -65,7 +65,7 @@ class Nodes:
             return len(self._fit)
         self._next_look = time.monotonic() + _LOOK_SECONDS
         self._request(need.cpus)  # Again: a cluster keeps one request, which any program replaces.
-        warming = pickle.dumps(partial(warm_up, replace(need.settings, judge=None)))
+        warming = pickle.dumps(partial(warm_up, need.parts))
         with self._lock:
             alive = cpus_by_node(need.cpus).keys() - self._fit
             self._joining = {n: self._joining.get(n) or _probe(n, warming) for n in alive}

@@ -14,6 +14,7 @@ from islands.kernels.core.arrays import PackedShop
 from islands.runtime.nodes import BIRTH_PATIENCE, Need, dealt
 from islands.runtime.pool import ActorPool, Post
 from islands.runtime.recovery import Fault, Recovering
+from islands.runtime.rehearsals import parts_for
 from islands.runtime.shipping import shipped
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack, unpack_as
@@ -207,9 +208,9 @@ def on_ray(
     interrupted: Callable[[], bool],
 ) -> Iterator[Recovering]:
     # Compiles while Ray starts; actors on this machine wait for it and then load the result.
-    compiling = threading.Thread(target=warm_up, args=(settings, shop), daemon=True)
+    need = Need(settings, cpus_per_island, patience, parts_for(settings, shop))
+    compiling = threading.Thread(target=warm_up, args=[need.parts], daemon=True)
     compiling.start()
-    need = Need(settings, cpus_per_island, patience)
     with connection, ActorPool.shared() as pool, closing(RayHosts(shop, need, pool)) as hosts:
         archipelago = Recovering(hosts, settings.lag, interrupted)
         compiling.join()

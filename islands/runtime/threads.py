@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from itertools import cycle
 
 from islands.kernels.core.arrays import PackedShop
+from islands.runtime.rehearsals import parts_for
 from islands.runtime.warmup import warm_up
 from islands.search.archipelago import Archipelago
 from islands.search.archive import Archive, Summary
@@ -55,6 +56,6 @@ class ThreadHosts:
 
 @contextmanager
 def on_threads(shop: PackedShop, settings: Settings) -> Iterator[Archipelago]:
-    warm_up(settings, shop)
+    warm_up(parts_for(settings, shop))
     with closing(ThreadHosts(shop, settings)) as hosts:
         yield Archipelago(hosts, settings.lag)

@@ -15,6 +15,7 @@ from islands.result.choice import normalised
 from islands.result.data import gap_to
 from islands.search.bounds import bounds_of
 from islands.search.engines.rules import NO_RULE
+from islands.search.finalists import ANCHORS, FORMER, WORKING, as_state, school_in, with_former
 from islands.search.island import Findings, Migration, State, rule_in, rule_state
 from islands.search.joint import JointAnnealing
 from islands.search.lower_bound import makespan_bound
@@ -57,7 +58,7 @@ class Archive:
         self.bounds = bounds_of(shop, settings.judge)
         self.school = new_school(shop, 0)
         self.finders = np.zeros(0, np.int64)  # Islands, or -1 for an earlier run.
-        self.working = new_school(shop, 0)
+        self.working = self.former = self.anchors = new_school(shop, 0)
         self.rule = NO_RULE
         self._shop, self._joint = shop, JointAnnealing(shop, settings)
         self._makespan_bound = makespan_bound(shop)
@@ -80,6 +81,7 @@ class Archive:
         edges = np.cumsum([0, *(len(school.values) for school in schools)])
         rows = np.split(kept, np.searchsorted(kept, edges[1:-1]))
         self.school = join(*map(take, schools, map(np.subtract, rows, edges)))
+        self.former = with_former(self._shop, self.former, schools[0], self.school)
         finders = np.repeat(np.arange(len(findings)), np.diff(edges)[1:])
         self.finders = np.concatenate([self.finders, finders])[kept]
         front = self.school.values[self.school.values[:, 0] < IMPOSSIBLE]
@@ -116,10 +118,11 @@ class Archive:
         return [Migration(take(self.school, rows), self.school.values, rule) for rows in chosen]
 
     def state(self) -> State:
-        working = {f"working_{name}": array for name, array in self.working._asdict().items()}
         return {
             **self.school._asdict(),
-            **working,
+            **as_state(WORKING, self.working),
+            **as_state(FORMER, self.former),
+            **as_state(ANCHORS, self.anchors),
             "finders": self.finders,
             **rule_state(self.rule),
         }
@@ -127,7 +130,9 @@ class Archive:
     def restore(self, state: State) -> None:
         self.school = School(*(state[name] for name in School._fields))
         self.finders, self.rule = state["finders"], rule_in(state)
-        self.working = School(*(state.get(f"working_{n}", state[n][:0]) for n in School._fields))
+        self.working, self.former, self.anchors = (
+            school_in(state, name) for name in (WORKING, FORMER, ANCHORS)
+        )
 
     def _gap(self, front: Floats) -> float | None:
         if "makespan" not in self.settings.objectives or not len(front):

@@ -21,7 +21,7 @@ from islands.kernels.core.arrays import (
 from islands.kernels.vectors import Floats
 from islands.search.survey import Survey
 
-_CHANGES_A_MOVE = 3  # The operation itself, and whoever followed it before and follows it now.
+CHANGES_A_MOVE = 3  # The operation itself, and whoever followed it before and follows it now.
 _BY_DUE_TIMES = 0.3  # From this share of the weight on time, moves are judged by lateness.
 
 
@@ -55,7 +55,7 @@ def goal_of(survey: Survey, weights: Floats) -> Goal:
     unit = survey.typical_time * (np.abs(rate).mean() + (peak + spread) / shop.machines)
     expenses = per_tick[EXPENSES] * shop.expense if len(shop.expense) else np.zeros(len(shop.time))
     unit += per_tick[EXPENSES] * survey.typical_expense
-    unit = unit + per_tick[CHANGES] * shop.ticks * _CHANGES_A_MOVE or 1.0
+    unit = unit + per_tick[CHANGES] * shop.ticks * CHANGES_A_MOVE or 1.0
     overhead = survey.overhead * (timed / peak if peak else 0)
     surcharge = expenses + timed * survey.overlength
     prices = Prices(rate, float(peak), float(spread), overhead, float(unit), surcharge)

@@ -22,7 +22,7 @@ from islands.search.engines.rules import NO_RULE, RuleSearch
 from islands.search.engines.tabu import TabuSearch
 from islands.search.goal import goal_of
 from islands.search.island import Findings, Island, Migration, State, rule_in, rule_state
-from islands.search.joint import JointAnnealing, JointWorker
+from islands.search.joint import DrawingWorker, JointAnnealing, JointWorker
 from islands.search.pace import active_fish, behaviour_odds, efforts
 from islands.search.plan import Plan
 from islands.search.settings import HybridSearch, Settings
@@ -59,8 +59,10 @@ class HybridIsland(Island):
         self.weights, self.turns = np.zeros_like(self.school.values), 0
 
     @cached_property
-    def _worker(self) -> JointWorker:
-        return JointWorker(self.joint, self.survey, self.index)
+    def _worker(self) -> JointWorker | DrawingWorker:
+        return (DrawingWorker if self.joint.is_drawn else JointWorker)(
+            self.joint, self.survey, self.index
+        )
 
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
         """While the islands anneal jointly, follow the working schedule and prey in a window."""
@@ -69,7 +71,7 @@ class HybridIsland(Island):
             return findings._replace(rule=self.plan.rules.rule if self.plan.rules else NO_RULE)
         working = take(migration.elites, np.array([0]))
         part, tally.evaluations[0] = self._worker.cool(
-            working, generation, stage, self.effort, stream
+            working, generation, stage, self.effort, self._new_turn(migration.front, stream)
         )
         nothing = new_school(self.shop, 0)
         return Findings(nothing, tally, diversity(self.shop, self.school), part, stage.end)

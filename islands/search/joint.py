@@ -13,11 +13,11 @@ import numpy as np
 from islands.kernels.core.arrays import MAKESPAN, TARDINESS, PackedShop, School, fish_at
 from islands.kernels.core.replay import new_workspace
 from islands.kernels.evaluation import evaluate_school
-from islands.kernels.random import Stream
-from islands.search.engines.engine import Support
+from islands.search.engines.drawing import DrawAnnealing
+from islands.search.engines.engine import Support, Turn
 from islands.search.engines.replaying import share_with_side_rules
 from islands.search.engines.scans import Scanner, scans_support
-from islands.search.goal import lone_measure
+from islands.search.goal import goal_of, lone_measure
 from islands.search.settings import HybridSearch, Settings
 from islands.search.stand_in import StandIn
 from islands.search.survey import Survey
@@ -40,6 +40,11 @@ class JointParameters:
     window_operations: int = 8000
     window_islands: int = 8
     cut_shift: float = 0.6  # The share of a window over which its cut moves.
+    drawn_operations: int = 500  # The fewest in a window, for annealing on draws.
+    # Early in a cooling, each typical time by which a job is late adds this share to its weight. A
+    # job that has fallen weeks behind is otherwise never fetched back through the windows.
+    fairness: float = 0.2
+    fair_until: float = 0.5
     centre_until: float = 0.8  # Of a cooling. A centre is some 6% too long, which the rest mends.
 
 
@@ -52,6 +57,7 @@ class Stage(NamedTuple):
 
     begin: float
     end: float
+    first: int  # The generation in which this cooling began.
 
 
 class JointAnnealing:
@@ -67,8 +73,12 @@ class JointAnnealing:
         can_split = is_a_path and count >= _PARAMETERS.window_operations
         has_islands = settings.islands >= _PARAMETERS.window_islands
         self.windows = _PARAMETERS.windows if can_split and has_islands else 1
+        self.is_drawn = DrawAnnealing.supports(shop).is_used
+        if self.is_drawn:
+            self.windows = max(1, min(settings.islands, count // _PARAMETERS.drawn_operations))
+        self.has_rivals = settings.islands > self.windows
         # Positions on different machines have no meaningful mean.
-        self._has_centre = self.windows > 1 and len(shop.time) == count
+        self._has_centre = is_a_path and self.windows > 1 and len(shop.time) == count
 
     @staticmethod
     def supports(shop: PackedShop, settings: Settings) -> Support:
@@ -80,6 +90,8 @@ class JointAnnealing:
             return Support(False, "it knows no pins, batches, attended times or max waits")
         if lone_measure(shop) not in (MAKESPAN, TARDINESS):
             return Support(False, "it is for the makespan or lateness as the only objective")
+        if DrawAnnealing.supports(shop).is_used:
+            return Support(True)
         return scans_support(shop, _PARAMETERS.least_operations)
 
     def stage(self, generation: int) -> Stage | None:
@@ -88,7 +100,7 @@ class JointAnnealing:
         while step > steps:  # After each comes one generation of the usual kind.
             step, steps = step - steps - 1, 2 * steps
         is_on = self.is_used and 0 <= step < steps
-        return Stage(step / steps, (step + 1) / steps) if is_on else None
+        return Stage(step / steps, (step + 1) / steps, generation - step) if is_on else None
 
     def span(self, island: int, generation: int) -> tuple[int, int]:
         """Where the island's window begins and ends. The cuts move with every generation."""
@@ -114,7 +126,7 @@ class JointWorker:
         self._workspace = new_workspace(survey.shop)
 
     def cool(
-        self, working: School, generation: int, stage: Stage, effort: int, stream: Stream
+        self, working: School, generation: int, stage: Stage, effort: int, turn: Turn
     ) -> tuple[Part, int]:
         """The island's window of the working schedule, and the visits that were made to it."""
         shop, scanner, fish = self._shop, self._scanner, fish_at(working, 0)
@@ -127,13 +139,45 @@ class JointWorker:
             cut = narrowed(scanner.cut(fish, penalty, True), *span)
         if shop.uncertainty.objective >= 0:
             due_in = self._stand_in.near(working, stage.begin)
-        visits = scanner.anneal(cut, stage, int(effort * _PARAMETERS.share), due_in, stream)
+        visits = scanner.anneal(
+            cut, stage[:2], int(effort * _PARAMETERS.share), due_in, turn.stream
+        )
         part = cut.part()
         if self._joint.windows == 1:
             as_fish(part, fish)
             evaluate_school(shop, working, self._workspace)
             part = part._replace(score=float(fish.values[0]))
         return part, visits
+
+
+class DrawingWorker:
+    """One island's part where moves meet the draws. In a cooling it passes through its window once."""
+
+    def __init__(self, joint: JointAnnealing, survey: Survey, island: int) -> None:
+        self._joint, self._island, self._shop = joint, island, survey.shop
+        self._engine, self._goal = DrawAnnealing(survey), goal_of(survey, np.ones(1))
+        self._workspace = new_workspace(survey.shop)
+
+    def cool(
+        self, working: School, generation: int, stage: Stage, effort: int, turn: Turn
+    ) -> tuple[Part, int]:
+        low, high = span = self._joint.span(self._island, stage.first)
+        if self._shop.operations > (parameters := self._engine.parameters).whole:
+            first, end = (int(low + share * (high - low)) for share in stage[:2])
+            first = max(low, min(first - parameters.window // 2, high - parameters.window))
+            span = first, max(end, first + parameters.window)
+        work = self._engine.within(
+            span,
+            _PARAMETERS.fairness * (stage.begin < _PARAMETERS.fair_until),
+            working,
+            self._goal,
+            effort,
+            turn,
+        )
+        if self._joint.has_rivals:
+            evaluate_school(self._shop, working, self._workspace)
+        order = working.orders[0, low:high]
+        return Part(order, working.choices[0, order], float(working.values[0, 0])), work.evaluations
 
 
 def _best(parts: Sequence[Part]) -> Part:

@@ -11,7 +11,8 @@ from islands.kernels.local.graph import is_exact, new_graph, pass_effort
 from islands.kernels.vectors import Floats
 from islands.result.data import EngineUse
 from islands.search.engines.annealing import Annealing
-from islands.search.engines.engine import Engine, Turn, Work
+from islands.search.engines.drawing import DrawAnnealing
+from islands.search.engines.engine import Engine, Support, Turn, Work
 from islands.search.engines.functions import FunctionAnnealing
 from islands.search.engines.levelling import Levelling
 from islands.search.engines.replaying import ReplayAnnealing, share_with_side_rules
@@ -34,6 +35,7 @@ ENGINES: tuple[type[Engine], ...] = (
     TabuSearch,
     DueScans,
     Annealing,
+    DrawAnnealing,
     ReplayAnnealing,
 )
 
@@ -80,11 +82,23 @@ _RULE_SHARES, _RULE_LEADS = (0.03, 0.8), (0.8, 0.98)
 _RULE_PASSES = 3  # It gets less where annealing can make more passes than this for each operation.
 
 
+def support_of(kind: type[Engine], shop: PackedShop) -> Support:
+    """The engine's own word, unless another has all of its share."""
+    support = kind.supports(shop)
+    if not support.is_used or kind in (RuleSearch, Levelling, DrawAnnealing, ReplayAnnealing):
+        return support
+    if share_with_side_rules(shop) >= _SIDE_SHARES[1]:
+        return Support(False, f"side rules concern {_SIDE_SHARES[1]:.0%} of the work or more")
+    if lone_measure(shop) == TARDINESS and DrawAnnealing.supports(shop).is_used:
+        return Support(False, f"{DrawAnnealing.name} does better here")
+    return support
+
+
 def engines_for(shop: PackedShop, settings: Settings) -> tuple[EngineUse, ...]:
     """For users. The paper's searches have no engines."""
     if not (isinstance(settings.search, HybridSearch) and shop.operations):
         return ()
-    uses = [EngineUse(engine.name, *engine.supports(shop)) for engine in ENGINES]
+    uses = [EngineUse(engine.name, *support_of(engine, shop)) for engine in ENGINES]
     uses += [EngineUse(FunctionAnnealing.name, True, "")] * bool(settings.judge)
     return *uses, EngineUse(JointAnnealing.name, *JointAnnealing.supports(shop, settings))
 
@@ -94,7 +108,7 @@ class Plan:
 
     def __init__(self, survey: Survey, judge: Judge | None = None) -> None:
         self.survey, self.shop, shop = survey, survey.shop, survey.shop
-        self._engines = {kind: kind(survey) for kind in ENGINES if kind.supports(shop).is_used}
+        self._engines = {kind: kind(survey) for kind in ENGINES if support_of(kind, shop).is_used}
         rules, levelling = self._engines.get(RuleSearch), self._engines.get(Levelling)
         self.rules = rules if isinstance(rules, RuleSearch) else None
         self.levelling = levelling if isinstance(levelling, Levelling) else None
@@ -153,6 +167,11 @@ class Plan:
 
     def _improve_by_kernels(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         """Where few operations have side rules, the replay only mends what the graph has found."""
+        # It sees only the jobs' ends and what each option costs, so it has turns as far as ends count.
+        if DrawAnnealing in self._engines and (
+            Annealing not in self._engines or turn.rng.random() < goal.due_share * goal.time_share
+        ):
+            return self.run(DrawAnnealing, schedule, goal, effort, turn)
         by_graph = self.replay_share < 1
         work = (
             self._improve_on_graph(schedule, goal, int(effort * (1 - self.replay_share)), turn)

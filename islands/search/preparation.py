@@ -9,7 +9,10 @@ _BREACH = 20  # In poor values of an objective: no schedule without a breach is 
 
 
 def for_search(shop: PackedShop, judge: Judge | None) -> PackedShop:
-    shop = with_approximations(shop, judge)
+    return with_breach_costs(with_approximations(shop, judge), judge)
+
+
+def with_breach_costs(shop: PackedShop, judge: Judge | None) -> PackedShop:
     if not (shop.side.exist and shop.operations):
         return shop
     best, poor = bounds_of(shop, judge)

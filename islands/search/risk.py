@@ -10,12 +10,13 @@ from islands.kernels.core.arrays import PackedShop, School, take
 from islands.kernels.core.simulate import ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW, LANES
 from islands.kernels.evaluation import REPORT_SEED, draw_cost, draws_of, mean_tardiness
 from islands.kernels.vectors import Floats, Ints
+from islands.result.data import SAFE
 
 # A large shop's makespan varies little from draw to draw, so it needs fewer of them.
 _FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 10_000_000
 _MOST_THREADS = 4  # Each holds a kilobyte of draws for every operation,
 _MOST_ENDS = 8_000_000  # and this many ends of jobs.
-_PROMISE = 0.9
+_TINY = 20  # Operations.
 _FEWEST_ALIKE = 10  # Draws, for a promise that depends on a finding.
 
 
@@ -34,7 +35,11 @@ class Outlook(NamedTuple):
 
 
 def draws_for(shop: PackedShop) -> int:
-    wanted = min(_MOST_DRAWS, max(_FEWEST_DRAWS, _DRAWN_OPERATIONS // max(1, draw_cost(shop))))
+    """In halves, so that one more order seldom changes their number, and with it any promise."""
+    halvings = ((_MOST_DRAWS * draw_cost(shop) - 1) // _DRAWN_OPERATIONS).bit_length()
+    if len(shop.side.pin) and shop.operations > _TINY:  # Its draws go one by one.
+        halvings = max(2, halvings)
+    wanted = max(_FEWEST_DRAWS, _MOST_DRAWS >> halvings)
     return -(-(FIRST_DRAW + wanted) // LANES) * LANES - FIRST_DRAW
 
 
@@ -53,7 +58,7 @@ def outlook(shop: PackedShop, school: School, draws: int, seed: int = REPORT_SEE
         makespans = np.stack([latest[:, ALL_OPTIMISTIC], p50, p90, latest[:, ALL_PESSIMISTIC]], 1)
         on_time = (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2)
         unfinished = np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1)
-        promises = _met_by(_PROMISE, drawn) / shop.ticks
+        promises = _met_by(SAFE, drawn) / shop.ticks
         return Outlook(
             makespans / shop.ticks,
             on_time,
@@ -87,7 +92,7 @@ def _by_outcome(shop: PackedShop, ends: Floats, lots: Floats) -> Floats:
         for side, is_so in enumerate((is_needed, own >= tops[chances.finding[operation]])):
             if is_so.sum() >= _FEWEST_ALIKE:
                 promises[side, :, operation] = (
-                    _met_by(_PROMISE, ends[:, shop.job[operation], is_so]) / shop.ticks
+                    _met_by(SAFE, ends[:, shop.job[operation], is_so]) / shop.ticks
                 )
     return promises
 

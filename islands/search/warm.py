@@ -42,8 +42,8 @@ def repaired(shop: PackedShop, plans: Sequence[OldPlan], seed: int, judge: Judge
 
     In its order, new work comes last. A plan that has some is kept once more, with it slotted in.
     """
-    kept = join(*(_in_its_order(shop, plan, False) for plan in plans))
-    slotted = [_in_its_order(shop, plan, True) for plan in plans if np.isinf(plan.position).any()]
+    kept = join(*(in_its_order(shop, plan, False) for plan in plans))
+    slotted = [in_its_order(shop, plan, True) for plan in plans if np.isinf(plan.position).any()]
     # Today's values of an old order mostly show how ill it fits, and not what it was made for.
     earlier = np.array([plan.values for plan in plans])
     values = np.where(np.isnan(earlier), kept.values, earlier)
@@ -60,7 +60,7 @@ def repaired(shop: PackedShop, plans: Sequence[OldPlan], seed: int, judge: Judge
     return evaluated(shop, school, judge) if judge else school
 
 
-def _in_its_order(shop: PackedShop, plan: OldPlan, slots_new_work: bool) -> School:
+def in_its_order(shop: PackedShop, plan: OldPlan, slots_new_work: bool) -> School:
     school = new_school(shop, 1)
     school.choices[0] = _choices(shop, plan, np.zeros(shop.machines, np.bool_))
     urgency = _urgency(shop, plan, school.choices[0]) if slots_new_work else -plan.position

@@ -13,6 +13,7 @@ from islands.shop.routes import odds_now
 from islands.shop.shop import Shop, worked_out
 from islands.shop.state import (
     Begun,
+    Foreseen,
     OperationKey,
     ShopState,
     begun_positions,
@@ -39,8 +40,9 @@ def in_state(shop: Shop, state: ShopState) -> Shop:
         raise InputError(f"job {every[index].job}, operation {every[index].operation}: {cause}")
     for name in {entry.operator for entry in every} - {""}:
         check_choice("operator of begun work", name, [person.name for person in shop.operators])
+    orders = {name: _in_working_time(shop, was) for name, was in state.orders.items()}
     today, routes = copy(shop), routes_begun(shop.jobs, every, state.routes)
-    today._set(state=ShopState(now, begun, state.earlier, routes, paused))
+    today._set(state=ShopState(now, begun, state.earlier, routes, paused, orders))
     return today
 
 
@@ -143,6 +145,12 @@ def with_warnings(shop: Shop, added: Iterable[str], settled: Iterable[str] = ())
     return warned
 
 
+def with_name(shop: Shop, name: str) -> Shop:
+    named = copy(shop)
+    named._set(_name=name)
+    return named
+
+
 def with_spread(shop: Shop, low: float, high: float) -> Shop:
     """Each certain time of an operation or a setup becomes a triangle."""
 
@@ -177,3 +185,8 @@ def _dated(shop: Shop, entry: Begun) -> Begun:
         worked_out(shop, entry.job, entry.end, True),
     )
     return replace(entry, start=start, end=end)
+
+
+def _in_working_time(shop: Shop, was: Foreseen) -> Foreseen:
+    end, promise, due = (worked_out(shop, "baseline", time, True) for time in was[:3])
+    return was._replace(end=end, promise=promise, due=due)

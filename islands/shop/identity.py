@@ -20,6 +20,17 @@ def same_operations(earlier: Shop, today: Shop) -> dict[OperationKey, OperationK
     }
 
 
+def same_machines(earlier: Shop, today: Shop) -> list[str]:
+    """Today's name for each earlier machine. A Lathe that has got a twin is now Lathe #1."""
+    names = {machine.name for machine in today.machines}
+    return [
+        next(
+            (n for n in (m.name, f"{m.name} #1", m.name.removesuffix(" #1")) if n in names), m.name
+        )
+        for m in earlier.machines
+    ]
+
+
 def _pairs(old: Job, new: Job) -> dict[int, int]:
     """By step; by label where steps are no more than positions; and last by their machines."""
     labels = [[operation.label.casefold() for operation in job.operations] for job in (old, new)]

@@ -158,6 +158,8 @@ class Job:
         Decides the setups before and after it.
     after
         The names of jobs that must end before any of this one starts.
+    promised
+        A date that the customer has been told. `quote` keeps it.
 
     Examples
     --------
@@ -178,6 +180,7 @@ class Job:
     weight: float
     family: str
     after: tuple[str, ...]
+    promised: float | None
     # Per operation: its step, and the positions of those that it comes after, from 0.
     _steps: tuple[str, ...] = field(init=False, compare=False, repr=False)
     _predecessors: _Predecessors = field(init=False, repr=False)
@@ -197,6 +200,7 @@ class Job:
         weight: float = 1,
         family: str = "",
         after: _Names = (),
+        promised: Moment | None = None,
     ) -> None:
         check_name("job", name)
         route: list[Operation] = []
@@ -210,7 +214,9 @@ class Job:
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "operations", tuple(route))
         object.__setattr__(self, "release", as_moment(f"job {name}, release", release))
-        object.__setattr__(self, "due", due if due is None else as_moment(f"job {name}, due", due))
+        for key, date in (("due", due), ("promised", promised)):
+            moment = date if date is None else as_moment(f"job {name}, {key}", date)
+            object.__setattr__(self, key, moment)
         object.__setattr__(self, "weight", as_number(f"job {name}, weight", weight))
         object.__setattr__(self, "family", str(family))
         object.__setattr__(self, "after", _names(after))
@@ -431,5 +437,5 @@ def _predecessors(route: Sequence[Operation], steps: Sequence[str]) -> _Predeces
 
 
 def changed(job: Job, **changes: Any) -> Job:
-    names = "name", "operations", "release", "due", "weight", "family", "after"
+    names = "name", "operations", "release", "due", "weight", "family", "after", "promised"
     return Job(**({name: getattr(job, name) for name in names} | changes))

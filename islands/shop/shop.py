@@ -92,6 +92,7 @@ class Shop:
     tools: tuple[Tool, ...]
     state: ShopState  # Private: `solve` sets it when replanning.
     warnings: tuple[str, ...] = field(compare=False)
+    _name: str = field(compare=False)  # For headings. It comes from the shop's file.
 
     def __init__(
         self,
@@ -109,7 +110,9 @@ class Shop:
             raise InputError(f"units: expected Units, such as Units('min'), got {units!r}")
         if calendar is not None and not (isinstance(calendar, Calendar) and units and units.time):
             raise InputError("calendar: expected a Calendar, in a shop with a unit of time")
-        self._set(units=units or Units(), jobs=tuple(jobs), state=ShopState(), warnings=())
+        self._set(
+            units=units or Units(), jobs=tuple(jobs), state=ShopState(), warnings=(), _name=""
+        )
         _check_members(self.jobs, Job)
         if machines is None:
             names = dict.fromkeys(name for step in self.operations for name in machines_of(step))
@@ -194,11 +197,10 @@ class Shop:
             place = f"job {job.name}"
             if any(map(_has_dates, job.operations)):
                 job = changed(job, operations=[dated_step(place, step) for step in job.operations])
-            if not (isinstance(job.release, Dated) or isinstance(job.due, Dated)):
+            if not any(isinstance(time, Dated) for time in (job.release, job.due, job.promised)):
                 return job
-            return changed(
-                job, release=working(place, job.release), due=working(place, job.due, True)
-            )
+            due, promised = (working(place, time, True) for time in (job.due, job.promised))
+            return changed(job, release=working(place, job.release), due=due, promised=promised)
 
         downtime = (
             replace(

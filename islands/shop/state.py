@@ -63,6 +63,19 @@ class Slot(NamedTuple):
 
     machine: str  # Empty for an operation on a route that it skipped.
     behind: OperationKey | None  # None too where nothing queues.
+    operator: str | None = None  # None if it is not known, like the next.
+    start: float | None = None
+
+
+class Foreseen(NamedTuple):
+    """What a schedule says of an order."""
+
+    end: float
+    promise: float
+    due: float | None
+    weight: float
+    on_time: float
+    is_finished: bool
 
 
 @dataclass(frozen=True)
@@ -75,6 +88,9 @@ class ShopState:
     routes: Taken = field(default_factory=dict)  # Those that have begun.
     # In the order of their starts. An operation that has been taken up again is in `begun` too.
     paused: tuple[Begun, ...] = ()
+    orders: Mapping[str, Foreseen] = field(
+        default_factory=dict
+    )  # In the baseline, if it is a run's.
 
 
 def contradictions(

@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from islands.shop.availability import ALWAYS, Availabilities, Availability
+from islands.shop.baseline import has_moved, has_same_hands, noticeable
 from islands.shop.begun import begun_loads, pausing_with, uncounted_work, worked_until
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import (
@@ -159,6 +160,7 @@ class Timeline:
             j.name: set(range(len(j.operations))) - self._passed[j.name] for j in shop.jobs
         }
         self._earlier = shop.state.earlier
+        self.leeway = noticeable(shop) if self._earlier else 0.0
         self._paused = {(entry.job, entry.operation) for entry in shop.state.paused}
         self._setups = {(s.machine, s.before, s.after): exact(s.time) for s in shop.setups}
         self._family, self._room = setup_family(shop), {m.name: m.batch_size for m in shop.machines}
@@ -260,7 +262,7 @@ class Timeline:
     ) -> None:
         key, step = (work.job.name, work.number), work.operation
         earlier, status = self._earlier.get(key), "paused" if key in self._paused else ""
-        if self._earlier and earlier != Slot(work.machine, self.logs[work.machine].last):
+        if self._earlier and not (earlier and self._keeps(earlier, work, span)):
             status = "changed" if earlier else "new"
         _check_it_ends(work, span.end)
         if step.fixed_start is not None and _is_after(span.start, certain(step.fixed_start)):
@@ -279,6 +281,13 @@ class Timeline:
         if step.wait_after:
             over = self.wall.after(span.end, step.wait_after, not expected(work.time))
             self.waits_over[work.job.name][work.number - 1] = over
+
+    def _keeps(self, slot: Slot, work: Work, span: _Span) -> bool:
+        return (
+            slot[:2] == (work.machine, self.logs[work.machine].last)
+            and has_same_hands(slot, work.operator, self.posts.members)
+            and not has_moved(slot, float(expected(span.start)), self.leeway)
+        )
 
     def last_finished(self, job: Job, number: int, passed: Collection[int]) -> Decimal | None:
         """On the wall: the latest end of the finished work that the operation comes after."""

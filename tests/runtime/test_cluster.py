@@ -179,7 +179,8 @@ def test_the_documented_sweep_takes_up_a_node_that_joins(cluster, paper):
     smaller = "scale.islands=4 seed=1 stop.seconds=null stop.generations=100000 out=out/night"
     solving = cluster.start("head", f"exec islands solve -cd mine +experiment=night {smaller}")
     assert any(line.startswith("generation 0") for line in solving.stdout)
-    assert (cluster.islands_on("worker1"), cluster.requested_cpus()) == (4, 4)
+    assert cluster.islands_on("worker1") == 4
+    assert cluster.requested_cpus() in (4, 3)  # Twice what it has; or one more, once refused.
     cluster.start_node("worker2")
     assert any("moving 2 of the islands" in line for line in solving.stdout)
     assert any(line.startswith("generation") for line in solving.stdout)

@@ -21,10 +21,11 @@ from islands.formats.tables.naming import named_rows
 from islands.formats.tables.operations import read_options
 from islands.formats.tables.operators import Operators
 from islands.formats.tables.orders import read_orders
+from islands.formats.tables.scenario import Scenario
 from islands.formats.tables.setups import read_setups
 from islands.formats.tables.spelling import look_alikes
 from islands.formats.tables.steps import StepRules
-from islands.formats.tables.table import COUNTS, LENGTHS, Table, find_tables
+from islands.formats.tables.table import COUNTS, LENGTHS, SEVERAL, Table, find_tables
 from islands.formats.tables.tools import Tools
 from islands.formats.tables.unworked import check_shifts
 from islands.formats.tables.work import Work
@@ -33,7 +34,6 @@ from islands.shop.hours import WEEK
 from islands.shop.machine import RATES, Machine
 from islands.shop.shop import Shop, calendar_for, never_on_shift
 
-_SEVERAL = "shifts", "holidays", "setups", "downtime"  # Their tables add up.
 _OWN_NAMES = {"operations": ("operations", "routings"), "jobs": ("jobs", "orders")}
 
 
@@ -44,8 +44,9 @@ def assemble(
     settings: ReadOptions,
     dates: Dates,
     problems: Problems,
+    scenario: Scenario | None = None,
 ) -> Shop:
-    found = [table for sheet in sheets for table in _tables_in(sheet, vocabulary, problems)]
+    found = [table for sheet in sheets for table in tables_in(sheet, vocabulary, problems)]
     if not any(table.kind == "operations" for table in found):
         found = with_matrix(sheets, found, vocabulary, problems)
     if any(table.totals for table in found):
@@ -62,6 +63,9 @@ def assemble(
             "with columns.job=HEADER and so on",
         )
         problems.raise_any()
+    if scenario:
+        scenario.lay_over(tables)
+        found += (t for own in tables.values() for t in own if all(t is not each for each in found))
     numbers = Numbers(
         settings.mark, lambda: _numeric_cells(found), any(s.separator == ";" for s in sheets)
     )
@@ -152,10 +156,12 @@ def assemble(
         work.check_step_rules(shop)
     problems.raise_any()
     check_shifts(shifts, shop, known, problems)
+    if scenario:
+        scenario.check(shop)
     return shop
 
 
-def _tables_in(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> list[Table]:
+def tables_in(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> list[Table]:
     if len(sheet.rows) < 10 and (settings := _labelled_calendar(sheet, vocabulary)):
         return [settings]
     tables = list(find_tables(sheet, vocabulary, problems))
@@ -183,7 +189,7 @@ def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]
     for table in (table for table in found if table.kind != "progress"):
         tables[table.kind].append(table)
     for kind, rivals in tables.items():
-        if kind not in _SEVERAL:
+        if kind not in SEVERAL:
             shown = [t for t in rivals if t.rows and not t.sheet.is_hidden] or rivals
             first, *others = [
                 t for t in shown if folded(t.sheet.name) in _OWN_NAMES.get(kind, (kind,))

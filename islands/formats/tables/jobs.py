@@ -56,6 +56,9 @@ def with_dates(
             job,
             release=0 if release is None else release,
             due=_agreed(order, "due", lambda r: r.since_start("due", moments, is_end=True)),
+            promised=_agreed(
+                order, "promised", lambda r: r.since_start("promised", moments, is_end=True)
+            ),
             weight=1 if weight is None else weight,
             family=_agreed(order, "family", lambda record: text_of(record["family"])) or "",
             after=_agreed(order, "after", after) or (),

@@ -30,7 +30,17 @@ _DATE = re.compile(r"(\w+ )?\d{1,4}([-./])\d\d?\2\d{2,4}( 00:00:00)?")
 _IN_MINUTES = re.compile(r"[\s_]*min$", re.I)
 _PRICES = "cost", "price", "kosten", "preis", "成本", "费用"  # Beside an operation, not a rate.
 _TIMES = {"time", "setup", *TRIANGLE}
-_OF_ORDERS = {"release", "due", "weight", "priority", "family", "quantity", "batch_size", "status"}
+_OF_ORDERS = {
+    "release",
+    "due",
+    "promised",
+    "weight",
+    "priority",
+    "family",
+    "quantity",
+    "batch_size",
+    "status",
+}
 _COUNTS = "count", "anzahl"  # Of machines in their table, and elsewhere of pieces.
 
 
@@ -84,7 +94,7 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
         of_calendar or ("start" in fields and fields.isdisjoint({"end", "to"}))
     ):
         return "calendar"
-    if "name" in fields and not on_machine and fields & {"due", "release", "priority"}:
+    if "name" in fields and not on_machine and fields & {"due", "promised", "release", "priority"}:
         return "jobs"
     if fields & {"machine", "name"} and "group" in fields:
         return "machines"

@@ -22,7 +22,17 @@ _PAIR = re.compile(
     r"[(\[]?\s*([^\W\d_][^(\[,;:/]*?|\d+(?=\s*(?:[(\[;]|,[^()]*\)$)))"
     r"\s*[(\[,;:/ ]\s*(\(?\d[^A-Z]*?)[)\]]?"
 )
-_OF_JOBS = "release", "due", "weight", "priority", "family", "quantity", "status", "remark"
+_OF_JOBS = (
+    "release",
+    "due",
+    "promised",
+    "weight",
+    "priority",
+    "family",
+    "quantity",
+    "status",
+    "remark",
+)
 _HEADERS = [Header(name, name) for name in ("job", "operation", "machine")]
 
 

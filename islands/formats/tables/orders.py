@@ -24,7 +24,7 @@ from islands.formats.tables.status import (
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
 
-_OF_JOBS = "release", "due", "weight", "priority", "family"
+_OF_JOBS = "release", "due promised", "promised", "weight", "priority", "family"
 
 
 class Order(NamedTuple):
@@ -62,7 +62,8 @@ def read_orders(
         "quantity batch_size",
         "status",
         "release start",
-        "due end",
+        "due promised end",
+        "promised",
         weight,
         "family group",
         "after",

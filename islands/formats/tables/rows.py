@@ -29,7 +29,15 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
 
     moment = partial(_moment, shop)
     jobs: list[list[object]] = [
-        [j.name, moment(j.release), moment(j.due), j.weight, j.family, "; ".join(j.after)]
+        [
+            j.name,
+            moment(j.release),
+            moment(j.due),
+            j.weight,
+            j.family,
+            "; ".join(j.after),
+            moment(j.promised),
+        ]
         for j in shop.jobs
     ]
     calendar = shop.calendar
@@ -54,8 +62,8 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
         start.append([str(as_cell(shop, calendar.start)), calendar.time_zone])
     return {
         "jobs": _trimmed(
-            ["job", "release", "due", "weight", "family", "after"],
-            jobs * any(row[1:] != [0, "", 1, "", ""] for row in jobs),
+            ["job", "release", "due", "weight", "family", "after", "promised"],
+            jobs * any(row[1:] != [0, "", 1, "", "", ""] for row in jobs),
             5,
         ),
         "setups": (

@@ -32,8 +32,10 @@ class Entry(NamedTuple):
     operator: int  # Or -1.
 
 
-def read_schedule(shop: Shop, table: Table, moments: Moments, problems: Problems) -> list[Entry]:
-    """In the order of the starts, or without any in that of the rows."""
+def read_schedule(
+    shop: Shop, table: Table, moments: Moments, problems: Problems
+) -> dict[Entry, float | None]:
+    """With their starts, and in the order of those; or without any in that of the rows."""
     rows = _Rows(shop, problems)
     columns = {"step": step_column(table)} | columns_of(table, problems, *_FIELDS)
     planned = [
@@ -57,7 +59,7 @@ def read_schedule(shop: Shop, table: Table, moments: Moments, problems: Problems
     problems.raise_any()
     if not starts:
         raise InputError(f"{table.sheet.place}: has no operation of this shop")
-    return sorted(starts, key=starts.__getitem__)
+    return {e: starts[e] if has_starts else None for e in sorted(starts, key=starts.__getitem__)}
 
 
 class _Rows:

@@ -28,6 +28,7 @@ LENGTHS = (
     "attended",
     *TRIANGLE,
 )
+SEVERAL = "shifts", "holidays", "setups", "downtime"  # The kinds whose tables add up.
 _AMOUNTS = (*COUNTS, *LENGTHS, "cost", *RATES)
 _NAMING = ("job", "part", "machine", "group", "name", "operator")
 TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")
@@ -46,12 +47,15 @@ class Table:
     rows: list[tuple[int, list[Cell]]] = field(default_factory=list)  # With their numbers.
     totals: list[tuple[int, list[Cell]]] = field(default_factory=list)  # Rows that seem to be.
     used: dict[int, str] = field(default_factory=dict)  # What each column was taken for.
+    origins: dict[int, str] = field(default_factory=dict)  # The places of a scenario's rows.
 
     def place(self, row: int | None = None) -> str:
-        return f"{self.sheet.place}, row {row or self.header_row}"
+        return self.origins.get(row or 0) or f"{self.sheet.place}, row {row or self.header_row}"
 
     def places(self, rows: Iterable[int]) -> str:
         numbers = sorted(set(rows))
+        if laid := [self.origins[number] for number in numbers if number in self.origins]:
+            return "; ".join(laid[:10])
         listed = ", ".join(map(str, numbers[:10])) + ", …" * (len(numbers) > 10)
         return f"{self.sheet.place}, row{'s' * (len(numbers) > 1)} {listed}"
 

@@ -71,12 +71,26 @@ class Routes(NamedTuple):
 
 
 @slim
+class Baseline(NamedTuple):
+    """The schedule that changes are counted against. The arrays are empty unless they count."""
+
+    keeps: Flags  # Per option: it has the same machine and the same post.
+    # Per operation.
+    before: Ints  # On that machine. Or FIRST_OPEN; GONE if it cannot be so again; or NEW.
+    start: Floats  # NaN if it is not known.
+    leeway: float  # By how much a start may move unnoticed.
+
+
+@slim
 class Uncertainty(NamedTuple):
     """What the simulation needs, beside the triangles."""
 
     objective: int  # The one that it gives the value of, or -1.
     wear: float
     now: float
+    # Each thing draws from a stream of its own, so it has the same luck in any shop that has it.
+    keys: Ints  # In the order of `Lanes.below`.
+    job_keys: Ints
     # Per resource: the work that is running on it, if any.
     job: Ints  # Or -1.
     owner: Indices  # Whose draws it takes: a secondary resource has the primary one's.
@@ -92,6 +106,7 @@ class Chances(NamedTuple):
     exist: bool  # Draws then go one by one. Otherwise the arrays are empty.
     takes_ready: bool  # A free resource takes what is ready, and does not keep the planned order.
     findings: int
+    keys: Ints  # Per finding, as in `Uncertainty`.
     # Per operation. It is needed if its finding's lot is from `least` to `odds` above that.
     finding: Ints  # Or -1.
     least: Floats
@@ -146,8 +161,6 @@ class PackedShop(NamedTuple):
     # Per operation.
     job: Indices
     first_option: Indices  # And one more.
-    earlier_machine: Ints  # Or NEW. Empty, like the next, unless changes count.
-    earlier_before: Ints  # Or FIRST_OPEN, or GONE if it cannot be so again.
     # Per option.
     machine: Indices
     resource: Indices  # The primary one.
@@ -184,6 +197,7 @@ class PackedShop(NamedTuple):
     setups: Setups
     side: SideRules
     chances: Chances
+    baseline: Baseline
     # Per objective: the measures that it adds up, and side by side with those their factors.
     terms: Links
     factors: Floats

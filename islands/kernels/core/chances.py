@@ -8,6 +8,7 @@ import numpy as np
 
 from islands.kernels.core.arrays import Chances
 from islands.kernels.core.layout import Layout
+from islands.kernels.random import keys_of
 from islands.kernels.vectors import Floats
 from islands.shop.fuzzy import as_triangle
 from islands.shop.model import Model
@@ -49,4 +50,5 @@ def pack_chances(layout: Layout, model: Model, scaled: Callable[[Any], Floats]) 
             below += own
     mtbf = scaled([m.mtbf if m and m.mtbf else math.inf for m in machines])
     repair = scaled([as_triangle(m.repair_time if m else 0) for m in machines]).reshape(-1, 3)
-    return Chances(exist, takes_ready, len(findings), finding, least, odds, mtbf, repair)
+    keys = keys_of(f"{layout.shop.jobs[each.job].name}\n\n{each.choice}" for each in findings)
+    return Chances(exist, takes_ready, len(findings), keys, finding, least, odds, mtbf, repair)

@@ -10,11 +10,8 @@ import numpy as np
 from islands.kernels.core.arrays import (
     CHANGES,
     EXPENSES,
-    FIRST_OPEN,
     FLOW_TIME,
-    GONE,
     LATE_JOBS,
-    NEW,
     TARDINESS,
     Links,
     PackedShop,
@@ -23,13 +20,14 @@ from islands.kernels.core.arrays import (
     owners,
 )
 from islands.kernels.core.availability import pack_clocks, worked
+from islands.kernels.core.baseline import NO_BASELINE, pack_baseline
 from islands.kernels.core.chances import pack_chances
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.links import finished_ends, link_nodes
 from islands.kernels.core.resources import Resources
 from islands.kernels.core.side_rules import NO_SIDE_RULES, SidePacker
 from islands.kernels.core.ticks import in_ticks, ticks_and_never
-from islands.kernels.vectors import Floats, Ints, as_indices, offsets
+from islands.kernels.vectors import Floats, as_indices, offsets
 from islands.shop.conflicts import conflicts, early_pins
 from islands.shop.errors import NEVER, InputError
 from islands.shop.fuzzy import ZERO, decimal, expected
@@ -89,7 +87,6 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
     )
     predecessors, successors = (arcs._replace(lag=scaled(arcs.lag)) for arcs in both)
     setups = _setups(layout, line, size, len(fixed), scaled)
-    earlier = earlier_slots(layout, line)[:, : count * (CHANGES in terms.to)]
     expense = (
         _expenses(layout, side.wages[side.team] * np.minimum(time, side.attended(scaled)), ticks)
         if EXPENSES in terms.to
@@ -107,8 +104,6 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         ticks=ticks,
         job=as_indices(layout.job),
         first_option=layout.first_option,
-        earlier_machine=earlier[0].copy(),
-        earlier_before=earlier[1].copy(),
         machine=layout.machine,
         resource=resources.resource,
         uses=layout.uses,
@@ -133,12 +128,13 @@ def _pack(layout: Layout, line: Timeline, model: Model, objectives: Sequence[str
         leeway=np.zeros(len(shop.jobs)),
         release=scaled([job.release for job in shop.jobs] * counts_ends),
         softness=0.0,
-        uncertainty=resources.uncertainty(simulated, model.wear, scaled),
+        uncertainty=resources.uncertainty(simulated, model.wear, setups.exist, scaled),
         clocks=clocks,
         wall=pack_clocks([line.wall.hours], scaled, never),
         setups=setups,
         side=NO_SIDE_RULES,
         chances=pack_chances(layout, model, scaled),
+        baseline=pack_baseline(layout, line, ticks) if CHANGES in terms.to else NO_BASELINE,
         terms=terms,
         factors=factors,
         componentwise=model.max == "componentwise",
@@ -257,14 +253,3 @@ def _terms(layout: Layout, objectives: Sequence[str]) -> tuple[Links, Floats]:
     rows, measures = np.nonzero(factors)
     first = offsets(np.bincount(rows, minlength=len(objectives)))
     return Links(first, as_indices(measures)), factors[rows, measures]
-
-
-def earlier_slots(layout: Layout, line: Timeline) -> Ints:
-    """For each open operation: its machine in the earlier schedule, and whom it stood behind."""
-    slots = np.full((2, len(layout.open)), NEW, np.int64)
-    for key, (machine, behind) in layout.shop.state.earlier.items():
-        if key in layout.ids:
-            is_first = machine in line.logs and behind == line.logs[machine].last
-            before = FIRST_OPEN if is_first else layout.ids.get(behind or ("", 0), GONE)
-            slots[:, layout.ids[key]] = layout.machine_ids.get(machine, GONE), before
-    return slots

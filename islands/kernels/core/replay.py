@@ -31,6 +31,7 @@ from islands.kernels.core.times import at, lateness, later, planned
 from islands.kernels.core.timing import all_free, first_worked, occupy, place, ready
 from islands.kernels.jit import frugal_kernel, inner, shared, slim
 from islands.kernels.vectors import Floats, Indices, Triangles, signed
+from islands.shop.model import ROUNDING
 
 # A schedule that cannot be run is worse than this in everything. It never leaves the search.
 IMPOSSIBLE = 1e30
@@ -149,7 +150,7 @@ def _replay(
     shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp | Fuzzy, in_detail: bool
 ) -> None:
     begin_replay(shop, workspace, times)
-    needs_details = in_detail or shop.idle_rule == BETWEEN or len(shop.earlier_machine) > 0
+    needs_details = in_detail or shop.idle_rule == BETWEEN or len(shop.baseline.before) > 0
     if shop.is_plain and not needs_details:  # Constants, for leaner loops.
         _place_all(shop, fish, workspace, times, True, False)
     elif shop.secondary:
@@ -199,9 +200,14 @@ def end_replay(shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp 
         if len(shop.release):
             add_job_end(shop, totals.measures, job, planned(finish))
     times.makespan[0] = makespan
-    for operation in range(operations if len(shop.earlier_machine) or len(shop.expense) else 0):
+    for operation in range(operations if len(shop.expense) else 0):
         workspace.choices[operation] = fish.choices[operation]
-    complete_totals(shop, totals, workspace.choices, before, planned(makespan), tardiness)
+    complete_totals(shop, totals, workspace.choices, planned(makespan), tardiness)
+    changes = 0
+    for operation in range(len(shop.baseline.before)):
+        option, start = signed(fish.choices[operation]), planned(times.start[operation])
+        changes += has_changed(shop, operation, option, signed(before[operation]), start)
+    totals.measures[CHANGES] = changes * shop.ticks
 
 
 @inner
@@ -249,7 +255,6 @@ def complete_totals(
     shop: PackedShop,
     totals: Totals,
     choices: Indices,
-    before: Indices,
     makespan: float,
     tardiness: float,
 ) -> None:
@@ -276,19 +281,21 @@ def complete_totals(
     expenses = shop.begun_expense
     for operation in range(shop.operations if len(shop.expense) else 0):
         expenses += shop.expense[choices[operation]]
-    measures[EXPENSES], changes = expenses, 0
-    for operation in range(len(shop.earlier_machine)):
-        changes += has_changed(shop, operation, signed(choices[operation]), before[operation])
     spread = math.sqrt(squares / queues) / queues if queues else 0.0
     measures[MAKESPAN], measures[PEAK_LOAD], measures[TARDINESS] = makespan, peak, tardiness
     measures[LOAD_SPREAD] = spread if spread > 1e-15 * peak else 0.0
-    measures[CHANGES], measures[len(measures) - 1] = changes * shop.ticks, stuck
+    measures[EXPENSES], measures[len(measures) - 1] = expenses, stuck
 
 
-@inner
-def has_changed(shop: PackedShop, operation: int, option: int, behind: int) -> bool:
-    machine, was_behind = shop.earlier_machine[operation], shop.earlier_before[operation]
-    if shop.machine[option] == shop.routes.skipping:
+@shared
+def has_changed(shop: PackedShop, operation: int, option: int, behind: int, start: float) -> bool:
+    was = shop.baseline
+    if shop.machine[option] == shop.routes.skipping or was.before[operation] == NEW:
         return False
-    behind = FIRST_OPEN if behind >= shop.operations else behind
-    return bool(machine != NEW and (machine != shop.machine[option] or was_behind != behind))
+    if not was.keeps[option] or was.before[operation] != (
+        FIRST_OPEN if behind >= shop.operations else behind
+    ):
+        return True
+    if shop.time[option] > 0:
+        start = first_worked(shop.clocks, shop.work_clock[option], start)
+    return bool(abs(start - was.start[operation]) > was.leeway + ROUNDING * (start + was.leeway))

@@ -8,6 +8,7 @@ import numpy as np
 
 from islands.kernels.core.arrays import Uncertainty
 from islands.kernels.core.layout import Layout
+from islands.kernels.random import keys_of
 from islands.kernels.vectors import Floats, as_indices
 from islands.shop.availability import ALWAYS, Availability
 from islands.shop.begun import pausing_with, worked_until
@@ -81,15 +82,19 @@ class Resources:
         return times
 
     def uncertainty(
-        self, objective: int, wear: float, scaled: Callable[[Any], Floats]
+        self, objective: int, wear: float, has_setups: bool, scaled: Callable[[Any], Floats]
     ) -> Uncertainty:
         shop, count = self._layout.rest, len(self.clock)
         index = {job.name: j for j, job in enumerate(shop.jobs)}
         job, (owners, clock) = np.full(count, -1), np.zeros((2, count), np.uint32)
         triangle, elapsed = np.zeros((count, 3)), np.zeros(count)
+        steps = [(shop.jobs[j], position) for j, position in self._layout.open]
+        names = [f"{own.name}\n{own._steps[position]}" for own, position in steps] + [""] * count
         for resource, owner in self._owners.items():
             entry = self.running[owner]
             operation = shop.jobs[index[entry.job]].operations[entry.operation - 1]
+            step = shop.jobs[index[entry.job]]._steps[entry.operation - 1]
+            names[len(steps) + resource] = f"{entry.job}\n{step}"
             job[resource], owners[resource] = index[entry.job], owner
             clock[resource] = self.clock_of(entry.machine, *self._crew(entry))
             triangle[resource] = entry.remaining or time_of(
@@ -97,8 +102,19 @@ class Resources:
             )
             elapsed[resource] = 0 if entry.remaining else self._elapsed(entry)
         now = float(scaled(shop.state.now))
+        keys = keys_of(names)
+        keys = np.append(keys, ~keys[: len(steps) * has_setups][::-1])
         return Uncertainty(
-            objective, wear, now, job, owners, clock, scaled(triangle), scaled(elapsed)
+            objective,
+            wear,
+            now,
+            keys,
+            keys_of(index),
+            job,
+            owners,
+            clock,
+            scaled(triangle),
+            scaled(elapsed),
         )
 
     def clock_of(self, machine: str, *crew: str) -> int:

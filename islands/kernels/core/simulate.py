@@ -10,7 +10,7 @@ from islands.kernels.core.availability import WORKING_TIME
 from islands.kernels.core.times import Three
 from islands.kernels.core.timing import after_lag, finish, first_free, is_instant, lag_of, place
 from islands.kernels.jit import frugal_kernel, inner, shared, slim
-from islands.kernels.random import Stream, uniform
+from islands.kernels.random import Stream, branch, next_root, uniform
 from islands.kernels.vectors import Floats, Indices, as_indices, signed
 
 LANES = 64  # Draws that go through a schedule side by side, so that the loops are vectorised.
@@ -72,9 +72,13 @@ def simulate(shop: PackedShop, school: School, lanes: Lanes, ends: Floats, strea
 def draw(shop: PackedShop, lanes: Lanes, first: int, stream: Stream) -> None:
     """With wear, a job's quantiles come from normal numbers that share a part."""
     wear, count = shop.uncertainty.wear, shop.operations
-    for lot in range(len(lanes.wear) if wear else 0):
-        lanes.wear[lot] = _normal(stream)
+    root = next_root(stream)
+    for job in range(len(shop.due) if wear else 0):
+        branch(stream, root, shop.uncertainty.job_keys[job])
+        for lane in range(LANES):
+            lanes.wear[job * LANES + lane] = _normal(stream)
     for thing in range(len(lanes.below) // LANES):
+        branch(stream, root, shop.uncertainty.keys[thing])
         job = shop.job[thing] if thing < count else -1
         if count <= thing < count + len(shop.clock):
             job = shop.uncertainty.job[thing - count]
@@ -90,6 +94,7 @@ def draw(shop: PackedShop, lanes: Lanes, first: int, stream: Stream) -> None:
                 quantile = uniform(stream)
             lot = thing * LANES + lane
             lanes.below[lot], lanes.above[lot] = math.sqrt(quantile), math.sqrt(1 - quantile)
+    branch(stream, root, 0)
 
 
 @inner

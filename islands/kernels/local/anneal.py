@@ -151,7 +151,7 @@ def appraise(
         return 6 * graph.operations
     for objective in range(len(trial.values)):
         trial.values[objective] = value_of(shop, workspace.totals, objective)
-    return len(shop.earlier_machine) + (graph.operations // 2 if len(shop.expense) else 0)
+    return graph.operations // 2 if len(shop.expense) else 0
 
 
 @inner

@@ -177,8 +177,8 @@ def is_exact(shop: PackedShop, graph: Graph) -> bool:
     # An own clock cannot tell where in a pause an instant lies.
     has_instants = not shop.time[shop.machine != shop.routes.skipping].all()
     hides_starts = graph.has_uses and graph.has_pauses and shop.idle_rule == BETWEEN
-    # The replay may find other units of a pool, and so earlier starts.
-    is_doubtful = graph.has_pools or shop.componentwise or hides_starts
+    # The replay may find other units of a pool, and so earlier starts. It alone counts changes.
+    is_doubtful = graph.has_pools or shop.componentwise or hides_starts or len(shop.baseline.before)
     return not (is_doubtful or (graph.has_own_clocks and has_instants))
 
 

@@ -257,5 +257,5 @@ def measure(shop: PackedShop, graph: Graph, totals: Totals) -> bool:
     for job in range(len(shop.release)):
         end = ready_on(graph, count + resources + job, WORKING_TIME)
         add_job_end(shop, totals.measures, job, end)
-    complete_totals(shop, totals, graph.choices, graph.before, makespan, tardiness)
+    complete_totals(shop, totals, graph.choices, makespan, tardiness)
     return is_exact

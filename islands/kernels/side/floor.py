@@ -19,7 +19,7 @@ from islands.kernels.core.simulate import (
 )
 from islands.kernels.core.timing import finish, first_free, first_worked, is_skipped, ready
 from islands.kernels.jit import frugal_kernel, inner, shared, slim
-from islands.kernels.random import Stream, uniform
+from islands.kernels.random import Stream, branch, next_root, uniform
 from islands.kernels.side.draws import Day, Plan, begin_day, keep_order, run_load
 from islands.kernels.vectors import Floats, Indices, Ints, fill, signed
 from islands.shop.model import ROUNDING
@@ -90,10 +90,12 @@ def simulate_plans(
 @inner
 def _draw_chances(shop: PackedShop, day: Day, lots: Floats, number: int, stream: Stream) -> None:
     """When all goes well nothing with odds is needed, and when nothing does all of it is."""
-    chances = shop.chances
+    chances, root = shop.chances, next_root(stream)
     for finding in range(chances.findings):
+        branch(stream, root, chances.keys[finding])
         lots[finding, number] = uniform(stream)
     for operation in range(shop.operations if chances.exist else 0):
+        branch(stream, root, shop.uncertainty.keys[operation])
         day.luck[operation] = uniform(stream) if number >= FIRST_DRAW else 1 - ROUNDING
         if chances.finding[operation] >= 0:
             lot = lots[chances.finding[operation], number] - chances.least[operation]
@@ -101,6 +103,7 @@ def _draw_chances(shop: PackedShop, day: Day, lots: Floats, number: int, stream:
             day.is_needed[operation] = (
                 is_needed if number >= FIRST_DRAW else number == ALL_PESSIMISTIC
             )
+    branch(stream, root, 0)
 
 
 @shared

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from islands.kernels.carry import Carrier, carry, carry_one
 from islands.kernels.core.arrays import Fish, PackedShop
 from islands.kernels.core.routes import options_on_route, random_option_on_route
 from islands.kernels.core.timing import is_skipped
@@ -10,7 +11,7 @@ from islands.kernels.jit import inner, shared, slim
 from islands.kernels.local.neighbours import reroute
 from islands.kernels.random import Stream, below, uniform
 from islands.kernels.side.arrange import is_breach
-from islands.kernels.vectors import Flags, Floats, Indices, signed
+from islands.kernels.vectors import Floats, Indices, signed
 from islands.shop.model import ROUNDING
 
 
@@ -24,9 +25,7 @@ class Known(NamedTuple):
     cause: Indices
     leader: Indices
     position: Indices
-    # Room for carrying some of them.
-    marked: Flags
-    carried: Indices
+    carrier: Carrier
 
 
 @slim
@@ -293,7 +292,7 @@ def _move_load(shop: PackedShop, fish: Fish, known: Known, leader: int, stream: 
     first = last = _find(fish, known, leader)
     resource = shop.resource[fish.choices[leader]]
     changes_team = uniform(stream) < 0.4 and _reassign(shop, fish, leader, stream)
-    known.marked[leader] = True
+    known.carrier.marked[leader] = True
     for position in range(first + 1, shop.operations):
         other = signed(fish.order[position])
         if known.leader[other] == leader:
@@ -301,38 +300,20 @@ def _move_load(shop: PackedShop, fish: Fish, known: Known, leader: int, stream: 
                 shop, other, signed(fish.choices[other]), shop.side.team[fish.choices[leader]]
             )
             fish.choices[other] = option if option >= 0 else fish.choices[other]
-            known.marked[other], last = True, position
+            known.carrier.marked[other], last = True, position
         elif shop.resource[fish.choices[other]] == resource:
             break
     step, count = 2 * below(stream, 2) - 1, _few(stream) + (not changes_team)
     source, edge = (first, last) if step > 0 else (last, first)
-    _carry(
-        shop, fish, known, source, _passing(shop, fish, known, edge, step, count) if count else edge
+    carry(
+        shop,
+        fish.order,
+        known.carrier,
+        source,
+        _passing(shop, fish, known, edge, step, count) if count else edge,
     )
 
 
 @inner
 def _carry_one(shop: PackedShop, fish: Fish, known: Known, source: int, target: int) -> None:
-    known.marked[fish.order[source]] = True
-    _carry(shop, fish, known, source, target)
-
-
-@shared
-def _carry(shop: PackedShop, fish: Fish, known: Known, source: int, target: int) -> None:
-    """Take the marked operations past the target, with all on the way that must follow them."""
-    step = 1 if target > source else -1
-    arcs = shop.predecessors if step > 0 else shop.successors
-    carried, free = 0, source
-    for position in range(source, target + step, step):
-        operation = fish.order[position]
-        is_tied = known.marked[operation]
-        for arc in range(arcs.first[operation], arcs.first[operation + 1]):
-            is_tied |= known.marked[arcs.to[arc]]
-        if is_tied:
-            known.marked[operation], known.carried[carried] = True, operation
-            carried += 1
-        else:
-            fish.order[free], free = operation, free + step
-    for index in range(carried):
-        fish.order[free], known.marked[known.carried[index]] = known.carried[index], False
-        free += step
+    carry_one(shop, fish.order, known.carrier, source, target)

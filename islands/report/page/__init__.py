@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from datetime import date
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -21,14 +22,17 @@ from islands.report.delays import BY_OPERATOR, CAUSES
 from islands.report.doubts import chance_of, riskiest_first
 from islands.report.drawing import JOB_COLOURS
 from islands.report.gantt import MOST_DETAILED, MOST_LANES
+from islands.report.moves import NEWS, as_foreseen, gone_from
 from islands.report.overview import size_of
 from islands.report.page.schedules import work_data
-from islands.report.words import unit_of
-from islands.result.data import ResultData, Solution
+from islands.report.quotes import QUOTE, quote_rows
+from islands.report.words import moment, percent, unit_of
+from islands.result.data import SAFE, ResultData, Solution
 from islands.shop.objectives import OBJECTIVES
+from islands.shop.shop import Shop, on_clock
 
 _HERE = Path(__file__).parent
-_SCRIPTS = "draw unpack dates csv orders gantt days front details main"
+_SCRIPTS = "draw unpack dates csv orders changes search gantt work loads front details layout main"
 
 
 def write_page(result: ResultData, path: Path, first: Solution) -> None:
@@ -38,7 +42,7 @@ def write_page(result: ResultData, path: Path, first: Solution) -> None:
         "<", "\\u003c"
     )
     page = Template((_HERE / "page.html").read_text("utf-8")).substitute(
-        style=(_HERE / "page.css").read_text("utf-8"),
+        style="\n".join((_HERE / f"{name}.css").read_text("utf-8") for name in ("page", "print")),
         script="\n".join((_HERE / f"{name}.js").read_text("utf-8") for name in _SCRIPTS.split()),
         data=data,
     )
@@ -50,7 +54,19 @@ def _data(result: ResultData) -> dict[str, Any]:
     shop, recommended = result.shop, result.recommended
     shared, schedules = work_data(result)
     return {
+        "title": _title(shop),
         "size": size_of(shop),
+        "news": NEWS,
+        "baseline": [
+            [name, [_moment(time) for time in as_foreseen(shop, was)]]
+            for name, was in shop.state.orders.items()
+        ],
+        "gone": gone_from(shop),
+        "quotes": [
+            row | {"promise": _moment(row["promise"])}
+            for row in (quote_rows(result) if result.run.search == QUOTE else ())
+        ],
+        "safe": percent(SAFE),
         "run": asdict(result.run),
         "objectives": result.objectives,
         "units": {name: unit_of(name, shop.units) for name in OBJECTIVES},
@@ -81,9 +97,19 @@ def _data(result: ResultData) -> dict[str, Any]:
                     [w.job, w.step, w.length, w.limit, w.is_breached, chance_of(w)]
                     for w in riskiest_first(solution.waits)
                 ],
-                "tradeOff": trade_off(solution, recommended),
+                "tradeOff": trade_off(solution, recommended, shop),
                 **own,
             }
             for solution, own in zip(result.solutions, schedules, strict=True)
         ],
     }
+
+
+def _title(shop: Shop) -> str:
+    is_dated = shop.calendar or shop.state.now
+    since = f" from {moment(on_clock(shop, float(shop.state.now)))}" if is_dated else ""
+    return f"{shop._name}: the plan{since}" if shop._name else f"The plan{since}"
+
+
+def _moment(time: date | float | None) -> str | float | None:
+    return str(time) if isinstance(time, date) else time

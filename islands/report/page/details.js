@@ -24,21 +24,24 @@ function drawMachines(data, { values }, { usage }) {
   ];
 }
 
-function drawRisk({ risk }, { makespan }) {
+function drawRisk(data, { risk }, { makespan }) {
   if (risk.pessimistic === null) return "";
   const planned = expected(makespan);
-  const x = scale(extent([risk.optimistic, risk.pessimistic, planned]), 70, 550);
-  const aside = { end: -4, middle: 0, start: 4 };
-  const note = (value, text, y, anchor) => label(x(value) + aside[anchor], y, `${text} ${figure(value)}`, anchor);
-  return canvas(620, 78,
+  const x = scale(extent([risk.optimistic, risk.pessimistic, planned]), 10, 610);
+  // `side` is the share of the text that lies left of its mark, as far as there is room.
+  const note = (value, name, y, side) => {
+    const text = `${name} ${shownTime(data, value, true)}`;
+    return label(Math.max(0, Math.min(620 - textWidth(text), x(value) - side * textWidth(text))), y, text, "start");
+  };
+  return canvas(620, 84,
     svg("path", { d: `M${x(risk.optimistic)} 34v12m0-6H${x(risk.pessimistic)}m0-6v12`, stroke: "#888" }),
     svg("rect", { x: x(risk.p50), y: 32, width: x(risk.p90) - x(risk.p50) + 1, height: 16, fill: "#3b75af" }),
     svg("path", { d: `M${x(planned)} 14V52`, stroke: "#222", "stroke-dasharray": "4 3" }),
-    note(planned, "planned", 10, "middle"),
-    note(risk.optimistic, "all optimistic", 28, "middle"),
-    note(risk.pessimistic, "all pessimistic", 28, "middle"),
-    note(risk.p50, "P50", 64, "end"),
-    note(risk.p90, "P90", 64, "start"));
+    note(planned, "planned", 10, 0.5),
+    note(risk.optimistic, "all optimistic", 28, 1),
+    note(risk.pessimistic, "all pessimistic", 28, 0),
+    note(risk.p50, "P50", 64, 1),
+    note(risk.p90, "P90", 78, 0));
 }
 
 function drawFigures(data, solution) {

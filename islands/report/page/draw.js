@@ -20,6 +20,13 @@ const canvas = (width, height, ...children) =>
 const label = (x, y, text, anchor = "middle", more = {}) =>
   svg("text", { x, y, "text-anchor": anchor, ...more }, text);
 
+function textWidth(text) {
+  return [...text].reduce((width, letter) => width + (letter > "\u2e7f" ? 11 : 6.3), 2);
+}
+
+// The attributes that keep a label within so much room.
+const fitting = (text, room) => (textWidth(text) > room ? { "font-size": (11 * room) / textWidth(text) } : {});
+
 const precise = new Intl.NumberFormat("en", {
   maximumSignificantDigits: 5,
   maximumFractionDigits: 0,
@@ -86,7 +93,7 @@ function chart(xName, xs, yName, ys, draw, height = 200) {
       svg("path", { class: "grid", d: `M${left} ${y(value)}H${right}` }),
       label(left - 3, y(value) + 3, compact.format(value), "end", tick),
     ]),
-    label((left + right) / 2, height - 9, xName),
-    label(-(top + bottom) / 2, 11, yName, "middle", { transform: "rotate(-90)" }),
+    label((left + right) / 2, height - 9, xName, "middle", fitting(xName, right - left)),
+    label(-(top + bottom) / 2, 11, yName, "middle", { transform: "rotate(-90)", ...fitting(yName, top + bottom) }),
     draw(x, y));
 }

@@ -11,7 +11,7 @@ const markOf = (data, solution, kind) => ({
 function drawScatters(data) {
   const names = data.objectives;
   const pairs = names.flatMap((x, i) => names.slice(i + 1).map((y) => [x, y]));
-  return (pairs.length ? pairs : [[names[0], names[0]]]).map(([across, up]) =>
+  return pairs.map(([across, up]) =>
     chart(objectiveName(data, across), column(data, across), objectiveName(data, up), column(data, up),
       (x, y) => data.solutions.map((solution) => {
         const [cx, cy] = [x(solution.values[across]), y(solution.values[up])];
@@ -36,7 +36,7 @@ function drawParallel(data) {
   });
   return canvas(width, 200, svg("g", {}, threads), axes.flatMap(({ name, x }) => [
     svg("path", { d: `M${x} ${top}V${bottom}`, stroke: "#888" }),
-    label(x, 13, objectiveName(data, name)),
+    label(x, 13, objectiveName(data, name), "middle", fitting(objectiveName(data, name), width / axes.length)),
     label(x, top - 6, figure(Math.max(...column(data, name))), "middle", { class: "tick" }),
     label(x, bottom + 14, figure(Math.min(...column(data, name))), "middle", { class: "tick" }),
   ]));
@@ -46,11 +46,10 @@ function drawTable(data) {
   const columns = [
     ["id", (solution) => solution.id],
     ...data.objectives.map((name) => [objectiveName(data, name), (s) => s.values[name]]),
-    ["P50", (solution) => solution.risk.p50 ?? Infinity],
-    ["P90", (solution) => solution.risk.p90 ?? Infinity],
+    ...["p50", "p90"].map((key) => [key.toUpperCase(), (s) => s.risk[key] ?? Infinity, (time) => shownTime(data, time, true)]),
   ];
   const rows = new Map(data.solutions.map((solution) => {
-    const cells = columns.map(([, read]) => html("td", {}, figure(read(solution))));
+    const cells = columns.map(([, read, shown = figure]) => html("td", {}, shown(read(solution))));
     if (solution.id === data.recommended) cells[0].append(" ◆");
     const attributes = { ...markOf(data, solution, "row"), tabindex: 0, title: solution.tradeOff };
     return [solution, html("tr", attributes, cells)];

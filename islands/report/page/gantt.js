@@ -1,5 +1,9 @@
 // The Gantt chart. Bars are planned times; a triangle under a bar is its start, one over it its end.
 
+const ON_PAPER = 0; // In place of a zoom.
+const PAPER_WIDTH = 950; // Of a sheet in landscape, A4 or Letter.
+const STATUSES = { finished: "done", changed: "moved" };
+
 // Each has a name, its tasks, and perhaps pauses or an order.
 function ganttRows(data, { ofJob, ofResource }, orders, view) {
   if (view === "order") return orders.map((order) => ({ name: order.name, tasks: ofJob[order.index], order }));
@@ -28,13 +32,13 @@ function layOutLanes(data, rows) {
 // Each is a time, and what is written from there on.
 function axisMarks(data, x, last, zoom) {
   if (!data.calendar) return x.ticks(12 * zoom).map((time) => [time, figure(time)]);
-  const days = data.periods.filter(({ start }) => start < last).map(({ start, name }) => [start, name]);
+  const days = [...data.pastDays, ...data.periods.filter(({ name }) => name !== data.pastDays.at(-1)?.name)]
+    .filter(({ start }) => start < last).map(({ start, name }) => [start, name]);
   const dayWidth = x(data.periods[1]?.end ?? last) - x(data.periods[1]?.start ?? 0);
   const hours = (dayWidth > 400 ? x.ticks(10 * zoom) : [])
     .filter((time) => days.every(([start]) => Math.abs(x(time) - x(start)) > 75))
     .map((time) => [time, clockTime(data, time).slice(11, 16), "minor"]);
-  const past = data.now && x(data.now) > 80 ? [[0, shownTime(data, 0).split(",")[0]]] : [];
-  return [...past, ...days, ...hours].sort((a, b) => a[0] - b[0]);
+  return [...days, ...hours].sort((a, b) => a[0] - b[0]);
 }
 
 function drawGantt(data, timetable, orders, { view, zoom }) {
@@ -47,7 +51,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
   byId("names").replaceChildren(...rows.map(({ name }, row) =>
     html("div", { title: name, style: `line-height:${heightOf(row)}px` }, name)));
 
-  const width = Math.max(300, byId("chart").clientWidth - byId("names").offsetWidth - 2) * zoom;
+  const width = Math.max(300, (zoom ? byId("chart").clientWidth : PAPER_WIDTH) - byId("names").offsetWidth - 2) * (zoom || 1);
   const bottom = rowHeight * tops.at(-1);
   const last = tasks.reduce((most, task) => Math.max(most, hasTriangles ? task.end[2] : 1.04 * task.plannedEnd), 0) || 1;
   const x = scale([0, last], 6, width - 16);
@@ -100,7 +104,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     const text = texts.find((candidate) => textWidth(candidate) < room);
     return text ? label(x(task.plannedStart) + room / 2, middle(task) + 4, text) : [];
   });
-  const [marks, allLinks, focus] = [axisMarks(data, x, last, zoom), isSmall ? links(shown, "link") : [], svg("g")];
+  const [marks, allLinks, focus] = [axisMarks(data, x, last, zoom || 1), isSmall ? links(shown, "link") : [], svg("g")];
   const picture = svg("svg", { style: `width:${width}px;height:${bottom}px` },
     svg("pattern", { id: "hatch", width: 6, height: 6, patternUnits: "userSpaceOnUse" }, svg("path", { d: "M0 6L6 0", stroke: "#999" })),
     marks.map(([time, , kind]) => upright(time, data.calendar && !kind ? "day" : "grid")),
@@ -122,7 +126,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
   let written = -Infinity;
   const dueMarks = view === "order" ? [] : orders.flatMap((order) => dueMark(order, 17));
   byId("axis").replaceChildren(svg("svg", { style: `width:${width}px;height:27px` }, dueMarks, marks.flatMap(([time, text, kind]) => {
-    if (x(time) < written) return [];
+    if (x(time) < written || x(time) + textWidth(text) > width) return [];
     written = x(time) + textWidth(text) + 6;
     return label(x(time) + 2, 12, text, "start", { class: kind ? "tick" : "" });
   })));
@@ -139,7 +143,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     handovers.length && "At a tick the next person takes over; point at the bar to see who.",
     allLinks.length && "Thin lines lead from parts to where they meet.",
     timeOff.length && "Hatching is time off, or downtime.",
-    data.now && "The solid line is now, and finished work is pale.",
+    data.now && "The solid line is now. Work that is done is pale, and running work has a green outline.",
     data.isReplanned && "Outlined bars moved; those with a dashed outline are new.",
     data.calendar && "Time in which no machine is on shift is left out.",
   ].filter(Boolean).join(" ");
@@ -157,15 +161,11 @@ function meetings(data, { ofJob }, some) {
   });
 }
 
-function textWidth(text) {
-  return [...text].reduce((width, letter) => width + (letter > "\u2e7f" ? 11 : 6.3), 2);
-}
-
 function describeTask(data, task) {
   const time = (planned, [least, , most], isEnd) => shownTime(data, planned, isEnd) +
     (least < most ? ` (${shownTime(data, least, isEnd)} to ${shownTime(data, most, isEnd)})` : "");
   return [
-    `${data.jobs[task.job].name}, step ${stepName(task)} ${task.status}`,
+    `${data.jobs[task.job].name}, step ${stepName(task)} ${STATUSES[task.status] ?? task.status}`,
     task.route && `${task.choice}: ${task.route}`,
     `on ${nameOf(data, task.machine)}${task.operator < 0 ? "" : `, by ${nameOf(data, task.operator)}`}`,
     ...task.handovers.map(({ operator, plannedStart }) => `${nameOf(data, operator)} takes over at ${shownTime(data, plannedStart)}`),

@@ -1,8 +1,9 @@
-// Puts the views on the page, and keeps them on the same schedule.
+// Puts the views on the page, and keeps them on the same schedule and order.
 
 const data = JSON.parse(byId("data").textContent);
+data.baseline = new Map(data.baseline);
 const shop = await unpack(data.columns);
-let chosen, timetable, orders, pickedJob;
+let chosen, timetable, orders, orderRows, matches, pickedJob;
 
 function highlight(kind, id) {
   for (const mark of document.querySelectorAll(`.${kind}`)) mark.classList.remove(kind);
@@ -11,28 +12,41 @@ function highlight(kind, id) {
   return [...marks];
 }
 
-function redrawGantt() {
+// The order that was clicked, or else the search's best match.
+const jobInHand = () => pickedJob ?? matches?.[0]?.index;
+
+function redrawGantt(zoom = 2 ** byId("zoom").value) {
   if (!timetable) return;
-  drawGantt(data, timetable, orders, { view: byId("view").value, zoom: 2 ** byId("zoom").value });
+  const chart = byId("chart");
+  const middle = chart.scrollLeft && (chart.scrollLeft + chart.clientWidth / 2) / chart.scrollWidth;
+  drawGantt(data, timetable, orders, { view: byId("view").value, zoom });
+  chart.scrollLeft = middle * chart.scrollWidth - chart.clientWidth / 2;
   markOrders();
 }
 
-// The orders that the search finds stay in the table. They, or the one clicked, stand out below.
 function markOrders() {
-  const [sought, found] = [byId("search").value.trim().toLowerCase(), new Set()];
-  for (const row of byId("due").tBodies[0].rows) {
-    const order = orders[row.dataset.job];
-    row.hidden = ![order.name, ...order.routes.values()].some((text) => text.toLowerCase().includes(sought));
-    row.classList.toggle("picked", order.index === pickedJob);
-    if (!row.hidden) found.add(order.index);
-  }
-  const marked = pickedJob === undefined ? found : new Set([pickedJob]);
+  const job = jobInHand();
+  const isNamed = pickedJob !== undefined || orders[job]?.name.toLowerCase() === byId("search").value.trim().toLowerCase();
+  const marked = new Set(isNamed ? [job] : (matches ?? orders).map(({ index }) => index));
   for (const mark of document.querySelectorAll("[data-order]")) mark.classList.toggle("faded", !marked.has(Number(mark.dataset.order)));
+  for (const row of document.querySelectorAll("[data-job]")) row.classList.toggle("picked", Number(row.dataset.job) === job);
+  byId("steps").replaceChildren(...(job === undefined ? [] : drawSteps(data, orders[job], timetable.ofJob[job])));
+  return scrollToOrder(job);
+}
+
+function search() {
+  const sought = byId("search").value.trim();
+  matches = sought ? matchesFor(orders, sought.toLowerCase()) : undefined;
+  showMatches(orderRows, matches);
+  byId("dates").classList.toggle("searching", Boolean(sought));
+  byId("no-match").textContent = matches?.length === 0 ? `No order matches “${sought}”.` : "";
 }
 
 function redrawWork() {
-  const day = data.periods[byId("day").value];
-  byId("work").replaceChildren(...(day ? drawWorkLists(data, timetable, day, byId("whose").value === "operator") : []));
+  const [day, whose] = [data.periods[byId("day").value], byId("whose").value];
+  byId("work").replaceChildren(...(day ? drawWorkLists(data, timetable, day, whose, `${data.title}. Schedule ${chosen.id}.`) : []));
+  // With one machine or person chosen, the browser prints just that sheet.
+  document.body.classList.toggle("sheets", !Number.isNaN(Number(whose)));
 }
 
 async function choose(id) {
@@ -44,7 +58,7 @@ async function choose(id) {
     const list = byId("list");
     const hidden = (top) => top < 25 || top > list.clientHeight - 25;
     if (mark instanceof SVGElement) mark.parentNode.append(mark);
-    else if (hidden(mark.offsetTop - list.scrollTop)) list.scrollTop = mark.offsetTop - 90;
+    else if (list.contains(mark) && hidden(mark.offsetTop - list.scrollTop)) list.scrollTop = mark.offsetTop - 90;
   }
   const isRecommended = id === data.recommended;
   byId("heading").textContent = `Schedule ${id}${isRecommended ? " (recommended)" : ""}`;
@@ -53,8 +67,11 @@ async function choose(id) {
   }
   byId("figures").replaceChildren(...drawFigures(data, solution));
   byId("machines").replaceChildren(...drawMachines(data, solution, timetable));
+  byId("moved").textContent = solution.moved;
+  byId("news").replaceChildren(...(solution.moved ? drawChanges(data, timetable, orders) : []));
   byId("verdict").textContent = verdictOn(orders);
   byId("due").replaceChildren(...drawOrders(data, orders));
+  orderRows = [...byId("due").tBodies[0].rows];
   byId("limits").hidden = !solution.waits.length;
   byId("waits").replaceChildren(...drawWaits(data, solution));
   byId("bottleneck").textContent = solution.bottleneck;
@@ -62,8 +79,9 @@ async function choose(id) {
   const [days, day] = [daysOf(data, timetable), Number(byId("day").value)];
   byId("day").replaceChildren(...days.map(({ name }, value) => html("option", { value }, name)));
   byId("day").value = Math.min(day, days.length - 1);
-  byId("risk").replaceChildren(drawRisk(solution, timetable));
+  byId("risk").replaceChildren(drawRisk(data, solution, timetable));
   byId("risk-text").textContent = `${solution.riskText} From ${figure(data.draws)} draws.`;
+  search();
   redrawGantt();
   redrawWork();
 }
@@ -74,35 +92,39 @@ function download() {
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
 
-const { run } = data;
-byId("summary").textContent = `${data.size}. Search: ${run.search}, seed ${run.seed}, ` +
-  `${figure(run.generations)} generations in ${run.search_seconds.toFixed(1)} s.`;
-byId("warnings").hidden = !data.warnings.length;
-byId("doubts").append(...data.warnings.map((text) => html("li", {}, text)));
-byId("hints").textContent = data.hints.join(" ");
-for (const choice of document.querySelectorAll(".with-operators")) choice.hidden = data.resources.length === data.machines;
-if (data.jobs.every((job) => job.due === null)) byId("dates").before(byId("trade-offs"), byId("chosen"));
-byId("why").textContent = data.why;
-byId("scatters").append(...drawScatters(data));
-byId("parallel").append(drawParallel(data));
-byId("front").append(...drawTable(data));
-byId("convergence").append(...drawConvergence(data));
-
-const idAt = (event) => Number(event.target.closest("[data-id]")?.dataset.id);
 function activate(event) {
   const job = event.target.closest("[data-job]")?.dataset.job;
-  if (idAt(event)) choose(idAt(event));
-  if (job === undefined) return;
-  pickedJob = Number(job) === pickedJob ? undefined : Number(job);
-  markOrders();
+  if (idAt(event)) {
+    history.replaceState(null, "", `#${idAt(event)}`); // So that it is still chosen after a reload.
+    choose(idAt(event));
+  }
+  if (job !== undefined) pickedJob = Number(job) === pickedJob ? undefined : Number(job);
+  const isAsked = job !== undefined || (event.key && event.target === byId("search"));
+  if (isAsked) markOrders()?.scrollIntoView({ block: "center", inline: "nearest" });
 }
+
+layOut(data);
+const idAt = (event) => Number(event.target.closest("[data-id]")?.dataset.id);
 addEventListener("click", activate);
 addEventListener("keydown", (event) => event.key === "Enter" && activate(event));
 addEventListener("mouseover", (event) => highlight("hovered", idAt(event)));
-addEventListener("resize", redrawGantt);
-matchMedia("print").addEventListener("change", redrawGantt);
-for (const id of ["zoom", "view"]) byId(id).addEventListener("input", redrawGantt);
-byId("search").addEventListener("input", markOrders);
+addEventListener("resize", () => redrawGantt());
+addEventListener("beforeprint", () => redrawGantt(ON_PAPER));
+addEventListener("afterprint", () => {
+  redrawGantt();
+  redrawWork();
+});
+for (const id of ["zoom", "view"]) byId(id).addEventListener("input", () => redrawGantt());
 for (const id of ["day", "whose"]) byId(id).addEventListener("input", redrawWork);
+byId("search").addEventListener("input", () => {
+  pickedJob = undefined;
+  search();
+  markOrders();
+  byId("dates").scrollIntoView();
+});
 byId("download").addEventListener("click", download);
-await choose(data.first);
+byId("print").addEventListener("click", () => {
+  document.body.classList.add("sheets");
+  print();
+});
+await choose(data.solutions.find(({ id }) => `#${id}` === location.hash)?.id ?? data.first);

@@ -7,14 +7,18 @@ function ordersOf(data, timetable) {
     const isEnd = tasks.every((task) => task.lasts || task.plannedEnd < end);
     const routes = new Map(tasks.filter((task) => task.choice && !task.odds).map((task) => [task.choice, task.route]));
     const [promise, chance] = [timetable.promise[j], timetable.onTime[j]];
-    return { ...job, index: j, end, isEnd, late: lateness(data, job, end, isEnd), promise, chance, routes, why: [], hinges: [] };
+    const late = lateness(data, job, end, isEnd);
+    return { ...job, index: j, end, isEnd, late, isAtRisk: !late && chance < data.safe, promise, chance, routes, why: [], hinges: [] };
   });
   for (const [j, choice, route] of data.taken) orders[j].routes.set(choice, route);
-  timetable.delays.job?.forEach((j, row) => orders[j].late && orders[j].why.push(saidDelay(data, timetable, row)));
+  timetable.delays.job?.forEach((j, row) => (orders[j].late || orders[j].isAtRisk) && orders[j].why.push(saidDelay(data, timetable, row)));
   const { job, outcome, promise } = timetable.hinges;
   job.forEach((j, row) => orders[j].hinges.push(`${shownTime(data, promise[row], true)} ${data.outcomes[outcome[row]]}`));
   return orders;
 }
+
+const shownEndOf = (data, { end, isEnd }) => shownTime(data, end, isEnd);
+const shownPromise = (data, { promise, end, isEnd }) => shownTime(data, promise, isEnd || promise > end);
 
 // With dates it is by the clock, nights and weekends included.
 function lateness(data, { due, dueSeconds }, end, isEnd) {
@@ -41,7 +45,7 @@ function verdictOn(orders) {
   const due = orders.filter((order) => order.due !== null);
   if (!due.length) return "No order has a due date.";
   const late = due.filter((order) => order.late).length;
-  const unsafe = due.filter((order) => !order.late && order.chance < 90).length;
+  const unsafe = due.filter((order) => order.isAtRisk).length;
   const planned = late ? `${figure(late)} of ${figure(due.length)} orders ${late === 1 ? "is" : "are"} planned late.` : "No order is planned late.";
   return planned + (unsafe ? ` ${figure(unsafe)}${late ? " more" : ""} ${unsafe === 1 ? "has" : "have"} less than a 90% chance of being on time.` : "");
 }
@@ -55,18 +59,18 @@ function drawOrders(data, orders) {
   const columns = [
     ["order", (order) => order.name, (order) => text(order.name)],
     hasDue && ["due", (order) => (order.dueDate ? +asDate(order.dueDate) : order.due ?? Infinity), (order) => text(shownDue(order))],
-    ["planned end", (order) => order.end, (order) => text(shownTime(data, order.end, order.isEnd))],
+    ["planned end", (order) => order.end, (order) => text(shownEndOf(data, order))],
     hasDue && ["late by", (order) => order.late, (order) => text(order.late ? duration(data, order.late) : "")],
-    ["promise", (order) => order.promise, (order) => text(shownTime(data, order.promise, order.isEnd || order.promise > order.end))],
+    ["promise", (order) => order.promise, (order) => text(shownPromise(data, order))],
     hasDue && ["on time", (order) => order.chance, ({ due, chance }) =>
       (due === null ? text("") : html("td", { class: "share", style: `--share:${chance}%` }, `${chance}%`))],
     hasRoutes && ["route", routesOf, (order) => text(routesOf(order), "words")],
     orders.some(({ hinges }) => hinges.length) && ["promise hangs on", (order) => order.hinges.length,
       ({ hinges }) => html("td", {}, hinges.map((hinge) => html("div", {}, hinge)))],
-    orders.some(({ late }) => late) && ["why it is late", (order) => order.why.join(), (order) => text(order.why.join("; "), "words why")],
+    orders.some(({ why }) => why.length) && ["where its time goes", (order) => order.why.join(), (order) => text(order.why.join("; "), "words why")],
   ].filter(Boolean);
   const row = (order) =>
-    html("tr", { class: order.late ? "late" : "", "data-job": order.index, tabindex: 0 }, columns.map(([, , cell]) => cell(order)));
+    html("tr", { class: order.late ? "late" : order.isAtRisk ? "at-risk" : "", "data-job": order.index, tabindex: 0 }, columns.map(([, , cell]) => cell(order)));
   const sorted = orders.toSorted((a, b) => b.late - a.late || a.chance - b.chance || a.end - b.end);
   return sortable(columns, new Map(sorted.map((order) => [order, row(order)])));
 }

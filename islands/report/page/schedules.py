@@ -10,14 +10,15 @@ import numpy as np
 from islands.formats.results import schedule_rows
 from islands.kernels.core.arrays import NEW, positions
 from islands.report.answers import MOST_CAUSES, bottleneck_of
-from islands.report.delays import Explainer
+from islands.report.delays import RANKS, Delays, Explainer
 from islands.report.gantt import MOST_PAUSES
 from islands.report.hinges import outcomes
 from islands.report.loads import loads_of
+from islands.report.moves import NEWS, gone_from, headline, moved_steps, news_of
 from islands.report.plan import Plan, Plans, kinds_of
 from islands.report.stretches import Stretches, stretches_of
 from islands.report.words import percent
-from islands.result.data import ResultData, Solution
+from islands.result.data import SAFE, ResultData, Solution
 from islands.search.risk import draws_for
 from islands.shop.copies import planned_odds
 from islands.shop.dates import is_never
@@ -57,6 +58,11 @@ def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]
         "draws": draws_for(plans.packed),
         "pauses": [plans.clock.pauses(each)[:MOST_PAUSES].tolist() for each in hours],
         "periods": [{"name": p.name, "start": p.start, "end": p.end} for p in plans.periods],
+        "pastDays": [
+            {"name": p.name, "start": p.start}
+            for p in (plans.clock.periods(0.0) if shop.calendar and shop.state.now else ())
+            if p.start < shop.state.now
+        ],
         "calendar": _calendar(shop),
         "now": shop.state.now,
         "begun": _begun(plans, jobs),
@@ -139,15 +145,21 @@ def _own(plans: Plans, explainer: Explainer, plan: Plan) -> dict[str, Any]:
     stretches = stretches_of(plans, plan)
     jobs, solution, loads = plans.shop.jobs, plan.solution, loads_of(plans, plan, stretches)
     is_late = plans.job_ends(plan) >= [np.inf if job.due is None else job.due for job in jobs]
+    is_late |= [solution.on_time.get(job.name, 1) < SAFE for job in jobs]
     delays = {}
     if is_late.any():
         every = explainer.delays(plan)
+        order = np.lexsort((np.array([*RANKS.values()])[every.cause], every.job))
+        every = Delays._make(column[order] for column in every)
         rank = np.arange(len(every.job)) - np.searchsorted(every.job, every.job)
         shown = (rank < MOST_CAUSES) & is_late[every.job]
         delays = {name: column[shown] for name, column in every._asdict().items()}
         delays["operation"] = delays["operation"] - plans.first[delays["job"]]
     busy = 100 * loads.load / np.maximum(loads.available, 1e-300)
+    news, moved = news_of(plans, plan) if plans.shop.state.orders else [], moved_steps(plans, plan)
     return {
+        "moved": headline([*news, *["gone"] * len(gone_from(plans.shop))], moved.sum())
+        * bool(news),
         "bottleneck": bottleneck_of(plans, loads),
         "delays": deflated(**delays),
         "stretches": deflated(**_unusual(plans, plan, stretches)),
@@ -157,6 +169,8 @@ def _own(plans: Plans, explainer: Explainer, plan: Plan) -> dict[str, Any]:
             jobEnd=plans.job_ends(plan) * plans.packed.componentwise,
             promise=np.array([solution.promises[job.name] for job in jobs], np.float32),
             busy=np.where(loads.available > 0, np.rint(busy), -1).ravel(),
+            news=list(map(NEWS.index, news)),
+            moved=moved,
             overall=np.rint(100 * loads.overall),
         ),
     }
@@ -205,7 +219,7 @@ def _times(plans: Plans, plan: Plan, stretches: Stretches) -> dict[str, Any]:
     tie = np.empty(len(order))  # Among equal starts: its place in the sequence.
     tie[by_start] = np.arange(len(order)) - np.searchsorted(planned[by_start], planned[by_start])
     in_shop = [layout.machine_ids[machine.name] for machine in plans.shop.machines]
-    is_new = (shop.earlier_machine == NEW) & bool(layout.shop.state.earlier)
+    is_new = (shop.baseline.before == NEW) & bool(layout.shop.state.earlier)
     pause, people = times.end - times.start - shop.triangle[choices], len(plans.shop.machines)
     is_open = np.isin(stretches.operation, plans.open)
     worked = np.bincount(

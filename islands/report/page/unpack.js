@@ -82,9 +82,9 @@ async function timetableOf(data, shop, solution) {
     for (const stretch of own) ofResource[stretch.operator].push(stretch);
   }
   for (const list of ofResource.slice(data.machines)) list.sort((a, b) => a.plannedStart - b.plannedStart);
-  const { onTime, jobEnd, promise, busy, overall } = own;
+  const { onTime, jobEnd, promise, busy, overall, news, moved } = own;
   const [delays, hinges] = [await unpack(solution.delays), await unpack(solution.hinges)];
-  return { tasks, ofJob, ofResource, ofPost, usage, makespan: solution.makespan, onTime, jobEnd, promise, busy, overall, delays, hinges };
+  return { tasks, ofJob, ofResource, ofPost, usage, makespan: solution.makespan, onTime, jobEnd, promise, busy, overall, news, moved, delays, hinges };
 }
 
 function stretchesByTask({ job, position, person, start, end }) {

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from islands.kernels.carry import new_carrier
 from islands.kernels.core.arrays import (
     LATE_JOBS,
     LOADS,
@@ -27,7 +28,7 @@ from islands.search.survey import Survey
 
 @dataclass(frozen=True)
 class ReplayParameters:
-    heat: float = 0.1  # At the start, against what it weighs to delay a job by a typical time.
+    heat: float = 0.4  # At the start, against what it weighs to delay a job by a typical time.
     cooling: float = 0.1  # The share of that heat at which it ends.
     per_fault: float = 6.0  # A tick past a pin or a max wait, in ticks of a job's delay.
     per_breach: float = 3.0  # In typical times of a job's delay.
@@ -66,7 +67,7 @@ class ReplayAnnealing(Engine):
             new_arrangement(shop),
             StandIn(shop),
         )
-        cause, leader, position, carried = np.zeros((4, count), np.uint32)
+        cause, leader, position = np.zeros((3, count), np.uint32)
         start, end, wait = np.zeros((3, count))
         self._known = Known(
             start,
@@ -75,8 +76,7 @@ class ReplayAnnealing(Engine):
             cause,
             leader,
             position,
-            np.zeros(len(shop.fixed_end), np.bool_),
-            carried,
+            new_carrier(shop),
         )
         each = 12 + 25 * (len(shop.clocks.closes) > 1) + 6 * shop.share_with_uses
         self._move_effort = int(count * each * (1 + is_fuzzy(shop) / 2) + 8 * shop.machines + 100)

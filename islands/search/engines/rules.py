@@ -25,7 +25,7 @@ from islands.kernels.core.arrays import (
     owners,
 )
 from islands.kernels.core.replay import new_workspace
-from islands.kernels.evaluation import evaluate_school
+from islands.kernels.evaluation import evaluate_school, simulation_effort
 from islands.kernels.random import new_stream
 from islands.kernels.vectors import Floats, Indices, as_indices
 from islands.search.dispatching import due_times, lightness, work_remaining
@@ -103,7 +103,11 @@ class RuleSearch(Engine):
             genes[self._first_job :] = 1e-6 * turn.rng.random(len(self.shop.due))  # Breaks ties.
             genes[[*rule, _PATIENCE]] = *rule.values(), patience
             self._try(genes, schedule)
-        each = self.parameters.trial_effort + dispatch_effort(self.shop, ANY_OTHER)
+        each = (
+            self.parameters.trial_effort
+            + dispatch_effort(self.shop, ANY_OTHER)
+            + simulation_effort(self.shop)
+        )
         trials = int(effort / each + turn.rng.random())
         for _ in range(trials):
             self._try(self._varied(self.rule.genes, turn.rng), schedule)

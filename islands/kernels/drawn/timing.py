@@ -1,0 +1,300 @@
+"""The rules of `core/timing.py` for a row of draws, worked out only where something has changed.
+
+Three are relaxed. All lanes take the unit of a pool that is free first on average, a lag spans the
+working time that it does at the mean, and running work ends as planned.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from islands.kernels.compile.row import (
+    WIDTH,
+    any_above,
+    any_differs,
+    greater,
+    least,
+    load,
+    store,
+    total,
+    where_positive,
+)
+from islands.kernels.core.arrays import PackedShop, setup_index
+from islands.kernels.core.availability import WORKING_TIME
+from islands.kernels.core.routes import options_on_route
+from islands.kernels.core.simulate import quantile_of
+from islands.kernels.core.timing import after_lag, lag_of
+from islands.kernels.drawn.state import CELL, HORIZON, Draws, Rows, Walker
+from islands.kernels.jit import inner, shared, slim
+from islands.kernels.random import Stream, below, uniform
+from islands.kernels.vectors import Floats, copy, signed
+
+_CELLS = (HORIZON >> CELL) + 1
+_LONGEST = 3 * HORIZON
+
+
+@slim
+class Costs(NamedTuple):
+    """What a schedule's score is made of. Times count for each unit in each lane."""
+
+    lateness: Floats  # Per job, like the next.
+    end: Floats
+    delay: Floats  # What it costs to delay the job, by how often it is late.
+    option: Floats
+    overrun: float  # Of keeping work beyond the margin waiting.
+    luck: Floats  # Rows of quantiles' roots, from which each operation's draws are taken.
+
+
+@shared
+def draw_times(
+    shop: PackedShop,
+    walker: Walker,
+    draws: Draws,
+    costs: Costs,
+    first: int,
+    end: int,
+    stream: Stream,
+) -> None:
+    """New ones for the operations at these positions."""
+    rows = len(costs.luck) // (2 * WIDTH)
+    for position in range(first, end):
+        operation, lot = walker.order[position], 2 * WIDTH * below(stream, rows)
+        for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+            _draw(draws.work, option, shop.triangle[option], walker.scale, costs.luck, lot)
+        draws.inputs[operation] = 0
+
+
+@inner
+def _draw(rows: Rows, row: int, triangle: Any, scale: float, luck: Floats, lot: int) -> None:
+    for lane in range(WIDTH):
+        time = scale * quantile_of(triangle, luck[lot + lane], luck[lot + WIDTH + lane])
+        rows[row * WIDTH + lane] = int(min(time + 0.5, HORIZON))
+
+
+@inner
+def begin_draws(
+    shop: PackedShop, walker: Walker, draws: Draws, costs: Costs, stream: Stream
+) -> None:
+    """Draw the setups, and end the nodes that are no operations."""
+    for index in range(len(shop.setups.time) if shop.setups.exist else 0):
+        lot = 2 * WIDTH * below(stream, len(costs.luck) // (2 * WIDTH))
+        _draw(draws.setup, index, shop.setups.triangle[index], walker.scale, costs.luck, lot)
+    for node in range(len(shop.fixed_end)):
+        end = int(min(shop.fixed_end[node] * walker.scale + 0.5, HORIZON))
+        draws.row[node], draws.sums[2 * node], draws.inputs[node] = 2 * node, end * WIDTH, 0
+        draws.stamp[node], draws.cost[node] = int(uniform(stream) * 2.0**52), 0.0
+        for lane in range(WIDTH):
+            draws.ends[2 * node * WIDTH + lane] = end
+    for resource in range(len(shop.clock)):
+        draws.opening[resource] = shop.operations + resource
+
+
+@inner
+def pass_over(shop: PackedShop, walker: Walker, draws: Draws, low: int, first: int) -> None:
+    """Have `last` as it is at a position. The window begins at `low`."""
+    copy(draws.opening, walker.last)
+    for position in range(low, first):
+        _occupy(shop, walker, draws, walker.order[position], walker.choices[walker.order[position]])
+
+
+@shared
+def retime(
+    shop: PackedShop,
+    walker: Walker,
+    draws: Draws,
+    costs: Costs,
+    low: int,
+    first: int,
+    end: int,
+    stream: Stream,
+) -> float:
+    """From the first position to the end. Returns by how much the score rises."""
+    pass_over(shop, walker, draws, low, first)
+    count, rise, arcs = 0, 0.0, shop.predecessors
+    for position in range(first, end):
+        operation = signed(walker.order[position])
+        if walker.is_loose[operation]:
+            walker.is_loose[operation] = False
+            walker.choices[operation] = _soonest(shop, walker, draws, operation, stream)
+        option = signed(walker.choices[operation])
+        inputs = 1 + option + 3 * draws.stamp[walker.last[shop.resource[option]]]
+        for arc in range(arcs.first[operation], arcs.first[operation + 1]):
+            inputs += draws.stamp[arcs.to[arc]]
+        for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
+            inputs += draws.stamp[walker.last[_unit(shop, walker, draws, shop.uses.to[use])]]
+        if inputs != draws.inputs[operation]:
+            _note(draws, count, operation)
+            draws.inputs[operation], count = inputs, count + 1
+            ends = _ends(shop, walker, draws, operation, option)
+            if any_differs(ends, load(draws.ends, draws.row[operation])):
+                row = draws.row[operation] = draws.row[operation] ^ 1
+                store(draws.ends, row, ends)
+                draws.sums[row] = total(ends)
+                draws.stamp[operation] = (draws.stamp[operation] * 0x5DEECE66D + inputs) >> 8
+                rise += walker.price[operation] * (draws.sums[row] - draws.sums[row ^ 1])
+                if walker.awaited[operation] >= 0:
+                    cost = _overrun(walker, draws, costs, operation, operation)
+                    rise, draws.cost[operation] = rise + cost - draws.cost[operation], cost
+            rise += costs.option[option] - costs.option[walker.kept_choices[operation]]
+        _occupy(shop, walker, draws, operation, option)
+    draws.changes[0] = count
+    for index in range(count):
+        operation = draws.changed[index]
+        for arc in range(shop.successors.first[operation], shop.successors.first[operation + 1]):
+            if shop.successors.to[arc] >= shop.operations:
+                rise += _finish_job(shop, walker, draws, costs, shop.successors.to[arc])
+    for resource in range(len(shop.clock) if end < shop.operations else 0):
+        node = shop.operations + resource
+        if walker.awaited[node] >= 0:
+            rise += _charge(
+                draws, node, _overrun(walker, draws, costs, node, walker.last[resource])
+            )
+    return rise
+
+
+@inner
+def _overrun(walker: Walker, draws: Draws, costs: Costs, node: int, holder: int) -> float:
+    return costs.overrun * max(0, draws.sums[draws.row[holder]] - draws.start[walker.awaited[node]])
+
+
+@inner
+def note_starts(shop: PackedShop, walker: Walker, draws: Draws, first: int) -> None:
+    """From that position on. All ends must be known."""
+    pass_over(shop, walker, draws, 0, first)
+    for position in range(first, shop.operations):
+        operation = signed(walker.order[position])
+        option = signed(walker.choices[operation])
+        start = _start(shop, walker, draws, operation, option)
+        instant = where_positive(load(draws.work, option), 1)
+        draws.start[operation] = total(_finish(walker, shop.work_clock[option], start, instant))
+        _occupy(shop, walker, draws, operation, option)
+
+
+@inner
+def reprice(
+    shop: PackedShop, walker: Walker, draws: Draws, costs: Costs, low: int, stop: int
+) -> None:
+    for position in range(low, stop):
+        node = signed(walker.order[position])
+        draws.cost[node] = (
+            _overrun(walker, draws, costs, node, node) if walker.awaited[node] >= 0 else 0.0
+        )
+
+
+@inner
+def _note(draws: Draws, index: int, node: int) -> None:
+    draws.changed[index], draws.old_cost[index] = node, draws.cost[node]
+    draws.old_stamp[index], draws.old_inputs[index] = draws.stamp[node], draws.inputs[node]
+
+
+@inner
+def take_back(draws: Draws) -> None:
+    for index in range(draws.changes[0]):
+        node = draws.changed[index]
+        draws.row[node] ^= draws.stamp[node] != draws.old_stamp[index]
+        draws.stamp[node], draws.inputs[node] = draws.old_stamp[index], draws.old_inputs[index]
+        draws.cost[node] = draws.old_cost[index]
+
+
+@inner
+def _finish_job(shop: PackedShop, walker: Walker, draws: Draws, costs: Costs, node: int) -> float:
+    job, ends = node - shop.operations - len(shop.clock), _ready(shop, walker, draws, node)
+    due = int(min(max(0.0, shop.due[job]) * walker.scale + 0.5, _LONGEST))
+    late = total(greater(ends - due, 0))
+    return _charge(draws, node, costs.lateness[job] * late + costs.end[job] * total(ends))
+
+
+@inner
+def _charge(draws: Draws, node: int, cost: float) -> float:
+    rise = cost - draws.cost[node]
+    if rise:
+        _note(draws, draws.changes[0], node)
+        draws.cost[node] = cost
+        draws.changes[0] += 1
+    return float(rise)
+
+
+@inner
+def _unit(shop: PackedShop, walker: Walker, draws: Draws, pool: int) -> int:
+    chosen = signed(pool)
+    for unit in range(pool + 1, pool + shop.units[pool]):
+        if _mean_end(draws, walker.last[unit]) < _mean_end(draws, walker.last[chosen]):
+            chosen = unit
+    return chosen
+
+
+@inner
+def _mean_end(draws: Draws, node: int) -> float:
+    return float(draws.sums[draws.row[node]] / WIDTH)
+
+
+@inner
+def _occupy(shop: PackedShop, walker: Walker, draws: Draws, operation: int, option: int) -> None:
+    walker.last[shop.resource[option]] = operation
+    for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
+        walker.last[_unit(shop, walker, draws, shop.uses.to[use])] = operation
+
+
+@inner
+def _ready(shop: PackedShop, walker: Walker, draws: Draws, node: int) -> Any:
+    arcs = shop.predecessors
+    ready = load(draws.ends, draws.row[arcs.to[arcs.first[node]]])
+    for arc in range(arcs.first[node] + (not len(arcs.lag)), arcs.first[node + 1]):
+        lag, ends = (
+            lag_of(arcs, arc, node, shop.routes, walker.choices),
+            load(draws.ends, draws.row[arcs.to[arc]]),
+        )
+        if lag:
+            mean = _mean_end(draws, arcs.to[arc]) / walker.scale
+            ends = ends + int(
+                min((after_lag(shop.wall, mean, lag, False) - mean) * walker.scale, HORIZON)
+            )
+        ready = greater(ready, ends)
+    return ready
+
+
+@inner
+def _start(shop: PackedShop, walker: Walker, draws: Draws, operation: int, option: int) -> Any:
+    resource = shop.resource[option]
+    free = load(draws.ends, draws.row[walker.last[resource]])
+    if shop.setups.exist:
+        setup = load(
+            draws.setup, setup_index(shop.setups, resource, walker.last[resource], operation)
+        )
+        free = _finish(walker, shop.clock[resource], free, setup)
+    start = greater(_ready(shop, walker, draws, operation), free)
+    for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
+        holder = walker.last[_unit(shop, walker, draws, shop.uses.to[use])]
+        start = greater(start, load(draws.ends, draws.row[holder]))
+    return start
+
+
+@inner
+def _ends(shop: PackedShop, walker: Walker, draws: Draws, operation: int, option: int) -> Any:
+    start = _start(shop, walker, draws, operation, option)
+    ends = _finish(walker, shop.work_clock[option], start, load(draws.work, option))
+    return ends - greater(ends - _LONGEST, 0)
+
+
+@inner
+def _finish(walker: Walker, clock: int, start: Any, work: Any) -> Any:
+    ends, pauses = start + work, walker.pauses
+    if clock == WORKING_TIME or not any_above(work, 0):
+        return ends
+    pause = pauses.first[clock * _CELLS + (min(least(start), HORIZON) >> CELL)]
+    while any_above(ends, pauses.down[pause]):
+        lost = greater(pauses.up[pause] - greater(start, pauses.down[pause]), 0)
+        ends, pause = ends + where_positive(ends - pauses.down[pause], lost), pause + 1
+    return ends
+
+
+@shared
+def _soonest(shop: PackedShop, walker: Walker, draws: Draws, operation: int, stream: Stream) -> int:
+    """Roughly, or it would always be the same. One that holds its resources long counts as later."""
+    chosen, best = signed(walker.choices[operation]), math.inf
+    first, end = options_on_route(shop.first_option, shop.routes, operation, chosen)
+    for option in range(first, end if end - first > 1 else first):
+        noise = WIDTH * walker.scale * shop.time[option] * (0.5 + 0.5 * uniform(stream))
+        late = total(_ends(shop, walker, draws, operation, option)) + noise
+        if late < best:
+            chosen, best = option, late
+    return chosen

@@ -1,0 +1,134 @@
+"""The parts in which kernels are compiled, and which of them a run needs.
+
+Each part is a *rehearsal*: it calls its kernels on a toy shop, which compiles or loads them.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from islands.kernels.construct.dispatch import Manner, dispatch
+from islands.kernels.construct.ordering import by_priority, longest_heads
+from islands.kernels.core.arrays import PackedShop, School, fish_at, new_school
+from islands.kernels.core.layout import Layout
+from islands.kernels.core.packing import pack_shop
+from islands.kernels.local.candidates import new_candidates
+from islands.kernels.pareto import dispersion, non_dominated
+from islands.kernels.random import new_stream
+from islands.kernels.timetable import times_of
+from islands.kernels.variation import diversity
+from islands.kernels.volume import most_voluminous
+from islands.search.archive import Archive
+from islands.search.engines.engine import Engine, Turn
+from islands.search.engines.functions import FunctionAnnealing
+from islands.search.engines.replaying import ReplayAnnealing
+from islands.search.goal import goal_of
+from islands.search.judge import Judge, evaluated
+from islands.search.kinds import new_island
+from islands.search.plan import ENGINES, support_of
+from islands.search.risk import outlook
+from islands.search.settings import (
+    GeneticSearch,
+    HybridSearch,
+    PaperSearch,
+    Scale,
+    Search,
+    Settings,
+)
+from islands.search.survey import Survey, scarcity
+from islands.shop.copies import remade
+from islands.shop.functions import NO_FUNCTIONS
+from islands.shop.generate import generate_shop
+from islands.shop.model import Model
+
+_TOY = generate_shop(jobs=2, machines=3, seed=0)
+# Any other part may call on these. The longest to compile come first, here and below.
+FOUNDATION = "dispatching", "replay", "pricing"
+
+
+def parts_for(settings: Settings, shop: PackedShop) -> tuple[str, ...]:
+    own = [type(settings.search).__name__]
+    if isinstance(settings.search, HybridSearch):
+        own = [kind.name for kind in ENGINES if support_of(kind, shop).is_used]
+    return tuple(filter({*parts_for_repair(settings, shop), *own}.__contains__, REHEARSALS))
+
+
+def parts_for_repair(settings: Settings, shop: PackedShop) -> tuple[str, ...]:
+    """Those that any search needs, and a warm start too."""
+    draws = ("side rules", "floor") if len(shop.side.pin) else ("draws",)
+    return *FOUNDATION, *draws, *[FunctionAnnealing.name] * bool(settings.judge), "archive"
+
+
+@cache
+def _packed(has_side_rules: bool) -> PackedShop:
+    machines = [replace(machine, batch_size=2 * has_side_rules) for machine in _TOY.machines]
+    return pack_shop(remade(_TOY, machines=machines), Model(), ["makespan"])
+
+
+def _toy(has_side_rules: bool = False) -> tuple[PackedShop, School]:
+    """With a schedule that no kernel has made."""
+    school = new_school(shop := _packed(has_side_rules), 1)
+    school.orders[0], school.choices[0] = np.arange(shop.operations), shop.first_option[:-1]
+    return shop, school
+
+
+def _turn(shop: PackedShop, school: School) -> Turn:
+    return Turn(np.random.default_rng(0), new_stream(0), new_candidates(shop, school.values, 1))
+
+
+def _dispatching() -> None:
+    shop, school = _toy()
+    dispatch(shop, fish_at(school, 0), np.zeros(shop.operations), Manner())
+
+
+def _pricing() -> None:
+    shop, school = _toy()
+    scarcity(shop, np.zeros(shop.machines), school.choices[0])
+    longest_heads(shop, np.ones(shop.operations))
+    by_priority(shop, np.zeros(shop.operations))
+
+
+def _archive() -> None:
+    shop, school = _toy()
+    most_voluminous(np.eye(3), 2)
+    non_dominated(school.values)
+    diversity(shop, school)
+    times_of(shop, school, 0)
+
+
+def _engine(kind: type[Engine]) -> None:
+    shop, school = _toy(kind is ReplayAnnealing)
+    survey = Survey(shop)
+    kind(survey).improve(school, goal_of(survey, np.ones(1)), 1, _turn(shop, school))
+
+
+def _functions() -> None:
+    (shop, school), judge = _toy(), Judge(NO_FUNCTIONS, (), Layout(_TOY), Model())
+    FunctionAnnealing(shop, judge).improve(
+        evaluated(shop, school, None), np.ones(1), 1, _turn(shop, school)
+    )
+
+
+def _paper(search: Search) -> None:
+    settings = Settings(("makespan", "cost"), search=search, scale=Scale(1, 8), archive_size=2)
+    shop = pack_shop(_TOY, settings.model, settings.objectives)
+    island, archive = new_island(shop, settings, 0), Archive(shop, settings)
+    for generation in range(2):
+        archive.merge([island.step(generation, archive.migrations(generation)[0])])
+    dispersion(archive.school.values)
+
+
+REHEARSALS: dict[str, Callable[[], object]] = {
+    "dispatching": _dispatching,
+    "replay": lambda: evaluated(*_toy(), None),
+    "pricing": _pricing,
+    "side rules": lambda: evaluated(*_toy(True), None),
+    "draws": lambda: outlook(*_toy(), 1),
+    **{kind.name: partial(_engine, kind) for kind in ENGINES[::-1]},
+    "floor": lambda: outlook(*_toy(True), 1),
+    FunctionAnnealing.name: _functions,
+    **{kind.__name__: partial(_paper, kind()) for kind in (PaperSearch, GeneticSearch)},
+    "archive": _archive,
+}

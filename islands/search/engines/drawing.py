@@ -1,0 +1,138 @@
+"""Annealing on draws: for the expected tardiness, where each move meets the draws themselves.
+
+Work that is planned to end just before its shift does loses a night in half of the draws, and all
+that waits for it does too. No schedule with certain times shows that.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from islands.kernels.compile.row import WIDTH
+from islands.kernels.core.arrays import CHANGES, FLOW_TIME, TARDINESS, PackedShop, School
+from islands.kernels.core.simulate import FIRST_DRAW
+from islands.kernels.drawn.anneal import Course, anneal_on_draws
+from islands.kernels.drawn.moves import Odds
+from islands.kernels.drawn.state import Walker, new_draws, new_walker
+from islands.kernels.drawn.timing import Costs
+from islands.kernels.evaluation import search_ends
+from islands.kernels.vectors import Floats
+from islands.search.engines.engine import Engine, Support, Turn, Work
+from islands.search.goal import CHANGES_A_MOVE, Goal
+from islands.search.survey import Survey, likely_stretch
+
+_ROWS = 4  # Of draws. With one, a risk of a few percent would go unseen, and grow.
+_LUCKS = 512
+_LEAST_STRETCH = 1.02
+
+
+@dataclass(frozen=True)
+class DrawParameters:
+    heat: float = 0.3  # At the start, against what it weighs to delay a job by a typical time.
+    variety: float = 3.0  # A turn has up to so many times more heat, or less.
+    cooling: float = 0.2  # The share of that heat at which it ends.
+    per_end: float = 0.03  # What a job's end weighs beside its lateness. It leads across plateaus.
+    whole: int = 500  # A shop of up to so many operations is one window.
+    window: int = 160
+    margin: int = 80
+    overrun: float = 0.3  # To keep later work waiting, against delaying all late jobs.
+    renewal: int = 1000
+    odds: Odds = Odds(  # noqa: RUF009 - it is a tuple.
+        exchanging=0.4,
+        whole_job=0.15,
+        reassigning=0.4,
+        staying=0.4,
+        loosening=0.5,
+        again=0.2,
+        reach=10.0,
+    )
+
+
+class DrawAnnealing(Engine):
+    name, parameters = "annealing on draws", DrawParameters()
+
+    def __init__(self, survey: Survey) -> None:
+        super().__init__(survey)
+        self._rows = tuple(new_draws(self.shop) for _ in range(_ROWS))
+        self._walkers: dict[float, Walker] = {}
+        self._leaving = np.zeros(len(self.shop.time))  # Per option: the changes that it brings.
+        if len(keeps := self.shop.baseline.keeps):
+            self._leaving = CHANGES_A_MOVE * self.shop.ticks * ~keeps
+
+    @staticmethod
+    def supports(shop: PackedShop) -> Support:
+        if shop.uncertainty.objective < 0:
+            return Support(False, "it is for the expected tardiness")
+        if len(shop.side.pin):
+            return Support(False, "it knows no side rules, odds or breakdowns")
+        if likely_stretch(shop) < _LEAST_STRETCH:
+            return Support(False, "work seldom pauses, and other engines then do better")
+        return Support(True)
+
+    def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
+        return self.within((0, self.shop.operations), 0.0, schedule, goal, effort, turn)
+
+    def within(
+        self,
+        span: tuple[int, int],
+        fairness: float,
+        schedule: School,
+        goal: Goal,
+        effort: int,
+        turn: Turn,
+    ) -> Work:
+        """Only operations at these positions move. With `fairness`, later jobs weigh more."""
+        shop, parameters, per_tick = self.shop, self.parameters, goal.per_tick
+        ends = search_ends(shop, schedule, 1)[0, :, FIRST_DRAW:]
+        walker = self._walker(min(ends.max(), shop.clocks.never))
+        walker.order[:], walker.choices[:] = schedule.orders[0], schedule.choices[0]
+        weight = shop.weight / (walker.scale * WIDTH)
+        late = np.maximum(0, ends - shop.due[:, None]).mean(axis=1)
+        emphasis = 1 + fairness * late / self.survey.typical_time
+        weight = weight * emphasis / np.median(emphasis)
+        lateness = per_tick[TARDINESS] * weight
+        usual = per_tick[TARDINESS] * (self.survey.job_delay[TARDINESS] or 1.0)
+        delay = lateness * (ends > shop.due[:, None]).mean(axis=1)
+        costs = Costs(
+            lateness=lateness,
+            end=per_tick[FLOW_TIME] * weight
+            + parameters.per_end * np.minimum(lateness, 4 * usual / (walker.scale * WIDTH)),
+            delay=delay,
+            option=goal.charge + self._leaving * per_tick[CHANGES],
+            overrun=float(parameters.overrun * (10 * lateness.mean() + delay.sum())),
+            luck=_luck(),
+        )
+        heat = usual * self.survey.typical_time
+        heat *= parameters.heat * parameters.variety ** turn.rng.uniform(-1, 1)
+        course = Course(
+            *span,
+            window=2 * shop.operations
+            if shop.operations <= parameters.whole
+            else parameters.window,
+            margin=parameters.margin,
+            effort=effort,
+            hottest=float(heat),
+            coldest=float(heat * parameters.cooling),
+            renewal=parameters.renewal,
+            odds=parameters.odds,
+        )
+        moves = anneal_on_draws(shop, walker, self._rows, costs, course, turn.stream)
+        schedule.orders[0], schedule.choices[0] = walker.order, walker.choices
+        return Work(effort, moves)
+
+    def _walker(self, end: float) -> Walker:
+        horizon = 2 ** np.ceil(1 + np.log2(1 + end))
+        if horizon not in self._walkers:
+            self._walkers = {horizon: new_walker(self.shop, horizon)}
+        return self._walkers[horizon]
+
+
+@cache
+def _luck() -> Floats:
+    """Each row has one quantile from each of as many equal spans as it has lanes."""
+    rng = np.random.default_rng(0)
+    spans = rng.permuted(np.tile(np.arange(WIDTH), (_LUCKS, 1)), axis=1)
+    quantiles = (spans + rng.random(spans.shape)) / WIDTH
+    luck: Floats = np.sqrt(np.concatenate([quantiles, 1 - quantiles], axis=1)).ravel()
+    return luck
