@@ -29,6 +29,7 @@ from islands import (
 )
 from islands.api import collect
 from islands.formats.read import Reader
+from islands.formats.results import schedule_rows
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack, pack_shop
 from islands.kernels.core.replay import new_workspace
@@ -344,3 +345,17 @@ def actors(kind):
             if f"ray::{kind}" in " ".join(process.cmdline()):
                 found.append(process)
     return found
+
+
+def as_planned(result, now):
+    """The clockings of a floor that has kept to the plan until that date."""
+    header, *rows = schedule_rows(result.shop, result.timetable())
+    return [
+        row
+        | {
+            "start": row["planned_start"],
+            "end": row["planned_end"] if row["planned_end"] <= now else "",
+        }
+        for row in (dict(zip(header, cells, strict=True)) for cells in rows)
+        if row["planned_start"] < now
+    ]

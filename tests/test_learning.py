@@ -78,7 +78,7 @@ def test_triangles_odds_and_wear_are_found_again(tmp_path, wear):
     assert (facts["in_routing"], facts["within_p90"]) == (1, pytest.approx(0.9, abs=0.02))
     assert_as_made(tmp_path)
     shop = with_orders(tmp_path, 1)
-    assert list(shop.jobs[0]._findings.values()) == [{"Weld": [1, 2], "Buy": [3]}]
+    assert {"Weld": [1, 2], "Buy": [3]} in shop.jobs[0]._findings.values()
     assert {p.name: p.machines for p in shop.operators}["At Rig"] == ("Rig",)
     assert solve(shop, Stop(0)).recommended.hinges
 

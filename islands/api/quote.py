@@ -29,7 +29,7 @@ from islands.shop.errors import InputError
 from islands.shop.model import Model
 from islands.shop.shop import Shop
 
-_GENERATIONS, _ISLANDS = 14, 2
+_GENERATIONS, _ISLANDS = 13, 2
 
 
 def quoted(
@@ -50,15 +50,21 @@ def quoted(
         searched,
         is_new,
         np.array([limits.get(name, np.inf) for name in names]),
-        in_its_order(searched, plan, False),
+        kept := in_its_order(searched, plan, False),
     )
-    ready, trials, progress = time.perf_counter(), [quoting.tried(quoting.kept)], Progress(0)
+    ready, trials, progress = (
+        time.perf_counter(),
+        [quoting.tried(kept)],
+        Progress(),
+    )
     islands = [quoting.island(settings.seed, index) for index in range(settings.islands)]
     if stop.generations is None and stop.seconds is None:
         stop = replace(stop, generations=_GENERATIONS)
     with ThreadPoolExecutor(len(islands)) as threads:
         while not (ending := limit_reached(stop, progress)):
-            trials += threads.map(QuotingIsland.step, islands, [progress.generation] * len(islands))
+            trials += threads.map(
+                QuotingIsland.step, islands, [progress.generation + 1] * len(islands)
+            )
             progress = Progress(progress.generation + 1, time.perf_counter() - ready, len(trials))
     found = solutions_of(layout, packed, OBJECTIVES, quoting.shortlist(trials), None, False)
     possible = {name: quoting.limits[names.index(name)] for name in limits}

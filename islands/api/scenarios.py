@@ -17,7 +17,7 @@ from islands.kernels.core.arrays import School
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
 from islands.kernels.core.replay import IMPOSSIBLE
-from islands.kernels.core.simulate import FIRST_DRAW, LANES
+from islands.kernels.core.simulate import FIRST_DRAW
 from islands.kernels.evaluation import REPORT_SEED, draws_of
 from islands.kernels.vectors import Floats
 from islands.report.clock import Clock, since_start
@@ -26,7 +26,7 @@ from islands.report.plan import as_school
 from islands.result.choice import lateness_among
 from islands.search.judge import evaluated
 from islands.search.preparation import for_search
-from islands.search.risk import draws_for
+from islands.search.risk import batches_for, draws_for
 from islands.search.warm import in_its_order
 from islands.shop.errors import InputError
 from islands.shop.shop import Shop
@@ -112,9 +112,7 @@ class _Floor:
     def played(self, school: School, base: Shop, draws: int) -> Floats:
         """By measure and draw. Times are the base's working time, since a scenario may add shifts."""
         shop, packed = self.result.shop, self._packed
-        ends = draws_of(packed, school, (FIRST_DRAW + draws) // LANES, REPORT_SEED).ends[
-            0, :, FIRST_DRAW:
-        ]
+        ends = draws_of(packed, school, batches_for(draws), REPORT_SEED).ends[0, :, FIRST_DRAW:]
         if ends.max() >= packed.clocks.never:
             raise InputError("a plan that may never end cannot be compared; give downtime an end")
         ends = ends / packed.ticks

@@ -1,5 +1,6 @@
 """Schedules' values, times and draws, by whichever kernels their shop needs."""
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from islands.kernels.core.simulate import FIRST_DRAW, LANES, new_lanes, shared_r
 from islands.kernels.random import new_stream
 from islands.kernels.side.arrange import Arrangement, arrange_school, new_arrangement
 from islands.kernels.side.draws import Day
-from islands.kernels.side.floor import Plans, Queues, simulate_plans
+from islands.kernels.side.floor import Plans, new_queues, simulate_plans
 from islands.kernels.vectors import Floats, as_indices
 
 # The same for all runs, so that a schedule has the same values wherever it is found.
@@ -76,6 +77,12 @@ def simulation_effort(shop: PackedShop) -> int:
     return each * _search_batches(shop)
 
 
+def affordable(shop: PackedShop, effort: int) -> int:
+    """How many schedules can be simulated with that effort, and at least a few."""
+    each = simulation_effort(shop)
+    return max(3, effort // each) if each else sys.maxsize
+
+
 def _search_batches(shop: PackedShop) -> int:
     return int(np.clip(_SEARCH_LOTS // (LANES * draw_cost(shop) + 1), 1, _SEARCH_BATCHES))
 
@@ -108,12 +115,7 @@ def draws_of(shop: PackedShop, school: School, batches: int, seed: int) -> Draws
         day = Day(
             *of_operations, np.zeros(nodes), np.zeros(resources), last, members, options, units
         )
-        leaves = 1 << (resources - 1).bit_length()
-        (head, turn_rank), winner = np.zeros((2, leaves), np.int64), np.zeros(2 * leaves, np.int64)
-        rank, behind, unmet, pinned, passing = np.zeros((5, count), np.int64)
-        queues = Queues(
-            rank, behind, unmet, pinned, passing, head, np.zeros(leaves), turn_rank, winner
-        )
+        queues = new_queues(shop)
         lanes, plans = new_lanes(shop, as_indices(np.arange(nodes))), _plans(shop, school)
         # Each draw notes in this what it skips.
         shop = shop._replace(routes=shop.routes._replace(skip=shop.routes.skip.copy()))

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from islands.report.words import moment, some_of
+from islands.report.words import duration, moment, some_of
 from islands.result.data import ResultData, Solution
 from islands.shop.job import Job
 from islands.shop.shop import Shop, on_clock
 from islands.shop.units import SECONDS
 
 QUOTE = "quote"  # As a run's search.
-_MOST_NAMED = 6
+_MOST_NAMED = 4
 
 
 def new_jobs(shop: Shop) -> list[Job]:
@@ -52,11 +52,15 @@ def quote_rows(result: ResultData) -> list[dict[str, Any]]:
 
 
 def summary_of_quotes(result: ResultData) -> Iterator[str]:
-    rows = quote_rows(result)
+    rows, limits = quote_rows(result), limits_of(result.shop)
     for solution in sorted(result.solutions, key=lambda each: each is not result.recommended):
         own = [row for row in rows if row["schedule"] == solution.id]
         dates = ", ".join(f"{r['job']} {moment(r['promise'] or math.inf)}" for r in own)
-        breaks = some_of(own[0]["breaks"], _MOST_NAMED)
+        each = [
+            f"{n} by {duration(solution.promises[n] - limits[n], result.shop)}"
+            for n in own[0]["breaks"]
+        ]
+        breaks = some_of(each, _MOST_NAMED)
         price = f"breaks the promise of {breaks}" if breaks else "breaks no other promise"
         lead = "Can be promised" if solution is result.recommended else "  sooner"
         yield f"{lead}: {dates} (schedule {solution.id}; {price})."

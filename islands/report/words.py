@@ -50,7 +50,7 @@ def some_of(names: Sequence[str], most: int, count: int = 0) -> str:
 
 def duration(time: float, shop: Shop) -> str:
     """In a shop with dates, as the two largest of days, hours and minutes."""
-    if not shop.calendar:
+    if not shop.calendar or time == math.inf:
         return f"{figure(time)} {shop.units.time}".strip()
     hours, minutes = divmod(math.ceil(round(time * SECONDS[shop.units.time] / 60, 6)), 60)
     parts = (hours // 24, "d"), (hours % 24, "h"), (minutes * (hours < 24), "min")

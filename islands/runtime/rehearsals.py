@@ -24,7 +24,9 @@ from islands.search.archive import Archive
 from islands.search.engines.engine import Engine, Turn
 from islands.search.engines.functions import FunctionAnnealing
 from islands.search.engines.replaying import ReplayAnnealing
+from islands.search.engines.scans import Scans
 from islands.search.goal import goal_of
+from islands.search.joint import JointAnnealing
 from islands.search.judge import Judge, evaluated
 from islands.search.kinds import new_island
 from islands.search.plan import ENGINES, support_of
@@ -52,6 +54,8 @@ def parts_for(settings: Settings, shop: PackedShop) -> tuple[str, ...]:
     own = [type(settings.search).__name__]
     if isinstance(settings.search, HybridSearch):
         own = [kind.name for kind in ENGINES if support_of(kind, shop).is_used]
+        joint = JointAnnealing(shop, settings)
+        own += [Scans.name] * (joint.is_used and not joint.is_drawn)
     return tuple(filter({*parts_for_repair(settings, shop), *own}.__contains__, REHEARSALS))
 
 

@@ -69,8 +69,8 @@ class Archive:
         schools = [self.school, *(found.candidates for found in findings)]
         self.rule = min(self.rule, *(found.rule for found in findings), key=lambda rule: rule.value)
         if findings[0].cooled:
-            self._join_windows(findings)
-            finder = 1 + int(np.argmin([found.part.score for found in findings]))
+            self._join_windows(members := findings[:: self._joint.stride])
+            finder = 1 + self._joint.stride * int(np.argmin([each.part.score for each in members]))
             schools[finder] = join(schools[finder], self.working)
         values = np.concatenate([school.values for school in schools])
         kept = np.flatnonzero(non_dominated(values))
@@ -101,9 +101,6 @@ class Archive:
     def migrations(self, generation: int) -> list[Migration]:
         """Random elites to take into this generation, dealt to the islands in turn."""
         count, size = migration_count(self.settings), len(self.finders)
-        if stage := self._joint.stage(generation):
-            working = self.working if stage.begin and len(self.working.values) else self.school
-            return [Migration(working, self.school.values)] * count
         # The archive draws as if it were one more island.
         seeds = np.random.SeedSequence(
             self.settings.seed, spawn_key=(self.settings.islands, generation)
@@ -115,7 +112,12 @@ class Archive:
             lots[np.arange(count), champions[turns]] = -1
         chosen = np.argsort(lots, axis=1)[:, : self.settings.search.elites]
         rule = self.rule if self.settings.search.elites else NO_RULE
-        return [Migration(take(self.school, rows), self.school.values, rule) for rows in chosen]
+        elites = [take(self.school, rows) for rows in chosen]
+        if stage := self._joint.stage(generation):
+            best = take(self.school, np.argsort(self.school.values[:, self._joint.lead])[:1])
+            working = self.working if stage.begin and len(self.working.values) else best
+            elites[:: self._joint.stride] = [working] * len(elites[:: self._joint.stride])
+        return [Migration(each, self.school.values, rule) for each in elites]
 
     def state(self) -> State:
         return {

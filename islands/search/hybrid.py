@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, fish_at, join, new_school, take
+from islands.kernels.evaluation import affordable
 from islands.kernels.local.candidates import new_candidates
 from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.random import Stream
@@ -55,7 +56,7 @@ class HybridIsland(Island):
         self.plan, self.lone = Plan(self.survey, settings.judge), len(settings.objectives) == 1
         self.effort, self.turn_effort = efforts(self.survey, settings.search.effort)
         self.joint = JointAnnealing(shop, settings)
-        self.odds = behaviour_odds(self.plan, self.joint.is_used)
+        self.odds = behaviour_odds(self.plan, self.joint.is_used and self.lone)
         self.weights, self.turns = np.zeros_like(self.school.values), 0
 
     @cached_property
@@ -66,7 +67,7 @@ class HybridIsland(Island):
 
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
         """While the islands anneal jointly, follow the working schedule and prey in a window."""
-        if not (stage := self.joint.stage(generation)):
+        if self.index % self.joint.stride or not (stage := self.joint.stage(generation)):
             findings = super().live(generation, migration, tally, stream)
             return findings._replace(rule=self.plan.rules.rule if self.plan.rules else NO_RULE)
         working = take(migration.elites, np.array([0]))
@@ -74,18 +75,22 @@ class HybridIsland(Island):
             working, generation, stage, self.effort, self._new_turn(migration.front, stream)
         )
         nothing = new_school(self.shop, 0)
-        return Findings(nothing, tally, diversity(self.shop, self.school), part, stage.end)
+        variety = diversity(self.shop, self.school)
+        return Findings(nothing, tally, variety, part, stage.end, best=working.values[0])
 
     def populate(self, tally: Tally, stream: Stream) -> School:
         """Every fish gets a priced start; the first ones each care for a single objective."""
         turn = self._new_turn(np.zeros_like(self.school.values[:0]), stream)
         bounds = np.array([self.bounds.best, self.bounds.poor])
-        sampler, starts = WeightSampler(bounds, self.bounds, turn.rng), []
+        sampler, starts = WeightSampler(bounds, self.bounds, turn.rng), list[School]()
+        most = affordable(self.shop, self.effort)
         for row in range(self.settings.fish):
             number = row * self.settings.islands + self.index
             is_pure = number < self.weights.shape[1]
             self.weights[row] = sampler.pure(number) if is_pure else sampler.random()
-            starts.append(self._start(self.weights[row], turn))
+            starts.append(
+                starts[row % most] if row >= most else self._start(self.weights[row], turn)
+            )
         self.school = join(*starts)
         tally.evaluations[0] += self.settings.fish
         return join(self.school, self.prey_by_rule(sampler, self.effort, tally, turn))
@@ -168,7 +173,7 @@ class HybridIsland(Island):
         found.values[:], weights = np.inf, sampler.pure(rules.objective)
         work = self.plan.run(RuleSearch, found, goal_of(self.survey, weights), effort, turn)
         tally.evaluations[0] += work.evaluations
-        if self.settings.judge and np.isfinite(found.values).all():
+        if (self.settings.judge or rules.goes_by_plans) and np.isfinite(found.values).all():
             self.plan.evaluated(found)
         row = self.turns % active_fish(self.settings.fish, self.turns)
         trial = _Trial(found, weights, self.school.values[row], is_fresh=True)

@@ -69,9 +69,8 @@ class Island(ABC):
         began, stream = time.perf_counter(), new_stream(self.settings.seed, self.index, generation)
         tally = new_tally(len(self.behaviours))
         findings = self.live(generation, migration, tally, stream)
-        best = np.concatenate([self.school.values, findings.candidates.values]).min(axis=0)
-        if findings.cooled and len(findings.part.order) == self.shop.operations:
-            best = np.minimum(best, findings.part.score)
+        cooled = findings.best.reshape(-1, self.school.values.shape[1])
+        best = np.concatenate([self.school.values, findings.candidates.values, cooled]).min(axis=0)
         return findings._replace(best=best, seconds=time.perf_counter() - began, node=self.node)
 
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:

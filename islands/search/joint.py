@@ -13,11 +13,11 @@ import numpy as np
 from islands.kernels.core.arrays import MAKESPAN, TARDINESS, PackedShop, School, fish_at
 from islands.kernels.core.replay import new_workspace
 from islands.kernels.evaluation import evaluate_school
-from islands.search.engines.drawing import DrawAnnealing
+from islands.search.engines.drawing import DrawAnnealing, Easing, is_one_window
 from islands.search.engines.engine import Support, Turn
 from islands.search.engines.replaying import share_with_side_rules
 from islands.search.engines.scans import Scanner, scans_support
-from islands.search.goal import goal_of, lone_measure
+from islands.search.goal import goal_of, lone_measure, objective_with
 from islands.search.settings import HybridSearch, Settings
 from islands.search.stand_in import StandIn
 from islands.search.survey import Survey
@@ -45,6 +45,14 @@ class JointParameters:
     # job that has fallen weeks behind is otherwise never fetched back through the windows.
     fairness: float = 0.2
     fair_until: float = 0.5
+    # A shop of one window begins each cooling with certain times, which let every job be on time
+    # that can. Its draws then widen, until this share of the cooling.
+    narrow_until: float = 0.8
+    narrow_fairness: float = 1.0
+    narrow_cooling: int = 10  # Its first, in generations.
+    # In a front, only every so many islands take part: on draws, and in scans.
+    strides: tuple[int, int] = 2, 4
+    front_operations: int = 5000  # The fewest for scans in a front.
     centre_until: float = 0.8  # Of a cooling. A centre is some 6% too long, which the rest mends.
 
 
@@ -68,15 +76,20 @@ class JointAnnealing:
     def __init__(self, shop: PackedShop, settings: Settings) -> None:
         self._operations = count = shop.operations
         self.is_used = self.supports(shop, settings).is_used
+        self.lead = objective_with(shop, TARDINESS, MAKESPAN)  # The objective that it is for.
+        self.is_drawn = DrawAnnealing.supports(shop).is_used
+        self.lead = shop.uncertainty.objective if self.is_drawn else self.lead
+        self.widens, self.stride = is_one_window(shop), _stride(shop)
+        islands = len(range(0, settings.islands, self.stride))
         # A window is judged by its longest path, and only the whole by its true value.
         is_a_path = lone_measure(shop) == MAKESPAN and not shop.componentwise
         can_split = is_a_path and count >= _PARAMETERS.window_operations
-        has_islands = settings.islands >= _PARAMETERS.window_islands
-        self.windows = _PARAMETERS.windows if can_split and has_islands else 1
-        self.is_drawn = DrawAnnealing.supports(shop).is_used
+        self.windows = (
+            _PARAMETERS.windows if can_split and islands >= _PARAMETERS.window_islands else 1
+        )
         if self.is_drawn:
-            self.windows = max(1, min(settings.islands, count // _PARAMETERS.drawn_operations))
-        self.has_rivals = settings.islands > self.windows
+            self.windows = max(1, min(islands, count // _PARAMETERS.drawn_operations))
+        self.has_rivals = islands > self.windows
         # Positions on different machines have no meaningful mean.
         self._has_centre = is_a_path and self.windows > 1 and len(shop.time) == count
 
@@ -88,15 +101,21 @@ class JointAnnealing:
             return Support(False, "it cannot call your functions")
         if share_with_side_rules(shop) > _MOST_SIDE_RULES or (shop.side.pin < np.inf).any():
             return Support(False, "it knows no pins, batches, attended times or max waits")
-        if lone_measure(shop) not in (MAKESPAN, TARDINESS):
-            return Support(False, "it is for the makespan or lateness as the only objective")
+        if objective_with(shop, TARDINESS, MAKESPAN) < 0:
+            return Support(False, "it is for the makespan or lateness")
+        if settings.islands < (stride := _stride(shop)):
+            return Support(False, f"in a front it needs {stride} islands")
         if DrawAnnealing.supports(shop).is_used:
             return Support(True)
-        return scans_support(shop, _PARAMETERS.least_operations)
+        least = _PARAMETERS.least_operations if stride == 1 else _PARAMETERS.front_operations
+        return scans_support(shop, least)
 
     def stage(self, generation: int) -> Stage | None:
         """Nothing may depend on the budget, so each cooling is twice as long as the one before."""
-        step, steps = generation - 1, _PARAMETERS.first_cooling
+        step, steps = (
+            generation - 1,
+            _PARAMETERS.narrow_cooling if self.widens else _PARAMETERS.first_cooling,
+        )
         while step > steps:  # After each comes one generation of the usual kind.
             step, steps = step - steps - 1, 2 * steps
         is_on = self.is_used and 0 <= step < steps
@@ -106,15 +125,21 @@ class JointAnnealing:
         """Where the island's window begins and ends. The cuts move with every generation."""
         shift = (generation * _GOLDEN % 1 - 0.5) * _PARAMETERS.cut_shift
         cuts = self._operations * (np.arange(1, self.windows) + shift) / self.windows
-        edges, window = [0, *map(int, cuts), self._operations], island % self.windows
+        edges, window = [0, *map(int, cuts), self._operations], island // self.stride % self.windows
         return edges[window], edges[window + 1]
 
     def joined(self, parts: Sequence[Part], cooled: float) -> Part:
-        """From each island's part."""
+        """From the part of each island that takes part."""
         unite = _centre if self._has_centre and cooled <= _PARAMETERS.centre_until else _best
         united = [unite(parts[window :: self.windows]) for window in range(self.windows)]
         orders, choices, scores = zip(*united, strict=True)
         return Part(np.concatenate(orders), np.concatenate(choices), max(scores))
+
+
+def _stride(shop: PackedShop) -> int:
+    if len(shop.terms.first) == 2:
+        return 1
+    return _PARAMETERS.strides[not DrawAnnealing.supports(shop).is_used]
 
 
 class JointWorker:
@@ -130,7 +155,7 @@ class JointWorker:
     ) -> tuple[Part, int]:
         """The island's window of the working schedule, and the visits that were made to it."""
         shop, scanner, fish = self._shop, self._scanner, fish_at(working, 0)
-        due_in = shop if lone_measure(shop) == TARDINESS else None
+        due_in = shop if TARDINESS in shop.terms.to else None
         penalty = _PARAMETERS.due_penalty if due_in else _PARAMETERS.penalty
         cut = scanner.cut(fish, penalty, True)
         if self._joint.windows > 1:
@@ -146,38 +171,38 @@ class JointWorker:
         if self._joint.windows == 1:
             as_fish(part, fish)
             evaluate_school(shop, working, self._workspace)
-            part = part._replace(score=float(fish.values[0]))
+            part = part._replace(score=float(fish.values[self._joint.lead]))
         return part, visits
 
 
 class DrawingWorker:
-    """One island's part where moves meet the draws. In a cooling it passes through its window once."""
+    """One island's part where moves meet the draws. A cooling passes once through its window."""
 
     def __init__(self, joint: JointAnnealing, survey: Survey, island: int) -> None:
         self._joint, self._island, self._shop = joint, island, survey.shop
-        self._engine, self._goal = DrawAnnealing(survey), goal_of(survey, np.ones(1))
+        weights = np.eye(len(survey.shop.terms.first) - 1)[joint.lead]
+        self._engine, self._goal = DrawAnnealing(survey), goal_of(survey, weights)
         self._workspace = new_workspace(survey.shop)
 
     def cool(
-        self, working: School, generation: int, stage: Stage, effort: int, turn: Turn
+        self, working: School, _generation: int, stage: Stage, effort: int, turn: Turn
     ) -> tuple[Part, int]:
+        shop, parameters = self._shop, self._engine.parameters
         low, high = span = self._joint.span(self._island, stage.first)
-        if self._shop.operations > (parameters := self._engine.parameters).whole:
+        if self._joint.widens:
+            spread = min(1.0, stage.end / _PARAMETERS.narrow_until)
+            easing = Easing(_PARAMETERS.narrow_fairness * (spread < 1), spread)
+        else:
+            easing = Easing(_PARAMETERS.fairness * (stage.begin < _PARAMETERS.fair_until))
             first, end = (int(low + share * (high - low)) for share in stage[:2])
             first = max(low, min(first - parameters.window // 2, high - parameters.window))
             span = first, max(end, first + parameters.window)
-        work = self._engine.within(
-            span,
-            _PARAMETERS.fairness * (stage.begin < _PARAMETERS.fair_until),
-            working,
-            self._goal,
-            effort,
-            turn,
-        )
+        work = self._engine.within(span, easing, working, self._goal, effort, turn)
         if self._joint.has_rivals:
-            evaluate_school(self._shop, working, self._workspace)
-        order = working.orders[0, low:high]
-        return Part(order, working.choices[0, order], float(working.values[0, 0])), work.evaluations
+            evaluate_school(shop, working, self._workspace)
+        is_eased, order = easing.spread < 1, working.orders[0, low:high]
+        score = self._engine.last_cost() if is_eased else working.values[0, self._joint.lead]
+        return Part(order, working.choices[0, order], float(score)), work.evaluations
 
 
 def _best(parts: Sequence[Part]) -> Part:

@@ -114,6 +114,8 @@ class Plan:
         self.levelling = levelling if isinstance(levelling, Levelling) else None
         by_replay = self._engines.get(ReplayAnnealing)
         self.by_replay = by_replay if isinstance(by_replay, ReplayAnnealing) else None
+        by_draws = self._engines.get(DrawAnnealing)
+        self.by_draws = by_draws if isinstance(by_draws, DrawAnnealing) else None
         self.replay_share = float(np.interp(share_with_side_rules(shop), _SIDE_SHARES, (0, 1)))
         self._judge, self._by_functions = judge, judge and FunctionAnnealing(shop, judge)
         graph = new_graph(shop)
@@ -214,6 +216,8 @@ class Plan:
         """Of a generation's."""
         if not self.rules:
             return 0
+        if self.rules.goes_by_plans:
+            return int(effort * _RULE_SHARES[0])
         value = self.rules.rule.value  # Infinite in a run that was stored without a rule.
         best = front[:, self.rules.objective].min(initial=min(value, IMPOSSIBLE))
         share = np.interp(best / value, _RULE_LEADS, _RULE_SHARES) if best else 0.0

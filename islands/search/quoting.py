@@ -2,7 +2,7 @@
 
 The engines know lateness, and no promises. So they work on a shop in which each old order is due
 at its limit, and each new one at once. After each turn the draws show which promises have passed
-their limits, and those orders then weigh more. While none has, all old orders weigh less.
+their limits, and those orders then weigh more. The others weigh less.
 """
 
 from dataclasses import dataclass
@@ -12,15 +12,19 @@ import numpy as np
 
 from islands.kernels.core.arrays import PackedShop, School, join, take
 from islands.kernels.core.replay import IMPOSSIBLE
+from islands.kernels.core.simulate import FIRST_DRAW, LANES
+from islands.kernels.evaluation import REPORT_SEED, draw_cost, draws_of
 from islands.kernels.local.candidates import new_candidates
 from islands.kernels.random import new_stream
 from islands.kernels.vectors import Flags, Floats
 from islands.result.data import SAFE
+from islands.search.engines.drawing import Easing
 from islands.search.engines.engine import Turn
 from islands.search.goal import goal_of
 from islands.search.pace import efforts
 from islands.search.plan import Plan
-from islands.search.risk import draws_for, outlook
+from islands.search.risk import batches_for, draws_for, met_by, outlook
+from islands.search.slotting import slotted
 from islands.search.survey import Survey
 
 OBJECTIVES = "expected_tardiness", "changes"
@@ -29,16 +33,18 @@ OBJECTIVES = "expected_tardiness", "changes"
 @dataclass(frozen=True)
 class QuoteParameters:
     effort: float = 1.0  # Of a turn, against that of a usual search.
-    # What an old order's lateness weighs at first, on every other island. One comes to the earliest
-    # safe date from later ones, and the other from sooner ones.
-    first_weights: tuple[float, float] = 30.0, 1.0
-    rise: float = 2.5  # The factor on the weight of an order that has passed its limit.
-    fall: float = 0.7
-    most_weight: float = 3000.0
+    # What an old order's lateness weighs at first: on an island that is not rushed, and on one that is.
+    first_weights: tuple[float, float] = 4.0, 0.3
+    tight: float = 0.96  # An order with less chance than this of keeping its limit.
+    glance: int = 126  # The draws that a slot is tried in,
+    slot_draws: int = 40_000_000  # and all that those may cost.
+    rise: float = 2.0  # The factor on the weight of an order that has passed its limit.
+    fall: float = 0.85  # For any other.
+    most_weight: float = 100.0
     per_change: float = 0.005  # In typical times of a new order's delay.
-    screening: int = 16  # A trial meets this many times fewer draws than a reported schedule.
+    screening: int = 1_000_000  # What the draws of one trial may cost.
     # The chances by which a trial must be safe in those. One schedule for each is checked in full.
-    margins: tuple[float, ...] = 0.0, 0.01, 0.025
+    margins: tuple[float, ...] = 0.0, 0.004, 0.012
     most_sooner: int = 4
 
 
@@ -56,16 +62,39 @@ class Quoting:
 
     def __init__(self, shop: PackedShop, is_new: Flags, limits: Floats, kept: School) -> None:
         """`kept` is the earlier plan, with the new work last. Limits are in the user's unit."""
-        self._is_new, self.kept, draws = is_new, kept, draws_for(shop)
-        self._draws = draws // _PARAMETERS.screening
+        self._is_new, draws = is_new, draws_for(shop)
+        self._draws = min(draws // 4, _PARAMETERS.screening // draw_cost(shop))
+        alone = draws_of(_with_late_release(shop, is_new), kept, batches_for(draws), REPORT_SEED)
+        ends = alone.ends[0, :, FIRST_DRAW:]
         # An order that would pass its limit anyway must at least get no later.
-        alone = _with_late_release(shop, is_new)
-        self.limits = np.maximum(limits, outlook(alone, kept, draws).promises[0] * ~is_new)
+        self.limits = np.maximum(limits, met_by(SAFE, ends) / shop.ticks)
         due = np.where(is_new, 0.0, self.limits * shop.ticks * (1 + 1e-12))
-        self.shop, alone = shop._replace(due=due), alone._replace(due=due)
+        self.shop, is_met = shop._replace(due=due), ends <= due[:, None]
         # Few draws tell well how a chance differs from that in the earlier plan.
-        self._screened = outlook(alone, kept, self._draws).on_time[0]
-        self._known = outlook(alone, kept, draws).on_time[0]
+        self._screened = is_met[:, : batches_for(self._draws) * LANES - FIRST_DRAW].mean(axis=1)
+        self._known = is_met.mean(axis=1)
+        self._is_tight = (self._known < _PARAMETERS.tight) & ~is_new
+        glance = ends[:, : batches_for(_PARAMETERS.glance) * LANES - FIRST_DRAW]
+        self._allowed = np.maximum(glance, np.where(is_new, np.inf, due)[:, None]) * (1 + 1e-12)
+        self._allowed[self._is_tight] = glance[self._is_tight] * (1 + 1e-12)
+        self._kept, self._new = kept, np.flatnonzero(is_new[shop.job])
+        # A tail of a few draws is a poor guide. So the engines keep the middle of a tight order's.
+        middle = np.minimum(due, np.quantile(ends, 0.7, axis=1))
+        self.aims = np.where(self._is_tight, middle, due)
+
+    def start(self, is_rushed: bool) -> School:
+        """With the new work as early as it can be; or as is safe, at a glance."""
+        if is_rushed:
+            return slotted(self.shop, self._kept, self._new, lambda _: True, 1)
+        tries = _PARAMETERS.slot_draws // (
+            draw_cost(self.shop) * len(self._new) * _PARAMETERS.glance
+        )
+        return slotted(self.shop, self._kept, self._new, self._seems_safe, max(2, min(60, tries)))
+
+    def _seems_safe(self, school: School) -> bool:
+        """In no draw does an order pass its limit anew, or a tight one end later at all."""
+        ends = draws_of(self.shop, school, batches_for(_PARAMETERS.glance), REPORT_SEED).ends
+        return bool((ends[0, :, FIRST_DRAW:] <= self._allowed).all())
 
     def tried(self, school: School) -> Trials:
         found = outlook(self.shop, school, self._draws)
@@ -100,31 +129,52 @@ class Quoting:
 
 
 class QuotingIsland:
+    """Every other one comes to the earliest safe date from sooner ones, and not from later ones."""
+
     def __init__(self, quoting: Quoting, is_new: Flags, seed: int, index: int) -> None:
         self._quoting, self._is_old, self._seed, self._index = quoting, ~is_new, seed, index
-        weight = quoting.shop.weight / (quoting.shop.weight[is_new].mean() or 1)
-        self._shop = shop = quoting.shop._replace(weight=np.where(is_new, weight, 1.0))
+        weight = np.where(
+            is_new, quoting.shop.weight / (quoting.shop.weight[is_new].mean() or 1), 1.0
+        )
+        self._shop = shop = quoting.shop._replace(weight=weight, due=quoting.aims)
         survey = Survey(shop)
-        self._plan, self._school = Plan(survey), join(quoting.kept)
+        self._plan, self._is_rushed = Plan(survey), index % 2 == 1
+        self._is_unsafe = np.zeros_like(is_new)
         per_change = _PARAMETERS.per_change * survey.typical_time / shop.ticks
         self._goal = goal_of(survey, np.array([1.0, per_change]))
         self._effort = efforts(survey, _PARAMETERS.effort)[0]
         # The engines share this array, and take their heat from what it held for the survey.
-        shop.weight[self._is_old] = _PARAMETERS.first_weights[index % 2]
+        shop.weight[self._is_old] = _PARAMETERS.first_weights[self._is_rushed]
 
     def step(self, generation: int) -> Trials:
+        if not generation:
+            self._school = self._quoting.start(self._is_rushed)
+            return self._quoting.tried(self._school)
         shop, stream = self._shop, new_stream(self._seed, self._index, generation)
-        candidates = new_candidates(shop, self._school.values, 1)
+        school, candidates = join(self._school), new_candidates(shop, self._school.values, 1)
         turn = Turn(np.random.Generator(np.random.PCG64(stream)), stream, candidates, False)
-        self._plan.improve(self._school, self._goal, self._effort, turn)
-        trial = self._quoting.tried(join(self._school))
-        is_unsafe = trial.spare[0] < _PARAMETERS.margins[1]
-        if is_unsafe.any():
-            raised = np.minimum(_PARAMETERS.most_weight, shop.weight * _PARAMETERS.rise)
-            shop.weight[is_unsafe] = raised[is_unsafe]
+        if self._plan.by_draws:
+            span = self._first_free(turn.rng), shop.operations
+            self._plan.by_draws.within(span, Easing(), school, self._goal, self._effort, turn)
         else:
-            shop.weight[self._is_old] *= _PARAMETERS.fall
+            self._plan.improve(school, self._goal, self._effort, turn)
+        trial = self._quoting.tried(self._plan.evaluated(school))
+        is_unsafe = trial.spare[0] < _PARAMETERS.margins[1]
+        if self._is_rushed or trial.spare.min() > -SAFE / 2:  # A lost weekend is seldom won back.
+            self._school, self._is_unsafe = school, is_unsafe
+        raised = np.minimum(_PARAMETERS.most_weight, shop.weight * _PARAMETERS.rise)
+        shop.weight[self._is_old] *= _PARAMETERS.fall
+        shop.weight[is_unsafe] = raised[is_unsafe]
         return trial
+
+    def _first_free(self, rng: np.random.Generator) -> int:
+        """The position of some step of the first order that is unsafe. Earlier ones stay safe."""
+        jobs = self._shop.job[self._school.orders[0]]
+        if self._is_rushed or not (
+            own := [np.flatnonzero(jobs == j) for j in np.unique(jobs[self._is_unsafe[jobs]])]
+        ):
+            return 0
+        return int(rng.choice(min(own, key=max)))
 
 
 def _with_late_release(shop: PackedShop, is_new: Flags) -> PackedShop:

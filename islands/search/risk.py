@@ -40,25 +40,29 @@ def draws_for(shop: PackedShop) -> int:
     if len(shop.side.pin) and shop.operations > _TINY:  # Its draws go one by one.
         halvings = max(2, halvings)
     wanted = max(_FEWEST_DRAWS, _MOST_DRAWS >> halvings)
-    return -(-(FIRST_DRAW + wanted) // LANES) * LANES - FIRST_DRAW
+    return batches_for(wanted) * LANES - FIRST_DRAW
+
+
+def batches_for(draws: int) -> int:
+    return -(-(FIRST_DRAW + draws) // LANES)
 
 
 def outlook(shop: PackedShop, school: School, draws: int, seed: int = REPORT_SEED) -> Outlook:
     """At least that many draws are made, unless all would be alike."""
     times = shop.triangle, shop.setups.triangle, shop.uncertainty.triangle
     is_certain = not any(np.ptp(each, axis=1).any() for each in times) and not shop.chances.exist
-    batches, count = 1 if is_certain else -(-(FIRST_DRAW + draws) // LANES), len(school.values)
+    batches, count = 1 if is_certain else batches_for(draws), len(school.values)
 
     def simulated(rows: Ints) -> Outlook:
         ends, breaches, lots = draws_of(shop, take(school, rows), batches, seed)
         tardiness = mean_tardiness(shop, ends)
         ends[ends >= shop.clocks.never] = np.inf
         latest, drawn = ends.max(axis=1), ends[:, :, FIRST_DRAW:]
-        p50, p90 = (_met_by(share, latest[:, FIRST_DRAW:]) for share in (0.5, 0.9))
+        p50, p90 = (met_by(share, latest[:, FIRST_DRAW:]) for share in (0.5, 0.9))
         makespans = np.stack([latest[:, ALL_OPTIMISTIC], p50, p90, latest[:, ALL_PESSIMISTIC]], 1)
         on_time = (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2)
         unfinished = np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1)
-        promises = _met_by(SAFE, drawn) / shop.ticks
+        promises = met_by(SAFE, drawn) / shop.ticks
         return Outlook(
             makespans / shop.ticks,
             on_time,
@@ -92,12 +96,12 @@ def _by_outcome(shop: PackedShop, ends: Floats, lots: Floats) -> Floats:
         for side, is_so in enumerate((is_needed, own >= tops[chances.finding[operation]])):
             if is_so.sum() >= _FEWEST_ALIKE:
                 promises[side, :, operation] = (
-                    _met_by(SAFE, ends[:, shop.job[operation], is_so]) / shop.ticks
+                    met_by(SAFE, ends[:, shop.job[operation], is_so]) / shop.ticks
                 )
     return promises
 
 
-def _met_by(share: float, draws: Floats) -> Floats:
+def met_by(share: float, draws: Floats) -> Floats:
     """The least of the draws that so many meet."""
     rank = int(np.ceil(share * draws.shape[-1])) - 1
     return np.partition(draws, rank)[..., rank]

@@ -84,7 +84,8 @@ class Floor:
         return _Clock([(float(start), float(end)) for start, end in spans])
 
     def _ways(self, key: Key) -> list[tuple[str, str, tuple[str, ...]]]:
-        """Its machines, each with an operator and the crew of that one. The planned come first."""
+        """Its machines, each with an operator and the crew of that one. The planned come first,
+        and then the fastest."""
         step, listed = self.steps[key], self.plan[key]
         pairs = (
             p
@@ -92,7 +93,9 @@ class Floor:
             if listed.machine in ("", p[0])
         )
         ways = [(m, person, self.posts.crew(step, m, person)) for m, person in pairs]
-        return sorted(ways, key=lambda way: listed.operator not in way[2])
+        return sorted(
+            ways, key=lambda way: (listed.operator not in way[2], time_of(step, *way[:2]))
+        )
 
     def needed(self, rng: Random) -> set[Key]:
         keys = set(self.steps)

@@ -31,6 +31,7 @@ _KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "calendar": ((), ()),
 }
 _TIMES = {"time", *TRIANGLE}
+_NAMES = "job", "part", "machine", "name", "group", "operator", "tools", "operation", "label"
 _FIRST_ROW = 10_000_000  # Added rows are numbered from here, beyond any table's own.
 
 
@@ -181,7 +182,8 @@ def _copy(own: Table, cells: list[Cell], table: Table, target: list[Cell]) -> No
                 f"{header.text}: expected the unit of the shop's own column "
                 f"({table.headers[column].unit or 'none'})"
             )
-        target[column] = cell
+        if _key(text_of(target[column])) != _key(text_of(cell)) or header.field not in _NAMES:
+            target[column] = cell  # A name keeps the shop's spelling.
 
 
 def _form(header: Header) -> tuple[object, ...]:

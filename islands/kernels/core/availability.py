@@ -97,6 +97,20 @@ def moment(clocks: Clocks, clock: int, reading: float, is_start: bool) -> float:
 
 
 @inner
+def runs_until(clocks: Clocks, clock: int, time: float) -> float:
+    """From a time at which the clock runs: one before which it surely does not pause."""
+    offset = 0.0
+    if time > clocks.repeats_from[clock]:
+        periods = np.floor((time - clocks.repeats_from[clock]) / clocks.period[clock])
+        offset = periods * clocks.period[clock]
+    last = _last_before(clocks.down, clocks, clock, time - offset, True)
+    pause, until = max(last + 1, int(clocks.first_pause[clock])), clocks.closes[clock]
+    if pause < clocks.first_pause[clock + 1]:
+        until = min(until, offset + clocks.down[pause])
+    return float(min(until, offset + clocks.repeats_from[clock] + clocks.period[clock]))
+
+
+@inner
 def _listed(clocks: Clocks, clock: int, time: float) -> float:
     pause = _last_before(clocks.down, clocks, clock, time, False)
     return time if pause < 0 else float(clocks.reading[pause] + max(0.0, time - clocks.up[pause]))

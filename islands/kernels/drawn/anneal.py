@@ -71,7 +71,7 @@ def anneal_on_draws(
         _set_prices(shop, walker, costs, low, high, stop)
         for row in range(len(rows)):
             retime(shop, walker, rows[row], costs, opened, opened, stop, stream)
-            reprice(shop, walker, rows[row], costs, low, stop)
+            reprice(walker, rows[row], costs, low, stop)
             pass_over(shop, walker, rows[row], opened, low)
             copy(walker.last, rows[row].opening)
         opened = low
@@ -170,7 +170,9 @@ def _sort(walker: Walker, draws: Draws, low: int, high: int) -> None:
     keys = walker.keys
     for position in range(low, high):
         operation, free = signed(walker.order[position]), position
-        key = draws.sums[draws.row[operation]] - total(load(draws.work, walker.choices[operation]))
+        key = draws.sums[draws.row[operation]] - total(
+            load(draws.work, walker.variant[walker.choices[operation]])
+        )
         key = min(key, _LATEST)
         while free > low and keys[free - 1] > key:
             walker.order[free], keys[free], free = walker.order[free - 1], keys[free - 1], free - 1

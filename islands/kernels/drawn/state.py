@@ -10,7 +10,7 @@ from islands.kernels.carry import Carrier, new_carrier
 from islands.kernels.compile.row import WIDTH
 from islands.kernels.core.arrays import PackedShop
 from islands.kernels.jit import slim
-from islands.kernels.vectors import Flags, Floats, Indices, Ints
+from islands.kernels.vectors import Flags, Floats, Indices, Ints, as_indices
 
 Rows = NDArray[np.int32]  # Of `WIDTH` numbers each, end to end.
 
@@ -34,6 +34,7 @@ class Walker(NamedTuple):
 
     scale: float  # Units in a tick.
     pauses: Pauses
+    variant: Indices  # Per option: its row of drawn times. Neighbours with one triangle share it.
     order: Indices
     choices: Indices
     kept_order: Indices
@@ -51,7 +52,7 @@ class Walker(NamedTuple):
 class Draws(NamedTuple):
     """The walker's times in one row of draws."""
 
-    work: Rows  # Per option.
+    work: Rows  # Per variant.
     setup: Rows  # Per entry of the setups.
     opening: Indices  # Per resource: the node that holds it where the window begins.
     start: Ints  # Per operation: the sum of its starts before the walk.
@@ -77,6 +78,7 @@ def new_walker(shop: PackedShop, horizon: float) -> Walker:
     return Walker(
         scale,
         _pauses(shop, horizon, scale),
+        _variants(shop),
         order,
         choices,
         kept_order,
@@ -95,7 +97,7 @@ def new_draws(shop: PackedShop) -> Draws:
     nodes = len(shop.fixed_end)
     stamp, inputs, old_stamp, old_inputs = np.zeros((4, nodes), np.int64)
     return Draws(
-        work=_rows(len(shop.time)),
+        work=_rows(int(_variants(shop)[-1]) + 1),
         setup=_rows(len(shop.setups.time)),
         opening=np.zeros(len(shop.clock), np.uint32),
         start=np.zeros(shop.operations, np.int64),
@@ -111,6 +113,12 @@ def new_draws(shop: PackedShop) -> Draws:
         old_inputs=old_inputs,
         old_cost=np.zeros(nodes),
     )
+
+
+def _variants(shop: PackedShop) -> Indices:
+    is_new = np.append(False, (shop.triangle[1:] != shop.triangle[:-1]).any(axis=1))
+    is_new[shop.first_option[1:-1]] = True
+    return as_indices(np.cumsum(is_new))
 
 
 def _rows(count: int) -> Rows:

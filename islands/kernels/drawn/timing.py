@@ -58,8 +58,11 @@ def draw_times(
     rows = len(costs.luck) // (2 * WIDTH)
     for position in range(first, end):
         operation, lot = walker.order[position], 2 * WIDTH * below(stream, rows)
+        row = -1
         for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            _draw(draws.work, option, shop.triangle[option], walker.scale, costs.luck, lot)
+            if row != walker.variant[option]:
+                row = signed(walker.variant[option])
+                _draw(draws.work, row, shop.triangle[option], walker.scale, costs.luck, lot)
         draws.inputs[operation] = 0
 
 
@@ -164,15 +167,13 @@ def note_starts(shop: PackedShop, walker: Walker, draws: Draws, first: int) -> N
         operation = signed(walker.order[position])
         option = signed(walker.choices[operation])
         start = _start(shop, walker, draws, operation, option)
-        instant = where_positive(load(draws.work, option), 1)
+        instant = where_positive(load(draws.work, walker.variant[option]), 1)
         draws.start[operation] = total(_finish(walker, shop.work_clock[option], start, instant))
         _occupy(shop, walker, draws, operation, option)
 
 
 @inner
-def reprice(
-    shop: PackedShop, walker: Walker, draws: Draws, costs: Costs, low: int, stop: int
-) -> None:
+def reprice(walker: Walker, draws: Draws, costs: Costs, low: int, stop: int) -> None:
     for position in range(low, stop):
         node = signed(walker.order[position])
         draws.cost[node] = (
@@ -271,7 +272,7 @@ def _start(shop: PackedShop, walker: Walker, draws: Draws, operation: int, optio
 @inner
 def _ends(shop: PackedShop, walker: Walker, draws: Draws, operation: int, option: int) -> Any:
     start = _start(shop, walker, draws, operation, option)
-    ends = _finish(walker, shop.work_clock[option], start, load(draws.work, option))
+    ends = _finish(walker, shop.work_clock[option], start, load(draws.work, walker.variant[option]))
     return ends - greater(ends - _LONGEST, 0)
 
 
@@ -289,7 +290,7 @@ def _finish(walker: Walker, clock: int, start: Any, work: Any) -> Any:
 
 @shared
 def _soonest(shop: PackedShop, walker: Walker, draws: Draws, operation: int, stream: Stream) -> int:
-    """Roughly, or it would always be the same. One that holds its resources long counts as later."""
+    """Roughly, or it would always be the same. A slow option counts as later than it ends."""
     chosen, best = signed(walker.choices[operation]), math.inf
     first, end = options_on_route(shop.first_option, shop.routes, operation, chosen)
     for option in range(first, end if end - first > 1 else first):

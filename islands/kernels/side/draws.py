@@ -6,7 +6,7 @@ from typing import NamedTuple
 from islands.kernels.core.arrays import PackedShop, setup_index
 from islands.kernels.core.simulate import Lanes, drawn_setup, drawn_work, quantile_of
 from islands.kernels.core.timing import finish, first_free, first_worked, ready, run_on
-from islands.kernels.jit import inner, shared, slim
+from islands.kernels.jit import inner, slim
 from islands.kernels.side.arrange import is_breach, wait_of
 from islands.kernels.vectors import Flags, Floats, Indices, signed
 
@@ -70,7 +70,7 @@ def set_up(
     )
 
 
-@shared
+@inner
 def run_load(
     shop: PackedShop, plan: Plan, lanes: Lanes, lane: int, day: Day, size: int, start: float
 ) -> float:

@@ -8,7 +8,10 @@ at its queue, and either starts something or has its turn put off.
 import math
 from typing import NamedTuple
 
-from islands.kernels.core.arrays import PackedShop
+import numpy as np
+
+from islands.kernels.core.arrays import Links, PackedShop
+from islands.kernels.core.availability import runs_until
 from islands.kernels.core.simulate import (
     ALL_PESSIMISTIC,
     FIRST_DRAW,
@@ -21,7 +24,7 @@ from islands.kernels.core.timing import finish, first_free, first_worked, is_ski
 from islands.kernels.jit import frugal_kernel, inner, shared, slim
 from islands.kernels.random import Stream, branch, next_root, uniform
 from islands.kernels.side.draws import Day, Plan, begin_day, keep_order, run_load
-from islands.kernels.vectors import Floats, Indices, Ints, fill, signed
+from islands.kernels.vectors import Floats, Indices, Ints, as_indices, fill, offsets, signed
 from islands.shop.model import ROUNDING
 
 _NONE = -1
@@ -49,6 +52,44 @@ class Queues(NamedTuple):
     turn: Floats
     turn_rank: Ints
     winner: Ints  # A knock-out tree of the turns, with its root at 1.
+    # The operations that wait for no other, by a time before which they are not ready. Queuing them
+    # only then keeps weeks of orders out of the queues.
+    firsts: Ints
+    releases: Floats
+    crews: Links  # Per resource: one option for each team that works on it.
+    # Per clock: the time for which it was last asked when it next works, and that span.
+    asked: Floats
+    opens: Floats
+    closes: Floats
+
+
+def new_queues(shop: PackedShop) -> Queues:
+    resources, clocks = len(shop.clock), len(shop.clocks.closes)
+    leaves = 1 << (resources - 1).bit_length()
+    (head, turn_rank), winner = np.zeros((2, leaves), np.int64), np.zeros(2 * leaves, np.int64)
+    rank, behind, unmet, pinned, passing = np.zeros((5, shop.operations), np.int64)
+    # A machine on which nothing queues is a resource for each operation. Most get no crews.
+    kinds = np.full(4 * (int(shop.side.team.max()) + 1), -1)
+    kinds[4 * shop.side.team + 2 * (shop.time > 0) + (shop.side.attended > 0)] = np.arange(
+        len(shop.time)
+    )
+    options = kinds[kinds >= 0][np.argsort(shop.resource[kinds[kinds >= 0]], kind="stable")]
+    crews = Links(
+        offsets(np.bincount(shop.resource[options], minlength=resources)), as_indices(options)
+    )
+    turns = head, np.zeros(leaves), turn_rank, winner
+    memory = np.zeros((3, clocks))
+    return Queues(rank, behind, unmet, pinned, passing, *turns, *_firsts(shop), crews, *memory)
+
+
+def _firsts(shop: PackedShop) -> tuple[Ints, Floats]:
+    arcs, count = shop.predecessors, shop.operations
+    to, begins = arcs.to[: arcs.first[count]], arcs.first[:count].astype(int)
+    certain = np.where(to >= count + len(shop.clock), shop.fixed_end[to], 0.0)
+    firsts = np.flatnonzero(np.minimum.reduceat(to, begins) >= count)
+    releases = np.maximum.reduceat(certain, begins)[firsts]
+    order = np.argsort(releases, kind="stable")
+    return firsts[order], releases[order]
 
 
 @frugal_kernel
@@ -113,9 +154,15 @@ def play(shop: PackedShop, plan: Plan, lanes: Lanes, lane: int, day: Day, queues
         keep_order(shop, plan, lanes, lane, day)
         return
     _open(shop, plan, day, queues)
-    while queues.turn[queues.winner[1]] < math.inf:
+    released = 0
+    while released < len(queues.firsts) or queues.turn[queues.winner[1]] < math.inf:
         resource = queues.winner[1]
         now = queues.turn[resource]
+        if released < len(queues.firsts) and queues.releases[released] <= now:
+            queues.passing[0], released = queues.firsts[released], released + 1
+            if not _arrives(shop, plan, day, queues, queues.passing[0]):
+                _pass_on(shop, plan, day, queues, 1)
+            continue
         operation, option, start = _first_to_start(shop, plan, day, queues, resource, now)
         if operation == _NONE or start > now or queues.rank[operation] > queues.turn_rank[resource]:
             _set_turn(queues, resource, start, queues.rank[operation] if operation != _NONE else 0)
@@ -154,14 +201,9 @@ def _open(shop: PackedShop, plan: Plan, day: Day, queues: Queues) -> None:
     fill(queues.turn, math.inf)
     for node in range(2 * leaves - 1, 0, -1):
         queues.winner[node] = node - leaves if node >= leaves else queues.winner[2 * node]
-    waiting = 0
-    for operation in range(shop.operations):
-        if not queues.unmet[operation] and not _arrives(shop, plan, day, queues, operation):
-            queues.passing[waiting], waiting = operation, waiting + 1
-    _pass_on(shop, plan, day, queues, waiting)
 
 
-@shared
+@inner
 def _pass_on(shop: PackedShop, plan: Plan, day: Day, queues: Queues, waiting: int) -> None:
     """The ends of so many operations in `passing` are known."""
     arcs = shop.successors
@@ -224,19 +266,19 @@ def _first_to_start(
     """Of the resource's queue: the operation, its option, and when."""
     chosen, chosen_option, soonest = _NONE, _NONE, math.inf
     operation, now = queues.head[resource], max(now, day.free[resource])
+    # Many machines wait for one person, and all but one find that person taken again.
+    least = _anyone_can(shop, day, queues, resource, now)
+    if operation != _NONE and least > now:
+        return operation, _NONE, least
     while operation != _NONE and soonest > now:
         if day.end[operation] < soonest:
-            option, start = _soonest(
-                shop, day, operation, signed(plan.choices[operation]), max(now, day.end[operation])
-            )
+            planned, time = signed(plan.choices[operation]), max(now, day.end[operation])
+            option, start = _soonest(shop, day, queues, operation, planned, time, soonest)
             pinned = queues.pinned[operation]
             if pinned != _NONE and queues.unmet[pinned] != _NONE and start < shop.side.pin[pinned]:
                 time = shop.time[option] / shop.chances.odds[operation]
-                is_in_the_way = (
-                    finish(shop.clocks, shop.work_clock[option], start, time)
-                    > shop.side.pin[pinned]
-                )
-                start = shop.side.pin[pinned] if is_in_the_way else start
+                end = finish(shop.clocks, shop.work_clock[option], start, time)
+                start = shop.side.pin[pinned] if end > shop.side.pin[pinned] else start
             if start < soonest:
                 chosen, chosen_option, soonest = operation, option, start
         operation = queues.behind[operation]
@@ -244,33 +286,54 @@ def _first_to_start(
 
 
 @inner
+def _anyone_can(shop: PackedShop, day: Day, queues: Queues, resource: int, now: float) -> float:
+    """Nothing starts on the resource sooner."""
+    least = math.inf if queues.crews.first[resource] < queues.crews.first[resource + 1] else now
+    for link in range(queues.crews.first[resource], queues.crews.first[resource + 1]):
+        option = signed(queues.crews.to[link])
+        uses = signed(shop.side.attended[option] > 0)
+        least = min(least, _can_start(shop, day, queues, option, uses, now, least))
+        if least <= now:
+            break
+    return least
+
+
+@inner
 def _soonest(
-    shop: PackedShop, day: Day, operation: int, planned: int, now: float
+    shop: PackedShop, day: Day, queues: Queues, operation: int, planned: int, now: float, bar: float
 ) -> tuple[int, float]:
-    """With the planned person, unless another can start sooner."""
-    chosen, soonest = planned, _can_start(shop, day, planned, now)
-    if soonest > now:
-        for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            if (
-                shop.resource[option] == shop.resource[planned]
-                and shop.side.team[option] != shop.side.team[planned]
-            ):
-                start = _can_start(shop, day, signed(option), now)
-                if start < soonest:
-                    chosen, soonest = signed(option), start
+    """With the planned person, unless another can start sooner. Only a start before `bar` is true."""
+    first = shop.uses.first
+    uses = signed(first[planned + 1] - first[planned])
+    chosen, soonest = planned, _can_start(shop, day, queues, planned, uses, now, bar)
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        if soonest <= now:
+            break
+        if shop.resource[option] == shop.resource[planned] and (
+            shop.side.team[option] != shop.side.team[planned]
+        ):
+            uses = signed(first[option + 1] - first[option])
+            start = _can_start(shop, day, queues, signed(option), uses, now, min(bar, soonest))
+            if start < soonest:
+                chosen, soonest = signed(option), start
     return chosen, soonest
 
 
 @inner
-def _can_start(shop: PackedShop, day: Day, option: int, now: float) -> float:
-    start = now
-    for use in range(shop.uses.first[option], shop.uses.first[option + 1]):
+def _can_start(
+    shop: PackedShop, day: Day, queues: Queues, option: int, uses: int, now: float, bar: float
+) -> float:
+    """With so many of its secondary resources. Infinite if they are taken until `bar`."""
+    start, first, clock = now, signed(shop.uses.first[option]), shop.work_clock[option]
+    for use in range(first, first + uses):
         start = max(start, day.free[first_free(shop.units, day.free, shop.uses.to[use])])
-    start = (
-        first_worked(shop.clocks, shop.work_clock[option], start)
-        if shop.time[option] > 0
-        else start
-    )
+    if start >= bar and start > now * (1 + ROUNDING):
+        return math.inf
+    if shop.time[option] > 0:
+        if not queues.asked[clock] <= start < queues.closes[clock]:
+            queues.asked[clock], opens = start, first_worked(shop.clocks, clock, start)
+            queues.opens[clock], queues.closes[clock] = opens, runs_until(shop.clocks, clock, opens)
+        start = max(start, queues.opens[clock])
     return now if start <= now * (1 + ROUNDING) else start
 
 

@@ -5,7 +5,8 @@ that waits for it does too. No schedule with certain times shows that.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from islands.search.survey import Survey, likely_stretch
 
 _ROWS = 4  # Of draws. With one, a risk of a few percent would go unseen, and grow.
 _LUCKS = 512
+_USUAL = 0.55  # The quantile to which draws are narrowed. It is about the expected time.
 _LEAST_STRETCH = 1.02
 
 
@@ -49,6 +51,13 @@ class DrawParameters:
     )
 
 
+class Easing(NamedTuple):
+    """A job that has lost a weekend gains nothing from any one move. These keep it in reach."""
+
+    fairness: float = 0.0  # Each typical time by which a job is late adds this share to its weight.
+    spread: float = 1.0  # Of the draws, as a share of the true one.
+
+
 class DrawAnnealing(Engine):
     name, parameters = "annealing on draws", DrawParameters()
 
@@ -56,7 +65,9 @@ class DrawAnnealing(Engine):
         super().__init__(survey)
         self._rows = tuple(new_draws(self.shop) for _ in range(_ROWS))
         self._walkers: dict[float, Walker] = {}
-        self._leaving = np.zeros(len(self.shop.time))  # Per option: the changes that it brings.
+        self._leaving: Floats = np.zeros(
+            len(self.shop.time)
+        )  # Per option: the changes that it brings.
         if len(keeps := self.shop.baseline.keeps):
             self._leaving = CHANGES_A_MOVE * self.shop.ticks * ~keeps
 
@@ -71,25 +82,32 @@ class DrawAnnealing(Engine):
         return Support(True)
 
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
-        return self.within((0, self.shop.operations), 0.0, schedule, goal, effort, turn)
+        return self.within((0, self.shop.operations), Easing(), schedule, goal, effort, turn)
+
+    def last_cost(self) -> float:
+        """Of the jobs, in the draws and by the weights with which the last walk ended."""
+        jobs = slice(
+            first := self.shop.operations + len(self.shop.clock), first + len(self.shop.due)
+        )
+        return sum(float(draws.cost[jobs].sum()) for draws in self._rows)
 
     def within(
         self,
         span: tuple[int, int],
-        fairness: float,
+        easing: Easing,
         schedule: School,
         goal: Goal,
         effort: int,
         turn: Turn,
     ) -> Work:
-        """Only operations at these positions move. With `fairness`, later jobs weigh more."""
+        """Only operations at these positions move."""
         shop, parameters, per_tick = self.shop, self.parameters, goal.per_tick
         ends = search_ends(shop, schedule, 1)[0, :, FIRST_DRAW:]
         walker = self._walker(min(ends.max(), shop.clocks.never))
         walker.order[:], walker.choices[:] = schedule.orders[0], schedule.choices[0]
         weight = shop.weight / (walker.scale * WIDTH)
         late = np.maximum(0, ends - shop.due[:, None]).mean(axis=1)
-        emphasis = 1 + fairness * late / self.survey.typical_time
+        emphasis = 1 + easing.fairness * late / self.survey.typical_time
         weight = weight * emphasis / np.median(emphasis)
         lateness = per_tick[TARDINESS] * weight
         usual = per_tick[TARDINESS] * (self.survey.job_delay[TARDINESS] or 1.0)
@@ -101,7 +119,7 @@ class DrawAnnealing(Engine):
             delay=delay,
             option=goal.charge + self._leaving * per_tick[CHANGES],
             overrun=float(parameters.overrun * (10 * lateness.mean() + delay.sum())),
-            luck=_luck(),
+            luck=_luck(easing.spread),
         )
         heat = usual * self.survey.typical_time
         heat *= parameters.heat * parameters.variety ** turn.rng.uniform(-1, 1)
@@ -128,11 +146,15 @@ class DrawAnnealing(Engine):
         return self._walkers[horizon]
 
 
-@cache
-def _luck() -> Floats:
+def is_one_window(shop: PackedShop) -> bool:
+    return DrawAnnealing.supports(shop).is_used and shop.operations <= DrawParameters.whole
+
+
+@lru_cache(4)
+def _luck(spread: float) -> Floats:
     """Each row has one quantile from each of as many equal spans as it has lanes."""
     rng = np.random.default_rng(0)
     spans = rng.permuted(np.tile(np.arange(WIDTH), (_LUCKS, 1)), axis=1)
-    quantiles = (spans + rng.random(spans.shape)) / WIDTH
+    quantiles = _USUAL + spread * ((spans + rng.random(spans.shape)) / WIDTH - _USUAL)
     luck: Floats = np.sqrt(np.concatenate([quantiles, 1 - quantiles], axis=1)).ravel()
     return luck

@@ -25,10 +25,11 @@ from islands.kernels.core.arrays import (
     owners,
 )
 from islands.kernels.core.replay import new_workspace
-from islands.kernels.evaluation import evaluate_school, simulation_effort
+from islands.kernels.evaluation import affordable, evaluate_school, simulation_effort
 from islands.kernels.random import new_stream
 from islands.kernels.vectors import Floats, Indices, as_indices
 from islands.search.dispatching import due_times, lightness, work_remaining
+from islands.search.engines.drawing import is_one_window
 from islands.search.engines.engine import Engine, Support, Turn, Work
 from islands.search.goal import Goal, goal_of, objective_with
 from islands.search.survey import Survey
@@ -61,6 +62,7 @@ class RuleParameters:
     changes: float = 3.0  # Of genes for the shop and its kinds of work, in one trial on average.
     job_odds: float = 0.5  # That a trial changes the genes of jobs instead.
     job_share: float = 0.15  # The most jobs that it changes. They are due one after the other.
+    margin: float = 0.15  # Of the time from a job's release to its due date.
     trial_effort: int = 200_000  # Of the Python around a trial.
 
 
@@ -75,6 +77,9 @@ class RuleSearch(Engine):
         by_due_times = objective_with(shop, *OF_JOBS) >= 0
         self.objective = objective_with(shop, *OF_JOBS, MAKESPAN)
         self.weights = np.eye(len(shop.terms.first) - 1)[self.objective]
+        # Annealing on draws is to make its schedule safe, and wants one that is early on paper.
+        self.goes_by_plans = is_one_window(shop)
+        self._judged = _due_sooner(shop, self.parameters.margin) if self.goes_by_plans else shop
         self._choices = self._fastest_on_priced_routes()
         self._work = shop.time[self._choices]
         self._remaining = work_remaining(shop, self._work)
@@ -97,8 +102,10 @@ class RuleSearch(Engine):
 
     def improve(self, schedule: School, _goal: Goal, effort: int, turn: Turn) -> Work:
         """The fish takes the schedule of a rule that is no worse than the known one, if any."""
-        plain = [] if len(self.rule.genes) else _PLAIN_RULES
-        for rule, patience in product(plain, (0, 1)):
+        plain = [] if len(self.rule.genes) else list(product(_PLAIN_RULES, (0, 1)))
+        if len(plain) > (most := affordable(self._judged, effort)):
+            plain = [plain[i] for i in turn.rng.permutation(len(plain))[:most]]
+        for rule, patience in plain:
             genes = np.zeros(self._first_job + len(self.shop.due))
             genes[self._first_job :] = 1e-6 * turn.rng.random(len(self.shop.due))  # Breaks ties.
             genes[[*rule, _PATIENCE]] = *rule.values(), patience
@@ -106,12 +113,12 @@ class RuleSearch(Engine):
         each = (
             self.parameters.trial_effort
             + dispatch_effort(self.shop, ANY_OTHER)
-            + simulation_effort(self.shop)
+            + simulation_effort(self._judged)
         )
         trials = int(effort / each + turn.rng.random())
         for _ in range(trials):
             self._try(self._varied(self.rule.genes, turn.rng), schedule)
-        return Work(effort, 2 * len(plain) + trials)
+        return Work(effort, len(plain) + trials)
 
     def _varied(self, genes: Floats, rng: np.random.Generator) -> Floats:
         genes, parameters, jobs = genes.copy(), self.parameters, len(self._by_due)
@@ -143,7 +150,7 @@ class RuleSearch(Engine):
         delay, setup = np.exp(3 + 2 * genes[[_DELAY, _SETUP]].clip(-9, 9)).tolist()
         trial.choices[0] = self._choices
         dispatch(shop, fish_at(trial, 0), urgency, Manner(setup, ANY_OTHER, delay, gain))
-        evaluate_school(shop, trial, self._workspace)
+        evaluate_school(self._judged, trial, self._workspace)
         if (value := float(trial.values[0, self.objective])) <= self.rule.value:
             self.rule = Rule(genes, value)
             schedule.orders[:], schedule.choices[:], schedule.values[:] = trial
@@ -156,3 +163,11 @@ class RuleSearch(Engine):
         operation, skips = owners(shop.first_option), shop.machine == shop.routes.skipping
         is_off_route = skips != skips[choices][operation]
         return as_indices(np.lexsort((shop.time, is_off_route, operation))[shop.first_option[:-1]])
+
+
+def _due_sooner(shop: PackedShop, share: float) -> PackedShop:
+    """And without draws."""
+    now = shop.uncertainty.now
+    release = np.maximum(now, shop.fixed_end[shop.operations + len(shop.clock) :][: len(shop.due)])
+    due = np.minimum(shop.due, (1 - share) * shop.due + share * release)
+    return shop._replace(due=due, uncertainty=shop.uncertainty._replace(objective=-1))

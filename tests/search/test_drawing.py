@@ -1,0 +1,73 @@
+"""Annealing on draws, and the choice of a run's schedules on fresh ones."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from islands import Job, Model, Scale, Shop, Stop, solve
+from islands.kernels.compile.row import WIDTH
+from islands.kernels.core.arrays import join, take
+from islands.kernels.core.packing import pack_shop
+from islands.kernels.core.simulate import FIRST_DRAW
+from islands.kernels.evaluation import search_ends
+from islands.search.engines.drawing import DrawAnnealing
+from islands.search.finalists import FORMER, as_state, finalists
+from islands.search.judge import evaluated
+from islands.search.survey import Survey
+from islands.shop.generate import as_crisp_shop
+from islands.shop.plants import generate_plant
+from tests.helpers import (
+    assert_replays,
+    graph_shops,
+    new_turn,
+    priced_school,
+    random_school,
+    replay_row,
+)
+
+LATENESS = ["expected_tardiness"]
+
+
+def annealed(shop, effort):
+    packed = pack_shop(shop, Model(), LATENESS)
+    (school, goal), engine = priced_school(packed), DrawAnnealing(Survey(packed))
+    before = school.values[0, 0]
+    engine.improve(school, goal, effort, new_turn(packed))
+    return packed, evaluated(packed, school, None), engine, before
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_its_ends_stay_those_of_the_simulation_through_all_its_moves(seed):
+    packed, school, engine, before = annealed(
+        as_crisp_shop(generate_plant(20, 6, seed, 3)), 3_000_000
+    )
+    (walker,), last = engine._walkers.values(), packed.predecessors.to[-len(packed.due) :]
+    for draws in engine._rows:
+        ends = draws.sums[draws.row[last]] / WIDTH / walker.scale
+        assert ends == pytest.approx(search_ends(packed, school)[0, :, FIRST_DRAW], rel=1e-4)
+    assert school.values[0, 0] < before
+
+
+@settings(max_examples=25)
+@given(graph_shops())
+def test_it_leaves_a_schedule_in_any_shop(shop):
+    packed = pack_shop(shop, Model(), LATENESS)
+    if packed.operations and packed.clocks.closes.min() == np.inf and not len(packed.side.pin):
+        _, school, *_ = annealed(shop, 50_000)
+        assert len(replay_row(shop, school, 0).tasks) >= len(shop.state.begun)
+
+
+@pytest.mark.slow
+def test_islands_take_a_window_each_and_their_gains_add_up():
+    shop = generate_plant(110, 12, 1, 1.2)
+    one, two = (solve(shop, Stop(3), objectives=LATENESS, scale=Scale(n, 2)) for n in (1, 2))
+    assert_replays(two)
+    assert two.values[0, 0] < one.values[0, 0] < one.history[0][3]
+
+
+def test_a_schedule_that_only_the_searchs_draws_favour_loses_to_a_former_one():
+    shop = Shop([Job("A", [{"Sure": 5, "Risky": (0, 4, 30)}], due=5)])
+    packed, school = random_school(shop, 2, objectives=LATENESS)
+    school.choices[:, 0], school.values[:, 0] = (0, 1), (0.2, 0.1)
+    archive = join(take(school, slice(1, 2)))._asdict() | as_state(FORMER, take(school, slice(1)))
+    assert finalists(packed, archive, 100, False).choices.tolist() == [[0]]
