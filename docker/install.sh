@@ -7,14 +7,6 @@ python3 -m venv "$PREFIX"
 ray=$(sed -n 's/^ *rayVersion: "\([^"]*\)".*/\1/p' "$1/docker/rayjob.yaml")
 "$PREFIX/bin/pip" install --quiet --no-cache-dir "$1[cluster,stats]" "ray==$ray"
 cd "$PREFIX"
-"$PREFIX/bin/python" -c '
-from islands.runtime.warmup import warm_up
-from islands.search.settings import SEARCHES, Settings, named_search
-for search in SEARCHES:
-    warm_up(Settings(("makespan",), search=named_search(search)))
-import islands
-islands.solve(islands.paper_shop(), islands.Stop(0), constraints=[lambda plan: 0])
-islands.solve(islands.read_shop("example:overhauls"), islands.Stop(0))
-'
+"$PREFIX/bin/python" -c 'from islands.runtime.warmup import warm_up; warm_up()'
 # Without this file a Ray head asks cloud metadata addresses who hosts it.
 echo '{}' >"$HOME/ray_bootstrap_config.yaml"

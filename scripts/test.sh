@@ -4,5 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/setup.sh
+# Otherwise both workers would compile the same kernels.
+.venv/bin/python -c 'from islands.runtime.warmup import warm_up; warm_up()'
 # Files go out in the order of their names: by size, the slow ones on Ray would all come last.
 PATH="$PWD/.venv/bin:$PATH" exec pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder "$@"

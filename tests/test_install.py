@@ -32,15 +32,24 @@ def git_url_of(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("packaged", [wheel_of, git_url_of])
-def test_an_installed_copy_solves(tmp_path, packaged):
+def installed(tmp_path, packaged):
     source, target = tmp_path / "source", tmp_path / "installed"
     for folder in ("islands", "conf"):
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pyc*"))
     for file in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / file, source)
-    pip("install", "--target", target, packaged(source))
+    pip("install", "--no-compile", "--target", target, packaged(source))
     shutil.rmtree(source)
+    return target
+
+
+def files_in(target):
+    return {path.relative_to(target) for path in target.glob("islands/**/*")}
+
+
+def test_an_installed_copy_solves_and_a_git_url_gives_the_same_files(tmp_path):
+    target = installed(tmp_path / "wheel", wheel_of)
+    assert files_in(target) == files_in(installed(tmp_path / "git", git_url_of)) != set()
 
     environment = os.environ | {"PYTHONPATH": str(target), "NUMBA_CACHE_DIR": ""}
     solve = "solve search=paper_ga runtime=threads stop.generations=2 out=run"

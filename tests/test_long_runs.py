@@ -53,7 +53,8 @@ def test_the_run_ends_on_the_generation_that_passes_the_evaluations(paper, tmp_p
         out=tmp_path,
         pictures=False,
     )
-    counts = [row[-1] for row in result.history]
+    counts = json.loads((tmp_path / "result.json").read_text())["history_evaluations"]
+    assert {len(row) for row in result.history} == {3 + len(result.objectives)}
     assert (result.run.stopped_by, counts) == ("evaluations", list(range(80, 561, 80)))
     board = EventAccumulator(str(tmp_path / "tensorboard")).Reload()
     assert [event.value for event in board.Scalars("speed/evaluations")] == counts

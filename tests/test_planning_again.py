@@ -131,7 +131,11 @@ def test_the_repair_keeps_work_off_a_machine_that_is_down_for_long():
     earlier = again(Shop(jobs), ["total_workload"])
     broken = Shop(jobs, downtime=[Downtime("A", 0, 500)])
     start = first_state(
-        broken, Settings(("total_workload", "makespan")), earlier_of(earlier, broken, Reader())
+        broken,
+        Settings(("total_workload", "makespan")),
+        earlier_of(earlier, broken, Reader()),
+        None,
+        print,
     )
     assert start.snapshot.archive["values"].tolist() == [[6, 506], [12, 12]]
 
@@ -140,7 +144,7 @@ def test_the_repair_offers_new_work_both_last_and_slotted_in():
     jobs = [Job(f"J{i}", [{"A": 1}]) for i in range(6)]
     today = Shop([*jobs, Job("New", [{"A": 1}, {"B": 9}])])
     start = first_state(
-        today, Settings(("makespan",)), earlier_of(again(Shop(jobs)), today, Reader())
+        today, Settings(("makespan",)), earlier_of(again(Shop(jobs)), today, Reader()), None, print
     )
     assert start.snapshot.archive["values"][:2].tolist() == [[16], [11]]
 

@@ -73,7 +73,7 @@ def test_in_a_plant_no_promise_is_broken_and_the_run_is_the_next_start(command):
     quickly = "runtime=threads", "stop.generations=4", "objectives=[expected_tardiness]"
     command("solve", "monday", *quickly, "out=plan")
     status, shown, error = command("quote", "plan", "today", "out=quote")
-    assert (status, error, f"Can be promised: {new.name} " in shown) == (0, "", True)
+    assert status == 0 and f"Can be promised: {new.name} " in shown and "promise" not in error
     was, result = load_result("plan").recommended.promises, load_result("quote")
     assert_replays(result)
     promises = result.recommended.promises

@@ -21,7 +21,10 @@ def result():
     return solve(Shop(jobs), Stop(0), objectives=["makespan"])
 
 
-PROGRESS = f"{HEAD}A,1,M0,0,1,paused\nA,1,M0,4,6,done\n<b>B,1,M1,0,9,done\nC,1,M2,0,,\nD,1,N,0,4,done\nE,1,L,0,,"
+PROGRESS = (
+    f"{HEAD}A,1,M0,0,1,paused\nA,1,M0,4,6,done\n<b>B,1,M1,0,9,done\n"
+    "C,1,M2,0,,\nD,1,N,0,4,done\nE,1,L,0,,"
+)
 
 
 def test_promises_and_steps_are_judged(result):

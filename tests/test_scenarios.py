@@ -10,7 +10,8 @@ from islands.formats.write import write_shop
 from tests.helpers import tables
 
 SHOP = {
-    "operations": "job,operation,machine,time (h)\nA,10,Lathe,4/6/9\nA,20,Mill,1/2/3\nB,10,Lathe,4/6/9",
+    "operations": "job,operation,machine,time (h)\n"
+    "A,10,Lathe,4/6/9\nA,20,Mill,1/2/3\nB,10,Lathe,4/6/9",
     "machines": "machine,capacity,cost rate (€/h)\nLathe,1,10\nMill,1,20\nSaw,1,5",
     "orders": "job,due\nA,2026-03-06\nB,2026-03-06",
     "shifts": "day,start,end\nMon-Fri,08:00,16:00",

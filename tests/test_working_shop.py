@@ -159,7 +159,9 @@ ROUTE = [{"M0": 1}, {"M1": 5, "M2": 6}]
 def test_a_warm_start_is_kept_and_mended_before_any_search(today, kept, mended):
     earlier = solve(Shop([Job("A", ROUTE)]), Stop(2), objectives=["makespan"])
     shop = Shop(today)
-    start = first_state(shop, Settings(("makespan",)), earlier_of(earlier, shop, Reader()))
+    start = first_state(
+        shop, Settings(("makespan",)), earlier_of(earlier, shop, Reader()), None, print
+    )
     assert start.snapshot.archive["values"][[0, -1]].tolist() == [[kept], [mended]]
 
 

@@ -28,8 +28,8 @@ class Result(ResultData):
     run
         The facts of the search, such as ``run.generations`` and ``run.search_seconds``.
     history
-        At up to 256 generations: its number, the seconds, the hypervolume, each objective's best,
-        and the evaluations so far. Results that were stored without those counts lack them.
+        At up to 256 generations: its number, the seconds, the hypervolume, and each objective's
+        best.
     """
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -73,8 +73,8 @@ class Result(ResultData):
         rows
             With ``job``, ``due``, ``planned_end``, ``late_by`` (by the clock), ``promise`` (met in
             nine draws of ten, or None if the job may never end), ``on_time`` (the chance of that),
-            ``routes`` (by choice), for a job that is late or at risk ``why``, and for one with odds what its promise
-            ``hangs_on``.
+            ``routes`` (by choice), for a job that is late or at risk ``why``, and for one with
+            odds what its promise ``hangs_on``.
 
         Examples
         --------

@@ -119,7 +119,9 @@ def _found(folder: Path) -> _Found:
     if scenario := settings.pop("scenario", None):  # It is another shop, begun from the base plan.
         shop = Path(f"{shop.name} with {Path(scenario).name}")
         settings = {k: v for k, v in settings.items() if k not in ("warm_start", "baseline")}
-    entry = Entry("", str(run.seed), str(folder), result.values, run, result.history)
+    entry = Entry(
+        "", str(run.seed), str(folder), result.values, run, result.history, result._evaluations
+    )
     problem = digest, result.objectives, result.model, str(settings.get("constraints", []))
     return _Found(problem, shop, result.objectives, settings, entry)
 

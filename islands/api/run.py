@@ -171,10 +171,10 @@ def result_of(
         makespan_gap=None if bound is None else gap_to(bound, least),
         engines=engines_for(packed, settings),
     )
-    result = Result(
-        layout.shop, settings.model, settings.objectives, solutions, facts, progress.history
-    )
-    return replace(result, _doubts=doubts_about(result))
+    history = [point[:-1] for point in progress.history]
+    result = Result(layout.shop, settings.model, settings.objectives, solutions, facts, history)
+    evaluations = [point[-1] for point in progress.history]
+    return replace(result, _doubts=doubts_about(result), _evaluations=evaluations)
 
 
 def _without_search(packed: PackedShop, settings: Settings) -> RunState:

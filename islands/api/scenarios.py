@@ -36,7 +36,7 @@ _OWN = "scenario", "warm_start", "baseline", *INCIDENTAL  # A scenario's run may
 
 
 def from_base_plans(configs: Sequence[Config]) -> list[Config]:
-    """Of a sweep's jobs. A scenario starts from the job that lacks it, and is otherwise the same."""
+    """Of a sweep's jobs. A scenario starts from the job that differs only in lacking it."""
     bases = {_question(config): config["out"] for config in configs if not config.get("scenario")}
     return [
         config | {"warm_start": bases[_question(config)], "baseline": None}
@@ -110,7 +110,7 @@ class _Floor:
         return school if school.values[0, 0] < limit else None
 
     def played(self, school: School, base: Shop, draws: int) -> Floats:
-        """By measure and draw. Times are the base's working time, since a scenario may add shifts."""
+        """By measure and draw. Times are the base's working time: a scenario may add shifts."""
         shop, packed = self.result.shop, self._packed
         ends = draws_of(packed, school, batches_for(draws), REPORT_SEED).ends[0, :, FIRST_DRAW:]
         if ends.max() >= packed.clocks.never:

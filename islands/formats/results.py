@@ -42,6 +42,7 @@ def write_result(result: ResultData, path: Path) -> None:
         "recommended": result.recommended.id,
         "warnings": result.warnings,
         "history": result.history,
+        "history_evaluations": result._evaluations,
     }
     # A line per solution: readable, and a large front is never in memory as Python lists.
     with replacing(path) as file:
@@ -113,7 +114,15 @@ def read_result(folder: Path) -> ResultData:
         objectives, history = tuple(data["objectives"]), data["history"]
         doubts = tuple(str(text) for text in data.get("warnings", ()) if text not in shop.warnings)
         result = ResultData(
-            shop, model, objectives, solutions, run, history, data["recommended"], doubts
+            shop,
+            model,
+            objectives,
+            solutions,
+            run,
+            history,
+            data["recommended"],
+            doubts,
+            data.get("history_evaluations", ()),
         )
         result.timetable()
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:

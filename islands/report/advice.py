@@ -22,7 +22,7 @@ def why_recommended(result: ResultData) -> str:
     if len(result.solutions) == 1:
         return f"Schedule {chosen.id} is the best found in every objective."
     if result._is_kept and not chosen.values["changes"]:
-        return f"Schedule {chosen.id} is recommended because it is the earlier plan, which still holds."
+        return f"Schedule {chosen.id} is recommended: it is the earlier plan, which still holds."
     places = normalised(result.values)[result.solutions.index(chosen)]
     weakest, among = title(result.objectives[places.argmax()]), f"all {len(result.solutions)}"
     name = lateness_among(result.objectives)

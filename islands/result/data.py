@@ -179,6 +179,7 @@ class ResultData:
     history: Sequence[Sequence[float]]
     _recommended: int | None = None  # The id that a stored result names.
     _doubts: tuple[str, ...] = ()  # About the plans, beside those about the shop.
+    _evaluations: Sequence[float] = ()  # So far, at each point of the history. Not always known.
 
     @property
     def warnings(self) -> tuple[str, ...]:

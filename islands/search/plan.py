@@ -169,7 +169,7 @@ class Plan:
 
     def _improve_by_kernels(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         """Where few operations have side rules, the replay only mends what the graph has found."""
-        # It sees only the jobs' ends and what each option costs, so it has turns as far as ends count.
+        # It sees only the jobs' ends and the options' costs, so it has turns as far as ends count.
         if DrawAnnealing in self._engines and (
             Annealing not in self._engines or turn.rng.random() < goal.due_share * goal.time_share
         ):

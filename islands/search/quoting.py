@@ -33,7 +33,7 @@ OBJECTIVES = "expected_tardiness", "changes"
 @dataclass(frozen=True)
 class QuoteParameters:
     effort: float = 1.0  # Of a turn, against that of a usual search.
-    # What an old order's lateness weighs at first: on an island that is not rushed, and on one that is.
+    # What an old order's lateness weighs at first: on an unhurried island, and on a rushed one.
     first_weights: tuple[float, float] = 4.0, 0.3
     tight: float = 0.96  # An order with less chance than this of keeping its limit.
     glance: int = 126  # The draws that a slot is tried in,
@@ -114,7 +114,8 @@ class Quoting:
         by_date = [
             i for i in np.lexsort((school.values[:, 1], promise)) if faults[i] == faults.min()
         ]
-        rows = [0] * bool(faults[0] == faults.min())
+        # The earlier plan and the first island's start are safe by design, whatever the screening.
+        rows = [i for i in range(min(2, len(faults))) if faults[i] == faults.min()]
         for margin in _PARAMETERS.margins:
             rows += [i for i in by_date if spare[i].min() >= margin][:1]
         broken, sooner = (spare < 0).sum(axis=1), list[int]()

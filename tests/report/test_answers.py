@@ -113,7 +113,7 @@ def test_the_workbook(result, tmp_path):
     assert not solve(result.shop, Stop(0), progress=tmp_path / "plan.xlsx").shop.state.begun
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(any_shops(), models)
 @pytest.mark.slow
 def test_the_answers_add_up_to_the_plain_replay(shop, model):

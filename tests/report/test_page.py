@@ -1,8 +1,7 @@
-import shutil
 from datetime import datetime
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from islands import Downtime, Job, Machine, Model, Shop, Stop, Units, read_shop, solve
 from islands.report.answers import Answers
@@ -10,41 +9,9 @@ from islands.shop.copies import remade, with_warnings
 from islands.shop.job import changed
 from tests.helpers import CASES
 
-BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH"),
-]
+pytestmark = pytest.mark.slow
 WEEK = CASES.parent / "week"
 HOSTILE = ["</script><img src=x onerror=alert(1)>", "=1+1", "变速箱 é", '<!--"$data"']
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER)
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Open a result's page offline; any error or request fails the test."""
-    page, troubles = browser.new_page(offline=True), []
-    page.on("pageerror", troubles.append)
-    page.on("dialog", troubles.append)
-    page.on("console", troubles.append)
-    page.on("request", lambda request: request.url.startswith("http") and troubles.append(request))
-
-    def open_page(result):
-        result.save(tmp_path / "run")
-        page.goto((tmp_path / "run/report.html").as_uri())
-        expect(page.locator("#heading")).to_have_text(
-            f"Schedule {result.recommended.id} (recommended)"
-        )
-        return page
-
-    yield open_page
-    page.close()
-    assert troubles == []
 
 
 def assert_downloads(page, result, solution, tmp_path):
@@ -154,9 +121,8 @@ def test_a_planner_gets_orders_first_and_the_same_answers_as_python(opened, tmp_
     page.fill("#search", "bus")
     expect(page.locator("#due tbody tr:visible")).to_have_count(2)
 
-    work = [row for row in result.work() if row["kind"] == "work"]
     expect(page.locator("#gantt [data-task]:not(.faded)")).to_have_count(
-        sum("Bus" in row["job"] for row in work)
+        sum("Bus" in task.job for task in result.timetable().tasks)
     )
     page.select_option("#view", "operator")
     expect(page.locator("#gantt [data-task]")).to_have_count(
@@ -166,9 +132,12 @@ def test_a_planner_gets_orders_first_and_the_same_answers_as_python(opened, tmp_
     expect(page.locator("#gantt .due")).to_have_count(len(orders))
     page.select_option("#day", label="Tue 3 Mar")
     begin, end = datetime(2026, 3, 3), datetime(2026, 3, 4)
-    expect(page.locator("#work tr")).to_have_count(
-        sum(r["start"] < end and r["end"] > begin for r in work)
-    )
+    today = {
+        (row["job"], row["step"])
+        for row in result.work()
+        if row["kind"] == "work" and row["start"] < end and row["end"] > begin
+    }
+    expect(page.locator("#work tbody tr:not(.quiet)")).to_have_count(len(today))
     bottleneck = next(row["name"] for row in result.loads() if row["is_bottleneck"])
     expect(page.locator("#bottleneck")).to_contain_text(bottleneck)
     expect(page.locator("#machines caption")).to_contain_text("Fixed costs add")

@@ -9,7 +9,7 @@ from islands.runtime.recovery import Fault
 from islands.runtime.remote import RayHosts
 from islands.runtime.runtimes import Runtime
 from islands.search.settings import HybridSearch, Settings
-from islands.shop.generate import random_job_shop
+from islands.shop.plants import generate_plant
 from tests.helpers import actors
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("running_ray")]
@@ -43,11 +43,13 @@ def test_killed_and_hung_actors_change_nothing(paper, caplog):
 
 
 def test_nor_does_losing_the_archive_while_windows_are_annealed():
-    shop, stop = random_job_shop(90, 90, 1), Stop(10)
-    settings = Settings(("makespan",), search=HybridSearch(effort=0.02), scale=Scale(8, 2))
+    shop, stop = generate_plant(110, 12, 1, 1.2), Stop(7)
+    settings = Settings(
+        ("expected_tardiness",), search=HybridSearch(effort=0.02), scale=Scale(2, 2)
+    )
 
     def strike(progress, _):
-        if progress.generation == 7:
+        if progress.generation == 5:
             max(actors("ArchiveActor"), key=psutil.Process.create_time).kill()
 
     disturbed = run(shop, settings, stop, Runtime("ray"), Hooks([strike]))

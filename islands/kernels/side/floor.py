@@ -302,7 +302,7 @@ def _anyone_can(shop: PackedShop, day: Day, queues: Queues, resource: int, now: 
 def _soonest(
     shop: PackedShop, day: Day, queues: Queues, operation: int, planned: int, now: float, bar: float
 ) -> tuple[int, float]:
-    """With the planned person, unless another can start sooner. Only a start before `bar` is true."""
+    """With the planned person, unless another can start sooner. Exact only before `bar`."""
     first = shop.uses.first
     uses = signed(first[planned + 1] - first[planned])
     chosen, soonest = planned, _can_start(shop, day, queues, planned, uses, now, bar)

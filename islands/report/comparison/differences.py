@@ -64,9 +64,10 @@ def what_if_tables(found: Sequence[Difference]) -> Iterator[Table]:
     for shop, own in groupby(found, lambda each: each.shop):
         yield Table(
             f"What if, for {shop}",
-            "Means over the same draws, for each run's least late schedule. The 95% interval allows "
-            "for the draws, for seeds, and for what more search might have gained in the base. "
-            "Lateness is weighted and in the base's working time, and the makespan is by the clock.",
+            "Means over the same draws, for each run's least late schedule. The 95% interval "
+            "allows for the draws, for seeds, and for what more search might have gained in the "
+            "base. Lateness is weighted and in the base's working time, and the makespan is by "
+            "the clock.",
             ("scenario", "measure", "verdict", "base", "with it", "difference", "interval"),
             list(map(_row, own)),
             3,

@@ -98,11 +98,9 @@ def _curves(shop: Scored, by_evaluations: bool) -> dict[str, Floats]:
     """Rows of the effort's logarithm, and the quality's lower quartile, median and upper one."""
     count, runs = len(shop.problem.objectives), dict[str, list[Floats]]()
     for entry in shop.problem.entries:
-        # Results that were stored without counts of evaluations have a column less.
-        if entry.history and (not by_evaluations or len(entry.history[0]) > 3 + count):
-            history = np.array(entry.history)[
-                :, [-1 if by_evaluations else 1, 2 if count > 1 else 3]
-            ]
+        spent = entry.evaluations if by_evaluations else [point[1] for point in entry.history]
+        if spent:
+            history = np.column_stack([spent, np.array(entry.history)[:, 2 if count > 1 else 3]])
             if len(history := history[(history[:, 0] > 0) & (history[:, 1] < LARGEST_NUMBER)]):
                 runs.setdefault(entry.settings, []).append(history)
     curves = {}

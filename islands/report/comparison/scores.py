@@ -26,6 +26,7 @@ class Entry(NamedTuple):
     front: Floats
     run: Run | None = None
     history: Sequence[Sequence[float]] = ()
+    evaluations: Sequence[float] = ()  # At each point of the history, if they were stored.
 
 
 @dataclass
