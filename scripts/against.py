@@ -19,6 +19,7 @@ from islands.shop.generate import (
     with_routes,
 )
 from islands.shop.plants import generate_plant
+from scripts.bench.commits import Version
 from scripts.bench.trial import markdown
 
 _SMALL, _MEDIUM = generate_shop(30, 15, 1), generate_shop(200, 40, 1)
@@ -49,31 +50,7 @@ _WORK = [  # The shop, the settings, and the generations that are timed.
     ("plant", _MAKESPAN, 3),
     ("plant", {}, 3),
 ]
-_SOLVER = """
-import functools, json, sys, islands
-
-read = functools.cache(islands.read_shop)
-for line in sys.stdin:
-    path, stop, count, settings = json.loads(line)
-    result = islands.solve(read(path), islands.Stop(**stop), scale=islands.Scale(count), **settings)
-    is_lone, run = len(result.objectives) == 1, result.run
-    print(run.search_seconds, result.values.min() if is_lone else run.hypervolume, flush=True)
-"""
 _COMMAND = "-m islands solve runtime=threads stop.generations=20 out=run overwrite=true"
-
-
-def checkout(commit: str, stack: ExitStack) -> str:
-    folder = stack.enter_context(TemporaryDirectory())
-    files = subprocess.check_output(["git", "archive", commit])
-    subprocess.run(["tar", "-x"], input=files, cwd=folder, check=True)
-    return folder
-
-
-def solved(solver: subprocess.Popen, *work: object) -> list[float]:
-    """The seconds of search, and the best value or the front's hypervolume."""
-    solver.stdin.write(f"{json.dumps(work)}\n".encode())
-    solver.stdin.flush()
-    return [float(word) for word in solver.stdout.readline().split()]
 
 
 def overhead_seconds(folder: str) -> float:
@@ -89,29 +66,20 @@ def _speed(pairs: list[list[float]]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commits", nargs=2, help="the earlier and the later")
+    parser.add_argument("commits", nargs=2, help="the earlier and the later, or their folders")
     parser.add_argument("--rounds", type=int, default=7, help="of timing")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--seconds", type=float, default=3)
-    options, pipe, rows = parser.parse_args(), subprocess.PIPE, []
+    options, rows = parser.parse_args(), []
     with ExitStack() as stack:
-        folders = [checkout(commit, stack) for commit in options.commits]
-        command, shops = (
-            [sys.executable, "-c", _SOLVER],
-            Path(stack.enter_context(TemporaryDirectory())),
-        )
-        solvers = [
-            stack.enter_context(subprocess.Popen(command, cwd=folder, stdin=pipe, stdout=pipe))
-            for folder in folders
-        ]
+        versions = [Version(commit, stack) for commit in options.commits]
+        shops = Path(stack.enter_context(TemporaryDirectory()))
         for name, shop in _SHOPS.items():
             write_shop(shop, shops / name)
 
         def turn_about(name: str, settings: dict, stop: dict, islands: int, seeds: int) -> list:
-            runs = (
-                (str(shops / name), stop, islands, settings | {"seed": s}) for s in range(seeds)
-            )
-            return [[solved(solver, *run) for solver in solvers] for run in runs]
+            runs = ((shops / name, stop, islands, settings | {"seed": s}) for s in range(seeds))
+            return [[version.solved(*run) for version in versions] for run in runs]
 
         for name, settings, generations in _WORK:
             # One island, so that the machine's other work disturbs it as little as it can.
@@ -123,7 +91,7 @@ def main() -> None:
             aim = settings.get("objectives", [settings.get("search", "front")])[0]
             rows.append([name, aim, _speed([[old[0], new[0]] for old, new in timed]), *values])
             print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
-        commands = [[*map(overhead_seconds, folders)] for _ in range(options.rounds)]
+        commands = [[overhead_seconds(v.folder) for v in versions] for _ in range(options.rounds)]
         rows.append(["a command, outside its search", "", _speed(commands), "", ""])
     header = ["shop", "aim", "time, later over earlier", "earlier finds", "later finds"]
     print(markdown(header, rows))

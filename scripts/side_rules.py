@@ -3,15 +3,17 @@
 import argparse
 import csv
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from statistics import mean
 
 import numpy as np
 
-from islands import Downtime, Shop, Stop, read_shop
+from islands import Downtime, Machine, Operation, Operator, Shop, Stop, Tool, read_shop
 from islands.search.settings import Settings
 from islands.shop.copies import remade
-from islands.shop.generate import as_crisp_shop, generate_shop, with_operators
+from islands.shop.generate import as_crisp_shop, generate_shop, random_job_shop, with_operators
+from islands.shop.job import changed
 from islands.shop.plants import SIDE_RULES, with_posts, with_side_rules
 from scripts.bench.trial import markdown, run_islands
 from scripts.people import beside_cpsat
@@ -54,6 +56,33 @@ def large(_: Path) -> str:
     return _table([(30, 15, 10, 1)])
 
 
+def idle(_: Path) -> str:
+    """What one rule that never binds costs a job shop of 10,000 operations, in 10 s."""
+    shop, values, rows = random_job_shop(100, 100, 1), [], []
+    first, *others = shop.jobs
+    *steps, last = first.operations
+    spare = [*shop.machines, Machine("Oven", batch_size=2)]
+
+    def ending(*ends: Operation, **changes: object) -> Shop:
+        return remade(shop, jobs=[changed(first, operations=[*steps, *ends]), *others], **changes)
+
+    brief = Operation({"Bench": 1})
+    bench = [*shop.machines, Machine("Bench")]
+    for name, variant in {
+        "none": shop,
+        "an operator": ending(last, brief, machines=bench, operators=[Operator("Ann", "Bench")]),
+        "a tool": ending(replace(last, tools=("Jig",)), tools=[Tool("Jig")]),
+        "a max wait": ending(replace(last, max_wait=1e6)),
+        "a batch machine": ending(last, Operation({"Oven": 1}), machines=spare),
+    }.items():
+        runs = (Settings(("makespan",), seed=seed) for seed in (1, 2))
+        value = mean(run_islands(variant, run, Stop(seconds=10)).front.min() for run in runs)
+        values.append(value)
+        rows.append([name, f"{value:,.0f}", f"{value / values[0] - 1:+.1%}"])
+        print(*rows[-1], flush=True)
+    return markdown(["rule", "makespan", "longer by"], rows)
+
+
 def batches(folder: Path) -> str:
     rows, gaps = [], []
     for entry in csv.DictReader((folder / "best.csv").read_text().splitlines()):
@@ -75,7 +104,7 @@ def batches(folder: Path) -> str:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (small, large, batches)}
+    parts = {part.__name__: part for part in (small, large, idle, batches)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument(

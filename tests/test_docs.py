@@ -1,3 +1,4 @@
+import csv
 import re
 import shlex
 import shutil
@@ -75,7 +76,7 @@ def test_the_walk_through(command):
             assert (status, error) == (0, "")
 
     shutil.copytree(DOCS / "exports", "docs/exports")
-    run("".join(block("working-shop.md", "sh", index) for index in range(3)))
+    run("".join(block("working-shop.md", "sh", index) for index in range(5)))
     tuesday, wednesday = (load_result(f"runs/{day}") for day in ("tuesday", "wednesday"))
     status = {(task.job, task.step): task.status for task in tuesday.timetable().tasks}
     assert [status["4711", "20"], status["4713", "25"], status["4715", "10"]] == [
@@ -90,6 +91,13 @@ def test_the_walk_through(command):
     # Monday's work is in neither Wednesday's export nor its clockings, and stays finished.
     status = {(task.job, task.step): task.status for task in wednesday.timetable().tasks}
     assert (status["4713", "10"], status["4713", "20"]) == ("finished", "running")
+
+    quoted = load_result("runs/quote").quotes()[0]
+    assert (quoted["job"], quoted["breaks"]) == ("4716", [])
+    verdicts = csv.DictReader(
+        Path("runs/what-if/scenarios.csv").read_text("utf-8-sig").splitlines()
+    )
+    assert [row["verdict"] for row in verdicts if "lateness" in row["measure"]] == ["better"] * 2
 
     # Both of the plan's own tables serve as progress.
     for table in ("runs/wednesday/schedule.csv", "wednesday.xlsx"):

@@ -147,7 +147,7 @@ def test_changing_the_route_counts_as_change():
     first = solve(Shop([shaft()]), Stop(2))
     objectives, cheap = ["makespan", "changes"], first.best("cost").id
     again = solve(Shop([shaft()]), Stop(2), objectives=objectives, warm_start=first, baseline=cheap)
-    assert again.values.tolist() == [[4, 1], [9, 0]]
+    assert again.values.tolist() == [[4, 2], [9, 0]]  # The step after it starts sooner, too.
 
 
 def test_running_work_keeps_its_operator_busy_in_the_plan_and_in_the_draws():

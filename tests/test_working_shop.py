@@ -126,12 +126,12 @@ def test_progress_that_contradicts_the_shop(rows, message):
 
 
 def test_calm_is_traded_against_speed():
-    jobs = [Job(name, [{"M1": 1, "M2": 3}]) for name in "AB"]
+    jobs = [Job(name, [{"M1": 3}]) for name in "AB"]
     earlier = solve(Shop(jobs), Stop(2), objectives=["makespan"])
-    broken = Shop([*jobs, Job("new", [{"M3": 1}])], downtime=[Downtime("M1", 0, 10)])
-    result = solve(broken, Stop(5), objectives=["makespan", "changes"], warm_start=earlier)
-    assert result.values.tolist() == [[6, 2], [11, 1], [12, 0]]
-    assert sorted(task.status for task in result.timetable(result.solutions[1]).tasks) == [
+    today = Shop([*(Job(name, [{"M1": 3, "M2": 4}]) for name in "AB"), Job("new", [{"M3": 1}])])
+    result = solve(today, Stop(5), objectives=["makespan", "changes"], warm_start=earlier)
+    assert result.values.tolist() == [[4, 1], [6, 0]]
+    assert sorted(task.status for task in result.timetable(result.solutions[0]).tasks) == [
         "",
         "changed",
         "new",

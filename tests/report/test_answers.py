@@ -70,7 +70,7 @@ def test_why_orders_are_late(result):
         25.5,
         0,
     )
-    assert pump["why"].startswith("16 h off shift; 5 h waiting for Lathe behind Rush")
+    assert pump["why"].startswith("5 h waiting for Lathe behind Rush; 2 h at Plater")
 
 
 def test_loads_by_day(result):

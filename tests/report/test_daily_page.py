@@ -67,12 +67,14 @@ def test_a_person_has_only_that_days_hours_and_none_on_a_day_off(opened):
             assert cells(page, "#work tbody tr") == work
 
 
-def test_a_day_prints_on_one_sheet_with_its_heading(opened):
+def test_a_day_prints_on_one_sheet_with_its_heading(opened, browser):
     page = opened(monday())
     page.select_option("#whose", label="Welder")
     page.select_option("#day", label="Tue 3 Mar")
-    (sheet,) = PdfReader(BytesIO(page.pdf(prefer_css_page_size=True))).pages
-    assert " ".join(sheet.extract_text().split()).startswith("Welder, Tue 3 Mar overhauls")
+    # Playwright hands Firefox its inches as centimetres.
+    unit = "in" if browser.browser_type.name == "firefox" else "cm"
+    (sheet,) = PdfReader(BytesIO(page.pdf(width=f"29.7{unit}", height=f"21{unit}"))).pages
+    assert "".join(sheet.extract_text().split()).startswith("Welder,Tue3Maroverhauls")
 
 
 def test_the_search_ranks_shows_and_keeps_an_order(opened):

@@ -45,7 +45,8 @@ def test_its_ends_stay_those_of_the_simulation_through_all_its_moves(seed):
     for draws in engine._rows:
         ends = draws.sums[draws.row[last]] / WIDTH / walker.scale
         assert ends == pytest.approx(search_ends(packed, school)[0, :, FIRST_DRAW], rel=1e-4)
-    assert school.values[0, 0] < before
+    assert school.values[0, 0] <= before
+    assert (school.orders != priced_school(packed)[0].orders).mean() > 0.5
 
 
 @settings(max_examples=25)

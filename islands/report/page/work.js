@@ -53,7 +53,8 @@ function drawWorkLists(data, { ofResource }, day, whose, origin) {
     const size = `--size:${Math.max(6, Math.min(15, 560 / rows.length))}px`;
     return html("div", { style: size }, html("table", {}, caption, html("thead", { class: "paper" }, header), html("tbody", {}, rows)));
   });
-  return lists.length ? lists : [html("p", {}, "No work is planned.")];
+  const forWhom = data.resources[whose] ? ` for ${data.resources[whose].name}` : "";
+  return lists.length ? lists : [html("p", {}, `No work is planned${forWhom} on ${day.name}.`)];
 }
 
 function whoseOptions(data) {

@@ -65,11 +65,9 @@ class DrawAnnealing(Engine):
         super().__init__(survey)
         self._rows = tuple(new_draws(self.shop) for _ in range(_ROWS))
         self._walkers: dict[float, Walker] = {}
-        self._leaving: Floats = np.zeros(
-            len(self.shop.time)
-        )  # Per option: the changes that it brings.
+        self._leaving: Floats = np.zeros(len(self.shop.time))  # Per option: its changes.
         if len(keeps := self.shop.baseline.keeps):
-            self._leaving = CHANGES_A_MOVE * self.shop.ticks * ~keeps
+            self._leaving = np.where(keeps, 0.0, CHANGES_A_MOVE * self.shop.ticks)
 
     @staticmethod
     def supports(shop: PackedShop) -> Support:
