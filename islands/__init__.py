@@ -7,7 +7,8 @@ from islands._version import __version__
 from islands.api.evaluator import Evaluator
 from islands.api.generation import Generation
 from islands.api.learn import learn
-from islands.api.result import Result, load_result
+from islands.api.loading import load_result
+from islands.api.result import Result
 from islands.api.solve import quote, resume, solve
 from islands.formats.read import paper_shop, read_shop
 from islands.result.data import Risk, Run, Solution
@@ -22,7 +23,7 @@ from islands.shop.model import Model
 from islands.shop.operator import Operator
 from islands.shop.replay import Timetable, Usage, replay
 from islands.shop.shop import Shop
-from islands.shop.timeline import Task
+from islands.shop.task import Task
 from islands.shop.tool import Tool
 from islands.shop.units import Units
 

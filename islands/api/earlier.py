@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.api.result import Result, load_result
+from islands.api.loading import load_result
+from islands.api.result import Result
 from islands.formats.read import Reader
 from islands.result.data import Solution
 from islands.shop.errors import InputError

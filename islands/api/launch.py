@@ -23,9 +23,10 @@ from islands.api.config import (
 )
 from islands.api.earlier import Earlier
 from islands.api.generation import Callback
+from islands.api.loading import load_result
 from islands.api.replan import first_state
-from islands.api.result import Result, load_result
-from islands.api.run import Hooks, result_of, run
+from islands.api.result import Result
+from islands.api.run import Hooks, run
 from islands.api.standing import FINISHED, standing_of
 from islands.formats import folder as names
 from islands.formats.folder import claimed, held
@@ -33,8 +34,6 @@ from islands.formats.shop_json import parse_json, shop_from_data, shop_to_data, 
 from islands.formats.sources.text import read_bytes
 from islands.formats.stored_config import write_config
 from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack
-from islands.kernels.core.replay import IMPOSSIBLE
 from islands.report.files import write_result_files
 from islands.report.overview import size_of
 from islands.report.terminal import ProgressView
@@ -103,17 +102,6 @@ def resume_run(
         request = _request(checkpoint.config, shop, functions)
         (folder / names.FAILURE).unlink(missing_ok=True)
         return _search(shop, request, checkpoint, folder, caller)
-
-
-def result_of_checkpoint(folder: Path) -> Result:
-    """It needs none of the user's functions, since the archive has their values."""
-    (config, _, state), shop = read_checkpoint(folder / names.CHECKPOINT, folder / names.SHOP)
-    plain = to_request(config | {"objectives": ["makespan"], "constraints": []}, shop).settings
-    settings, layout = replace(plain, objectives=tuple(config["objectives"])), Layout(shop)
-    if not state.progress.history or state.progress.best[0] >= IMPOSSIBLE:
-        raise InputError(f"{folder}: the run has not saved a schedule yet")
-    packed = pack(layout, settings.model, settings.objectives)
-    return result_of(layout, packed, settings, state, 0.0, "checkpoint")
 
 
 def _request(config: Config, shop: Shop, functions: Functions) -> Request:

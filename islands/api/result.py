@@ -1,4 +1,4 @@
-"""A result as users hold it: its data, and the ways to a folder and back."""
+"""A result as users hold it: its data, and the ways to save and export it."""
 
 import os
 from dataclasses import dataclass
@@ -6,10 +6,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from islands.api.standing import of_checkpoint
-from islands.formats.folder import CHECKPOINT, RESULT, claimed, refuse_existing
+from islands.formats.folder import claimed, refuse_existing
 from islands.formats.read import Reader
-from islands.formats.results import read_result
 from islands.report.quotes import quote_rows
 from islands.result.data import ResultData, Solution
 
@@ -190,24 +188,3 @@ class Result(ResultData):
 
     def __repr__(self) -> str:
         return f"Result({len(self.solutions)} solutions, objectives={self.objectives})"
-
-
-def load_result(folder: str | os.PathLike[str]) -> Result:
-    """Read what a run, or `Result.save`, left in a folder.
-
-    Of a run that is still going or was killed, it gives the front of the last checkpoint.
-
-    Raises
-    ------
-    InputError
-        If the folder holds no whole result.
-    """
-    path = Path(folder)
-    has_checkpoint = os.path.exists(path / CHECKPOINT)  # noqa: PTH110 - it never raises.
-    if not has_checkpoint or (path / RESULT).exists():
-        stored, kept = read_result(path), of_checkpoint(path)
-        if not kept or kept.generation <= stored.run.generations:
-            return Result(**vars(stored))
-    from islands.api.launch import result_of_checkpoint  # Late, as Numba is slow to load.
-
-    return result_of_checkpoint(path)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.api.config import INCIDENTAL, Config, flattened
-from islands.api.result import load_result
+from islands.api.loading import load_result
 from islands.api.standing import FINISHED, standing_of
 from islands.formats import folder as names
 from islands.formats.fronts import Fronts

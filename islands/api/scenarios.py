@@ -9,8 +9,9 @@ import numpy as np
 
 from islands.api.config import INCIDENTAL, Config, flattened
 from islands.api.earlier import earlier_in
+from islands.api.loading import load_result
 from islands.api.replan import old_plans
-from islands.api.result import Result, load_result
+from islands.api.result import Result
 from islands.formats import folder as names
 from islands.formats.stored_config import read_config
 from islands.kernels.core.arrays import School

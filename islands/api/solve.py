@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from islands.api.generation import Callback
-from islands.api.result import Result, load_result
+from islands.api.loading import load_result
+from islands.api.result import Result
 from islands.formats.read import Reader
 from islands.search.settings import Scale, Stop, default_scale, named_search
 from islands.shop.errors import InputError

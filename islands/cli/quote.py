@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from islands.api.config import flattened
-from islands.api.result import load_result
+from islands.api.loading import load_result
 from islands.api.solve import quote_with
 from islands.cli.shops import is_for_reader, notes_of, reader_with
 from islands.formats import folder as names

@@ -4,7 +4,8 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from islands.api.result import Result, load_result
+from islands.api.loading import load_result
+from islands.api.result import Result
 from islands.cli.shops import reader_with
 from islands.formats import folder as names
 from islands.report.advice import trade_off

@@ -32,7 +32,8 @@ from islands.shop.objectives import OBJECTIVES, Formula, Measures
 from islands.shop.operator import operators_of, skills_of
 from islands.shop.routes import routes_of, skipped
 from islands.shop.shop import Shop
-from islands.shop.timeline import Task, Timeline, Work
+from islands.shop.task import Task
+from islands.shop.timeline import Timeline, Work
 from islands.shop.waits import Wait
 
 
