@@ -149,7 +149,7 @@ def _entry_point(function: F, **options: bool) -> F:
     # Numba reads this setting once, here, so other code in the process keeps its own.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_MODE.OPTIONS, **options)(function))
+        return cast(F, _MODE.entry_point(function, nogil=True, **options))
     finally:
         numba.config.CACHE_DIR = theirs
 

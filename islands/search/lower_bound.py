@@ -162,11 +162,10 @@ class _Bounder:
             charges = self._charges(prices) + 1e-300
             least = least_on_best_routes(shop, charges)[operation]
             odds = np.where(shop.machine == shop.routes.skipping, 0, least) / charges
-            work = (
-                shop.time
-                * odds**sharpness
-                / np.maximum(1, np.bincount(operation, odds**sharpness))[operation]
-            )
+            # Powers that underflow are slow, and count for nothing.
+            is_likely = odds > ROUNDING ** (1 / sharpness)
+            odds = np.power(odds, sharpness, np.zeros_like(odds), where=is_likely)
+            work = shop.time * odds / np.maximum(1, np.bincount(operation, odds))[operation]
             load = np.bincount(shop.machine, work, shop.machines)[: shop.queues]
             strain = load / room / ((prices @ load) / (prices @ room) or 1)
             prices = prices * np.clip(strain, 0.2, 5) ** (1.5 / sharpness)

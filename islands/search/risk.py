@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -53,31 +54,33 @@ def outlook(shop: PackedShop, school: School, draws: int, seed: int = REPORT_SEE
     is_certain = not any(np.ptp(each, axis=1).any() for each in times) and not shop.chances.exist
     batches, count = 1 if is_certain else batches_for(draws), len(school.values)
 
-    def simulated(rows: Ints) -> Outlook:
+    def simulated(rows: Ints) -> list[Outlook]:
         ends, breaches, lots = draws_of(shop, take(school, rows), batches, seed)
-        tardiness = mean_tardiness(shop, ends)
-        ends[ends >= shop.clocks.never] = np.inf
-        latest, drawn = ends.max(axis=1), ends[:, :, FIRST_DRAW:]
-        p50, p90 = (met_by(share, latest[:, FIRST_DRAW:]) for share in (0.5, 0.9))
-        makespans = np.stack([latest[:, ALL_OPTIMISTIC], p50, p90, latest[:, ALL_PESSIMISTIC]], 1)
-        on_time = (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2)
-        unfinished = np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1)
-        promises = met_by(SAFE, drawn) / shop.ticks
-        return Outlook(
-            makespans / shop.ticks,
-            on_time,
-            promises,
-            tardiness,
-            unfinished,
-            breaches,
-            *_by_outcome(shop, drawn, lots[:, FIRST_DRAW:]),
-        )
+        # One schedule at a time, so that its draws stay in the processor's cache.
+        return [_summed_up(shop, ends[[i]], breaches[[i]], lots) for i in range(len(rows))]
 
     threads = min(_MOST_THREADS, os.cpu_count() or 1)
     parts = min(count, max(threads, count * len(shop.due) * batches * LANES // _MOST_ENDS))
     with ThreadPoolExecutor(threads) as pool:
-        outlooks = pool.map(simulated, np.array_split(np.arange(count), parts))
+        outlooks = chain(*pool.map(simulated, np.array_split(np.arange(count), parts)))
     return Outlook(*map(np.concatenate, zip(*outlooks, strict=True)))
+
+
+def _summed_up(shop: PackedShop, ends: Floats, breaches: Floats, lots: Floats) -> Outlook:
+    tardiness = mean_tardiness(shop, ends)
+    ends[ends >= shop.clocks.never] = np.inf
+    latest, drawn = ends.max(axis=1), ends[:, :, FIRST_DRAW:]
+    p50, p90 = (met_by(share, latest[:, FIRST_DRAW:]) for share in (0.5, 0.9))
+    makespans = np.stack([latest[:, ALL_OPTIMISTIC], p50, p90, latest[:, ALL_PESSIMISTIC]], 1)
+    return Outlook(
+        makespans / shop.ticks,
+        (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2),
+        met_by(SAFE, drawn) / shop.ticks,
+        tardiness,
+        np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1),
+        breaches,
+        *_by_outcome(shop, drawn, lots[:, FIRST_DRAW:]),
+    )
 
 
 def _by_outcome(shop: PackedShop, ends: Floats, lots: Floats) -> Floats:

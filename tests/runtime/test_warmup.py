@@ -1,8 +1,11 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from islands.runtime.warmup import warm_up
 
 pytestmark = pytest.mark.slow
 
@@ -67,3 +70,11 @@ def test_another_kind_of_processor_has_its_own_record_of_what_is_compiled(monkey
     here = output_of(script)
     monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
     assert here != output_of(script)
+
+
+@pytest.mark.skipif(bool(os.environ.get("ISLANDS_SAFE_KERNELS")), reason="it loads as Numba does")
+def test_loading_kernels_does_not_import_what_compiles_them():
+    warm_up()
+    code = "import sys; from islands.runtime.warmup import warm_up; warm_up(); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "numba.core.caching" in modules and "numba.np.linalg" not in modules

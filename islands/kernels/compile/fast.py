@@ -10,8 +10,10 @@ from typing import Any
 
 import numba
 from numba import types
+from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.runtime import rtsys
 from numba.core.typing.templates import infer_global
 from numba.extending import models, register_model, typeof_impl
 
@@ -19,6 +21,13 @@ from islands.kernels.compile.vector import define_access, member_types
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 FRUGAL = {"_nrt": False}
+
+
+def entry_point(function: Callable[..., Any], **options: Any) -> Any:
+    compiled = numba.njit(cache=True, **OPTIONS, **options)(function)
+    if isinstance(getattr(compiled, "_cache", None), FunctionCache):
+        compiled._cache.__class__ = _Cache
+    return compiled
 
 
 def callee(function: Callable[..., Any], is_inlined: bool) -> None:
@@ -31,6 +40,15 @@ def callee(function: Callable[..., Any], is_inlined: bool) -> None:
 
 def slim(kind: type) -> None:
     typeof_impl.register(kind)(lambda value, _: _Slim(member_types(value), kind))
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba would first import all that it needs to compile, which takes most of a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 class _Callee(numba.types.Dispatcher):  # type: ignore[misc]
@@ -91,9 +109,10 @@ class _SlimModel(models.TupleModel):  # type: ignore[misc]
 
 
 # An override of something that has gone would be ignored, or would fail only while compiling.
-for _ours in (_Callee, _CalleeLibrary, _SlimModel):
+for _ours in (_Cache, _Callee, _CalleeLibrary, _SlimModel):
     for _name in (name for name in vars(_ours) if not name.startswith("__")):
         getattr(_ours.__base__, _name)
-getattr(numba.core.cpu.CPUTargetOptions, "_nrt")  # noqa: B009
+operator.attrgetter("_load_overload", "_guard_against_spurious_io_errors")(FunctionCache)
+operator.attrgetter("_nrt")(numba.core.cpu.CPUTargetOptions)
 
 define_access(operator.getitem, operator.setitem)  # Last, since the safe mode has its own.

@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numba
 from numba import types
 from numba.extending import overload, register_jitable, typeof_impl
 
@@ -14,6 +15,10 @@ from islands.kernels.compile.vector import Vector, define_access, member_types
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "boundscheck": True}
 FRUGAL: dict[str, bool] = {}
+
+
+def entry_point(function: Callable[..., Any], **options: Any) -> Any:
+    return numba.njit(cache=True, **OPTIONS, **options)(function)
 
 
 def callee(function: Callable[..., Any], _is_inlined: bool) -> None:
