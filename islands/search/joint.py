@@ -13,7 +13,7 @@ import numpy as np
 from islands.kernels.core.arrays import MAKESPAN, TARDINESS, PackedShop, School, fish_at
 from islands.kernels.core.replay import new_workspace
 from islands.kernels.evaluation import evaluate_school
-from islands.search.engines.drawing import DrawAnnealing, Easing, is_one_window
+from islands.search.engines.drawing import DrawAnnealing, Easing, is_one_window, margin_of
 from islands.search.engines.engine import Support, Turn
 from islands.search.engines.replaying import share_with_side_rules
 from islands.search.engines.scans import Scanner, scans_support
@@ -40,7 +40,10 @@ class JointParameters:
     window_operations: int = 8000
     window_islands: int = 8
     cut_shift: float = 0.6  # The share of a window over which its cut moves.
-    drawn_operations: int = 500  # The fewest in a window, for annealing on draws.
+    # On draws, each cut delays later work a little. So a window has at least so many operations,
+    # and is so many times as long as the margin that looks across its cut.
+    drawn_operations: int = 500
+    drawn_margins: int = 4
     # Early in a cooling, each typical time by which a job is late adds this share to its weight. A
     # job that has fallen weeks behind is otherwise never fetched back through the windows.
     fairness: float = 0.2
@@ -88,7 +91,8 @@ class JointAnnealing:
             _PARAMETERS.windows if can_split and islands >= _PARAMETERS.window_islands else 1
         )
         if self.is_drawn:
-            self.windows = max(1, min(islands, count // _PARAMETERS.drawn_operations))
+            least = max(_PARAMETERS.drawn_operations, _PARAMETERS.drawn_margins * margin_of(shop))
+            self.windows = max(1, min(islands, count // least))
         self.has_rivals = islands > self.windows
         # Positions on different machines have no meaningful mean.
         self._has_centre = is_a_path and self.windows > 1 and len(shop.time) == count

@@ -10,9 +10,11 @@ from islands.kernels.core.arrays import join, take
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.core.simulate import FIRST_DRAW
 from islands.kernels.evaluation import search_ends
-from islands.search.engines.drawing import DrawAnnealing
+from islands.search.engines.drawing import DrawAnnealing, margin_of
 from islands.search.finalists import FORMER, as_state, finalists
+from islands.search.joint import JointAnnealing
 from islands.search.judge import evaluated
+from islands.search.settings import Settings
 from islands.search.survey import Survey
 from islands.shop.generate import as_crisp_shop
 from islands.shop.plants import generate_plant
@@ -72,3 +74,10 @@ def test_a_schedule_that_only_the_searchs_draws_favour_loses_to_a_former_one():
     school.choices[:, 0], school.values[:, 0] = (0, 1), (0.2, 0.1)
     archive = join(take(school, slice(1, 2)))._asdict() | as_state(FORMER, take(school, slice(1)))
     assert finalists(packed, archive, 100, False).choices.tolist() == [[0]]
+
+
+def test_a_shop_with_more_resources_has_longer_margins_and_fewer_windows():
+    narrow, wide = (pack_shop(generate_plant(300, n, 1, 1.2), Model(), LATENESS) for n in (12, 120))
+    assert margin_of(wide) > len(wide.clock) > margin_of(narrow)
+    many = Settings(tuple(LATENESS), scale=Scale(16))
+    assert 1 <= JointAnnealing(wide, many).windows < JointAnnealing(narrow, many).windows

@@ -37,8 +37,10 @@ class DrawParameters:
     per_end: float = 0.03  # What a job's end weighs beside its lateness. It leads across plateaus.
     whole: int = 500  # A shop of up to so many operations is one window.
     window: int = 160
-    margin: int = 80
-    overrun: float = 0.3  # To keep later work waiting, against delaying all late jobs.
+    # The margin has to reach the next work of most resources, or delays to them go unseen.
+    least_margin: int = 80
+    margin_per_resource: float = 1.5
+    overrun: float = 2.0  # To keep later work waiting, against delaying all late jobs.
     renewal: int = 1000
     odds: Odds = Odds(  # noqa: RUF009 - it is a tuple.
         exchanging=0.4,
@@ -126,7 +128,7 @@ class DrawAnnealing(Engine):
             window=2 * shop.operations
             if shop.operations <= parameters.whole
             else parameters.window,
-            margin=parameters.margin,
+            margin=margin_of(shop),
             effort=effort,
             hottest=float(heat),
             coldest=float(heat * parameters.cooling),
@@ -142,6 +144,11 @@ class DrawAnnealing(Engine):
         if horizon not in self._walkers:
             self._walkers = {horizon: new_walker(self.shop, horizon)}
         return self._walkers[horizon]
+
+
+def margin_of(shop: PackedShop) -> int:
+    parameters = DrawAnnealing.parameters
+    return max(parameters.least_margin, int(parameters.margin_per_resource * len(shop.clock)))
 
 
 def is_one_window(shop: PackedShop) -> bool:
