@@ -8,10 +8,10 @@ import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from tensorboard.plugins.hparams.api_pb2 import Experiment, HParamInfo, MetricInfo, MetricName
+from tensorboard.plugins.hparams.plugin_data_pb2 import HParamsPluginData, SessionStartInfo
 from tensorboardX.event_file_writer import EventsWriter
-from tensorboardX.proto.api_pb2 import Experiment, HParamInfo, MetricInfo, MetricName
 from tensorboardX.proto.event_pb2 import Event, SessionLog
-from tensorboardX.proto.plugin_hparams_pb2 import HParamsPluginData, SessionStartInfo
 from tensorboardX.proto.summary_pb2 import Summary as Record
 from tensorboardX.proto.summary_pb2 import SummaryMetadata
 from tensorboardX.proto.tensor_pb2 import TensorProto
@@ -25,6 +25,8 @@ from islands.search.loop import Progress
 _FIRST_PICTURE_SECONDS = 3.0
 _PICTURE_SHARE = 0.01  # Of the run's time; the islands wait while one is drawn.
 _PNG_SIZE_OFFSET = 16
+# HParams opens with five columns: those that are said to differ, and else the first by name.
+_FIRST_COLUMNS = "shop", "objectives", "search.name", "scale.islands", "scale.fish"
 
 
 class Board:
@@ -68,9 +70,8 @@ class Board:
             elif value is not None:
                 session.hparams[key].string_value = str(value)
             is_number |= key.startswith("stop.")
-            columns.append(
-                HParamInfo(name=key, type="DATA_TYPE_FLOAT64" if is_number else "DATA_TYPE_STRING")
-            )
+            kind = "DATA_TYPE_FLOAT64" if is_number else "DATA_TYPE_STRING"
+            columns.append(HParamInfo(name=key, type=kind, differs=key in _FIRST_COLUMNS))
         # Without a declared experiment, each island's curves would be columns too.
         tags = (
             "front/hypervolume",

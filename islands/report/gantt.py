@@ -12,7 +12,7 @@ from islands.shop.job import waits_for
 from islands.shop.machine import is_unlimited
 from islands.shop.replay import Timetable
 from islands.shop.shop import Shop, on_clock
-from islands.shop.timeline import Task
+from islands.shop.task import Task
 
 MOST_DETAILED = 400  # Operations; more would hide each other's triangles.
 MOST_LANES = 12  # For work that overlaps on a machine where nothing queues.

@@ -28,7 +28,10 @@ def shops(command):  # noqa: ARG001 - the files go in its folder.
 
 def _session(folder):
     tags = EventAccumulator(str(folder / "tensorboard")).Reload().PluginTagToContent("hparams")
-    metrics = parse_experiment_plugin_data(tags["_hparams_/experiment"]).metric_infos
+    experiment = parse_experiment_plugin_data(tags["_hparams_/experiment"])
+    first = {column.name for column in experiment.hparam_infos if column.differs}
+    assert len(first) == 5 and "scale.islands" in first
+    metrics = experiment.metric_infos
     assert metrics and not any("island" in metric.name.tag for metric in metrics)
     return parse_session_start_info_plugin_data(tags["_hparams_/session_start_info"])
 
