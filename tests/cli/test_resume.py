@@ -11,7 +11,7 @@ import pytest
 from filelock import FileLock
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
-from islands import Stop, load_result, solve
+from islands import Scale, Stop, load_result, solve
 from islands.formats.folder import held
 
 pytestmark = pytest.mark.slow
@@ -21,6 +21,7 @@ THREADS = "runtime=threads"
 
 @pytest.mark.parametrize("words", [[], ["archive.lag=2"], ["search=paper"], ["search=paper_ga"]])
 def test_four_and_three_and_three_generations_are_ten(command, words):
+    words = [*words, "pictures=false"]
     command("solve", THREADS, *words, "stop.generations=10", "out=whole")
     command("solve", THREADS, *words, "stop.generations=4", "out=parts")
     for generations in (7, 10):
@@ -40,7 +41,14 @@ def test_four_and_three_and_three_generations_are_ten(command, words):
     [(signal.SIGKILL, "ray"), (signal.SIGINT, "ray"), (signal.SIGTERM, "threads")],
 )
 def test_any_ending_can_be_resumed_and_leaves_no_process(command, paper, number, runtime):
-    words = ["solve", f"runtime={runtime}", "search=paper", "stop.seconds=600", "out=run"]
+    words = [
+        "solve",
+        f"runtime={runtime}",
+        "search=paper",
+        "scale.islands=2",
+        "stop.seconds=600",
+        "out=run",
+    ]
     with subprocess.Popen(
         [sys.executable, "-m", "islands", *words], stdout=subprocess.PIPE, start_new_session=True
     ) as solving:
@@ -58,7 +66,8 @@ def test_any_ending_can_be_resumed_and_leaves_no_process(command, paper, number,
     assert command("resume", "run", THREADS, "stop.generations=0")[0] == 0
     later = load_result("run").run.generations + 5
     assert command("resume", "run", f"stop.generations={later}")[0] == 0
-    assert load_result("run").solutions == solve(paper, Stop(later), search="paper").solutions
+    unbroken = solve(paper, Stop(later), search="paper", scale=Scale(2, 40))
+    assert load_result("run").solutions == unbroken.solutions
 
 
 @pytest.fixture

@@ -147,7 +147,7 @@ def values_in(folder):
 
 @needs_namespaces
 def test_a_submitted_job(cluster, paper):
-    solve = "islands solve runtime=cluster stop.generations=3 scale.islands=2 out="
+    solve = "islands solve runtime=cluster stop.generations=3 scale.islands=2 pictures=false out="
     out = shlex.quote(str(cluster.folder / "out/job"))
     output, status = cluster.run(f"ray job submit --address http://127.0.0.1:8265 -- {solve}{out}")
     assert status == 0, output

@@ -9,13 +9,21 @@ import pytest
 import ray
 
 from islands import Scale, Stop, read_shop, solve
+from islands.runtime.pool import ActorPool
 from islands.search.settings import SEARCHES
 from islands.shop.generate import as_working_shop, generate_shop
 
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.usefixtures("running_ray")
+@pytest.fixture(scope="class")
+def shared_actors(running_ray):  # noqa: ARG001 - they live in it.
+    """As in a sweep: each run has actors that another has used."""
+    with ActorPool.shared():
+        yield
+
+
+@pytest.mark.usefixtures("shared_actors")
 class TestOnARunningRay:
     @pytest.mark.parametrize("search", SEARCHES)
     def test_actors_give_the_schedules_of_threads(self, paper, search):
@@ -54,7 +62,7 @@ class TestOnARunningRay:
 def test_the_embedded_ray_leaves_nothing_behind(paper, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     environment, on_sigterm = dict(os.environ), signal.getsignal(signal.SIGTERM)
-    result = solve(paper, Stop(2), runtime="ray", scale=Scale(5, 4))
+    result = solve(paper, Stop(2), runtime="ray", scale=Scale(3, 4))
     assert result.run.generations == 2
     assert not ray.is_initialized()
     assert (dict(os.environ), signal.getsignal(signal.SIGTERM)) == (environment, on_sigterm)
