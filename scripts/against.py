@@ -1,10 +1,7 @@
 """How two commits compare, turn about: in speed, and in what they find in the same time."""
 
 import argparse
-import json
-import subprocess
 import sys
-import time
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import mean, median
@@ -50,14 +47,6 @@ _WORK = [  # The shop, the settings, and the generations that are timed.
     ("plant", _MAKESPAN, 3),
     ("plant", {}, 3),
 ]
-_COMMAND = "-m islands solve runtime=threads stop.generations=20 out=run overwrite=true"
-
-
-def overhead_seconds(folder: str) -> float:
-    began = time.perf_counter()
-    subprocess.run([sys.executable, *_COMMAND.split()], cwd=folder, check=True, capture_output=True)
-    whole = time.perf_counter() - began
-    return whole - json.loads(Path(folder, "run/result.json").read_text())["run"]["search_seconds"]
 
 
 def _speed(pairs: list[list[float]]) -> str:
@@ -91,8 +80,6 @@ def main() -> None:
             aim = settings.get("objectives", [settings.get("search", "front")])[0]
             rows.append([name, aim, _speed([[old[0], new[0]] for old, new in timed]), *values])
             print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
-        commands = [[overhead_seconds(v.folder) for v in versions] for _ in range(options.rounds)]
-        rows.append(["a command, outside its search", "", _speed(commands), "", ""])
     header = ["shop", "aim", "time, later over earlier", "earlier finds", "later finds"]
     print(markdown(header, rows))
 

@@ -1,7 +1,9 @@
 """Work around the search, at a usual size and at ten times that. It should grow in proportion."""
 
+import resource
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from islands import Job, Machine, Model, Operation, Operator, Result, Shop, Stop, solve
@@ -42,22 +44,27 @@ def sixty_people_at_thirty_benches(operations: int) -> Callable[[], object]:
     return lambda: solve(Shop(jobs, benches, operators=people), Stop(0), objectives=["makespan"])
 
 
-def main() -> None:
+def _measured(prepare: Callable[[int], Callable[[], object]], operations: int) -> str:
+    """With the most memory that this process has had, kernels included."""
     warm_up()
+    work, began = prepare(operations), time.perf_counter()
+    work()
+    seconds = time.perf_counter() - began
+    return f"{seconds:.2f} s, {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10:,} MB"
+
+
+def main() -> None:
     rows = []
-    for prepare, usual in (
-        (progress, 2000),
-        (delays, 2000),
-        (routes_of_one_choice, 200),
-        (sixty_people_at_thirty_benches, 300),
-    ):
-        rows.append([prepare.__name__.replace("_", " "), f"{usual:,}"])
-        for work in map(prepare, (usual, 10 * usual)):
-            began = time.perf_counter()
-            work()
-            rows[-1].append(f"{time.perf_counter() - began:.2f}")
-        print(*rows[-1], flush=True)
-    print(markdown(["work", "operations", "seconds", "at ten times as many"], rows))
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
+        for prepare, usual in (
+            (progress, 2000),
+            (delays, 2000),
+            (routes_of_one_choice, 200),
+            (sixty_people_at_thirty_benches, 300),
+        ):
+            cells = fresh.map(partial(_measured, prepare), (usual, 10 * usual))
+            rows.append([prepare.__name__.replace("_", " "), f"{usual:,}", *cells])
+    print(markdown(["work", "operations", "takes", "at ten times as many"], rows))
 
 
 if __name__ == "__main__":

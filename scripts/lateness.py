@@ -8,25 +8,20 @@ from pathlib import Path
 from statistics import mean, stdev
 from tempfile import TemporaryDirectory
 
-from islands import Shop
 from islands.formats.write import write_shop
-from islands.shop.generate import as_working_shop, generate_shop, with_operators, with_routes
 from scripts.bench.commits import Version
+from scripts.bench.shops import large_overhauls
 from scripts.bench.trial import markdown
 
 _EXPECTED = "expected_tardiness"
 
 
-def _overhauls() -> Shop:
-    """As `generate --jobs 900 --machines 100 --branches --operators 70 --routes --working`."""
-    shop = with_routes(generate_shop(900, 100, 1, branches=True), 1)
-    return as_working_shop(with_operators(shop, 70, 1), 1)
-
-
 def beside_earlier(options: Namespace) -> str:
     with ExitStack() as stack:
         versions, rows = [Version(name, stack) for name in (options.earlier, ".")], []
-        write_shop(_overhauls(), overhauls := Path(stack.enter_context(TemporaryDirectory()), "s"))
+        write_shop(
+            large_overhauls(), overhauls := Path(stack.enter_context(TemporaryDirectory()), "s")
+        )
 
         def add(name: str, shop: Path, aim: str, seconds: int, seeds: int) -> None:
             runs = [{"objectives": [aim], "seed": seed + 1} for seed in range(seeds)]

@@ -1,6 +1,5 @@
 """Operators and routes, beside CP-SAT."""
 
-import argparse
 import csv
 from pathlib import Path
 from statistics import mean
@@ -11,7 +10,7 @@ from islands import Shop, Stop, read_shop
 from islands.search.settings import Settings
 from islands.shop.generate import as_crisp_shop, generate_shop, with_operators, with_routes
 from scripts.bench.cpsat import exact_front, run_cpsat
-from scripts.bench.trial import markdown, run_islands
+from scripts.bench.trial import markdown, print_parts, run_islands
 
 _SECONDS = 10
 
@@ -48,15 +47,15 @@ def makespans(sizes: list[tuple[int, int, int, int]]) -> str:
     )
 
 
-def small(_: Path) -> str:
+def small() -> str:
     return makespans([(2, 5, 3, 1), (3, 8, 5, 2), (4, 12, 8, 3)])
 
 
-def large(_: Path) -> str:
+def large() -> str:
     return makespans([(28, 15, 10, 1), (180, 40, 28, 1)])
 
 
-def fronts(_: Path) -> str:
+def fronts() -> str:
     rows = []
     for size in ((1, 2, 2, 1), (1, 3, 2, 2), (1, 3, 3, 3)):
         for kind, shop in overhauls(*size).items():
@@ -81,17 +80,5 @@ def workers(folder: Path) -> str:
     return markdown(["shop", "published best", "islands", "gap", "CP-SAT"], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (small, large, fronts, workers)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    parser.add_argument(
-        "--data", type=Path, help="for workers: a folder with best.csv and its shops"
-    )
-    options = parser.parse_args()
-    for name in options.parts:
-        print(parts[name](options.data), flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_parts(__doc__, small, large, fronts, workers, data="best.csv and its shops")

@@ -1,6 +1,5 @@
 """Posts, batches, waits, pins and tools: beside CP-SAT, and beside published values."""
 
-import argparse
 import csv
 from collections.abc import Collection
 from dataclasses import replace
@@ -15,10 +14,10 @@ from islands.shop.copies import remade
 from islands.shop.generate import as_crisp_shop, generate_shop, random_job_shop, with_operators
 from islands.shop.job import changed
 from islands.shop.plants import SIDE_RULES, with_posts, with_side_rules
-from scripts.bench.trial import markdown, run_islands
+from scripts.bench.trial import markdown, print_parts, run_islands
 from scripts.people import beside_cpsat
 
-_RULES = "posts", *SIDE_RULES
+EVERY_RULE = "posts", *SIDE_RULES
 _RELIEF, _NEVER = 100, 1e15
 
 
@@ -35,7 +34,7 @@ def with_rules(jobs: int, machines: int, people: int, seed: int, rules: Collecti
 
 def _table(sizes: list[tuple[int, int, int, int]]) -> str:
     rows = []
-    for name, rules in (*((rule, [rule]) for rule in _RULES), ("all", _RULES)):
+    for name, rules in (*((rule, [rule]) for rule in EVERY_RULE), ("all", EVERY_RULE)):
         rows.append([name])
         for size in sizes:
             ours, theirs, proved = beside_cpsat(with_rules(*size, rules))
@@ -48,15 +47,15 @@ def _table(sizes: list[tuple[int, int, int, int]]) -> str:
     return markdown(["with", *(h for n in counts for h in (f"{n} operations", "CP-SAT"))], rows)
 
 
-def small(_: Path) -> str:
+def small() -> str:
     return _table([(2, 3, 2, 1), (3, 5, 3, 2), (4, 9, 5, 3)])
 
 
-def large(_: Path) -> str:
+def large() -> str:
     return _table([(30, 15, 10, 1)])
 
 
-def idle(_: Path) -> str:
+def idle() -> str:
     """What one rule that never binds costs a job shop of 10,000 operations, in 10 s."""
     shop, values, rows = random_job_shop(100, 100, 1), [], []
     first, *others = shop.jobs
@@ -103,17 +102,5 @@ def batches(folder: Path) -> str:
     return markdown(["shop", "operations", "published", "islands", "gap"], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (small, large, idle, batches)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    parser.add_argument(
-        "--data", type=Path, help="for batches: a folder with best.csv and its shops"
-    )
-    options = parser.parse_args()
-    for name in options.parts:
-        print(parts[name](options.data), flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_parts(__doc__, small, large, idle, batches, data="best.csv and its shops")

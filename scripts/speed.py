@@ -1,6 +1,5 @@
-"""The speed of the replay, of the paper's search and of start-up, each beside a peer."""
+"""The speed of the replay, of moves, of generations and of files."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -33,8 +32,6 @@ from islands.search.starts import priced_start
 from islands.search.survey import Survey
 from islands.shop.generate import generate_shop, random_job_shop
 from scripts.bench.trial import FOUR, markdown
-
-_FIRST_RUN = "import islands as i; print(i.solve(i.{}, i.Stop(0)).run.startup_seconds)"
 
 
 def replay_nanoseconds(shop: Shop, rule: str) -> str:
@@ -73,10 +70,6 @@ def move_rates(shop: Shop) -> str:
         f"{rates[1]:,.0f} by tabu search, each changing {mean(changed):.0%} of the ends; "
         f"{rates[0] / 1e6:.0f} million weighed by scans"
     )
-
-
-def python_says(code: str, **variables: str) -> float:
-    return float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables))
 
 
 def file_times() -> Iterator[tuple[str, str]]:
@@ -118,19 +111,9 @@ def main() -> None:
     for name, shop in (("35", paper_shop()), ("10,000", generate_shop(1000, 100, 1))):
         run = solve(shop, Stop(20)).run
         rows.append((f"a hybrid generation, {name} operations", f"{run.search_seconds / 20:.3f} s"))
-    with tempfile.TemporaryDirectory() as cache:
-        for label, shop in (
-            ("first start, compiling", "paper_shop()"),
-            (
-                "then the first start for a shop with shifts, people and routes",
-                "read_shop('example:overhauls')",
-            ),
-        ):
-            seconds = python_says(_FIRST_RUN.format(shop), NUMBA_CACHE_DIR=cache)
-            rows.append((label, f"{seconds:.1f} s"))
     rows += file_times()
     began = time.perf_counter()
-    python_says("import islands; print(0)")
+    subprocess.run([sys.executable, "-c", "import islands"], check=True)
     rows.append(("`python -c 'import islands'`", f"{time.perf_counter() - began:.2f} s"))
     print(markdown(["what", "time"], rows))
 

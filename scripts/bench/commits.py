@@ -20,17 +20,23 @@ for line in sys.stdin:
 """
 
 
+def checked_out(commit: str, stack: ExitStack) -> str:
+    """In place of a commit it takes a checkout's folder, whose kernels may be compiled."""
+    if Path(commit).is_dir():
+        return commit
+    folder = stack.enter_context(TemporaryDirectory())
+    files = subprocess.check_output(["git", "archive", commit])
+    subprocess.run(["tar", "-x"], input=files, cwd=folder, check=True)
+    return folder
+
+
 class Version:
     def __init__(self, commit: str, stack: ExitStack) -> None:
-        """In place of a commit it takes a checkout's folder, whose kernels may be compiled."""
-        self.folder = commit
-        if not Path(commit).is_dir():
-            self.folder = stack.enter_context(TemporaryDirectory())
-            files = subprocess.check_output(["git", "archive", commit])
-            subprocess.run(["tar", "-x"], input=files, cwd=self.folder, check=True)
         command, pipe = [sys.executable, "-c", _SOLVER], subprocess.PIPE
         self._solver = stack.enter_context(
-            subprocess.Popen(command, cwd=self.folder, stdin=pipe, stdout=pipe, text=True)
+            subprocess.Popen(
+                command, cwd=checked_out(commit, stack), stdin=pipe, stdout=pipe, text=True
+            )
         )
 
     def solved(self, shop: Path, stop: dict, islands: int, settings: dict) -> list[float]:

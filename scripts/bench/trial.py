@@ -2,6 +2,8 @@
 
 import argparse
 from collections.abc import Callable, Iterable, Sequence
+from inspect import signature
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -80,10 +82,16 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
-def print_parts(description: str, *parts: Callable[[], str]) -> None:
-    """Run those that the command line names."""
+def print_parts(description: str, *parts: Callable[..., str], data: str = "") -> None:
+    """Run those that the command line names. One with a parameter gets the folder of `data`."""
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="+", choices=by_name)
-    for name in parser.parse_args().parts:
-        print(by_name[name](), flush=True)
+    if data:
+        parser.add_argument("--data", type=Path, help=f"a folder with {data}")
+    options = parser.parse_args()
+    with_data = [name for name in options.parts if signature(by_name[name]).parameters]
+    if with_data and not options.data:
+        parser.error(f"{with_data[0]} needs --data")
+    for name in options.parts:
+        print(by_name[name](options.data) if name in with_data else by_name[name](), flush=True)
