@@ -11,7 +11,7 @@ import numpy as np
 
 from islands.kernels.construct.dispatch import Manner, dispatch
 from islands.kernels.construct.ordering import by_priority, longest_heads
-from islands.kernels.core.arrays import PackedShop, School, fish_at, new_school
+from islands.kernels.core.arrays import TARDINESS, PackedShop, School, fish_at, new_school
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
 from islands.kernels.local.candidates import new_candidates
@@ -24,7 +24,7 @@ from islands.search.archive import Archive
 from islands.search.engines.engine import Engine, Turn
 from islands.search.engines.functions import FunctionAnnealing
 from islands.search.engines.replaying import ReplayAnnealing
-from islands.search.engines.scans import Scans
+from islands.search.engines.scans import DueScans, Scans
 from islands.search.goal import goal_of
 from islands.search.joint import JointAnnealing
 from islands.search.judge import Judge, evaluated
@@ -55,7 +55,8 @@ def parts_for(settings: Settings, shop: PackedShop) -> tuple[str, ...]:
     if isinstance(settings.search, HybridSearch):
         own = [kind.name for kind in ENGINES if support_of(kind, shop).is_used]
         joint = JointAnnealing(shop, settings)
-        own += [Scans.name] * (joint.is_used and not joint.is_drawn)
+        scans = DueScans if TARDINESS in shop.terms.to else Scans
+        own += [scans.name] * (joint.is_used and not joint.is_drawn)
     return tuple(filter({*parts_for_repair(settings, shop), *own}.__contains__, REHEARSALS))
 
 

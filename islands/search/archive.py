@@ -19,6 +19,7 @@ from islands.search.finalists import ANCHORS, FORMER, WORKING, as_state, school_
 from islands.search.island import Findings, Migration, State, rule_in, rule_state
 from islands.search.joint import JointAnnealing
 from islands.search.lower_bound import makespan_bound
+from islands.search.population import population_size, survivors
 from islands.search.quality import hypervolume
 from islands.search.settings import HybridSearch, Settings
 from islands.search.window import as_fish
@@ -68,7 +69,10 @@ class Archive:
         """Take in each island's candidates, drop the dominated, and truncate by dispersion."""
         schools = [self.school, *(found.candidates for found in findings)]
         self.rule = min(self.rule, *(found.rule for found in findings), key=lambda rule: rule.value)
-        if findings[0].cooled:
+        if findings[0].cooled and self._joint.has_population:
+            offered, size = join(self.working, *schools), population_size(self.settings.islands)
+            self.working = survivors(self._shop, offered, size, findings[0].cooled)
+        elif findings[0].cooled:
             self._join_windows(members := findings[:: self._joint.stride])
             finder = 1 + self._joint.stride * int(np.argmin([each.part.score for each in members]))
             schools[finder] = join(schools[finder], self.working)
@@ -115,7 +119,8 @@ class Archive:
         elites = [take(self.school, rows) for rows in chosen]
         if stage := self._joint.stage(generation):
             best = take(self.school, np.argsort(self.school.values[:, self._joint.lead])[:1])
-            working = self.working if stage.begin and len(self.working.values) else best
+            goes_on = (stage.begin or self._joint.has_population) and len(self.working.values)
+            working = self.working if goes_on else best
             elites[:: self._joint.stride] = [working] * len(elites[:: self._joint.stride])
         return [Migration(each, self.school.values, rule) for each in elites]
 

@@ -26,6 +26,7 @@ from islands.search.island import Findings, Island, Migration, State, rule_in, r
 from islands.search.joint import DrawingWorker, JointAnnealing, JointWorker
 from islands.search.pace import active_fish, behaviour_odds, efforts
 from islands.search.plan import Plan
+from islands.search.population import Breeder, survivors
 from islands.search.settings import HybridSearch, Settings
 from islands.search.starts import priced_start
 from islands.search.survey import Survey
@@ -58,6 +59,7 @@ class HybridIsland(Island):
         self.joint = JointAnnealing(shop, settings)
         self.odds = behaviour_odds(self.plan, self.joint.is_used and self.lone)
         self.weights, self.turns = np.zeros_like(self.school.values), 0
+        self._quota = max(2, _ARCHIVE_INTAKE // settings.islands)
 
     @cached_property
     def _worker(self) -> JointWorker | DrawingWorker:
@@ -65,14 +67,26 @@ class HybridIsland(Island):
             self.joint, self.survey, self.index
         )
 
+    @cached_property
+    def _breeder(self) -> Breeder:
+        return Breeder(self.survey)
+
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
-        """While the islands anneal jointly, follow the working schedule and prey in a window."""
         if self.index % self.joint.stride or not (stage := self.joint.stage(generation)):
             findings = super().live(generation, migration, tally, stream)
             return findings._replace(rule=self.plan.rules.rule if self.plan.rules else NO_RULE)
+        turn = self._new_turn(migration.front, stream)
+        if self.joint.has_population:
+            found, tally.evaluations[0] = self._breeder.offspring(
+                migration.elites, self.effort, turn
+            )
+            found = survivors(self.shop, found, self._quota, stage.end)
+            return Findings(found, tally, diversity(self.shop, found), cooled=stage.end)
         working = take(migration.elites, np.array([0]))
+        if generation == 1 and self.index and self.joint.tries_starts:
+            working = take(self.school, self.school.values[:, 0].argsort()[:1])
         part, tally.evaluations[0] = self._worker.cool(
-            working, generation, stage, self.effort, self._new_turn(migration.front, stream)
+            working, generation, stage, self.effort, turn
         )
         nothing = new_school(self.shop, 0)
         variety = diversity(self.shop, self.school)
@@ -210,8 +224,7 @@ class HybridIsland(Island):
 
     def _shortlist(self, found: School, front: Floats) -> School:
         """With many islands, each sends only what would add most to the front."""
-        quota = max(2, _ARCHIVE_INTAKE // self.settings.islands)
-        new = take(found, non_dominated_beyond(front, found.values))
+        new, quota = take(found, non_dominated_beyond(front, found.values)), self._quota
         if len(new.values) <= quota:
             return new
         scaled = normalised(np.concatenate([front, new.values]))

@@ -24,7 +24,7 @@ State: TypeAlias = dict[str, NDArray[Any]]
 class Migration(NamedTuple):
     """From the archive to an island."""
 
-    elites: School  # During joint annealing, just the working schedule.
+    elites: School  # During joint annealing, just the working schedule or population.
     front: Floats  # The archive's values, so that the island sends nothing they cover.
     rule: Rule = NO_RULE  # The best that any island has found.
 

@@ -16,8 +16,9 @@ from islands.kernels.evaluation import evaluate_school
 from islands.search.engines.drawing import DrawAnnealing, Easing, is_one_window, margin_of
 from islands.search.engines.engine import Support, Turn
 from islands.search.engines.replaying import share_with_side_rules
-from islands.search.engines.scans import Scanner, scans_support
+from islands.search.engines.scans import DueScans, Scanner, scans_support
 from islands.search.goal import goal_of, lone_measure, objective_with
+from islands.search.population import suits_population
 from islands.search.settings import HybridSearch, Settings
 from islands.search.stand_in import StandIn
 from islands.search.survey import Survey
@@ -30,6 +31,7 @@ _GOLDEN = (5**0.5 - 1) / 2  # Its multiples are spread evenly, however many are 
 class JointParameters:
     least_operations: int = 900  # Below that, recombining many fish goes further.
     first_cooling: int = 3  # In generations.
+    small_cooling: int = 10  # The first of a population, or of a shop of one window on draws.
     share: float = 0.5  # Of the usual effort. Frequent meetings make more of many islands.
     # For scarce machines. Lateness gains less from sparing them.
     penalty: float = 1.0
@@ -52,7 +54,6 @@ class JointParameters:
     # that can. Its draws then widen, until this share of the cooling.
     narrow_until: float = 0.8
     narrow_fairness: float = 1.0
-    narrow_cooling: int = 10  # Its first, in generations.
     # In a front, only every so many islands take part: on draws, and in scans.
     strides: tuple[int, int] = 2, 4
     front_operations: int = 5000  # The fewest for scans in a front.
@@ -82,6 +83,7 @@ class JointAnnealing:
         self.lead = objective_with(shop, TARDINESS, MAKESPAN)  # The objective that it is for.
         self.is_drawn = DrawAnnealing.supports(shop).is_used
         self.lead = shop.uncertainty.objective if self.is_drawn else self.lead
+        self.has_population = suits_population(shop)
         self.widens, self.stride = is_one_window(shop), _stride(shop)
         islands = len(range(0, settings.islands, self.stride))
         # A window is judged by its longest path, and only the whole by its true value.
@@ -93,6 +95,8 @@ class JointAnnealing:
         if self.is_drawn:
             least = max(_PARAMETERS.drawn_operations, _PARAMETERS.drawn_margins * margin_of(shop))
             self.windows = max(1, min(islands, count // least))
+        # The least late start is often not the best once cooled. So each island tries its own.
+        self.tries_starts = lone_measure(shop) == TARDINESS and not self.is_drawn
         self.has_rivals = islands > self.windows
         # Positions on different machines have no meaningful mean.
         self._has_centre = is_a_path and self.windows > 1 and len(shop.time) == count
@@ -111,15 +115,15 @@ class JointAnnealing:
             return Support(False, f"in a front it needs {stride} islands")
         if DrawAnnealing.supports(shop).is_used:
             return Support(True)
+        if suits_population(shop):
+            return DueScans.supports(shop)
         least = _PARAMETERS.least_operations if stride == 1 else _PARAMETERS.front_operations
         return scans_support(shop, least)
 
     def stage(self, generation: int) -> Stage | None:
         """Nothing may depend on the budget, so each cooling is twice as long as the one before."""
-        step, steps = (
-            generation - 1,
-            _PARAMETERS.narrow_cooling if self.widens else _PARAMETERS.first_cooling,
-        )
+        is_small, step = self.widens or self.has_population, generation - 1
+        steps = _PARAMETERS.small_cooling if is_small else _PARAMETERS.first_cooling
         while step > steps:  # After each comes one generation of the usual kind.
             step, steps = step - steps - 1, 2 * steps
         is_on = self.is_used and 0 <= step < steps

@@ -9,10 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.core.arrays import Arcs, Fish, PackedShop, owners, positions
-from islands.kernels.local.scan import Scratch, Side, Window, measure_paths
+from islands.kernels.local.scan import HARD, Scratch, Side, Window, measure_paths
 from islands.kernels.vectors import Floats, Indices, Ints, as_indices, offsets
-
-HARD = 1e-9  # The softness of a plain maximum.
 
 
 class Part(NamedTuple):

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from islands.kernels.core.arrays import fish_at
 from islands.kernels.random import new_stream
+from islands.search.due_window import DueWindow
 from islands.search.engines.scans import Scanner
 from islands.search.survey import Survey
 from islands.search.window import Part, as_fish, narrowed
@@ -24,6 +25,24 @@ def test_scans_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed)
     makespan = replay_row(shop, school, 0).values["makespan"]
     if len(packed.clocks.closes) == 1 and not (by_due_times or shop.state.now):
         assert cut.part().score / packed.ticks == pytest.approx(makespan, abs=1e-6)
+
+
+@settings(max_examples=50)
+@given(SHOPS, st.integers(0, 99))
+def test_any_places_give_a_schedule_and_cooling_keeps_the_least_late(shop, seed):
+    packed, school = random_school(shop, 1, seed=seed)
+    assume(packed.operations)
+    scanner, done = Scanner(Survey(packed)), len(replay_row(shop, school, 0).tasks)
+    window = DueWindow(scanner.cut(fish_at(school, 0), 0, False), packed, 0.5)
+    places, late = np.random.default_rng(seed).random(school.orders.shape), []
+    heats = list(scanner.heats(((1, 0.5), (1, 0.5)), (0, 1)))
+    for steps in (0, 9):
+        school.orders[:] = window.cool(places, heats, steps, new_stream(seed))
+        replayed = replay_row(shop, school, 0)
+        assert len(replayed.tasks) == done
+        late.append(replayed.values["tardiness"])
+    if len(packed.clocks.closes) == 1 and packed.overrun == 1 and not shop.state.now:
+        assert late[1] <= late[0] + 1e-6
 
 
 @given(SHOPS, st.floats(0, 1), st.integers(0, 99))

@@ -20,7 +20,7 @@ def loaded():
 """
 SEARCH = """
 from islands.runtime import threads
-from islands.shop.generate import generate_shop
+from islands.shop.generate import as_working_shop, generate_shop, random_job_shop
 
 def watched(parts, warm_up=threads.warm_up):
     global before
@@ -36,7 +36,9 @@ for search in list(SEARCHES)[::-1]:
             stop, model = islands.Stop(2), islands.Model(rule)
             islands.solve(shop, stop, search=search, objectives=objectives, model=model)
             late |= loaded() - before
-print(len(before) > 3, late)
+due = as_working_shop(random_job_shop(10, 10, 1), 1)
+islands.solve(due, islands.Stop(2), objectives=["tardiness"], scale=islands.Scale(1))
+print(len(before) > 3, late | loaded() - before)
 """
 REPAIR = """
 from islands.api import replan

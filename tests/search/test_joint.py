@@ -2,11 +2,14 @@ import pytest
 
 from islands import Model, Scale, Stop
 from islands.api.run import Hooks, run
+from islands.kernels.core.arrays import take
 from islands.kernels.core.packing import pack_shop
 from islands.runtime.runtimes import Runtime
 from islands.runtime.wire import as_kind, pack, unpack
 from islands.search.archipelago import Snapshot
+from islands.search.archive import Archive
 from islands.search.joint import JointAnnealing
+from islands.search.kinds import new_island
 from islands.search.settings import HybridSearch, Settings
 from islands.shop.generate import as_working_shop, generate_shop, random_job_shop
 from tests.helpers import assert_replays
@@ -50,11 +53,27 @@ def test_the_gains_of_islands_add_up():
 
 
 @pytest.mark.parametrize("lag", [0, 2])
-def test_a_run_resumes_in_the_middle_of_a_cooling(lag):
-    shop, states = as_working_shop(generate_shop(100, 20, 1), 1), []
+@pytest.mark.parametrize("plain", [generate_shop(100, 20, 1), random_job_shop(12, 10, 1)])
+def test_a_run_resumes_in_the_middle_of_a_cooling(plain, lag):
+    shop, states = as_working_shop(plain, 1), []
     settings = Settings(("tardiness",), search=QUICK, scale=Scale(3, 2), lag=lag)
     whole = run(shop, settings, Stop(11), Runtime())
     run(shop, settings, Stop(7), Runtime(), Hooks(keep=states.append))
     stored = states[-1]._replace(snapshot=as_kind(Snapshot, unpack(pack(states[-1].snapshot))))
     assert run(shop, settings, Stop(11), Runtime(), start=stored).solutions == whole.solutions
     assert whole.values[0, 0] < 0.9 * whole.history[0][3]
+
+
+def test_each_island_tries_its_own_start_for_lateness():
+    shop = pack_shop(as_working_shop(generate_shop(100, 20, 1), 1), Model(), ["tardiness"])
+    settings = Settings(("tardiness",), search=QUICK, scale=Scale(2, 2))
+    members, archive = [new_island(shop, settings, i) for i in (0, 1)], Archive(shop, settings)
+    archive.merge([island.step(0, archive.migrations(0)[0]) for island in members])
+    sent = archive.migrations(1)[0]
+    other = sent._replace(
+        elites=take(members[0].school, members[0].school.values[:, 0].argsort()[-1:])
+    )
+    follows = [
+        island.step(1, sent).part.score != island.step(1, other).part.score for island in members
+    ]
+    assert follows == [True, False]

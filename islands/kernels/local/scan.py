@@ -15,6 +15,8 @@ from islands.kernels.jit import frugal_kernel, inner, shared, slim
 from islands.kernels.random import Stream, random_option, uniform
 from islands.kernels.vectors import Flags, Floats, Indices, copy, fill
 
+HARD = 1e-9  # The softness of a plain maximum.
+
 
 @slim
 class Side(NamedTuple):
@@ -77,19 +79,16 @@ def scan(window: Window, scratch: Scratch, heat: Heat, scans: int, stream: Strea
         near, far = far, near
         for position in range(window.operations):
             scratch.done[window.operations - 1 - position] = window.order[position]
-        _update(window, scratch, scratch.done, near, far, heat.softness, False)
+        update_paths(window, scratch, scratch.done, near, far, heat.softness, False)
         for number in range(scans + 1):
             if number % 2:
                 copy(scratch.done, window.order)
             else:
-                _sort_by_ends(window, scratch, near.path)
+                sort_by_ends(window, scratch, near.path)
             if number == scans:
                 break
-            longest = _update(window, scratch, window.order, far, near, heat.softness, True)
-            if window.is_plain:  # A constant, for which the compiler makes a leaner loop.
-                _scan(window, scratch, near, far, heat, longest, stream, True)
-            else:
-                _scan(window, scratch, near, far, heat, longest, stream, False)
+            longest = update_paths(window, scratch, window.order, far, near, heat.softness, True)
+            scan_once(window, scratch, near, far, heat, longest, stream)
 
 
 @frugal_kernel
@@ -97,8 +96,8 @@ def measure_paths(window: Window, scratch: Scratch, softness: float) -> float:
     """Bring heads and tails up to date, and return the longest path."""
     for operation in range(window.operations):
         scratch.work[operation] = window.time[window.choices[operation]]
-    _update(window, scratch, window.order, window.heads, window.tails, softness, False)
-    return _update(window, scratch, window.order, window.tails, window.heads, softness, True)
+    update_paths(window, scratch, window.order, window.heads, window.tails, softness, False)
+    return update_paths(window, scratch, window.order, window.tails, window.heads, softness, True)
 
 
 @inner
@@ -140,7 +139,7 @@ def _setup(
 
 
 @shared
-def _update(
+def update_paths(
     window: Window,
     scratch: Scratch,
     order: Indices,
@@ -171,7 +170,7 @@ def _update(
 
 
 @inner
-def _sort_by_ends(window: Window, scratch: Scratch, path: Floats) -> None:
+def sort_by_ends(window: Window, scratch: Scratch, path: Floats) -> None:
     """From `done` to `order`, by counting. That is stable, so each still follows its arcs."""
     count, least, most = window.operations, path[0], path[0]
     for operation in range(count):
@@ -188,6 +187,23 @@ def _sort_by_ends(window: Window, scratch: Scratch, path: Floats) -> None:
         bucket = scratch.bucket[operation]
         window.order[scratch.counts[bucket]] = operation
         scratch.counts[bucket] += 1
+
+
+@shared
+def scan_once(
+    window: Window,
+    scratch: Scratch,
+    near: Side,
+    far: Side,
+    heat: Heat,
+    longest: float,
+    stream: Stream,
+) -> None:
+    """From `order` to `done`. The far side's paths must be up to date."""
+    if window.is_plain:  # A constant, for which the compiler makes a leaner loop.
+        _scan(window, scratch, near, far, heat, longest, stream, True)
+    else:
+        _scan(window, scratch, near, far, heat, longest, stream, False)
 
 
 @inner
@@ -259,9 +275,9 @@ def _scan(
             )
             if new - old > _allowance(heat, longest - old, stream):
                 break
-            _join(near, far, behind, other)
-            _join(near, far, other, operation)
-            _join(near, far, operation, ahead)
+            link(near, far, behind, other)
+            link(near, far, other, operation)
+            link(near, far, operation, ahead)
             near.path[other], is_done[other], scratch.done[done] = its_end, True, other
             behind, end, done = other, new_end, done + 1
         near.path[operation], is_done[operation], scratch.done[done] = end, True, operation
@@ -296,9 +312,9 @@ def _reassign(
     new = _soft(goes + window.time[option], left, soft)
     new += window.penalty[option] - window.penalty[current]
     if new - old <= _allowance(heat, longest - old, stream):
-        _join(near, far, here[1], here[2])
-        _join(near, far, there[1], operation)
-        _join(near, far, operation, there[2])
+        link(near, far, here[1], here[2])
+        link(near, far, there[1], operation)
+        link(near, far, operation, there[2])
         window.choices[operation], scratch.work[operation] = option, window.time[option]
 
 
@@ -332,5 +348,5 @@ def _allowance(heat: Heat, slack: float, stream: Stream) -> float:
 
 
 @inner
-def _join(near: Side, far: Side, first: int, second: int) -> None:
+def link(near: Side, far: Side, first: int, second: int) -> None:
     far.neighbour[first], near.neighbour[second] = second, first

@@ -1,5 +1,6 @@
 """Annealing in scans: how it cools, and what it makes of pauses and due times."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
@@ -13,36 +14,36 @@ from islands.kernels.core.arrays import (
     PackedShop,
     School,
     fish_at,
-    owners,
+    positions,
 )
-from islands.kernels.local.scan import Heat, measure_paths, scan
+from islands.kernels.local.scan import Heat, Window, scan
 from islands.kernels.random import Stream
+from islands.search.due_window import DueWindow
 from islands.search.engines.engine import Engine, Support, Turn, Work
 from islands.search.goal import Goal, lone_measure, objective_with
 from islands.search.stand_in import StandIn, stages_of
 from islands.search.survey import Survey, likely_stretch
-from islands.search.window import HARD, Cut, as_fish, whole
+from islands.search.window import Cut, as_fish, whole
 
-_Heats: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
+Heats: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 
 
 @dataclass(frozen=True)
 class ScanParameters:
     # In typical times, from hottest to coldest: first the noise, and then the softness.
-    job_shop_heats: _Heats = (0.35, 0.045), (1.4, 0.16)
-    flexible_heats: _Heats = (0.2, 0.02), (1.4, 0.055)  # A change of machine needs less heat.
-    due_heats: _Heats = (0.22, 0.02), (1.2, 0.1)
+    job_shop_heats: Heats = (0.35, 0.045), (1.4, 0.16)
+    flexible_heats: Heats = (0.2, 0.02), (1.4, 0.055)  # A change of machine needs less heat.
+    job_shop_due_heats: Heats = (0.25, 0.05), (1.4, 0.25)
+    flexible_due_heats: Heats = (0.15, 0.03), (1.6, 0.25)
     noise_reach: float = 10  # In typical times of slack.
     visit_effort: int = 15
     each_way: int = 16  # Scans at one heat.
-    due_each_way: int = 4  # Fewer, since it soon changes which jobs are late.
     least_heats: int = 8  # In one call.
     least_price: float = 0.3  # Of a machine that is not scarce, against one of average scarcity.
     most_penalty: float = 0.6  # For a tick on a machine of average scarcity.
     due_penalty: float = 0.5
     # A path that is longer by this many softnesses counts 2.7 times as much.
-    due_weight: float = 0.7
-    chance_width: float = 0.3  # Of the leeway. That logistic curve is nearest the normal one.
+    due_weight: float = 0.75
     latest_start: float = 0.7  # A turn begins at most this far into a cooling.
     # Scans take more of their share as the operations rise between these numbers. Where machines
     # can be changed, tabu search stays ahead for longer.
@@ -95,20 +96,32 @@ class Scanner:
         The aim is the makespan, or else the tardiness in that shop.
         """
         window, parameters = cut.window, _PARAMETERS
-        visit = parameters.visit_effort * (1 + window.reassign + (not window.is_plain) / 2)
-        scans = max(1, int(effort / visit / window.operations / 2))
-        heats = parameters.flexible_heats if window.reassign else parameters.job_shop_heats
-        each_way = parameters.each_way
+        scans = max(1, effort // round_effort(window))
         if due_in:
-            heats, each_way = parameters.due_heats, parameters.due_each_way
-        steps = max(min(scans, parameters.least_heats), scans // each_way)
-        for point in np.linspace(*cooled, steps + 1)[1:].tolist():
-            noise, softness = (self._unit * hot * (cold / hot) ** point for hot, cold in heats)
-            if due_in:
-                _make_late_jobs_critical(due_in, cut, softness)
-            heat = Heat(noise, softness, self._unit * parameters.noise_reach)
+            heats = (
+                parameters.flexible_due_heats if window.reassign else parameters.job_shop_due_heats
+            )
+            places = positions(cut.operations).astype(float)[None]
+            dues = DueWindow(cut, due_in, parameters.due_weight)
+            dues.cool(places, self.heats(heats, cooled), scans, stream)
+            return 2 * scans * window.operations
+        heats = parameters.flexible_heats if window.reassign else parameters.job_shop_heats
+        steps = max(min(scans, parameters.least_heats), scans // parameters.each_way)
+        for heat in self.heats(heats, np.linspace(*cooled, steps + 1)[1:].tolist()):
             scan(window, cut.scratch, heat, scans // steps, stream)
         return 2 * (scans // steps) * steps * window.operations
+
+    def heats(self, heats: Heats, points: Iterable[float]) -> Iterator[Heat]:
+        """At these points of a cooling."""
+        for point in points:
+            noise, softness = (self._unit * hot * (cold / hot) ** point for hot, cold in heats)
+            yield Heat(noise, softness, self._unit * _PARAMETERS.noise_reach)
+
+
+def round_effort(window: Window) -> int:
+    """Of one scan each way."""
+    visit = _PARAMETERS.visit_effort * (1 + window.reassign + (not window.is_plain) / 2)
+    return int(2 * visit * window.operations)
 
 
 class Scans(Engine):
@@ -157,32 +170,10 @@ class DueScans(Engine):
         return Work(effort, visits)
 
 
+def is_job_shop(shop: PackedShop) -> bool:
+    """Whether scans have no machines or routes to choose."""
+    return not (np.diff(shop.first_option)[~shop.may_have_uses] > 1).any()
+
+
 def _sizes(shop: PackedShop) -> tuple[int, int]:
-    is_flexible = (np.diff(shop.first_option)[~shop.may_have_uses] > 1).any()
-    return _PARAMETERS.flexible_sizes if is_flexible else _PARAMETERS.job_shop_sizes
-
-
-def _make_late_jobs_critical(shop: PackedShop, cut: Cut, softness: float) -> None:
-    """Give each job the tail by which its path is as long as any, less its time to spare.
-
-    In a soft maximum, a path that is longer by a logarithm counts that many times as much.
-    """
-    window = cut.window
-    count, links = window.operations, window.tails.arcs
-    first_job, finishes = count + len(window.table), links.to >= count
-    lasts, jobs = owners(links.first)[finishes], links.to[finishes] - first_job
-    true_ends, soft_ends = np.zeros((2, len(shop.due)))
-    for ends, each in ((true_ends, HARD), (soft_ends, softness)):
-        measure_paths(window, cut.scratch, each)
-        np.maximum.at(ends, jobs, window.heads.path[lasts])
-    horizon = 2 * soft_ends.max()
-    spare, scale = (
-        np.clip(shop.due - true_ends, -horizon, horizon),
-        _PARAMETERS.due_weight * softness,
-    )
-    if shop.leeway.any():  # The logarithm of the chance of being late, on that scale.
-        width = np.maximum(scale, shop.leeway * _PARAMETERS.chance_width)
-        spare = scale * np.logaddexp(0, spare / width)
-    weights = np.log(np.maximum(shop.weight / (shop.weight.max() or 1), 1e-9))
-    tails = 2 * horizon - soft_ends - np.maximum(0, spare) + scale * weights
-    window.tails.path[first_job:][: len(tails)] = tails
+    return _PARAMETERS.job_shop_sizes if is_job_shop(shop) else _PARAMETERS.flexible_sizes
