@@ -5,8 +5,6 @@ cd "$(dirname "$0")/.."
 
 if ! cmp --silent pyproject.toml .venv/installed.toml; then
   python3 -m venv .venv
-  .venv/bin/pip install --quiet --editable ".[dev,cluster,optuna,launcher]"
+  .venv/bin/pip install --quiet --no-compile --editable ".[dev,cluster,optuna,launcher]"
   cp pyproject.toml .venv/installed.toml
 fi
-# Where Python is told to keep no bytecode, each of the tests' many processes would compile it anew.
-.venv/bin/python -m compileall -q islands

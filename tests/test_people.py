@@ -188,7 +188,7 @@ def test_a_large_shop(people):
 
 @pytest.mark.slow
 def test_the_built_in_week(command):
-    quickly = "stop.generations=3", "runtime=threads"
+    quickly = "stop.generations=3", "runtime=threads", "archive.size=12"
     status, out, error = command("solve", "example:overhauls", "out=week", *quickly)
     assert (status, error) == (0, "")
     assert "Routes taken" in out
@@ -206,7 +206,7 @@ def test_the_built_in_week(command):
             "start": row["planned_start"],
             "end": row["planned_end"] * (row["planned_end"] <= now),
         }
-    again = solve(result.shop, Stop(1), progress=rows, now=now, warm_start=result)
+    again = solve(result.shop, Stop(1), progress=rows, now=now, warm_start=result, archive_size=12)
     assert_replays(again)
     assert all(entry.operator for entry in again.shop.state.begun if "Bench" in entry.machine)
     again.save("again")

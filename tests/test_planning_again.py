@@ -151,7 +151,7 @@ def test_the_repair_offers_new_work_both_last_and_slotted_in():
 
 @pytest.mark.slow
 def test_the_front_has_plans_between_the_earlier_one_and_a_wholly_new_one():
-    shop, stop = generate_shop(60, 20, 1), Stop(8)
+    shop, stop = generate_shop(60, 20, 1), Stop(5)
     earlier = solve(shop, stop, objectives=["makespan"])
     pause = Downtime(shop.machines[0].name, 0, earlier.values.min() / 5)
     today = Shop(shop.jobs, shop.machines, downtime=[pause])

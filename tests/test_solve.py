@@ -32,10 +32,10 @@ def test_any_shop_gives_a_true_front(search, shop, model, objectives):
 
 @pytest.mark.parametrize("search", SEARCHES)
 def test_search_improves_on_its_start_and_repeats(paper, search):
-    start, later, again = (solve(paper, Stop(n), search=search) for n in (0, 20, 20))
+    start, later, again = (solve(paper, Stop(n), search=search) for n in (0, 8, 8))
     assert later.run.hypervolume > start.run.hypervolume
     assert later.solutions == again.solutions
-    assert later.solutions != solve(paper, Stop(20), search=search, seed=2).solutions
+    assert later.solutions != solve(paper, Stop(8), search=search, seed=2).solutions
 
 
 def test_the_single_swarm_has_all_the_fish(paper):

@@ -30,7 +30,7 @@ from islands.search.survey import Survey
 
 @dataclass(frozen=True)
 class PopulationParameters:
-    most_operations: int = 500  # Beyond, or with a choice of machines, long coolings go further.
+    most_operations: int = 400  # Beyond, or with a choice of machines, long coolings go further.
     # Its size for one island, which grows with their square root, and its greatest.
     sizes: tuple[int, int] = 9, 64
     # Survivors keep this far apart, from the beginning of a cooling to its end. That is in typical

@@ -169,7 +169,7 @@ def test_a_worse_run_compares_worse(command):
 def test_a_failed_run_loses_no_other_and_ray_starts_once(command, monkeypatch):
     starts, init = [], ray.init
     monkeypatch.setattr(ray, "init", lambda **options: starts.append(init(**options)))
-    words = "stop.generations=1", "scale.islands=1", "out=sweep"
+    words = "stop.generations=1", "scale.islands=1", "pictures=false", "out=sweep"
     status, _, error = command("solve", "a.fjs", "missing.fjs", "b (1).fjs", *words)
     assert (status, len(starts), ray.is_initialized()) == (2, 1, False)
     assert "1-missing: missing.fjs: cannot be read" in error

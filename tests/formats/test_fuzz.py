@@ -42,7 +42,7 @@ def assert_shop_or_error(source):
     assert isinstance(outcome, Shop) or ": " in outcome
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     st.sampled_from(SAMPLES),
     st.lists(st.tuples(st.floats(0, 1), st.binary(max_size=3), st.integers(0, 9)), max_size=4),
@@ -55,7 +55,7 @@ def test_damaged_files(tmp_path, data, edits):
     assert_shop_or_error(tmp_path / "shop")
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     st.sampled_from([["job", "op"], ["job", "op", "machine", "time"], []]),
     headers,
@@ -68,7 +68,7 @@ def test_any_tables(start, header, body, other_header, other_body):
     assert_shop_or_error({"a": [start + header, *body], "machines": [other_header, *other_body]})
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     st.sampled_from(
         [

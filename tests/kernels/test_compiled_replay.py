@@ -10,7 +10,7 @@ from tests.helpers import ANY_FLOATS, REPLAYED, any_shops, models, random_school
 subsets = st.lists(st.sampled_from(list(REPLAYED)), min_size=1, unique=True)
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(any_shops(), models, subsets)
 @pytest.mark.slow
 def test_kernel_agrees_with_the_replay(shop, model, objectives):

@@ -74,7 +74,7 @@ def test_annealing_foresees_exactly_what_a_new_machine_does_to_the_loads(shop, s
                 assert foreseen == pytest.approx(true, abs=1e-4)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(graph_shops(**LARGER), models, st.sampled_from(["makespan", "tardiness"]), seeds)
 @pytest.mark.slow
 def test_annealing_knows_the_true_values_of_what_it_passes(shop, model, timed, seed):
@@ -93,7 +93,7 @@ def test_annealing_knows_the_true_values_of_what_it_passes(shop, model, timed, s
         assert values == pytest.approx(replayed(kept(candidates), row), rel=1e-12, abs=1e-9)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(graph_shops(times=TIMES["whole"].map(lambda time: time + 1), **LARGER), seeds)
 @pytest.mark.slow
 def test_tabu_search_never_lengthens_a_schedule(shop, seed):

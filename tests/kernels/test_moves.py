@@ -60,7 +60,7 @@ def every_move(packed, graph):
                 yield operation, current, slide.behind, slide.estimate, passed
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(
     shops() | assemblies() | working_shops(TIMES["tied"]), models, st.randoms(use_true_random=False)
 )

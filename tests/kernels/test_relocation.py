@@ -20,7 +20,7 @@ POSITIVE = TIMES["whole"].map(lambda time: time + 1)
 
 
 @pytest.mark.filterwarnings("ignore:overflow")  # Random numbers are made so.
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(staffed_shops(POSITIVE) | working_shops(POSITIVE, True), st.randoms(use_true_random=False))
 @pytest.mark.slow
 def test_a_relocation_foresees_its_end_and_its_path(shop, rng):

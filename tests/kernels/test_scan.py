@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from islands.kernels.core.arrays import fish_at
@@ -27,7 +27,6 @@ def test_scans_leave_a_schedule_whose_length_they_know(shop, by_due_times, seed)
         assert cut.part().score / packed.ticks == pytest.approx(makespan, abs=1e-6)
 
 
-@settings(max_examples=50)
 @given(SHOPS, st.integers(0, 99))
 def test_any_places_give_a_schedule_and_cooling_keeps_the_least_late(shop, seed):
     packed, school = random_school(shop, 1, seed=seed)

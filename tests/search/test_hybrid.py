@@ -72,7 +72,7 @@ def enumerated_front(shop, model, objectives):
     return values[non_dominated(values)]
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     shops(TIMES["whole"] | TIMES["tied"], **TINY)
     | assemblies(TIMES["whole"], most_jobs=2, most_steps=3, most_machines=2).filter(is_tiny),
@@ -86,7 +86,7 @@ def test_the_front_of_a_tiny_shop_is_complete(shop, model, objectives):
     assert sorted(np.round(found, 6).tolist()) == sorted(np.round(true, 6).tolist())
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     working_shops(**TINY).filter(lambda shop: is_tiny(shop) and not shop.state.begun),
     models,

@@ -46,9 +46,9 @@ def in_ticks(times: Any, ticks: float) -> Floats:
     """A pause is a difference of expected times, so quarters of a tick occur."""
     scaled: Floats = np.array(times, float, ndmin=1) * ticks
     whole = np.rint(scaled * 4) / 4
-    inexact = np.nonzero(whole != scaled)
-    is_close = np.isclose(whole[inexact], scaled[inexact], rtol=1e-15, atol=0)
-    scaled[inexact] = np.where(is_close, whole[inexact], scaled[inexact])
+    if (inexact := whole != scaled).any():
+        is_close = np.isclose(whole[inexact], scaled[inexact], rtol=1e-15, atol=0)
+        scaled[inexact] = np.where(is_close, whole[inexact], scaled[inexact])
     return scaled.reshape(()) if np.isscalar(times) else scaled
 
 
