@@ -11,6 +11,7 @@ from islands import (
     InputError,
     Job,
     Machine,
+    Model,
     Operation,
     Operator,
     Setup,
@@ -20,6 +21,7 @@ from islands import (
     Units,
     load_result,
     read_shop,
+    replay,
     solve,
 )
 from islands.formats.write import write_shop
@@ -255,3 +257,12 @@ def test_a_generated_plant_is_planned_with_every_rule(command):
     assert_replays(result := load_result("run"))
     assert not result.warnings
     assert "batch" in Path("run/schedule.csv").read_text().splitlines()[0]
+
+
+def test_componentwise_a_load_waits_for_its_parts_in_all_three_cases():
+    jobs = [Job("A", [{"Saw": (0, 4, 8)}, {"Oven": 1}]), Job("B", [{"Drill": 3}, {"Oven": 1}])]
+    shop = Shop(jobs, [Machine("Saw"), Machine("Drill"), Machine("Oven", batch_size=2)])
+    model = Model("componentwise")
+    together = replay(shop, [0, 1, 0, 1], [0, 1, 2, 2], model, batches=[0, 0, 1, 1])
+    assert [task.start for task in together.tasks[2:]] == [(3, 4, 8)] * 2
+    assert planned(shop, model=model).solutions[0].makespan.optimistic >= 4

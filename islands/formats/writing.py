@@ -49,7 +49,7 @@ def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
 
 def number_text(number: float) -> str:
     """The shortest text that reads back as this number."""
-    return repr(float(number)).removesuffix(".0")
+    return repr(float(number) or 0.0).removesuffix(".0")  # Caches cannot tell -0 from 0.
 
 
 def unguarded(cell: str) -> str:

@@ -148,8 +148,8 @@ class Timeline:
         ready = self.later(ready, self._hands(crew).last_end) if crew else ready
         span = self._running(load, ready)
         for work, own in zip(load[1:], units[1:], strict=True):
-            if _is_after(own_ready := self._ready(work, own), span.start):
-                span = self._running(load, self.later(span.start, own_ready))
+            if _is_after(ready := self.later(span.start, self._ready(work, own)), span.start):
+                span = self._running(load, ready)
         length = max(expected(work.time) for work in load)
         log.load += length
         stints = self._staff(first, span, min(length, _attended(load)))
@@ -165,7 +165,8 @@ class Timeline:
         """Other work has been added since the load was, so its times must stay as they are."""
         (units,) = self._units([work])
         grown = self._running([*members, work], span.start)
-        if _is_after(self._ready(work, units), span.start) or _is_after(grown.end, span.end):
+        ready = self.later(span.start, self._ready(work, units))
+        if _is_after(ready, span.start) or _is_after(grown.end, span.end):
             raise InputError(
                 f"{work.place}: would change the times of batch {work.batch}; expected it right "
                 "behind the rest of that batch in the sequence"

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from islands import InputError
+from islands.formats.cells import folded
 from tests.helpers import read_noting, tables
 
 ORDERS = "order,part,quantity\nW,Pin,200"
@@ -182,3 +183,8 @@ def test_textbook_matrices(texts, doubt):
 def test_a_matrix_without_machines_is_refused_with_its_cause():
     with pytest.raises(InputError, match="row 1: expected each step's machine and time"):
         read_noting(tables(a="Job,O1,O2\nJ1,5,3"))
+
+
+def test_a_negative_zero_does_not_change_how_later_zeros_read():
+    folded.cache_clear()
+    assert [folded(-0.0), folded(0.0)] == ["0", "0"]

@@ -218,7 +218,7 @@ def _place(
     if (
         side.room[resource] > 0
         and behind < shop.operations
-        and _joins(shop, fish, state, operation, behind, planned(start))
+        and _joins(shop, fish, times, state, operation, behind, start)
     ):
         leader, cause = signed(state.leader[behind]), operation
         state.leader[operation] = leader
@@ -268,14 +268,20 @@ def _hold_unit(times: Crisp | Fuzzy, state: Arrangement, use: int, holder: int) 
 
 @inner
 def _joins(
-    shop: PackedShop, fish: Fish, state: Arrangement, operation: int, behind: int, ready: float
+    shop: PackedShop,
+    fish: Fish,
+    times: Crisp | Fuzzy,
+    state: Arrangement,
+    operation: int,
+    behind: int,
+    ready: Time,
 ) -> bool:
     if state.is_given:
         return bool(state.leader[operation] != operation)
     side, leader, option = shop.side, signed(state.leader[behind]), signed(fish.choices[operation])
     if (
         side.recipe[operation] != side.recipe[leader]
-        or ready > state.start[leader]
+        or planned(later(ready, at(times.start, leader), shop.componentwise)) > state.start[leader]
         or state.filled[leader] + side.size[operation]
         > side.room[shop.resource[option]] * (1 + ROUNDING)
         or side.team[option] != side.team[fish.choices[leader]]
