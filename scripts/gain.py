@@ -110,6 +110,18 @@ def front() -> str:
     return markdown(["islands", "generations"], rows)
 
 
+def ends() -> str:
+    """What a front's best value loses against a run for that objective alone, in 30 s."""
+    plain, rows = generate_shop(1000, 100, 1), []
+    for shop, objective in ((plain, "makespan"), (as_working_shop(plain, 1), "tardiness")):
+        alone, among = (
+            solve(shop, Stop(seconds=30), objectives=[objective, *others]).values[:, 0].min()
+            for others in ((), ("load_balance", "cost", "energy"))
+        )
+        rows.append([objective, f"{alone:,.0f}", f"{among:,.0f}", f"{among / alone - 1:+.1%}"])
+    return markdown(["objective", "alone", "in a front of four", "loss"], rows)
+
+
 def _in_turns(shop: PackedShop, count: int, last: int) -> tuple[list[float], Floats]:
     """Each generation's makespan, and the seconds of its slowest island, archive and network."""
     settings, actor = Settings(("makespan",), scale=Scale(count, 2)), ArchiveShell()
@@ -136,4 +148,4 @@ def _in_turns(shop: PackedShop, count: int, last: int) -> tuple[list[float], Flo
 
 
 if __name__ == "__main__":
-    print_parts(__doc__, job_shops, kinds, plants, front, data="plant/")
+    print_parts(__doc__, job_shops, kinds, plants, front, ends, data="plant/")

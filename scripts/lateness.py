@@ -37,7 +37,7 @@ def beside_earlier(options: Namespace) -> str:
         for row in csv.DictReader((options.data / "tardiness/best.csv").read_text().splitlines()):
             if row["shop"] >= "la21":  # The smaller ones are solved at once.
                 name = f"{row['shop']}, best known {row['best_known']}"
-                add(name, options.data / "tardiness" / row["shop"], "tardiness", 10, 1)
+                add(name, options.data / "tardiness" / row["shop"], "tardiness", 10, 3)
     return markdown(["shop", "seconds", "seeds", "earlier", "today"], rows)
 
 

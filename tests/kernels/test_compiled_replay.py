@@ -19,12 +19,13 @@ def test_kernel_agrees_with_the_replay(shop, model, objectives):
     for row, values in enumerate(school.values):
         true, times = replay_row(shop, school, row, model), times_of(packed, school, row)
         assert values == pytest.approx([true.values[o] for o in objectives], rel=1e-13, abs=1e-12)
-        assert tuple(times.makespan / packed.ticks) == true.makespan
+        rel = 1e-14 * any(task.held for task in true.tasks)  # A hold need be no short decimal.
+        assert times.makespan / packed.ticks == pytest.approx(true.makespan, rel=rel, abs=0)
         for task in true.tasks[len(shop.state.begun) :]:
             at = ids[task.job, task.operation]
             found = *times.start[at], *times.end[at], times.setup_start[at], times.setup_end[at]
             expected = *task.start, *task.end, *(task.setup or (0, 0))
-            assert tuple(np.array(found) / packed.ticks) == expected
+            assert np.array(found) / packed.ticks == pytest.approx(expected, rel=rel, abs=0)
 
 
 @given(shops(ANY_FLOATS), models)

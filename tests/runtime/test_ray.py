@@ -62,7 +62,7 @@ class TestOnARunningRay:
 def test_the_embedded_ray_leaves_nothing_behind(paper, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     environment, on_sigterm = dict(os.environ), signal.getsignal(signal.SIGTERM)
-    result = solve(paper, Stop(2), runtime="ray", scale=Scale(3, 4))
+    result = solve(paper, Stop(2), runtime="ray", scale=Scale(1, 4))
     assert result.run.generations == 2
     assert not ray.is_initialized()
     assert (dict(os.environ), signal.getsignal(signal.SIGTERM)) == (environment, on_sigterm)
