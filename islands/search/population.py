@@ -37,10 +37,8 @@ class PopulationParameters:
     # times by which their operations' starts differ on average.
     distances: tuple[float, float] = 1.7, 0.2
     heats: Heats = (0.2, 0.07), (1.4, 0.25)
-    steps: tuple[tuple[int, int], tuple[int, int]] = (
-        (25, 50),
-        (14, 50),
-    )  # Jobs, and a child's steps.
+    # A child's steps rise between the second two numbers, as the jobs do between the first.
+    steps: tuple[tuple[int, int], tuple[int, int]] = (25, 50), (14, 50)
     start_heats: Heats = (0.58, 0.06), (3.5, 0.29)  # Hot enough for jobs to overtake each other.
     start_steps: int = 120
     due_weight: float = 0.55
