@@ -15,6 +15,7 @@ from islands.kernels.core.arrays import (
     School,
     fish_at,
     join,
+    positions,
     take,
 )
 from islands.kernels.core.replay import new_workspace
@@ -134,9 +135,7 @@ class Breeder:
 
 def _places(school: School) -> Floats:
     """Per fish and operation: where it stands in the order."""
-    places = np.empty(school.orders.shape)
-    np.put_along_axis(places, school.orders, np.arange(len(places[0])), axis=1)
-    return places
+    return np.array([positions(order) for order in school.orders], float)
 
 
 def _places_a_time(shop: PackedShop) -> int:
