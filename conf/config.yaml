@@ -10,19 +10,20 @@ defaults:
 shop: null  # What SHOP on the command line sets. null: the paper's shop.
 scenario: null  # Tables to lay over the shop's. In a sweep, each begins from the plan for null.
 
-# Where reading the shop would need a guess; see `islands check --help`.
+# Where reading the shop would need a guess; see `islands check --help`. What is inherited is as in
+# the run that warm_start names, or else as it stands after the comma.
 read:
-  encoding: null
-  decimal: null  # point or comma
-  start: null
-  time_zone: null  # Such as Europe/Berlin
-  dates: null  # dmy or mdy
-  times: null  # per_piece or total
-  priority: null  # low_first or high_first
-  spread: null  # Such as [0.9, 1.5]
-  ignore: null  # Headers, sheets and files to leave aside.
-  strict: false  # Whether a warning is an error.
-columns: {}  # Your own header for a field, such as job: Auftrag
+  encoding: ${inherited:read.encoding,null}
+  decimal: ${inherited:read.decimal,null}  # point or comma
+  start: ${inherited:read.start,null}
+  time_zone: ${inherited:read.time_zone,null}  # Such as Europe/Berlin
+  dates: ${inherited:read.dates,null}  # dmy or mdy
+  times: ${inherited:read.times,null}  # per_piece or total
+  priority: ${inherited:read.priority,null}  # low_first or high_first
+  spread: ${inherited:read.spread,null}  # Such as [0.9, 1.5]
+  ignore: ${inherited:read.ignore,null}  # Headers, sheets and files to leave aside.
+  strict: ${inherited:read.strict,false}  # Whether a warning is an error.
+columns: {}  # Your own header for a field, such as job: Auftrag. Those of warm_start hold too.
 
 # Any of makespan, load_balance, cost, energy, total_workload, max_workload, tardiness,
 # expected_tardiness, late_jobs, weighted_flow_time, changes, or {_target_: my_module.my_function}.
@@ -32,10 +33,10 @@ objectives: null
 constraints: []  # Each a _target_, for a function that gives how far it is broken.
 
 model:
-  max: rank  # or componentwise
-  idle: until_last  # or horizon, between
-  wear: 0  # From 0 to 1: how far a job that is slow at one step is slow at all.
-  floor: null  # In a draw: order, or ready. null: ready for a shop with odds or breakdowns.
+  max: ${inherited:model.max,rank}  # or componentwise
+  idle: ${inherited:model.idle,until_last}  # or horizon, between
+  wear: ${inherited:model.wear,0}  # 0 to 1: how far a job slow at one step is slow at all.
+  floor: ${inherited:model.floor,null}  # order, or ready. null: ready with odds or breakdowns.
 
 # Whichever comes first. With none given, 200 generations.
 stop:
@@ -57,7 +58,7 @@ warm_start: null  # An earlier run's folder, or a file in the form of schedule.c
 baseline: null  # The id of its schedule that `changes` counts against. null: the recommended one.
 
 out: null  # Short for hydra.run.dir and hydra.sweep.dir. null: runs/<shop>-<date>-<time>
-overwrite: false  # Whether an earlier run in `out` may be replaced.
+overwrite: false  # Whether an earlier run in `out`, or files of it that you changed, may go.
 resume: false  # Whether to go on with the run or sweep in `out`, which must have these settings.
 pictures: true  # false leaves out the pictures and the page.
 

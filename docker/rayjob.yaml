@@ -31,7 +31,7 @@ spec:
   rayClusterSpec:
     # KubeRay gives the token to every container, and needs it itself to ask how the job is doing.
     authOptions: {mode: token, secretName: islands-token}
-    rayVersion: "2.61.0"  # The image installs this one. KubeRay refuses a token without it.
+    rayVersion: "2.61.0"  # As in constraints.txt. KubeRay refuses a token without it.
     enableInTreeAutoscaling: true
     headGroupSpec:
       rayStartParams: {num-cpus: "0"}

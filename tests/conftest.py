@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import HealthCheck, Phase, settings
+from hypothesis import HealthCheck, settings
 
 import islands
 from islands.cli.main import main
@@ -11,7 +11,6 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=70,
-    phases=[Phase.generate],  # Shrinking a shop that needs a search takes minutes.
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")

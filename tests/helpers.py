@@ -325,7 +325,8 @@ def assert_replays(result):
         assert {name: solution.values[name] for name in true} == pytest.approx(
             true, rel=1e-12, abs=1e-12
         )
-        assert solution.makespan == timetable.makespan
+        rel = 1e-12 * solution.holds.any()  # A hold need be no short decimal.
+        assert solution.makespan == pytest.approx(timetable.makespan, rel=rel, abs=0)
 
 
 def replay_row(shop, school, row, model=None):

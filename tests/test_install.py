@@ -4,9 +4,15 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
+import warnings
+from itertools import chain
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from packaging.version import Version
 
 pytestmark = pytest.mark.slow
 
@@ -58,3 +64,24 @@ def test_an_installed_copy_solves_and_a_git_url_gives_the_same_files(tmp_path):
     )
     assert (tmp_path / "run/report.html").exists()
     assert list(target.rglob("*.compiled")), "the checkout ran in place of the installed copy"
+
+
+def test_the_tested_versions_are_allowed_and_those_below_1_are_capped():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    lines = (ROOT / "constraints.txt").read_text().splitlines()[1:]
+    tested = {canonicalize_name(n): Version(v) for n, v in (line.split("==") for line in lines)}
+    for text in chain(project["dependencies"], *project["optional-dependencies"].values()):
+        wanted = Requirement(text)
+        version = tested.get(canonicalize_name(wanted.name))
+        assert version or text in project["optional-dependencies"]["bench"], text
+        assert not version or version in wanted.specifier, text
+        if version and version.major == 0:
+            assert f"0.{version.minor + 1}" not in wanted.specifier, text
+    assert f'rayVersion: "{tested["ray"]}"' in (ROOT / "docker/rayjob.yaml").read_text()
+
+
+def test_a_deprecation_in_our_code_fails_a_test():
+    with pytest.raises(DeprecationWarning):
+        warnings.warn_explicit(
+            "gone soon", DeprecationWarning, "read.py", 1, "islands.formats.read"
+        )

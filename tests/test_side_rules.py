@@ -17,6 +17,7 @@ from islands import (
     Setup,
     Shift,
     Shop,
+    ShopWarning,
     Stop,
     Units,
     load_result,
@@ -26,7 +27,7 @@ from islands import (
 )
 from islands.formats.write import write_shop
 from islands.shop.plants import generate_plant, with_posts, with_side_rules
-from tests.helpers import assert_replays, tables
+from tests.helpers import CASES, assert_replays, tables
 
 WEEKDAYS = "Mon", "Tue", "Wed", "Thu", "Fri"
 SEARCHES = pytest.mark.parametrize("search", ["hybrid", "paper", "paper_ga"])
@@ -266,3 +267,29 @@ def test_componentwise_a_load_waits_for_its_parts_in_all_three_cases():
     together = replay(shop, [0, 1, 0, 1], [0, 1, 2, 2], model, batches=[0, 0, 1, 1])
     assert [task.start for task in together.tasks[2:]] == [(3, 4, 8)] * 2
     assert planned(shop, model=model).solutions[0].makespan.optimistic >= 4
+
+
+@pytest.mark.parametrize("case", ["route-wait", "rival-wait"])
+def test_a_max_wait_is_not_held_against_a_route_that_need_not_be_taken(case):
+    result = planned(read_shop(CASES / case / "shop"))
+    assert (result.values[0, 0], result.warnings) == (2, ())
+
+
+@pytest.mark.parametrize("rule", [{"size": 9}, {"fixed_start": 1}])
+def test_nor_is_a_size_or_a_pin(rule):
+    def shop(rival):
+        steps = [
+            Operation({"Oven": 1}, choice="Fix", route="Bake", **rule),
+            Operation({"Oven": 7}, choice="Fix", route="Dry", **rival),
+        ]
+        return Shop([Job("A", steps, release=2)], [Machine("Oven", batch_size=2)])
+
+    assert planned(shop({})).values[0, 0] == 9
+    with pytest.raises(InputError, match=r"job A, operation \d: .*(size of 9|fixed start at 1)"):
+        planned(shop(rule))
+
+
+def test_a_wait_that_a_step_with_odds_would_breach_is_listed():
+    steps = [Operation({"Glue": 1}, odds=0.1, wait_after=3), Operation({"Paint": 1}, max_wait=1)]
+    with pytest.warns(ShopWarning, match="max wait"):
+        assert planned(Shop([Job("A", steps)])).recommended.waits[0].is_breached

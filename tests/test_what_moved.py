@@ -6,7 +6,18 @@ import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
-from islands import Downtime, Job, Operator, Shop, Stop, Units, load_result, read_shop, solve
+from islands import (
+    Downtime,
+    Job,
+    Operation,
+    Operator,
+    Shop,
+    Stop,
+    Units,
+    load_result,
+    read_shop,
+    solve,
+)
 from islands.result.choice import choose, lateness_floor
 from islands.shop.copies import remade
 from islands.shop.job import changed
@@ -110,5 +121,15 @@ def test_before_and_after_in_python_the_terminal_and_the_workbook(command):
     assert "2 steps moved. Orders: 1 newly at risk, 1 new, 1 later, 1 finished, 1 gone." in shown
     assert "Tight, newly at risk: end Mon 2026-03-02 10:00 -> Mon 2026-03-02 15:00" in shown
     command("export", "run", "plan.xlsx")
-    sheet = CalamineWorkbook.from_path("plan.xlsx").get_sheet_by_name("changes").to_python()
+    sheet = (
+        CalamineWorkbook.from_path("plan.xlsx")
+        .get_sheet_by_name("changes", load_merged_cells=False)
+        .to_python()
+    )
     assert [tuple(row[:2]) for row in sheet[1:]] == news
+
+
+def test_work_that_is_not_attended_has_not_changed_hands():
+    shop = Shop([Job("A", [Operation({"M": 2}, attended=0)])], operators=[Operator("Ann", ["M"])])
+    again = solve(shop, Stop(1), objectives=["changes"], warm_start=solve(shop, Stop(0)))
+    assert again.values.tolist() == [[0]]

@@ -17,13 +17,15 @@ from islands.kernels.side.arrange import Arrangement
 from islands.kernels.vectors import Floats, Indices
 from islands.result.data import Hinge, Risk, Solution
 from islands.search.judge import Judge, evaluated
+from islands.search.pins import missed_starts
 from islands.search.risk import Outlook, draws_for, outlook
 from islands.shop.begun import begun_loads
 from islands.shop.conflicts import place_of, shown
 from islands.shop.errors import InputError
 from islands.shop.fuzzy import Triangle
-from islands.shop.model import ROUNDING
+from islands.shop.limits import check_within, horizon_of
 from islands.shop.objectives import OBJECTIVES
+from islands.shop.shop import Shop
 from islands.shop.waits import Wait
 
 
@@ -41,6 +43,15 @@ def check_constraints(packed: PackedShop, judge: Judge, front: School) -> None:
                 f"found no schedule that keeps the constraints; the nearest breaks {broken}. "
                 "Search longer, or loosen them. No schedule leaves work waiting on purpose"
             )
+
+
+def check_ends_in_time(shop: Shop, packed: PackedShop) -> None:
+    """Before any search, as far as a glance shows it."""
+    first = packed.first_option[:-1].astype(int)
+    longest = np.minimum.reduceat(packed.time, first).max()
+    queued = np.minimum.reduceat(packed.time * (packed.machine < packed.queues), first).sum()
+    least = max(longest, queued / max(1, packed.queues)) / packed.ticks
+    check_within("the end of all the work", least, horizon_of(shop.calendar, shop.units.time))
 
 
 def solutions_of(
@@ -74,7 +85,11 @@ def solutions_of(
         front.values[:, is_known] = exact.values[:, is_known]
     if packed.uncertainty.objective >= 0:  # The search has favoured its own draws.
         front.values[:, packed.uncertainty.objective] = risks.tardiness
-    rows = np.flatnonzero(non_dominated(front.values) | (not drops_dominated))
+    horizon = horizon_of(layout.shop.calendar, layout.shop.units.time)
+    ends = np.nan_to_num(risks.makespans[:, 1:3], posinf=0).max(axis=1)
+    check_within("the end of all the work", ends.min(), horizon)
+    rows = np.flatnonzero(ends <= horizon)
+    rows = rows[non_dominated(front.values[rows]) | (not drops_dominated)]
     rows = rows[np.lexsort(front.values[rows].T[::-1])]
     front, risks = take(front, rows), Outlook(*(each[rows] for each in risks))
     names, findings = [job.name for job in layout.shop.jobs], findings_of(layout)
@@ -183,11 +198,8 @@ def _check_pins(layout: Layout, packed: PackedShop, front: School) -> None:
     def named(operation: int) -> str:
         return place_of(layout.shop.jobs[layout.job[operation]], layout.position[operation] + 1)
 
-    state, choices = arranged(packed, front, 0, new_workspace(packed)), front.choices[0]
-    is_missed = (state.start > packed.side.pin * (1 + ROUNDING)) & (
-        packed.machine[choices] != packed.routes.skipping
-    )
-    for missed in np.flatnonzero(is_missed & (state.start < packed.clocks.never))[:1].tolist():
+    state = arranged(packed, front, 0, new_workspace(packed))
+    for missed in missed_starts(packed, front):
         pin, cause = (
             shown(layout.shop, packed.side.pin[missed] / packed.ticks),
             int(state.cause[missed]),

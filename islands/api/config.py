@@ -15,7 +15,7 @@ from islands.shop.functions import (
     is_function,
 )
 from islands.shop.model import Model
-from islands.shop.objectives import OBJECTIVES, choose_objectives
+from islands.shop.objectives import choose_objectives
 from islands.shop.shop import Shop
 
 Config: TypeAlias = dict[str, Any]
@@ -71,12 +71,6 @@ def without_functions(config: Config) -> tuple[Config, Functions]:
         wanted = [as_named(each).name if is_function(each) else each for each in wanted]
     names = [each.name for each in functions.constraints]
     return config | {"objectives": wanted, "constraints": names}, functions
-
-
-def names_of_functions(config: Config) -> list[str]:
-    """In a config that has been validated."""
-    own = [name for name in config["objectives"] if name not in OBJECTIVES]
-    return [*own, *config.get("constraints", ())]
 
 
 def flattened(config: Config, prefix: str = "") -> Config:

@@ -42,14 +42,19 @@ class Earlier(NamedTuple):
 def earlier_of(warm_start: Any, shop: Shop, reader: Reader) -> Earlier | None:
     if warm_start is None:
         return None
-    if isinstance(warm_start, str | os.PathLike) and not _is_a_table(warm_start):
-        warm_start = load_result(warm_start)
-    if isinstance(warm_start, Result):
-        return earlier_in(warm_start)
+    if run := run_of(warm_start):
+        return earlier_in(run)
     try:
         return Earlier(shop, [_one_schedule(warm_start, shop, reader)])
     except InputError as error:
         raise InputError(f"warm_start: {error}") from None
+
+
+def run_of(warm_start: Any) -> Result | None:
+    """None where it is a single schedule, or nothing."""
+    if isinstance(warm_start, str | os.PathLike) and not _is_a_table(warm_start):
+        return load_result(warm_start)
+    return warm_start if isinstance(warm_start, Result) else None
 
 
 def earlier_in(run: Result) -> Earlier:

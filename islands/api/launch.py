@@ -1,6 +1,5 @@
 """Beginning and resuming a run, with its folder and its display. Commands and Python share this."""
 
-import json
 import signal
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
@@ -17,36 +16,37 @@ from islands.api.config import (
     Request,
     flattened,
     is_on,
-    names_of_functions,
     to_request,
     without_functions,
 )
 from islands.api.earlier import Earlier
 from islands.api.generation import Callback
+from islands.api.inheritance import dropped_constraints
 from islands.api.loading import load_result
-from islands.api.replan import first_state
+from islands.api.replan import first_state, with_missed_pins
 from islands.api.result import Result
 from islands.api.run import Hooks, run
+from islands.api.run_files import RunFiles
+from islands.api.so_far import other_values
 from islands.api.standing import FINISHED, standing_of
+from islands.api.stored import opened, record_in
 from islands.formats import folder as names
-from islands.formats.folder import claimed, held
-from islands.formats.shop_json import parse_json, shop_from_data, shop_to_data, write_shop_json
+from islands.formats.folder import Folder, held
+from islands.formats.shop_json import shop_digest, write_shop_json
 from islands.formats.sources.text import read_bytes
-from islands.formats.stored_config import write_config
 from islands.kernels.core.layout import Layout
-from islands.report.files import write_result_files
 from islands.report.overview import size_of
 from islands.report.terminal import ProgressView
 from islands.report.words import counted
-from islands.runtime.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from islands.result.record import Record, calls_of
+from islands.runtime.checkpoint import Checkpoint, read_checkpoint
 from islands.runtime.checkpoint_file import sha256
 from islands.runtime.interrupt import Interruption
 from islands.runtime.warmup import needs_compiling
 from islands.search.judge import Judge
-from islands.search.kinds import island_kind
-from islands.search.loop import RunState, limit_reached
-from islands.search.settings import Settings, Stop
-from islands.shop.errors import InputError, RunError
+from islands.search.loop import limit_reached
+from islands.search.settings import Stop
+from islands.shop.errors import InputError, RunError, warn_all
 from islands.shop.functions import GIVE_AGAIN, NO_FUNCTIONS, Functions
 from islands.shop.shop import Shop
 
@@ -64,44 +64,57 @@ def begin_run(shop: Shop, config: Config, earlier: Earlier | None, caller: Calle
     """Among its objectives and constraints, the config may hold functions."""
     config, functions = without_functions(config)
     request = _request(config, shop, functions)
-    config |= {"objectives": list(request.settings.objectives)}
-    folder = None if config["out"] is None else Path(config["out"])
-    if folder and is_on(config, "resume") and (folder / names.CHECKPOINT).is_file():
-        return _go_on_if_the_same(folder, shop, config, functions, caller)
+    settings = request.settings
+    config |= {"objectives": list(settings.objectives)}
+    record = Record(shop._reading, settings.model, settings.objectives, calls_of(functions))
+    if earlier and earlier.run:
+        warn_all(dropped_constraints(earlier.run._asked, record.constraints))
+    folder = None if config["out"] is None else opened(Path(config["out"]), config["overwrite"])
+    may_resume = is_on(config, "resume")
+    if folder and may_resume and (folder.path / names.CHECKPOINT).is_file():
+        return _go_on_if_the_same(folder.path, shop, config, functions, caller)
     if earlier:
         caller.console.print("Fitting the earlier schedules to today's shop")
-    start = first_state(
-        shop,
-        request.settings,
-        earlier,
-        config["baseline"],
-        partial(_announce_compiling, caller.console),
-    )
+    announce, baseline = partial(announce_compiling, caller.console), config["baseline"]
+    shop, on_pins = with_missed_pins(shop, settings.model, earlier, baseline, announce)
+    start = first_state(shop, settings, earlier, baseline, announce, on_pins)
     if folder is None:
-        return _search(shop, request, Checkpoint(config, "", start), None, caller)
-    was_only_begun = is_on(config, "resume") and not (folder / names.RESULT).exists()
-    with claimed(folder, config["overwrite"] or was_only_begun):
-        write_shop_json(shop, folder / names.SHOP)
-        digest = sha256(read_bytes(folder / names.SHOP))
-        return _search(shop, request, Checkpoint(config, digest, start), folder, caller)
+        return _search(shop, request, record, Checkpoint(config, "", start), None, caller)
+    with folder.claimed(beside_others=may_resume):
+        with folder.writing() as place:
+            write_shop_json(shop, place / names.SHOP)
+        checkpoint = Checkpoint(config, sha256(read_bytes(folder.path / names.SHOP)), start)
+        # Whatever turns up there from now on was not what the user asked to overwrite.
+        return _search(shop, request, record, checkpoint, Folder(folder.path), caller)
 
 
 def resume_run(
-    folder: Path,
+    path: Path,
     changes: Callable[[Config], Config],
     caller: Caller,
     functions: Functions = NO_FUNCTIONS,
+    overwrite: bool = False,
 ) -> Result:
     """`changes` gets the stored config, and gives the keys that are to be replaced."""
-    if not (folder / names.CHECKPOINT).is_file():
-        raise InputError(f"{folder}: expected a run's folder, with {names.CHECKPOINT}")
-    with held(folder):
-        checkpoint, shop = read_checkpoint(folder / names.CHECKPOINT, folder / names.SHOP)
+    if not (path / names.CHECKPOINT).is_file():
+        raise InputError(
+            f"{path}: expected a run's folder, with {names.CHECKPOINT}. A quote has none, nor has "
+            "a run that was killed as it began; repeat its command"
+        )
+    with held(path):
+        checkpoint, shop = read_checkpoint(path / names.CHECKPOINT, path / names.SHOP)
         checkpoint = checkpoint._replace(config=checkpoint.config | changes(checkpoint.config))
-        _check_functions(folder, checkpoint.config, functions)
-        request = _request(checkpoint.config, shop, functions)
-        (folder / names.FAILURE).unlink(missing_ok=True)
-        return _search(shop, request, checkpoint, folder, caller)
+        request, record = _as_before(path, checkpoint, shop, functions)
+        folder, written = opened(path, overwrite), _written_by(checkpoint.config)
+        folder.check(written)
+        folder.adopt(*written * overwrite)
+        folder.remove(names.FAILURE)
+        return _search(shop, request, record, checkpoint, Folder(path), caller)
+
+
+def _written_by(config: Config) -> tuple[str, ...]:
+    tables = names.RESULT, names.FRONT, names.SCHEDULE, names.CONFIG, names.RECORD, names.CHECKPOINT
+    return *tables, *names.PICTURES * is_on(config, "pictures")
 
 
 def _request(config: Config, shop: Shop, functions: Functions) -> Request:
@@ -113,9 +126,13 @@ def _request(config: Config, shop: Shop, functions: Functions) -> Request:
     return request._replace(settings=replace(settings, judge=judge))
 
 
-def _check_functions(folder: Path, stored: Config, functions: Functions) -> None:
-    wanted = names_of_functions(stored)
-    given = [each.name for each in (*functions.objectives, *functions.constraints)]
+def _as_before(
+    folder: Path, checkpoint: Checkpoint, shop: Shop, functions: Functions
+) -> tuple[Request, Record]:
+    """The stored run with these functions, unless they are other ones."""
+    stored, calls = record_in(folder), calls_of(functions)
+    assert stored
+    wanted, given = ([call.name for call in each] for each in (stored.calls, calls))
     if given and sorted(given) != sorted(wanted):
         raise InputError(
             f"{folder}: expected the run's own functions ({', '.join(wanted) or 'none'}), got "
@@ -123,38 +140,51 @@ def _check_functions(folder: Path, stored: Config, functions: Functions) -> None
         )
     if wanted and not given:
         raise InputError(
-            f"{folder}: needs {', '.join(wanted)}; {GIVE_AGAIN}: repeat the command with "
-            "resume=true, or in Python pass objectives and constraints to resume"
+            f"{folder}: needs {', '.join(map(str, stored.calls))}; {GIVE_AGAIN}: repeat the "
+            "command with resume=true, or in Python pass objectives and constraints to resume"
         )
+    _refuse_any(folder, list(stored.other_arguments(calls)))
+    request = _request(checkpoint.config, shop, functions)
+    _refuse_any(folder, list(other_values(shop, request.settings, checkpoint.state)))
+    return request, replace(stored, calls=calls)
 
 
 def _go_on_if_the_same(
     folder: Path, shop: Shop, config: Config, functions: Functions, caller: Caller
 ) -> Result:
-    """Another question must never get the stored run's answer."""
-    (stored, _, _), stored_shop = read_checkpoint(folder / names.CHECKPOINT, folder / names.SHOP)
-    was, now = flattened(stored), flattened(config)
+    checkpoint, stored_shop = read_checkpoint(folder / names.CHECKPOINT, folder / names.SHOP)
+    was, now = flattened(checkpoint.config), flattened(config)
     differences = [
         f"{key} was {was[key]}, and is now {now[key]}"
         for key in now
         if was.get(key, now[key]) != now[key] and key.partition(".")[0] not in (*INCIDENTAL, "stop")
     ]
-    if shop_to_data(stored_shop) != shop_to_data(
-        shop_from_data(parse_json(json.dumps(shop_to_data(shop))))
-    ):
+    if shop_digest(stored_shop) != shop_digest(shop):
         differences.append("the shop has changed")
+    _refuse_any(folder, differences)
+    has_same_limits = Stop(**checkpoint.config["stop"]) == Stop(**config["stop"])
+    if standing_of(folder).state == FINISHED and has_same_limits:
+        _as_before(folder, checkpoint, stored_shop, functions)
+        caller.console.print(f"The run in {folder} has finished already")
+        return load_result(folder)
+    return resume_run(folder, lambda _: config, caller, functions, config["overwrite"])
+
+
+def _refuse_any(folder: Path, differences: list[str]) -> None:
+    """Another question must never get the stored run's answer."""
     if differences:
         raise InputError(
             f"{folder}: holds another run, as {'; '.join(differences)}. Choose another folder"
         )
-    if standing_of(folder).state == FINISHED and Stop(**stored["stop"]) == Stop(**config["stop"]):
-        caller.console.print(f"The run in {folder} has finished already")
-        return load_result(folder)
-    return resume_run(folder, lambda _: config, caller, functions)
 
 
 def _search(
-    shop: Shop, request: Request, checkpoint: Checkpoint, folder: Path | None, caller: Caller
+    shop: Shop,
+    request: Request,
+    record: Record,
+    checkpoint: Checkpoint,
+    folder: Folder | None,
+    caller: Caller,
 ) -> Result:
     """Go on from the checkpoint. The folder is one that this process holds."""
     config, start, console = checkpoint.config, checkpoint.state, caller.console
@@ -168,6 +198,11 @@ def _search(
         f"{verb} {counted(settings.islands, 'island')} of "
         f"{settings.fish} fish (search={settings.search.name}, runtime={runtime.name})"
     )
+
+    def deliver(result: Result) -> None:
+        with (caller.interruption or Interruption()).deferring(caller.signals):
+            files.deliver(result)
+
     with ExitStack() as stack:
         view = stack.enter_context(closing(ProgressView(console, settings.objectives, stop)))
         hooks = Hooks(
@@ -175,62 +210,20 @@ def _search(
             signals=caller.signals,
             callback=caller.callback,
             interruption=caller.interruption,
-            announce=partial(_announce_compiling, console),
+            announce=partial(announce_compiling, console),
         )
         if folder:
-            files = stack.enter_context(closing(_RunFiles(folder, checkpoint, settings, caller)))
-            hooks = hooks._replace(
-                watchers=[files.board, view], keep=files.keep, deliver=files.deliver
-            )
+            files = stack.enter_context(closing(RunFiles(folder, checkpoint, record, settings)))
+            hooks = hooks._replace(watchers=[files.board, view], keep=files.keep, deliver=deliver)
         try:
-            return run(shop, settings, stop, runtime, hooks, start)
+            return run(shop, settings, stop, runtime, hooks, start, record)
         except RunError as error:
             if folder and files.is_delivered:
                 generation = error.result.run.generations
-                console.print(f"The front of generation {generation} is in {folder}")
+                console.print(f"The front of generation {generation} is in {folder.path}")
             raise
 
 
-class _RunFiles:
-    """Keeps a run's folder up to date."""
-
-    def __init__(
-        self, folder: Path, checkpoint: Checkpoint, settings: Settings, caller: Caller
-    ) -> None:
-        from islands.report.board import Board  # Late, as its library is slow to load.
-
-        self._folder, self._checkpoint, self._caller = folder, checkpoint, caller
-        self._pictures = is_on(checkpoint.config, "pictures")
-        self.is_delivered = False
-        self.keep(checkpoint.state)
-        write_config(checkpoint.config, folder / names.CONFIG)
-        behaviours, start = island_kind(settings).behaviours, checkpoint.state.progress
-        self.board = Board(
-            folder / names.EVENTS, settings.objectives, behaviours, start, self._pictures
-        )
-        config = {
-            key: value
-            for key, value in checkpoint.config.items()
-            if key not in (*INCIDENTAL, "seed")
-        }
-        self.board.describe(flattened(config))
-
-    def keep(self, state: RunState) -> None:
-        write_checkpoint(self._checkpoint._replace(state=state), self._folder / names.CHECKPOINT)
-
-    def deliver(self, result: Result) -> None:
-        with (self._caller.interruption or Interruption()).deferring(self._caller.signals):
-            write_result_files(result, self._folder, self._pictures)
-            if self._pictures:
-                self.board.show(
-                    result.run.generations, read_bytes(self._folder / names.FRONT_PICTURE)
-                )
-        self.is_delivered = True
-
-    def close(self) -> None:
-        self.board.close()
-
-
-def _announce_compiling(console: Console, parts: Sequence[str]) -> None:
+def announce_compiling(console: Console, parts: Sequence[str]) -> None:
     if needs_compiling(parts):
         console.print("Compiling the search for this kind of shop; that takes up to a minute, once")

@@ -1,10 +1,12 @@
 """Reading the result in a run's folder, whether the run has finished or not."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from islands.api.result import Result
 from islands.api.standing import of_checkpoint
+from islands.api.stored import record_in
 from islands.formats.folder import CHECKPOINT, RESULT
 from islands.formats.results import read_result
 
@@ -24,7 +26,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     if not has_checkpoint or (path / RESULT).exists():
         stored, kept = read_result(path), of_checkpoint(path)
         if not kept or kept.generation <= stored.run.generations:
-            return Result(**vars(stored))
+            return replace(Result(**vars(stored)), _record=record_in(path))
     from islands.api.so_far import result_of_checkpoint  # Late, as Numba is slow to load.
 
     return result_of_checkpoint(path)

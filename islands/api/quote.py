@@ -1,24 +1,29 @@
 """Quoting dates for new orders."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from islands.api.collect import solutions_of
-from islands.api.earlier import Earlier
-from islands.api.replan import old_plans
+from islands.api.collect import check_constraints, check_ends_in_time, solutions_of
+from islands.api.earlier import Earlier, earlier_in
+from islands.api.replan import as_it_stands, baseline_plan, with_missed_pins
 from islands.api.result import Result
+from islands.formats.read import Reader
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
+from islands.kernels.core.replay import IMPOSSIBLE
 from islands.report.doubts import doubts_about
 from islands.report.quotes import QUOTE, broken_by, limits_of, new_jobs
 from islands.report.words import some_of
 from islands.result.data import Run, Solution
+from islands.result.record import Record, calls_of
 from islands.runtime.rehearsals import parts_for
 from islands.runtime.warmup import warm_up
+from islands.search.judge import Judge, with_values
 from islands.search.loop import Progress, limit_reached
 from islands.search.preparation import for_search
 from islands.search.quoting import OBJECTIVES, Quoting, QuotingIsland
@@ -26,32 +31,64 @@ from islands.search.settings import Scale, Settings, Stop
 from islands.search.warm import in_its_order
 from islands.shop.baseline import noticeable
 from islands.shop.errors import InputError
+from islands.shop.functions import GIVE_AGAIN, Function, Functions, functions_among
 from islands.shop.model import Model
 from islands.shop.shop import Shop
 
 _GENERATIONS, _ISLANDS = 13, 2
 
 
+class QuoteRequest(NamedTuple):
+    stop: Stop
+    model: Model
+    seed: int
+    baseline: int | None
+    constraints: Iterable[Function] | None  # None for the run's own.
+
+
 def quoted(
-    shop: Shop, earlier: Earlier, baseline: int, model: Model, seed: int, stop: Stop
+    run: Result, shop: Shop, request: QuoteRequest, reader: Reader, progress: Any, now: Any
 ) -> Result:
+    """`reader` reads the progress, and gives out its warnings."""
+    functions = functions_among((), _constraints(run._asked, request.constraints))
+    earlier, known = earlier_in(run), shop.warnings
+    shop = as_it_stands(shop, reader, progress, now, earlier, request.baseline)
+    reader.announce([doubt for doubt in shop.warnings if doubt not in known])
+    record = Record(shop._reading, request.model, OBJECTIVES, calls_of(functions))
+    return replace(_search(shop, earlier, request, functions), _record=record)
+
+
+def _constraints(record: Record, given: Iterable[Function] | None) -> object:
+    if given is not None:
+        return given
+    if lacking := [str(call) for call in record.constraints if not call.function]:
+        raise InputError(
+            f"the run keeps the constraint {' and '.join(lacking)}, and so must its quote; "
+            f"{GIVE_AGAIN}: add constraints=[…] as for the run, or constraints=[] to go without"
+        )
+    return [call.function for call in record.constraints]
+
+
+def _search(shop: Shop, earlier: Earlier, request: QuoteRequest, functions: Functions) -> Result:
     """`shop` is as it stands today, with its baseline."""
-    settings = Settings(OBJECTIVES, model, scale=Scale(_ISLANDS), seed=seed)
+    stop, model, seed, baseline, _ = request
+    shop, on_pins = with_missed_pins(shop, model, earlier, baseline, lambda _: None)
     began, layout, names = time.perf_counter(), Layout(shop), [job.name for job in shop.jobs]
     is_new = np.isin(names, [job.name for job in new_jobs(shop)])
     if not is_new[layout.job].any():
         raise InputError(
             "found no order to quote: the run has every job of the shop that has open work"
         )
-    packed, limits = pack(layout, settings.model, OBJECTIVES), limits_of(shop)
-    warm_up(parts_for(settings, searched := for_search(packed, None)))
-    plan = list(old_plans(layout, OBJECTIVES, earlier))[baseline - 1]
-    quoting = Quoting(
-        searched,
-        is_new,
-        np.array([limits.get(name, np.inf) for name in names]),
-        kept := in_its_order(searched, plan, False),
-    )
+    judge = Judge(functions, OBJECTIVES, layout, model) if any(functions) else None
+    settings = Settings(OBJECTIVES, model, scale=Scale(_ISLANDS), seed=seed, judge=judge)
+    packed, limits = pack(layout, model, OBJECTIVES), limits_of(shop)
+    check_ends_in_time(shop, packed)
+    warm_up(parts_for(settings, searched := for_search(packed, judge)))
+    kept = in_its_order(searched, baseline_plan(layout, OBJECTIVES, earlier, baseline), False)
+    if on_pins and kept.values[0, 0] >= IMPOSSIBLE:
+        kept = on_pins
+    kept, by_job = with_values(searched, kept, judge), [limits.get(name, np.inf) for name in names]
+    quoting = Quoting(searched, is_new, np.array(by_job), kept, judge)
     ready, trials, progress = (
         time.perf_counter(),
         [quoting.tried(kept)],
@@ -66,7 +103,10 @@ def quoted(
                 QuotingIsland.step, islands, [progress.generation + 1] * len(islands)
             )
             progress = Progress(progress.generation + 1, time.perf_counter() - ready, len(trials))
-    found = solutions_of(layout, packed, OBJECTIVES, quoting.shortlist(trials), None, False)
+    shortlist = quoting.shortlist(trials)
+    if judge:
+        check_constraints(packed, judge, shortlist)
+    found = solutions_of(layout, packed, OBJECTIVES, shortlist, judge, False)
     possible = {name: quoting.limits[names.index(name)] for name in limits}
     solutions = _worth_offering(shop, found, limits, possible)
     facts = settings.islands, 1, settings.seed, progress.generation, len(trials), 0.0

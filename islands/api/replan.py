@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -10,20 +11,26 @@ import numpy as np
 from islands.api.baseline import on_routes, with_baseline
 from islands.api.earlier import Earlier
 from islands.formats.read import Reader
-from islands.kernels.core.arrays import PackedShop, take
+from islands.kernels.core.arrays import PackedShop, School, join, new_school, take
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
 from islands.kernels.vectors import Ints
-from islands.runtime.rehearsals import parts_for_repair
+from islands.runtime.rehearsals import PARTS_FOR_PINS, parts_for_repair
 from islands.runtime.warmup import warm_up
 from islands.search.archipelago import Snapshot
 from islands.search.finalists import ANCHORS, as_state
+from islands.search.judge import with_values
 from islands.search.loop import Progress, RunState
+from islands.search.pins import missed_starts, nearest_to_pins
 from islands.search.preparation import for_search
 from islands.search.settings import Settings
-from islands.search.warm import OldPlan, repaired
+from islands.search.warm import OldPlan, in_its_order, repaired
+from islands.shop.conflicts import raise_any, steps_to_do
+from islands.shop.copies import in_state
 from islands.shop.errors import InputError, check_whole
 from islands.shop.identity import same_machines, same_operations
+from islands.shop.limits import beyond_limits
+from islands.shop.model import Model
 from islands.shop.shop import Shop
 
 
@@ -39,12 +46,41 @@ def as_it_stands(
         if earlier is None:
             raise InputError("baseline: expected warm_start too, as the run that it is an id of")
         check_whole("baseline", baseline, 1, len(earlier.schedules))
-    if progress is None and now is None and earlier is None:
-        return shop
-    shop = reader.read_state(shop, progress, now, earlier.shop if earlier and earlier.run else None)
+    if not (progress is None and now is None and earlier is None):
+        known = earlier.shop if earlier and earlier.run else None
+        shop = reader.read_state(shop, progress, now, known)
+    raise_any(beyond_limits(shop))
     if not earlier:
         return shop
     return with_baseline(shop, earlier, baseline or earlier.recommended)
+
+
+def with_missed_pins(
+    shop: Shop,
+    model: Model,
+    earlier: Earlier | None,
+    baseline: int | None,
+    announce: Callable[[Sequence[str]], None],
+) -> tuple[Shop, School | None]:
+    """A shop that is planned again, with the pins that it can no longer meet put off.
+
+    It comes with a schedule that meets its pins as they then are, so that a plan is certain.
+    """
+    has_pins = any(step.fixed_start is not None for _, _, step in steps_to_do(shop))
+    if not (has_pins and shop.state.is_replanned):
+        return shop, None
+    layout = Layout(in_state(shop, replace(shop.state, missed_pins={})))
+    packed = pack(layout, model, objectives := ["makespan"])
+    if not np.isfinite(packed.side.pin).any():  # They lie on routes that are ruled out.
+        return shop, None
+    announce(PARTS_FOR_PINS)
+    warm_up(PARTS_FOR_PINS)
+    kept = earlier and in_its_order(
+        packed, baseline_plan(layout, objectives, earlier, baseline), True
+    )
+    nearest, keys = nearest_to_pins(packed, kept), list(layout.ids)
+    missed = {keys[i]: start / packed.ticks for i, start in missed_starts(packed, nearest).items()}
+    return in_state(shop, replace(shop.state, missed_pins=missed)), nearest
 
 
 def first_state(
@@ -53,20 +89,32 @@ def first_state(
     earlier: Earlier | None,
     baseline: int | None,
     announce: Callable[[Sequence[str]], None],
+    on_pins: School | None = None,
 ) -> RunState:
-    """Where a run begins: with an empty archive, or with the earlier front in it."""
-    if earlier is None or not (layout := Layout(shop)).open:
+    """Where a run begins: its archive has the earlier front, and a schedule that meets the pins."""
+    if not (earlier or on_pins) or not (layout := Layout(shop)).open:
         return RunState(Progress(), None)
     packed = for_search(pack(layout, settings.model, settings.objectives), settings.judge)
     announce(parts := parts_for_repair(settings, packed))
     warm_up(parts)
     began = time.perf_counter()  # Repairing is search, and counts towards a time limit.
-    school = repaired(
-        packed, list(old_plans(layout, settings.objectives, earlier)), settings.seed, settings.judge
-    )
+    school = anchors = new_school(packed, 0)
+    if earlier:
+        plans = list(old_plans(layout, settings.objectives, earlier))
+        school = repaired(packed, plans, settings.seed, settings.judge)
+        anchors = take(school, _anchors(packed, settings, earlier, baseline))
+    if on_pins:
+        school = join(school, with_values(packed, on_pins, settings.judge))
     archive = {**school._asdict(), "finders": np.full(len(school.values), -1)}
-    archive |= as_state(ANCHORS, take(school, _anchors(packed, settings, earlier, baseline)))
+    archive |= as_state(ANCHORS, anchors)
     return RunState(Progress(seconds=time.perf_counter() - began), Snapshot(-1, archive, [], []))
+
+
+def baseline_plan(
+    layout: Layout, objectives: Sequence[str], earlier: Earlier, baseline: int | None
+) -> OldPlan:
+    schedule = earlier.schedules[(baseline or earlier.recommended) - 1]
+    return next(old_plans(layout, objectives, earlier._replace(schedules=[schedule])))
 
 
 def _anchors(shop: PackedShop, settings: Settings, earlier: Earlier, baseline: int | None) -> Ints:

@@ -6,8 +6,12 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from islands.formats.folder import claimed, refuse_existing
+from islands.api.stored import opened
+from islands.formats import folder as names
+from islands.formats.folder import refuse_existing
 from islands.formats.read import Reader
+from islands.formats.record import write_record
+from islands.formats.shop_json import write_shop_json
 from islands.report.quotes import quote_rows
 from islands.result.data import ResultData, Solution
 
@@ -40,8 +44,11 @@ class Result(ResultData):
         """
         from islands.report.files import write_result_files  # Late, as Numba is slow to load.
 
-        with claimed(Path(folder), overwrite) as path:
-            write_result_files(self, path)
+        own = opened(Path(folder), overwrite)
+        with own.claimed(), own.writing() as place:
+            write_shop_json(self.shop, place / names.SHOP)
+            write_record(self._asked, place / names.RECORD)
+            write_result_files(self, place)
 
     def export(
         self,
@@ -167,7 +174,8 @@ class Result(ResultData):
             sum those by ``label`` and ``machine``, with the counts ``steps`` and ``within``, and
             the median ``ratio`` of time to P50. In the last two, the furthest off come first.
         """
-        return self._review(Reader(), progress, solution or self.recommended, now)
+        reader = Reader.for_progress(self._asked.reading)
+        return self._review(reader, progress, solution or self.recommended, now)
 
     def _review(
         self, reader: Reader, progress: Any, solution: Solution, now: object

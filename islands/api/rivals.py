@@ -13,12 +13,11 @@ from islands.api.loading import load_result
 from islands.api.standing import FINISHED, standing_of
 from islands.formats import folder as names
 from islands.formats.fronts import Fronts
-from islands.formats.shop_json import shop_to_data
+from islands.formats.shop_json import shop_digest
 from islands.formats.stored_config import read_config
 from islands.formats.sweep import read_sweep, runs_in
 from islands.report.comparison.scores import Entry, Problem
 from islands.report.words import counted, some_of
-from islands.runtime.checkpoint_file import sha256
 from islands.shop.errors import InputError
 
 Warn = Callable[[str], None]
@@ -112,17 +111,14 @@ def _found(folder: Path) -> _Found:
     }
     if path.exists():  # A result saved from Python has no config.
         settings = flattened(read_config(path))
-    shop, digest = (
-        Path(str(settings.get("shop") or folder.resolve())),
-        sha256(repr(shop_to_data(result.shop)).encode()),
-    )
+    shop, record = Path(str(settings.get("shop") or folder.resolve())), result._asked
     if scenario := settings.pop("scenario", None):  # It is another shop, begun from the base plan.
         shop = Path(f"{shop.name} with {Path(scenario).name}")
         settings = {k: v for k, v in settings.items() if k not in ("warm_start", "baseline")}
     entry = Entry(
         "", str(run.seed), str(folder), result.values, run, result.history, result._evaluations
     )
-    problem = digest, result.objectives, result.model, str(settings.get("constraints", []))
+    problem = shop_digest(result.shop), record.objectives, record.model, frozenset(record.calls)
     return _Found(problem, shop, result.objectives, settings, entry)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.api.collect import check_constraints, solutions_of
+from islands.api.collect import check_constraints, check_ends_in_time, solutions_of
 from islands.api.generation import Callback, Generation
 from islands.api.result import Result
 from islands.kernels.core.arrays import PackedShop, new_school
@@ -17,6 +17,7 @@ from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack
 from islands.report.doubts import doubts_about
 from islands.result.data import Run, gap_to
+from islands.result.record import Record
 from islands.runtime.interrupt import Interruption
 from islands.runtime.rehearsals import parts_for
 from islands.runtime.runtimes import Runtime
@@ -78,6 +79,7 @@ def run(
     runtime: Runtime,
     hooks: Hooks | None = None,
     start: RunState | None = None,
+    record: Record | None = None,
 ) -> Result:
     began, hooks, start = time.perf_counter(), hooks or Hooks(), start or RunState(Progress(), None)
     check_fits(settings, len(shop.operations))
@@ -85,12 +87,15 @@ def run(
     packed = pack(layout, settings.model, settings.objectives)
     if not packed.operations:
         result = result_of(layout, packed, settings, _without_search(packed, settings), 0.0, "done")
-        hooks.deliver(result)
+        hooks.deliver(result := replace(result, _record=record))
         return result
+
+    check_ends_in_time(shop, packed)
 
     def result_so_far(cause: str) -> Result:
         ending = limit_reached(stop, saved.latest.progress) or cause
-        return result_of(layout, packed, settings, saved.latest, startup_seconds, ending)
+        result = result_of(layout, packed, settings, saved.latest, startup_seconds, ending)
+        return replace(result, _record=record)
 
     def result_now() -> Result:
         saved.save(progress)

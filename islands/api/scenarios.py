@@ -10,8 +10,9 @@ import numpy as np
 from islands.api.config import INCIDENTAL, Config, flattened
 from islands.api.earlier import earlier_in
 from islands.api.loading import load_result
-from islands.api.replan import old_plans
+from islands.api.replan import baseline_plan
 from islands.api.result import Result
+from islands.api.stored import record_in
 from islands.formats import folder as names
 from islands.formats.stored_config import read_config
 from islands.kernels.core.arrays import School
@@ -50,7 +51,7 @@ def from_base_plans(configs: Sequence[Config]) -> list[Config]:
 def what_if(folders: Sequence[Path], warn: Callable[[str], None]) -> list[Difference]:
     """Empty unless some of the runs have a scenario."""
     configs = {
-        f: read_config(f / names.CONFIG) | {"out": str(f)}
+        f: read_config(f / names.CONFIG) | {"out": str(f), "record": record_in(f)}
         for f in folders
         if (f / names.CONFIG).exists()
     }
@@ -102,11 +103,8 @@ class _Floor:
 
     def fitted(self, other: "_Floor") -> School | None:
         """The other's plan, unless that breaks a rule here."""
-        earlier = earlier_in(other.result)
-        earlier = earlier._replace(schedules=[earlier.schedules[other.solution.id - 1]])
-        school = in_its_order(
-            self._packed, next(old_plans(self._layout, _OBJECTIVES, earlier)), False
-        )
+        plan = baseline_plan(self._layout, _OBJECTIVES, earlier_in(other.result), other.solution.id)
+        school = in_its_order(self._packed, plan, False)
         limit = self._packed.side.breach_cost[0] if self._packed.side.exist else IMPOSSIBLE
         return school if school.values[0, 0] < limit else None
 

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from islands.api.generation import Callback
+from islands.api.inheritance import model_in_words, read_alike
 from islands.api.loading import load_result
 from islands.api.result import Result
 from islands.formats.read import Reader
 from islands.search.settings import Scale, Stop, default_scale, named_search
-from islands.shop.errors import InputError
+from islands.shop.errors import InputError, warn_all
 from islands.shop.functions import Function, Objective, functions_among
 from islands.shop.model import Model
 from islands.shop.shop import Shop
@@ -62,7 +63,7 @@ def solve(
     constraints
         Functions of a `Plan`. Each gives how far it is broken, and 0 or less when it is kept.
     model
-        By default ``Model()``.
+        By default that of the `warm_start` run, or else ``Model()``.
     search
         ``"hybrid"``; or the paper's own ``"paper"``, ``"paper_single"`` and ``"paper_ga"``.
     scale
@@ -84,9 +85,9 @@ def solve(
     now
         No open work starts before this. By default the latest time in `progress`.
     warm_start
-        An earlier result, or its folder. Its front seeds the search. Or one schedule: a file, rows
-        or a data frame in the form of ``schedule.csv``, a `Solution`, a `Timetable`, or the pair
-        of a sequence and an assignment.
+        An earlier result, or its folder. Its front seeds the search, and its spread holds for a
+        shop that was read without one. Or one schedule: a file, rows or a data frame in the form
+        of ``schedule.csv``, a `Solution`, a `Timetable`, or a sequence and an assignment.
     baseline
         The id of the schedule in `warm_start` that ``changes`` counts against; by default the
         recommended one.
@@ -117,16 +118,20 @@ def solve(
     >>> solve(shop, Stop(generations=5), objectives=["makespan"]).recommended.values
     {'makespan': 5.0}
     """
-    from islands.api.earlier import earlier_of
+    from islands.api.earlier import earlier_of, run_of
     from islands.api.launch import Caller, begin_run
     from islands.api.replan import as_it_stands
     from islands.report.console import new_console
 
     method = named_search(search, **{} if search_elites is None else {"elites": search_elites})
-    stop, model, scale = stop or Stop(), model or Model(), scale or default_scale(method)
-    _check_kinds((shop, Shop), (stop, Stop), (model, Model), (scale, Scale))
-    reader, known = Reader(), shop.warnings
-    earlier = earlier_of(warm_start, shop, reader)
+    stop, scale = stop or Stop(), scale or default_scale(method)
+    _check_kinds((shop, Shop), (stop, Stop), (model or Model(), Model), (scale, Scale))
+    known, run = shop.warnings, run_of(warm_start)
+    if run:
+        shop, remarks = read_alike(shop, run._asked)
+        warn_all([*remarks, *(() if model else model_in_words(run._asked))])
+    model, reader = model or (run.model if run else Model()), Reader.for_progress(shop._reading)
+    earlier = earlier_of(run or warm_start, shop, reader)
     shop = as_it_stands(shop, reader, progress, now, earlier, baseline)
     reader.announce([doubt for doubt in shop.warnings if doubt not in known])
     config = {
@@ -162,6 +167,7 @@ def resume(
     runtime: str = "threads",
     callback: Callback | None = None,
     display: bool = False,
+    overwrite: bool = False,
 ) -> Result:
     """Go on from the checkpoint in a run's folder, and end with the schedules of an unbroken run.
 
@@ -172,14 +178,16 @@ def resume(
     stop
         Replaces the run's limits, and counts from its beginning.
     objectives, constraints
-        The run's functions of your own, of which it has stored only the names.
+        The run's functions of your own, with the same arguments. It has stored no code.
     runtime, callback, display
         As for `solve`.
+    overwrite
+        Whether files of the run that you have changed may be replaced.
 
     Raises
     ------
     InputError
-        If the folder holds no whole checkpoint.
+        If the folder holds no whole checkpoint, or a file of yours would be replaced.
     """
     from islands.api.launch import Caller, resume_run
     from islands.report.console import new_console
@@ -188,7 +196,7 @@ def resume(
     changes = _plain({"runtime": {"name": runtime}} | ({"stop": asdict(stop)} if stop else {}))
     caller = Caller(new_console(display), callback)
     result = resume_run(
-        Path(folder), lambda _: changes, caller, functions_among(objectives, constraints)
+        Path(folder), lambda _: changes, caller, functions_among(objectives, constraints), overwrite
     )
     Reader().announce(result._doubts)
     return result
@@ -203,6 +211,7 @@ def quote(
     now: float | str | datetime | None = None,
     baseline: int | None = None,
     seed: int = 1,
+    constraints: Iterable[Function] | None = None,
 ) -> Result:
     """Find the earliest dates that can be promised for the jobs of `shop` that `run` lacks.
 
@@ -218,7 +227,9 @@ def quote(
     stop
         By default a few seconds' worth of generations.
     progress, now, baseline, seed
-        As for `solve`.
+        As for `solve`. The model and the spread are the run's.
+    constraints
+        By default the run's. One that was read from its folder needs them given again, or ``()``.
 
     Returns
     -------
@@ -233,33 +244,19 @@ def quote(
     >>> quote(solve(Shop([old]), Stop(1)), Shop([old, new])).recommended.promises
     {'Pump': 7.0, 'Axle': 3.0}
     """
+    from islands.api.quote import QuoteRequest, quoted
+
     run = load_result(run) if isinstance(run, str | os.PathLike) else run
     _check_kinds((run, Result), (shop, Shop), (stop or Stop(), Stop))
-    reader = Reader()
-    result = quote_with(reader, run, shop, stop or Stop(), run.model, seed, progress, now, baseline)
+    shop, remarks = read_alike(shop, run._asked)
+    warn_all(remarks)
+    reader, request = (
+        Reader.for_progress(shop._reading),
+        QuoteRequest(stop or Stop(), run.model, seed, baseline, constraints),
+    )
+    result = quoted(run, shop, request, reader, progress, now)
     reader.announce(result._doubts)
     return result
-
-
-def quote_with(
-    reader: Reader,
-    run: Result,
-    shop: Shop,
-    stop: Stop,
-    model: Model,
-    seed: int,
-    progress: Any = None,
-    now: Any = None,
-    baseline: int | None = None,
-) -> Result:
-    from islands.api.earlier import earlier_in
-    from islands.api.quote import quoted
-    from islands.api.replan import as_it_stands
-
-    earlier, known = earlier_in(run), shop.warnings
-    shop = as_it_stands(shop, reader, progress, now, earlier, baseline)
-    reader.announce([doubt for doubt in shop.warnings if doubt not in known])
-    return quoted(shop, earlier, baseline or earlier.recommended, model, seed, stop)
 
 
 def _check_kinds(*pairs: tuple[object, type]) -> None:

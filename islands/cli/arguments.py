@@ -42,8 +42,9 @@ settings (the default comes first):
 to plan again:
   progress=done.csv      job, operation, machine, start, end; a schedule.csv will do
   now=TIME               a working time, or a date and time
-  warm_start=RUN         an earlier run, whose front seeds the search; or any
-                         schedule in the form of schedule.csv
+  warm_start=RUN         an earlier run, whose front seeds the search, and whose
+                         read., columns. and model. hold unless you give others;
+                         or any schedule in the form of schedule.csv
 
 what if:
   scenario=lathe.csv     tables to lay over the shop's; see the difference with
@@ -64,7 +65,8 @@ examples:
 """
 _RESUME_HELP = """\
 A new stop.generations, stop.seconds, stop.stall or stop.evaluations replaces a run's
-limits, and counts from its beginning. The runtime may change too.
+limits, and counts from its beginning. The runtime may change too. A file of the run
+that you have changed is replaced only with overwrite=true.
 
 Of a sweep, finished jobs are left untouched, those that were cut off go on, and the
 rest are run. Only its runtime may change.
@@ -80,7 +82,7 @@ listed with the promises that they would break.
 
 The settings out, overwrite, progress, now, baseline, scenario, seed, stop.generations,
 stop.seconds, model., read. and columns. are as for solve. The last three are RUN's
-unless you give them.
+unless you give them. A run with constraints needs them again, as constraints=[...].
 
 example:
   islands quote runs/monday my-shop progress=clockings.csv out=runs/quote
@@ -265,4 +267,10 @@ def _parser() -> argparse.ArgumentParser:
 
     for writing in (export, convert, learn, generate):
         writing.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
+    for writing in (compare, report, review):
+        writing.add_argument(
+            "--overwrite",
+            action="store_true",
+            help="replace files that are yours, or that you changed",
+        )
     return parser

@@ -1,7 +1,6 @@
 """`islands compare`."""
 
 import math
-import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,13 +9,15 @@ import numpy as np
 
 from islands.api.rivals import add_fronts, problems_in, set_reference
 from islands.api.scenarios import what_if
+from islands.api.stored import opened
 from islands.formats.writing import replacing, write_csv
 from islands.report.comparison.differences import Difference, what_if_tables
 from islands.report.comparison.pictures import draw_progress, draw_spreads
 from islands.report.comparison.ranks import Finding, rank_tests
 from islands.report.comparison.scores import HYPERVOLUME, Problem, Scored
-from islands.report.comparison.tables import run_rows, summary_rows, tables
+from islands.report.comparison.tables import Table, run_rows, summary_rows, tables
 from islands.report.comparison.writing import as_latex, as_text
+from islands.report.console import complain, say
 from islands.shop.errors import InputError
 
 
@@ -50,9 +51,19 @@ def compare_command(arguments: Namespace) -> int:
         findings = []
         doubts.append('the rank tests need SciPy; in the checkout, pip install ".[stats]"')
     out = arguments.out or (folders[0] if len(folders) == 1 else Path())
-    _write(shops, findings, scenarios, doubts, out)
+    shown = list(what_if_tables(scenarios) if scenarios else tables(shops, findings))
+    with opened(out, arguments.overwrite).writing() as place:
+        _write_figures(shops, findings, scenarios, place)
+        _write_text(shown, doubts, place)
+    say(as_text(shown))
+    say(f"Files are in {out}")
+    say("  compare.txt, compare.tex                   these tables")
+    if scenarios:
+        say("  scenarios.csv                              the same, for a spreadsheet")
+    say("  runs.csv, compare.csv, tests.csv           each run, each setting, each test")
+    say("  compare.png, time.png, evaluations.png     spreads, and quality against effort")
     for doubt in doubts:
-        print(f"warning: {doubt}", file=sys.stderr)
+        complain(f"warning: {doubt}")
     return 0
 
 
@@ -75,34 +86,24 @@ def _set_point(problem: Problem, given: str) -> None:
     problem.point = np.array(values)
 
 
-def _write(
-    shops: Sequence[Scored],
-    findings: Sequence[Finding],
-    scenarios: Sequence[Difference],
-    doubts: Sequence[str],
-    out: Path,
+def _write_figures(
+    shops: Sequence[Scored], findings: Sequence[Finding], scenarios: Sequence[Difference], out: Path
 ) -> None:
     write_csv(out / "runs.csv", run_rows(shops))
     write_csv(out / "compare.csv", summary_rows(shops))
     write_csv(out / "tests.csv", [Finding._fields, *findings])
-    shown, notes = (
-        list(what_if_tables(scenarios) if scenarios else tables(shops, findings)),
-        [" ".join(f"Warning: {doubt}".split()) for doubt in doubts],
-    )
+    if scenarios:
+        write_csv(out / "scenarios.csv", [Difference._fields, *scenarios])
+    draw_spreads(shops).save(out / "compare.png")
+    draw_progress(shops, by_evaluations=False).save(out / "time.png")
+    draw_progress(shops, by_evaluations=True).save(out / "evaluations.png")
+
+
+def _write_text(shown: Sequence[Table], doubts: Sequence[str], out: Path) -> None:
+    notes = [" ".join(f"Warning: {doubt}".split()) for doubt in doubts]
     for name, text, mark in (
         ("compare.txt", as_text(shown), ""),
         ("compare.tex", as_latex(shown), "% "),
     ):
         with replacing(out / name) as file:
             file.write("".join([*(f"{mark}{note}\n" for note in notes), text]).encode())
-    draw_spreads(shops).save(out / "compare.png")
-    draw_progress(shops, by_evaluations=False).save(out / "time.png")
-    draw_progress(shops, by_evaluations=True).save(out / "evaluations.png")
-    print(as_text(shown))
-    print(f"Files are in {out}")
-    print("  compare.txt, compare.tex                   these tables")
-    if scenarios:
-        write_csv(out / "scenarios.csv", [Difference._fields, *scenarios])
-        print("  scenarios.csv                              the same, for a spreadsheet")
-    print("  runs.csv, compare.csv, tests.csv           each run, each setting, each test")
-    print("  compare.png, time.png, evaluations.png     spreads, and quality against effort")

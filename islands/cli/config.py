@@ -1,5 +1,6 @@
 """Hydra with our configs and the user's, and a check on the keys of what it composes."""
 
+import json
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -14,14 +15,16 @@ from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from hydra.types import RunMode
 from hydra.version import setbase
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from islands.api.config import Config, flattened
+from islands.api.stored import record_in
 from islands.cli.functions import TARGET
-from islands.cli.words import key_of, literal
+from islands.cli.words import key_of, literal, quoted
 from islands.formats import folder as names
 from islands.formats.folder import new_run_folder
 from islands.formats.read import EXAMPLE
@@ -55,6 +58,7 @@ def hydra_with(config_dir: str | None = None) -> Iterator[Hydra]:
     setbase("1.3")
     OmegaConf.register_new_resolver("out_folder", _out_folder, replace=True)
     OmegaConf.register_new_resolver("job_label", _job_label, replace=True)
+    OmegaConf.register_new_resolver("inherited", _inherited, replace=True)
     search_path = create_config_search_path(f"file://{CONF}")
     if config_dir is not None:
         if not Path(config_dir).is_dir():
@@ -122,6 +126,20 @@ def resolved(composed: DictConfig, hydra_settings: DictConfig) -> Config:
         if not key.startswith(_OPTIONAL) and not isinstance(config.get(key), dict):
             raise InputError(f"{key}: is missing from the config")
     return dict(config)
+
+
+def inherited_overrides(hydra: Hydra, name: str, overrides: list[str]) -> list[str]:
+    """Those that spell out what is inherited, so that a config is shown with its values."""
+
+    def typed(value: Any) -> str:
+        if isinstance(value, ListConfig):
+            return f"[{','.join(map(typed, value))}]"
+        return quoted(value) if isinstance(value, str) else json.dumps(value)
+
+    whole = hydra.compose_config(name, overrides, RunMode.RUN)
+    unresolved: Any = OmegaConf.to_container(whole)
+    keys = (k for k, v in flattened(unresolved).items() if str(v).startswith("${inherited:"))
+    return [f"{key}={typed(OmegaConf.select(whole, key))}" for key in keys]
 
 
 def varied_settings(hydra_settings: Any) -> list[str]:
@@ -195,6 +213,16 @@ def _out_folder(name: str = "", *, _root_: DictConfig) -> str:
     if (out := _root_.get("out")) not in (None, ""):
         return os.path.expanduser(str(out))  # noqa: PTH111 - Path's raises for ~tmp.
     return str(new_run_folder(name or _shop_name(_root_.get("shop"))))
+
+
+def _inherited(key: str, otherwise: object, *, _root_: DictConfig) -> object:
+    return inherited_by(_root_.get("warm_start")).get(key, otherwise)
+
+
+def inherited_by(warm_start: object) -> dict[str, Any]:
+    """The reading and model settings of the run in that folder, if it is one."""
+    record = record_in(Path(warm_start)) if isinstance(warm_start, str) else None
+    return record.settings if record else {}
 
 
 def _job_label(*, _root_: DictConfig) -> str:

@@ -8,18 +8,21 @@ from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
+from rich.console import Console
 
 from islands.api.config import Config
 from islands.api.earlier import earlier_of
 from islands.api.launch import Caller, begin_run
 from islands.api.replan import as_it_stands
 from islands.api.result import Result
-from islands.cli.config import resolved
+from islands.cli.config import inherited_by, resolved
 from islands.cli.functions import with_functions
 from islands.cli.shops import notes_of
 from islands.formats.read import PAPER, Reader
 from islands.report.console import new_console
 from islands.report.terminal import show_result
+from islands.result.record import Record, in_words
+from islands.shop.model import Model
 
 
 def at_the_terminal() -> Caller:
@@ -41,7 +44,17 @@ def job_config(composed: DictConfig, folder: Path) -> Config:
     assert isinstance(hydra, DictConfig)
     if folder.is_relative_to(hydra.runtime.cwd) and os.path.isdir(hydra.runtime.cwd):  # noqa: PTH112
         folder = folder.relative_to(hydra.runtime.cwd)
-    return resolved(composed, hydra) | {"out": str(folder)}
+    config = resolved(composed, hydra)
+    earlier = inherited_by(config["warm_start"])
+    columns = {
+        k.removeprefix("columns."): v for k, v in earlier.items() if k.startswith("columns.")
+    }
+    columns = {
+        field: header
+        for field, header in (columns | config["columns"]).items()
+        if header is not None
+    }
+    return config | {"out": str(folder), "columns": columns}
 
 
 def where_it_was_called(folder: str) -> AbstractContextManager[object]:
@@ -49,10 +62,20 @@ def where_it_was_called(folder: str) -> AbstractContextManager[object]:
     return chdir(folder) if os.path.isdir(folder) else nullcontext()  # noqa: PTH112
 
 
+def say_what_is_kept(console: Console, earlier: object, asked: Record) -> None:
+    """Before the shop is read, since these settings may be why it cannot be."""
+    kept = {k: v for k, v in inherited_by(earlier).items() if asked.settings.get(k) == v}
+    if kept:
+        console.print(f"As in {earlier}, unless you give others: {in_words(kept)}")
+
+
 def run_job(config: Config, caller: Caller) -> Result:
     path, reader = str(config["shop"] or "paper"), Reader(config["columns"], **config["read"])
     is_ours = not config["shop"] or (path == "paper" and not Path(path).exists())
-    shop = reader.read(PAPER if is_ours else path, config.get("scenario"))
+    is_again = any(config[key] is not None for key in ("progress", "now", "warm_start"))
+    asked = Record(reader.reading, Model(**config["model"]), ())
+    say_what_is_kept(caller.console, config["warm_start"], asked)
+    shop = reader.read(PAPER if is_ours else path, config.get("scenario"), replanning=is_again)
     earlier = earlier_of(config["warm_start"], shop, reader)
     shop = as_it_stands(
         shop, reader, config["progress"], config["now"], earlier, config["baseline"]

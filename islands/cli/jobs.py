@@ -13,10 +13,10 @@ from islands.api.config import Config
 from islands.api.launch import Caller
 from islands.api.result import Result
 from islands.api.standing import standing_of
+from islands.api.stored import opened
 from islands.cli.job import at_the_terminal
 from islands.formats import folder as names
-from islands.formats.folder import make_folder
-from islands.formats.writing import writing_to
+from islands.formats.sources.text import read_text
 from islands.report.console import new_console
 from islands.runtime.interrupt import Interruption, handling
 from islands.runtime.runtimes import Runtime
@@ -49,9 +49,9 @@ def attempt(task: Task, caller: Caller) -> Result | None:
 
 def note_failure(folder: Path, error: Exception) -> None:
     kind = "InputError" if isinstance(error, InputError) else type(error).__name__
-    make_folder(folder)
-    with writing_to(path := folder / names.FAILURE), path.open("a", encoding="utf-8") as file:
-        file.write(f"{kind}: {error}\n")
+    with opened(folder).writing() as place:
+        earlier = read_text(path) if (path := folder / names.FAILURE).exists() else ""
+        (place / names.FAILURE).write_text(f"{earlier}{kind}: {error}\n", "utf-8", "replace")
 
 
 def raise_failures(folders: Sequence[Path]) -> None:

@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from islands.cli.arguments import parse_arguments
+from islands.report.console import complain
 from islands.runtime.interrupt import handling
 from islands.shop.errors import InputError, RunError, ShopWarning
 
@@ -45,10 +46,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             module = import_module(f"islands.cli.{_MODULES[arguments.command]}")
             return int(getattr(module, f"{arguments.command}_command")(arguments))
     except (InputError, RunError) as error:
-        print(f"islands: {error}", file=sys.stderr)
+        complain(f"islands: {error}")
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        print("islands: interrupted", file=sys.stderr)
+        complain("islands: interrupted")
         return 128 + signal.SIGINT
 
 
@@ -59,7 +60,7 @@ def _warning_plainly() -> Iterator[None]:
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
         if issubclass(category, ShopWarning):
-            print(f"warning: {message}", file=sys.stderr)
+            complain(f"warning: {message}")
         else:
             theirs(message, category, *rest, **named)
 

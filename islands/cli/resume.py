@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from functools import partial
@@ -16,6 +15,7 @@ from islands.api.launch import Caller, resume_run
 from islands.api.result import Result
 from islands.api.scenarios import from_base_plans
 from islands.api.standing import FINISHED, standing_of
+from islands.api.stored import opened
 from islands.cli.config import PRIMARY, hydra_with, resolved
 from islands.cli.functions import TARGET
 from islands.cli.job import at_the_terminal, exit_status, run_job, where_it_was_called
@@ -27,6 +27,7 @@ from islands.formats import folder as names
 from islands.formats.folder import held
 from islands.formats.stored_config import read_config
 from islands.formats.sweep import Sweep, SweepJob, read_sweep, runs_in
+from islands.report.console import complain, say
 from islands.report.terminal import show_result
 from islands.report.words import counted
 from islands.shop.errors import InputError
@@ -43,15 +44,17 @@ def resume_command(arguments: Namespace) -> int:
     others, overrides = split_words(arguments.words)
     if others:
         raise InputError(f"expected one run and key=value settings, got {others[0]}")
+    overwrite = "overwrite=true" in map(str.lower, overrides)
+    overrides = [word for word in overrides if not re.fullmatch("(?i)overwrite=(true|false)", word)]
     if plan := read_sweep(arguments.run) or _unlisted_sweep(arguments.run):
-        return _resume_sweep(arguments.run, plan, overrides)
+        return _resume_sweep(arguments.run, plan, overrides, overwrite)
     caller = at_the_terminal()
-    result = resume_run(arguments.run, partial(_changes, overrides), caller)
+    result = resume_run(arguments.run, partial(_changes, overrides), caller, overwrite=overwrite)
     show_result(caller.console, result, arguments.run)
     return exit_status(result)
 
 
-def _resume_sweep(folder: Path, plan: Sweep, overrides: list[str]) -> int:
+def _resume_sweep(folder: Path, plan: Sweep, overrides: list[str], overwrite: bool) -> int:
     for key in (key for key in map(key_of, overrides) if key.partition(".")[0] != "runtime"):
         raise InputError(f"{key}: a resumed sweep keeps its settings and limits; expected runtime")
     place = folder.absolute()
@@ -62,6 +65,7 @@ def _resume_sweep(folder: Path, plan: Sweep, overrides: list[str]) -> int:
             if key_of(w) not in ("out", "resume", "overwrite", *map(key_of, overrides))
         ),
         *overrides,
+        *["overwrite=true"] * overwrite,
     ]
     if _names_code(plan):
         line = shlex.join(["islands", "solve", *words, f"out={place}", "resume=true"])
@@ -73,7 +77,7 @@ def _resume_sweep(folder: Path, plan: Sweep, overrides: list[str]) -> int:
         with where_it_was_called(plan.called_in):
             return solve_command(Namespace(words=[*words, f"out={place}", "resume=true"]))
     with held(folder), ending(folder), where_it_was_called(plan.called_in):
-        tasks, again = [], {"resume": True, "overwrite": False}
+        tasks, again = [], {"resume": True, "overwrite": overwrite}
         configs = from_base_plans(
             [j.config | again | {"out": os.path.normpath(place / j.folder)} for j in plan.jobs]
         )
@@ -81,7 +85,7 @@ def _resume_sweep(folder: Path, plan: Sweep, overrides: list[str]) -> int:
             if standing_of(Path(config["out"])).state != FINISHED:
                 config |= _changes(overrides, config) if overrides else {}
                 tasks.append(Task(f"job {number} of {plan.total}", job.settings, config, _go_on))
-        print(f"{plan.total - len(tasks)} of {counted(plan.total, 'job')} had finished")
+        say(f"{plan.total - len(tasks)} of {counted(plan.total, 'job')} had finished")
         run_all(tasks)
     return 0
 
@@ -89,10 +93,11 @@ def _resume_sweep(folder: Path, plan: Sweep, overrides: list[str]) -> int:
 def _go_on(config: Config, caller: Caller) -> Result:
     """A job that has begun has its own copy of the shop."""
     folder = Path(config["out"])
-    (folder / names.FAILURE).unlink(missing_ok=True)
+    opened(folder, config["overwrite"]).remove(names.FAILURE)
     if not (folder / names.CHECKPOINT).exists():
         return run_job(config, caller)
-    result = resume_run(folder, lambda _: {"runtime": config["runtime"]}, caller)
+    changes = {"runtime": config["runtime"]}
+    result = resume_run(folder, lambda _: changes, caller, overwrite=config["overwrite"])
     show_result(caller.console, result, folder)
     return result
 
@@ -105,13 +110,12 @@ def _names_code(plan: Sweep) -> bool:
 
 def _unlisted_sweep(folder: Path) -> Sweep | None:
     """One that was stored without `sweep.json`."""
-    if not (folder / "multirun.yaml").is_file():
+    if not (folder / names.MULTIRUN).is_file():
         return None
     runs = [run for run in runs_in(folder) if (run / names.CONFIG).exists()]
-    print(
+    complain(
         f"warning: {folder} has no list of its jobs, so only those that had begun are finished; "
         "for the others, repeat the sweep's command with resume=true",
-        file=sys.stderr,
     )
     jobs = [
         SweepJob(os.path.relpath(run, folder), run.name, read_config(run / names.CONFIG))

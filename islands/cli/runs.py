@@ -6,10 +6,11 @@ from pathlib import Path
 
 from islands.api.loading import load_result
 from islands.api.result import Result
+from islands.api.stored import opened
 from islands.cli.shops import reader_with
 from islands.formats import folder as names
 from islands.report.advice import trade_off
-from islands.report.console import new_console
+from islands.report.console import new_console, say
 from islands.report.page import write_page
 from islands.report.review_text import show_review, write_review
 from islands.report.terminal import show_choices, show_warnings
@@ -20,7 +21,8 @@ from islands.shop.errors import InputError
 def report_command(arguments: Namespace) -> int:
     result = _loaded(arguments.run)
     picked = _picked(result, arguments)
-    write_page(result, arguments.run / names.PAGE, picked)
+    with opened(arguments.run, arguments.overwrite).writing() as place:
+        write_page(result, place / names.PAGE, picked)
     console = new_console()
     show_choices(console, result, picked)
     console.print(f"Open {arguments.run / names.PAGE} to see them all.")
@@ -34,17 +36,20 @@ def export_command(arguments: Namespace) -> int:
     result.export(arguments.out, picked, overwrite=arguments.overwrite)
     against = trade_off(picked, result.recommended, result.shop)
     remark = f"against the recommended one, it {against}" if against else "the recommended one"
-    print(f"{arguments.out}: schedule {picked.id}; {remark}")
+    say(f"{arguments.out}: schedule {picked.id}; {remark}")
     show_warnings(result)
     return 0
 
 
 def review_command(arguments: Namespace) -> int:
     result, nows = _loaded(arguments.run), [w for w in arguments.words if w.startswith("now=")]
-    reader = reader_with([word for word in arguments.words if word not in nows])
+    reader = reader_with(
+        [word for word in arguments.words if word not in nows], result._asked.reading
+    )
     picked = result.recommended if arguments.pick is None else _with_id(result, arguments.pick)
     review = result._review(reader, arguments.progress, picked, nows[-1][4:] if nows else None)
-    write_review(review, result.shop, arguments.run / names.REVIEW)
+    with opened(arguments.run, arguments.overwrite).writing() as place:
+        write_review(review, result.shop, place / names.REVIEW)
     show_review(console := new_console(), review, result.shop)
     console.print(f"\nOpen {arguments.run / names.REVIEW} to see them all.")
     return 0
@@ -53,7 +58,7 @@ def review_command(arguments: Namespace) -> int:
 def _loaded(folder: Path) -> Result:
     result = load_result(folder)
     if result.run.stopped_by == "checkpoint":
-        print(
+        say(
             "The run has not ended; these are its schedules as of generation "
             f"{result.run.generations:,}."
         )

@@ -2,18 +2,17 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from islands.api.learn import learnt_by
 from islands.formats.folder import refuse_existing
-from islands.formats.options import ReadOptions
 from islands.formats.read import PAPER, Reader
 from islands.formats.write import fjs_losses, write_orders_template, write_shop
+from islands.report.console import say
 from islands.report.overview import overview, size_of
-from islands.shop.errors import InputError, check_choice
+from islands.shop.errors import InputError
 from islands.shop.generate import (
     as_crisp_shop,
     as_working_shop,
@@ -32,17 +31,10 @@ def is_for_reader(word: str) -> bool:
     return word.startswith(("columns.", "read.")) and "=" in word
 
 
-def reader_with(words: Sequence[str]) -> Reader:
-    options: dict[str, Any] = {"columns": {}}
-    for word in words:
-        key, _, value = word.partition("=")
-        if key.startswith("columns."):
-            options["columns"][key.removeprefix("columns.")] = value
-        else:
-            known = [f"read.{field.name}" for field in fields(ReadOptions)]
-            check_choice("setting", key, [*known, "columns.FIELD"])
-            options[key.removeprefix("read.")] = value
-    return Reader(**options)
+def reader_with(words: Sequence[str], inherited: Mapping[str, Any] | None = None) -> Reader:
+    pairs = (word.partition("=") for word in words)
+    typed = {key: None if text == "null" else text for key, _, text in pairs}
+    return Reader.with_settings({**(inherited or {}), **typed})
 
 
 def notes_of(reader: Reader) -> list[str]:
@@ -72,14 +64,14 @@ def check_command(arguments: Namespace) -> int:
     shop = reader.read(arguments.shop)
     wanted = re.findall(r"\w+", asked[-1])[1:] if asked else None
     objectives = choose_objectives(shop, wanted)
-    print(f"{arguments.shop}: {size_of(shop)}", *overview(shop, objectives), sep="\n  ")
+    say(f"{arguments.shop}: {size_of(shop)}", *overview(shop, objectives), sep="\n  ")
     for heading, lines in (
         ("Engines", _engines(shop, objectives)),
         ("Understood", reader.understood),
         ("Left aside", notes_of(reader)),
     ):
         if lines:
-            print(heading, *lines, sep="\n  ", flush=True)
+            say(heading, *lines, sep="\n  ")
     reader.announce(shop.warnings)
     return 0
 
@@ -93,14 +85,14 @@ def convert_command(arguments: Namespace) -> int:
     refuse_existing(out, arguments.overwrite)
     if arguments.orders:
         write_orders_template(out)
-        print(f"{out}: orders and routings to fill in")
+        say(f"{out}: orders and routings to fill in")
         return 0
     reader = reader_with(list(filter(is_for_reader, arguments.words)))
     shop = reader.read(source or PAPER)
     reader.announce(shop.warnings)
     write_shop(shop, out, arguments.lossy)
     lost = [f"dropped: {what}" for what in fjs_losses(shop) if out.suffix.lower() == ".fjs"]
-    print(f"{out}: {size_of(shop)}", *notes_of(reader), *lost, sep="\n  ")
+    say(f"{out}: {size_of(shop)}", *notes_of(reader), *lost, sep="\n  ")
     return 0
 
 
@@ -109,12 +101,8 @@ def learn_command(arguments: Namespace) -> int:
     first, *summary = learnt_by(reader, arguments.log, arguments.out, arguments.overwrite)[
         "summary"
     ]
-    print(
-        f"{arguments.out}: learnt from {first}", *reader.understood, *notes_of(reader), sep="\n  "
-    )
-    print(
-        *summary, "Add a table of orders with the columns order, part, quantity and due.", sep="\n"
-    )
+    say(f"{arguments.out}: learnt from {first}", *reader.understood, *notes_of(reader), sep="\n  ")
+    say(*summary, "Add a table of orders with the columns order, part, quantity and due.", sep="\n")
     return 0
 
 
@@ -133,5 +121,5 @@ def generate_command(arguments: Namespace) -> int:
     shop = as_crisp_shop(shop) if arguments.crisp else shop
     shop = as_working_shop(shop, arguments.seed) if arguments.working else shop
     write_shop(shop, arguments.out, lossy=not (arguments.working or arguments.plant))
-    print(f"{arguments.out}: {size_of(shop)}")
+    say(f"{arguments.out}: {size_of(shop)}")
     return 0

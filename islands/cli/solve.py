@@ -14,7 +14,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from islands.cli.config import PRIMARY, hydra_with, primary_name
+from islands.cli.config import PRIMARY, hydra_with, inherited_overrides, primary_name
 from islands.cli.functions import look_for_modules_in
 from islands.cli.job import (
     at_the_terminal,
@@ -58,6 +58,7 @@ def solve_command(arguments: Namespace) -> int:
         elif options.shell_completion:
             _complete(hydra, name, overrides)
         elif options.cfg:
+            overrides += inherited_overrides(hydra, name, overrides) if options.cfg == "job" else []
             hydra.show_cfg(name, overrides, options.cfg, options.package, options.resolve)
         elif options.info:
             hydra.show_info(options.info, name, overrides)

@@ -14,7 +14,7 @@ from rich.table import Table
 from islands.api.standing import FINISHED, NOT_BEGUN, RUNNING, STATES, Point, standing_of
 from islands.formats.folder import is_held
 from islands.formats.sweep import read_sweep, runs_in
-from islands.report.console import new_console
+from islands.report.console import new_console, say
 from islands.report.words import counted, figure, title
 from islands.shop.errors import LARGEST_NUMBER, InputError
 
@@ -29,18 +29,18 @@ def status_command(arguments: Namespace) -> int:
     counts[NOT_BEGUN] += max(0, (plan.total if plan else 0) - len(jobs))
     if arguments.json:
         summary = {state: counts[state] for state in STATES}
-        print(json.dumps({"counts": summary, "jobs": jobs}, indent=1))
+        say(json.dumps({"counts": summary, "jobs": jobs}, indent=1))
         return 0
     _show(jobs)
     states = ", ".join(f"{counts[state]} {state}" for state in STATES if counts[state])
-    print(f"{counted(counts.total(), 'job' if plan else 'run')}: {states}")
+    say(f"{counted(counts.total(), 'job' if plan else 'run')}: {states}")
     can_resume = plan or runs == [Path(os.path.normpath(folder))]
     if (
         can_resume
         and counts[FINISHED] < counts.total()
         and not (counts[RUNNING] or is_held(folder))
     ):
-        print(f"Go on:  islands resume {shlex.quote(str(folder))}")
+        say(f"Go on:  islands resume {shlex.quote(str(folder))}")
     return 0
 
 

@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -19,6 +18,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 
 from islands.api.config import is_on
 from islands.api.scenarios import from_base_plans
+from islands.api.stored import opened
 from islands.cli.config import resolved, varied_settings
 from islands.cli.functions import look_for_modules_in
 from islands.cli.job import (
@@ -32,8 +32,9 @@ from islands.cli.job import (
 from islands.cli.jobs import Task, attempt, connected, note_failure, raise_failures, run_all
 from islands.cli.words import key_of, quoted
 from islands.formats import folder as names
-from islands.formats.folder import claimed, clear, held
+from islands.formats.folder import Folder, held
 from islands.formats.sweep import Sweep, SweepJob, read_sweep, runs_in, write_sweep
+from islands.report.console import complain, say
 from islands.runtime.runtimes import Runtime
 from islands.shop.errors import InputError, RunError
 
@@ -43,6 +44,7 @@ class _Trial:
     """Hydra's task, where Hydra runs the jobs. The Ray launcher sends it to other processes."""
 
     total: int
+    folder: Path
     rays: ExitStack | None
 
     def __call__(self, composed: DictConfig) -> float | None:
@@ -54,6 +56,8 @@ class _Trial:
                 *(s.path for s in hydra.runtime.config_sources if s.provider == "command-line"),
             ]
         )
+        if hydra.job.num == 0:  # Hydra has just written it, and the sweep may be killed.
+            Folder(self.folder).adopt(names.MULTIRUN)
         with where_it_was_called(hydra.runtime.cwd):
             try:
                 config = job_config(composed, job_folder())
@@ -84,7 +88,8 @@ def sweep(hydra: Hydra, name: str, overrides: list[str], whole: DictConfig, line
     plan = Sweep(line, str(Path.cwd()), len(jobs) or settings.sweeper.get("n_trials", 0), jobs)
     with _taken(folder, plan, shared), ending(folder):
         if is_listed and not _has_hooks(settings):
-            OmegaConf.save(whole, folder / "multirun.yaml")
+            with Folder(folder).writing() as place:
+                OmegaConf.save(whole, place / names.MULTIRUN)
             pairs = zip(jobs, from_base_plans([job.config for job in jobs]), strict=True)
             run_all(
                 [
@@ -104,9 +109,9 @@ def ending(folder: Path) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        print(f"The runs so far are in {folder}. Go on:  islands resume {shown}", file=sys.stderr)
+        complain(f"The runs so far are in {folder}. Go on:  islands resume {shown}")
         raise
-    print(f"\nThe sweep is in {folder}; see it with `islands compare {shown}` or TensorBoard.")
+    say(f"\nThe sweep is in {folder}; see it with `islands compare {shown}` or TensorBoard.")
     raise_failures(runs_in(folder))
 
 
@@ -151,19 +156,22 @@ def _settings(shop: object) -> str:
 def _taken(folder: Path, plan: Sweep, shared: dict[str, Any]) -> Iterator[None]:
     """An earlier sweep there is gone on with, or replaced whole, or refused."""
     is_resumed, overwrite = is_on(shared, "resume"), shared["overwrite"] is True
-    with held(folder) if is_resumed else claimed(folder, overwrite):
+    own = opened(folder, overwrite)
+    with held(folder) if is_resumed else own.claimed():
         earlier = read_sweep(folder) if is_resumed else None
         if earlier and (lost := {j.folder for j in earlier.jobs} - {j.folder for j in plan.jobs}):
             raise InputError(
                 f"{folder}: holds another sweep, with the job {min(lost)}; choose another folder"
             )
-        for run in (run for run in _own_runs(folder, plan) if run.is_dir()):
-            (run / names.FAILURE).unlink(missing_ok=True)
+        own.remove(names.MULTIRUN, names.OPTIMUM)
+        for run in (opened(run, overwrite) for run in _own_runs(folder, plan) if run.is_dir()):
+            run.remove(names.FAILURE)
             if overwrite and not is_resumed:
-                clear(run)
+                run.clear()
                 with suppress(OSError):
-                    run.rmdir()
-        write_sweep(plan, folder)
+                    run.path.rmdir()
+        with own.writing() as place:
+            write_sweep(plan, place)
         yield
 
 
@@ -200,18 +208,20 @@ def _let_hydra_run(
     folder: Path,
 ) -> None:
     with ExitStack() as rays:
-        task: Any = _Trial(total, rays)
+        task: Any = _Trial(total, folder.absolute(), rays)
         if settings.runtime.choices["hydra/launcher"] == "ray":
             from islands.runtime.workers import OnOwnCopy
 
             # The launcher would start a stock Ray, open to the network.
             rays.enter_context(_launchers_runtime(runtime, settings).connect())
-            task = OnOwnCopy(_Trial(total, None))
+            task = OnOwnCopy(_Trial(total, folder.absolute(), None))
         try:
             hydra.multirun(name, task, list(words))
         except ValueError as error:  # Optuna, when no trial gave a value.
             raise_failures(runs_in(folder))
             raise InputError(f"sweep: {error}") from None
+        finally:
+            Folder(folder).adopt(names.OPTIMUM)
 
 
 def _is_one_folder(settings: DictConfig) -> bool:

@@ -9,6 +9,7 @@ from islands.formats.units import convert, time_unit
 from islands.shop.calendar import Calendar
 from islands.shop.dates import Dated, as_datetime
 from islands.shop.errors import InputError
+from islands.shop.limits import horizon_of
 from islands.shop.units import SECONDS, working_time
 
 
@@ -19,6 +20,7 @@ class Moments:
         self, numbers: Numbers, unit: str, calendar: Calendar | None, dates: Dates
     ) -> None:
         self.numbers, self.unit, self._calendar, self._dates = numbers, unit, calendar, dates
+        self.horizon = horizon_of(calendar, unit)
 
     def read(self, cell: Cell, header_unit: str = "", *, is_end: bool = False) -> float:
         """A day without a time means its beginning, or for an end the whole day."""

@@ -1,7 +1,7 @@
 """The settings under `read`: what a user says where the files do not."""
 
 import codecs
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -31,6 +31,9 @@ class ReadOptions:
     strict: bool | str | None = False
 
     def __post_init__(self) -> None:
+        for name in ("spread", "ignore"):  # An iterator could be read only once.
+            if isinstance(value := getattr(self, name), Iterator):
+                object.__setattr__(self, name, list(value))
         for name, choices in _CHOICES.items():
             if getattr(self, name) is not None:
                 check_choice(f"read.{name}", getattr(self, name), choices)
@@ -41,6 +44,17 @@ class ReadOptions:
             raise InputError(
                 f"read.encoding: expected one such as gbk, got {self.encoding!r}"
             ) from None
+
+    @property
+    def given(self) -> dict[str, object]:
+        """Those that are set, as plain values."""
+        plain = {
+            "start": self.start and str(self.start),
+            "spread": list(self.factors or ()),
+            "ignore": self.ignored,
+            "strict": self.is_strict,
+        }
+        return {name: value for name, value in (vars(self) | plain).items() if value}
 
     @property
     def mark(self) -> str | None:

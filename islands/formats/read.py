@@ -5,9 +5,10 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import fields
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from islands.formats.benchmark import looks_like_benchmark, parse_benchmark
 from islands.formats.cells import Numbers
@@ -33,8 +34,9 @@ from islands.formats.tables.scenario import Scenario
 from islands.formats.tables.schedule import Entry, read_schedule
 from islands.formats.tables.table import Table, find_tables
 from islands.learning.log import Log
-from islands.shop.copies import in_state, with_name, with_spread, with_warnings
-from islands.shop.errors import InputError, ShopWarning, check_choice
+from islands.shop.copies import in_state, with_name, with_reading, with_spread, with_warnings
+from islands.shop.errors import InputError, ShopWarning, check_choice, warn_all
+from islands.shop.limits import check_within
 from islands.shop.shop import Shop
 
 _TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -56,6 +58,7 @@ def read_shop(
     ignore: Iterable[str] | None = None,
     strict: bool = False,
     scenario: str | os.PathLike[str] | Any = None,
+    replanning: bool = False,
 ) -> Shop:
     """Read a shop from files, rows or data frames.
 
@@ -91,6 +94,8 @@ def read_shop(
     scenario
         Tables to lay over the shop's, in any form that `source` takes. A row replaces the columns
         that it gives in the row with the same key, or else is added.
+    replanning
+        The shop is to be planned again, so a pin that cannot be met is no error.
 
     Warns
     -----
@@ -110,7 +115,7 @@ def read_shop(
     guesses = {"encoding": encoding, "decimal": decimal, "start": start, "dates": dates}
     meanings = {"times": times, "priority": priority, "spread": spread, "ignore": ignore}
     reader = Reader(columns, **guesses, **meanings, time_zone=time_zone, strict=strict)
-    shop = reader.read(source, scenario)
+    shop = reader.read(source, scenario, replanning=replanning)
     reader.announce(shop.warnings)
     return shop
 
@@ -165,6 +170,28 @@ class Reader:
         self._problems = Problems()
         self._dates = Dates(self._options.dates, self._problems)
 
+    @classmethod
+    def with_settings(cls, reading: Mapping[str, Any]) -> Self:
+        """By keys such as read.spread and columns.job. None stands for one that is not set."""
+        groups: dict[str, dict[str, Any]] = {"read": {}, "columns": {}}
+        known = [*(f"read.{field.name}" for field in fields(ReadOptions)), "columns.FIELD"]
+        for key, value in reading.items():
+            group, _, name = key.partition(".")
+            check_choice("setting", "columns.FIELD" if group == "columns" else key, known)
+            groups[group] |= {} if value is None else {name: value}
+        return cls(groups["columns"], **groups["read"])
+
+    @classmethod
+    def for_progress(cls, reading: Mapping[str, Any]) -> Self:
+        """In Python, `strict` holds only for the call that it is given to."""
+        return cls.with_settings({**reading, "read.strict": None})
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The settings that it was given, by those keys."""
+        groups = {"read": self._options.given, "columns": self._columns or {}}
+        return {f"{group}.{k}": value for group, own in groups.items() for k, value in own.items()}
+
     @property
     def understood(self) -> list[str]:
         return self._problems.understood
@@ -173,12 +200,15 @@ class Reader:
     def notes(self) -> list[str]:
         return self._problems.notes
 
-    def read(self, source: Any, scenario: Any = None) -> Shop:
+    def read(self, source: Any, scenario: Any = None, *, replanning: bool = False) -> Shop:
         """The shop holds its warnings; `announce` gives them out."""
         with _collector_paused(), warnings.catch_warnings(action="ignore", category=ShopWarning):
             shop = self._shop(source, scenario)
+        if not (replanning or shop.state.is_replanned):
+            raise_all(self._problems.unmet_pins)
         names = shop._name or _name_of(source), _name_of(scenario)
         shop = with_name(shop, " with ".join(filter(None, names)))
+        shop = with_reading(shop, {**shop._reading, **self.reading})
         if factors := self._options.factors:
             shop = with_spread(shop, *factors)
         return with_warnings(shop, self._problems.take_warnings())
@@ -186,8 +216,7 @@ class Reader:
     def announce(self, doubts: Sequence[str]) -> None:
         if self._options.is_strict:
             raise_all([f"{doubt} (an error under read.strict)" for doubt in doubts])
-        for doubt in doubts:
-            warnings.warn(doubt, ShopWarning, stacklevel=3)
+        warn_all(doubts)
 
     def read_state(self, shop: Shop, progress: Any, now: object, earlier: Shop | None) -> Shop:
         """The shop at the time `now`, with the progress that a file or Python rows give."""
@@ -206,6 +235,7 @@ class Reader:
         if now is not None:
             with problems.at("now"):
                 time = max(0.0, moments.read(as_cell(now)))
+                check_within("it", time, moments.horizon)
             problems.raise_any()
         shop = read_progress(shop, tables, time, earlier, moments, problems)
         if not any(map(is_our_schedule, tables)):
@@ -252,9 +282,10 @@ class Reader:
 
     def _moments(self, shop: Shop, sheets: list[Sheet], tables: list[Table]) -> Moments:
         cells = [cell for table in tables for _, row in table.rows for cell in row]
-        numbers = Numbers(
-            self._options.mark, lambda: cells, any(s.separator == ";" for s in sheets)
-        )
+        # We write points, whatever the shop's own files have.
+        is_ours = any(is_our_schedule(t) and t.sheet.separator == "," for t in tables)
+        mark = None if is_ours else self._options.mark
+        numbers = Numbers(mark, lambda: cells, any(s.separator == ";" for s in sheets))
         if shop.calendar and shop.calendar.time_zone:
             self._dates.set_zone(shop.calendar.time_zone)
         return Moments(numbers, shop.units.time, shop.calendar, self._dates)
@@ -273,7 +304,7 @@ class Reader:
             return self._assemble(found, place, self._scenario(scenario, base))
         sheets = [python_sheet(rows, name) for name, rows in shop_tables(found).items()]
         shop = self._assemble(sheets, place, self._scenario(scenario, found))
-        return in_state(shop, found.state)
+        return with_reading(in_state(shop, found.state), found._reading)
 
     def _scenario(self, source: Any, base: Shop) -> Scenario:
         sheets, place = self._contents(source)

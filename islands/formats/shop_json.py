@@ -1,5 +1,6 @@
 """Our own file for a shop, which holds all of it."""
 
+import hashlib
 import json
 import math
 from collections.abc import Mapping
@@ -10,7 +11,7 @@ from typing import Any
 
 from islands.formats.writing import replacing
 from islands.shop.calendar import DAYS, Calendar, Closure, Shift, has_week
-from islands.shop.copies import in_state, remade, with_name, with_warnings
+from islands.shop.copies import in_state, remade, with_name, with_reading, with_warnings
 from islands.shop.dates import Dated, as_datetime, as_moment, is_never
 from islands.shop.errors import InputError, as_number
 from islands.shop.fuzzy import as_triangle
@@ -74,10 +75,14 @@ def shop_from_data(data: Any) -> Shop:
             for job, number, machine, behind, *rest in data.get("earlier", ())
         }
         orders = {name: _foreseen(**was) for name, was in data.get("baseline", {}).items()}
-        shop = with_name(shop, str(data.get("name", "")))
+        shop = with_reading(
+            with_name(shop, str(data.get("name", ""))), dict(data.get("reading", {}))
+        )
         shop = with_warnings(shop, map(str, data.get("warnings", ())))
         routes = {(job, choice): route for job, choice, route in data.get("routes", ())}
-        return in_state(shop, ShopState(data.get("now", 0), begun, earlier, routes, paused, orders))
+        missed = {(job, n): as_number("start", at) for job, n, at in data.get("missed_pins", ())}
+        state = ShopState(data.get("now", 0), begun, earlier, routes, paused, orders, missed)
+        return in_state(shop, state)
     except InputError:
         raise
     except KeyError as error:
@@ -86,10 +91,19 @@ def shop_from_data(data: Any) -> Shop:
         raise InputError(f"expected a shop as `islands convert` writes it: {error}") from None
 
 
+def shop_digest(shop: Shop) -> str:
+    """The same for a shop as for its stored copy."""
+    stored = shop_from_data(json.loads(json.dumps(shop_to_data(shop))))
+    return hashlib.sha256(json.dumps(shop_to_data(stored), sort_keys=True).encode()).hexdigest()
+
+
 def write_shop_json(shop: Shop, path: Path) -> None:
-    name = {"name": shop._name} if shop._name else {}
+    # Two shops that differ only in these are the same.
+    missed = [[*key, start] for key, start in shop.state.missed_pins.items()]
+    beside = {"name": shop._name, "reading": shop._reading, "missed_pins": missed}
+    further = {key: value for key, value in beside.items() if value}
     with replacing(path) as file:
-        file.write(json.dumps(shop_to_data(shop) | name, ensure_ascii=False).encode() + b"\n")
+        file.write(json.dumps(shop_to_data(shop) | further, ensure_ascii=False).encode() + b"\n")
 
 
 def parse_json(text: str | bytes) -> Any:

@@ -55,8 +55,8 @@ def read_sweep(folder: Path) -> Sweep | None:
 
 def runs_in(folder: Path) -> list[Path]:
     """The folder itself if it is a run, those below it, and all that a sweep there is to have."""
-    found = {path.parent for name in _SIGNS_OF_A_RUN for path in folder.rglob(name)}
-    for place in (path.parent for path in folder.rglob(names.SWEEP)):
+    found = {place for name in _SIGNS_OF_A_RUN for place in _holding(folder, name)}
+    for place in _holding(folder, names.SWEEP):
         sweep = read_sweep(place)
         found |= {
             Path(os.path.normpath(place / job.folder)) for job in (sweep.jobs if sweep else ())
@@ -64,3 +64,8 @@ def runs_in(folder: Path) -> list[Path]:
     return sorted(
         {Path(os.path.normpath(path)) for path in found}, key=lambda path: natural_order(str(path))
     )
+
+
+def _holding(folder: Path, name: str) -> list[Path]:
+    places = (path.parent for path in folder.rglob(name))
+    return [place for place in places if not place.name.startswith(names.DRAFTS)]

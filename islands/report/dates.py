@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from islands.report.answers import Answers, Row
 from islands.report.doubts import chance_of, riskiest_first
 from islands.report.moves import summary_of_changes
+from islands.report.pins import missed_pins
 from islands.report.words import counted, duration, moment, percent, some_of
 from islands.result.data import ResultData, Solution
 from islands.shop.shop import has_choices
@@ -19,6 +20,11 @@ def late_first(orders: list[Row]) -> list[Row]:
 
 def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
     shop = result.shop
+    if missed := [
+        f"{task.job} step {task.step} by {duration(late, shop)}"
+        for task, _, late in missed_pins(result, solution)
+    ]:
+        yield f"Pins that can no longer be met: {some_of(missed, _MOST_NAMED)}."
     for wait in riskiest_first(solution.waits)[:1]:
         kept = sum(not each.is_breached for each in solution.waits)
         yield (

@@ -1,4 +1,4 @@
-"""What a planner must know about the plans themselves: breached waits, and work left lying."""
+"""What a planner must know about the plans: missed pins, breached waits, work left lying."""
 
 import math
 from collections import defaultdict
@@ -7,17 +7,19 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from islands.kernels.vectors import Floats
+from islands.report.pins import missed_pins
 from islands.report.plan import Plan, Plans
 from islands.report.stretches import overlaps
 from islands.report.words import counted, duration, some_of
 from islands.result.data import ResultData
+from islands.shop.conflicts import shown
 from islands.shop.hours import Span, merged, without
 from islands.shop.operator import operators_of, skills_of
 from islands.shop.waits import Wait
 
 
 def doubts_about(result: ResultData) -> tuple[str, ...]:
-    return *_breaches(result), *_handover(result)
+    return *_pins(result), *_breaches(result), *_handover(result)
 
 
 def riskiest_first(waits: Iterable[Wait]) -> list[Wait]:
@@ -27,6 +29,16 @@ def riskiest_first(waits: Iterable[Wait]) -> list[Wait]:
 def chance_of(wait: Wait) -> int:
     """In percent, rounded up, so that only what never happened shows as 0."""
     return math.ceil(round(100 * (wait.chance or 0), 6))
+
+
+def _pins(result: ResultData) -> Iterator[str]:
+    shop = result.shop
+    for task, pin, late in missed_pins(result, result.recommended):
+        yield (
+            f"job {task.job}, operation {task.step} misses its fixed start at {shown(shop, pin)} "
+            f"by {duration(late, shop)}; it starts as soon as it can, at "
+            f"{shown(shop, task.planned_start)}"
+        )
 
 
 def _breaches(result: ResultData) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """What the person at the terminal sees during and after a run."""
 
 import shlex
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,7 +9,6 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
-from rich.text import Text
 
 from islands.formats import folder as names
 from islands.report.advice import (
@@ -22,6 +20,7 @@ from islands.report.advice import (
     why_recommended,
 )
 from islands.report.answers import Answers
+from islands.report.console import complain
 from islands.report.dates import summary_of_orders
 from islands.report.moves import summary_of_changes
 from islands.report.quotes import summary_of_quotes
@@ -61,7 +60,7 @@ class ProgressView:
             line = Table.grid(padding=(0, 1))
             line.add_row(ProgressBar(1, done, width=24), f"{done:.0%}", where)
             self._live.start()
-            self._live.update(Group(line, Text(f"best: {best}")), refresh=True)
+            self._live.update(Group(line, f"best: {best}"), refresh=True)
             self._next_seconds = progress.seconds + 0.2
         else:
             self._console.print(f"{where}; best: {best}")
@@ -118,7 +117,7 @@ def show_quote(console: Console, result: ResultData, folder: Path) -> None:
 
 def show_warnings(result: ResultData) -> None:
     for warning in result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        complain(f"warning: {warning}")
 
 
 def show_choices(console: Console, result: ResultData, picked: Solution) -> None:

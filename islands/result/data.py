@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.result.choice import choose, lateness_floor
+from islands.result.record import Record
 from islands.shop.baseline import is_as_it_was
 from islands.shop.errors import LARGEST_NUMBER, InputError, check_choice
 from islands.shop.fuzzy import Triangle
@@ -180,11 +181,17 @@ class ResultData:
     _recommended: int | None = None  # The id that a stored result names.
     _doubts: tuple[str, ...] = ()  # About the plans, beside those about the shop.
     _evaluations: Sequence[float] = ()  # So far, at each point of the history. Not always known.
+    _record: Record | None = field(default=None, compare=False)
+
+    @property
+    def _asked(self) -> Record:
+        """The record, or as much of one as the result shows."""
+        return self._record or Record(self.shop._reading, self.model, self.objectives)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What may make these plans wrong, and how to settle it."""
-        return *self.shop.warnings, *self._doubts
+        return *self._doubts, *self.shop.warnings
 
     @property
     def values(self) -> NDArray[np.float64]:

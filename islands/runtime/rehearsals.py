@@ -48,6 +48,7 @@ from islands.shop.model import Model
 _TOY = generate_shop(jobs=2, machines=3, seed=0)
 # Any other part may call on these. The longest to compile come first, here and below.
 FOUNDATION = "dispatching", "replay", "pricing"
+PARTS_FOR_PINS = *FOUNDATION, "side rules", ReplayAnnealing.name
 
 
 def parts_for(settings: Settings, shop: PackedShop) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from islands.kernels.columns import Numbering, Spans, numbering_of, replay_spans
-from islands.kernels.core.arrays import PackedShop, School
+from islands.kernels.core.arrays import PackedShop, School, new_school
 from islands.kernels.core.layout import Layout
 from islands.kernels.core.replay import IMPOSSIBLE, Workspace, new_workspace
 from islands.kernels.evaluation import evaluate_school, simulate_values
@@ -112,3 +112,10 @@ def evaluated(
     """The school, with all its values."""
     (judge.evaluate if judge else evaluate_school)(shop, school, workspace or new_workspace(shop))
     return school
+
+
+def with_values(shop: PackedShop, school: School, judge: Judge | None) -> School:
+    """A copy of fish whose values may be for other objectives."""
+    own = new_school(shop, len(school.values))
+    own.orders[:], own.choices[:] = school.orders, school.choices
+    return evaluated(shop, own, judge)

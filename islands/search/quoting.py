@@ -21,10 +21,11 @@ from islands.result.data import SAFE
 from islands.search.engines.drawing import Easing
 from islands.search.engines.engine import Turn
 from islands.search.goal import goal_of
+from islands.search.judge import Judge
 from islands.search.pace import efforts
 from islands.search.plan import Plan
 from islands.search.risk import batches_for, draws_for, met_by, outlook
-from islands.search.slotting import slotted
+from islands.search.slotting import Slotting
 from islands.search.survey import Survey
 
 OBJECTIVES = "expected_tardiness", "changes"
@@ -38,6 +39,7 @@ class QuoteParameters:
     tight: float = 0.96  # An order with less chance than this of keeping its limit.
     glance: int = 126  # The draws that a slot is tried in,
     slot_draws: int = 40_000_000  # and all that those may cost.
+    rushed_checks: int = 64  # Of slots, where only pins and constraints can rule one out.
     rise: float = 2.0  # The factor on the weight of an order that has passed its limit.
     fall: float = 0.85  # For any other.
     most_weight: float = 100.0
@@ -60,9 +62,11 @@ class Trials(NamedTuple):
 class Quoting:
     """What the islands of one quote share."""
 
-    def __init__(self, shop: PackedShop, is_new: Flags, limits: Floats, kept: School) -> None:
+    def __init__(
+        self, shop: PackedShop, is_new: Flags, limits: Floats, kept: School, judge: Judge | None
+    ) -> None:
         """`kept` is the earlier plan, with the new work last. Limits are in the user's unit."""
-        self._is_new, draws = is_new, draws_for(shop)
+        self.judge, self._is_new, draws = judge, is_new, draws_for(shop)
         self._draws = min(draws // 4, _PARAMETERS.screening // draw_cost(shop))
         alone = draws_of(_with_late_release(shop, is_new), kept, batches_for(draws), REPORT_SEED)
         ends = alone.ends[0, :, FIRST_DRAW:]
@@ -77,7 +81,7 @@ class Quoting:
         glance = ends[:, : batches_for(_PARAMETERS.glance) * LANES - FIRST_DRAW]
         self._allowed = np.maximum(glance, np.where(is_new, np.inf, due)[:, None]) * (1 + 1e-12)
         self._allowed[self._is_tight] = glance[self._is_tight] * (1 + 1e-12)
-        self._kept, self._new = kept, np.flatnonzero(is_new[shop.job])
+        self._slotting = Slotting(shop, kept, np.flatnonzero(is_new[shop.job]), judge)
         # A tail of a few draws is a poor guide. So the engines keep the middle of a tight order's.
         middle = np.minimum(due, np.quantile(ends, 0.7, axis=1))
         self.aims = np.where(self._is_tight, middle, due)
@@ -85,11 +89,9 @@ class Quoting:
     def start(self, is_rushed: bool) -> School:
         """With the new work as early as it can be; or as is safe, at a glance."""
         if is_rushed:
-            return slotted(self.shop, self._kept, self._new, lambda _: True, 1)
-        tries = _PARAMETERS.slot_draws // (
-            draw_cost(self.shop) * len(self._new) * _PARAMETERS.glance
-        )
-        return slotted(self.shop, self._kept, self._new, self._seems_safe, max(2, min(60, tries)))
+            return self._slotting.slotted(lambda _: True, _PARAMETERS.rushed_checks)
+        checks = _PARAMETERS.slot_draws // (draw_cost(self.shop) * _PARAMETERS.glance)
+        return self._slotting.slotted(self._seems_safe, checks)
 
     def _seems_safe(self, school: School) -> bool:
         """In no draw does an order pass its limit anew, or a tight one end later at all."""
@@ -139,7 +141,7 @@ class QuotingIsland:
         )
         self._shop = shop = quoting.shop._replace(weight=weight, due=quoting.aims)
         survey = Survey(shop)
-        self._plan, self._is_rushed = Plan(survey), index % 2 == 1
+        self._plan, self._is_rushed = Plan(survey, quoting.judge), index % 2 == 1
         self._is_unsafe = np.zeros_like(is_new)
         per_change = _PARAMETERS.per_change * survey.typical_time / shop.ticks
         self._goal = goal_of(survey, np.array([1.0, per_change]))
@@ -154,12 +156,13 @@ class QuotingIsland:
         shop, stream = self._shop, new_stream(self._seed, self._index, generation)
         school, candidates = join(self._school), new_candidates(shop, self._school.values, 1)
         turn = Turn(np.random.Generator(np.random.PCG64(stream)), stream, candidates, False)
-        if self._plan.by_draws:
+        if self._plan.by_draws and not self._quoting.judge:
             span = self._first_free(turn.rng), shop.operations
             self._plan.by_draws.within(span, Easing(), school, self._goal, self._effort, turn)
+            self._plan.evaluated(school)
         else:
             self._plan.improve(school, self._goal, self._effort, turn)
-        trial = self._quoting.tried(self._plan.evaluated(school))
+        trial = self._quoting.tried(school)
         is_unsafe = trial.spare[0] < _PARAMETERS.margins[1]
         if self._is_rushed or trial.spare.min() > -SAFE / 2:  # A lost weekend is seldom won back.
             self._school, self._is_unsafe = school, is_unsafe

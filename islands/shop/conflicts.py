@@ -1,20 +1,24 @@
 """Rules of steps that no schedule can meet together, found before any search."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
+from itertools import islice
 from typing import NamedTuple
 
 from islands.shop.availability import Availabilities
 from islands.shop.dates import Dated, as_datetime
+from islands.shop.errors import InputError
 from islands.shop.fuzzy import certain, decimal, exact, expected
-from islands.shop.job import Job, Operation, machines_of, may_be_skipped, not_before
+from islands.shop.job import Job, Operation, is_optional, machines_of, may_be_skipped, not_before
 from islands.shop.operator import Posts, options_of, skills_of
 from islands.shop.precedence import topological_order
 from islands.shop.shop import Shop, job_order, on_clock
 from islands.shop.state import OperationKey
 from islands.shop.timeline import Timeline
+
+_MOST_LISTED = 10
 
 
 class Conflict(NamedTuple):
@@ -39,30 +43,54 @@ def shown(shop: Shop, time: float) -> str:
     return f"{moment:%Y-%m-%d %H:%M}" if isinstance(moment, datetime) else f"{moment:g}"
 
 
-def conflicts(shop: Shop) -> Iterator[Conflict]:
-    """Those that hold whatever has begun, among the steps that have not."""
+def raise_any(found: Iterable[Conflict]) -> None:
+    if messages := [each.message for each in islice(found, _MOST_LISTED)]:
+        raise InputError("\n  ".join(messages))
+
+
+def steps_to_do(shop: Shop) -> Iterator[tuple[Job, int, Operation]]:
+    """Those that have not begun, each with its number from 1."""
     begun = {(entry.job, entry.operation) for entry in shop.state.begun}
-    room, ways, pins = {m.name: m.batch_size for m in shop.machines}, _Ways(shop), []
-    takes_loads = any(room.values())
     for job in shop.jobs:
-        for number, step in enumerate(job.operations, 1):
-            if (key := (job.name, number)) in begun:
-                continue
-            if takes_loads and all(0 < room[name] < step.size for name in machines_of(step)):
-                sizes = " or ".join(f"{name} ({room[name]:g})" for name in machines_of(step))
-                yield Conflict(
-                    (key,),
-                    f"{place_of(job, number)}: its size of {step.size:g} is more than the batch "
-                    f"size of {sizes}",
-                )
-            if step.max_wait is not None:
-                yield from _too_long_waits(job, number)
-            if step.fixed_start:
-                if cause := _cannot_start(shop, ways, job, step):
-                    yield _unmet(shop, job, number, cause)
-                elif not step.route:
-                    pins.append(_Pin(job, number, decimal(step.fixed_start), ways.needs(step)))
+        yield from (
+            (job, n, s) for n, s in enumerate(job.operations, 1) if (job.name, n) not in begun
+        )
+
+
+def conflicts(shop: Shop) -> Iterator[Conflict]:
+    """Those of loads and of waits."""
+    room = {machine.name: machine.batch_size for machine in shop.machines if machine.batch_size}
+    for job, number, step in steps_to_do(shop):
+        if room and not _can_be_avoided(step) and (cause := too_large(step, room)):
+            yield Conflict(((job.name, number),), f"{place_of(job, number)}: {cause}")
+        if step.max_wait is not None:
+            yield from _too_long_waits(job, number)
+
+
+def too_large(step: Operation, room: Mapping[str, float]) -> str:
+    """Why it fits in no load, or nothing. `room` has the machines that take loads."""
+    machines = machines_of(step)
+    if any(step.size <= room.get(name, step.size) for name in machines):
+        return ""
+    sizes = " or ".join(f"{name} ({room[name]:g})" for name in machines)
+    return f"its size of {step.size:g} is more than the batch size of {sizes}"
+
+
+def unmet_pins(shop: Shop) -> Iterator[Conflict]:
+    """Those that the shifts, the downtime or another pin rule out."""
+    ways, pins = _Ways(shop), []
+    for job, number, step in steps_to_do(shop):
+        if step.fixed_start and not _can_be_avoided(step):
+            if cause := _cannot_start(shop, ways, job, step):
+                yield _unmet(shop, job, number, cause)
+            elif not step.route:
+                pins.append(_Pin(job, number, decimal(step.fixed_start), ways.needs(step)))
     yield from _clashes(shop, pins)
+
+
+def _can_be_avoided(step: Operation) -> bool:
+    """A schedule may take another route, or the step is never needed."""
+    return bool(step.route) if step.odds is None else step.odds == 0
 
 
 def early_pins(shop: Shop, line: Timeline) -> Iterator[Conflict]:
@@ -133,17 +161,20 @@ class _Ways:
 
 
 def _unmet(shop: Shop, job: Job, number: int, cause: str) -> Conflict:
-    pin = shown(shop, job.operations[number - 1].fixed_start or 0.0)
+    pin = job.operations[number - 1].fixed_start
+    assert pin is not None
     return Conflict(
         ((job.name, number),),
-        f"{place_of(job, number)}: its fixed start at {pin} cannot be met, as {cause}",
+        f"{place_of(job, number)}: its fixed start at {shown(shop, pin)} cannot be met, as {cause}",
     )
 
 
 def _too_long_waits(job: Job, number: int) -> Iterator[Conflict]:
     step, before = job.operations[number - 1], job._predecessors[number - 1]
     earlier = job.operations[before[0]] if len(before) == 1 else None
-    if earlier and step.max_wait is not None and earlier.wait_after > step.max_wait:
+    if not earlier or is_optional(earlier) or is_optional(step):
+        return
+    if step.max_wait is not None and earlier.wait_after > step.max_wait:
         yield Conflict(
             ((job.name, before[0] + 1), (job.name, number)),
             f"{place_of(job, number)}: its max wait of {step.max_wait:g} is less than the wait of "
@@ -192,7 +223,7 @@ def _too_soon(shop: Shop, pin: float, ready: Decimal) -> str:
         and shop.calendar
         and as_datetime(pin.date, is_end=True) < shop.calendar.start
     )
-    if pin < shop.state.now or began:
+    if began:
         return "that time has passed; clear the pin, or give the step's real start with progress="
     if not pin and _is_off_hours(shop, pin):
         return "no machine is on shift then"

@@ -1,6 +1,6 @@
 """Copies of a shop that differ from it in one respect."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 from functools import cache
@@ -42,7 +42,9 @@ def in_state(shop: Shop, state: ShopState) -> Shop:
         check_choice("operator of begun work", name, [person.name for person in shop.operators])
     orders = {name: _in_working_time(shop, was) for name, was in state.orders.items()}
     today, routes = copy(shop), routes_begun(shop.jobs, every, state.routes)
-    today._set(state=ShopState(now, begun, state.earlier, routes, paused, orders))
+    today._set(
+        state=replace(state, now=now, begun=begun, routes=routes, paused=paused, orders=orders)
+    )
     return today
 
 
@@ -149,6 +151,12 @@ def with_name(shop: Shop, name: str) -> Shop:
     named = copy(shop)
     named._set(_name=name)
     return named
+
+
+def with_reading(shop: Shop, reading: Mapping[str, Any]) -> Shop:
+    read = copy(shop)
+    read._set(_reading=reading)
+    return read
 
 
 def with_spread(shop: Shop, low: float, high: float) -> Shop:

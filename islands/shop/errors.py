@@ -1,6 +1,8 @@
 """The errors that users are meant to see, and checks that raise them."""
 
-from collections.abc import Collection, Sequence
+import re
+import warnings
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
@@ -8,9 +10,23 @@ from typing import Any
 # Squares and sums of anything below this stay finite, in TensorBoard's float32 too.
 LARGEST_NUMBER = 1e18
 NEVER = 1e15  # People write a time from here on, such as 1e16, to say "never" or "cannot".
+# A terminal obeys these: control characters, and those that turn the direction of writing.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
-class InputError(ValueError):
+def printable(text: str) -> str:
+    """With what a terminal would obey spelled out, as in `\\x1b`."""
+    return _CONTROLS.sub(lambda found: ascii(found[0]).strip("'"), text)
+
+
+class _Message(Exception):
+    """It may quote users' names, and may end up in a terminal."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
+
+class InputError(_Message, ValueError):
     """A shop, a file or a setting is wrong. The message names the place and the cause."""
 
 
@@ -22,11 +38,11 @@ class MembersError(InputError):
         self.members = members
 
 
-class ShopWarning(UserWarning):
+class ShopWarning(_Message, UserWarning):
     """Something that may make the plan wrong."""
 
 
-class RunError(RuntimeError):
+class RunError(_Message, RuntimeError):
     """A run could not start or go on, through no fault of its input.
 
     Attributes
@@ -36,6 +52,11 @@ class RunError(RuntimeError):
     """
 
     result: Any = None
+
+
+def warn_all(doubts: Iterable[str]) -> None:
+    for doubt in doubts:
+        warnings.warn(doubt, ShopWarning, stacklevel=4)
 
 
 def suggest(word: object, choices: Collection[str]) -> str:

@@ -10,6 +10,7 @@ from islands.shop.fuzzy import TimeLike, Triangle, as_triangle
 RATES = ("power", "idle_power", "cost_rate")
 UNLIMITED = "unlimited"
 MOST_MACHINES = 5_000
+MOST_FAILURES = 500  # To be expected in one operation. No draw has twice as many.
 _NO_TIME = Triangle(0.0, 0.0, 0.0)
 
 

@@ -93,6 +93,7 @@ class Shop:
     state: ShopState  # Private: `solve` sets it when replanning.
     warnings: tuple[str, ...] = field(compare=False)
     _name: str = field(compare=False)  # For headings. It comes from the shop's file.
+    _reading: Mapping[str, Any] = field(compare=False)  # The settings that it was read with.
 
     def __init__(
         self,
@@ -110,9 +111,8 @@ class Shop:
             raise InputError(f"units: expected Units, such as Units('min'), got {units!r}")
         if calendar is not None and not (isinstance(calendar, Calendar) and units and units.time):
             raise InputError("calendar: expected a Calendar, in a shop with a unit of time")
-        self._set(
-            units=units or Units(), jobs=tuple(jobs), state=ShopState(), warnings=(), _name=""
-        )
+        self._set(units=units or Units(), jobs=tuple(jobs), state=ShopState(), warnings=())
+        self._set(_name="", _reading={})
         _check_members(self.jobs, Job)
         if machines is None:
             names = dict.fromkeys(name for step in self.operations for name in machines_of(step))

@@ -91,6 +91,12 @@ class ShopState:
     orders: Mapping[str, Foreseen] = field(
         default_factory=dict
     )  # In the baseline, if it is a run's.
+    # For each pin that can no longer be met: how soon its operation can start instead.
+    missed_pins: Mapping[OperationKey, float] = field(default_factory=dict)
+
+    @property
+    def is_replanned(self) -> bool:
+        return bool(self.now or self.begun or self.paused or self.earlier)
 
 
 def contradictions(

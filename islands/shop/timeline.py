@@ -107,7 +107,7 @@ class Timeline:
         self._left = {
             j.name: set(range(len(j.operations))) - self._passed[j.name] for j in shop.jobs
         }
-        self._earlier = shop.state.earlier
+        self._earlier, self._missed_pins = shop.state.earlier, shop.state.missed_pins
         self.leeway = noticeable(shop) if self._earlier else 0.0
         self._paused = {(entry.job, entry.operation) for entry in shop.state.paused}
         self._setups = {(s.machine, s.before, s.after): exact(s.time) for s in shop.setups}
@@ -214,9 +214,10 @@ class Timeline:
         if self._earlier and not (earlier and self._keeps(earlier, work, span)):
             status = "changed" if earlier else "new"
         _check_it_ends(work, span.end)
-        if step.fixed_start is not None and _is_after(span.start, certain(step.fixed_start)):
+        latest = self._missed_pins.get(key, step.fixed_start)
+        if latest is not None and _is_after(span.start, certain(latest)):
             raise InputError(
-                f"{work.place}: expected it to start at {step.fixed_start:g}, as it is pinned, but "
+                f"{work.place}: expected it to start at {latest:g}, as it is pinned, but "
                 f"it cannot before {float(expected(span.start)):g}"
             )
         if step.max_wait is not None and (

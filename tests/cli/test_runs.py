@@ -50,9 +50,9 @@ def test_names_stay_text_in_every_export(command):
     assert "\n'=1+1,1,车床/1," in Path("plan.csv").read_text("utf-8")
     book = CalamineWorkbook.from_path("plan.xlsx")
     assert book.sheet_names == ["schedule", "orders", "loads", "车床_1", "车床_1 (2)"]
-    assert [row[:3] for row in book.get_sheet_by_index(4).to_python()[1:]] == [
-        ["=1+1", 2, "车床:1"]
-    ]
+    assert [
+        row[:3] for row in book.get_sheet_by_index(4, load_merged_cells=False).to_python()[1:]
+    ] == [["=1+1", 2, "车床:1"]]
     assert b"<f" not in zipfile.ZipFile("plan.xlsx").read("xl/worksheets/sheet1.xml")
     texts = {text.text for text in ElementTree.parse("plan.svg").iterfind(".//{*}text")}
     assert {"车床/1", "=1+1·1", "$\\x$ </text> é·1"} <= texts

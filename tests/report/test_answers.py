@@ -85,7 +85,10 @@ def test_loads_by_day(result):
 def test_the_workbook(result, tmp_path):
     result.export(tmp_path / "plan.xlsx")
     book = CalamineWorkbook.from_path(tmp_path / "plan.xlsx")
-    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    sheets = {
+        name: book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+        for name in book.sheet_names
+    }
     assert list(sheets) == [
         "warnings",
         "schedule",

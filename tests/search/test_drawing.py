@@ -1,22 +1,30 @@
 """Annealing on draws, and the choice of a run's schedules on fresh ones."""
 
+from dataclasses import replace
+from random import Random
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from islands import Job, Model, Scale, Shop, Stop, solve
+from islands import Job, Model, Scale, Shop, Stop, replay, solve
 from islands.kernels.compile.row import WIDTH
-from islands.kernels.core.arrays import join, take
+from islands.kernels.core.arrays import fish_at, join, take
+from islands.kernels.core.layout import Layout
 from islands.kernels.core.packing import pack_shop
-from islands.kernels.core.simulate import FIRST_DRAW
+from islands.kernels.core.simulate import FIRST_DRAW, LANES, new_lanes, simulate
 from islands.kernels.evaluation import search_ends
+from islands.kernels.random import new_stream
+from islands.kernels.vectors import as_indices
 from islands.search.engines.drawing import DrawAnnealing, margin_of
 from islands.search.finalists import FORMER, as_state, finalists
 from islands.search.joint import JointAnnealing
 from islands.search.judge import evaluated
 from islands.search.settings import Settings
 from islands.search.survey import Survey
+from islands.shop.copies import remade
 from islands.shop.generate import as_crisp_shop
+from islands.shop.job import changed
 from islands.shop.plants import generate_plant
 from tests.helpers import (
     assert_replays,
@@ -26,6 +34,7 @@ from tests.helpers import (
     random_school,
     replay_row,
 )
+from tests.random_plants import Plant
 
 LATENESS = ["expected_tardiness"]
 
@@ -49,6 +58,67 @@ def test_its_ends_stay_those_of_the_simulation_through_all_its_moves(seed):
         assert ends == pytest.approx(search_ends(packed, school)[0, :, FIRST_DRAW], rel=1e-4)
     assert school.values[0, 0] <= before
     assert (school.orders != priced_school(packed)[0].orders).mean() > 0.5
+
+
+def replayed_ends(shop, school, times):
+    """Of the operations by the plain replay, if each is certain to take that time."""
+    layout = Layout(shop)
+
+    def certain(job):
+        own = (times[layout.ids[job.name, n + 1]] for n in range(len(job.operations)))
+        steps = zip(job.operations, own, strict=True)
+        return [replace(step, times=dict.fromkeys(step.times, time)) for step, time in steps]
+
+    drawn = remade(shop, jobs=[changed(job, operations=certain(job)) for job in shop.jobs])
+    tasks = replay(drawn, **layout.schedule(fish_at(school, 0))._asdict()).tasks
+    return [
+        task.planned_end for task in sorted(tasks, key=lambda t: layout.ids[t.job, t.operation])
+    ]
+
+
+def uncertain_plant(seed):
+    """Tools and waits are left out, as the annealer's lanes keep those only on average."""
+    rules = (
+        "choice",
+        "fuzzy",
+        "branches",
+        "releases",
+        "due",
+        "downtime",
+        "shifts",
+        "people",
+        "parts",
+    )
+    return Plant(Random(seed), (*rules, *["posts", "unlimited"] * (seed % 2)), 4).shop(6, 6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_of_its_lanes_is_the_plain_replay_of_its_own_times(seed):
+    packed, school, engine, _ = annealed(shop := uncertain_plant(seed), 1_000_000)
+    (walker,), draws = engine._walkers.values(), engine._rows[seed]
+    work, ends = (
+        rows.reshape(-1, WIDTH) / (walker.scale * packed.ticks) for rows in (draws.work, draws.ends)
+    )
+    work, ends = work[walker.variant[school.choices[0]]].T, ends[draws.row[: packed.operations]].T
+    assert len(np.unique(ends.sum(axis=1))) == WIDTH
+    for times, own in zip(work.tolist(), ends, strict=True):
+        assert own == pytest.approx(replayed_ends(shop, school, times), abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_and_so_is_each_lane_of_the_simulation(seed):
+    packed, school = random_school(shop := uncertain_plant(seed), 1)
+    lanes, count = (
+        new_lanes(packed, as_indices(np.arange(len(packed.fixed_end)))),
+        packed.operations,
+    )
+    simulate(packed, school, lanes, np.zeros((1, len(shop.jobs), LANES)), new_stream(seed))
+    roots, ends = (rows.reshape(-1, LANES)[:count].T for rows in (lanes.below, lanes.end))
+    a, b, c = packed.triangle[school.choices[0]].T / packed.ticks
+    for share, own in list(zip(roots**2, ends / packed.ticks, strict=True))[FIRST_DRAW::4]:
+        early, late = share * (c - a) * (b - a), (1 - share) * (c - a) * (c - b)
+        times = np.where(share * (c - a) < b - a, a + early**0.5, c - late**0.5)
+        assert own == pytest.approx(replayed_ends(shop, school, times.tolist()))
 
 
 @settings(max_examples=25)

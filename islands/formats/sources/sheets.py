@@ -17,7 +17,8 @@ from islands.formats.writing import unguarded
 from islands.shop.dates import as_datetime
 from islands.shop.errors import InputError
 
-MOST_ROWS = 2_000_000
+MOST_ROWS, MOST_COLUMNS = 2_000_000, 16_384
+MOST_CELLS = 50_000_000  # In the rectangle that a table uses.
 _OF_LISTS = "machine", "group", "name", "tools", "date", "start_date"
 _SEPARATORS = ",;\t|，；"
 Range: TypeAlias = tuple[tuple[int, int], tuple[int, int]]  # First and last (row, column).
@@ -40,14 +41,31 @@ def delimited_sheet(text: str, place: str, name: str, vocabulary: Vocabulary) ->
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = _likely_separator(text[:20_000], vocabulary)
-    reader = _reader(text, separator)
+    if text.count(separator) > MOST_CELLS:
+        raise InputError(f"{place}: expected at most {MOST_CELLS:,} cells")
+    reader, rows, width = _reader(text, separator), list[list[Cell]](), 0
     tidy = unguarded if "'" in text else str.strip
     try:
-        return Sheet(place, name, [list(map(tidy, row)) for row in reader], separator)
-    except csv.Error as error:
+        for row in reader:
+            # A spreadsheet may save thousands of empty columns after the last one in use.
+            while len(row) > MOST_COLUMNS and not row[-1]:
+                row.pop()
+            check_extent(len(rows) + 1, width := max(width, len(row)))
+            rows.append(list(map(tidy, row)))
+    except (csv.Error, InputError) as error:
+        hint = "; is a quote left open?" * isinstance(error, csv.Error)
+        raise InputError(f"{place}, row {reader.line_num}: {error}{hint}") from None
+    return Sheet(place, name, rows, separator)
+
+
+def check_extent(rows: int, columns: int, most_cells: int = MOST_CELLS) -> None:
+    if columns > MOST_COLUMNS:
+        raise InputError(f"expected at most {MOST_COLUMNS:,} columns, got {columns:,}")
+    if rows * columns > most_cells:
         raise InputError(
-            f"{place}, row {reader.line_num}: {error}; is a quote left open?"
-        ) from None
+            f"expected at most {most_cells:,} cells in a sheet, got {rows:,} rows of {columns:,}; "
+            "delete any stray cells far from the table"
+        )
 
 
 def python_sheet(table: Any, name: str) -> Sheet:
@@ -62,8 +80,14 @@ def python_sheet(table: Any, name: str) -> Sheet:
         raise InputError(
             f"{name}: expected a path, a data frame or rows, got {type(table).__name__}"
         )
-    if all(isinstance(row, Mapping) for row in rows):
-        header = list(dict.fromkeys(key for row in rows for key in row))
+    is_named = all(isinstance(row, Mapping) for row in rows)
+    header = list(dict.fromkeys(key for row in rows for key in row)) if is_named else []
+    rows = rows if is_named else list(map(list, rows))
+    try:
+        check_extent(len(rows), max(map(len, [header, *rows])))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if is_named:
         rows = [header, *([row.get(key) for key in header] for row in rows)]
     return Sheet(name, name, [[as_cell(value) for value in row] for row in rows])
 

@@ -8,7 +8,7 @@ from unicodedata import normalize
 
 from islands.shop.errors import InputError
 
-LARGEST_FILE = 200 * 2**20
+LARGEST_FILE, LARGEST_UNPACKED = 200 * 2**20, 400 * 2**20
 
 _OTHER_ENCODINGS = ["cp1252", "gb18030", "big5", "cp932", "cp949", "cp1250", "cp1251", "mac_roman"]
 _ALPHABETS = {

@@ -11,10 +11,9 @@ from zipfile import ZipFile
 
 from islands.formats.cells import Cell
 from islands.formats.sources.number_formats import NumberFormat, number_format
-from islands.formats.sources.sheets import Range
-from islands.shop.errors import InputError
+from islands.formats.sources.sheets import Range, check_extent
 
-MOST_CELLS = 20_000_000  # In the rectangle that a sheet uses.
+_MOST_CELLS = 20_000_000  # Each takes more memory than one of a text file.
 
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_DETAILS = (
@@ -29,9 +28,13 @@ class Details:
     hidden_rows: set[int] = field(default_factory=set)  # From 1.
 
 
+def is_ods(archive: ZipFile) -> bool:
+    return "content.xml" in archive.namelist()
+
+
 def details_of(archive: ZipFile) -> list[Details]:
     """For each sheet in turn, or for none. Also refuses what would come to a huge size."""
-    if "content.xml" in archive.namelist():
+    if is_ods(archive):
         return list(_ods_details(archive.read("content.xml")))
     book = archive.read("xl/workbook.xml")
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -118,17 +121,9 @@ def _xlsx_details(xml: bytes, is_stale: bool) -> Details:
 def _check_xlsx_extent(xml: bytes) -> None:
     if letters := set(re.findall(rb' r="([A-Z]{1,3})\d+"[^>/]*>', xml)):
         columns = max(map(_column, letters)) + 1
-        digits = len(str(MOST_CELLS // columns))  # Shorter row numbers cannot be past the limit.
+        digits = len(str(_MOST_CELLS // columns))  # Shorter row numbers cannot be past the limit.
         rows = re.findall(rb' r="[A-Z]{1,3}(\d{%d,})"[^>/]*>' % digits, xml)
-        _check_extent(max(map(int, rows), default=0), columns)
-
-
-def _check_extent(rows: int, columns: int) -> None:
-    if rows * columns > MOST_CELLS:
-        raise InputError(
-            f"expected at most {MOST_CELLS:,} cells in a sheet, got {rows:,} rows of {columns:,}; "
-            "delete any stray cells far from the table"
-        )
+        check_extent(max(map(int, rows), default=0), columns, _MOST_CELLS)
 
 
 def _column(letters: bytes) -> int:
@@ -156,7 +151,7 @@ def _ods_details(xml: bytes) -> Iterator[Details]:
                     key.endswith(("value-type", "}formula")) for key in cell.attrib
                 ):
                     width = max(width, columns.stop)
-                    _check_extent(rows.stop, width)
+                    check_extent(rows.stop, width, _MOST_CELLS)
                     if element.get(f"{_ODS}visibility", "visible") != "visible":
                         details.hidden_rows.update(number + 1 for number in rows)
                     if (value := _ods_value(cell, row, column)) is not None:

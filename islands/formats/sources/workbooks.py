@@ -6,10 +6,9 @@ from zipfile import ZipFile
 
 from islands.formats.cells import Cell
 from islands.formats.sources.sheets import Sheet, as_cell, fill_merged
-from islands.formats.sources.workbook_xml import Details, details_of
+from islands.formats.sources.text import LARGEST_UNPACKED
+from islands.formats.sources.workbook_xml import Details, details_of, is_ods
 from islands.shop.errors import InputError
-
-LARGEST_UNPACKED = 400 * 2**20
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -40,7 +39,9 @@ def _zipped_sheets(data: bytes) -> Iterator[Sheet]:
     found = details_of(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for index, facts in enumerate(book.sheets_metadata):
-        sheet, details = book.get_sheet_by_index(index), found[index] if found else Details()
+        # Calamine knows no merges in ods, so the details have those.
+        sheet = book.get_sheet_by_index(index, load_merged_cells=not is_ods(archive))
+        details = found[index] if found else Details()
         rows: list[list[Cell]] = [
             [cell if type(cell) is float else as_cell(cell) for cell in row]
             for row in sheet.to_python(skip_empty_area=False)
@@ -49,7 +50,7 @@ def _zipped_sheets(data: bytes) -> Iterator[Sheet]:
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
             rows[row][column] = cell
-        fill_merged(rows, details.merges or sheet.merged_cell_ranges or [])
+        fill_merged(rows, details.merges if is_ods(archive) else sheet.merged_cell_ranges or [])
         yield Sheet(
             "", facts.name, rows, "", facts.visible != SheetVisibleEnum.Visible, details.hidden_rows
         )

@@ -150,6 +150,8 @@ def assemble(
         )
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+    work.check_limits(shop)
+    problems.raise_any()
     if operators:
         work.check_people_are_there(shop, people, known)
     if rules.exist or known.batch_sizes:

@@ -14,6 +14,7 @@ from islands.formats.tables.records import NOTHING, Record
 from islands.shop.dates import Dated
 from islands.shop.errors import InputError, MembersError
 from islands.shop.job import Job, changed
+from islands.shop.limits import check_within
 from islands.shop.shop import job_order
 
 T = TypeVar("T")
@@ -69,6 +70,7 @@ def with_dates(
         if order.records:
             with problems.at(f"{order.records[0].place}, job {order.name}"):
                 jobs[j] = job = completed(jobs[j], order)
+                check_within("release", job.release, moments.horizon)
                 if job.due and job.due < job.release:
                     problems.doubt("is due before its release, and so must be late; correct either")
     dues = {job.due.date for job in jobs if isinstance(job.due, Dated)}

@@ -1,7 +1,7 @@
 """From orders and their routings to jobs."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, product
 from typing import TypeVar
@@ -19,10 +19,11 @@ from islands.formats.tables.routings import Routing, read_routing
 from islands.formats.tables.steps import StepRules
 from islands.formats.tables.table import Table
 from islands.shop.availability import Availabilities
-from islands.shop.conflicts import conflicts
+from islands.shop.conflicts import Conflict, conflicts, unmet_pins
 from islands.shop.errors import NEVER, InputError
 from islands.shop.fuzzy import Triangle
 from islands.shop.job import Job, OptionKey, as_pair, changed
+from islands.shop.limits import beyond_limits
 from islands.shop.lot import Lot
 from islands.shop.operator import skills_of
 from islands.shop.shop import Shop
@@ -81,13 +82,22 @@ class Work:
             for job in jobs
         ]
 
+    def check_limits(self, shop: Shop) -> None:
+        for place, message in self._placed(beyond_limits(shop)):
+            self._problems.add(place, message)
+
+    def _placed(self, found: Iterable[Conflict]) -> Iterator[tuple[str, str]]:
+        """Each one's rows and its message."""
+        options = self._options_by_job() if (found := list(found)) else {}
+        for steps, message in found:
+            rows = [options[job][number - 1][0].row for job, number in steps]
+            yield self._table.places(rows) if rows else "the shop", message
+
     def check_step_rules(self, shop: Shop) -> None:
         options, skills = self._options_by_job(), skills_of(shop.operators)
-        for steps, message in conflicts(shop):
-            self._problems.add(
-                self._table.places(options[job][number - 1][0].row for job, number in steps),
-                message,
-            )
+        for place, message in self._placed(conflicts(shop)):
+            self._problems.add(place, message)
+        self._problems.unmet_pins += map(": ".join, self._placed(unmet_pins(shop)))
         idle: dict[str, set[int]] = defaultdict(set)
         for job in shop.jobs:
             for step, before, rows in zip(

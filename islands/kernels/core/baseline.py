@@ -23,6 +23,8 @@ def pack_baseline(layout: Layout, line: Timeline, ticks: float) -> Baseline:
             hands[i] = posts.get(slot.operator, GONE)
             start[i] = np.nan if slot.start is None else slot.start * ticks
     owner = owners(layout.first_option)
-    has_hands = (hands[owner] == _ANYONE) | (hands[owner] == layout.hands)
+    # Work that is not attended holds nobody, but still names its operator.
+    named = np.array([posts[name] for name in (*people, "")])[layout.operator]
+    has_hands = (hands[owner] == _ANYONE) | (hands[owner] == named)
     keeps = (machine[owner] == layout.machine) & has_hands
     return Baseline(keeps, before.copy(), start, float(line.leeway * ticks))

@@ -11,6 +11,7 @@ from islands.kernels.core.arrays import Fish, Links
 from islands.kernels.core.options import Options, Pairs, with_twins
 from islands.kernels.vectors import Indices, Ints, as_indices, offsets
 from islands.shop.availability import Availabilities
+from islands.shop.conflicts import place_of, too_large
 from islands.shop.copies import with_what_is_left
 from islands.shop.errors import InputError
 from islands.shop.job import Job, Operation, machines_of
@@ -56,6 +57,7 @@ class Layout:
         self.passed: dict[str, set[int]] = {job.name: set() for job in shop.jobs}
         self.choices: list[list[list[OperationKey]]] = []  # The open ones, route by route.
         self.pairs = Pairs(shop, self.available, self.machine_ids)
+        self._room = {m.name: m.batch_size for m in shop.machines if m.batch_size}
         begun = begun_positions(shop.state.begun)
         for job in self.rest.jobs:
             self._sort_routes(job, begun[job.name])
@@ -84,6 +86,9 @@ class Layout:
         options = self.pairs.options(operations, may_skip)
         for j, position in (self.open[i] for i in np.flatnonzero(np.diff(options.first) == 0)):
             self._refuse(self.rest.jobs[j], position)
+        for (j, position), step in zip(self.open, operations, strict=True) if self._room else ():
+            if cause := too_large(step, self._room):
+                raise InputError(f"{place_of(self.rest.jobs[j], position + 1)}: {cause}")
         takes_loads = np.array([*(bool(m and m.batch_size) for m in self.machines), False])
         if takes_loads.any() and operations:
             return with_twins(options, operations, self.pairs.machine[options.pair], takes_loads)
@@ -188,7 +193,7 @@ class Layout:
         return np.array(rows, np.int64).reshape(-1, 4).T
 
     def _sort_routes(self, job: Job, begun: set[int]) -> None:
-        """A route is out by what has begun, or if nothing works that one of its steps needs."""
+        """A route is out by what has begun, or if one of its steps cannot be done."""
         out = ruled_out(job, self.shop.state.routes, begun) if job._choices else set()
         self.passed[job.name] |= (
             {p for p, step in enumerate(job.operations) if step.odds == 0}
@@ -197,16 +202,19 @@ class Layout:
         )
         for routes in job._choices.values():
             possible = [route for route in routes.values() if route[0] not in out]
-            left = [r for r in possible if all(self.pairs.can_do(job.operations[p]) for p in r)]
+            left = [r for r in possible if all(self._can_do(job.operations[p]) for p in r)]
             left = left or possible[:1]
             self.passed[job.name] |= set(chain(*routes.values())).difference(*left)
             if len(left) > 1:
                 self.choices.append([[(job.name, p + 1) for p in route] for route in left])
+
+    def _can_do(self, step: Operation) -> bool:
+        return self.pairs.can_do(step) and not too_large(step, self._room)
 
     def _refuse(self, job: Job, position: int) -> NoReturn:
         machines = machines_of(job.operations[position])
         cause = "which works no more; give its downtime an end, or give it shifts"
         if any(self.available.of(name).closes > self.shop.state.now for name in machines):
             cause = "but nobody who can do it is ever there when the machine works"
-        place = f"job {job.name}, operation {job._steps[position]}"
+        place = place_of(job, position + 1)
         raise InputError(f"{place}: needs {' or '.join(machines)}, {cause}")

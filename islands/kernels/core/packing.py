@@ -28,7 +28,7 @@ from islands.kernels.core.resources import Resources
 from islands.kernels.core.side_rules import NO_SIDE_RULES, SidePacker
 from islands.kernels.core.ticks import in_ticks, ticks_and_never
 from islands.kernels.vectors import Floats, as_indices, offsets
-from islands.shop.conflicts import conflicts, early_pins
+from islands.shop.conflicts import conflicts, early_pins, raise_any, unmet_pins
 from islands.shop.errors import NEVER, InputError
 from islands.shop.fuzzy import ZERO, decimal, expected
 from islands.shop.job import is_optional, not_before
@@ -40,7 +40,6 @@ from islands.shop.shop import Shop, families_of, setup_family
 from islands.shop.state import OperationKey
 from islands.shop.timeline import Timeline
 
-_MOST_CONFLICTS = 10
 _MOST_SETUP_CELLS = 5_000_000
 _InTicks: TypeAlias = Callable[[Any], Floats]
 
@@ -52,8 +51,10 @@ def pack_shop(shop: Shop, model: Model, objectives: Sequence[str]) -> PackedShop
 def pack(layout: Layout, model: Model, objectives: Sequence[str]) -> PackedShop:
     with exactly():
         line = Timeline(layout.rest, model, {})
-        if found := [*conflicts(layout.rest)] or [*early_pins(layout.rest, line)]:
-            raise InputError("\n  ".join(each.message for each in found[:_MOST_CONFLICTS]))
+        raise_any(conflicts(layout.rest))
+        if not layout.shop.state.is_replanned:
+            raise_any(unmet_pins(layout.rest))
+            raise_any(early_pins(layout.rest, line))
         return _pack(layout, line, model, objectives)
 
 

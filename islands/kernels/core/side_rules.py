@@ -102,9 +102,11 @@ class SidePacker:
         exist = bool(is_limited or runs_on.any() or room[shop.resource].any() or any(self._duties))
         if not (exist or shop.chances.exist):
             return NO_SIDE_RULES
+        missed = layout.shop.state.missed_pins
+        pins = [missed.get(key, steps[i].fixed_start) for key, i in layout.ids.items()]
         pin, max_wait = (
             scaled([math.inf if time is None or time >= NEVER else time for time in times])
-            for times in ([step.fixed_start for step in steps], [step.max_wait for step in steps])
+            for times in (pins, [step.max_wait for step in steps])
         )
         extras = np.array([extra for each in self._duties for _, extra in each], float)
         pin_option, reserved = _reserved(shop, pin, attended, room)

@@ -82,7 +82,10 @@ def random_proposal(
         operation = other if whole[other] > whole[operation] else operation
     option = signed(graph.choices[operation])
     if uniform(stream) < _REASSIGNING:
-        option = random_option_on_route(shop, operation, option, stream)
+        drawn = random_option_on_route(shop, operation, option, stream)
+        # A machine may have several options, and an insertion is for another machine only.
+        is_elsewhere = shop.resource[drawn] != graph.resource[operation]
+        option = drawn if is_elsewhere or graph.relocates[operation] else option
     return Proposal(operation, option, limit)
 
 

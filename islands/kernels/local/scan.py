@@ -238,7 +238,7 @@ def _scan(
         )
         if window.reassign:
             option = random_option(window.first_option, operation, stream)
-            if option != window.choices[operation]:
+            if window.resource[option] != window.resource[window.choices[operation]]:
                 _reassign(
                     window,
                     scratch,

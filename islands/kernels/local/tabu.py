@@ -225,7 +225,7 @@ def _best_reassignment(
                 not graph.has_own_clocks
                 or shop.clock[shop.resource[option]] == graph.clock[operation]
             )
-            if option == current or is_hopeless:
+            if shop.resource[option] == graph.resource[operation] or is_hopeless:
                 continue
             weighed += 1
             estimate, behind = best_insertion(shop, graph, operation, option, _SETUP_PENALTY)

@@ -8,7 +8,7 @@ from islands.kernels.core.replay import Workspace
 from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.local.candidates import Candidates, slot_for
 from islands.kernels.random import Stream, below, uniform
-from islands.kernels.side.arrange import BREACHES, EXCESS, Arrangement, arrange, breach_of
+from islands.kernels.side.arrange import BREACHES, EXCESS, MISSES, Arrangement, arrange, breach_of
 from islands.kernels.side.moves import Known, Odds, at_fault, close_up, end_of_job, holding_up, move
 from islands.kernels.vectors import Floats, copy, signed
 
@@ -24,6 +24,7 @@ class Course(NamedTuple):
     coldest: float
     per_fault: float  # For each tick by which a pin is missed, or a wait too long.
     per_breach: float
+    per_miss: float  # For each pin that is missed at all, in ticks.
     per_end: float  # For each tick of each job's end. It shows a way across plateaus.
     by_due_times: bool
     until_sound: bool  # It ends as soon as no pin is missed.
@@ -65,7 +66,8 @@ def anneal_by_replay(
             if _is_same(fish, trial):
                 continue
         arrange(shop, trial, workspace, arrangement, False)
-        new_stuck, new_breach = measures[len(measures) - 1], breach_of(arrangement)
+        new_stuck = measures[len(measures) - 1] + course.per_miss * arrangement.faults[MISSES]
+        new_breach = breach_of(arrangement)
         worth = _worth(shop, course, measures)
         new_score = (
             worth

@@ -48,7 +48,8 @@ from islands.kernels.jit import frugal_kernel, inner, shared, slim
 from islands.kernels.vectors import Floats, Indices, fill, signed
 from islands.shop.model import ROUNDING
 
-MISSED, BREACHES, EXCESS = range(3)  # In `faults`: ticks past pins; long waits, and by how much.
+# In `faults`: the pins that are missed and the waits that are too long, each with their ticks.
+MISSES, MISSED, BREACHES, EXCESS = range(4)
 
 
 @slim
@@ -102,7 +103,7 @@ def new_arrangement(shop: PackedShop) -> Arrangement:
         holder,
         unit,
         previous,
-        np.zeros(3),
+        np.zeros(4),
     )
 
 
@@ -488,6 +489,7 @@ def _add_up(
         if start > side.pin[operation] * (1 + ROUNDING) and not is_skipped(
             shop.routes, fish.choices, operation
         ):
+            faults[MISSES] += 1
             faults[MISSED] += start - side.pin[operation]
         if side.max_wait[operation] < math.inf and is_breach(
             shop, operation, state.wait[operation], start

@@ -9,8 +9,7 @@ from islands.kernels.core.timing import finish, first_free, first_worked, ready,
 from islands.kernels.jit import inner, slim
 from islands.kernels.side.arrange import is_breach, wait_of
 from islands.kernels.vectors import Flags, Floats, Indices, signed
-
-_MOST_FAILURES = 1000  # In one operation.
+from islands.shop.machine import MOST_FAILURES
 
 
 @slim
@@ -112,7 +111,7 @@ def run_load(
 def _repairs(shop: PackedShop, machine: int, work: float, luck: float) -> float:
     """Running times are exponential, so how long the machine has run before does not matter."""
     total = 0.0
-    for _ in range(_MOST_FAILURES):
+    for _ in range(2 * MOST_FAILURES):
         work += shop.chances.mtbf[machine] * math.log(1 - luck)
         if work <= 0:
             break

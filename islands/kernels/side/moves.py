@@ -279,7 +279,9 @@ def _join(shop: PackedShop, fish: Fish, known: Known, operation: int, stream: St
     earlier = _last_before(shop, known, operation)
     is_late = earlier >= 0 and known.end[earlier] > known.start[leader]
     goes_first = is_late or uniform(stream) < 0.3
-    _carry_one(shop, fish, known, source, found - (step > 0) if goes_first else last + (step < 0))
+    # A load on another machine may have operations on both sides of this one.
+    target = found - (found > source) if goes_first else last + (last < source)
+    _carry_one(shop, fish, known, source, target)
     if goes_first:
         fish.choices[leader] = _with_team(
             shop, leader, signed(fish.choices[leader]), side.team[fish.choices[leader]]

@@ -95,10 +95,10 @@ class ReplayAnnealing(Engine):
         schedule.orders[:], schedule.choices[:] = best.orders, best.choices
         return work
 
-    def mend(self, schedule: School, goal: Goal, turn: Turn) -> None:
+    def mend(self, schedule: School, goal: Goal, turn: Turn, per_miss: float = 0.0) -> None:
         """Until it meets its pins, if that comes soon."""
         course = self._course(goal, self.parameters.mending_moves, (1e-9, 1e-9))._replace(
-            until_sound=True
+            until_sound=True, per_miss=per_miss
         )
         best, _ = self._anneal(self.shop, schedule, course, turn)
         schedule.orders[:], schedule.choices[:] = best.orders, best.choices
@@ -140,6 +140,7 @@ class ReplayAnnealing(Engine):
             coldest=float(unit * heats[1]),
             per_fault=float(parameters.per_fault * unit / survey.typical_time),
             per_breach=float(parameters.per_breach * unit),
+            per_miss=0.0,
             per_end=float(per_end),
             by_due_times=goal.by_due_times,
             until_sound=False,

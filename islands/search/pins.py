@@ -1,0 +1,62 @@
+"""Coming as near to the pins as the day allows, when a shop is planned again."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from islands.kernels.core.arrays import PackedShop, School, join
+from islands.kernels.core.replay import new_workspace
+from islands.kernels.evaluation import arranged
+from islands.kernels.local.candidates import new_candidates
+from islands.kernels.random import new_stream
+from islands.kernels.side.arrange import MISSED, MISSES
+from islands.search.engines.engine import Turn
+from islands.search.engines.replaying import ReplayAnnealing
+from islands.search.goal import goal_of
+from islands.search.starts import priced_start
+from islands.search.survey import Survey
+from islands.shop.model import ROUNDING
+
+# The number of new starts falls from the most to the fewest, as they would exceed these operations.
+_MOST_STARTS, _FEWEST_STARTS, _START_OPERATIONS = 12, 2, 4000
+
+
+def nearest_to_pins(shop: PackedShop, earlier: School | None) -> School:
+    """A schedule that misses the fewest pins, and those by least. It has no values yet.
+
+    It takes no seed, so that all runs of one shop agree on which pins are lost.
+    """
+    workspace, found = new_workspace(shop), []
+    for school in _mended_starts(shop, earlier):
+        state = arranged(shop, school, 0, workspace)
+        is_stuck = bool(state.end.max() >= shop.clocks.never)
+        found.append(((is_stuck, state.faults[MISSES], state.faults[MISSED]), school))
+        if not any(found[-1][0]):
+            break
+    return min(found, key=lambda pair: pair[0])[1]
+
+
+def missed_starts(shop: PackedShop, school: School) -> dict[int, float]:
+    """When the school's one fish starts each operation whose pin it misses, in ticks."""
+    start = arranged(shop, school, 0, new_workspace(shop)).start
+    is_done = shop.machine[school.choices[0]] != shop.routes.skipping
+    is_missed = is_done & (start > shop.side.pin * (1 + ROUNDING)) & (start < shop.clocks.never)
+    return {operation: float(start[operation]) for operation in np.flatnonzero(is_missed).tolist()}
+
+
+def _mended_starts(shop: PackedShop, earlier: School | None) -> Iterator[School]:
+    survey, stream, objectives = Survey(shop), new_stream(0), len(shop.terms.first) - 1
+    engine, goal = ReplayAnnealing(survey), goal_of(survey, np.ones(objectives))
+    candidates = new_candidates(shop, np.zeros((0, objectives)), 1)
+    turn = Turn(np.random.default_rng(0), stream, candidates)
+    count = min(_MOST_STARTS, _FEWEST_STARTS + _START_OPERATIONS // shop.operations)
+    for number in range(count):
+        school = (
+            join(earlier)
+            if earlier and not number
+            else priced_start(survey, goal, turn.rng, stream)
+        )
+        # The ticks alone show the way to a pin. The count then keeps one delay from spreading.
+        for per_miss in (0.0, shop.clocks.never):
+            engine.mend(school, goal, turn, float(per_miss))
+        yield school
