@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 
 from filelock import FileLock, Timeout
 
-from islands.formats.writing import writing_to
+from islands.formats.writing import DRAFTS, writing_to
 from islands.shop.errors import InputError
 
 RESULT = "result.json"
@@ -37,7 +37,6 @@ FAILURE = "error.txt"
 SWEEP = "sweep.json"
 MULTIRUN, OPTIMUM = "multirun.yaml", "optimization_results.yaml"  # Hydra names these.
 DIGESTS = "islands.sha256"
-DRAFTS = ".islands-drafts-"
 
 PICTURES = PAGE, FRONT_PICTURE, GANTT_PICTURE
 RUN_FILES = RESULT, FRONT, SCHEDULE, *PICTURES, REVIEW, SHOP, CONFIG, RECORD, CHECKPOINT, FAILURE

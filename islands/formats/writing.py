@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from islands.shop.errors import RunError
 
+DRAFTS = ".islands-drafts-"  # A folder of files that are yet to move to the one above it.
 # A spreadsheet would run a cell that starts with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -19,7 +20,8 @@ def writing_to(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise RunError(f"{path}: cannot be written: {error.strerror or error}") from None
+        shown = Path(*(part for part in path.parts if not part.startswith(DRAFTS)))
+        raise RunError(f"{shown}: cannot be written: {error.strerror or error}") from None
 
 
 @contextmanager

@@ -101,7 +101,7 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole(command, checkpoint, monke
     monkeypatch.setattr(os, "fsync", full)
     status, _, error = command("resume", "run", "stop.generations=3")
     assert (status, checkpoint.read_bytes()) == (1, before)
-    assert "checkpoint.msgpack: cannot be written: No space left" in error
+    assert "run/record.json: cannot be written: No space left" in error
     assert list(Path("run").glob(".*")) == []
 
 
