@@ -1,8 +1,9 @@
 """What each part of the hybrid buys: the same runs with one part taken away."""
 
 import argparse
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+import math
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
 from itertools import product
 from operator import itemgetter
@@ -12,23 +13,30 @@ from unittest.mock import patch
 
 import numpy as np
 
-from islands import Scale, Shop, Stop, read_shop
-from islands.kernels.core.packing import pack_shop
+from islands import Shop, Stop, read_shop
+from islands.kernels.packing.pack import pack_shop
 from islands.kernels.pareto import dispersion, non_dominated
 from islands.kernels.tally import FOLLOW, PREY, SWARM
-from islands.search import archive, hybrid, joint
+from islands.search.cooperation import archive, joint
+from islands.search.cooperation.population import suits_population
+from islands.search.engines import relaxation
 from islands.search.engines.annealing import Annealing
+from islands.search.engines.by_replay import ReplayAnnealing
 from islands.search.engines.engine import Support
-from islands.search.plan import ENGINES, engines_for
+from islands.search.engines.functions import FunctionAnnealing
+from islands.search.engines.on_draws import DrawAnnealing
+from islands.search.engines.portfolio import ENGINES
+from islands.search.islands import hybrid
+from islands.search.islands.kinds import engines_for
 from islands.search.settings import HybridSearch, Settings
-from islands.shop.generate import (
+from islands.shop.generate.plants import generate_plant, with_side_rules
+from islands.shop.generate.shops import (
     as_working_shop,
     generate_shop,
     random_job_shop,
     with_operators,
     with_routes,
 )
-from islands.shop.plants import generate_plant
 from scripts.bench.trial import FOUR, markdown, run_islands
 from scripts.bench.yardsticks import hypervolume_share
 
@@ -48,11 +56,25 @@ def by_equation_10(scaled: np.ndarray, size: int) -> np.ndarray:
     return np.isin(np.arange(len(scaled)), np.argsort(-dispersion(scaled))[:size])
 
 
-def without_engine(kind: type) -> AbstractContextManager:
-    return patch.object(kind, "supports", staticmethod(lambda *_: Support(False)))
+@contextmanager
+def without_engine(kind: type) -> Iterator[None]:
+    """The engines that yield to it then run."""
+
+    def refusal(*_: object) -> Support:
+        return Support(False)
+
+    with ExitStack() as stack:
+        stack.enter_context(patch.object(kind, "supports", staticmethod(refusal)))
+        if kind is DrawAnnealing:
+            stack.enter_context(patch.object(relaxation, "draws_support", refusal))
+        if kind is ReplayAnnealing:
+            stack.enter_context(patch.object(relaxation, "MOST_SIDE_SHARE", math.inf))
+        yield
 
 
-_OPTIONAL = [kind for kind in (*ENGINES, joint.JointAnnealing) if kind is not Annealing]
+_OPTIONAL = [
+    kind for kind in (*ENGINES, joint.JointAnnealing) if kind not in (Annealing, FunctionAnnealing)
+]
 VARIANTS: dict[str, Callable[[], AbstractContextManager]] = {
     "everything": nullcontext,
     "no swarm": lambda: without_behaviour(SWARM),
@@ -60,6 +82,9 @@ VARIANTS: dict[str, Callable[[], AbstractContextManager]] = {
     "no prey": lambda: without_behaviour(PREY),
     "no migration": nullcontext,
     "equation 10 as dispersion": lambda: patch.object(archive, "most_voluminous", by_equation_10),
+    "one schedule for a population": lambda: patch.object(
+        joint, "suits_population", lambda _: False
+    ),
     **{f"no {kind.name}": partial(without_engine, kind) for kind in _OPTIONAL},
 }
 
@@ -67,10 +92,12 @@ VARIANTS: dict[str, Callable[[], AbstractContextManager]] = {
 def variants_for(shop: Shop, objectives: tuple[str, ...]) -> list[str]:
     """Those that change anything."""
     settings = Settings(objectives)
-    uses = engines_for(pack_shop(shop, settings.model, objectives), settings)
+    uses = engines_for(packed := pack_shop(shop, settings.model, objectives), settings)
     idle = {f"no {use.name}" for use in uses if not use.used}
     if "no joint annealing" not in idle:  # It has its own behaviours.
-        idle |= {"no swarm", "no follow", "no prey", "no load levelling"}
+        idle |= {"no swarm", "no follow", "no prey"}
+    if not suits_population(packed):
+        idle.add("one schedule for a population")
     if len(objectives) == 1:
         idle.add("equation 10 as dispersion")
     return [variant for variant in VARIANTS if variant not in idle]
@@ -100,18 +127,6 @@ def column(shop: Shop, objectives: tuple[str, ...], seconds: float, seeds: int) 
     return [_cell(scores.get(variant), 3 if len(objectives) > 1 else 1) for variant in VARIANTS]
 
 
-def windows(seeds: int) -> str:
-    """They need more islands than there are cores, so this goes by generations."""
-    shop, rows = random_job_shop(100, 100, 1), []
-    runs = [Settings(("makespan",), scale=Scale(16, 2), seed=s + 1) for s in range(seeds)]
-    for count in (2, 1):
-        with patch.object(joint, "_PARAMETERS", joint.JointParameters(windows=count)):
-            rows.append(
-                [count, _cell([run_islands(shop, r, Stop(11)).front.min() for r in runs], 1)]
-            )
-    return markdown(["windows", "makespan of 10,000 operations: 16 islands, 11 generations"], rows)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shops", nargs="+", type=Path, help="benchmark files, for the makespan")
@@ -129,6 +144,17 @@ def main() -> None:
         ("small with setups and due dates", as_working_shop(small, 1), ("tardiness",)),
         ("medium with setups and due dates", as_working_shop(medium, 1), ("tardiness",)),
         ("small with all of those", as_working_shop(staffed, 1), ("makespan", "cost", "tardiness")),
+        (
+            "job shop of 200 with due dates",
+            as_working_shop(random_job_shop(20, 10, 1), 1),
+            ("tardiness",),
+        ),
+        ("plant of 400", generate_plant(40, 12, 7, 1.3), ("expected_tardiness",)),
+        (
+            "small with side rules",
+            with_side_rules(with_operators(small, 10, 1), 1, ["batches", "attended"]),
+            ("makespan",),
+        ),
         ("plant of 3,000 operations", plant, ("tardiness",)),
     ]
     columns = []
@@ -137,7 +163,7 @@ def main() -> None:
         print(name, *filter(itemgetter(1), zip(VARIANTS, columns[-1], strict=True)), flush=True)
     header = [f"{name}: {'share' if len(aims) > 1 else aims[0]}" for name, _, aims in work]
     table = markdown(["search", *header], zip(VARIANTS, *columns, strict=True))
-    (options.out / "ablation.md").write_text(f"{table}\n{windows(options.seeds)}")
+    (options.out / "ablation.md").write_text(table)
 
 
 if __name__ == "__main__":

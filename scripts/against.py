@@ -8,14 +8,14 @@ from statistics import mean, median
 from tempfile import TemporaryDirectory
 
 from islands.formats.write import write_shop
-from islands.shop.generate import (
+from islands.shop.generate.plants import generate_plant
+from islands.shop.generate.shops import (
     as_working_shop,
     generate_shop,
     random_job_shop,
     with_operators,
     with_routes,
 )
-from islands.shop.plants import generate_plant
 from scripts.bench.commits import Version
 from scripts.bench.trial import markdown
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from islands import Calendar, Downtime, Job, Machine, Setup, Shift, Shop, Stop, Units, read_shop
 from islands.search.settings import Settings
-from islands.shop.calendar import DAYS
-from islands.shop.generate import generate_shop
-from islands.shop.job import changed
+from islands.shop.generate.shops import generate_shop
+from islands.shop.model.job import changed
+from islands.shop.time.calendar import DAYS
 from scripts.bench.cpsat import run_cpsat
 from scripts.bench.trial import markdown, run_islands
 

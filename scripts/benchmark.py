@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from islands import Shop, Stop, paper_shop, read_shop
 from islands.kernels.pareto import non_dominated
 from islands.search.settings import Settings
-from islands.shop.generate import generate_shop
+from islands.shop.generate.shops import generate_shop
 from scripts.bench.cpsat import run_cpsat
 from scripts.bench.nsga import run_nsga
 from scripts.bench.trial import FOUR, Trial, markdown, run_islands

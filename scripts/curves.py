@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from islands import Evaluator, Shop, Stop, Timetable, read_shop
-from islands.api.run import result_of
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack
+from islands.runs.run import result_of
 from islands.runtime.threads import on_threads
 from islands.search.loop import Progress, RunState, generations
-from islands.search.preparation import for_search
+from islands.search.objectives.preparation import for_search
 from islands.search.settings import Settings
 from scripts.bench.cpsat import run_cpsat
 from scripts.bench.rules import RULES, by_rule

@@ -12,16 +12,16 @@ from pathlib import Path
 import numpy as np
 
 from islands import Calendar, Model, Scale, Shift, Shop, Stop, Units, read_shop, solve
-from islands.kernels.core.arrays import PackedShop
-from islands.kernels.core.packing import pack_shop
+from islands.kernels.arrays import PackedShop
+from islands.kernels.packing.pack import pack_shop
 from islands.kernels.vectors import Floats
 from islands.runtime.actors import ArchiveShell, IslandShell
 from islands.runtime.wire import pack, unpack_as
-from islands.search.archive import Summary
+from islands.search.cooperation.archive import Summary
 from islands.search.settings import Settings
-from islands.shop.calendar import DAYS
-from islands.shop.copies import remade
-from islands.shop.generate import as_working_shop, generate_shop, random_job_shop
+from islands.shop.generate.shops import as_working_shop, generate_shop, random_job_shop
+from islands.shop.model.copies import remade
+from islands.shop.time.calendar import DAYS
 from scripts.bench.shops import large_overhauls
 from scripts.bench.trial import markdown, print_parts
 

@@ -8,9 +8,9 @@ from functools import partial
 
 from islands import Job, Machine, Model, Operation, Operator, Result, Shop, Stop, solve
 from islands.formats.read import Reader
-from islands.kernels.core.packing import pack_shop
+from islands.kernels.packing.pack import pack_shop
 from islands.runtime.warmup import warm_up
-from islands.shop.generate import as_working_shop, generate_shop
+from islands.shop.generate.shops import as_working_shop, generate_shop
 from scripts.bench.trial import markdown
 
 

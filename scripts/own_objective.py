@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from islands import Evaluator, Model, Objective, Plan, Shop, Stop, paper_shop, replay, solve
-from islands.kernels.core.layout import Layout
+from islands.kernels.packing.layout import Layout
 from islands.report.comparison.scores import HYPERVOLUME, Entry, Problem, Scored
-from islands.search.judge import Judge
+from islands.search.objectives.judge import Judge
 from islands.search.settings import Settings
-from islands.shop.functions import Functions
-from islands.shop.generate import as_working_shop, generate_shop
+from islands.shop.generate.shops import as_working_shop, generate_shop
+from islands.shop.model.functions import Functions
 from scripts.bench.nsga import run_nsga
 from scripts.bench.trial import markdown, print_parts, run_islands
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from islands import Shop, Stop, read_shop
 from islands.search.settings import Settings
-from islands.shop.generate import as_crisp_shop, generate_shop, with_operators, with_routes
+from islands.shop.generate.shops import as_crisp_shop, generate_shop, with_operators, with_routes
 from scripts.bench.cpsat import exact_front, run_cpsat
 from scripts.bench.trial import markdown, print_parts, run_islands
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from islands import Stop, read_shop
 from islands.search.settings import Settings
-from islands.shop.objectives import choose_objectives
-from islands.shop.plants import generate_plant
+from islands.shop.generate.plants import generate_plant
+from islands.shop.model.objectives import choose_objectives
 from scripts.bench.rules import RULES, by_rule
 from scripts.bench.trial import markdown, run_islands
 

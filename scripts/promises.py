@@ -10,12 +10,12 @@ from random import Random
 import numpy as np
 
 from islands import Job, Operation, Shop, Stop, read_shop, solve
-from islands.kernels.core.packing import pack_shop
-from islands.kernels.core.simulate import LANES
 from islands.kernels.evaluation import REPORT_SEED, draws_of
-from islands.report.plan import Plans
-from islands.shop.copies import remade
-from islands.shop.job import changed
+from islands.kernels.packing.pack import pack_shop
+from islands.kernels.timing.lanes import LANES
+from islands.report.analysis.arrays import ResultArrays
+from islands.shop.model.copies import remade
+from islands.shop.model.job import changed
 from scripts.bench.floor import Floor, Listed, listed_in
 from scripts.bench.trial import markdown
 
@@ -92,7 +92,7 @@ def main() -> None:
     print(markdown(["the floor follows", "lateness", "as reported", "promises kept"], rows))
     packed, school = (
         pack_shop(shop, result.model, [objective]),
-        Plans(result).of(result.recommended).school,
+        ResultArrays(result).of(result.recommended).school,
     )
     began = time.perf_counter()
     draws_of(packed, school, 100, REPORT_SEED)

@@ -9,7 +9,7 @@ import numpy as np
 
 from islands import ShopWarning, Stop, quote, read_shop, solve
 from islands.runtime.warmup import warm_up
-from islands.shop.copies import remade
+from islands.shop.model.copies import remade
 from scripts.bench.trial import markdown
 
 

@@ -1,12 +1,12 @@
 """What optimising the expected tardiness buys, beside planning for earlier due dates."""
 
 from islands import Model, Shop, Solution, Stop, solve
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack
-from islands.report.plan import as_school
-from islands.search.risk import outlook
-from islands.shop.generate import as_working_shop, generate_shop
-from islands.shop.job import changed
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack
+from islands.report.analysis.arrays import as_school
+from islands.search.objectives.risk import outlook
+from islands.shop.generate.shops import as_working_shop, generate_shop
+from islands.shop.model.job import changed
 from scripts.bench.trial import markdown, print_parts
 
 SCALES = 1, 0.95, 0.9

@@ -12,19 +12,19 @@ import numpy as np
 import psutil
 
 from islands import Model, Scale, Stop
-from islands.api.run import Hooks, run
-from islands.kernels.core.arrays import PackedShop
-from islands.kernels.core.packing import pack_shop
+from islands.kernels.arrays import PackedShop
+from islands.kernels.packing.pack import pack_shop
+from islands.runs.run import Hooks, run
 from islands.runtime.actors import ArchiveShell
 from islands.runtime.embedded import embedded_ray
 from islands.runtime.runtimes import Runtime
 from islands.runtime.threads import on_threads
 from islands.runtime.wire import pack, unpack_as
-from islands.search.island import Migration
-from islands.search.kinds import new_island
+from islands.search.islands.island import Migration
+from islands.search.islands.kinds import new_island
 from islands.search.loop import Evolving
 from islands.search.settings import Settings
-from islands.shop.generate import generate_shop
+from islands.shop.generate.shops import generate_shop
 from scripts.bench.trial import FOUR, markdown, print_parts
 
 

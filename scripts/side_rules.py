@@ -2,18 +2,30 @@
 
 import csv
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 from statistics import mean
 
 import numpy as np
 
-from islands import Downtime, Machine, Operation, Operator, Shop, Stop, Tool, read_shop
+from islands import (
+    Downtime,
+    Model,
+    Scale,
+    Shop,
+    Stop,
+    read_shop,
+    solve,
+)
 from islands.search.settings import Settings
-from islands.shop.copies import remade
-from islands.shop.generate import as_crisp_shop, generate_shop, random_job_shop, with_operators
-from islands.shop.job import changed
-from islands.shop.plants import SIDE_RULES, with_posts, with_side_rules
+from islands.shop.generate.idle import IDLE_RULES, with_idle_rule
+from islands.shop.generate.plants import SIDE_RULES, generate_plant, with_posts, with_side_rules
+from islands.shop.generate.shops import (
+    as_crisp_shop,
+    generate_shop,
+    random_job_shop,
+    with_operators,
+)
+from islands.shop.model.copies import remade
 from scripts.bench.trial import markdown, print_parts, run_islands
 from scripts.people import beside_cpsat
 
@@ -56,30 +68,24 @@ def large() -> str:
 
 
 def idle() -> str:
-    """What one rule that never binds costs a job shop of 10,000 operations, in 10 s."""
-    shop, values, rows = random_job_shop(100, 100, 1), [], []
-    first, *others = shop.jobs
-    *steps, last = first.operations
-    spare = [*shop.machines, Machine("Oven", batch_size=2)]
+    """What one rule that never binds costs, in 3 s: the mean of some seeds, beside none."""
+    work = [
+        (random_job_shop(100, 100, 1), "makespan", 2),
+        (generate_plant(110, 12, 1, 1.15), "expected_tardiness", 6),
+    ]
 
-    def ending(*ends: Operation, **changes: object) -> Shop:
-        return remade(shop, jobs=[changed(first, operations=[*steps, *ends]), *others], **changes)
+    def value(shop: Shop, objective: str, seeds: int) -> float:
+        options = {"objectives": [objective], "model": Model(floor="order"), "scale": Scale(2)}
+        runs = (solve(shop, Stop(seconds=3), seed=seed + 1, **options) for seed in range(seeds))
+        return mean(run.values.min() for run in runs)
 
-    brief = Operation({"Bench": 1})
-    bench = [*shop.machines, Machine("Bench")]
-    for name, variant in {
-        "none": shop,
-        "an operator": ending(last, brief, machines=bench, operators=[Operator("Ann", "Bench")]),
-        "a tool": ending(replace(last, tools=("Jig",)), tools=[Tool("Jig")]),
-        "a max wait": ending(replace(last, max_wait=1e6)),
-        "a batch machine": ending(last, Operation({"Oven": 1}), machines=spare),
-    }.items():
-        runs = (Settings(("makespan",), seed=seed) for seed in (1, 2))
-        value = mean(run_islands(variant, run, Stop(seconds=10)).front.min() for run in runs)
-        values.append(value)
-        rows.append([name, f"{value:,.0f}", f"{value / values[0] - 1:+.1%}"])
+    plain = [value(*each) for each in work]
+    rows = [["none", *(f"{own:,.0f}" for own in plain)]]
+    for rule in IDLE_RULES:
+        values = (value(with_idle_rule(shop, rule), *rest) for shop, *rest in work)
+        rows.append([rule, *(f"{a / b - 1:+.1%}" for a, b in zip(values, plain, strict=True))])
         print(*rows[-1], flush=True)
-    return markdown(["rule", "makespan", "longer by"], rows)
+    return markdown(["rule", "a job shop's makespan", "a plant's expected lateness"], rows)
 
 
 def batches(folder: Path) -> str:

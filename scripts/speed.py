@@ -16,21 +16,21 @@ from numpy.random import default_rng
 
 from islands import Model, Shop, Stop, paper_shop, read_shop, replay, solve
 from islands.formats.write import write_shop
-from islands.kernels.core.arrays import fish_at
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack_shop
-from islands.kernels.core.replay import new_workspace
+from islands.kernels.arrays import fish_at
 from islands.kernels.evaluation import evaluate_school
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack_shop
 from islands.kernels.random import new_stream
+from islands.kernels.timing.replay import new_workspace
 from islands.runtime.warmup import warm_up
 from islands.search.engines.engine import Turn
+from islands.search.engines.goal import goal_of
 from islands.search.engines.scans import Scans
+from islands.search.engines.starts import priced_start
+from islands.search.engines.survey import Survey
 from islands.search.engines.tabu import TabuSearch
-from islands.search.goal import goal_of
-from islands.search.paper import first_population
-from islands.search.starts import priced_start
-from islands.search.survey import Survey
-from islands.shop.generate import generate_shop, random_job_shop
+from islands.search.islands.paper import first_population
+from islands.shop.generate.shops import generate_shop, random_job_shop
 from scripts.bench.trial import FOUR, markdown
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from islands import Downtime, Job, Result, Shop, Stop, solve
 from islands.kernels.pareto import non_dominated
 from islands.search.settings import Settings
-from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
+from islands.shop.generate.shops import as_crisp_shop, as_working_shop, generate_shop
 from scripts.bench.cpsat import run_cpsat
 from scripts.bench.trial import markdown, print_parts, run_islands
 from scripts.bench.yardsticks import hypervolume_share

@@ -27,26 +27,26 @@ from islands import (
     Units,
     replay,
 )
-from islands.api import collect
 from islands.formats.read import Reader
-from islands.formats.results import schedule_rows
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack, pack_shop
-from islands.kernels.core.replay import new_workspace
+from islands.formats.runs.results import schedule_rows
 from islands.kernels.evaluation import evaluate_school
-from islands.kernels.local.candidates import new_candidates
+from islands.kernels.graph.candidates import new_candidates
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack, pack_shop
 from islands.kernels.random import new_stream
+from islands.kernels.timing.replay import new_workspace
+from islands.runs import collect
 from islands.search.engines.engine import Turn
-from islands.search.goal import goal_of
-from islands.search.paper import first_population
-from islands.search.starts import priced_start
-from islands.search.survey import Survey
-from islands.shop.calendar import DAYS
-from islands.shop.copies import in_state, remade
-from islands.shop.job import changed
-from islands.shop.model import IDLE_RULES, MAXIMA
-from islands.shop.objectives import OBJECTIVES
-from islands.shop.state import Begun, ShopState, Slot
+from islands.search.engines.goal import goal_of
+from islands.search.engines.starts import priced_start
+from islands.search.engines.survey import Survey
+from islands.search.islands.paper import first_population
+from islands.shop.model.copies import in_state, remade
+from islands.shop.model.job import changed
+from islands.shop.model.objectives import OBJECTIVES
+from islands.shop.model.rules import IDLE_RULES, MAXIMA
+from islands.shop.state.state import Begun, ShopState, Slot
+from islands.shop.time.calendar import DAYS
 
 CASES = Path(__file__).parent / "data/cases"
 TIMES = {

@@ -20,9 +20,9 @@ from islands import (
     Tool,
     Units,
 )
-from islands.shop.calendar import DAYS
-from islands.shop.copies import remade
-from islands.shop.job import changed
+from islands.shop.model.copies import remade
+from islands.shop.model.job import changed
+from islands.shop.time.calendar import DAYS
 
 GRAPH_RULES = (
     *("choice", "fuzzy", "instants", "decimals", "branches", "job order", "releases", "due"),

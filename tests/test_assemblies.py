@@ -8,7 +8,7 @@ import pytest
 
 from islands import Job, Machine, Operation, Shop, Stop, load_result, read_shop, replay, solve
 from islands.search.settings import SEARCHES
-from islands.shop.generate import generate_shop
+from islands.shop.generate.shops import generate_shop
 from tests.helpers import assert_replays
 
 pytestmark = pytest.mark.slow

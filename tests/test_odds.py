@@ -20,14 +20,14 @@ from islands import (
     read_shop,
     solve,
 )
-from islands.kernels.core.chances import findings_of
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.simulate import FIRST_DRAW
 from islands.kernels.evaluation import draws_of
-from islands.shop.copies import remade
-from islands.shop.generate import as_crisp_shop
-from islands.shop.job import changed
-from islands.shop.plants import generate_plant, with_posts, with_side_rules
+from islands.kernels.packing.chances import findings_of
+from islands.kernels.packing.layout import Layout
+from islands.kernels.timing.lanes import FIRST_DRAW
+from islands.shop.generate.plants import generate_plant, with_posts, with_side_rules
+from islands.shop.generate.shops import as_crisp_shop
+from islands.shop.model.copies import remade
+from islands.shop.model.job import changed
 from scripts.bench.floor import Floor, listed_in
 from tests.helpers import assert_replays, random_school, replay_row, table, tables
 

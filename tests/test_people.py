@@ -25,7 +25,7 @@ from islands import (
     replay,
     solve,
 )
-from islands.shop.generate import generate_shop, with_operators, with_routes
+from islands.shop.generate.shops import generate_shop, with_operators, with_routes
 from tests.helpers import assert_replays
 
 TWO_JOBS = [Job("A", [{"Lathe": 4}]), Job("B", [{"Mill": 3}])]

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from islands import Downtime, Job, Operation, Shop, ShopWarning, Stop, load_result, read_shop, solve
-from islands.api.earlier import earlier_of
-from islands.api.replan import first_state
 from islands.formats.read import Reader
+from islands.runs.earlier import earlier_of
+from islands.runs.replan import first_state
 from islands.search.settings import Settings
-from islands.shop.generate import generate_shop
+from islands.shop.generate.shops import generate_shop
 from tests.helpers import CASES, assert_replays, table
 
 pytestmark = pytest.mark.filterwarnings("error::islands.ShopWarning")

@@ -7,9 +7,9 @@ import pytest
 
 from islands import InputError, Job, Shop, ShopWarning, Stop, load_result, quote, read_shop, solve
 from islands.formats.write import write_shop
-from islands.shop.copies import remade
-from islands.shop.job import changed
-from islands.shop.plants import generate_plant
+from islands.shop.generate.plants import generate_plant
+from islands.shop.model.copies import remade
+from islands.shop.model.job import changed
 from tests.helpers import assert_replays, tables
 
 TIGHT, LOOSE = Job("Tight", [{"M": 4}], due=4), Job("Loose", [{"M": 4}], due=20)

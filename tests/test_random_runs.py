@@ -19,17 +19,17 @@ import pytest
 
 from islands import InputError, Model, Scale, ShopWarning, Stop, quote, read_shop, solve
 from islands.kernels import evaluation
-from islands.kernels.core.layout import Layout
-from islands.search import pace, risk
-from islands.search.engines.functions import FunctionAnnealing
-from islands.search.goal import goal_of
-from islands.search.joint import JointAnnealing
-from islands.search.judge import evaluated
-from islands.search.plan import ENGINES
+from islands.kernels.packing.layout import Layout
+from islands.search.cooperation.joint import JointAnnealing
+from islands.search.engines.goal import goal_of
+from islands.search.engines.portfolio import ENGINES, supports
+from islands.search.engines.survey import Survey
+from islands.search.islands import pace
+from islands.search.objectives import risk
+from islands.search.objectives.judge import evaluated
 from islands.search.settings import SEARCHES
-from islands.search.survey import Survey
-from islands.shop.model import FLOORS, IDLE_RULES, MAXIMA
-from islands.shop.objectives import OBJECTIVES
+from islands.shop.model.objectives import OBJECTIVES
+from islands.shop.model.rules import FLOORS, IDLE_RULES, MAXIMA
 from tests.helpers import CASES, assert_replays, new_turn, random_school, replay_row
 from tests.random_plants import GRAPH_RULES, RULES, Plant, clockings, with_pins
 
@@ -119,7 +119,10 @@ def run_each_engine(shop, model, objectives, seed):
     if not Layout(shop).open:
         return set()
     packed, school = random_school(shop, 1, model, objectives, seed)
-    survey, kinds = Survey(packed), [kind for kind in ENGINES if kind.supports(packed).is_used]
+    survey, kinds = (
+        Survey(packed),
+        [kind for kind, own in supports(packed, None).items() if own.is_used],
+    )
     goal = goal_of(survey, np.ones(len(objectives)))
     for kind in kinds:
         kind(survey).improve(school, goal, 300_000, new_turn(packed, seed))
@@ -139,7 +142,7 @@ def test_the_first_seeds_pass_and_meet_everything():
     for seed in QUICK_SEEDS:
         print("seed", seed)
         met |= take_through_everything(seed)
-    engines = (kind.name for kind in (*ENGINES, FunctionAnnealing, JointAnnealing))
+    engines = (kind.name for kind in (*ENGINES, JointAnnealing))
     assert {*RULES, *OBJECTIVES, *SEARCHES, *engines, "quote"} - met == set()
 
 

@@ -26,7 +26,7 @@ from islands import (
     solve,
 )
 from islands.formats.write import write_shop
-from islands.shop.plants import generate_plant, with_posts, with_side_rules
+from islands.shop.generate.plants import generate_plant, with_posts, with_side_rules
 from tests.helpers import CASES, assert_replays, tables
 
 WEEKDAYS = "Mon", "Tue", "Wed", "Thu", "Fri"

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 
 from islands import InputError, Job, Operation, Shop, Stop, Tool, read_shop, replay, solve
 from islands.formats.write import write_shop
-from islands.shop.copies import in_state, remade
-from islands.shop.state import Begun, ShopState
+from islands.shop.model.copies import in_state, remade
+from islands.shop.state.state import Begun, ShopState
 from tests.helpers import TIMES, assert_replays, staffed_shops
 
 HEAD = "job,operation,machine,time,tools\n"

@@ -17,8 +17,8 @@ from islands import (
     solve,
 )
 from islands.formats.write import write_shop
-from islands.shop.copies import in_state
-from islands.shop.state import Begun, ShopState
+from islands.shop.model.copies import in_state
+from islands.shop.state.state import Begun, ShopState
 from tests.helpers import assert_replays
 
 HEAD = "job,operation,machine,time (h),wait after (h)\n"

@@ -19,9 +19,9 @@ from islands import (
     solve,
 )
 from islands.result.choice import choose, lateness_floor
-from islands.shop.copies import remade
-from islands.shop.job import changed
-from islands.shop.plants import generate_plant
+from islands.shop.generate.plants import generate_plant
+from islands.shop.model.copies import remade
+from islands.shop.model.job import changed
 from tests.helpers import as_planned, assert_replays, table, tables
 
 CALM = ["expected_tardiness", "changes"]

@@ -5,9 +5,9 @@ import re
 import pytest
 
 from islands import Downtime, InputError, Job, Machine, Setup, Shop, Stop, load_result, solve
-from islands.api.earlier import earlier_of
-from islands.api.replan import first_state
 from islands.formats.read import Reader
+from islands.runs.earlier import earlier_of
+from islands.runs.replan import first_state
 from islands.search.settings import SEARCHES, Settings
 from tests.helpers import assert_replays
 

@@ -1,1 +1,1 @@
-"""Solving, resuming and planning again. Private: use the names in `islands`."""
+"""The entry points from Python. Private: use the names in `islands`."""

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.shop.errors import InputError
-from islands.shop.functions import Objective, functions_among
-from islands.shop.model import Model
-from islands.shop.objectives import choose_objectives
-from islands.shop.replay import replay
-from islands.shop.shop import Shop
+from islands.shop.model.functions import Objective, functions_among
+from islands.shop.model.objectives import choose_objectives
+from islands.shop.model.rules import Model
+from islands.shop.model.shop import Shop
+from islands.shop.replay.replay import replay
 
 if TYPE_CHECKING:
-    from islands.kernels.columns import Rows
+    from islands.kernels.timing.columns import Rows
 
 _GENES_AT_ONCE = 50_000  # So that they stay in the processor's cache.
 
@@ -50,12 +50,12 @@ class Evaluator:
         model: Model | None = None,
     ) -> None:
         # Late, so that `import islands` does not wait for Numba.
-        from islands.kernels.columns import numbering_of
         from islands.kernels.construct.ordering import new_sorter
-        from islands.kernels.core.layout import Layout
-        from islands.kernels.core.packing import pack
-        from islands.kernels.core.replay import new_workspace
-        from islands.search.judge import Judge
+        from islands.kernels.packing.layout import Layout
+        from islands.kernels.packing.pack import pack
+        from islands.kernels.timing.columns import numbering_of
+        from islands.kernels.timing.replay import new_workspace
+        from islands.search.objectives.judge import Judge
 
         if not (isinstance(shop, Shop) and isinstance(model, Model | None)):
             raise InputError(
@@ -94,7 +94,7 @@ class Evaluator:
         InputError
             If a row is no schedule of the shop. It names the row and the cause.
         """
-        from islands.kernels.columns import Rows
+        from islands.kernels.timing.columns import Rows
 
         given = {
             "sequences": sequences,
@@ -117,11 +117,11 @@ class Evaluator:
         )
 
     def _values(self, rows: "Rows", first: int) -> NDArray[np.float64]:
-        from islands.kernels.columns import allow_longer_loads, as_school
-        from islands.kernels.core.arrays import new_school, take
-        from islands.kernels.core.replay import IMPOSSIBLE
+        from islands.kernels.arrays import new_school, take
         from islands.kernels.evaluation import replay_school
-        from islands.search.risk import draws_for, outlook
+        from islands.kernels.timing.columns import allow_longer_loads, as_school
+        from islands.kernels.timing.replay import IMPOSSIBLE
+        from islands.search.objectives.risk import draws_for, outlook
 
         packed, school = self._packed, new_school(self._packed, len(rows.sequences))
         for row in as_school(packed, self._numbering, rows, school, self._sorter)[:1].tolist():

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from islands.formats.folder import refuse_existing
 from islands.formats.logs.writing import learnt_tables, shift_of
 from islands.formats.read import Reader
+from islands.formats.runs.folder import refuse_existing
 from islands.formats.write import write_tables
 from islands.learning.hours import DAY, Hours, hours_of, time_worked
 from islands.learning.lessons import Lessons, lessons_of
 from islands.learning.log import Log, visits_of
-from islands.report.words import counted
-from islands.shop.calendar import DAYS
+from islands.report.text.words import counted
+from islands.shop.time.calendar import DAYS
 
 _TABLES = "routings", "operators", "shifts", "calendar"
 

@@ -7,31 +7,31 @@ from pathlib import Path
 
 import numpy as np
 
-from islands.api.config import INCIDENTAL, Config, flattened
-from islands.api.earlier import earlier_in
-from islands.api.loading import load_result
-from islands.api.replan import baseline_plan
-from islands.api.result import Result
-from islands.api.stored import record_in
-from islands.formats import folder as names
-from islands.formats.stored_config import read_config
-from islands.kernels.core.arrays import School
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack
-from islands.kernels.core.replay import IMPOSSIBLE
-from islands.kernels.core.simulate import FIRST_DRAW
+from islands.formats.runs import folder as names
+from islands.formats.runs.stored_config import read_config
+from islands.kernels.arrays import School
 from islands.kernels.evaluation import REPORT_SEED, draws_of
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack
+from islands.kernels.timing.lanes import FIRST_DRAW
+from islands.kernels.timing.replay import IMPOSSIBLE
 from islands.kernels.vectors import Floats
-from islands.report.clock import Clock, since_start
+from islands.report.analysis.arrays import as_school
+from islands.report.analysis.clock import Clock, since_start
 from islands.report.comparison.differences import MEASURES, Difference, Pair, differences
-from islands.report.plan import as_school
 from islands.result.choice import lateness_among
-from islands.search.judge import evaluated
-from islands.search.preparation import for_search
-from islands.search.risk import batches_for, draws_for
-from islands.search.warm import in_its_order
+from islands.runs.config import INCIDENTAL, Config, flattened
+from islands.runs.earlier import earlier_in
+from islands.runs.loading import load_result
+from islands.runs.replan import baseline_plan
+from islands.runs.result import Result
+from islands.runs.stored import record_in
+from islands.search.objectives.judge import evaluated
+from islands.search.objectives.preparation import for_search
+from islands.search.objectives.risk import batches_for, draws_for
+from islands.search.replanning.warm import in_its_order
 from islands.shop.errors import InputError
-from islands.shop.shop import Shop
+from islands.shop.model.shop import Shop
 
 _OBJECTIVES = "makespan", "cost"
 _OWN = "scenario", "warm_start", "baseline", *INCIDENTAL  # A scenario's run may differ in these.

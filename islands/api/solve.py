@@ -8,16 +8,16 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from islands.api.generation import Callback
-from islands.api.inheritance import model_in_words, read_alike
-from islands.api.loading import load_result
-from islands.api.result import Result
 from islands.formats.read import Reader
+from islands.runs.generation import Callback
+from islands.runs.inheritance import model_in_words, read_alike
+from islands.runs.loading import load_result
+from islands.runs.result import Result
 from islands.search.settings import Scale, Stop, default_scale, named_search
 from islands.shop.errors import InputError, warn_all
-from islands.shop.functions import Function, Objective, functions_among
-from islands.shop.model import Model
-from islands.shop.shop import Shop
+from islands.shop.model.functions import Function, Objective, functions_among
+from islands.shop.model.rules import Model
+from islands.shop.model.shop import Shop
 
 
 def solve(
@@ -118,10 +118,10 @@ def solve(
     >>> solve(shop, Stop(generations=5), objectives=["makespan"]).recommended.values
     {'makespan': 5.0}
     """
-    from islands.api.earlier import earlier_of, run_of
-    from islands.api.launch import Caller, begin_run
-    from islands.api.replan import as_it_stands
-    from islands.report.console import new_console
+    from islands.report.text.console import new_console
+    from islands.runs.earlier import earlier_of, run_of
+    from islands.runs.launch import Caller, begin_run
+    from islands.runs.replan import as_it_stands
 
     method = named_search(search, **{} if search_elites is None else {"elites": search_elites})
     stop, scale = stop or Stop(), scale or default_scale(method)
@@ -189,8 +189,8 @@ def resume(
     InputError
         If the folder holds no whole checkpoint, or a file of yours would be replaced.
     """
-    from islands.api.launch import Caller, resume_run
-    from islands.report.console import new_console
+    from islands.report.text.console import new_console
+    from islands.runs.launch import Caller, resume_run
 
     _check_kinds((stop or Stop(), Stop))
     changes = _plain({"runtime": {"name": runtime}} | ({"stop": asdict(stop)} if stop else {}))
@@ -244,7 +244,7 @@ def quote(
     >>> quote(solve(Shop([old]), Stop(1)), Shop([old, new])).recommended.promises
     {'Pump': 7.0, 'Axle': 3.0}
     """
-    from islands.api.quote import QuoteRequest, quoted
+    from islands.runs.quote import QuoteRequest, quoted
 
     run = load_result(run) if isinstance(run, str | os.PathLike) else run
     _check_kinds((run, Result), (shop, Shop), (stop or Stop(), Stop))

@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from islands.api.rivals import add_fronts, problems_in, set_reference
+from islands.api.compared import add_fronts, problems_in, set_reference
 from islands.api.scenarios import what_if
-from islands.api.stored import opened
 from islands.formats.writing import replacing, write_csv
 from islands.report.comparison.differences import Difference, what_if_tables
 from islands.report.comparison.pictures import draw_progress, draw_spreads
@@ -17,7 +16,8 @@ from islands.report.comparison.ranks import Finding, rank_tests
 from islands.report.comparison.scores import HYPERVOLUME, Problem, Scored
 from islands.report.comparison.tables import Table, run_rows, summary_rows, tables
 from islands.report.comparison.writing import as_latex, as_text
-from islands.report.console import complain, say
+from islands.report.text.console import complain, say
+from islands.runs.stored import opened
 from islands.shop.errors import InputError
 
 

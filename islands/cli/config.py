@@ -9,8 +9,6 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.hydra import Hydra
-from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
@@ -21,14 +19,15 @@ from omegaconf import DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from islands.api.config import Config, flattened
-from islands.api.stored import record_in
 from islands.cli.functions import TARGET
+from islands.cli.hydra_internals import Hydra, create_config_search_path
 from islands.cli.words import key_of, literal, quoted
-from islands.formats import folder as names
-from islands.formats.folder import new_run_folder
 from islands.formats.read import EXAMPLE
-from islands.formats.stored_config import read_config
+from islands.formats.runs import folder as names
+from islands.formats.runs.folder import new_run_folder
+from islands.formats.runs.stored_config import read_config
+from islands.runs.config import Config, flattened
+from islands.runs.stored import record_in
 from islands.runtime.runtimes import Runtime
 from islands.search.settings import SEARCHES, Scale
 from islands.shop.errors import InputError, check_choice, suggest

@@ -11,9 +11,9 @@ from typing import Any
 from hydra.errors import InstantiationException
 from hydra.utils import get_object, instantiate
 
-from islands.api.config import Config
+from islands.runs.config import Config
 from islands.shop.errors import InputError
-from islands.shop.functions import Objective, is_function
+from islands.shop.model.functions import Objective, is_function
 
 KEYS = "objectives", "constraints"
 TARGET = "_target_"

@@ -10,19 +10,19 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 from rich.console import Console
 
-from islands.api.config import Config
-from islands.api.earlier import earlier_of
-from islands.api.launch import Caller, begin_run
-from islands.api.replan import as_it_stands
-from islands.api.result import Result
 from islands.cli.config import inherited_by, resolved
 from islands.cli.functions import with_functions
 from islands.cli.shops import notes_of
 from islands.formats.read import PAPER, Reader
-from islands.report.console import new_console
-from islands.report.terminal import show_result
+from islands.report.text.console import new_console
+from islands.report.text.terminal import show_result
 from islands.result.record import Record, in_words
-from islands.shop.model import Model
+from islands.runs.config import Config
+from islands.runs.earlier import earlier_of
+from islands.runs.launch import Caller, begin_run
+from islands.runs.replan import as_it_stands
+from islands.runs.result import Result
+from islands.shop.model.rules import Model
 
 
 def at_the_terminal() -> Caller:

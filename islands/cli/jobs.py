@@ -9,15 +9,15 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from islands.api.config import Config
-from islands.api.launch import Caller
-from islands.api.result import Result
-from islands.api.standing import standing_of
-from islands.api.stored import opened
 from islands.cli.job import at_the_terminal
-from islands.formats import folder as names
+from islands.formats.runs import folder as names
 from islands.formats.sources.text import read_text
-from islands.report.console import new_console
+from islands.report.text.console import new_console
+from islands.runs.config import Config
+from islands.runs.launch import Caller
+from islands.runs.result import Result
+from islands.runs.status import status_of
+from islands.runs.stored import opened
 from islands.runtime.interrupt import Interruption, handling
 from islands.runtime.runtimes import Runtime
 from islands.shop.errors import InputError, RunError
@@ -56,7 +56,7 @@ def note_failure(folder: Path, error: Exception) -> None:
 
 def raise_failures(folders: Sequence[Path]) -> None:
     failed = [folder for folder in folders if (folder / names.FAILURE).exists()]
-    if causes := [(folder.name, standing_of(folder).error) for folder in failed]:
+    if causes := [(folder.name, status_of(folder).error) for folder in failed]:
         bad_input = all(cause.startswith("InputError") for _, cause in causes)
         lines = [f"{run}: {re.sub('^(Input|Run)Error: ', '', cause)}" for run, cause in causes]
         message = "\n  ".join([f"{len(causes)} of the runs failed", *lines])

@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from islands.cli.arguments import parse_arguments
-from islands.report.console import complain
+from islands.report.text.console import complain
 from islands.runtime.interrupt import handling
 from islands.shop.errors import InputError, RunError, ShopWarning
 

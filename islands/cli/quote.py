@@ -8,19 +8,19 @@ from typing import Any
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
-from islands.api.loading import load_result
-from islands.api.quote import QuoteRequest, quoted
-from islands.api.stored import opened
 from islands.cli.functions import look_for_modules_in, with_functions
 from islands.cli.job import say_what_is_kept
 from islands.cli.shops import is_for_reader, notes_of, reader_with
-from islands.formats.folder import new_run_folder
-from islands.report.console import new_console
-from islands.report.terminal import show_quote
+from islands.formats.runs.folder import new_run_folder
+from islands.report.text.console import new_console
+from islands.report.text.terminal import show_quote
 from islands.result.record import Record
+from islands.runs.loading import load_result
+from islands.runs.quote import QuoteRequest, quoted
+from islands.runs.stored import opened
 from islands.search.settings import Stop
 from islands.shop.errors import InputError, check_choice
-from islands.shop.model import Model
+from islands.shop.model.rules import Model
 
 _TEXTS = "out", "progress", "now", "scenario", "runtime"
 _VALUES = (

@@ -10,12 +10,7 @@ from pathlib import Path
 
 from hydra.types import RunMode
 
-from islands.api.config import Config
-from islands.api.launch import Caller, resume_run
-from islands.api.result import Result
 from islands.api.scenarios import from_base_plans
-from islands.api.standing import FINISHED, standing_of
-from islands.api.stored import opened
 from islands.cli.config import PRIMARY, hydra_with, resolved
 from islands.cli.functions import TARGET
 from islands.cli.job import at_the_terminal, exit_status, run_job, where_it_was_called
@@ -23,13 +18,18 @@ from islands.cli.jobs import Task, run_all
 from islands.cli.solve import solve_command
 from islands.cli.sweep import ending
 from islands.cli.words import key_of, split_words
-from islands.formats import folder as names
-from islands.formats.folder import held
-from islands.formats.stored_config import read_config
-from islands.formats.sweep import Sweep, SweepJob, read_sweep, runs_in
-from islands.report.console import complain, say
-from islands.report.terminal import show_result
-from islands.report.words import counted
+from islands.formats.runs import folder as names
+from islands.formats.runs.folder import held
+from islands.formats.runs.stored_config import read_config
+from islands.formats.runs.sweep import Sweep, SweepJob, read_sweep, runs_in
+from islands.report.text.console import complain, say
+from islands.report.text.terminal import show_result
+from islands.report.text.words import counted
+from islands.runs.config import Config
+from islands.runs.launch import Caller, resume_run
+from islands.runs.result import Result
+from islands.runs.status import FINISHED, status_of
+from islands.runs.stored import opened
 from islands.shop.errors import InputError
 
 _RESUMABLE = ("stop", "runtime")
@@ -82,7 +82,7 @@ def _resume_sweep(folder: Path, plan: Sweep, overrides: list[str], overwrite: bo
             [j.config | again | {"out": os.path.normpath(place / j.folder)} for j in plan.jobs]
         )
         for number, (job, config) in enumerate(zip(plan.jobs, configs, strict=True), 1):
-            if standing_of(Path(config["out"])).state != FINISHED:
+            if status_of(Path(config["out"])).state != FINISHED:
                 config |= _changes(overrides, config) if overrides else {}
                 tasks.append(Task(f"job {number} of {plan.total}", job.settings, config, _go_on))
         say(f"{plan.total - len(tasks)} of {counted(plan.total, 'job')} had finished")

@@ -4,17 +4,17 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from islands.api.loading import load_result
-from islands.api.result import Result
-from islands.api.stored import opened
 from islands.cli.shops import reader_with
-from islands.formats import folder as names
-from islands.report.advice import trade_off
-from islands.report.console import new_console, say
+from islands.formats.runs import folder as names
 from islands.report.page import write_page
-from islands.report.review_text import show_review, write_review
-from islands.report.terminal import show_choices, show_warnings
+from islands.report.text.advice import trade_off
+from islands.report.text.console import new_console, say
+from islands.report.text.review import show_review, write_review
+from islands.report.text.terminal import show_choices, show_warnings
 from islands.result.data import Solution
+from islands.runs.loading import load_result
+from islands.runs.result import Result
+from islands.runs.stored import opened
 from islands.shop.errors import InputError
 
 

@@ -7,22 +7,22 @@ from pathlib import Path
 from typing import Any
 
 from islands.api.learn import learnt_by
-from islands.formats.folder import refuse_existing
 from islands.formats.read import PAPER, Reader
+from islands.formats.runs.folder import refuse_existing
 from islands.formats.write import fjs_losses, write_orders_template, write_shop
-from islands.report.console import say
-from islands.report.overview import overview, size_of
+from islands.report.text.console import say
+from islands.report.text.overview import overview, size_of
 from islands.shop.errors import InputError
-from islands.shop.generate import (
+from islands.shop.generate.plants import generate_plant, with_posts, with_side_rules
+from islands.shop.generate.shops import (
     as_crisp_shop,
     as_working_shop,
     generate_shop,
     with_operators,
     with_routes,
 )
-from islands.shop.objectives import choose_objectives
-from islands.shop.plants import generate_plant, with_posts, with_side_rules
-from islands.shop.shop import Shop
+from islands.shop.model.objectives import choose_objectives
+from islands.shop.model.shop import Shop
 
 _MOST_NOTES = 20
 
@@ -46,8 +46,8 @@ def notes_of(reader: Reader) -> list[str]:
 
 def _engines(shop: Shop, objectives: tuple[str, ...]) -> list[str]:
     # Imported here, so that the other commands do not wait for Numba.
-    from islands.kernels.core.packing import pack_shop
-    from islands.search.plan import engines_for
+    from islands.kernels.packing.pack import pack_shop
+    from islands.search.islands.kinds import engines_for
     from islands.search.settings import Settings
 
     settings = Settings(objectives)

@@ -2,20 +2,18 @@
 
 import os
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
-from unittest.mock import patch
 
-from hydra._internal.hydra import Hydra
-from hydra._internal.utils import get_args_parser
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from islands.cli.config import PRIMARY, hydra_with, inherited_overrides, primary_name
 from islands.cli.functions import look_for_modules_in
+from islands.cli.hydra_internals import Hydra, hydras_parser
 from islands.cli.job import (
     at_the_terminal,
     exit_status,
@@ -26,14 +24,12 @@ from islands.cli.job import (
 )
 from islands.cli.sweep import sweep
 from islands.cli.words import key_of, quoted, split_words
-from islands.formats.folder import make_folder
+from islands.formats.runs.folder import make_folder
 from islands.shop.errors import InputError, RunError
 
 
-# From 3.14 on, Python checks each help text as it is added, and one of Hydra's is not text yet.
-@patch.object(ArgumentParser, "_check_help", lambda *_: None, create=True)
 def solve_command(arguments: Namespace) -> int:
-    parser = get_args_parser()
+    parser = hydras_parser()
     parser.prog = "islands solve"
     options = parser.parse_intermixed_args(arguments.words)
     if options.experimental_rerun:

@@ -11,11 +11,11 @@ from typing import Any
 from rich import box
 from rich.table import Table
 
-from islands.api.standing import FINISHED, NOT_BEGUN, RUNNING, STATES, Point, standing_of
-from islands.formats.folder import is_held
-from islands.formats.sweep import read_sweep, runs_in
-from islands.report.console import new_console, say
-from islands.report.words import counted, figure, title
+from islands.formats.runs.folder import is_held
+from islands.formats.runs.sweep import read_sweep, runs_in
+from islands.report.text.console import new_console, say
+from islands.report.text.words import counted, figure, title
+from islands.runs.status import FINISHED, NOT_BEGUN, RUNNING, STATES, Point, status_of
 from islands.shop.errors import LARGEST_NUMBER, InputError
 
 
@@ -45,7 +45,7 @@ def status_command(arguments: Namespace) -> int:
 
 
 def _job(run: Path, top: Path) -> dict[str, Any]:
-    state, point, error = standing_of(run)
+    state, point, error = status_of(run)
     facts = point._asdict() if point else dict.fromkeys(Point._fields)
     facts["best"] = {
         name: value for name, value in (facts["best"] or {}).items() if value < LARGEST_NUMBER

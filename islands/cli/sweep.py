@@ -9,18 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
-from hydra._internal.hydra import Hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from islands.api.config import is_on
 from islands.api.scenarios import from_base_plans
-from islands.api.stored import opened
 from islands.cli.config import resolved, varied_settings
 from islands.cli.functions import look_for_modules_in
+from islands.cli.hydra_internals import BasicSweeper, Hydra
 from islands.cli.job import (
     at_the_terminal,
     exit_status,
@@ -31,10 +28,12 @@ from islands.cli.job import (
 )
 from islands.cli.jobs import Task, attempt, connected, note_failure, raise_failures, run_all
 from islands.cli.words import key_of, quoted
-from islands.formats import folder as names
-from islands.formats.folder import Folder, held
-from islands.formats.sweep import Sweep, SweepJob, read_sweep, runs_in, write_sweep
-from islands.report.console import complain, say
+from islands.formats.runs import folder as names
+from islands.formats.runs.folder import Folder, held
+from islands.formats.runs.sweep import Sweep, SweepJob, read_sweep, runs_in, write_sweep
+from islands.report.text.console import complain, say
+from islands.runs.config import is_on
+from islands.runs.stored import opened
 from islands.runtime.runtimes import Runtime
 from islands.shop.errors import InputError, RunError
 

@@ -10,34 +10,34 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Self
 
-from islands.formats.benchmark import looks_like_benchmark, parse_benchmark
-from islands.formats.cells import Numbers
-from islands.formats.dates import Dates
-from islands.formats.folder import SHOP
-from islands.formats.headers import Vocabulary
+from islands.formats.benchmarks.text import looks_like_benchmark, parse_benchmark
+from islands.formats.cells.dates import Dates
+from islands.formats.cells.headers import Vocabulary
+from islands.formats.cells.moments import Moments
+from islands.formats.cells.values import Numbers
 from islands.formats.logs.reading import read_log
 from islands.formats.logs.xes import is_xes, xes_sheet
-from islands.formats.moments import Moments
 from islands.formats.options import ReadOptions
 from islands.formats.problems import Problems, raise_all
+from islands.formats.runs.folder import SHOP
 from islands.formats.shop_json import parse_json, shop_from_data
 from islands.formats.sources.sheets import Sheet, as_cell, delimited_sheet, python_sheet
 from islands.formats.sources.text import decode, read_bytes
 from islands.formats.sources.workbooks import is_workbook, workbook_sheets
 from islands.formats.tables.accounting import account_for
-from islands.formats.tables.assembly import assemble, tables_in
-from islands.formats.tables.clockings import STARTS, is_our_schedule
-from islands.formats.tables.operations import NEEDS_PROGRESS
-from islands.formats.tables.progress import read_progress
+from islands.formats.tables.assembly import Assembly, tables_in
+from islands.formats.tables.orders.operations import NEEDS_PROGRESS
+from islands.formats.tables.progress.clockings import STARTS, is_our_schedule
+from islands.formats.tables.progress.progress import read_progress
 from islands.formats.tables.rows import shop_tables
 from islands.formats.tables.scenario import Scenario
 from islands.formats.tables.schedule import Entry, read_schedule
 from islands.formats.tables.table import Table, find_tables
 from islands.learning.log import Log
-from islands.shop.copies import in_state, with_name, with_reading, with_spread, with_warnings
 from islands.shop.errors import InputError, ShopWarning, check_choice, warn_all
-from islands.shop.limits import check_within
-from islands.shop.shop import Shop
+from islands.shop.model.copies import in_state, with_name, with_reading, with_spread, with_warnings
+from islands.shop.model.limits import check_within
+from islands.shop.model.shop import Shop
 
 _TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _OTHER_DATA = (".xlsb", ".numbers", ".parquet", ".xml", ".json", ".dat", ".fods")
@@ -380,6 +380,5 @@ class Reader:
         for sheet in (sheet for sheet in sheets if self._vocabulary.ignores(sheet.name)):
             self._problems.note(sheet.place, "ignored")
         sheets = [sheet for sheet in sheets if not self._vocabulary.ignores(sheet.name)]
-        return assemble(
-            sheets, place, self._vocabulary, self._options, self._dates, self._problems, scenario
-        )
+        assembly = Assembly(place, self._options, self._dates, self._problems)
+        return assembly.shop(sheets, self._vocabulary, scenario)

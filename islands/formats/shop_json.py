@@ -10,19 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from islands.formats.writing import replacing
-from islands.shop.calendar import DAYS, Calendar, Closure, Shift, has_week
-from islands.shop.copies import in_state, remade, with_name, with_reading, with_warnings
-from islands.shop.dates import Dated, as_datetime, as_moment, is_never
 from islands.shop.errors import InputError, as_number
-from islands.shop.fuzzy import as_triangle
-from islands.shop.job import Job, Operation, OptionKey, as_key, as_pair
-from islands.shop.lot import Lot
-from islands.shop.machine import Downtime, Machine, Setup, is_unlimited
-from islands.shop.operator import Operator
-from islands.shop.shop import Shop, unambiguous
-from islands.shop.state import Begun, Foreseen, ShopState, Slot
-from islands.shop.tool import Tool
-from islands.shop.units import Units
+from islands.shop.model.copies import in_state, remade, with_name, with_reading, with_warnings
+from islands.shop.model.job import Job
+from islands.shop.model.lot import Lot
+from islands.shop.model.machine import Downtime, Machine, Setup, is_unlimited
+from islands.shop.model.moments import unambiguous
+from islands.shop.model.operation import Operation, OptionKey, as_key, as_pair
+from islands.shop.model.operator import Operator
+from islands.shop.model.shop import Shop
+from islands.shop.model.tool import Tool
+from islands.shop.state.state import Begun, Foreseen, ShopState, Slot
+from islands.shop.time.calendar import DAYS, Calendar, Closure, Shift, has_week
+from islands.shop.time.dates import Dated, as_datetime, as_moment, is_never
+from islands.shop.time.fuzzy import as_triangle
+from islands.shop.time.units import Units
 
 FORMAT = 3
 

@@ -6,19 +6,21 @@ from datetime import date
 from itertools import chain
 from pathlib import Path
 
-from islands.formats.cells import folded
+from islands.formats.cells.values import folded
 from islands.formats.read import Reader
 from islands.formats.shop_json import write_shop_json
 from islands.formats.tables.records import EVERY, NOTHING
 from islands.formats.tables.rows import shop_tables, working_tables
 from islands.formats.writing import number_text, replacing, write_csv
 from islands.formats.xlsx import Page, write_workbook
-from islands.shop.calendar import Shift
 from islands.shop.errors import InputError
-from islands.shop.job import OptionKey, as_pair, has_own_steps, is_chain, not_before
-from islands.shop.machine import Downtime, is_unlimited
-from islands.shop.shop import Shop, has_rates
-from islands.shop.units import Units
+from islands.shop.model.job import has_own_steps, is_chain
+from islands.shop.model.machine import Downtime, is_unlimited
+from islands.shop.model.operation import OptionKey, as_pair, not_before
+from islands.shop.model.shop import Shop
+from islands.shop.model.traits import has_rates
+from islands.shop.time.calendar import Shift
+from islands.shop.time.units import Units
 
 _NO_FOLDERS = ".csv", ".tsv", ".txt", ".xls", ".ods", ".json", ".fjs"
 _PLAIN = re.compile(r"\w+( #?\w+)*")

@@ -1,18 +1,16 @@
 """Schedules' values, times and draws, by whichever kernels their shop needs."""
 
 import sys
-from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.core.arrays import PackedShop, School, positions, take
-from islands.kernels.core.replay import IMPOSSIBLE, Workspace, new_workspace, replay_graphs
-from islands.kernels.core.simulate import FIRST_DRAW, LANES, new_lanes, shared_rows, simulate
+from islands.kernels.arrays import PackedShop, School, take
+from islands.kernels.floor.follow import follow_lists
 from islands.kernels.random import new_stream
-from islands.kernels.side.arrange import Arrangement, arrange_school, new_arrangement
-from islands.kernels.side.draws import Day
-from islands.kernels.side.floor import Plans, new_queues, simulate_plans
-from islands.kernels.vectors import Floats, as_indices
+from islands.kernels.timing.arrange import arrange_school, new_arrangement
+from islands.kernels.timing.lanes import FIRST_DRAW, LANES, Draws, new_lanes, shared_rows, simulate
+from islands.kernels.timing.replay import IMPOSSIBLE, Workspace, replay_graphs
+from islands.kernels.vectors import Floats
 
 # The same for all runs, so that a schedule has the same values wherever it is found.
 # Schedules are found on some draws, chosen on others, and reported on others again.
@@ -21,12 +19,6 @@ _SEARCH_LOTS = 250_000  # Times that are drawn for one schedule in a search,
 _SEARCH_BATCHES = 8  # in at most so many batches of lanes.
 _VISITS_A_DRAW = 15  # Of one operation.
 _ONE_BY_ONE = 4  # Draws that do not go side by side take about so many times as long.
-
-
-class Draws(NamedTuple):
-    ends: Floats  # By schedule, job and lane, in ticks. Past `clocks.never` if work can never end.
-    breaches: Floats  # By schedule and operation: the chance. No columns without side rules.
-    lots: Floats  # By finding and lane.
 
 
 def evaluate_school(shop: PackedShop, school: School, workspace: Workspace) -> None:
@@ -40,14 +32,6 @@ def replay_school(shop: PackedShop, school: School, workspace: Workspace, fuzzy:
         arrange_school(shop, school, workspace, new_arrangement(shop), fuzzy)
     else:
         replay_graphs(shop, school, workspace, fuzzy)
-
-
-def arranged(shop: PackedShop, school: School, row: int, workspace: Workspace) -> Arrangement:
-    """Of a fish in a shop with side rules. Its values stay as they are."""
-    arrange_school(
-        shop, take(school, np.array([row])), workspace, arrangement := new_arrangement(shop), False
-    )
-    return arrangement
 
 
 def simulate_values(shop: PackedShop, school: School) -> None:
@@ -68,7 +52,7 @@ def as_simulated(shop: PackedShop, values: Floats, tardiness: Floats) -> Floats:
 
 def draw_cost(shop: PackedShop) -> int:
     """Of one draw, in the operations of a shop without side rules."""
-    return shop.operations * (_ONE_BY_ONE if len(shop.side.pin) else 1)
+    return shop.operations * (_ONE_BY_ONE if shop.draws_singly else 1)
 
 
 def simulation_effort(shop: PackedShop) -> int:
@@ -101,39 +85,11 @@ def mean_tardiness(shop: PackedShop, ends: Floats) -> Floats:
 
 def draws_of(shop: PackedShop, school: School, batches: int, seed: int) -> Draws:
     """All schedules meet the same draws."""
-    size, nodes, resources = len(school.values), len(shop.fixed_end), len(shop.clock)
-    ends = np.zeros((size, len(shop.due), batches * LANES))
-    breaches, lots = (
-        np.zeros((size, len(shop.side.pin))),
-        np.zeros((shop.chances.findings, batches * LANES)),
-    )
-    stream, count = new_stream(seed), shop.operations
-    if len(shop.side.pin):
-        last, units = np.zeros((2, resources), np.uint32)
-        members, options = np.zeros((2, count), np.uint32)
-        of_operations = np.ones(count, np.bool_), np.zeros(count), np.zeros(count)
-        day = Day(
-            *of_operations, np.zeros(nodes), np.zeros(resources), last, members, options, units
-        )
-        queues = new_queues(shop)
-        lanes, plans = new_lanes(shop, as_indices(np.arange(nodes))), _plans(shop, school)
-        # Each draw notes in this what it skips.
-        shop = shop._replace(routes=shop.routes._replace(skip=shop.routes.skip.copy()))
-        simulate_plans(shop, plans, lanes, day, queues, lots, ends, breaches, stream)
+    size, count, stream = len(school.values), batches * LANES, new_stream(seed)
+    ends, lots = np.zeros((size, len(shop.due), count)), np.zeros((shop.chances.findings, count))
+    draws = Draws(ends, np.zeros((size, len(shop.side.max_wait))), lots)
+    if shop.draws_singly:
+        follow_lists(shop, school, draws, stream)
     else:
         simulate(shop, school, new_lanes(shop, shared_rows(shop)), ends, stream)
-    return Draws(ends, breaches / (batches * LANES - FIRST_DRAW), lots)
-
-
-def _plans(shop: PackedShop, school: School) -> Plans:
-    plans = Plans(
-        school.orders.copy(), school.choices, school.orders.copy(), np.zeros(school.orders.shape)
-    )
-    workspace = new_workspace(shop)
-    for row, order in enumerate(school.orders):
-        state, turn = arranged(shop, school, row, workspace), positions(order)
-        plans.orders[row] = np.lexsort(
-            (turn, turn[state.leader], state.end > state.start, state.start)
-        )
-        plans.leaders[row], plans.holds[row] = state.leader, state.hold
-    return plans
+    return draws._replace(breaches=draws.breaches / (count - FIRST_DRAW))

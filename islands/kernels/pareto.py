@@ -4,7 +4,7 @@ import numpy as np
 
 from islands.kernels.jit import inner, kernel
 from islands.kernels.vectors import Flags, Floats, Ints
-from islands.shop.model import ROUNDING
+from islands.shop.model.rules import ROUNDING
 
 
 @inner

@@ -150,13 +150,15 @@ def _with_choices(routing: list[Step], had: dict[int, np.ndarray]) -> list[Step]
     choices: list[list[list[Step]]] = []
     for step in routing:
         routes, own = choices[-1] if choices else [], had.get(step.step)
-        rivals = [had[route[0].step] for route in routes if route[0].orders and route[0].odds < 1]
-        if own is None or step.odds == 1 or not rivals:
+        alternatives = [
+            had[route[0].step] for route in routes if route[0].orders and route[0].odds < 1
+        ]
+        if own is None or step.odds == 1 or not alternatives:
             choices.append([[step]])
-        elif min(own.sum(), (~own).sum()) >= _SURE and np.array_equal(own, rivals[-1]):
+        elif min(own.sum(), (~own).sum()) >= _SURE and np.array_equal(own, alternatives[-1]):
             routes[-1].append(step)
         elif (
-            not (own & (taken := np.any(rivals, axis=0))).any()
+            not (own & (taken := np.any(alternatives, axis=0))).any()
             and own.sum() * taken.mean() >= _SURE
         ):
             routes.append([step])

@@ -17,9 +17,9 @@ from tensorboardX.proto.summary_pb2 import SummaryMetadata
 from tensorboardX.proto.tensor_pb2 import TensorProto
 
 from islands.formats.writing import writing_to
-from islands.kernels.core.replay import IMPOSSIBLE
-from islands.report.scatter import draw_front
-from islands.search.archive import Summary
+from islands.kernels.timing.replay import IMPOSSIBLE
+from islands.report.charts.scatter import draw_front
+from islands.search.cooperation.archive import Summary
 from islands.search.loop import Progress
 
 _FIRST_PICTURE_SECONDS = 3.0

@@ -4,18 +4,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from islands.formats.results import schedule_rows
+from islands.formats.runs.results import schedule_rows
 from islands.formats.writing import write_csv
 from islands.formats.xlsx import Page, write_workbook
-from islands.report.answers import Answers, Row
-from islands.report.dates import late_first
-from islands.report.doubts import chance_of, riskiest_first
-from islands.report.gantt import draw_gantt
-from islands.report.words import percent
+from islands.report.analysis.answers import Answers, Row
+from islands.report.charts.gantt import draw_gantt
+from islands.report.text.dates import late_first
+from islands.report.text.doubts import chance_of, riskiest_first
+from islands.report.text.words import percent
 from islands.result.data import ResultData, Solution
 from islands.shop.errors import check_choice
-from islands.shop.shop import Shop, has_choices, has_odds
-from islands.shop.units import SECONDS
+from islands.shop.model.shop import Shop
+from islands.shop.model.traits import has_choices, has_odds
+from islands.shop.time.units import SECONDS
 
 _NOT_FOR_THE_FLOOR = ("start_optimistic", "start_likely", "start_pessimistic", "end_likely")
 

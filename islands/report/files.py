@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from islands.formats import folder as names
-from islands.formats.results import schedule_rows, write_front, write_result
+from islands.formats.runs import folder as names
+from islands.formats.runs.results import schedule_rows, write_front, write_result
 from islands.formats.writing import write_csv
-from islands.report.gantt import draw_gantt
+from islands.report.charts.gantt import draw_gantt
+from islands.report.charts.scatter import draw_front
 from islands.report.page import write_page
-from islands.report.scatter import draw_front
-from islands.report.words import heading
+from islands.report.text.words import heading
 from islands.result.data import ResultData
 
 

@@ -7,10 +7,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.shop.baseline import noticeable
 from islands.shop.errors import InputError, as_number, check_choice
-from islands.shop.model import ROUNDING
-from islands.shop.shop import Shop
+from islands.shop.model.rules import ROUNDING
+from islands.shop.model.shop import Shop
+from islands.shop.state.baseline import noticeable
 
 Floats: TypeAlias = NDArray[np.float64]
 

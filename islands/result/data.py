@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from islands.result.choice import choose, lateness_floor
 from islands.result.record import Record
-from islands.shop.baseline import is_as_it_was
 from islands.shop.errors import LARGEST_NUMBER, InputError, check_choice
-from islands.shop.fuzzy import Triangle
-from islands.shop.model import ROUNDING, Model
-from islands.shop.replay import Timetable, appearances, replay
-from islands.shop.shop import Shop
-from islands.shop.waits import Wait
+from islands.shop.model.rules import ROUNDING, Model
+from islands.shop.model.shop import Shop
+from islands.shop.replay.replay import Timetable, appearances, replay
+from islands.shop.state.baseline import is_as_it_was
+from islands.shop.time.fuzzy import Triangle
+from islands.shop.time.waits import Wait
 
 SAFE = 0.9  # The chance with which a promise is met.
 
@@ -33,7 +33,7 @@ class Risk(NamedTuple):
     pessimistic: float
 
 
-class Hinge(NamedTuple):
+class Outcome(NamedTuple):
     """A job's promise, if one of its choices with odds turns out so."""
 
     job: str
@@ -94,7 +94,7 @@ class Solution:
     batches: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
     holds: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     waits: tuple[Wait, ...] = ()
-    hinges: tuple[Hinge, ...] = ()
+    hinges: tuple[Outcome, ...] = ()
 
     def __post_init__(self) -> None:
         if not len(self.operators):

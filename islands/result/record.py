@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from islands.shop.functions import Functions, Objective
-from islands.shop.model import Model
+from islands.shop.model.functions import Functions, Objective
+from islands.shop.model.rules import Model
 
 OBJECTIVE, CONSTRAINT = "objective", "constraint"
 _DEEPEST = 6  # Objects within objects, among a function's arguments.

@@ -1,13 +1,13 @@
 """What Ray actors run: shells that unpack a message, call a plain class, and pack its answer."""
 
-from islands.kernels.core.arrays import PackedShop
+from islands.kernels.arrays import PackedShop
 from islands.runtime.rehearsals import parts_for
 from islands.runtime.shipping import received
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack, unpack_as
-from islands.search.archive import Archive
-from islands.search.island import Findings, Island, Migration
-from islands.search.kinds import new_island
+from islands.search.cooperation.archive import Archive
+from islands.search.islands.island import Findings, Island, Migration
+from islands.search.islands.kinds import new_island
 from islands.search.settings import Settings
 
 

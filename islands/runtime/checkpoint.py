@@ -9,10 +9,10 @@ from islands.formats.sources.text import read_bytes
 from islands.runtime.checkpoint_file import damaged, read_body, sha256, write_body
 from islands.runtime.migration import from_format_1
 from islands.runtime.wire import as_kind
-from islands.search.archipelago import Snapshot
+from islands.search.islands.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
 from islands.shop.errors import InputError
-from islands.shop.shop import Shop
+from islands.shop.model.shop import Shop
 
 
 class Checkpoint(NamedTuple):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import ray
 
-from islands.kernels.jit import cache_root
+from islands.kernels.compile.cache import cache_root
 from islands.runtime.connection import init_ray
 from islands.runtime.janitor import janitor
 from islands.runtime.ray_internals import confined_to_loopback, reread_authentication

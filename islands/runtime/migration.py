@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from islands.kernels.core.arrays import new_school
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack
-from islands.kernels.core.replay import new_workspace
+from islands.kernels.arrays import new_school
 from islands.kernels.evaluation import evaluate_school
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack
 from islands.kernels.tally import Tally
+from islands.kernels.timing.replay import new_workspace
 from islands.kernels.vectors import Indices, Ints
-from islands.shop.model import Model
-from islands.shop.shop import Shop
+from islands.shop.model.rules import Model
+from islands.shop.model.shop import Shop
 
 
 def from_format_1(snapshot: dict[str, Any], shop: Shop, config: dict[str, Any]) -> dict[str, Any]:

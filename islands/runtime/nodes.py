@@ -12,11 +12,12 @@ import ray
 from ray.autoscaler.sdk import request_resources
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from islands.kernels.compile.cache import compiled
 from islands.runtime.build import build_name
 from islands.runtime.demand import Demand
 from islands.runtime.ray_internals import nodes_are_coming, was_started_here
 from islands.runtime.recovery import Fault
-from islands.runtime.warmup import warm_up
+from islands.runtime.warmup import take_over, warm_up
 from islands.runtime.workers import package_root, prepare_node
 from islands.search.settings import Settings
 from islands.shop.errors import RunError
@@ -49,7 +50,8 @@ class Nodes:
         """Until all islands can start, and every node has been checked."""
         present = self._await_cpus(need)
         with self._lock:
-            probes = {node: _probe(node, None) for node in present.keys() - self._fit}
+            new = present.keys() - self._fit
+            probes = {node: _probe(node, need.parts, False) for node in new}
             for node, answer in probes.items():
                 self._admit(node, answer, need.patience)
 
@@ -60,15 +62,14 @@ class Nodes:
         raise Fault("the cluster has lost its nodes")
 
     def count_admitted(self, need: Need) -> int:
-        """It never falls. A node that joins compiles first, while the run goes on without it."""
+        """It never falls. A node that joins gets ready first, while the run goes on without it."""
         if self._is_embedded or time.monotonic() < self._next_look:
             return len(self._fit)
         self._next_look = time.monotonic() + _LOOK_SECONDS
         self._request(need.cpus)  # Again: a cluster keeps one request, which any program replaces.
-        warming = pickle.dumps(partial(warm_up, need.parts))
         with self._lock:
             alive = cpus_by_node(need.cpus).keys() - self._fit
-            self._joining = {n: self._joining.get(n) or _probe(n, warming) for n in alive}
+            self._joining = {n: self._joining.get(n) or _probe(n, need.parts, True) for n in alive}
             for node in [
                 n for n, answer in self._joining.items() if ray.wait([answer], timeout=0)[0]
             ]:
@@ -146,6 +147,9 @@ def on_node(node: str) -> Any:
     return NodeAffinitySchedulingStrategy(node, soft=False)
 
 
-def _probe(node: str, warming: bytes | None) -> Any:
+def _probe(node: str, parts: tuple[str, ...], compiles: bool) -> Any:
+    """The node gets this machine's kernels. If they do not suit it, it may compile its own."""
+    warm_up(parts)
+    warming = pickle.dumps(partial(take_over, compiled(), parts * compiles))
     task = ray.remote(num_cpus=0, max_retries=0, scheduling_strategy=on_node(node))(prepare_node)
     return task.remote(package_root(), build_name(), warming)

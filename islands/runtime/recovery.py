@@ -7,8 +7,8 @@ import logging
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
-from islands.search.archipelago import Archipelago, Hosts, Snapshot
-from islands.search.archive import Summary
+from islands.search.cooperation.archive import Summary
+from islands.search.islands.archipelago import Archipelago, Hosts, Snapshot
 from islands.shop.errors import RunError
 
 T = TypeVar("T")

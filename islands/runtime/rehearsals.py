@@ -9,28 +9,28 @@ from functools import cache, partial
 
 import numpy as np
 
-from islands.kernels.construct.dispatch import Manner, dispatch
+from islands.kernels.arrays import TARDINESS, PackedShop, School, fish_at, new_school
 from islands.kernels.construct.ordering import by_priority, longest_heads
-from islands.kernels.core.arrays import TARDINESS, PackedShop, School, fish_at, new_school
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack_shop
-from islands.kernels.local.candidates import new_candidates
+from islands.kernels.floor.choice import Policy
+from islands.kernels.floor.dispatch import dispatch
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack_shop
+from islands.kernels.paper.variation import diversity
 from islands.kernels.pareto import dispersion, non_dominated
-from islands.kernels.random import new_stream
-from islands.kernels.timetable import times_of
-from islands.kernels.variation import diversity
+from islands.kernels.timing.timetable import times_of
 from islands.kernels.volume import most_voluminous
-from islands.search.archive import Archive
-from islands.search.engines.engine import Engine, Turn
+from islands.search.cooperation.archive import Archive
+from islands.search.cooperation.joint import JointAnnealing
+from islands.search.engines.by_replay import ReplayAnnealing
+from islands.search.engines.engine import Engine, seedless_turn
 from islands.search.engines.functions import FunctionAnnealing
-from islands.search.engines.replaying import ReplayAnnealing
+from islands.search.engines.goal import goal_of
+from islands.search.engines.portfolio import ENGINES, supports
 from islands.search.engines.scans import DueScans, Scans
-from islands.search.goal import goal_of
-from islands.search.joint import JointAnnealing
-from islands.search.judge import Judge, evaluated
-from islands.search.kinds import new_island
-from islands.search.plan import ENGINES, support_of
-from islands.search.risk import outlook
+from islands.search.engines.survey import Survey, scarcity
+from islands.search.islands.kinds import new_island
+from islands.search.objectives.judge import Judge, evaluated
+from islands.search.objectives.risk import outlook
 from islands.search.settings import (
     GeneticSearch,
     HybridSearch,
@@ -39,22 +39,21 @@ from islands.search.settings import (
     Search,
     Settings,
 )
-from islands.search.survey import Survey, scarcity
-from islands.shop.copies import remade
-from islands.shop.functions import NO_FUNCTIONS
-from islands.shop.generate import generate_shop
-from islands.shop.model import Model
+from islands.shop.generate.shops import generate_shop
+from islands.shop.model.copies import remade
+from islands.shop.model.functions import NO_FUNCTIONS
+from islands.shop.model.rules import Model
 
 _TOY = generate_shop(jobs=2, machines=3, seed=0)
-# Any other part may call on these. The longest to compile come first, here and below.
-FOUNDATION = "dispatching", "replay", "pricing"
+# Any other part may call on these. Two processes take them in turn, and end at about one time.
+FOUNDATION = "replay", "dispatching", "pricing"
 PARTS_FOR_PINS = *FOUNDATION, "side rules", ReplayAnnealing.name
 
 
 def parts_for(settings: Settings, shop: PackedShop) -> tuple[str, ...]:
     own = [type(settings.search).__name__]
     if isinstance(settings.search, HybridSearch):
-        own = [kind.name for kind in ENGINES if support_of(kind, shop).is_used]
+        own = [kind.name for kind, own in supports(shop, settings.judge).items() if own.is_used]
         joint = JointAnnealing(shop, settings)
         scans = DueScans if TARDINESS in shop.terms.to else Scans
         own += [scans.name] * (joint.is_used and not joint.is_drawn)
@@ -63,7 +62,7 @@ def parts_for(settings: Settings, shop: PackedShop) -> tuple[str, ...]:
 
 def parts_for_repair(settings: Settings, shop: PackedShop) -> tuple[str, ...]:
     """Those that any search needs, and a warm start too."""
-    draws = ("side rules", "floor") if len(shop.side.pin) else ("draws",)
+    draws = *["side rules"] * shop.side.exist, "floor" if shop.draws_singly else "draws"
     return *FOUNDATION, *draws, *[FunctionAnnealing.name] * bool(settings.judge), "archive"
 
 
@@ -80,13 +79,9 @@ def _toy(has_side_rules: bool = False) -> tuple[PackedShop, School]:
     return shop, school
 
 
-def _turn(shop: PackedShop, school: School) -> Turn:
-    return Turn(np.random.default_rng(0), new_stream(0), new_candidates(shop, school.values, 1))
-
-
 def _dispatching() -> None:
     shop, school = _toy()
-    dispatch(shop, fish_at(school, 0), np.zeros(shop.operations), Manner())
+    dispatch(shop, fish_at(school, 0), np.zeros(shop.operations), Policy())
 
 
 def _pricing() -> None:
@@ -104,17 +99,16 @@ def _archive() -> None:
     times_of(shop, school, 0)
 
 
+def _floor() -> None:
+    shop, school = _toy()
+    outlook(shop._replace(chances=shop.chances._replace(exist=True)), school, 1)
+
+
 def _engine(kind: type[Engine]) -> None:
-    shop, school = _toy(kind is ReplayAnnealing)
-    survey = Survey(shop)
-    kind(survey).improve(school, goal_of(survey, np.ones(1)), 1, _turn(shop, school))
-
-
-def _functions() -> None:
-    (shop, school), judge = _toy(), Judge(NO_FUNCTIONS, (), Layout(_TOY), Model())
-    FunctionAnnealing(shop, judge).improve(
-        evaluated(shop, school, None), np.ones(1), 1, _turn(shop, school)
-    )
+    """The toy has no side rules, so that another process can compile their replay meanwhile."""
+    (shop, school), effort = _toy(), int(kind is not ReplayAnnealing)
+    survey = Survey(shop, Judge(NO_FUNCTIONS, (), Layout(_TOY), Model()))
+    kind(survey).improve(school, goal_of(survey, np.ones(1)), effort, seedless_turn(shop))
 
 
 def _paper(search: Search) -> None:
@@ -127,14 +121,14 @@ def _paper(search: Search) -> None:
 
 
 REHEARSALS: dict[str, Callable[[], object]] = {
-    "dispatching": _dispatching,
     "replay": lambda: evaluated(*_toy(), None),
+    "dispatching": _dispatching,
     "pricing": _pricing,
+    # The longest to compile come first.
+    **{kind.name: partial(_engine, kind) for kind in ENGINES[::-1]},
     "side rules": lambda: evaluated(*_toy(True), None),
     "draws": lambda: outlook(*_toy(), 1),
-    **{kind.name: partial(_engine, kind) for kind in ENGINES[::-1]},
-    "floor": lambda: outlook(*_toy(True), 1),
-    FunctionAnnealing.name: _functions,
+    "floor": _floor,
     **{kind.__name__: partial(_paper, kind()) for kind in (PaperSearch, GeneticSearch)},
     "archive": _archive,
 }

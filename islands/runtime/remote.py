@@ -10,7 +10,7 @@ from typing import Any
 
 import ray
 
-from islands.kernels.core.arrays import PackedShop
+from islands.kernels.arrays import PackedShop
 from islands.runtime.nodes import BIRTH_PATIENCE, Need, dealt
 from islands.runtime.pool import ActorPool, Post
 from islands.runtime.recovery import Fault, Recovering
@@ -18,11 +18,11 @@ from islands.runtime.rehearsals import parts_for
 from islands.runtime.shipping import shipped
 from islands.runtime.warmup import warm_up
 from islands.runtime.wire import pack, unpack, unpack_as
-from islands.search.archive import Summary, migration_count
-from islands.search.island import Findings, State
+from islands.search.cooperation.archive import Summary, migration_count
+from islands.search.islands.island import Findings, State
 from islands.search.settings import Settings
 from islands.shop.errors import RunError
-from islands.shop.functions import FunctionError
+from islands.shop.model.functions import FunctionError
 
 _PULSE_SECONDS = 1.0
 # An actor that answers its pulse but takes this many times the slowest generation is stuck.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
-from islands.kernels.core.arrays import PackedShop
+from islands.kernels.arrays import PackedShop
 from islands.runtime.threads import on_threads
 from islands.search.loop import Evolving
 from islands.search.settings import Settings

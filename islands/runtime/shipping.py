@@ -11,7 +11,7 @@ from ray import cloudpickle
 
 from islands.search.settings import Settings
 from islands.shop.errors import InputError
-from islands.shop.functions import FunctionError
+from islands.shop.model.functions import FunctionError
 
 _REGISTRY = threading.Lock()  # Cloudpickle has one for the whole process.
 

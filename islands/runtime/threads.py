@@ -5,13 +5,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from itertools import cycle
 
-from islands.kernels.core.arrays import PackedShop
+from islands.kernels.arrays import PackedShop
 from islands.runtime.rehearsals import parts_for
 from islands.runtime.warmup import warm_up
-from islands.search.archipelago import Archipelago
-from islands.search.archive import Archive, Summary
-from islands.search.island import Findings, State
-from islands.search.kinds import new_island
+from islands.search.cooperation.archive import Archive, Summary
+from islands.search.islands.archipelago import Archipelago
+from islands.search.islands.island import Findings, State
+from islands.search.islands.kinds import new_island
 from islands.search.settings import Settings
 
 

@@ -6,19 +6,18 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from islands.kernels.jit import cache_folder
+from islands.kernels.compile.cache import Compiled, cache_folder, install, receipt_for
 from islands.runtime.rehearsals import FOUNDATION, REHEARSALS
 
 _loaded: set[str] = set()
 
 
 def needs_compiling(parts: Sequence[str]) -> bool:
-    return not all(_receipt(part).exists() for part in parts)
+    return not all(receipt_for(part).exists() for part in parts)
 
 
 def warm_up(parts: Sequence[str] = tuple(REHEARSALS)) -> None:
@@ -31,16 +30,22 @@ def warm_up(parts: Sequence[str] = tuple(REHEARSALS)) -> None:
         _loaded.add(part)
 
 
+def take_over(code: Compiled, parts: Sequence[str]) -> None:
+    """Another machine's kernels, if they suit this one. Then have these parts ready."""
+    install(code)
+    warm_up(parts)
+
+
 def _compile(parts: Sequence[str]) -> None:
     """All processes that share a cache share the work: each takes a part that no other has."""
     with _collecting_seldom():
         for stage in (FOUNDATION, parts):
             for timeout in (0, -1):  # In the end it waits for the others' parts.
-                for part in (part for part in stage if not _receipt(part).exists()):
-                    with suppress(Timeout), FileLock(f"{_receipt(part)}.lock", timeout):
-                        if not _receipt(part).exists():
+                for part in (part for part in stage if not receipt_for(part).exists()):
+                    with suppress(Timeout), FileLock(f"{receipt_for(part)}.lock", timeout):
+                        if not receipt_for(part).exists():
                             REHEARSALS[part]()
-                            _receipt(part).touch()
+                            receipt_for(part).touch()
 
 
 @contextmanager
@@ -68,7 +73,3 @@ def _collecting_seldom() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
-
-
-def _receipt(part: str) -> Path:
-    return cache_folder() / f"{part}.compiled"

@@ -37,14 +37,14 @@ def use_copy(root: str) -> None:
     spec.loader.exec_module(package)
 
 
-def prepare_node(root: str, build: str, warming: bytes | None) -> str:
-    """Name this node's build. If it is the driver's, have the kernels compiled, when asked to."""
+def prepare_node(root: str, build: str, warming: bytes) -> str:
+    """Name this node's build. If it is the driver's, get the kernels ready."""
     try:
         use_copy(root)
         theirs = import_module("islands.runtime.build").build_name()
     except ImportError as error:
         return f"no usable islands package ({error})"
-    if theirs == build and warming:
+    if theirs == build:
         pickle.loads(warming)()
     return str(theirs)
 

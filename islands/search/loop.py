@@ -7,10 +7,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from islands.search.archipelago import Snapshot
-from islands.search.archive import Summary
+from islands.search.cooperation.archive import Summary
+from islands.search.islands.archipelago import Snapshot
 from islands.search.settings import DEFAULT_GENERATIONS, Stop
-from islands.shop.model import ROUNDING
+from islands.shop.model.rules import ROUNDING
 
 _HISTORY_POINTS = 256
 _LONG_GENERATION = 0.5  # In seconds. A time limit then ends the run at the nearest, not the next.

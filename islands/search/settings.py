@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
 from islands.shop.errors import InputError, as_number, check_choice, check_whole
-from islands.shop.model import Model
+from islands.shop.model.rules import Model
 
 if TYPE_CHECKING:  # It needs Numba, which `import islands` does not wait for.
-    from islands.search.judge import Judge
+    from islands.search.objectives.judge import Judge
 
 DEFAULT_GENERATIONS = 200
 MOST_ISLANDS = 1024

@@ -9,9 +9,9 @@ from ortools.sat.python import cp_model
 
 from islands import Job, Operation, Shop, Timetable, replay
 from islands.kernels.vectors import Floats
-from islands.shop.job import attended_for, not_before
-from islands.shop.machine import is_unlimited
-from islands.shop.operator import fixed_cost, options_of, skills_of
+from islands.shop.model.machine import is_unlimited
+from islands.shop.model.operation import attended_for, not_before
+from islands.shop.model.operator import fixed_cost, options_of, skills_of
 from scripts.bench.trial import Trial
 
 _QUARTERS = 4  # The expected value of a triangle of whole numbers is a whole number of these.

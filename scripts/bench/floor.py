@@ -14,11 +14,11 @@ from random import Random
 from typing import NamedTuple
 
 from islands import Shop, Timetable
-from islands.shop.availability import Availabilities
-from islands.shop.job import attended_for, not_before
-from islands.shop.machine import is_unlimited
-from islands.shop.operator import Posts, options_of, skills_of, time_of
-from islands.shop.waits import Wall
+from islands.shop.model.machine import is_unlimited
+from islands.shop.model.operation import attended_for, not_before
+from islands.shop.model.operator import Posts, options_of, skills_of, time_of
+from islands.shop.time.availability import Availabilities
+from islands.shop.time.waits import Wall
 
 Key = tuple[int, int]  # A job and a position in it.
 _HORIZON = 20_000  # Working time up to which pauses are known.

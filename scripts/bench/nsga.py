@@ -13,17 +13,18 @@ from pymoo.core.termination import NoTermination
 from pymoo.util.ref_dirs import get_reference_directions
 
 from islands import Machine, Shop
-from islands.kernels.construct.dispatch import Manner, dispatch
-from islands.kernels.core.arrays import PackedShop, School, fish_at, new_school, take
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack_shop
-from islands.kernels.core.replay import new_workspace
+from islands.kernels.arrays import PackedShop, School, fish_at, new_school, take
+from islands.kernels.floor.choice import Policy
+from islands.kernels.floor.dispatch import dispatch
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack_shop
+from islands.kernels.paper.variation import Crossing, cross, mutate, new_crossing
 from islands.kernels.pareto import non_dominated
 from islands.kernels.random import Stream, new_stream
-from islands.kernels.variation import Crossing, cross, mutate, new_crossing
-from islands.search.dispatching import work_remaining
-from islands.search.judge import evaluated
-from islands.search.paper import first_population
+from islands.kernels.timing.replay import new_workspace
+from islands.search.engines.dispatching import work_remaining
+from islands.search.islands.paper import first_population
+from islands.search.objectives.judge import evaluated
 from islands.search.settings import Settings
 from scripts.bench.trial import Trial, replayed
 
@@ -87,7 +88,7 @@ def _greedy_population(shop: PackedShop, machines: list[Machine | None], seed: i
             shop,
             fish_at(school, row),
             work_remaining(shop, shop.time[school.choices[row]]),
-            Manner(),
+            Policy(),
         )
     return np.hstack(school[:2])
 

@@ -13,10 +13,10 @@ from statistics import mean
 from typing import NamedTuple
 
 from islands import Shop, Timetable, replay
-from islands.shop.availability import Availabilities
-from islands.shop.fuzzy import decimal, expected
-from islands.shop.machine import is_unlimited
-from islands.shop.operator import options_of, skills_of
+from islands.shop.model.machine import is_unlimited
+from islands.shop.model.operator import options_of, skills_of
+from islands.shop.time.availability import Availabilities
+from islands.shop.time.fuzzy import decimal, expected
 
 
 class Ready(NamedTuple):

@@ -1,7 +1,7 @@
 """Generated shops that several benchmarks use."""
 
 from islands import Shop
-from islands.shop.generate import as_working_shop, generate_shop, with_operators, with_routes
+from islands.shop.generate.shops import as_working_shop, generate_shop, with_operators, with_routes
 
 
 def large_overhauls() -> Shop:

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from islands import Plan, Shop, Stop, Timetable, replay
-from islands.api.collect import columns_of
-from islands.kernels.core.arrays import School
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack, pack_shop
+from islands.kernels.arrays import School
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack, pack_shop
 from islands.kernels.vectors import Floats
+from islands.runs.collect import columns_of
 from islands.runtime.threads import on_threads
 from islands.search.loop import Progress, generations
-from islands.search.preparation import for_search
+from islands.search.objectives.preparation import for_search
 from islands.search.settings import Settings
 
 FOUR = ("makespan", "load_balance", "cost", "energy")

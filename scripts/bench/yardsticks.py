@@ -6,8 +6,8 @@ from scipy import sparse
 from scipy.optimize import OptimizeResult, linprog
 
 from islands import Model, Shop
-from islands.kernels.core.layout import Layout
-from islands.kernels.core.packing import pack_shop
+from islands.kernels.packing.layout import Layout
+from islands.kernels.packing.pack import pack_shop
 from islands.kernels.vectors import Floats
 
 

@@ -12,7 +12,7 @@ from filelock import FileLock
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from islands import Scale, Stop, load_result, solve
-from islands.formats.folder import held
+from islands.formats.runs.folder import held
 
 pytestmark = pytest.mark.slow
 

@@ -8,8 +8,8 @@ import yaml
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from islands import Stop, read_shop, replay, solve
-from islands.api.config import to_request
-from islands.formats.folder import held
+from islands.formats.runs.folder import held
+from islands.runs.config import to_request
 from islands.search.settings import SEARCHES, named_search
 
 QUICK = "runtime=threads", "stop.generations=3"

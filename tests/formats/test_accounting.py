@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands import InputError, ShopWarning, read_shop
+from islands.formats.cells.synonyms import SYNONYMS
 from islands.formats.read import Reader
-from islands.formats.synonyms import SYNONYMS
 from tests.helpers import table
 
 TABLES = {

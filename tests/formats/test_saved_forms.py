@@ -18,8 +18,8 @@ from odf.text import P
 from islands import Downtime, InputError, Job, Operator, Setup, Shop, Units
 from islands.formats.tables.rows import shop_tables
 from islands.formats.write import write_shop
-from islands.shop.copies import remade
-from islands.shop.job import changed
+from islands.shop.model.copies import remade
+from islands.shop.model.job import changed
 from tests.helpers import read_noting, working_shops
 
 DAY, MINUTE = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"

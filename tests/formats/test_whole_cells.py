@@ -5,7 +5,7 @@ import re
 import pytest
 
 from islands import InputError
-from islands.formats.cells import folded
+from islands.formats.cells.values import folded
 from tests.helpers import read_noting, tables
 
 ORDERS = "order,part,quantity\nW,Pin,200"

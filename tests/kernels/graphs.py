@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from islands.kernels.local.edits import read_fish
-from islands.kernels.local.graph import new_graph
+from islands.kernels.graph.edits import read_fish
+from islands.kernels.graph.graph import new_graph
 
 
 def as_graph(packed, fish):

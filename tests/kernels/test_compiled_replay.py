@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from islands.kernels.core.layout import Layout
-from islands.kernels.timetable import times_of
+from islands.kernels.packing.layout import Layout
+from islands.kernels.timing.timetable import times_of
 from tests.helpers import ANY_FLOATS, REPLAYED, any_shops, models, random_school, replay_row, shops
 
 subsets = st.lists(st.sampled_from(list(REPLAYED)), min_size=1, unique=True)

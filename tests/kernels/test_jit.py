@@ -1,27 +1,37 @@
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
 
-from islands.kernels import jit
+from islands.kernels.compile import cache
 
 
 def test_a_read_only_install_caches_elsewhere(tmp_path, monkeypatch):
     # A file where a folder is needed stops root too, which permissions would not.
     (tmp_path / "install").touch()
-    monkeypatch.setattr(jit, "_SOURCE", tmp_path / "install")
-    monkeypatch.setattr(jit, "user_cache_path", lambda name: tmp_path / "cache" / name)
+    monkeypatch.setattr(cache, "_PACKAGE", tmp_path / "install")
+    monkeypatch.setattr(cache, "user_cache_path", lambda name: tmp_path / "cache" / name)
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    assert jit.cache_root.__wrapped__() == tmp_path / "cache" / "islands"
+    assert cache.cache_root() == tmp_path / "cache" / "islands"
 
 
-def test_a_change_to_any_kernel_gets_a_new_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit, "_SOURCE", tmp_path)
-    monkeypatch.setattr(jit, "cache_root", lambda: tmp_path)
-    before = jit.cache_folder.__wrapped__()
-    (tmp_path / "callee.py").write_text("x = 1")
-    assert jit.cache_folder.__wrapped__() != before
+def test_an_edit_gives_a_new_cache_to_just_the_kernels_that_import_it(tmp_path, monkeypatch):
+    shutil.copytree(cache._PACKAGE, tmp_path / "copy", ignore=shutil.ignore_patterns("__pyc*"))
+    modules = "islands.kernels.graph.tabu", "islands.kernels.floor.play"
+    here = [cache.family_of(module) for module in modules]
+    monkeypatch.setattr(cache, "_PACKAGE", tmp_path / "copy")
+    monkeypatch.setattr(cache, "_source", cache._source.__wrapped__)
+
+    def kept_after_editing(name):
+        with (tmp_path / "copy/kernels" / name).open("a") as file:
+            file.write("\n")
+        return [cache.family_of.__wrapped__(module) in here for module in modules]
+
+    assert kept_after_editing("order/moves.py") == [True, True]
+    assert kept_after_editing("floor/queues.py") == [True, False]
+    assert kept_after_editing("timing/place.py") == [False, False]
 
 
 @pytest.mark.slow
@@ -40,7 +50,7 @@ kept = {name}
 from islands.kernels import jit
 {name} = kept
 from islands.kernels.pareto import non_dominated
-print(jit._MODE.__name__, non_dominated(np.array([[1.0, 2], [2, 3], [2, 1]])))
+print(jit.MODE.__name__, non_dominated(np.array([[1.0, 2], [2, 3], [2, 1]])))
 """
     environment = os.environ | {"ISLANDS_SAFE_KERNELS": "0", "NUMBA_CACHE_DIR": str(tmp_path)}
     done = subprocess.run(

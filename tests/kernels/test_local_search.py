@@ -8,16 +8,16 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from islands.kernels.core.arrays import LOAD_SPREAD, fish_at
+from islands.kernels.arrays import LOAD_SPREAD, fish_at
 from islands.kernels.evaluation import evaluate_school
-from islands.kernels.local import proposals, tabu
-from islands.kernels.local.candidates import kept
-from islands.kernels.local.edits import make, write_fish
-from islands.kernels.local.graph import longest_path, new_graph, start_of
+from islands.kernels.graph import proposals, tabu
+from islands.kernels.graph.candidates import kept
+from islands.kernels.graph.edits import make, write_fish
+from islands.kernels.graph.graph import longest_path, new_graph, start_of
 from islands.kernels.random import new_stream
 from islands.search.engines.annealing import Annealing
-from islands.search.goal import goal_of
-from islands.search.survey import Survey
+from islands.search.engines.goal import goal_of
+from islands.search.engines.survey import Survey
 from tests.helpers import (
     TIMES,
     assemblies,

@@ -8,21 +8,21 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from islands import Job, Machine, Shop
-from islands.kernels.core.arrays import LOADS, TARDINESS, fish_at
-from islands.kernels.core.availability import WORKING_TIME
-from islands.kernels.core.replay import new_workspace
-from islands.kernels.local.anneal import appraise
-from islands.kernels.local.edits import Move, make, read_fish, write_fish
-from islands.kernels.local.graph import is_exact, longest_path, new_graph, start_of
-from islands.kernels.local.lateness import (
+from islands.kernels.arrays import LOADS, TARDINESS, fish_at
+from islands.kernels.clocks import WORKING_TIME
+from islands.kernels.graph.anneal import appraise
+from islands.kernels.graph.edits import Move, make, read_fish, write_fish
+from islands.kernels.graph.graph import is_exact, longest_path, new_graph, start_of
+from islands.kernels.graph.lateness import (
     DelayCosts,
     cheapest_insertion,
     measure_delay_costs,
     slide_cost,
 )
-from islands.kernels.local.moves import begin_slide, best_insertion, can_slide, slide_on
-from islands.kernels.local.paths import ready_on, update_ends, update_tails
-from islands.shop.generate import as_crisp_shop, as_working_shop, generate_shop
+from islands.kernels.graph.moves import begin_slide, best_insertion, can_slide, slide_on
+from islands.kernels.graph.paths import ready_on, update_ends, update_tails
+from islands.kernels.timing.replay import new_workspace
+from islands.shop.generate.shops import as_crisp_shop, as_working_shop, generate_shop
 from tests.helpers import (
     REPLAYED,
     TIMES,

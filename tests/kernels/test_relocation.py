@@ -7,12 +7,12 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from islands.kernels.core.arrays import fish_at
-from islands.kernels.core.routes import options_on_route
-from islands.kernels.local.edits import make, write_fish
-from islands.kernels.local.graph import is_exact, longest_path, start_of
-from islands.kernels.local.relocation import Scoring, best_relocation
+from islands.kernels.arrays import fish_at
+from islands.kernels.graph.edits import make, write_fish
+from islands.kernels.graph.graph import is_exact, longest_path, start_of
+from islands.kernels.graph.relocation import Scoring, best_relocation
 from islands.kernels.random import new_stream
+from islands.kernels.timing.routes import options_on_route
 from tests.helpers import TIMES, random_school, replay_row, staffed_shops, working_shops
 from tests.kernels.graphs import as_graph, signed
 

@@ -3,12 +3,12 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from islands.kernels.core.arrays import fish_at
+from islands.kernels.arrays import fish_at
 from islands.kernels.random import new_stream
-from islands.search.due_window import DueWindow
+from islands.search.engines.due_window import DueWindow
 from islands.search.engines.scans import Scanner
-from islands.search.survey import Survey
-from islands.search.window import Part, as_fish, narrowed
+from islands.search.engines.survey import Survey
+from islands.search.engines.window import as_fish
 from tests.helpers import TIMES, graph_shops, random_school, replay_row
 
 SHOPS = graph_shops(times=TIMES["whole"] | TIMES["tied"], most_jobs=5, most_steps=5)
@@ -42,20 +42,3 @@ def test_any_places_give_a_schedule_and_cooling_keeps_the_least_late(shop, seed)
         late.append(replayed.values["tardiness"])
     if len(packed.clocks.closes) == 1 and packed.overrun == 1 and not shop.state.now:
         assert late[1] <= late[0] + 1e-6
-
-
-@given(SHOPS, st.floats(0, 1), st.integers(0, 99))
-@pytest.mark.slow
-def test_windows_that_are_searched_apart_join_to_a_schedule(shop, share, seed):
-    packed, school = random_school(shop, 1, seed=seed)
-    assume(packed.operations > 1)
-    scanner, fish, parts = Scanner(Survey(packed)), fish_at(school, 0), []
-    done = len(replay_row(shop, school, 0).tasks)
-    middle = 1 + int(share * (packed.operations - 2))
-    for span in ((0, middle), (middle, packed.operations)):
-        cut = narrowed(scanner.cut(fish, 0.5, True), *span)
-        scanner.anneal(cut, (0, 0.5), 20_000, None, new_stream(seed))
-        parts.append(cut.part())
-    orders, choices, _ = zip(*parts, strict=True)
-    as_fish(Part(np.concatenate(orders), np.concatenate(choices), 0), fish)
-    assert len(replay_row(shop, school, 0).tasks) == done

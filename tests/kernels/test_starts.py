@@ -1,17 +1,15 @@
-from itertools import pairwise, product
-
 import numpy as np
 import pytest
 from hypothesis import given
 
 from islands import Job, Machine, Model, Shop
-from islands.kernels.construct.dispatch import Manner, dispatch
-from islands.kernels.construct.levelling import level_loads
+from islands.kernels.arrays import fish_at
 from islands.kernels.construct.pricing import Prices, price_machines
-from islands.kernels.core.arrays import fish_at
-from islands.kernels.core.packing import pack_shop
+from islands.kernels.floor.choice import Policy
+from islands.kernels.floor.dispatch import dispatch
+from islands.kernels.packing.pack import pack_shop
 from islands.kernels.random import new_stream
-from tests.helpers import TIMES, random_school, replay_row, shops
+from tests.helpers import random_school, replay_row, shops
 
 
 @pytest.mark.parametrize(
@@ -51,7 +49,7 @@ def test_a_surcharge_drives_its_operation_away_in_a_shop_of_many_blocks():
 def test_no_machine_idles_while_a_job_waits_for_it(shop):
     packed, school = random_school(shop, 1)
     dispatch(
-        packed, fish_at(school, 0), np.random.default_rng(1).random(packed.operations), Manner()
+        packed, fish_at(school, 0), np.random.default_rng(1).random(packed.operations), Policy()
     )
     ready, free, last_idle = {}, {}, {}
     for task in replay_row(shop, school, 0).tasks:
@@ -59,18 +57,3 @@ def test_no_machine_idles_while_a_job_waits_for_it(shop):
             last_idle[task.machine] = task.planned_start
         assert ready.get(task.job, 0) >= last_idle.get(task.machine, 0)
         ready[task.job] = free[task.machine] = task.planned_end
-
-
-@given(shops(TIMES["whole"], most_jobs=3, most_steps=2, most_machines=3))
-def test_levelling_finds_the_least_peak_of_a_tiny_shop(shop):
-    packed = pack_shop(shop, Model(), ["makespan"])
-    overhead = np.arange(len(shop.machines), dtype=float)
-
-    def peak(options):
-        loads = np.bincount(packed.machine[options], packed.time[options], len(overhead))
-        return (loads + overhead).max()
-
-    choices, heat = packed.first_option[:-1].copy(), packed.time.max()
-    level_loads(packed, overhead, choices, heat, 20_000, new_stream(1))
-    everything = product(*(range(*ends) for ends in pairwise(packed.first_option)))
-    assert peak(choices) == min(peak(list(options)) for options in everything)

@@ -1,13 +1,13 @@
 import numpy as np
 
 from islands import Job, Model, Shop
-from islands.kernels.core.arrays import new_school
-from islands.kernels.core.packing import pack_shop
-from islands.kernels.core.replay import new_workspace
+from islands.kernels.arrays import new_school
 from islands.kernels.evaluation import evaluate_school
+from islands.kernels.packing.pack import pack_shop
+from islands.kernels.paper.swarm import SwarmRules, new_swarm_space, swim
 from islands.kernels.random import new_stream
-from islands.kernels.swarm import SwarmRules, new_swarm_space, swim
 from islands.kernels.tally import new_tally
+from islands.kernels.timing.replay import new_workspace
 
 # Three operations, each quick on the first of its two machines.
 SHOP = pack_shop(Shop([Job("J", [{"quick": 1, "slow": 5}] * 3)]), Model(), ["makespan"])

@@ -5,9 +5,9 @@ import numpy as np
 from hypothesis import given
 
 from islands import Job, Machine, Shop
-from islands.kernels.core.arrays import School, fish_at
+from islands.kernels.arrays import School, fish_at
+from islands.kernels.paper.variation import cross, diversity, mutate, new_crossing
 from islands.kernels.random import new_stream
-from islands.kernels.variation import cross, diversity, mutate, new_crossing
 from tests.helpers import assemblies, random_school, replay_row
 
 compiled_cross = numba.njit(lambda *arguments: cross(*arguments))

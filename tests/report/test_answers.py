@@ -21,9 +21,9 @@ from islands import (
     Units,
     solve,
 )
-from islands.report.dates import summary_of_orders
-from islands.shop.calendar import DAYS
-from islands.shop.copies import with_warnings
+from islands.report.text.dates import summary_of_orders
+from islands.shop.model.copies import with_warnings
+from islands.shop.time.calendar import DAYS
 from tests.helpers import any_shops, models, read_noting, tables
 
 

@@ -9,9 +9,9 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from islands import Downtime, Job, Shop, Stop, quote, read_shop, solve
-from islands.shop.copies import remade, with_name
-from islands.shop.generate import random_job_shop
-from islands.shop.job import changed
+from islands.shop.generate.shops import random_job_shop
+from islands.shop.model.copies import remade, with_name
+from islands.shop.model.job import changed
 from tests.helpers import as_planned, tables
 
 pytestmark = [

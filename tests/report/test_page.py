@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from islands import Downtime, Job, Machine, Model, Shop, Stop, Units, read_shop, solve
-from islands.report.answers import Answers
-from islands.shop.copies import remade, with_warnings
-from islands.shop.job import changed
+from islands.report.analysis.answers import Answers
+from islands.shop.model.copies import remade, with_warnings
+from islands.shop.model.job import changed
 from tests.helpers import CASES
 
 pytestmark = pytest.mark.slow

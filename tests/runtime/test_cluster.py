@@ -19,7 +19,7 @@ import pytest
 import yaml
 
 import islands
-from islands.kernels.jit import cache_folder
+from islands.kernels.compile.cache import cache_folder
 
 pytestmark = pytest.mark.slow
 
@@ -57,7 +57,7 @@ class Cluster:
                 subprocess.run(["ip", *link.split()], check=True)
             (self.folder / node).mkdir()
             (self.folder / node / "ray_bootstrap_config.yaml").write_text("{}")
-            shutil.copytree(cache_folder(), self.folder / node / cache_folder().name)
+        shutil.copytree(cache_folder(), self.folder / "head" / cache_folder().name)
         for name in ("out", "ray"):
             (self.folder / name).mkdir()
 
@@ -129,7 +129,7 @@ class Cluster:
 @pytest.fixture(scope="module")
 def cluster():
     pytest.importorskip("aiohttp_cors", reason="a cluster needs the extra `cluster`")
-    islands.solve(islands.paper_shop(), islands.Stop(0))  # Each node gets a copy of the kernels.
+    islands.solve(islands.paper_shop(), islands.Stop(0))  # The head gets a copy of the kernels.
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # Short, for the paths of sockets.
         cluster = Cluster(Path(folder))
         try:
@@ -153,6 +153,8 @@ def test_a_submitted_job(cluster, paper):
     assert status == 0, output
     expected = islands.solve(paper, islands.Stop(3), scale=islands.Scale(islands=2))
     assert values_in(cluster.folder / "out/job") == [s.values for s in expected.solutions]
+    kernels = cluster.folder / "worker1" / cache_folder().name
+    assert list(kernels.glob("*/*.nbc")) and not list(kernels.glob("*.lock")), "it has compiled"
 
 
 @needs_namespaces

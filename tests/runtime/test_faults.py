@@ -4,12 +4,12 @@ import psutil
 import pytest
 
 from islands import RunError, Scale, Stop
-from islands.api.run import Hooks, run
+from islands.runs.run import Hooks, run
 from islands.runtime.recovery import Fault
 from islands.runtime.remote import RayHosts
 from islands.runtime.runtimes import Runtime
 from islands.search.settings import HybridSearch, Settings
-from islands.shop.plants import generate_plant
+from islands.shop.generate.plants import generate_plant
 from tests.helpers import actors
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("running_ray")]

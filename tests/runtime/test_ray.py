@@ -11,7 +11,7 @@ import ray
 from islands import Scale, Stop, read_shop, solve
 from islands.runtime.pool import ActorPool
 from islands.search.settings import SEARCHES
-from islands.shop.generate import as_working_shop, generate_shop
+from islands.shop.generate.shops import as_working_shop, generate_shop
 
 pytestmark = pytest.mark.slow
 

@@ -1,10 +1,12 @@
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from islands.kernels.compile import cache
 from islands.runtime.warmup import warm_up
 
 pytestmark = pytest.mark.slow
@@ -20,7 +22,7 @@ def loaded():
 """
 SEARCH = """
 from islands.runtime import threads
-from islands.shop.generate import as_working_shop, generate_shop, random_job_shop
+from islands.shop.generate.shops import as_working_shop, generate_shop, random_job_shop
 
 def watched(parts, warm_up=threads.warm_up):
     global before
@@ -41,7 +43,7 @@ islands.solve(due, islands.Stop(2), objectives=["tardiness"], scale=islands.Scal
 print(len(before) > 3, late | loaded() - before)
 """
 REPAIR = """
-from islands.api import replan
+from islands.runs import replan
 
 def watched(*arguments, repaired=replan.repaired):
     before = loaded()
@@ -68,10 +70,30 @@ def test_nor_for_the_repair_of_a_warm_start_whatever_the_search():
 
 
 def test_another_kind_of_processor_has_its_own_record_of_what_is_compiled(monkeypatch):
-    script = "from islands.kernels.jit import cache_folder; print(cache_folder())"
+    script = "from islands.kernels.compile.cache import cache_folder; print(cache_folder())"
     here = output_of(script)
     monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
     assert here != output_of(script)
+
+
+def test_kernels_that_are_sent_to_another_folder_need_no_compiling(tmp_path, monkeypatch):
+    warm_up()
+    (tmp_path / "sent").write_bytes(pickle.dumps(cache.compiled()))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    script = f"""
+import pickle, pathlib
+from islands.runtime.warmup import REHEARSALS, take_over
+take_over(pickle.loads(pathlib.Path({str(tmp_path / "sent")!r}).read_bytes()), tuple(REHEARSALS))
+kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
+print(len(loaded()) > 3, [k for k in kernels if k.stats.cache_misses])
+"""
+    assert output_of(script) == "True []\n"
+
+
+def test_those_for_another_processor_are_left_aside(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    cache.install(cache.Compiled("islands-other", {"family/kernel.nbi": b""}))
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.skipif(bool(os.environ.get("ISLANDS_SAFE_KERNELS")), reason="it loads as Numba does")

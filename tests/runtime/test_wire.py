@@ -1,8 +1,8 @@
 import numpy as np
 
-from islands.kernels.core.arrays import School
+from islands.kernels.arrays import School
 from islands.runtime.wire import pack, unpack_as
-from islands.search.island import Migration
+from islands.search.islands.island import Migration
 
 
 def test_fish_arrive_whole_writable_and_in_few_bytes():

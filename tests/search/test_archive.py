@@ -3,15 +3,15 @@ import pytest
 from hypothesis import given
 
 from islands import Model, Scale
-from islands.kernels.core.arrays import new_school
-from islands.kernels.core.packing import pack_shop
+from islands.kernels.arrays import new_school
+from islands.kernels.packing.pack import pack_shop
 from islands.kernels.tally import new_tally
-from islands.search.archive import Archive
-from islands.search.island import Findings
-from islands.search.paper import SwarmIsland
-from islands.search.quality import Bounds, hypervolume, shop_bounds
+from islands.search.cooperation.archive import Archive
+from islands.search.islands.island import Findings
+from islands.search.islands.paper import SwarmIsland
+from islands.search.objectives.quality import Bounds, hypervolume, shop_bounds
 from islands.search.settings import Settings, named_search
-from islands.shop.objectives import OBJECTIVES
+from islands.shop.model.objectives import OBJECTIVES
 from tests.helpers import any_shops, models, random_school
 
 

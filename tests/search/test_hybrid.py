@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands import InputError, Model, Scale, Stop, replay, solve
-from islands.api.run import Hooks, run
 from islands.kernels.pareto import non_dominated
+from islands.runs.run import Hooks, run
 from islands.runtime.runtimes import Runtime
 from islands.search.settings import HybridSearch, Settings
-from islands.shop.generate import generate_shop
-from islands.shop.job import waits_for
-from islands.shop.operator import options_of, skills_of
+from islands.shop.generate.shops import generate_shop
+from islands.shop.model.job import waits_for
+from islands.shop.model.operator import options_of, skills_of
 from tests.helpers import (
     CLASSIC,
     TIMES,

@@ -1,17 +1,22 @@
+from dataclasses import replace
+
 import pytest
 
-from islands import Model, Scale, Stop
-from islands.api.run import Hooks, run
-from islands.kernels.core.arrays import take
-from islands.kernels.core.packing import pack_shop
+from islands import Model, Scale, Stop, solve
+from islands.kernels.arrays import take
+from islands.kernels.packing.pack import pack_shop
+from islands.runs.run import Hooks, run
 from islands.runtime.runtimes import Runtime
 from islands.runtime.wire import as_kind, pack, unpack
-from islands.search.archipelago import Snapshot
-from islands.search.archive import Archive
-from islands.search.joint import JointAnnealing
-from islands.search.kinds import new_island
+from islands.search.cooperation.archive import Archive
+from islands.search.cooperation.joint import JointAnnealing
+from islands.search.islands.archipelago import Snapshot
+from islands.search.islands.kinds import new_island
 from islands.search.settings import HybridSearch, Settings
-from islands.shop.generate import as_working_shop, generate_shop, random_job_shop
+from islands.shop.generate.plants import generate_plant
+from islands.shop.generate.shops import as_working_shop, generate_shop, random_job_shop
+from islands.shop.model.copies import remade
+from islands.shop.model.job import changed
 from tests.helpers import assert_replays
 
 QUICK = HybridSearch(effort=0.05)
@@ -35,9 +40,9 @@ def test_it_is_for_a_lone_objective_in_a_large_shop():
 
 
 def test_windows_cover_the_schedule_and_their_cut_moves():
-    joint = joint_for(random_job_shop(90, 90, 1))
+    joint = joint_for(shop := generate_plant(110, 12, 1, 1.2), ("expected_tardiness",))
     (begin, cut), (same_cut, end) = joint.span(0, 1), joint.span(1, 1)
-    assert (begin, cut, end) == (0, same_cut, 8100)
+    assert (begin, cut, end) == (0, same_cut, len(shop.operations))
     assert joint.span(2, 1) == joint.span(0, 1) != joint.span(0, 2)
 
 
@@ -77,3 +82,29 @@ def test_each_island_tries_its_own_start_for_lateness():
         island.step(1, sent).part.score != island.step(1, other).part.score for island in members
     ]
     assert follows == [True, False]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("shop", "objective"),
+    [
+        (random_job_shop(40, 30, 1), "makespan"),
+        (generate_plant(110, 12, 1, 1.2), "expected_tardiness"),
+    ],
+)
+def test_a_cooling_keeps_a_pin_that_binds(shop, objective):
+    options = {"objectives": [objective], "scale": Scale(2, 2)}
+    tasks = solve(shop, Stop(0), **options).timetable().tasks
+    middle = sorted(tasks, key=lambda task: task.planned_start)[len(tasks) // 3]
+
+    def pinned(job):
+        steps = list(job.operations)
+        steps[middle.operation - 1] = replace(
+            steps[middle.operation - 1], fixed_start=middle.planned_start
+        )
+        return changed(job, operations=steps)
+
+    jobs = [pinned(job) if job.name == middle.job else job for job in shop.jobs]
+    result = solve(remade(shop, jobs=jobs), Stop(3), **options)
+    assert_replays(result)
+    assert result.history[3][3] < 0.98 * result.history[0][3]

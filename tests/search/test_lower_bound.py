@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 
 from islands import Downtime, Job, Machine, Model, Shop, Stop, load_result, solve
-from islands.kernels.core.packing import pack_shop
-from islands.search.lower_bound import makespan_bound
+from islands.kernels.packing.pack import pack_shop
+from islands.search.objectives.lower_bound import makespan_bound
 from tests.helpers import TIMES, any_shops, assemblies, models, random_school, shops, working_shops
 from tests.search.test_hybrid import TINY, enumerated_front, is_tiny
 

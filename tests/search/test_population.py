@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from islands import Model, Stop, solve
-from islands.kernels.core.arrays import new_school
-from islands.kernels.core.packing import pack_shop
-from islands.search import population
-from islands.search.population import suits_population, survivors
-from islands.shop.generate import as_working_shop, generate_shop, random_job_shop
+from islands.kernels.arrays import new_school
+from islands.kernels.packing.pack import pack_shop
+from islands.search.cooperation import population
+from islands.search.cooperation.population import suits_population, survivors
+from islands.shop.generate.shops import as_working_shop, generate_shop, random_job_shop
 from tests.helpers import assert_replays
 
 SHOP = as_working_shop(random_job_shop(20, 8, 2), 2)

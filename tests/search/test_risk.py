@@ -18,12 +18,12 @@ from islands import (
     replay,
     solve,
 )
-from islands.kernels.core.arrays import fish_at
-from islands.kernels.core.layout import Layout
-from islands.search.risk import outlook
-from islands.shop.copies import in_state, remade
-from islands.shop.generate import as_working_shop, generate_shop
-from islands.shop.job import changed
+from islands.kernels.arrays import fish_at
+from islands.kernels.packing.layout import Layout
+from islands.search.objectives.risk import outlook
+from islands.shop.generate.shops import as_working_shop, generate_shop
+from islands.shop.model.copies import in_state, remade
+from islands.shop.model.job import changed
 from tests.helpers import assemblies, random_school, staffed_shops, working_shops
 
 

@@ -5,12 +5,12 @@ from datetime import datetime, time
 import pytest
 
 from islands import Calendar, Job, Operator, Scale, Shift, Shop, Stop, Units, solve
-from islands.api.run import Hooks, run
+from islands.runs.run import Hooks, run
 from islands.runtime.runtimes import Runtime
 from islands.runtime.wire import as_kind, pack, unpack
-from islands.search.archipelago import Snapshot
+from islands.search.islands.archipelago import Snapshot
 from islands.search.settings import HybridSearch, Settings
-from islands.shop.plants import generate_plant
+from islands.shop.generate.plants import generate_plant
 from scripts.bench.rules import RULES, by_rule
 from tests.helpers import assert_replays
 

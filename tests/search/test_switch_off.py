@@ -3,11 +3,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from islands import Job, Machine, Model, Shop
-from islands.kernels.core.packing import pack_shop
+from islands.kernels.packing.pack import pack_shop
 from islands.kernels.random import new_stream
-from islands.search.dispatching import latest_ends
+from islands.search.engines.dispatching import latest_ends
 from islands.search.engines.switch_off import overtime, switch_off_sooner
-from islands.shop.generate import generate_shop
+from islands.shop.generate.shops import generate_shop
 from tests.helpers import TIMES, priced_school, replay_row, shops
 
 

@@ -1,6 +1,6 @@
 from islands import Downtime, Shop, Stop, load_result, solve
-from islands.shop.generate import as_working_shop, generate_shop
-from islands.shop.objectives import OBJECTIVES, Formula
+from islands.shop.generate.shops import as_working_shop, generate_shop
+from islands.shop.model.objectives import OBJECTIVES, Formula
 from tests.helpers import assert_replays
 
 

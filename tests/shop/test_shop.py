@@ -1,8 +1,8 @@
 import pytest
 
 from islands import InputError, Job, Machine, Shop
-from islands.shop.generate import generate_shop
-from islands.shop.objectives import choose_objectives
+from islands.shop.generate.shops import generate_shop
+from islands.shop.model.objectives import choose_objectives
 
 PUMP = Job("Pump", [{"Lathe": 1}])
 

@@ -2,10 +2,10 @@
 
 import re
 
-from islands.formats.cells import Cell, folded, text_of
-from islands.formats.headers import Header, Vocabulary
+from islands.formats.cells.headers import Header, Vocabulary
+from islands.formats.cells.values import Cell, folded, text_of
 from islands.formats.sources.sheets import Sheet
-from islands.formats.tables.clockings import STARTS
+from islands.formats.tables.progress.clockings import STARTS
 from islands.formats.tables.table import Table
 
 _TITLES = 20  # Rows that may stand above the headers.

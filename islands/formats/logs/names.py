@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from islands.formats.cells import Cell, folded, text_of
+from islands.formats.cells.values import Cell, folded, text_of
 from islands.learning.log import Ints
 
 _BETWEEN = r"\s*[-–]\s+|\s+[-–]\s*|\s*[@:/|(]\s*|\s+(?:on|at|auf)\s+"

@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.formats.cells import Cell, Numbers, folded, text_of
-from islands.formats.dates import Dates
-from islands.formats.headers import Vocabulary
+from islands.formats.cells.dates import Dates
+from islands.formats.cells.headers import Vocabulary
+from islands.formats.cells.values import Cell, Numbers, folded, text_of
 from islands.formats.logs.columns import log_table
 from islands.formats.logs.names import numbered, step_and_machine
 from islands.formats.logs.stamps import Stamps, order_of_dates
 from islands.formats.options import ReadOptions
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
-from islands.formats.tables.clockings import STARTS
+from islands.formats.tables.progress.clockings import STARTS
+from islands.formats.tables.progress.status import CANCELLED, WAITING, status_of
 from islands.formats.tables.records import Record, columns_of, is_time_of_day
-from islands.formats.tables.status import CANCELLED, WAITING, status_of
 from islands.formats.tables.table import Table
 from islands.learning.hours import DAY
 from islands.learning.log import Log, Names

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import cache
 
-from islands.formats.cells import Cell, Numbers, folded, text_of
-from islands.formats.dates import Dates, looks_like_date, serial_date
+from islands.formats.cells.dates import Dates, looks_like_date, serial_date
+from islands.formats.cells.units import convert, time_unit
+from islands.formats.cells.values import Cell, Numbers, folded, text_of
 from islands.formats.tables.records import NOTHING
-from islands.formats.units import convert, time_unit
-from islands.shop.dates import as_datetime
 from islands.shop.errors import InputError
+from islands.shop.time.dates import as_datetime
 
 MONDAY = datetime(2001, 1, 1)
 _STAMP = re.compile(r"(.*[ T]\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(\D.*)?")

@@ -12,7 +12,7 @@ from islands.learning.hours import DAY, Hours
 from islands.learning.lessons import Lessons
 from islands.learning.log import Floats, Log
 from islands.learning.routes import Step
-from islands.shop.calendar import DAYS
+from islands.shop.time.calendar import DAYS
 
 _SELDOM = 3  # A part that has had a step in fewer orders may use the machines that others have,
 _USUAL = 0.1  # if they have this share of that step's clockings.

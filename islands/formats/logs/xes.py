@@ -6,7 +6,7 @@ from io import BufferedIOBase
 from pathlib import Path
 from xml.parsers import expat
 
-from islands.formats.cells import Cell
+from islands.formats.cells.values import Cell
 from islands.formats.sources.sheets import MOST_CELLS, MOST_ROWS, Sheet
 from islands.formats.sources.text import LARGEST_UNPACKED
 from islands.shop.errors import InputError

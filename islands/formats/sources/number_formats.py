@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from islands.formats.basis import split_basis
-from islands.formats.cells import Amount, Cell
-from islands.formats.dates import DAY_ZERO
-from islands.formats.units import time_unit
-from islands.shop.hours import DAY
+from islands.formats.cells.basis import split_basis
+from islands.formats.cells.dates import DAY_ZERO
+from islands.formats.cells.units import time_unit
+from islands.formats.cells.values import Amount, Cell
+from islands.shop.time.hours import DAY
 
 _EARLIEST_DATE = 1000  # In days. A smaller number is a length of time.
 _LATEST_DATE = 2_957_003  # The end of the year 9999, counted from 1904.

@@ -11,11 +11,11 @@ from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
-from islands.formats.cells import Cell
-from islands.formats.headers import Vocabulary
+from islands.formats.cells.headers import Vocabulary
+from islands.formats.cells.values import Cell
 from islands.formats.writing import unguarded
-from islands.shop.dates import as_datetime
 from islands.shop.errors import InputError
+from islands.shop.time.dates import as_datetime
 
 MOST_ROWS, MOST_COLUMNS = 2_000_000, 16_384
 MOST_CELLS = 50_000_000  # In the rectangle that a table uses.

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from islands.formats.cells import Cell
+from islands.formats.cells.values import Cell
 from islands.formats.sources.number_formats import NumberFormat, number_format
 from islands.formats.sources.sheets import Range, check_extent
 

@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator
 from zipfile import ZipFile
 
-from islands.formats.cells import Cell
+from islands.formats.cells.values import Cell
 from islands.formats.sources.sheets import Sheet, as_cell, fill_merged
 from islands.formats.sources.text import LARGEST_UNPACKED
 from islands.formats.sources.workbook_xml import Details, details_of, is_ods

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import xlrd
 from xlrd.compdoc import CompDoc
 
-from islands.formats.cells import Cell
+from islands.formats.cells.values import Cell
 from islands.formats.sources.number_formats import NumberFormat, number_format
 from islands.formats.sources.sheets import Sheet, as_cell, fill_merged
 from islands.formats.sources.workbook_xml import error_in

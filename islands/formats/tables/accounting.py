@@ -7,17 +7,17 @@ sheet and column that none took gets a note if it cannot change the plan, and ot
 import re
 from collections.abc import Sequence
 
-from islands.formats.basis import PIECE, RATE, counts_pieces, in_words
-from islands.formats.cells import folded
-from islands.formats.dates import is_date_pattern, looks_like_date, zone_in
+from islands.formats.cells.basis import PIECE, RATE, counts_pieces, in_words
+from islands.formats.cells.dates import is_date_pattern, looks_like_date, zone_in
+from islands.formats.cells.synonyms import SYNONYMS
+from islands.formats.cells.units import time_unit
+from islands.formats.cells.values import folded
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
-from islands.formats.synonyms import SYNONYMS
-from islands.formats.tables.durations import lists_components
-from islands.formats.tables.keys import told_apart
 from islands.formats.tables.kinds import names_a_table
+from islands.formats.tables.orders.durations import lists_components
+from islands.formats.tables.orders.keys import told_apart
 from islands.formats.tables.table import LENGTHS, Table
-from islands.formats.units import time_unit
 
 _DESCRIPTIVE = {"remark", "label", "name", "job", "part"}
 _HARMLESS = {

@@ -2,165 +2,203 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
-from islands.formats.cells import Cell, Numbers, folded
-from islands.formats.dates import Dates
-from islands.formats.headers import Header, Vocabulary
-from islands.formats.moments import Moments
+from islands.formats.cells.dates import Dates
+from islands.formats.cells.headers import Header, Vocabulary
+from islands.formats.cells.moments import Moments
+from islands.formats.cells.values import Cell, Numbers, folded
 from islands.formats.options import ReadOptions
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
 from islands.formats.tables.accounting import account_for
-from islands.formats.tables.calendar import read_calendar
-from islands.formats.tables.downtime import read_downtime
-from islands.formats.tables.jobs import with_dates
-from islands.formats.tables.keys import joined
-from islands.formats.tables.machines import Machines
-from islands.formats.tables.matrices import with_matrix
-from islands.formats.tables.naming import named_rows
-from islands.formats.tables.operations import read_options
-from islands.formats.tables.operators import Operators
-from islands.formats.tables.orders import read_orders
+from islands.formats.tables.calendar.calendar import read_calendar
+from islands.formats.tables.calendar.downtime import read_downtime
+from islands.formats.tables.calendar.unworked import check_shifts
+from islands.formats.tables.orders.jobs import with_dates
+from islands.formats.tables.orders.keys import joined
+from islands.formats.tables.orders.matrices import with_matrix
+from islands.formats.tables.orders.naming import named_rows
+from islands.formats.tables.orders.operations import read_options
+from islands.formats.tables.orders.orders import read_orders
+from islands.formats.tables.orders.steps import StepRules
+from islands.formats.tables.orders.work import OpenWork
+from islands.formats.tables.resources.machines import Machines
+from islands.formats.tables.resources.operators import Operators
+from islands.formats.tables.resources.setups import read_setups
+from islands.formats.tables.resources.tools import Tools
 from islands.formats.tables.scenario import Scenario
-from islands.formats.tables.setups import read_setups
 from islands.formats.tables.spelling import look_alikes
-from islands.formats.tables.steps import StepRules
 from islands.formats.tables.table import COUNTS, LENGTHS, SEVERAL, Table, find_tables
-from islands.formats.tables.tools import Tools
-from islands.formats.tables.unworked import check_shifts
-from islands.formats.tables.work import Work
 from islands.shop.errors import InputError
-from islands.shop.hours import WEEK
-from islands.shop.machine import RATES, Machine
-from islands.shop.shop import Shop, calendar_for, never_on_shift
+from islands.shop.model.job import Job
+from islands.shop.model.machine import RATES, Machine
+from islands.shop.model.operator import Operator
+from islands.shop.model.shop import Shop
+from islands.shop.model.working_hours import calendar_for, never_on_shift
+from islands.shop.time.calendar import Calendar
+from islands.shop.time.hours import WEEK
 
 _OWN_NAMES = {"operations": ("operations", "routings"), "jobs": ("jobs", "orders")}
 
 
-def assemble(
-    sheets: Sequence[Sheet],
-    place: str,
-    vocabulary: Vocabulary,
-    settings: ReadOptions,
-    dates: Dates,
-    problems: Problems,
-    scenario: Scenario | None = None,
-) -> Shop:
-    found = [table for sheet in sheets for table in tables_in(sheet, vocabulary, problems)]
-    if not any(table.kind == "operations" for table in found):
-        found = with_matrix(sheets, found, vocabulary, problems)
-    if any(table.totals for table in found):
-        rows_of_work = (cells for t in found if t.kind == "operations" for _, cells in t.rows)
-        names = {folded(cell) for cells in rows_of_work for cell in cells}
-        for table in (table for table in found if table.kind != "operations"):
-            table.take_back_totals(names)
-    tables = _chosen(found, problems)
-    if not tables["operations"] or not (operations := tables["operations"][0]).rows:
-        problems.add(
-            place,
-            "expected benchmark text, or a table of operations with headers such as job, "
-            "operation, machine and time, and with rows below them; name your own headers "
-            "with columns.job=HEADER and so on",
+class Assembly:
+    """The stages in which one shop is read. Each adds to the problems that all of them share."""
+
+    def __init__(self, place: str, settings: ReadOptions, dates: Dates, problems: Problems) -> None:
+        self._place, self._settings, self._dates, self._problems = place, settings, dates, problems
+
+    def shop(
+        self, sheets: Sequence[Sheet], vocabulary: Vocabulary, scenario: Scenario | None
+    ) -> Shop:
+        found = self._find_tables(sheets, vocabulary, scenario)
+        has_semicolons = any(sheet.separator == ";" for sheet in sheets)
+        self._numbers = Numbers(self._settings.mark, lambda: _numeric_cells(found), has_semicolons)
+        self._read_resources()
+        self._read_work()
+        fields = self._with_times(self._open_jobs())
+        self._problems.raise_any()
+        account_for(sheets, found, self._problems)
+        try:
+            shop = Shop(**fields, tools=self._tools.tools(self._operations.sheet.place))
+        except InputError as error:
+            raise InputError(f"{self._place}: {error}") from None
+        self._check(shop)
+        if scenario:
+            scenario.check(shop)
+        return shop
+
+    def _find_tables(
+        self, sheets: Sequence[Sheet], vocabulary: Vocabulary, scenario: Scenario | None
+    ) -> list[Table]:
+        """Returns all, also those that are not chosen."""
+        problems = self._problems
+        found = [table for sheet in sheets for table in tables_in(sheet, vocabulary, problems)]
+        if not any(table.kind == "operations" for table in found):
+            found = with_matrix(sheets, found, vocabulary, problems)
+        if any(table.totals for table in found):
+            rows_of_work = (cells for t in found if t.kind == "operations" for _, cells in t.rows)
+            names = {folded(cell) for cells in rows_of_work for cell in cells}
+            for table in (table for table in found if table.kind != "operations"):
+                table.take_back_totals(names)
+        self._tables = tables = _chosen(found, problems)
+        if not tables["operations"] or not tables["operations"][0].rows:
+            problems.add(
+                self._place,
+                "expected benchmark text, or a table of operations with headers such as job, "
+                "operation, machine and time, and with rows below them; name your own headers "
+                "with columns.job=HEADER and so on",
+            )
+            problems.raise_any()
+        self._operations = tables["operations"][0]
+        if scenario:
+            scenario.lay_over(tables)
+            found += (t for own in tables.values() for t in own if all(t is not f for f in found))
+        return found
+
+    def _read_resources(self) -> None:
+        first, common = (
+            {kind: own[0] for kind, own in self._tables.items() if own},
+            (self._numbers, self._problems),
         )
-        problems.raise_any()
-    if scenario:
-        scenario.lay_over(tables)
-        found += (t for own in tables.values() for t in own if all(t is not each for each in found))
-    numbers = Numbers(
-        settings.mark, lambda: _numeric_cells(found), any(s.separator == ";" for s in sheets)
-    )
-    known = Machines(next(iter(tables["machines"]), None), numbers, problems)
-    people = Operators(next(iter(tables["operators"]), None), numbers, problems)
-    tools = Tools(next(iter(tables["tools"]), None), numbers, problems)
-    if not operations.candidates("machine", "group"):  # A machine may have a field's name.
-        operations.headers = [
-            Header(h.text, unit=h.unit) if known.knows(h.text) else h for h in operations.headers
-        ]
-    try:
-        rows = named_rows(operations, problems)
-        orders = read_orders(tables["jobs"], operations, rows, numbers, problems)
-        orders, rows = joined(orders, tables["jobs"], operations, rows, problems)
-        wanted = {order.routing for order in orders.open}
-        options = read_options(
-            operations,
-            [r for r in rows if r.job in wanted],
-            known,
-            people,
-            tools,
-            numbers,
-            problems,
+        self._machines = known = Machines(first.get("machines"), *common)
+        self._people = Operators(first.get("operators"), *common)
+        self._tools, operations = Tools(first.get("tools"), *common), self._operations
+        if not operations.candidates("machine", "group"):  # A machine may have a field's name.
+            operations.headers = [
+                Header(h.text, unit=h.unit) if known.knows(h.text) else h
+                for h in operations.headers
+            ]
+
+    def _read_work(self) -> None:
+        operations, jobs, problems = self._operations, self._tables["jobs"], self._problems
+        resources = self._machines, self._people, self._tools
+        try:
+            rows = named_rows(operations, problems)
+            orders = read_orders(jobs, operations, rows, self._numbers, problems)
+            self._orders, rows = joined(orders, jobs, operations, rows, problems)
+            wanted = {order.routing for order in self._orders.open}
+            rows = [row for row in rows if row.job in wanted]
+            options = read_options(operations, rows, *resources, self._numbers, problems)
+        except InputError as error:
+            problems.add(*str(error).split(": ", 1))
+            problems.raise_any()
+        self._work = OpenWork(
+            operations, options, self._orders, self._machines, self._settings, problems
         )
-    except InputError as error:
-        problems.add(*str(error).split(": ", 1))
-        problems.raise_any()
-    work = Work(operations, options, orders, known, settings, problems)
-    if not (jobs := work.jobs()):
-        problems.raise_any()
-        raise InputError(f"{place}: expected some work that is neither finished nor cancelled")
-    known.closed = True
-    for one, other in () if known.table else look_alikes(known.names, with_typos=True):
-        problems.warn(
-            operations.sheet.place,
-            f"{one!r} and {other!r} are planned as two machines; spell them alike, or list both in "
-            "a table of machines",
+
+    def _open_jobs(self) -> list[Job]:
+        """Once they are known, so are all machines, and who can run them."""
+        known, place = self._machines, self._operations.sheet.place
+        if not (jobs := self._work.jobs()):
+            self._problems.raise_any()
+            raise InputError(
+                f"{self._place}: expected some work that is neither finished nor cancelled"
+            )
+        known.closed = True
+        for one, other in () if known.table else look_alikes(known.names, with_typos=True):
+            self._problems.warn(
+                place,
+                f"{one!r} and {other!r} are planned as two machines; spell them alike, or list "
+                "both in a table of machines",
+            )
+        self._people.read_skills(known, place)
+        self._work.check_skills(self._people, known)
+        return jobs
+
+    def _with_times(self, jobs: list[Job]) -> dict[str, Any]:
+        """A shop's fields but for its tools. They need the unit of time, and the calendar."""
+        work, known, people, tables = self._work, self._machines, self._people, self._tables
+        machines, problems = list[Machine](), self._problems
+        with problems.at(self._place):
+            machines, units = known.machines(work.unit, people.wages.values(), work.currencies)
+        operators = people.operators(work.unit)
+        calendar = self._calendar(machines, operators)
+        moments = Moments(self._numbers, work.unit, calendar, self._dates)
+        jobs = with_dates(jobs, self._orders, self._settings.priority, moments, problems)
+        machines = known.with_failures(machines, moments)
+        self._rules = StepRules(self._operations, known, moments, problems)
+        jobs = work.with_step_rules(jobs, self._rules)
+        work.check_waits(jobs)
+        work.check_dates_of_steps()
+        jobs, machines, setups = read_setups(
+            tables["setups"], jobs, machines, self._orders, known, moments, problems
         )
-    people.read_skills(known, operations.sheet.place)
-    work.check_skills(people, known)
-    machines: list[Machine] = []
-    with problems.at(place):
-        machines, units = known.machines(work.unit, people.wages.values(), work.currencies)
-    operators = people.operators(work.unit)
-    calendar, shifts = read_calendar(
-        tables, settings, work.unit, known, people, dates, numbers, problems
-    )
-    if not machines:
-        problems.raise_any()
-    calendar = calendar and calendar_for(calendar, machines, operators)
-    if calendar and calendar._hours.weekly < WEEK and ("d" in work.units or numbers.has_days):
-        problems.warn(
-            operations.sheet.place,
-            "a day in a time counts as 24 working hours, and so as several shifts; write hours, or "
-            "give a machine on which work only waits the capacity unlimited",
+        downtime = read_downtime(tables["downtime"], known, people, moments, problems)
+        off_shift = never_on_shift(calendar, machines) if calendar else []
+        work.check_machines_work(tables["shifts"], off_shift, known)
+        names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators"
+        return dict(
+            zip(names, (jobs, machines, units, setups, downtime, calendar, operators), strict=True)
         )
-    moments = Moments(numbers, work.unit, calendar, dates)
-    jobs = with_dates(jobs, orders, settings.priority, moments, problems)
-    machines = known.with_failures(machines, moments)
-    rules = StepRules(operations, known, moments, problems)
-    jobs = work.with_step_rules(jobs, rules)
-    work.check_waits(jobs)
-    work.check_dates_of_steps()
-    jobs, machines, setups = read_setups(
-        tables["setups"], jobs, machines, orders, known, moments, problems
-    )
-    downtime = read_downtime(tables["downtime"], known, people, moments, problems)
-    off_shift = never_on_shift(calendar, machines) if calendar else []
-    work.check_machines_work(tables["shifts"], off_shift, known)
-    problems.raise_any()
-    account_for(sheets, found, problems)
-    try:
-        shop = Shop(
-            jobs,
-            machines,
-            units=units,
-            setups=setups,
-            downtime=downtime,
-            calendar=calendar,
-            operators=operators,
-            tools=tools.tools(operations.sheet.place),
+
+    def _calendar(self, machines: list[Machine], operators: list[Operator]) -> Calendar | None:
+        work, numbers, problems = self._work, self._numbers, self._problems
+        known = self._machines, self._people, self._dates
+        calendar, self._shifts = read_calendar(
+            self._tables, self._settings, work.unit, *known, numbers, problems
         )
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-    work.check_limits(shop)
-    problems.raise_any()
-    if operators:
-        work.check_people_are_there(shop, people, known)
-    if rules.exist or known.batch_sizes:
-        work.check_step_rules(shop)
-    problems.raise_any()
-    check_shifts(shifts, shop, known, problems)
-    if scenario:
-        scenario.check(shop)
-    return shop
+        if not machines:
+            problems.raise_any()
+        calendar = calendar and calendar_for(calendar, machines, operators)
+        if calendar and calendar._hours.weekly < WEEK and ("d" in work.units or numbers.has_days):
+            problems.warn(
+                self._operations.sheet.place,
+                "a day in a time counts as 24 working hours, and so as several shifts; write "
+                "hours, or give a machine on which work only waits the capacity unlimited",
+            )
+        return calendar
+
+    def _check(self, shop: Shop) -> None:
+        work, known = self._work, self._machines
+        work.check_limits(shop)
+        self._problems.raise_any()
+        if shop.operators:
+            work.check_people_are_there(shop, self._people, known)
+        if self._rules.exist or known.batch_sizes:
+            work.check_step_rules(shop)
+        self._problems.raise_any()
+        check_shifts(self._shifts, shop, known, self._problems)
 
 
 def tables_in(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> list[Table]:
@@ -190,9 +228,9 @@ def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]
     tables: dict[str, list[Table]] = defaultdict(list)
     for table in (table for table in found if table.kind != "progress"):
         tables[table.kind].append(table)
-    for kind, rivals in tables.items():
+    for kind, contenders in tables.items():
         if kind not in SEVERAL:
-            shown = [t for t in rivals if t.rows and not t.sheet.is_hidden] or rivals
+            shown = [t for t in contenders if t.rows and not t.sheet.is_hidden] or contenders
             first, *others = [
                 t for t in shown if folded(t.sheet.name) in _OWN_NAMES.get(kind, (kind,))
             ] or shown

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from islands.formats.cells import folded
-from islands.formats.headers import TRIANGLE, Header
-from islands.formats.weeks import names_days
-from islands.shop.machine import RATES
+from islands.formats.cells.headers import TRIANGLE, Header
+from islands.formats.cells.values import folded
+from islands.formats.cells.weeks import names_days
+from islands.shop.model.machine import RATES
 
 _SHIFTS_NAME = re.compile(
     r"shift|overtime|working.?(hours|time)|班次|排班|加班|schicht|überstunden|arbeitszeit", re.I

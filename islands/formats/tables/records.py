@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import time, timedelta
 
-from islands.formats.basis import UNSAID, Basis
-from islands.formats.cells import Cell, folded, text_of
-from islands.formats.dates import serial_date
-from islands.formats.moments import Moments
+from islands.formats.cells.basis import UNSAID, Basis
+from islands.formats.cells.dates import serial_date
+from islands.formats.cells.moments import Moments
+from islands.formats.cells.values import Cell, folded, text_of
 from islands.formats.problems import Problems
-from islands.formats.tables.machines import Machines
+from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.table import Table
-from islands.shop.dates import Dated, as_datetime
 from islands.shop.errors import InputError
+from islands.shop.time.dates import Dated, as_datetime
 
 NOTHING = ("", "-", "–", "—", "never", "none", "无")
 EVERY = "all", "*", "any", "全部", "alle"

@@ -6,14 +6,17 @@ from functools import partial
 from itertools import compress
 from typing import TypeAlias
 
-from islands.formats.moments import could_be_a_date
+from islands.formats.cells.moments import could_be_a_date
 from islands.formats.writing import number_text
-from islands.shop.dates import Dated, as_datetime
-from islands.shop.fuzzy import Triangle, as_triangle
-from islands.shop.job import as_pair, has_own_steps, is_chain
-from islands.shop.machine import RATES, is_unlimited
-from islands.shop.operator import fixed_cost
-from islands.shop.shop import Shop, has_choices, has_odds, has_rates, unambiguous
+from islands.shop.model.job import has_own_steps, is_chain
+from islands.shop.model.machine import RATES, is_unlimited
+from islands.shop.model.moments import unambiguous
+from islands.shop.model.operation import as_pair
+from islands.shop.model.operator import fixed_cost
+from islands.shop.model.shop import Shop
+from islands.shop.model.traits import has_choices, has_odds, has_rates
+from islands.shop.time.dates import Dated, as_datetime
+from islands.shop.time.fuzzy import Triangle, as_triangle
 
 Rows: TypeAlias = Iterator[list[object]]
 

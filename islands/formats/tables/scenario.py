@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from islands.formats.cells import Cell, folded, text_of
-from islands.formats.headers import TRIANGLE, Header
+from islands.formats.cells.headers import TRIANGLE, Header
+from islands.formats.cells.values import Cell, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.table import SEVERAL, Table
 from islands.shop.errors import InputError, suggest
-from islands.shop.job import machines_of
-from islands.shop.shop import Shop
+from islands.shop.model.operation import machines_of
+from islands.shop.model.shop import Shop
 
 _MACHINE = "machine name group"
 # For each kind of table: what names a row's thing, and what tells several rows of one thing apart.

@@ -2,23 +2,23 @@
 
 from typing import NamedTuple
 
-from islands.formats.cells import folded, text_of
-from islands.formats.moments import Moments
+from islands.formats.cells.moments import Moments
+from islands.formats.cells.values import folded, text_of
 from islands.formats.problems import Problems
-from islands.formats.tables.clockings import (
+from islands.formats.tables.progress.clockings import (
     STARTS,
     is_our_schedule,
     jobs_by_name,
     numbered_steps,
     step_column,
 )
-from islands.formats.tables.matching import position_of
+from islands.formats.tables.progress.matching import position_of
 from islands.formats.tables.records import Record, columns_of
 from islands.formats.tables.spelling import unformatted
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError
-from islands.shop.job import machines_of
-from islands.shop.shop import Shop
+from islands.shop.model.operation import machines_of
+from islands.shop.model.shop import Shop
 
 _FIELDS = "job part", "operation label", "label operation", "machine group", "operator"
 

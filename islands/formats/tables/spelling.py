@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from islands.formats.cells import Cell, folded
+from islands.formats.cells.values import Cell, folded
 
 
 def bare(name: str) -> str:

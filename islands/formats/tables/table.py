@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from islands.formats.basis import split_basis
-from islands.formats.cells import Amount, Cell, folded, text_of
-from islands.formats.headers import TRIANGLE, Header, Vocabulary
+from islands.formats.cells.basis import split_basis
+from islands.formats.cells.headers import TRIANGLE, Header, Vocabulary
+from islands.formats.cells.units import time_unit
+from islands.formats.cells.values import Amount, Cell, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
 from islands.formats.tables.kinds import in_context, kind_of
-from islands.formats.units import time_unit
-from islands.shop.machine import RATES
+from islands.shop.model.machine import RATES
 
 # The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
 COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")

@@ -1,1 +1,1 @@
-"""The two ways to compile kernels. `jit.py` chooses between them."""
+"""How kernels are compiled, and where the machine code is kept."""

@@ -9,15 +9,14 @@ from types import SimpleNamespace
 from typing import Any
 
 import numba
-from numba import types
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import infer_global
-from numba.extending import models, register_model, typeof_impl
+from numba.extending import models, register_model
 
-from islands.kernels.compile.vector import define_access, member_types
+from islands.kernels.compile.vector import define_access
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 FRUGAL = {"_nrt": False}
@@ -36,10 +35,6 @@ def callee(function: Callable[..., Any], is_inlined: bool) -> None:
         numba.njit(forceinline=is_inlined, **FRUGAL, **only_called, **OPTIONS)(function)
     )
     infer_global(function, _Callee(_callees[-1]))
-
-
-def slim(kind: type) -> None:
-    typeof_impl.register(kind)(lambda value, _: _Slim(member_types(value), kind))
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
@@ -91,25 +86,8 @@ register_model(_Callee)(models.OpaqueModel)
 _callees: list[object] = []  # Numba holds them only weakly.
 
 
-class _Slim(types.NamedTuple):  # type: ignore[misc]
-    pass
-
-
-@register_model(_Slim)
-class _SlimModel(models.TupleModel):  # type: ignore[misc]
-    """Passed as one value. Numba would take it apart for each call, and put it together again."""
-
-    def get_argument_type(self) -> Any:
-        return self.get_value_type()
-
-    def as_argument(self, _builder: Any, value: Any) -> Any:
-        return value
-
-    from_argument = as_argument
-
-
 # An override of something that has gone would be ignored, or would fail only while compiling.
-for _ours in (_Cache, _Callee, _CalleeLibrary, _SlimModel):
+for _ours in (_Cache, _Callee, _CalleeLibrary):
     for _name in (name for name in vars(_ours) if not name.startswith("__")):
         getattr(_ours.__base__, _name)
 operator.attrgetter("_load_overload", "_guard_against_spurious_io_errors")(FunctionCache)

@@ -8,10 +8,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba import types
-from numba.extending import overload, register_jitable, typeof_impl
+from numba.extending import overload, register_jitable
 
-from islands.kernels.compile.vector import Vector, define_access, member_types
+from islands.kernels.compile.vector import Vector, define_access
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "boundscheck": True}
 FRUGAL: dict[str, bool] = {}
@@ -23,10 +22,6 @@ def entry_point(function: Callable[..., Any], **options: Any) -> Any:
 
 def callee(function: Callable[..., Any], _is_inlined: bool) -> None:
     register_jitable(**OPTIONS)(function)
-
-
-def slim(kind: type) -> None:
-    typeof_impl.register(kind)(lambda value, _: types.NamedTuple(member_types(value), kind))
 
 
 def _read(vector: Any, index: int) -> Any:

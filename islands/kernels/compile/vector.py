@@ -5,23 +5,25 @@ function grows with the square of the values passed. A *vector* is two: an addre
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
-from numba import from_dtype, typeof, types
+from numba import from_dtype, types
 from numba.core import cgutils
 from numba.extending import NativeValue, lower_builtin, models, register_model, type_callable, unbox
+from numpy.typing import NDArray
 
 
-def member_types(members: tuple[object, ...]) -> tuple[Any, ...]:
-    def member(value: object) -> Any:
-        if not isinstance(value, np.ndarray):
-            return typeof(value)
-        assert value.flags.c_contiguous and value.shape[1:] in ((), (3,))
-        stored = from_dtype(value.dtype)
-        return Vector(types.UniTuple(stored, 3) if value.ndim == 2 else stored)
+def vector_type(array: NDArray[Any]) -> "Vector":
+    assert array.flags.c_contiguous
+    return _vector_type(array.dtype, array.shape[1:])
 
-    return tuple(map(member, members))
+
+@cache
+def _vector_type(dtype: np.dtype[Any], row: tuple[int, ...]) -> "Vector":
+    assert row in ((), (3,))
+    return Vector(types.UniTuple(from_dtype(dtype), 3) if row else from_dtype(dtype))
 
 
 def define_access(read: Callable[..., Any], write: Callable[..., Any]) -> None:
@@ -55,17 +57,17 @@ class _Model(models.StructModel):  # type: ignore[misc]
 
 @unbox(Vector)  # type: ignore[untyped-decorator]
 def _unbox(vector: Vector, array: Any, c: Any) -> Any:
-    """The caller's tuple keeps the array alive, so the reference taken here is given back."""
-    is_wide = isinstance(vector.stored, types.UniTuple)
-    kind = types.Array(vector.stored.dtype if is_wide else vector.stored, 1 + is_wide, "C")
-    native = c.unbox(kind, array)
-    whole = c.context.make_array(kind)(c.context, c.builder, native.value)
-    part = cgutils.create_struct_proxy(vector)(c.context, c.builder)
-    part.data = c.builder.bitcast(whole.data, part.data.type)
-    part.size = c.builder.extract_value(whole.shape, 0)
-    if c.context.enable_nrt:
-        c.context.nrt.decref(c.builder, kind, native.value)
-    return NativeValue(part._getvalue(), native.is_error)
+    """The caller's tuple keeps the array alive. NumPy's C interface fixes where its fields are."""
+    builder, part = c.builder, cgutils.create_struct_proxy(vector)(c.context, c.builder)
+    fields = builder.bitcast(array, cgutils.voidptr_t)
+
+    def field(offset: int, kind: Any) -> Any:
+        address = builder.gep(fields, [cgutils.intp_t(object.__basicsize__ + offset)])
+        return builder.load(builder.bitcast(address, kind.as_pointer()))
+
+    part.data = field(0, part.data.type)
+    part.size = builder.load(field(2 * np.intp().itemsize, cgutils.intp_t.as_pointer()))
+    return NativeValue(part._getvalue())
 
 
 def _address(builder: Any, vector: Any, index: Any) -> Any:

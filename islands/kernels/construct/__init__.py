@@ -1,1 +1,1 @@
-"""Building a schedule from nothing: prices choose the machines, dispatching the order."""
+"""Choosing options by price, and passes over the shop's own graph."""

@@ -24,12 +24,3 @@ def pop(heap: Indices, base: int, size: int, keys: Floats) -> int:
         heap[base + slot], slot = heap[base + child], child
     heap[base + slot] = item
     return signed(top)
-
-
-@inner
-def raise_to_top(heap: Indices, base: int, slot: int) -> None:
-    """So that this entry is the next to be popped."""
-    while slot > 0:
-        parent = (slot - 1) >> 1
-        heap[base + slot], heap[base + parent] = heap[base + parent], heap[base + slot]
-        slot = parent

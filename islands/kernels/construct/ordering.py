@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from islands.kernels.arrays import Arcs, PackedShop, owners
 from islands.kernels.construct.heap import pop, push
-from islands.kernels.core.arrays import Arcs, PackedShop, owners
 from islands.kernels.jit import frugal_kernel, shared, slim
 from islands.kernels.vectors import Floats, Indices
 

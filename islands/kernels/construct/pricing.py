@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.core.arrays import PackedShop
+from islands.kernels.arrays import PackedShop
 from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.random import Stream, random_option, shuffle
 from islands.kernels.vectors import Floats, Indices, copy, signed

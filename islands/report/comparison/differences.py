@@ -9,7 +9,8 @@ import numpy as np
 
 from islands.kernels.vectors import Floats
 from islands.report.comparison.tables import Table
-from islands.shop.shop import Shop, has_costs
+from islands.shop.model.shop import Shop
+from islands.shop.model.traits import has_costs
 
 MEASURES = "lateness", "late orders", "cost", "makespan"
 _NORMAL = 1.96

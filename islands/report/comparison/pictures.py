@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from islands.report.charts.svg import BLUE, GRID, ORANGE, Axis, Drawing, text_width
 from islands.report.comparison.scores import HYPERVOLUME, IGD_PLUS, Floats, Scored
-from islands.report.drawing import BLUE, GRID, ORANGE, Axis, Drawing, text_width
-from islands.report.words import figure, title
+from islands.report.text.words import figure, title
 from islands.shop.errors import LARGEST_NUMBER
 
 _COLOURS = BLUE, ORANGE, "#222222", "#8c6bb1", "#1b9e9e", "#a6761d", "#e7298a", "#888888"

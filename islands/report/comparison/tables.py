@@ -7,7 +7,7 @@ import numpy as np
 
 from islands.report.comparison.ranks import LEVEL, Finding, mean_ranks, median_losses
 from islands.report.comparison.scores import BEYOND, HYPERVOLUME, IGD, IGD_PLUS, Floats, Scored
-from islands.report.words import figure, title
+from islands.report.text.words import figure, title
 
 _FACTS = "generations", "evaluations", "search_seconds"
 _STATISTICS = "mean", "sd", "median", "q1", "q3", "min", "max"

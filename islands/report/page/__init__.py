@@ -7,9 +7,15 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from islands.formats.results import never_as_null
+from islands.formats.runs.results import never_as_null
 from islands.formats.writing import replacing
-from islands.report.advice import (
+from islands.report.analysis.answers import MOST_AHEAD
+from islands.report.analysis.delays import BY_OPERATOR, CAUSES
+from islands.report.analysis.moves import NEWS, as_foreseen, gone_from
+from islands.report.charts.gantt import MOST_DETAILED, MOST_LANES
+from islands.report.charts.svg import JOB_COLOURS
+from islands.report.page.schedules import work_data
+from islands.report.text.advice import (
     floor_in_words,
     hints,
     risk_of,
@@ -17,19 +23,14 @@ from islands.report.advice import (
     trade_off,
     why_recommended,
 )
-from islands.report.answers import MOST_AHEAD
-from islands.report.delays import BY_OPERATOR, CAUSES
-from islands.report.doubts import chance_of, riskiest_first
-from islands.report.drawing import JOB_COLOURS
-from islands.report.gantt import MOST_DETAILED, MOST_LANES
-from islands.report.moves import NEWS, as_foreseen, gone_from
-from islands.report.overview import size_of
-from islands.report.page.schedules import work_data
-from islands.report.quotes import QUOTE, quote_rows
-from islands.report.words import moment, percent, unit_of
+from islands.report.text.doubts import chance_of, riskiest_first
+from islands.report.text.overview import size_of
+from islands.report.text.quotes import QUOTE, quote_rows
+from islands.report.text.words import moment, percent, unit_of
 from islands.result.data import SAFE, ResultData, Solution
-from islands.shop.objectives import OBJECTIVES
-from islands.shop.shop import Shop, on_clock
+from islands.shop.model.moments import on_clock
+from islands.shop.model.objectives import OBJECTIVES
+from islands.shop.model.shop import Shop
 
 _HERE = Path(__file__).parent
 _SCRIPTS = "draw unpack dates csv orders changes search gantt work loads front details layout main"

@@ -7,34 +7,36 @@ from typing import Any
 
 import numpy as np
 
-from islands.formats.results import schedule_rows
-from islands.kernels.core.arrays import NEW, positions
-from islands.report.answers import MOST_CAUSES, bottleneck_of
-from islands.report.delays import RANKS, Delays, Explainer
-from islands.report.gantt import MOST_PAUSES
-from islands.report.hinges import outcomes
-from islands.report.loads import loads_of
-from islands.report.moves import NEWS, gone_from, headline, moved_steps, news_of
-from islands.report.plan import Plan, Plans, kinds_of
-from islands.report.stretches import Stretches, stretches_of
-from islands.report.words import percent
+from islands.formats.runs.results import schedule_rows
+from islands.kernels.arrays import NEW, positions
+from islands.report.analysis.answers import MOST_CAUSES, bottleneck_of
+from islands.report.analysis.arrays import ResultArrays, ScheduleArrays, kinds_of
+from islands.report.analysis.delays import RANKS, Delays, Explainer
+from islands.report.analysis.loads import loads_of
+from islands.report.analysis.moves import NEWS, gone_from, headline, moved_steps, news_of
+from islands.report.analysis.stretches import Stretches, stretches_of
+from islands.report.charts.gantt import MOST_PAUSES
+from islands.report.text.findings import outcomes
+from islands.report.text.words import percent
 from islands.result.data import SAFE, ResultData, Solution
-from islands.search.risk import draws_for
-from islands.shop.copies import planned_odds
-from islands.shop.dates import is_never
+from islands.search.objectives.risk import draws_for
 from islands.shop.errors import LARGEST_NUMBER
-from islands.shop.fuzzy import Triangle
-from islands.shop.job import Job, may_be_skipped
-from islands.shop.objectives import OBJECTIVES
-from islands.shop.replay import Timetable
-from islands.shop.shop import Shop, has_odds, held_until, on_clock
-from islands.shop.state import OperationKey
-from islands.shop.units import SECONDS
+from islands.shop.model.copies import planned_odds
+from islands.shop.model.job import Job, may_be_skipped
+from islands.shop.model.moments import held_until, on_clock
+from islands.shop.model.objectives import OBJECTIVES
+from islands.shop.model.shop import Shop
+from islands.shop.model.traits import has_odds
+from islands.shop.replay.replay import Timetable
+from islands.shop.state.state import OperationKey
+from islands.shop.time.dates import is_never
+from islands.shop.time.fuzzy import Triangle
+from islands.shop.time.units import SECONDS
 
 
 def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """What all schedules share, and each one's own."""
-    plans = Plans(result)
+    plans = ResultArrays(result)
     shop, layout, explainer = plans.shop, plans.layout, Explainer(plans)
     hours, kinds = kinds_of(plans.hours, np.arange(len(plans.names)))
     jobs = {job.name: j for j, job in enumerate(shop.jobs)}
@@ -117,7 +119,7 @@ def _job(
     }
 
 
-def _begun(plans: Plans, jobs: dict[str, int]) -> list[dict[str, Any]]:
+def _begun(plans: ResultArrays, jobs: dict[str, int]) -> list[dict[str, Any]]:
     """With the times that `schedule.csv` has for it, which come back as they were logged."""
     shop, count = plans.shop, len(plans.shop.machines)
     header, *rows = schedule_rows(shop, Timetable(tuple(plans.begun), Triangle(0, 0, 0), {}, {}))
@@ -141,7 +143,7 @@ def _begun(plans: Plans, jobs: dict[str, int]) -> list[dict[str, Any]]:
     ]
 
 
-def _own(plans: Plans, explainer: Explainer, plan: Plan) -> dict[str, Any]:
+def _own(plans: ResultArrays, explainer: Explainer, plan: ScheduleArrays) -> dict[str, Any]:
     stretches = stretches_of(plans, plan)
     jobs, solution, loads = plans.shop.jobs, plan.solution, loads_of(plans, plan, stretches)
     is_late = plans.job_ends(plan) >= [np.inf if job.due is None else job.due for job in jobs]
@@ -191,7 +193,7 @@ def deflated(**columns: Any) -> dict[str, Any]:
     return packed
 
 
-def _unusual(plans: Plans, plan: Plan, stretches: Stretches) -> dict[str, Any]:
+def _unusual(plans: ResultArrays, plan: ScheduleArrays, stretches: Stretches) -> dict[str, Any]:
     """Those that are not simply the whole of an operation, by its operator."""
     operation, person, start, end = stretches
     rows = (
@@ -209,7 +211,7 @@ def _unusual(plans: Plans, plan: Plan, stretches: Stretches) -> dict[str, Any]:
     }
 
 
-def _times(plans: Plans, plan: Plan, stretches: Stretches) -> dict[str, Any]:
+def _times(plans: ResultArrays, plan: ScheduleArrays, stretches: Stretches) -> dict[str, Any]:
     """Times are given as differences from one open operation to the next, which are small."""
     layout, shop, times = plans.layout, plans.packed, plan.times
     order, choices = plan.school.orders[0], plan.school.choices[0]

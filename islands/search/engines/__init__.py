@@ -1,1 +1,1 @@
-"""The ways in which the hybrid improves a schedule. `search/plan.py` says which gets how much."""
+"""The ways in which the hybrid improves a schedule. `portfolio.py` gives each its share."""

@@ -1,4 +1,4 @@
-"""Annealing, which is the one engine that weighs every objective and every rule."""
+"""Annealing on the graph, which weighs every objective."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from islands.kernels.core.arrays import (
+from islands.kernels.arrays import (
     LATE_JOBS,
     LOADS,
     MAKESPAN,
@@ -15,15 +15,16 @@ from islands.kernels.core.arrays import (
     fish_at,
     new_school,
 )
-from islands.kernels.core.replay import new_workspace
-from islands.kernels.local.anneal import anneal
-from islands.kernels.local.graph import is_exact, new_graph, pass_effort
-from islands.kernels.local.lateness import DelayCosts
-from islands.kernels.local.proposals import Cooling
+from islands.kernels.graph.anneal import Room, anneal
+from islands.kernels.graph.graph import is_exact, new_graph, pass_effort
+from islands.kernels.graph.lateness import DelayCosts
+from islands.kernels.graph.proposals import Cooling
+from islands.kernels.timing.replay import new_workspace
 from islands.search.engines.engine import Engine, Support, Turn, Work, varied
-from islands.search.goal import Goal
-from islands.search.stand_in import StandIn, stages_of
-from islands.search.survey import Survey
+from islands.search.engines.goal import Goal
+from islands.search.engines.relaxation import graph_support
+from islands.search.engines.stand_in import StandIn, stages_of
+from islands.search.engines.survey import Survey
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ class Annealing(Engine):
         self._in_full = not is_exact(self.shop, self.graph)
 
     @staticmethod
-    def supports(_shop: PackedShop) -> Support:
-        return Support(True)
+    def supports(shop: PackedShop) -> Support:
+        return graph_support(shop, Support(True))
 
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         """A simulated objective is annealed in stages, each on a stand-in that is made anew."""
@@ -61,7 +62,9 @@ class Annealing(Engine):
             new_school(self.shop, 2),
             self.cooling(goal, effort, turn),
         )
-        room = turn.candidates, self.graph, self.workspace, fish_at(spare, 0), fish_at(spare, 1)
+        room = Room(
+            turn.candidates, self.graph, self.workspace, fish_at(spare, 0), fish_at(spare, 1)
+        )
         stages, caution, evaluations = stages_of(goal.is_simulated), 0.0, 0
         if goal.is_simulated and goal.by_due_times:  # Longer times would distort other objectives.
             caution = self.parameters.most_caution * turn.rng.random() ** 3
@@ -73,7 +76,7 @@ class Annealing(Engine):
             if goal.per_tick[LATE_JOBS]:  # A count alone would not show which way is better.
                 shop = shop._replace(softness=self.survey.job_length)
             stage = cooling._replace(hottest=hot, coldest=cold, effort=effort // stages)
-            evaluations += anneal(shop, fish, stage, *room, turn.stream)
+            evaluations += anneal(shop, fish, stage, room, turn.stream)
         return Work(effort, evaluations)
 
     def cooling(self, goal: Goal, effort: int, turn: Turn) -> Cooling:

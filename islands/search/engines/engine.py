@@ -6,11 +6,12 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from islands.kernels.core.arrays import PackedShop, School
-from islands.kernels.local.candidates import Candidates
-from islands.kernels.random import Stream
-from islands.search.goal import Goal
-from islands.search.survey import Survey
+from islands.kernels.arrays import PackedShop, School, new_school
+from islands.kernels.graph.candidates import Candidates, new_candidates
+from islands.kernels.random import Stream, new_stream
+from islands.kernels.vectors import Floats
+from islands.search.engines.goal import Goal
+from islands.search.engines.survey import Survey
 
 _VARIETY = 0.5  # The logarithm of the widest factor.
 
@@ -31,6 +32,12 @@ class Turn(NamedTuple):
     is_scanned: bool = False  # For due times, so that annealing has only to polish it.
 
 
+def seedless_turn(shop: PackedShop) -> Turn:
+    """For work that is to come out the same in every run."""
+    front = new_school(shop, 0).values
+    return Turn(np.random.default_rng(0), new_stream(0), new_candidates(shop, front, 1))
+
+
 class Work(NamedTuple):
     """*Effort* counts visits to an operation, about 2 ns each, so no result hangs on the clock."""
 
@@ -40,6 +47,7 @@ class Work(NamedTuple):
 
 class Engine(ABC):
     name: ClassVar[str]
+    needs_functions: ClassVar[bool] = False  # It is for runs with users' own.
 
     def __init__(self, survey: Survey) -> None:
         self.survey, self.shop = survey, survey.shop
@@ -47,11 +55,23 @@ class Engine(ABC):
     @staticmethod
     @abstractmethod
     def supports(shop: PackedShop) -> Support:
-        """Whether it runs on this shop with its objectives. This calls no kernel."""
+        """Whether it runs on this shop with its objectives. It calls no kernel."""
 
     @abstractmethod
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         """Change the genes of the school's one fish, with at most about this much effort."""
+
+    def claim(self, _goal: Goal, _turn: Turn) -> float:
+        """Its share of what is left of a turn. The graph's engines get what none claims."""
+        return 0.0
+
+    def repair(self, _schedule: School, _goal: Goal, _turn: Turn) -> int:
+        """Mend what engines that know fewer rules have broken. Returns the effort."""
+        return 0
+
+    def passed(self, _front: Floats) -> School:
+        """What it has met on its way since the last call, beside the turn's candidates."""
+        return new_school(self.shop, 0)
 
 
 def varied(value: float, rng: np.random.Generator) -> float:

@@ -13,9 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.construct.dispatch import ANY_OTHER, Manner, dispatch, dispatch_effort
-from islands.kernels.construct.pricing import price_machines
-from islands.kernels.core.arrays import (
+from islands.kernels.arrays import (
     MAKESPAN,
     OF_JOBS,
     PackedShop,
@@ -24,15 +22,19 @@ from islands.kernels.core.arrays import (
     new_school,
     owners,
 )
-from islands.kernels.core.replay import new_workspace
+from islands.kernels.construct.pricing import price_machines
 from islands.kernels.evaluation import affordable, evaluate_school, simulation_effort
+from islands.kernels.floor.choice import ANY_OTHER, Policy
+from islands.kernels.floor.dispatch import dispatch, dispatch_effort
+from islands.kernels.graph.graph import new_graph, pass_effort
 from islands.kernels.random import new_stream
+from islands.kernels.timing.replay import IMPOSSIBLE, new_workspace
 from islands.kernels.vectors import Floats, Indices, as_indices
-from islands.search.dispatching import due_times, lightness, work_remaining
-from islands.search.engines.drawing import is_one_window
+from islands.search.engines.dispatching import due_times, lightness, work_remaining
 from islands.search.engines.engine import Engine, Support, Turn, Work
-from islands.search.goal import Goal, goal_of, objective_with
-from islands.search.survey import Survey
+from islands.search.engines.goal import Goal, goal_of, objective_with
+from islands.search.engines.on_draws import is_one_window
+from islands.search.engines.survey import Survey
 
 
 class Rule(NamedTuple):
@@ -63,6 +65,11 @@ class RuleParameters:
     job_odds: float = 0.5  # That a trial changes the genes of jobs instead.
     job_share: float = 0.15  # The most jobs that it changes. They are due one after the other.
     margin: float = 0.15  # Of the time from a job's release to its due date.
+    # It gets from the first to the second share of a generation, as the best known value rises
+    # from the first to the second share of the best rule's. So it yields to better engines.
+    shares: tuple[float, float] = 0.03, 0.8
+    leads: tuple[float, float] = 0.8, 0.98
+    passes: int = 3  # It gets less where annealing can make more than these for each operation.
     trial_effort: int = 200_000  # Of the Python around a trial.
 
 
@@ -87,6 +94,7 @@ class RuleSearch(Engine):
         self._lightness = lightness(shop)[shop.job]
         self._kind = np.unique(shop.machine[shop.first_option[1:] - 1], return_inverse=True)[1]
         self._first_job = _KINDS + 2 * (int(self._kind.max()) + 1)
+        self._pass_effort = pass_effort(shop, new_graph(shop))
         self._by_due = np.argsort(shop.due, kind="stable")
 
     @staticmethod
@@ -99,6 +107,17 @@ class RuleSearch(Engine):
         return Support(
             False, "it is for lateness or flow time, or for the makespan of people on shifts"
         )
+
+    def effort_in(self, front: Floats, effort: int) -> int:
+        """Its part of a generation that has so much effort."""
+        parameters = self.parameters
+        if self.goes_by_plans:
+            return int(effort * parameters.shares[0])
+        value = self.rule.value  # Infinite in a run that was stored without a rule.
+        best = front[:, self.objective].min(initial=min(value, IMPOSSIBLE))
+        share = np.interp(best / value, parameters.leads, parameters.shares) if best else 0.0
+        share *= min(1, parameters.passes * self._pass_effort * self.shop.operations / effort)
+        return int(effort * share / min(2, front.shape[1]))
 
     def improve(self, schedule: School, _goal: Goal, effort: int, turn: Turn) -> Work:
         """The fish takes the schedule of a rule that is no worse than the known one, if any."""
@@ -149,7 +168,7 @@ class RuleSearch(Engine):
         gain = np.where(level > 0.5, unit * np.exp(1 - level) / 2, math.inf)[self._kind]
         delay, setup = np.exp(3 + 2 * genes[[_DELAY, _SETUP]].clip(-9, 9)).tolist()
         trial.choices[0] = self._choices
-        dispatch(shop, fish_at(trial, 0), urgency, Manner(setup, ANY_OTHER, delay, gain))
+        dispatch(shop, fish_at(trial, 0), urgency, Policy(setup, ANY_OTHER, delay, gain))
         evaluate_school(self._judged, trial, self._workspace)
         if (value := float(trial.values[0, self.objective])) <= self.rule.value:
             self.rule = Rule(genes, value)

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from islands.kernels.core.arrays import (
+from islands.kernels.arrays import (
     MAKESPAN,
     TARDINESS,
     Fish,
@@ -16,14 +16,15 @@ from islands.kernels.core.arrays import (
     fish_at,
     positions,
 )
-from islands.kernels.local.scan import Heat, Window, scan
+from islands.kernels.graph.scan import Heat, Window, scan
 from islands.kernels.random import Stream
-from islands.search.due_window import DueWindow
+from islands.search.engines.due_window import DueWindow
 from islands.search.engines.engine import Engine, Support, Turn, Work
-from islands.search.goal import Goal, lone_measure, objective_with
-from islands.search.stand_in import StandIn, stages_of
-from islands.search.survey import Survey, likely_stretch
-from islands.search.window import Cut, as_fish, whole
+from islands.search.engines.goal import Goal, lone_measure, objective_with
+from islands.search.engines.relaxation import graph_support
+from islands.search.engines.stand_in import StandIn, stages_of
+from islands.search.engines.survey import Survey, likely_stretch
+from islands.search.engines.window import Cut, as_fish, has_choice, whole
 
 Heats: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 
@@ -67,7 +68,7 @@ def scans_support(shop: PackedShop, least_operations: int) -> Support:
     if likely_stretch(shop) >= _PARAMETERS.most_stretch:
         return Support(False, "machines pause at different times for too much of the plan")
     kept = "work that needs a person or a tool keeps its machine, and its turn with them"
-    return Support(True, kept * bool(shop.share_with_uses))
+    return graph_support(shop, Support(True, kept * bool(shop.share_with_uses)))
 
 
 class Scanner:
@@ -172,7 +173,7 @@ class DueScans(Engine):
 
 def is_job_shop(shop: PackedShop) -> bool:
     """Whether scans have no machines or routes to choose."""
-    return not (np.diff(shop.first_option)[~shop.may_have_uses] > 1).any()
+    return not has_choice(shop.first_option, shop.resource)[~shop.may_have_uses].any()
 
 
 def _sizes(shop: PackedShop) -> tuple[int, int]:

@@ -10,9 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.construct.dispatch import Manner, dispatch, dispatch_effort
-from islands.kernels.construct.pricing import price_machines, pricing_effort
-from islands.kernels.core.arrays import (
+from islands.kernels.arrays import (
     HORIZON,
     LOADS,
     PackedShop,
@@ -21,14 +19,18 @@ from islands.kernels.core.arrays import (
     new_school,
     positions,
 )
-from islands.kernels.core.replay import Workspace, new_workspace
+from islands.kernels.construct.pricing import price_machines, pricing_effort
 from islands.kernels.evaluation import evaluate_school
+from islands.kernels.floor.choice import Policy
+from islands.kernels.floor.dispatch import dispatch, dispatch_effort
 from islands.kernels.random import Stream
+from islands.kernels.timing.replay import Workspace, new_workspace
 from islands.kernels.vectors import Floats, Indices
-from islands.search.dispatching import any_setup_aversion, latest_ends
+from islands.search.engines.dispatching import any_setup_aversion, latest_ends
 from islands.search.engines.engine import Engine, Support, Turn, Work
-from islands.search.goal import Goal, weighs_idling
-from islands.search.weights import scores
+from islands.search.engines.goal import Goal, weighs_idling
+from islands.search.engines.relaxation import graph_support
+from islands.search.objectives.weights import scores
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class SwitchOff(Engine):
             return Support(False, "no objective depends on when machines are switched off")
         if shop.operations <= (least := _PARAMETERS.operations[0]):
             return Support(False, f"it is for more than {least} operations")
-        return Support(True)
+        return graph_support(shop, Support(True))
 
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         idling = self.survey.typical_time * goal.idle_rate.mean() / goal.prices.unit
@@ -124,6 +126,6 @@ def _dispatched(
 ) -> _Draft:
     school = new_school(shop, 1)
     school.choices[0] = choices
-    ends = dispatch(shop, fish_at(school, 0), urgency, Manner(aversion))
+    ends = dispatch(shop, fish_at(school, 0), urgency, Policy(aversion))
     evaluate_school(shop, school, workspace)
     return _Draft(school, ends, workspace.totals.measures[LOADS + shop.machines : -1].copy())

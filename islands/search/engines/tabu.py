@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from islands.kernels.core.arrays import PackedShop, School, fish_at
-from islands.kernels.local.graph import new_graph, pass_effort
-from islands.kernels.local.tabu import new_tabu, tabu_search
+from islands.kernels.arrays import PackedShop, School, fish_at
+from islands.kernels.graph.graph import new_graph, pass_effort
+from islands.kernels.graph.tabu import new_tabu, tabu_search
 from islands.search.engines.engine import Engine, Support, Turn, Work, varied
-from islands.search.goal import Goal, weighs_makespan
-from islands.search.survey import Survey
+from islands.search.engines.goal import Goal, weighs_makespan
+from islands.search.engines.relaxation import graph_support
+from islands.search.engines.survey import Survey
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class TabuSearch(Engine):
     def supports(shop: PackedShop) -> Support:
         if not weighs_makespan(shop):
             return Support(False, "no objective depends on the makespan")
-        return Support(True)
+        return graph_support(shop, Support(True))
 
     def improve(self, schedule: School, _goal: Goal, effort: int, turn: Turn) -> Work:
         shop, rng = self.shop, turn.rng

@@ -1,0 +1,1 @@
+"""Tables that say when work can go on."""

@@ -1,0 +1,1 @@
+"""Tables of orders, their routings and their times."""

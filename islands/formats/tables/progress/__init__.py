@@ -1,0 +1,1 @@
+"""Tables of what has been done so far."""

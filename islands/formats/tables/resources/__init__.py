@@ -1,0 +1,1 @@
+"""Tables of machines, people, tools and setups."""

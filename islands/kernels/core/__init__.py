@@ -1,1 +1,0 @@
-"""The packed shop, when resources work, placing one operation, and the replay."""

@@ -1,0 +1,133 @@
+"""A packed shop's resources, their clocks, and the work that is running on them."""
+
+from collections.abc import Callable
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from islands.kernels.arrays import Uncertainty
+from islands.kernels.packing.layout import Layout
+from islands.kernels.random import keys_of
+from islands.kernels.vectors import Floats, as_indices
+from islands.shop.model.operator import Crew, time_of
+from islands.shop.replay.timeline import Log, Timeline
+from islands.shop.state.begun import pausing_with, worked_until
+from islands.shop.state.state import Begun
+from islands.shop.time.availability import ALWAYS, Availability
+from islands.shop.time.fuzzy import Triangle, rounded
+
+
+class Resources:
+    """First those that do one thing at a time; then one for each running operation that its machine
+    does not wait for; then one for each option on a machine where nothing queues."""
+
+    def __init__(self, layout: Layout, line: Timeline) -> None:
+        self._layout, self._line = layout, line
+        self.hours: dict[Availability, str] = {ALWAYS: ""}  # For each clock: who has it.
+        self._clocks = {ALWAYS: 0}
+        people, machine = layout.shop.operators, layout.machine
+        unary = layout.queues + len(layout.units)
+        # Per packed machine.
+        self.logs = [line.logs[m.name] if m else Log() for m in layout.machines]
+        clocks = [self.clock_of(m.name) if m else 0 for m in layout.machines]
+        for resource, person in enumerate(people, layout.queues):
+            clocks[resource] = self.clock_of("", *line.posts.members[person.name])
+        self.machine_clock = as_indices(clocks)
+
+        running = [entry for entry in layout.shop.state.begun if entry.end is None]
+        lasts = [e for e in running if line.logs[e.machine].last == (e.job, e.operation)]
+        others = [entry for entry in running if entry not in lasts]
+        self.running = {layout.machine_ids[e.machine]: e for e in lasts} | dict(
+            enumerate(others, unary)
+        )
+        is_own, outside = machine >= unary, [layout.machine_ids[entry.machine] for entry in others]
+        self.clock = self.machine_clock[[*range(unary), *outside, *machine[is_own].tolist()]]
+        self.units = np.ones(len(self.clock), np.uint32)
+        self.units[layout.queues : unary] = layout.units
+        # Per option.
+        self.resource = as_indices(
+            np.where(is_own, unary + len(others) + np.cumsum(is_own) - 1, machine)
+        )
+        self.work_clock = self.machine_clock[machine]
+        if people:
+            team, teams = layout.pairs.team[layout.options.pair], layout.pairs.teams
+            is_used = np.bincount(team, minlength=len(teams))[1:] > 0
+            clocks = [
+                self.clock_of(*each) if used else 0
+                for each, used in zip(teams[1:], is_used, strict=True)
+            ]
+            self.work_clock = as_indices([0, *clocks])[team]
+
+        # For each resource that running work keeps busy: the resource of that work's machine.
+        self._owners = {resource: resource for resource in self.running}
+        self._loading: dict[int, Triangle] = {}
+        where = {(entry.job, entry.operation): r for r, entry in self.running.items()}
+        for resource, log in enumerate(
+            chain(line.people.values(), *line.tools.values()), layout.queues
+        ):
+            if log.last in where and log.last_end == line.ends[log.last]:
+                self._owners[resource] = where[log.last]
+            elif log.last in where:  # It is being loaded.
+                self._loading[resource] = rounded(max(log.last_end, line.now))
+        for entry in self.running.values():
+            self.clock_of(entry.machine, *self._crew(entry))
+
+    def free_times(self) -> list[Triangle]:
+        now = rounded(self._line.now)
+        times = [self._loading.get(resource, now) for resource in range(len(self.clock))]
+        for resource, owner in self._owners.items():
+            entry = self.running[owner]
+            times[resource] = rounded(self._line.ends[entry.job, entry.operation])
+        return times
+
+    def uncertainty(
+        self, objective: int, wear: float, has_setups: bool, scaled: Callable[[Any], Floats]
+    ) -> Uncertainty:
+        shop, count = self._layout.rest, len(self.clock)
+        index = {job.name: j for j, job in enumerate(shop.jobs)}
+        job, (owners, clock) = np.full(count, -1), np.zeros((2, count), np.uint32)
+        triangle, elapsed = np.zeros((count, 3)), np.zeros(count)
+        steps = [(shop.jobs[j], position) for j, position in self._layout.open]
+        names = [f"{own.name}\n{own._steps[position]}" for own, position in steps] + [""] * count
+        for resource, owner in self._owners.items():
+            entry = self.running[owner]
+            operation = shop.jobs[index[entry.job]].operations[entry.operation - 1]
+            step = shop.jobs[index[entry.job]]._steps[entry.operation - 1]
+            names[len(steps) + resource] = f"{entry.job}\n{step}"
+            job[resource], owners[resource] = index[entry.job], owner
+            clock[resource] = self.clock_of(entry.machine, *self._crew(entry))
+            triangle[resource] = entry.remaining or time_of(
+                operation, entry.machine, entry.operator
+            )
+            elapsed[resource] = 0 if entry.remaining else self._elapsed(entry)
+        now = float(scaled(shop.state.now))
+        keys = keys_of(names)
+        keys = np.append(keys, ~keys[: len(steps) * has_setups][::-1])
+        return Uncertainty(
+            objective,
+            wear,
+            now,
+            keys,
+            keys_of(index),
+            job,
+            owners,
+            clock,
+            scaled(triangle),
+            scaled(elapsed),
+        )
+
+    def clock_of(self, machine: str, *crew: str) -> int:
+        return self.numbered(self._layout.available.of(machine, *crew), machine or crew[0])
+
+    def numbered(self, hours: Availability, name: str) -> int:
+        self.hours.setdefault(hours, name)
+        return self._clocks.setdefault(hours, len(self._clocks))
+
+    def _elapsed(self, entry: Begun) -> float:
+        shop = self._layout.shop
+        return worked_until(shop, entry, self._crew(entry), self._layout.available, shop.state.now)
+
+    def _crew(self, entry: Begun) -> Crew:
+        step = self._line.jobs[entry.job].operations[entry.operation - 1]
+        return pausing_with(self._line.posts, step, entry)

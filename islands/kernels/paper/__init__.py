@@ -1,0 +1,1 @@
+"""The paper's fish swarm and its genetic baseline."""

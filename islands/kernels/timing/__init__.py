@@ -1,0 +1,1 @@
+"""When operations start and end: the one placement, and the replays that call it."""

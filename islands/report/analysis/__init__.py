@@ -1,0 +1,1 @@
+"""Figures and rows that are worked out from a result."""

@@ -1,0 +1,1 @@
+"""The archive, and what the islands do together through it."""

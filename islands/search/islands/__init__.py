@@ -1,0 +1,1 @@
+"""The kinds of island, and what each does in a generation."""

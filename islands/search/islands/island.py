@@ -1,0 +1,96 @@
+"""What every kind of island does in a generation, and what it trades with the archive."""
+
+import socket
+import time
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from islands.kernels.arrays import PackedShop, School, new_school, take
+from islands.kernels.paper.variation import diversity
+from islands.kernels.pareto import non_dominated_beyond
+from islands.kernels.random import Stream, new_stream
+from islands.kernels.tally import BEHAVIOURS, Tally, new_tally
+from islands.kernels.vectors import Floats
+from islands.search.engines.rules import NO_RULE, Rule
+from islands.search.engines.window import NO_PART, Part
+from islands.search.settings import Settings
+
+State: TypeAlias = dict[str, NDArray[Any]]
+
+
+class Migration(NamedTuple):
+    """From the archive to an island."""
+
+    elites: School  # During joint annealing, just the working schedule or population.
+    front: Floats  # The archive's values, so that the island sends nothing they cover.
+    rule: Rule = NO_RULE  # The best that any island has found.
+
+
+class Findings(NamedTuple):
+    """From an island to the archive."""
+
+    candidates: School
+    tally: Tally
+    diversity: float
+    part: Part = NO_PART  # What the island made of its window of the working schedule.
+    cooled: float = 0.0  # How far, from 0 to 1.
+    rule: Rule = NO_RULE
+    # Only for people to see.
+    best: Floats = np.zeros(0)  # Among its fish, for each objective.
+    seconds: float = 0.0
+    node: str = ""
+
+
+def rule_state(rule: Rule) -> State:
+    return {"rule": np.append(rule.genes, rule.value)}
+
+
+def rule_in(state: State) -> Rule:
+    return Rule(state["rule"][:-1], float(state["rule"][-1])) if "rule" in state else NO_RULE
+
+
+class Island(ABC):
+    """A subpopulation. Its next state follows from its state, the generation and the migration."""
+
+    behaviours: ClassVar[tuple[str, ...]] = BEHAVIOURS
+
+    def __init__(self, shop: PackedShop, settings: Settings, index: int) -> None:
+        self.shop = shop
+        self.settings = settings
+        self.index = index
+        self.node = socket.gethostname()
+        self.school = new_school(shop, settings.fish)
+
+    def step(self, generation: int, migration: Migration) -> Findings:
+        """Live one generation. Generation 0 makes the first population."""
+        began, stream = time.perf_counter(), new_stream(self.settings.seed, self.index, generation)
+        tally = new_tally(len(self.behaviours))
+        findings = self.live(generation, migration, tally, stream)
+        cooled = findings.best.reshape(-1, self.school.values.shape[1])
+        best = np.concatenate([self.school.values, findings.candidates.values, cooled]).min(axis=0)
+        return findings._replace(best=best, seconds=time.perf_counter() - began, node=self.node)
+
+    def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
+        if generation == 0:
+            found = self.populate(tally, stream)
+        else:
+            found = self.evolve(migration, tally, stream)
+        candidates = take(found, non_dominated_beyond(migration.front, found.values))
+        return Findings(candidates, tally, diversity(self.shop, self.school))
+
+    @abstractmethod
+    def populate(self, tally: Tally, stream: Stream) -> School:
+        """Fill the school, and return what the archive should consider."""
+
+    @abstractmethod
+    def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
+        """Move the school on, and return what the archive should consider."""
+
+    def state(self) -> State:
+        return {name: array.copy() for name, array in self.school._asdict().items()}
+
+    def restore(self, state: State) -> None:
+        self.school = School(*(state[name].copy() for name in School._fields))

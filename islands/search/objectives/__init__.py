@@ -1,0 +1,1 @@
+"""Values of schedules: their scales, bounds and risks, and users' own functions."""

@@ -1,0 +1,110 @@
+"""How far each schedule can be trusted, from draws that the search never sees."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.kernels.arrays import PackedShop, School, take
+from islands.kernels.evaluation import REPORT_SEED, draw_cost, draws_of, mean_tardiness
+from islands.kernels.timing.lanes import ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW, LANES
+from islands.kernels.vectors import Floats, Ints
+from islands.result.data import SAFE
+
+# A large shop's makespan varies little from draw to draw, so it needs fewer of them.
+_FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 10_000_000
+_MOST_THREADS = 4  # Each holds a kilobyte of draws for every operation,
+_MOST_ENDS = 8_000_000  # and this many ends of jobs.
+_TINY = 20  # Operations.
+_FEWEST_ALIKE = 10  # Draws, for a promise that depends on a finding.
+
+
+class Outlook(NamedTuple):
+    """A row for each schedule. A time that too few draws reach is infinite."""
+
+    makespans: Floats  # With all times optimistic, P50, P90, and with all pessimistic.
+    on_time: Floats  # The chance of each job.
+    promises: Floats  # Per job.
+    tardiness: Floats
+    unfinished: Floats  # The chance that some work never ends.
+    breaches: Floats  # The chance of each operation's, in a shop with side rules.
+    # Per operation with odds: its job's promise if it is needed, and if none of its finding is.
+    if_needed: Floats
+    if_none: Floats
+
+
+def draws_for(shop: PackedShop) -> int:
+    """In halves, so that one more order seldom changes their number, and with it any promise."""
+    halvings = ((_MOST_DRAWS * draw_cost(shop) - 1) // _DRAWN_OPERATIONS).bit_length()
+    if shop.draws_singly and shop.operations > _TINY:  # Its draws go one by one.
+        halvings = max(2, halvings)
+    wanted = max(_FEWEST_DRAWS, _MOST_DRAWS >> halvings)
+    return batches_for(wanted) * LANES - FIRST_DRAW
+
+
+def batches_for(draws: int) -> int:
+    return -(-(FIRST_DRAW + draws) // LANES)
+
+
+def outlook(shop: PackedShop, school: School, draws: int, seed: int = REPORT_SEED) -> Outlook:
+    """At least that many draws are made, unless all would be alike."""
+    times = shop.triangle, shop.setups.triangle, shop.uncertainty.triangle
+    is_certain = not any(np.ptp(each, axis=1).any() for each in times) and not shop.chances.exist
+    batches, count = 1 if is_certain else batches_for(draws), len(school.values)
+
+    def simulated(rows: Ints) -> list[Outlook]:
+        ends, breaches, lots = draws_of(shop, take(school, rows), batches, seed)
+        # One schedule at a time, so that its draws stay in the processor's cache.
+        return [_summed_up(shop, ends[[i]], breaches[[i]], lots) for i in range(len(rows))]
+
+    threads = min(_MOST_THREADS, os.cpu_count() or 1)
+    parts = min(count, max(threads, count * len(shop.due) * batches * LANES // _MOST_ENDS))
+    with ThreadPoolExecutor(threads) as pool:
+        outlooks = chain(*pool.map(simulated, np.array_split(np.arange(count), parts)))
+    return Outlook(*map(np.concatenate, zip(*outlooks, strict=True)))
+
+
+def _summed_up(shop: PackedShop, ends: Floats, breaches: Floats, lots: Floats) -> Outlook:
+    tardiness = mean_tardiness(shop, ends)
+    ends[ends >= shop.clocks.never] = np.inf
+    latest, drawn = ends.max(axis=1), ends[:, :, FIRST_DRAW:]
+    p50, p90 = (met_by(share, latest[:, FIRST_DRAW:]) for share in (0.5, 0.9))
+    makespans = np.stack([latest[:, ALL_OPTIMISTIC], p50, p90, latest[:, ALL_PESSIMISTIC]], 1)
+    return Outlook(
+        makespans / shop.ticks,
+        (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2),
+        met_by(SAFE, drawn) / shop.ticks,
+        tardiness,
+        np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1),
+        breaches,
+        *_by_outcome(shop, drawn, lots[:, FIRST_DRAW:]),
+    )
+
+
+def _by_outcome(shop: PackedShop, ends: Floats, lots: Floats) -> Floats:
+    """NaN where too few draws turn out so."""
+    chances = shop.chances
+    promises = np.full((2, len(ends), len(chances.odds)), np.nan)
+    operations = np.flatnonzero(chances.finding >= 0)
+    tops = np.zeros(chances.findings)
+    np.maximum.at(tops, chances.finding[operations], (chances.least + chances.odds)[operations])
+    _, firsts = np.unique(
+        chances.finding[operations] + chances.least[operations] / 2, return_index=True
+    )
+    for operation in operations[firsts]:
+        own, least = lots[chances.finding[operation]], chances.least[operation]
+        is_needed = (least <= own) & (own < least + chances.odds[operation])
+        for side, is_so in enumerate((is_needed, own >= tops[chances.finding[operation]])):
+            if is_so.sum() >= _FEWEST_ALIKE:
+                promises[side, :, operation] = (
+                    met_by(SAFE, ends[:, shop.job[operation], is_so]) / shop.ticks
+                )
+    return promises
+
+
+def met_by(share: float, draws: Floats) -> Floats:
+    """The least of the draws that so many meet."""
+    rank = int(np.ceil(share * draws.shape[-1])) - 1
+    return np.partition(draws, rank)[..., rank]

@@ -1,0 +1,1 @@
+"""Searches that start from an earlier plan."""

@@ -1,0 +1,1 @@
+"""Made-up shops, for trials and benchmarks."""

@@ -1,0 +1,1 @@
+"""A shop as people describe it."""

@@ -1,0 +1,1 @@
+"""The rules of time in plain Python, which the kernels are tested against."""

@@ -1,0 +1,57 @@
+"""An operation in a schedule, as users see it."""
+
+from typing import NamedTuple
+
+from islands.shop.time.fuzzy import Triangle
+
+
+class Stint(NamedTuple):
+    operator: str
+    start: float
+    end: float
+
+
+class _TaskFields(NamedTuple):
+    job: str
+    operation: int
+    machine: str
+    start: Triangle
+    end: Triangle
+    planned_start: float
+    planned_end: float
+    setup: tuple[float, float] | None
+    status: str
+
+
+class Task(_TaskFields):
+    """An operation in a schedule.
+
+    Attributes
+    ----------
+    operation, step
+        Its position in the job, from 1, and the number or name that the shop gives it.
+    start, end
+        As triangles.
+    planned_start, planned_end
+        Their expected values. The start is the first moment at which it is worked on.
+    setup
+        The planned start and end of the setup before it, or None.
+    status
+        When planning again, perhaps ``"finished"``, ``"running"``, ``"paused"``, ``"changed"``
+        or ``"new"``.
+    operator
+        Who does it, or begins it; or an empty text.
+    stints
+        The people who work on it in turn: a name, and a planned start and end for each.
+    batch
+        On a machine with a batch size, a number that the operations of one load share; else 0.
+    held
+        Whether it is held back, so that a later step need not wait too long.
+    """
+
+    # Not among the fields, which programs may unpack.
+    step: str = ""
+    operator: str = ""
+    stints: tuple[Stint, ...] = ()
+    batch: int = 0
+    held: bool = False

@@ -1,0 +1,1 @@
+"""What has happened in a shop so far."""

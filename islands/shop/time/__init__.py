@@ -1,0 +1,1 @@
+"""Times, units, calendars and pauses."""
