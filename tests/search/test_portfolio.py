@@ -4,13 +4,13 @@ import json
 from pathlib import Path
 
 import pytest
-from islands.shop.generate.idle import IDLE_RULES, with_idle_rule
 
-from islands import Job, Machine, Model, Operator, Scale, Stop, load_result, solve
+from islands import Job, Machine, Model, Operator, Scale, Stop, load_result, read_shop, solve
 from islands.formats.write import write_shop
 from islands.kernels.packing.pack import pack_shop
 from islands.search.islands.kinds import engines_for
 from islands.search.settings import HybridSearch, PaperSearch, Settings
+from islands.shop.generate.idle import IDLE_RULES, with_idle_rule
 from islands.shop.generate.plants import generate_plant
 from islands.shop.generate.shops import as_working_shop, generate_shop, random_job_shop
 from islands.shop.model.copies import remade
@@ -55,6 +55,11 @@ def test_each_kind_of_shop_gets_its_engines():
 )
 def test_a_rule_that_never_binds_keeps_every_engine(shop, objectives, rule):
     assert set(engines(with_idle_rule(shop, rule), *objectives)) >= set(engines(shop, *objectives))
+
+
+def test_draws_are_annealed_whatever_the_share_of_side_rules():
+    used = engines(read_shop("example:overhauls"), "expected_tardiness", "cost")
+    assert used == ["rule search", "annealing by replay", "annealing on draws"]
 
 
 def test_one_person_switches_no_engine_off():

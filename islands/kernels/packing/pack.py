@@ -236,8 +236,8 @@ def _crews(layout: Layout, resources: Resources, time: Floats) -> Crews:
     use = np.where((np.diff(uses.first)[options] > 0) & (resources.units[use] == 1), use, machine)
     clock = resources.work_clock[options] * (time[options] > 0)
     kinds = np.unique((machine * size + use) * clocks + clock)
-    machine, use, clock = np.unravel_index(kinds, (size, size, clocks))
-    return Crews(offsets(np.bincount(machine, minlength=size)), as_indices(use), as_indices(clock))
+    machines, *needs = np.unravel_index(kinds, (size, size, clocks))
+    return Crews(offsets(np.bincount(machines, minlength=size)), *map(as_indices, needs))
 
 
 def _routes(layout: Layout) -> Routes:

@@ -22,7 +22,7 @@ from islands.kernels.timing.lanes import FIRST_DRAW
 from islands.kernels.vectors import Floats
 from islands.search.engines.engine import Engine, Support, Turn, Work
 from islands.search.engines.goal import CHANGES_A_MOVE, Goal, lone_measure
-from islands.search.engines.relaxation import MOST_SIDE_SHARE, draws_support
+from islands.search.engines.relaxation import MOST_SIDE_SHARE, draws_support, relaxed_support
 from islands.search.engines.survey import Survey
 
 _ROWS = 4  # Of draws. With one, a risk of a few percent would go unseen, and grow.
@@ -43,6 +43,7 @@ class DrawParameters:
     margin_per_resource: float = 1.5
     overrun: float = 2.0  # To keep later work waiting, against delaying all late jobs.
     renewal: int = 1000
+    least_odds: float = 0.4  # Of its having a turn, where side rules bind much of the work.
     odds: MoveOdds = MoveOdds(  # noqa: RUF009 - it is a tuple.
         exchanging=0.4,
         whole_job=0.15,
@@ -79,7 +80,10 @@ class DrawAnnealing(Engine):
     def claim(self, goal: Goal, turn: Turn) -> float:
         """It sees only jobs' ends and options' costs, so it has turns as far as ends count."""
         odds = 1.0 if lone_measure(self.shop) == TARDINESS else goal.due_share * goal.time_share
-        return float(turn.rng.random() < odds * (1 - self.shop.side.share / MOST_SIDE_SHARE))
+        odds *= np.interp(
+            self.shop.side.share, (0, MOST_SIDE_SHARE), (1, self.parameters.least_odds)
+        )
+        return float(turn.rng.random() < odds)
 
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         return self.within((0, self.shop.operations), Easing(), schedule, goal, effort, turn)
@@ -143,8 +147,13 @@ def margin_of(shop: PackedShop) -> int:
     return max(parameters.least_margin, int(parameters.margin_per_resource * len(shop.clock)))
 
 
+def leads(shop: PackedShop) -> bool:
+    """Whether most of the search is on draws."""
+    return draws_support(shop).is_used and relaxed_support(shop).is_used
+
+
 def is_one_window(shop: PackedShop) -> bool:
-    return DrawAnnealing.supports(shop).is_used and shop.operations <= DrawParameters.whole
+    return leads(shop) and shop.operations <= DrawParameters.whole
 
 
 @lru_cache(4)

@@ -8,7 +8,7 @@ from islands.search.engines.engine import Support
 from islands.search.engines.goal import lone_measure
 from islands.search.engines.survey import likely_stretch
 
-MOST_SIDE_SHARE = 0.08  # Of the operations. From here on, only annealing by replay pays.
+MOST_SIDE_SHARE = 0.08  # Of the operations. From here on, work on the graph does not pay.
 _LEAST_STRETCH = 1.02
 
 
@@ -25,13 +25,14 @@ def draws_support(shop: PackedShop) -> Support:
         return Support(False, "it is for a floor that keeps the planned order")
     if likely_stretch(shop) < _LEAST_STRETCH:
         return Support(False, "work seldom pauses, and other engines then do better")
-    return relaxed_support(shop)
+    return Support(True, "it leaves the side rules to annealing by replay" * shop.side.exist)
 
 
 def graph_support(shop: PackedShop, own: Support) -> Support:
     """For an engine that works on the graph, and has no other objection than its own."""
-    if not own.is_used:
-        return own
+    for support in (own, relaxed_support(shop)):
+        if not support.is_used:
+            return support
     if lone_measure(shop) == TARDINESS and draws_support(shop).is_used:
         return Support(False, "annealing on draws does better here")
-    return own if (relaxed := relaxed_support(shop)).is_used else relaxed
+    return own

@@ -20,7 +20,7 @@ from islands.kernels.vectors import Flags, Floats
 from islands.result.data import SAFE
 from islands.search.engines.engine import Turn
 from islands.search.engines.goal import goal_of
-from islands.search.engines.on_draws import DrawAnnealing, Easing
+from islands.search.engines.on_draws import DrawAnnealing, Easing, leads
 from islands.search.engines.portfolio import Portfolio
 from islands.search.engines.survey import Survey
 from islands.search.islands.pace import efforts
@@ -156,7 +156,11 @@ class QuotingIsland:
         shop, stream = self._shop, new_stream(self._seed, self._index, generation)
         school, candidates = join(self._school), new_candidates(shop, self._school.values, 1)
         turn = Turn(np.random.Generator(np.random.PCG64(stream)), stream, candidates, False)
-        if (on_draws := self._portfolio.engine(DrawAnnealing)) and not self._quoting.judge:
+        if (
+            (on_draws := self._portfolio.engine(DrawAnnealing))
+            and leads(shop)
+            and not self._quoting.judge
+        ):
             span = self._first_free(turn.rng), shop.operations
             on_draws.within(span, Easing(), school, self._goal, self._effort, turn)
             self._portfolio.repair(school, self._goal, turn)

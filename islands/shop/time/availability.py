@@ -104,7 +104,7 @@ class Availabilities:
         """When each of them does the work. Where two overlap, the one who came first stays on."""
         if len(crew) < 2:
             return tuple(self.of(machine, name) for name in crew)
-        window = _Window([self.of(own, name) for name in crew for own in (machine, "")])
+        window = _Cycle([self.of(own, name) for name in crew for own in (machine, "")])
         stays = sorted(
             (span[0], number, span)
             for number, name in enumerate(crew)
@@ -125,7 +125,7 @@ class Availabilities:
     def _of(self, machine: str, operator: str = "", *relief: str) -> Availability:
         if relief:
             each = [self.of(machine, name) for name in (operator, *relief)]
-            window = _Window(each)
+            window = _Cycle(each)
             return window.availability([span for own in each for span in window.spans(own)])
         usual = self.on_shift(machine, operator)
         spans = tuple(merged([*self._downtime[machine, ""], *self._downtime["", operator]]))
@@ -136,7 +136,7 @@ class Availabilities:
         return self._with_downtime(usual, spans) if spans else usual
 
 
-class _Window:
+class _Cycle:
     """A time from 0 that is long enough to tell all about several availabilities together."""
 
     def __init__(self, hours: Sequence[Availability]) -> None:
