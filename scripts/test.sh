@@ -6,8 +6,7 @@ cd "$(dirname "$0")/.."
 scripts/setup.sh
 # Without bytecode, each of the tests' many processes would compile its libraries anew.
 unset PYTHONDONTWRITEBYTECODE
-# Otherwise all workers would compile the same kernels.
+# Otherwise both workers would compile the same kernels.
 .venv/bin/python -c 'from islands.runtime.warmup import warm_up; warm_up()'
-# Three workers keep two cores busy, as tests on Ray wait much.
 # Files go out in the order of their names: by size, the slow ones on Ray would all come last.
-PATH="$PWD/.venv/bin:$PATH" exec pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder "$@"
+PATH="$PWD/.venv/bin:$PATH" exec pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder "$@"

@@ -166,7 +166,11 @@ def test_a_wrong_token(cluster):
 
 @needs_namespaces
 def test_a_machine_that_is_no_node(cluster):
-    outsider = cluster.start("worker2", f"islands solve {JOIN} runtime.patience=2 out=out/outside")
+    command, kernels = (
+        f"islands solve {JOIN} runtime.patience=2 out=out/outside",
+        cluster.folder / "head",
+    )
+    outsider = cluster.start("worker2", command, NUMBA_CACHE_DIR=str(kernels))
     output = outsider.communicate(timeout=50)[0]  # Ray by itself gives up after a minute.
     assert outsider.returncode == 1
     assert "is no node of the cluster" in output and "ray job submit" in output
