@@ -130,6 +130,7 @@ def column(shop: Shop, objectives: tuple[str, ...], seconds: float, seeds: int) 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shops", nargs="+", type=Path, help="benchmark files, for the makespan")
+    parser.add_argument("--due", nargs="*", type=Path, default=[], help="others, for the tardiness")
     parser.add_argument("--seconds", type=float, default=4)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--out", type=Path, default=Path("docs/figures"))
@@ -138,6 +139,7 @@ def main() -> None:
     small, medium = generate_shop(30, 15, 1), generate_shop(200, 40, 1)
     staffed, plant = with_operators(with_routes(small, 1), 10, 1), generate_plant(300, 20, 7, 1.1)
     work = [(path.stem, read_shop(path), ("makespan",)) for path in options.shops]
+    work += [(path.stem, read_shop(path), ("tardiness",)) for path in options.due]
     work += [
         ("medium, four objectives", medium, FOUR),
         ("small with people and routes", staffed, ("makespan",)),

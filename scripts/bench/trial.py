@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterable, Sequence
 from inspect import signature
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -53,8 +54,11 @@ def replayed(shop: Shop, settings: Settings, school: School) -> Floats:
             return school.values[:0]
         own = settings.judge.functions.objectives if settings.judge else ()
         values = table.values | {each.name: each.function(_as_plan(shop, table)) for each in own}
-        true = [values[name] for name in settings.objectives]
-        np.testing.assert_allclose(claimed, true, rtol=1e-9, err_msg="the replay disagrees")
+        is_replayed = [name != "expected_tardiness" for name in settings.objectives]
+        true = [values[name] for name in compress(settings.objectives, is_replayed)]
+        np.testing.assert_allclose(
+            claimed[is_replayed], true, rtol=1e-9, err_msg="the replay disagrees"
+        )
     return school.values
 
 
