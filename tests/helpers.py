@@ -325,8 +325,12 @@ def assert_replays(result):
         assert {name: solution.values[name] for name in true} == pytest.approx(
             true, rel=1e-12, abs=1e-12
         )
-        rel = 1e-12 * solution.holds.any()  # A hold need be no short decimal.
-        assert solution.makespan == pytest.approx(timetable.makespan, rel=rel, abs=0)
+        if solution.makespan != timetable.makespan:
+            # A hold need be no short decimal, and times with very many digits have no whole ticks.
+            packed = pack(Layout(result.shop), result.model, ["makespan"])
+            has_fractions = (np.append(packed.triangle, packed.fixed_triangle) * 4 % 1).any()
+            assert solution.holds.any() or has_fractions
+            assert solution.makespan == pytest.approx(timetable.makespan, rel=1e-12, abs=0)
 
 
 def replay_row(shop, school, row, model=None):
