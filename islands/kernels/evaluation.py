@@ -7,7 +7,8 @@ import numpy as np
 from islands.kernels.arrays import PackedShop, School, take
 from islands.kernels.floor.follow import follow_lists
 from islands.kernels.random import new_stream
-from islands.kernels.timing.arrange import arrange_school, new_arrangement
+from islands.kernels.timing.arrange import arrange_school
+from islands.kernels.timing.arrangement import new_arrangement
 from islands.kernels.timing.lanes import FIRST_DRAW, LANES, Draws, new_lanes, shared_rows, simulate
 from islands.kernels.timing.replay import IMPOSSIBLE, Workspace, replay_graphs
 from islands.kernels.vectors import Floats

@@ -12,7 +12,8 @@ from islands.kernels.evaluation import replay_school
 from islands.kernels.packing.chances import Finding, findings_of
 from islands.kernels.packing.layout import Layout
 from islands.kernels.pareto import non_dominated
-from islands.kernels.timing.arrange import Arrangement, arranged
+from islands.kernels.timing.arrange import arranged
+from islands.kernels.timing.arrangement import Arrangement
 from islands.kernels.timing.replay import IMPOSSIBLE, new_workspace
 from islands.kernels.vectors import Floats, Indices
 from islands.result.data import Outcome, Risk, Solution

@@ -20,15 +20,8 @@ from islands.kernels.order.anneal import Cooling, Trial, annealer
 from islands.kernels.order.moves import MoveOdds, move
 from islands.kernels.order.walk import Walk, find, has_moved, sort, touch, within
 from islands.kernels.random import Stream, below, uniform
-from islands.kernels.timing.arrange import (
-    BREACHES,
-    EXCESS,
-    MISSES,
-    PLACED,
-    Arrangement,
-    arrange,
-    breach_of,
-)
+from islands.kernels.timing.arrange import BREACHES, EXCESS, MISSES, PLACED, arrange, breach_of
+from islands.kernels.timing.arrangement import Arrangement
 from islands.kernels.timing.replay import Workspace
 from islands.kernels.vectors import Floats, copy, signed
 

@@ -1,14 +1,10 @@
 """The replay with side rules: which operations share a load, and which are held back.
 
-An operation joins the last load on its machine if it fits, and is ready when that load starts. So
-a load waits for whichever of its operations comes first in the order.
-
 Where an operation would wait too long, the one before it gets a *hold*, and the replay goes back to
 that one. A pin that is missed is only measured.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,23 +18,20 @@ from islands.kernels.arrays import (
     setup_index,
     take,
 )
-from islands.kernels.clocks import WORKING_TIME, Clocks, moment, worked
-from islands.kernels.jit import frugal_kernel, inner, shared, slim
-from islands.kernels.packing.ticks import MOST_HOLDS
+from islands.kernels.clocks import Clocks, worked
+from islands.kernels.jit import frugal_kernel, inner, shared
+from islands.kernels.timing.arrangement import Arrangement, new_arrangement, take_unit
+from islands.kernels.timing.holds import hold_for
+from islands.kernels.timing.loads import join, joins
 from islands.kernels.timing.place import (
     Load,
-    first_free,
     first_worked,
     held_back,
     is_breach,
     is_skipped,
-    latest_start,
     misses_pin,
-    own_uses,
     place,
     ready,
-    run_on,
-    wait_of,
 )
 from islands.kernels.timing.replay import (
     Crisp,
@@ -50,68 +43,12 @@ from islands.kernels.timing.replay import (
     value_of,
 )
 from islands.kernels.timing.routes import settle_routes
-from islands.kernels.timing.times import Time, at, later, planned
-from islands.kernels.vectors import Floats, Indices, fill, signed
-from islands.shop.model.rules import ROUNDING
+from islands.kernels.timing.times import at, planned
+from islands.kernels.vectors import fill, signed
 
 # In `faults`: the pins that are missed and the waits that are too long, each with their ticks.
 # Last comes the number of placements, since holds have work placed again.
 MISSES, MISSED, BREACHES, EXCESS, PLACED = range(5)
-
-
-@slim
-class Arrangement(NamedTuple):
-    is_given: bool  # The holds and leaders are then read, and not worked out.
-    has_only_loads: bool  # And setups. Jobs are chains.
-    width: int  # The most uses of an option.
-    # Per operation.
-    hold: Floats
-    leader: Indices  # The first of its load, or itself.
-    start: Floats  # Planned, like the next.
-    end: Floats
-    wait: Floats  # On the wall, if it has a limit and something to wait for; or else -1.
-    cause: Indices  # The operation whose resource it waits for last, or itself.
-    position: Indices
-    tries: Indices  # To shorten its wait.
-    # Per leader.
-    filled: Floats
-    longest: Indices  # The option that the load lasts as long as.
-    attended: Floats
-    # Per resource: which of the workspace's ends frees it.
-    holder: Indices
-    # Per use of an operation: its unit, and who held that before.
-    unit: Indices
-    previous: Indices
-    faults: Floats
-
-
-def new_arrangement(shop: PackedShop) -> Arrangement:
-    count, width = shop.operations, int(np.diff(shop.uses.first).max(initial=0))
-    hold, start, end, wait, filled, attended = np.zeros((6, count))
-    leader, cause, position, tries, longest = np.zeros((5, count), np.uint32)
-    unit, previous = np.zeros((2, count * width), np.uint32)
-    of_operations = hold, leader, start, end, wait, cause, position, tries
-    is_chained = shop.predecessors.first[count] == count and not len(shop.predecessors.lag)
-    has_only_loads = bool(
-        is_chained
-        and not width
-        and len(shop.clocks.closes) == 1
-        and np.isinf(shop.side.max_wait).all()
-    )
-    holder = np.zeros(len(shop.clock), np.uint32)
-    return Arrangement(
-        False,
-        has_only_loads,
-        width,
-        *of_operations,
-        filled,
-        longest,
-        attended,
-        holder,
-        unit,
-        previous,
-        np.zeros(5),
-    )
 
 
 def arranged(shop: PackedShop, school: School, row: int, workspace: Workspace) -> Arrangement:
@@ -190,7 +127,7 @@ def _place_all(
         _place(shop, fish, workspace, times, state, operation, is_lean)
         position += 1
         if not is_lean and shop.side.max_wait[operation] < math.inf:
-            again = _hold_for(shop, fish, times, state, operation)
+            again = hold_for(shop, fish, times, state, operation)
             state.faults[PLACED] += position - again
             while position > again:
                 position -= 1
@@ -218,13 +155,13 @@ def _place(
         may_start = held_back(may_start, state.hold[operation], by_parts)
     before[operation], before[shop.operations + resource] = behind, operation
     has_load = side.room[resource] > 0 and behind < shop.operations
-    if has_load and _joins(shop, fish, times, state, operation, behind, may_start):
-        _join(shop, fish, times, state, operation, signed(state.leader[behind]))
+    if has_load and joins(shop, fish, times, state, operation, behind, may_start):
+        join(shop, fish, times, state, operation, signed(state.leader[behind]))
         return
     first, end_of_uses = signed(shop.uses.first[option]), signed(shop.uses.first[option + 1])
     cause, latest = behind, -math.inf
     for use in range(first, first if is_lean else end_of_uses):
-        unit = _take_unit(shop, times, state, operation, option, use)
+        unit = take_unit(shop, times, state, operation, option, use)
         if planned(at(times.free, unit)) > latest:
             cause = signed(state.previous[operation * state.width + use - first])
             latest = planned(at(times.free, unit))
@@ -243,112 +180,6 @@ def _place(
     state.leader[operation], state.filled[operation] = operation, side.size[operation]
     state.longest[operation], state.attended[operation] = option, attended
     state.cause[operation] = cause if waits else operation
-
-
-@inner
-def _take_unit(
-    shop: PackedShop,
-    times: Crisp | Fuzzy,
-    state: Arrangement,
-    operation: int,
-    option: int,
-    use: int,
-) -> int:
-    """Note who had the unit before, so that the operation can be taken back."""
-    unit = first_free(shop.units, times.free, shop.uses.to[use])
-    slot = operation * state.width + use - shop.uses.first[option]
-    state.unit[slot], state.previous[slot], state.holder[unit] = unit, state.holder[unit], operation
-    return unit
-
-
-@inner
-def _join(
-    shop: PackedShop,
-    fish: Fish,
-    times: Crisp | Fuzzy,
-    state: Arrangement,
-    operation: int,
-    leader: int,
-) -> None:
-    option = signed(fish.choices[operation])
-    state.leader[operation], state.cause[operation] = leader, operation
-    state.filled[leader] += shop.side.size[operation]
-    end = at(times.end, leader)
-    if _is_longer(shop, state, option, leader):
-        end = _lengthen(shop, fish, times, state, operation)
-    times.start[operation], state.start[operation] = at(times.start, leader), state.start[leader]
-    times.end[operation] = times.free[shop.resource[option]] = end
-    for use in range(*own_uses(shop, option)):
-        times.free[_take_unit(shop, times, state, operation, option, use)] = end
-
-
-@inner
-def _joins(
-    shop: PackedShop,
-    fish: Fish,
-    times: Crisp | Fuzzy,
-    state: Arrangement,
-    operation: int,
-    behind: int,
-    ready: Time,
-) -> bool:
-    if state.is_given:
-        return bool(state.leader[operation] != operation)
-    side, leader, option = shop.side, signed(state.leader[behind]), signed(fish.choices[operation])
-    for use in range(*own_uses(shop, option)):
-        unit = first_free(shop.units, times.free, shop.uses.to[use])
-        ready = later(ready, at(times.free, unit), shop.componentwise)
-    if (
-        side.recipe[operation] != side.recipe[leader]
-        or planned(later(ready, at(times.start, leader), shop.componentwise)) > state.start[leader]
-        or state.filled[leader] + side.size[operation]
-        > side.room[shop.resource[option]] * (1 + ROUNDING)
-        or side.team[option] != side.team[fish.choices[leader]]
-        or shop.time[state.longest[leader]] == 0
-    ):
-        return False
-    if not _is_longer(shop, state, option, leader):
-        return True
-    # Nothing may have been placed since the load was, as that could depend on its end.
-    for position in range(state.position[leader] + 1, state.position[operation]):
-        other = signed(fish.order[position])
-        if state.leader[other] != leader and not is_skipped(shop.routes, fish.choices, other):
-            return False
-    return bool(side.lengthens[option])
-
-
-@inner
-def _is_longer(shop: PackedShop, state: Arrangement, option: int, leader: int) -> bool:
-    return bool(
-        shop.time[option] > shop.time[state.longest[leader]]
-        or shop.side.attended[option] > state.attended[leader]
-    )
-
-
-@inner
-def _lengthen(
-    shop: PackedShop, fish: Fish, times: Crisp | Fuzzy, state: Arrangement, operation: int
-) -> Time:
-    """Returns the load's new end."""
-    option, leader = signed(fish.choices[operation]), signed(state.leader[operation])
-    if shop.time[option] > shop.time[state.longest[leader]]:
-        state.longest[leader] = option
-    state.attended[leader] = attended = max(state.attended[leader], shop.side.attended[option])
-    clock, work = shop.clock[shop.resource[option]], at(times.work, state.longest[leader])
-    released, end = run_on(
-        shop.clocks, clock, shop.work_clock[option], at(times.start, leader), work, attended
-    )
-    times.end[len(shop.fixed_end) + leader] = released
-    for position in range(state.position[leader], state.position[operation]):
-        other = signed(fish.order[position])
-        if state.leader[other] != leader:  # It is skipped, and passes the end on.
-            passed = ready(shop, fish.choices, times.end, other, shop.componentwise)
-            times.end[other] = later(at(times.end, other), passed, shop.componentwise)
-        else:
-            times.end[other] = end
-    for resource in range(shop.queues, shop.queues + shop.secondary):
-        times.free[resource] = at(times.end, state.holder[resource])
-    return end
 
 
 @inner
@@ -374,86 +205,6 @@ def _take_back(
             state.previous[operation * state.width + use],
         )
         state.holder[unit], times.free[unit] = holder, at(times.end, holder)
-
-
-@inner
-def _hold_for(
-    shop: PackedShop, fish: Fish, times: Crisp | Fuzzy, state: Arrangement, operation: int
-) -> int:
-    """Returns the position to go on from."""
-    side, start, onwards = shop.side, state.start[operation], signed(state.position[operation]) + 1
-    state.wait[operation] = wait = wait_of(shop, fish.choices, times.end, operation, start)
-    if (
-        state.is_given
-        or state.tries[operation] > MOST_HOLDS
-        or not is_breach(shop, operation, wait, start)
-    ):
-        return onwards
-    held, last = -1, -math.inf
-    for link in range(side.awaited.first[operation], side.awaited.first[operation + 1]):
-        other = signed(side.awaited.to[link])
-        is_free = other < shop.operations and side.pin[state.leader[other]] == math.inf
-        if (
-            is_free
-            and not is_skipped(shop.routes, fish.choices, other)
-            and planned(at(times.end, other)) > last
-        ):
-            held, last = signed(state.leader[other]), planned(at(times.end, other))
-    state.tries[operation] += 1
-    if held < 0 or start >= shop.clocks.never:
-        return onwards
-    if state.tries[operation] > MOST_HOLDS:  # All that was held for it has only lost time.
-        for other in range(shop.operations):
-            is_own = shop.job[other] == shop.job[operation] or other == held
-            if (
-                is_own
-                and state.hold[other] > 0
-                and state.position[other] < state.position[operation]
-                and fish.order[state.position[other]] == other
-            ):
-                state.hold[other], onwards = (
-                    0.0,
-                    min(onwards, signed(state.position[state.leader[other]])),
-                )
-        return onwards
-    hold = _start_to_end_from(
-        shop, fish, state, held, moment(shop.wall, 0, start, True) - side.max_wait[operation]
-    )
-    if hold <= state.start[held]:
-        return onwards
-    state.hold[held] = hold
-    return signed(state.position[held])
-
-
-@inner
-def _start_to_end_from(
-    shop: PackedShop, fish: Fish, state: Arrangement, leader: int, on_wall: float
-) -> float:
-    """A start from which it ends no sooner. Work that would end in a pause begins after that.
-
-    If it cannot be done between two pauses, it leaves its last eighth for after this one.
-    """
-    option, end = signed(fish.choices[leader]), worked(shop.wall, 0, on_wall)
-    work, attended = shop.time[state.longest[leader]], state.attended[leader]
-    if moment(shop.wall, 0, end, False) < on_wall:
-        longer = work + work / 8
-        if moment(shop.wall, 0, end + longer, False) <= moment(shop.wall, 0, end, True) + longer:
-            return end
-        end += work / 8
-    if 0 < attended < work:
-        end, work = (
-            _backwards(shop.clocks, shop.clock[shop.resource[option]], end, work - attended),
-            attended,
-        )
-    return _backwards(shop.clocks, shop.work_clock[option], end, work)
-
-
-@inner
-def _backwards(clocks: Clocks, clock: int, end: float, work: float) -> float:
-    is_paused = (
-        clock != WORKING_TIME and moment(clocks, clock, worked(clocks, clock, end), False) < end
-    )
-    return end if is_paused else latest_start(clocks, clock, end, work)
 
 
 @inner

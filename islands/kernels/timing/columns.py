@@ -8,7 +8,8 @@ from islands.kernels.arrays import Fish, PackedShop, School, fish_at, take
 from islands.kernels.construct.ordering import Sorter, sort
 from islands.kernels.jit import frugal_kernel, inner, shared
 from islands.kernels.packing.layout import Layout
-from islands.kernels.timing.arrange import arrange_school, new_arrangement
+from islands.kernels.timing.arrange import arrange_school
+from islands.kernels.timing.arrangement import new_arrangement
 from islands.kernels.timing.place import latest_start
 from islands.kernels.timing.replay import Workspace, evaluate, is_fuzzy
 from islands.kernels.timing.times import at, planned

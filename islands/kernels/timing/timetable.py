@@ -6,7 +6,8 @@ import numpy as np
 
 from islands.kernels.arrays import LOADS, PackedShop, School, setup_index, take
 from islands.kernels.jit import frugal_kernel, slim
-from islands.kernels.timing.arrange import Arrangement, arrange_school, new_arrangement
+from islands.kernels.timing.arrange import arrange_school
+from islands.kernels.timing.arrangement import Arrangement, new_arrangement
 from islands.kernels.timing.place import finish, first_worked
 from islands.kernels.timing.replay import Workspace, has_changed, new_workspace, replay_graphs
 from islands.kernels.timing.times import at, planned

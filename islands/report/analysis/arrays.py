@@ -14,7 +14,7 @@ from islands.kernels.construct.ordering import by_priority
 from islands.kernels.packing.layout import Columns, Layout
 from islands.kernels.packing.pack import pack
 from islands.kernels.packing.ticks import in_ticks
-from islands.kernels.timing.arrange import Arrangement, new_arrangement
+from islands.kernels.timing.arrangement import Arrangement, new_arrangement
 from islands.kernels.timing.timetable import Times, times_of
 from islands.kernels.vectors import Flags, Floats, Ints
 from islands.report.analysis.clock import Clock

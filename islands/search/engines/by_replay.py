@@ -10,7 +10,7 @@ from islands.kernels.order.aims import Known
 from islands.kernels.order.anneal import Cooling
 from islands.kernels.order.by_replay import FIGURES, Aim, ReplayScorer, anneal_by_replay
 from islands.kernels.order.walk import new_walk
-from islands.kernels.timing.arrange import new_arrangement
+from islands.kernels.timing.arrangement import new_arrangement
 from islands.kernels.timing.replay import is_fuzzy, new_workspace
 from islands.search.engines.annealing import Annealing
 from islands.search.engines.engine import Engine, Support, Turn, Work, varied
