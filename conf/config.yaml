@@ -27,8 +27,8 @@ columns: {}  # Your own header for a field, such as job: Auftrag. Those of warm_
 
 # Any of makespan, load_balance, cost, energy, total_workload, max_workload, tardiness,
 # expected_tardiness, late_jobs, weighted_flow_time, changes, or {_target_: my_module.my_function}.
-# null: the first four, or for a shop without rates the makespan and the two workloads; and tardiness
-# if any job is due.
+# null: the first four, or for a shop without rates the makespan and the two workloads. If any job is
+# due, also expected_tardiness, or tardiness where nothing is uncertain.
 objectives: null
 constraints: []  # Each a _target_, for a function that gives how far it is broken.
 
@@ -36,7 +36,8 @@ model:
   max: ${inherited:model.max,rank}  # or componentwise
   idle: ${inherited:model.idle,until_last}  # or horizon, between
   wear: ${inherited:model.wear,0}  # 0 to 1: how far a job slow at one step is slow at all.
-  floor: ${inherited:model.floor,null}  # order, or ready. null: ready with odds or breakdowns.
+  floor: ${inherited:model.floor,null}  # ready, or order. null: ready with due dates, people or odds.
+  arrivals: ${inherited:model.arrivals,null}  # New orders a working day. null: as measured.
 
 # Whichever comes first. With none given, 200 generations.
 stop:
@@ -53,6 +54,7 @@ seed: 1
 
 # To plan again.
 progress: null  # A table of job, operation, machine, start and end.
+findings: null  # A table of order, choice and route; or of order, operation and needed.
 now: null  # null: the latest time in it.
 warm_start: null  # An earlier run's folder, or a file in the form of schedule.csv.
 baseline: null  # The id of its schedule that `changes` counts against. null: the recommended one.

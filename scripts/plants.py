@@ -7,6 +7,7 @@ from islands import Stop, read_shop
 from islands.search.settings import Settings
 from islands.shop.generate.plants import generate_plant
 from islands.shop.model.objectives import choose_objectives
+from islands.shop.model.rules import Model
 from scripts.bench.rules import RULES, by_rule
 from scripts.bench.trial import markdown, run_islands
 
@@ -25,7 +26,7 @@ def main() -> None:
     for name, shop in (*shops, *((path.name, read_shop(path)) for path in options.shops)):
         by_hand = [by_rule(shop, rule).values["tardiness"] for rule in RULES]
         ours = []
-        for objectives in (("tardiness",), choose_objectives(shop, None)):
+        for objectives in (("tardiness",), choose_objectives(shop, None, Model())):
             settings = Settings(objectives, seed=options.seed)
             history = run_islands(shop, settings, Stop(seconds=options.seconds)).history
             ours += [history[at][1][:, objectives.index("tardiness")].min() for at in (0, -1)]

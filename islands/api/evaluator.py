@@ -62,7 +62,7 @@ class Evaluator:
                 f"expected an islands.Shop and an islands.Model, got {shop!r}, {model!r}"
             )
         wanted = objectives if isinstance(objectives, str | Objective | None) else list(objectives)
-        self.objectives = choose_objectives(shop, wanted)
+        self.objectives = choose_objectives(shop, wanted, model or Model())
         self._shop, self._model, layout = shop, model or Model(), Layout(shop)
         self._packed = packed = pack(layout, self._model, self.objectives)
         self._numbering, self._workspace = numbering_of(layout), new_workspace(packed)

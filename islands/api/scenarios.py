@@ -28,7 +28,7 @@ from islands.runs.result import Result
 from islands.runs.stored import record_in
 from islands.search.objectives.judge import evaluated
 from islands.search.objectives.preparation import for_search
-from islands.search.objectives.risk import batches_for, draws_for
+from islands.search.objectives.risk import draws_for
 from islands.search.replanning.warm import in_its_order
 from islands.shop.errors import InputError
 from islands.shop.model.shop import Shop
@@ -105,13 +105,13 @@ class _Floor:
         """The other's plan, unless that breaks a rule here."""
         plan = baseline_plan(self._layout, _OBJECTIVES, earlier_in(other.result), other.solution.id)
         school = in_its_order(self._packed, plan, False)
-        limit = self._packed.side.breach_cost[0] if self._packed.side.exist else IMPOSSIBLE
+        limit = self._packed.side.breach_cost[0] or IMPOSSIBLE
         return school if school.values[0, 0] < limit else None
 
     def played(self, school: School, base: Shop, draws: int) -> Floats:
         """By measure and draw. Times are the base's working time: a scenario may add shifts."""
         shop, packed = self.result.shop, self._packed
-        ends = draws_of(packed, school, batches_for(draws), REPORT_SEED).ends[0, :, FIRST_DRAW:]
+        ends = draws_of(packed, school, draws, REPORT_SEED).ends[0, :, FIRST_DRAW:]
         if ends.max() >= packed.clocks.never:
             raise InputError("a plan that may never end cannot be compared; give downtime an end")
         ends = ends / packed.ticks
@@ -121,7 +121,7 @@ class _Floor:
         )
         working = Clock(base, wall.max()).working
         late = packed.weight @ np.maximum(0, working(wall) - working(due))
-        cost = school.values[0, 1] % (packed.side.breach_cost[1] if packed.side.exist else np.inf)
+        cost = school.values[0, 1] % (packed.side.breach_cost[1] or np.inf)
         count = (wall > due * (1 + 1e-9)).sum(axis=0)
         return np.array([late, count, np.full(len(late), cost), wall.max(axis=0)])
 

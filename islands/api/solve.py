@@ -36,6 +36,7 @@ def solve(
     runtime: str = "threads",
     progress: str | os.PathLike[str] | Any = None,
     now: float | str | datetime | None = None,
+    findings: str | os.PathLike[str] | Any = None,
     warm_start: Result | str | os.PathLike[str] | Any = None,
     baseline: int | None = None,
     callback: Callback | None = None,
@@ -58,8 +59,8 @@ def solve(
         Any of ``makespan``, ``load_balance``, ``cost``, ``energy``, ``total_workload``,
         ``max_workload``, ``tardiness``, ``expected_tardiness``, ``late_jobs``,
         ``weighted_flow_time`` and ``changes``, or an `Objective` of your own. By default the first
-        four, or for a shop without rates the makespan and the two workloads; and tardiness if any
-        job is due.
+        four, or for a shop without rates the makespan and the two workloads. If any job is
+        due, also ``expected_tardiness``, or ``tardiness`` where nothing is uncertain.
     constraints
         Functions of a `Plan`. Each gives how far it is broken, and 0 or less when it is kept.
     model
@@ -84,6 +85,9 @@ def solve(
         To plan again: a file, rows or a data frame of job, operation, machine, start and end.
     now
         No open work starts before this. By default the latest time in `progress`.
+    findings
+        What inspection found: a file, rows or a data frame of order, choice and route, or of order,
+        operation and needed.
     warm_start
         An earlier result, or its folder. Its front seeds the search, and its spread holds for a
         shop that was read without one. Or one schedule: a file, rows or a data frame in the form
@@ -121,7 +125,7 @@ def solve(
     from islands.report.text.console import new_console
     from islands.runs.earlier import earlier_of, run_of
     from islands.runs.launch import Caller, begin_run
-    from islands.runs.replan import as_it_stands
+    from islands.runs.replan import News, as_it_stands
 
     method = named_search(search, **{} if search_elites is None else {"elites": search_elites})
     stop, scale = stop or Stop(), scale or default_scale(method)
@@ -132,7 +136,7 @@ def solve(
         warn_all([*remarks, *(() if model else model_in_words(run._asked))])
     model, reader = model or (run.model if run else Model()), Reader.for_progress(shop._reading)
     earlier = earlier_of(run or warm_start, shop, reader)
-    shop = as_it_stands(shop, reader, progress, now, earlier, baseline)
+    shop = as_it_stands(shop, reader, News(progress, now, findings), earlier, baseline)
     reader.announce([doubt for doubt in shop.warnings if doubt not in known])
     config = {
         "shop": None,
@@ -209,6 +213,7 @@ def quote(
     *,
     progress: str | os.PathLike[str] | Any = None,
     now: float | str | datetime | None = None,
+    findings: str | os.PathLike[str] | Any = None,
     baseline: int | None = None,
     seed: int = 1,
     constraints: Iterable[Function] | None = None,
@@ -226,7 +231,7 @@ def quote(
         Today's shop.
     stop
         By default a few seconds' worth of generations.
-    progress, now, baseline, seed
+    progress, now, findings, baseline, seed
         As for `solve`. The model and the spread are the run's.
     constraints
         By default the run's. One that was read from its folder needs them given again, or ``()``.
@@ -245,6 +250,7 @@ def quote(
     {'Pump': 7.0, 'Axle': 3.0}
     """
     from islands.runs.quote import QuoteRequest, quoted
+    from islands.runs.replan import News
 
     run = load_result(run) if isinstance(run, str | os.PathLike) else run
     _check_kinds((run, Result), (shop, Shop), (stop or Stop(), Stop))
@@ -254,7 +260,7 @@ def quote(
         Reader.for_progress(shop._reading),
         QuoteRequest(stop or Stop(), run.model, seed, baseline, constraints),
     )
-    result = quoted(run, shop, request, reader, progress, now)
+    result = quoted(run, shop, request, reader, News(progress, now, findings))
     reader.announce(result._doubts)
     return result
 

@@ -201,6 +201,7 @@ def _to_repeat(path: Path, has_shop: bool) -> Config:
             "shop": str(path.with_name(names.SHOP)),
             "progress": None,
             "now": None,
+            "findings": None,
             "scenario": None,
         }
     return {

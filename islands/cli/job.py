@@ -20,7 +20,7 @@ from islands.result.record import Record, in_words
 from islands.runs.config import Config
 from islands.runs.earlier import earlier_of
 from islands.runs.launch import Caller, begin_run
-from islands.runs.replan import as_it_stands
+from islands.runs.replan import News, as_it_stands
 from islands.runs.result import Result
 from islands.shop.model.rules import Model
 
@@ -77,9 +77,8 @@ def run_job(config: Config, caller: Caller) -> Result:
     say_what_is_kept(caller.console, config["warm_start"], asked)
     shop = reader.read(PAPER if is_ours else path, config.get("scenario"), replanning=is_again)
     earlier = earlier_of(config["warm_start"], shop, reader)
-    shop = as_it_stands(
-        shop, reader, config["progress"], config["now"], earlier, config["baseline"]
-    )
+    news = News(*map(config.get, News._fields))
+    shop = as_it_stands(shop, reader, news, earlier, config["baseline"])
     for note in notes_of(reader):
         caller.console.print(note)
     reader.announce(shop.warnings)

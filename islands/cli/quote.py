@@ -17,12 +17,13 @@ from islands.report.text.terminal import show_quote
 from islands.result.record import Record
 from islands.runs.loading import load_result
 from islands.runs.quote import QuoteRequest, quoted
+from islands.runs.replan import News
 from islands.runs.stored import opened
 from islands.search.settings import Stop
 from islands.shop.errors import InputError, check_choice
 from islands.shop.model.rules import Model
 
-_TEXTS = "out", "progress", "now", "scenario", "runtime"
+_TEXTS = "out", *News._fields, "scenario", "runtime"
 _VALUES = (
     *("overwrite", "baseline", "seed", "constraints", "stop.generations", "stop.seconds"),
     *(f"model.{field.name}" for field in fields(Model)),
@@ -48,7 +49,7 @@ def quote_command(arguments: Namespace) -> int:
     )
     shop = reader.read(arguments.shop, given.get("scenario"), replanning=True)
     reader.announce(shop.warnings)
-    result = quoted(run, shop, request, reader, given.get("progress"), given.get("now"))
+    result = quoted(run, shop, request, reader, News(*map(given.get, News._fields)))
     result.save(out, overwrite=overwrite)
     for note in notes_of(reader):
         console.print(note)

@@ -22,6 +22,7 @@ from islands.shop.generate.shops import (
     with_routes,
 )
 from islands.shop.model.objectives import choose_objectives
+from islands.shop.model.rules import Model
 from islands.shop.model.shop import Shop
 
 _MOST_NOTES = 20
@@ -63,7 +64,7 @@ def check_command(arguments: Namespace) -> int:
     reader = reader_with([word for word in arguments.words if word not in asked])
     shop = reader.read(arguments.shop)
     wanted = re.findall(r"\w+", asked[-1])[1:] if asked else None
-    objectives = choose_objectives(shop, wanted)
+    objectives = choose_objectives(shop, wanted, Model())
     say(f"{arguments.shop}: {size_of(shop)}", *overview(shop, objectives), sep="\n  ")
     for heading, lines in (
         ("Engines", _engines(shop, objectives)),

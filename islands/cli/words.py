@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 _OVERRIDE = re.compile(r"\+{0,2}[A-Za-z_][\w./@-]*=.*|~[A-Za-z_][\w./@-]*(=.*)?", re.S)
 _TEXT_KEY = re.compile(
-    r"out|progress|now|warm_start|scenario|runtime\.address|columns\..*|read\.(?!spread|strict).*"
+    r"out|progress|now|findings|warm_start|scenario|runtime\.address|columns\..*|read\.(?!spread|strict).*"
 )
 _SWEEPABLE = (
     "progress",
     "now",
+    "findings",
     "warm_start",
     "scenario",
     "read.dates",

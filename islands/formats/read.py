@@ -28,6 +28,7 @@ from islands.formats.tables.accounting import account_for
 from islands.formats.tables.assembly import Assembly, tables_in
 from islands.formats.tables.orders.operations import NEEDS_PROGRESS
 from islands.formats.tables.progress.clockings import STARTS, is_our_schedule
+from islands.formats.tables.progress.findings import read_findings
 from islands.formats.tables.progress.progress import read_progress
 from islands.formats.tables.rows import shop_tables
 from islands.formats.tables.scenario import Scenario
@@ -35,7 +36,14 @@ from islands.formats.tables.schedule import Entry, read_schedule
 from islands.formats.tables.table import Table, find_tables
 from islands.learning.log import Log
 from islands.shop.errors import InputError, ShopWarning, check_choice, warn_all
-from islands.shop.model.copies import in_state, with_name, with_reading, with_spread, with_warnings
+from islands.shop.model.copies import (
+    in_state,
+    with_book,
+    with_name,
+    with_reading,
+    with_spread,
+    with_warnings,
+)
 from islands.shop.model.limits import check_within
 from islands.shop.model.shop import Shop
 
@@ -242,6 +250,19 @@ class Reader:
             account_for(sheets, found, problems)
         return with_warnings(shop, problems.take_warnings(), (NEEDS_PROGRESS,) * bool(tables))
 
+    def read_findings(self, shop: Shop, source: Any) -> Shop:
+        """From a file or Python rows."""
+        problems, sheets = self._problems, self._sheets(source, "findings")
+        found = [t for sheet in sheets for t in find_tables(sheet, self._vocabulary, problems)]
+        if not (tables := [table for table in found if table.kind == "findings"]):
+            raise InputError(
+                f"{sheets[0].place if sheets else source}: expected the columns order, choice and "
+                "route, or order, operation and needed"
+            )
+        shop = read_findings(shop, tables, problems)
+        account_for([table.sheet for table in tables], tables, problems)
+        return with_warnings(shop, problems.take_warnings())
+
     def read_schedule(self, shop: Shop, source: Any) -> dict[Entry, float | None]:
         """Of a workbook, the first table that is one. `read_state` gives out the warnings."""
         sheets = self._sheets(source, "rows")
@@ -304,7 +325,7 @@ class Reader:
             return self._assemble(found, place, self._scenario(scenario, base))
         sheets = [python_sheet(rows, name) for name, rows in shop_tables(found).items()]
         shop = self._assemble(sheets, place, self._scenario(scenario, found))
-        return with_reading(in_state(shop, found.state), found._reading)
+        return with_reading(in_state(with_book(shop, found._book), found.state), found._reading)
 
     def _scenario(self, source: Any, base: Shop) -> Scenario:
         sheets, place = self._contents(source)

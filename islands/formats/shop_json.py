@@ -11,22 +11,32 @@ from typing import Any
 
 from islands.formats.writing import replacing
 from islands.shop.errors import InputError, as_number
-from islands.shop.model.copies import in_state, remade, with_name, with_reading, with_warnings
+from islands.shop.model.copies import (
+    in_state,
+    remade,
+    with_book,
+    with_name,
+    with_reading,
+    with_warnings,
+)
 from islands.shop.model.job import Job
 from islands.shop.model.lot import Lot
 from islands.shop.model.machine import Downtime, Machine, Setup, is_unlimited
 from islands.shop.model.moments import unambiguous
 from islands.shop.model.operation import Operation, OptionKey, as_key, as_pair
 from islands.shop.model.operator import Operator
-from islands.shop.model.shop import Shop
+from islands.shop.model.shop import Shop, worked_out
 from islands.shop.model.tool import Tool
+from islands.shop.state.book import OrderBook
 from islands.shop.state.state import Begun, Foreseen, ShopState, Slot
 from islands.shop.time.calendar import DAYS, Calendar, Closure, Shift, has_week
 from islands.shop.time.dates import Dated, as_datetime, as_moment, is_never
 from islands.shop.time.fuzzy import as_triangle
 from islands.shop.time.units import Units
 
-FORMAT = 3
+FORMAT = 4
+_OF_JOBS = "release", "due", "promised", "promise", "ordered"
+_DATES = *_OF_JOBS, "start", "end", "earliest_start", "fixed_start"
 
 
 def shop_to_data(shop: Shop) -> dict[str, Any]:
@@ -44,6 +54,7 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
         "warnings": shop.warnings,
         "earlier": [[*step, *place] for step, place in state.earlier.items()],
         "baseline": {name: _foreseen_data(shop, was) for name, was in state.orders.items()},
+        "book": _book_data(shop),
     }
     return {
         "format": FORMAT,
@@ -59,7 +70,10 @@ def shop_from_data(data: Any) -> Shop:
     try:
         shop = Shop(
             [_job(**job) for job in data["jobs"]],
-            [Machine(**machine) for machine in data["machines"]],
+            [
+                Machine(**m, group=data.get("groups", {}).get(m["name"], ""))
+                for m in data["machines"]
+            ],
             units=Units(**data.get("units", {})),
             setups=[Setup(**setup) for setup in data.get("setups", ())],
             downtime=[Downtime(**_read_dates(downtime)) for downtime in data.get("downtime", ())],
@@ -84,12 +98,12 @@ def shop_from_data(data: Any) -> Shop:
         routes = {(job, choice): route for job, choice, route in data.get("routes", ())}
         missed = {(job, n): as_number("start", at) for job, n, at in data.get("missed_pins", ())}
         state = ShopState(data.get("now", 0), begun, earlier, routes, paused, orders, missed)
-        return in_state(shop, state)
+        return in_state(with_book(shop, _book(shop, **data.get("book", {}))), state)
     except InputError:
         raise
     except KeyError as error:
         raise InputError(f"expected a shop, but found no {error}") from None
-    except (TypeError, ValueError) as error:
+    except (AttributeError, TypeError, ValueError) as error:
         raise InputError(f"expected a shop as `islands convert` writes it: {error}") from None
 
 
@@ -103,6 +117,7 @@ def write_shop_json(shop: Shop, path: Path) -> None:
     # Two shops that differ only in these are the same.
     missed = [[*key, start] for key, start in shop.state.missed_pins.items()]
     beside = {"name": shop._name, "reading": shop._reading, "missed_pins": missed}
+    beside["groups"] = {machine.name: machine.group for machine in shop.machines if machine.group}
     further = {key: value for key, value in beside.items() if value}
     with replacing(path) as file:
         file.write(json.dumps(shop_to_data(shop) | further, ensure_ascii=False).encode() + b"\n")
@@ -171,15 +186,41 @@ def _foreseen(**stored: Any) -> Foreseen:
     return Foreseen(**fields)
 
 
+def _book_data(shop: Shop) -> dict[str, Any]:
+    book = shop._book
+    data = _with_dates(shop, {"complete_since": book.complete_since}) | {
+        "came": _with_dates(shop, dict(book.came)),
+        "as_ordered": [_job_data(shop, job) for job in book.as_ordered.values()],
+        "found": [[*key, is_needed] for key, is_needed in book.found.items()],
+        "first_promises": _with_dates(shop, dict(book.first_promises)),
+    }
+    return {name: value for name, value in data.items() if value not in (None, [], {})}
+
+
+def _book(shop: Shop, complete_since: Any = None, **stored: Any) -> OrderBook:
+    def moment(time: Any, is_end: bool = False) -> Any:
+        given = as_moment("book", _date(time) if isinstance(time, str) else time)
+        return worked_out(shop, "book", given, is_end)
+
+    return OrderBook(
+        {name: moment(time) for name, time in stored.get("came", {}).items()},
+        None if complete_since is None else moment(complete_since),
+        {job["name"]: _job(**job) for job in stored.get("as_ordered", ())},
+        {(job, number): bool(is_needed) for job, number, is_needed in stored.get("found", ())},
+        {name: moment(time, True) for name, time in stored.get("first_promises", {}).items()},
+    )
+
+
 def _machine_data(machine: Machine) -> dict[str, Any]:
     absent = ["batch_size"] * (not machine.batch_size) + ["mtbf", "repair_time"] * (
         not machine.mtbf
     )
-    return _without_blanks(asdict(machine) | dict.fromkeys(absent, ""))
+    return _without_blanks(asdict(machine) | dict.fromkeys([*absent, "group"], ""))
 
 
 def _job_data(shop: Shop, job: Job) -> dict[str, Any]:
     usual = {"release": 0, "due": None, "promised": None, "weight": 1, "family": "", "after": ()}
+    usual["ordered"] = None
     values = _with_dates(shop, {name: getattr(job, name) for name in usual})
     given = {name: value for name, value in values.items() if value != usual[name]}
     operations = [_with_dates(shop, _operation_data(o, n)) for n, o in enumerate(job.operations, 1)]
@@ -233,8 +274,7 @@ def _with_dates(shop: Shop, fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _read_dates(fields: dict[str, Any]) -> dict[str, Any]:
-    names = "release", "due", "promised", "promise", "start", "end", "earliest_start", "fixed_start"
-    texts = {name: text for name in names if isinstance(text := fields.get(name), str)}
+    texts = {name: text for name in _DATES if isinstance(text := fields.get(name), str)}
     return fields | {name: _date(text) for name, text in texts.items()}
 
 

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.clocks import Clocks
-from islands.kernels.jit import inner, slim, view
+from islands.kernels.jit import inner, slim, slim_before, view
 from islands.kernels.vectors import Flags, Floats, Indices, Ints, Triangles, copy
 from islands.shop.model.objectives import Measures
 from islands.shop.model.rules import IDLE_RULES
@@ -50,11 +50,22 @@ class Arcs(NamedTuple):
 
 @slim
 class Crews(NamedTuple):
-    """For each resource: what work on it needs first. Nothing starts until one is to be had."""
+    """For the first of identical machines: what work on them needs first. Any one will do."""
 
     first: Indices
     use: Indices  # A resource that has to be free.
     clock: Indices  # One that has to run.
+
+
+@slim
+class Alike(NamedTuple):
+    """Identical machines, which share one list."""
+
+    # Per resource.
+    first: Indices
+    following: Indices  # Or 0 after the last.
+    kind: Indices  # The first of them that has the same hours and the same people.
+    option_end: Indices  # Per option: the end of its operation's on the same resource.
 
 
 @slim
@@ -153,10 +164,10 @@ class SideRules(NamedTuple):
     # Per resource.
     room: Floats  # In a load, or 0 for no loads.
     reserved: Links  # The pinned operations that dispatching keeps it free for, in their order.
-    breach_cost: Floats  # Per objective: what a breached wait adds to it.
+    breach_cost: Floats  # Per objective: what a breached wait or promise adds. Never empty.
 
 
-@slim
+@slim_before("promised")
 class PackedShop(NamedTuple):
     """A shop, a model and the objectives to minimise.
 
@@ -190,6 +201,7 @@ class PackedShop(NamedTuple):
     clock: Indices
     units: Indices  # Above 1 for a *pool*: a use of it takes any one of so many, from this one on.
     crews: Crews
+    alike: Alike
     # Per machine.
     begun_load: Floats
     begun_start: Floats  # Like the next, a reading of its clock.
@@ -198,7 +210,6 @@ class PackedShop(NamedTuple):
     # Per job.
     due: Floats  # Infinite for none.
     weight: Floats
-    leeway: Floats  # Lateness sets in gradually, from this long before it is due. Mostly 0.
     release: Floats  # Empty unless the flow time or the late jobs count.
     # If above 0, a late job counts a half, and the rest by how late it is on this scale.
     softness: float
@@ -217,6 +228,14 @@ class PackedShop(NamedTuple):
     # Where jobs' ends count: the most that a pessimistic end can be, over the expected one.
     overrun: float
     is_plain: bool  # Chains of operations, each on one machine, without setup, pause or lag.
+    # No kernel sees these.
+    promised: Floats  # Per job. Infinite for none.
+    is_certain: bool  # All its draws are alike.
+    future: "Future | None"
+
+    @property
+    def has_promises(self) -> bool:
+        return bool((self.promised < np.inf).any())
 
     @property
     def draws_singly(self) -> bool:
@@ -238,12 +257,27 @@ class PackedShop(NamedTuple):
         return float(self.may_have_uses.mean()) if self.secondary and self.operations else 0.0
 
 
+class Future(NamedTuple):
+    """The orders that may come in a draw."""
+
+    shop: PackedShop  # With their jobs and operations after today's.
+    option: Indices  # Per option of today's shop: the same in that one.
+    choices: Indices  # Per operation of theirs.
+    rate: float  # A day.
+    mornings: Floats  # From the first on which one can be planned.
+    # For its release, and for its due time, by order: the days after it came, or -1 if it has no
+    # such time; and the ticks after the morning of the last.
+    days: Ints
+    rests: Floats
+
+
 class Fish(NamedTuple):
     """One schedule, and its value in each of the shop's objectives."""
 
     order: Indices  # Operations, each after its predecessors.
     choices: Indices  # Per operation: its option.
     values: Floats
+    unbroken: Flags
 
 
 class School(NamedTuple):
@@ -252,16 +286,29 @@ class School(NamedTuple):
     orders: Indices
     choices: Indices
     values: Floats
+    # Per operation, on a floor that follows lists. A fish without a list of its own has zeros.
+    priorities: Indices  # 1 is the most urgent.
+    unbroken: Flags  # It starts only if it fits before the next pause.
 
 
 def new_school(shop: PackedShop, size: int) -> School:
-    genes = size, shop.operations
+    genes, listed = (size, shop.operations), (size, shop.operations * shop.chances.takes_ready)
     values = np.zeros((size, len(shop.terms.first) - 1))
-    return School(np.zeros(genes, np.uint32), np.zeros(genes, np.uint32), values)
+    orders, choices, priorities = (np.zeros(each, np.uint32) for each in (genes, genes, listed))
+    return School(orders, choices, values, priorities, np.zeros(listed, np.bool_))
+
+
+def put(school: School, row: int, one: School) -> None:
+    for rows, own in zip(school, one, strict=True):
+        rows[row] = own[0]
+
+
+def forget_lists(school: School) -> None:
+    school.priorities[:], school.unbroken[:] = 0, False
 
 
 def take(school: School, rows: Ints | Flags | slice) -> School:
-    return School(school.orders[rows], school.choices[rows], school.values[rows])
+    return School._make(part[rows] for part in school)
 
 
 def join(*schools: School) -> School:
@@ -282,7 +329,7 @@ def positions(order: Indices) -> Ints:
 
 @view
 def fish_at(school: School, row: int) -> Fish:
-    return Fish(school.orders[row], school.choices[row], school.values[row])
+    return Fish(school.orders[row], school.choices[row], school.values[row], school.unbroken[row])
 
 
 @inner

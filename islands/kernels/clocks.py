@@ -66,6 +66,21 @@ def pack_clocks(
     return clocks
 
 
+def stretch_of(clocks: Clocks) -> Floats:
+    """Per clock: how many times as long work takes for its weekly pauses."""
+    runs = np.where(clocks.per_period > 0, clocks.per_period, 1)
+    return np.where(clocks.per_period > 0, clocks.period / runs, 1.0)
+
+
+def longest_stretch_of(clocks: Clocks) -> Floats:
+    """Per clock: its longest run between weekly pauses. 0 if it has none, or closes."""
+    clock = np.repeat(np.arange(len(clocks.closes)), np.diff(clocks.first_pause))
+    is_weekly = (np.diff(clock) == 0) & (clocks.up[:-1] >= clocks.repeats_from[clock[:-1]])
+    longest = np.zeros(len(clocks.closes))
+    np.maximum.at(longest, clock[1:], (clocks.down[1:] - clocks.up[:-1]) * is_weekly)
+    return np.where(clocks.closes < math.inf, 0.0, longest)
+
+
 @shared
 def worked(clocks: Clocks, clock: int, time: float) -> float:
     """How long the resource can have worked by then."""

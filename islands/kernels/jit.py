@@ -46,8 +46,18 @@ def slim(kind: _Kind) -> _Kind:
     In a kernel each array can be indexed from 0 and has a `len`, but it cannot be sliced or looped
     over. Its whole numbers are read as 64 bits, and a row of three floats as a triangle.
     """
-    pass_by_reference(kind)
+    pass_by_reference(kind, None)
     return kind
+
+
+def slim_before(field: str) -> Callable[[_Kind], _Kind]:
+    """The same, for a tuple whose fields from this one on are for Python alone."""
+
+    def marked(kind: _Kind) -> _Kind:
+        pass_by_reference(kind, cast(Any, kind)._fields.index(field))
+        return kind
+
+    return marked
 
 
 def for_floats_or_else(

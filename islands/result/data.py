@@ -12,16 +12,16 @@ from islands.result.record import Record
 from islands.shop.errors import LARGEST_NUMBER, InputError, check_choice
 from islands.shop.model.rules import ROUNDING, Model
 from islands.shop.model.shop import Shop
+from islands.shop.model.traits import floor_of
 from islands.shop.replay.replay import Timetable, appearances, replay
+from islands.shop.state.arrivals import arrival_rate
 from islands.shop.state.baseline import is_as_it_was
 from islands.shop.time.fuzzy import Triangle
 from islands.shop.time.waits import Wait
 
-SAFE = 0.9  # The chance with which a promise is met.
-
 
 class Risk(NamedTuple):
-    """True makespans, with each machine keeping its order.
+    """True makespans, on the floor that the model names.
 
     `optimistic` and `pessimistic` have every time so. `p50` and `p90` are met in half and in nine
     tenths of a simulation that draws each time from its triangle.
@@ -73,6 +73,12 @@ class Solution:
         A person with a post stands for all who have it.
     batches, holds
         Side by side with `sequence`, as for `replay`; or empty if there are none.
+    priorities, not_before, unbroken
+        Side by side with `sequence`, the list that the floor follows: 1 for the most urgent; a time
+        before which a step is not begun, or 0; and whether it must fit before the next pause. Each
+        is empty if it says nothing. Begun work has zeros.
+    kept
+        For each job with a `promised` date, the share of the draws in which it is met.
     waits
         As in a `Timetable`, each with its `chance` of being breached in the draws.
     hinges
@@ -95,6 +101,10 @@ class Solution:
     holds: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     waits: tuple[Wait, ...] = ()
     hinges: tuple[Outcome, ...] = ()
+    priorities: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    not_before: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    unbroken: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, np.bool_))
+    kept: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not len(self.operators):
@@ -113,6 +123,7 @@ class Solution:
             and self.operations.tobytes() == other.operations.tobytes()
             and self.operators.tobytes() == other.operators.tobytes()
             and self.batches.tobytes() == other.batches.tobytes()
+            and self.priorities.tobytes() == other.priorities.tobytes()
         )
 
     def __repr__(self) -> str:
@@ -182,6 +193,18 @@ class ResultData:
     _doubts: tuple[str, ...] = ()  # About the plans, beside those about the shop.
     _evaluations: Sequence[float] = ()  # So far, at each point of the history. Not always known.
     _record: Record | None = field(default=None, compare=False)
+    _stored_floor: str = field(
+        default="", compare=False
+    )  # The default has changed since some runs.
+
+    @property
+    def _floor(self) -> str:
+        return self._stored_floor or floor_of(self.shop, self.model)
+
+    @property
+    def arrivals(self) -> float:
+        """The new orders a working day that the promises allow for, as given or as measured."""
+        return arrival_rate(self.shop, self.model) * (self._floor == "ready")
 
     @property
     def _asked(self) -> Record:

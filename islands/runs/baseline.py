@@ -2,19 +2,23 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from islands.report.analysis.arrays import ResultArrays
 from islands.result.data import Solution
 from islands.runs.earlier import Earlier, Schedule, starts_in
 from islands.runs.result import Result
-from islands.shop.model.copies import in_state
+from islands.shop.model.copies import in_state, with_book
+from islands.shop.model.job import Job
 from islands.shop.model.machine import is_unlimited
 from islands.shop.model.moments import as_given
 from islands.shop.model.shop import Shop, worked_out
 from islands.shop.replay.replay import Timetable
+from islands.shop.state.arrivals import MOST_KNOWN, complete_since, days_of, when_ordered
+from islands.shop.state.book import OrderBook
 from islands.shop.state.identity import same_machines, same_operations
 from islands.shop.state.state import Foreseen, OperationKey, Slot
 from islands.shop.time.dates import Dated, is_never
@@ -27,6 +31,7 @@ def with_baseline(today: Shop, earlier: Earlier, id: int) -> Shop:
         table = run.timetable(solution := run.solutions[id - 1])
         schedule = schedule._replace(starts=starts_in(table))
         orders = _orders(run, solution, table, today)
+        today = with_book(today, _book(run.shop, orders, today))
     slots = _slots(earlier.shop, schedule, today)
     return in_state(today, replace(today.state, earlier=slots, orders=orders))
 
@@ -75,6 +80,36 @@ def _orders(run: Result, solution: Solution, table: Timetable, today: Shop) -> d
         )
         for job in run.shop.jobs
     }
+
+
+def _book(earlier: Shop, orders: Mapping[str, Foreseen], today: Shop) -> OrderBook:
+    """An order that the earlier run lacked has come today, unless it says when."""
+    was, own, days = earlier._book, today._book, days_of(today)
+    carried, now = partial(_carried, earlier, today), _carried(today, today, today.state.now, False)
+    came = {name: carried(time, False) for name, time in when_ordered(earlier).items()}
+    came = {job.name: now for job in today.jobs if job.name not in orders} | came | dict(own.came)
+    if (since := complete_since(earlier)) is None:
+        since = days_of(earlier).morning(days_of(earlier).day_of(earlier.state.now) + 1)
+    begins = carried(since, False), complete_since(today)
+
+    jobs = {job.name: job for job in today.jobs}
+    known = {job.name: job for job in earlier.jobs if _differs(job, jobs.get(job.name))}
+    known = {**was.as_ordered, **known, **was.as_ordered} if earlier.units == today.units else {}
+    promises = {name: each.promise for name, each in orders.items() if each.promise < math.inf}
+    promises |= {name: carried(time, True) for name, time in was.first_promises.items()}
+    return OrderBook(
+        came,
+        min((time for time in begins if time is not None), key=days.day_of),
+        dict([*(dict(own.as_ordered) | known).items()][-MOST_KNOWN:]),
+        own.found,
+        {name: time for name, time in promises.items() if name in jobs},
+    )
+
+
+def _differs(earlier: Job, today: Job | None) -> bool:
+    """By what has been done or found. An order whose dates have been changed has not."""
+    odds = [[step.odds for step in job.operations] for job in (earlier, today) if job]
+    return len(odds) < 2 or odds[0] != odds[1]
 
 
 def _carried(earlier: Shop, today: Shop, time: float, is_end: bool) -> float:

@@ -6,16 +6,19 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from islands.kernels.arrays import PackedShop, School, fish_at, take
-from islands.kernels.evaluation import replay_school
+from islands.kernels.arrays import PackedShop, School, fish_at, positions, take
+from islands.kernels.evaluation import replay_school, without_breaches, without_draws
+from islands.kernels.floor.lists import list_of
 from islands.kernels.packing.chances import Finding, findings_of
 from islands.kernels.packing.layout import Layout
 from islands.kernels.pareto import non_dominated
 from islands.kernels.timing.arrange import arranged
 from islands.kernels.timing.arrangement import Arrangement
 from islands.kernels.timing.replay import IMPOSSIBLE, new_workspace
-from islands.kernels.vectors import Floats, Indices
+from islands.kernels.vectors import Floats, Indices, as_indices
+from islands.result.choice import choose, lateness_floor
 from islands.result.data import Outcome, Risk, Solution
 from islands.search.objectives.judge import Judge, evaluated
 from islands.search.objectives.risk import Outlook, draws_for, outlook
@@ -57,12 +60,14 @@ def check_ends_in_time(shop: Shop, packed: PackedShop) -> None:
 
 def solutions_of(
     layout: Layout,
-    packed: PackedShop,
+    searched: PackedShop,
     objectives: Sequence[str],
     front: School,
     judge: Judge | None,
     drops_dominated: bool = True,
 ) -> tuple[Solution, ...]:
+    """The front's values count breaches at the cost that this shop gives them."""
+    packed = searched._replace(side=searched.side._replace(breach_cost=np.zeros(len(objectives))))
     if front.values.max() >= IMPOSSIBLE:
         _check_pins(layout, packed, front)
         shop, hours = layout.shop, layout.available.of
@@ -77,20 +82,22 @@ def solutions_of(
             f"found no schedule that is done before {closing} goes down for good or has its last "
             "shift; give that downtime an end, add shifts, or search longer"
         )
-    risks, workspace = outlook(packed, front, draws_for(packed)), new_workspace(packed)
-    front = front._replace(values=front.values.copy())
-    if packed.side.exist:  # Without what breached waits have added.
+    workspace, front = new_workspace(packed), front._replace(values=front.values.copy())
+    if packed.side.exist or packed.has_promises:  # Without what breaches have added.
         exact = front._replace(values=front.values.copy())
-        evaluated(packed, exact, judge)
-        is_known = [bool(judge) or name in OBJECTIVES for name in objectives]
-        front.values[:, is_known] = exact.values[:, is_known]
+        evaluated(without_draws(packed), exact, judge)
+        is_own = [not judge and name not in OBJECTIVES for name in objectives]
+        front.values[:] = np.where(is_own, without_breaches(searched, front.values), exact.values)
+    few = draws_for(packed, len(front.values) * drops_dominated)
+    risks = _outlooks(layout.shop, packed, objectives, front, few)
     if packed.uncertainty.objective >= 0:  # The search has favoured its own draws.
         front.values[:, packed.uncertainty.objective] = risks.tardiness
     horizon = horizon_of(layout.shop.calendar, layout.shop.units.time)
     ends = np.nan_to_num(risks.makespans[:, 1:3], posinf=0).max(axis=1)
     check_within("the end of all the work", ends.min(), horizon)
     rows = np.flatnonzero(ends <= horizon)
-    rows = rows[non_dominated(front.values[rows]) | (not drops_dominated)]
+    if drops_dominated:
+        rows = rows[non_dominated(front.values[rows])]
     rows = rows[np.lexsort(front.values[rows].T[::-1])]
     front, risks = take(front, rows), Outlook(*(each[rows] for each in risks))
     names, findings = [job.name for job in layout.shop.jobs], findings_of(layout)
@@ -99,6 +106,7 @@ def solutions_of(
         replay_school(packed, take(front, np.array([row])), workspace, True)
         fish = fish_at(front, row)
         chances = zip(layout.shop.jobs, risks.on_time[row].tolist(), strict=True)
+        kept = zip(layout.shop.jobs, risks.kept[row].tolist(), strict=True)
         return Solution(
             id=row + 1,
             values=dict(zip(objectives, fish.values.tolist(), strict=True)),
@@ -106,6 +114,7 @@ def solutions_of(
             risk=Risk(*risks.makespans[row].tolist()),
             on_time={job.name: chance for job, chance in chances if job.due is not None},
             promises=dict(zip(names, risks.promises[row].tolist(), strict=True)),
+            kept={job.name: chance for job, chance in kept if job.promised is not None},
             unfinished=float(risks.unfinished[row]),
             hinges=tuple(
                 _hinges(layout, packed, findings, risks.if_needed[row], risks.if_none[row])
@@ -117,41 +126,70 @@ def solutions_of(
     return tuple(map(solution, range(len(front.values))))
 
 
+def _outlooks(
+    shop: Shop, packed: PackedShop, objectives: Sequence[str], front: School, few: int
+) -> Outlook:
+    """Where each of many schedules gets few draws, those that may be recommended get them all."""
+    full = draws_for(packed)
+    risks, values, done = outlook(packed, front, few), front.values.copy(), set[int]()
+    while few < full:
+        if packed.uncertainty.objective >= 0:
+            values[:, packed.uncertainty.objective] = risks.tardiness
+        measures, floor = (
+            dict(zip(objectives, values.T, strict=True)),
+            lateness_floor(shop, objectives),
+        )
+        wanted = {choose(measures, objectives, {}, {}, floor)}
+        wanted |= {
+            int(measures[n].argmin()) for n in ("expected_tardiness", "changes") if n in measures
+        }
+        if not (rows := sorted(wanted - done)):
+            break
+        for whole, part in zip(
+            risks, outlook(packed, take(front, np.array(rows)), full), strict=True
+        ):
+            whole[rows] = part
+        done |= wanted
+    return risks
+
+
 def columns_of(layout: Layout, packed: PackedShop, school: School, row: int) -> dict[str, Any]:
-    """One fish, as `replay` takes it."""
-    fish, unvalued = (
-        fish_at(school, row),
-        np.zeros((len(school.values), len(packed.terms.first) - 1)),
+    """One fish, as `replay` takes it, and with its list."""
+    school, workspace = take(school, np.array([row])), new_workspace(packed)
+    fish, school = (
+        fish_at(school, 0),
+        school._replace(values=np.zeros((1, len(packed.terms.first) - 1))),
     )
-    columns = {
-        name: column.astype(np.int32) for name, column in layout.schedule(fish)._asdict().items()
-    }
-    if not packed.side.exist:
-        return columns
-    state = arranged(packed, school._replace(values=unvalued), row, new_workspace(packed))
-    return columns | _loads_and_holds(layout, packed, fish.order, fish.choices, state)
+    columns = {name: own.astype(np.int32) for name, own in layout.schedule(fish)._asdict().items()}
+    done = fish.order[packed.machine[fish.choices[fish.order]] != packed.routes.skipping]
+    begun = len(layout.shop.state.begun)
+    if packed.side.exist:
+        state = arranged(packed, school, 0, workspace)
+        further = {"batches": _batches(layout, packed, done, fish.choices, state)}
+        further["holds"] = np.pad(state.hold[done], (begun, 0)) / packed.ticks
+    else:
+        replay_school(packed, school, workspace, False)
+        further = {"holds": np.pad(workspace.hold[done], (begun, 0)) / packed.ticks}
+    if packed.chances.takes_ready:
+        work = list_of(packed, school, 0)
+        priorities = 1 + positions(as_indices(np.argsort(positions(work.order)[done])))
+        further["priorities"] = np.pad(priorities, (begun, 0)).astype(np.int32)
+        further["not_before"] = np.pad(work.hold[done], (begun, 0)) / packed.ticks
+        further["unbroken"] = np.pad(work.unbroken[done], (begun, 0))
+    return columns | {name: column for name, column in further.items() if column.any()}
 
 
-def _loads_and_holds(
-    layout: Layout, packed: PackedShop, order: Indices, choices: Indices, state: Arrangement
-) -> dict[str, Any]:
-    """As columns of the schedule. Loads are numbered by their starts."""
-    done, begun = (
-        order[packed.machine[choices[order]] != packed.routes.skipping],
-        begun_loads(layout.shop),
-    )
-    in_load = packed.side.room[packed.resource[choices[done]]] > 0
-    leaders = np.unique(state.leader[done[in_load]])
-    numbers = np.zeros(packed.operations, np.int32)
+def _batches(
+    layout: Layout, packed: PackedShop, done: Indices, choices: Indices, state: Arrangement
+) -> NDArray[Any]:
+    """As a column of the schedule. Loads are numbered by their starts."""
+    begun, in_load = begun_loads(layout.shop), packed.side.room[packed.resource[choices[done]]] > 0
+    leaders, numbers = np.unique(state.leader[done[in_load]]), np.zeros(packed.operations, np.int32)
     numbers[leaders[np.argsort(state.start[leaders], kind="stable")]] = (
         max(begun.values(), default=0) + 1 + np.arange(len(leaders))
     )
     earlier = [begun.get((entry.job, entry.operation), 0) for entry in layout.shop.state.begun]
-    columns = {
-        "batches": np.append(earlier, numbers[state.leader[done]]).astype(np.int32),
-        "holds": np.append(np.zeros(len(earlier)), state.hold[done] / packed.ticks),
-    }
-    return {name: column for name, column in columns.items() if column.any()}
+    return np.append(earlier, numbers[state.leader[done]]).astype(np.int32)
 
 
 def _waits(

@@ -44,9 +44,10 @@ def to_request(config: Config, shop: Shop, functions: Functions = NO_FUNCTIONS) 
         wanted = [own.get(name, name) for name in wanted]
     if missing := set(config.get("constraints") or ()) - {c.name for c in functions.constraints}:
         raise InputError(f"constraints: {min(missing)} is only a name; {GIVE_AGAIN}")
+    model = Model(**config["model"])
     settings = Settings(
-        objectives=choose_objectives(shop, wanted),
-        model=Model(**config["model"]),
+        objectives=choose_objectives(shop, wanted, model),
+        model=model,
         search=named_search(**config["search"]),
         scale=Scale(**config["scale"]),
         seed=config["seed"],

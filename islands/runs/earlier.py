@@ -30,6 +30,9 @@ class Schedule(NamedTuple):
     entries: NDArray[np.int32]
     values: Mapping[str, float]
     starts: Mapping[OperationKey, float] = MappingProxyType({})  # As far as they are known.
+    # Side by side with the entries, or empty.
+    priorities: NDArray[np.int32] = np.zeros(0, np.int32)
+    unbroken: NDArray[np.bool_] = np.zeros(0, np.bool_)
 
 
 class Earlier(NamedTuple):
@@ -59,7 +62,13 @@ def run_of(warm_start: Any) -> Result | None:
 
 def earlier_in(run: Result) -> Earlier:
     schedules = [
-        Schedule(_entries(s.sequence, s.assignment, s.operations, s.operators), s.values)
+        Schedule(
+            _entries(s.sequence, s.assignment, s.operations, s.operators),
+            s.values,
+            {},
+            s.priorities,
+            s.unbroken,
+        )
         for s in run.solutions
     ]
     return Earlier(run.shop, schedules, run.recommended.id, run)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +19,16 @@ from islands.result.data import Run, Solution
 from islands.result.record import Record, calls_of
 from islands.runs.collect import check_constraints, check_ends_in_time, solutions_of
 from islands.runs.earlier import Earlier, earlier_in
-from islands.runs.replan import as_it_stands, baseline_plan, with_missed_pins
+from islands.runs.replan import News, as_it_stands, baseline_plan, with_missed_pins
 from islands.runs.result import Result
 from islands.runtime.rehearsals import parts_for
 from islands.runtime.warmup import warm_up
+from islands.search.engines.relaxation import lists_support
 from islands.search.loop import Progress, limit_reached
 from islands.search.objectives.judge import Judge, with_values
 from islands.search.objectives.preparation import for_search
-from islands.search.replanning.quoting import OBJECTIVES, Quoting, QuotingIsland
-from islands.search.replanning.warm import in_its_order
+from islands.search.replanning.quoting import OBJECTIVES, Quoting
+from islands.search.replanning.warm import by_its_list, in_its_order
 from islands.search.settings import Scale, Settings, Stop
 from islands.shop.errors import InputError
 from islands.shop.model.functions import GIVE_AGAIN, Function, Functions, functions_among
@@ -46,13 +47,11 @@ class QuoteRequest(NamedTuple):
     constraints: Iterable[Function] | None  # None for the run's own.
 
 
-def quoted(
-    run: Result, shop: Shop, request: QuoteRequest, reader: Reader, progress: Any, now: Any
-) -> Result:
+def quoted(run: Result, shop: Shop, request: QuoteRequest, reader: Reader, news: News) -> Result:
     """`reader` reads the progress, and gives out its warnings."""
     functions = functions_among((), _constraints(run._asked, request.constraints))
     earlier, known = earlier_in(run), shop.warnings
-    shop = as_it_stands(shop, reader, progress, now, earlier, request.baseline)
+    shop = as_it_stands(shop, reader, news, earlier, request.baseline)
     reader.announce([doubt for doubt in shop.warnings if doubt not in known])
     record = Record(shop._reading, request.model, OBJECTIVES, calls_of(functions))
     return replace(_search(shop, earlier, request, functions), _record=record)
@@ -84,29 +83,34 @@ def _search(shop: Shop, earlier: Earlier, request: QuoteRequest, functions: Func
     packed, limits = pack(layout, model, OBJECTIVES), limits_of(shop)
     check_ends_in_time(shop, packed)
     warm_up(parts_for(settings, searched := for_search(packed, judge)))
-    kept = in_its_order(searched, baseline_plan(layout, OBJECTIVES, earlier, baseline), False)
+    # The limits stand for the promised dates, so that a sooner date can be shown to break one.
+    free = searched._replace(promised=searched.promised + np.inf)
+    plan = baseline_plan(layout, OBJECTIVES, earlier, baseline)
+    kept, listed = (
+        in_its_order(free, plan, False),
+        by_its_list(free, plan) if lists_support(free).is_used else None,
+    )
     if on_pins and kept.values[0, 0] >= IMPOSSIBLE:
         kept = on_pins
-    kept, by_job = with_values(searched, kept, judge), [limits.get(name, np.inf) for name in names]
-    quoting = Quoting(searched, is_new, np.array(by_job), kept, judge)
+    kept, by_job = with_values(free, kept, judge), [limits.get(name, np.inf) for name in names]
+    quoting = Quoting(free, is_new, np.array(by_job), kept, judge)
     ready, trials, progress = (
         time.perf_counter(),
         [quoting.tried(kept)],
         Progress(),
     )
-    islands = [quoting.island(settings.seed, index) for index in range(settings.islands)]
+    islands = [quoting.island(settings.seed, index, listed) for index in range(settings.islands)]
     if stop.generations is None and stop.seconds is None:
         stop = replace(stop, generations=_GENERATIONS)
     with ThreadPoolExecutor(len(islands)) as threads:
         while not (ending := limit_reached(stop, progress)):
-            trials += threads.map(
-                QuotingIsland.step, islands, [progress.generation + 1] * len(islands)
-            )
+            steps = [threads.submit(island.step, progress.generation + 1) for island in islands]
+            trials += (step.result() for step in steps)
             progress = Progress(progress.generation + 1, time.perf_counter() - ready, len(trials))
     shortlist = quoting.shortlist(trials)
     if judge:
         check_constraints(packed, judge, shortlist)
-    found = solutions_of(layout, packed, OBJECTIVES, shortlist, judge, False)
+    found = solutions_of(layout, searched, OBJECTIVES, shortlist, judge, False)
     possible = {name: quoting.limits[names.index(name)] for name in limits}
     solutions = _worth_offering(shop, found, limits, possible)
     facts = settings.islands, 1, settings.seed, progress.generation, len(trials), 0.0

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,14 +34,20 @@ from islands.shop.model.shop import Shop
 from islands.shop.state.identity import same_machines, same_operations
 
 
+class News(NamedTuple):
+    """What has happened on the floor, as the user gave it."""
+
+    progress: Any = None
+    now: float | str | datetime | None = None
+    findings: Any = None
+
+
 def as_it_stands(
-    shop: Shop,
-    reader: Reader,
-    progress: Any,
-    now: float | str | datetime | None,
-    earlier: Earlier | None,
-    baseline: int | None,
+    shop: Shop, reader: Reader, news: News, earlier: Earlier | None, baseline: int | None
 ) -> Shop:
+    progress, now, findings = news
+    if findings is not None:
+        shop = reader.read_findings(shop, findings)
     if baseline is not None:
         if earlier is None:
             raise InputError("baseline: expected warm_start too, as the run that it is an id of")
@@ -141,7 +147,7 @@ def old_plans(layout: Layout, objectives: Sequence[str], earlier: Earlier) -> It
     skippable = [
         layout.ids[same[key]] for key in on_routes(earlier.shop) if same.get(key) in layout.ids
     ]
-    for entries, known, _ in earlier.schedules:
+    for entries, known, _, priorities, unbroken in earlier.schedules:
         sequence, operations, assignment, operators = entries.T
         operation = today[first[sequence] + operations]
         (turns,) = np.nonzero(operation >= 0)
@@ -154,4 +160,9 @@ def old_plans(layout: Layout, objectives: Sequence[str], earlier: Earlier) -> It
         machine[operation[turns]] = machines[assignment[turns]]
         person[operation[turns]] = people[operators[turns]]
         values = np.array([known.get(name, np.nan) for name in objectives])
-        yield OldPlan(position, layout.options_with(machine, person), values)
+        priority, is_unbroken = position.copy(), np.zeros(len(position), np.bool_)
+        if len(priorities):
+            priority[operation[turns]] = priorities[turns]
+            is_unbroken[operation[turns]] = unbroken[turns] if len(unbroken) else False
+        listed = priority[: len(priority) * bool(len(priorities))]
+        yield OldPlan(position, layout.options_with(machine, person), values, listed, is_unbroken)

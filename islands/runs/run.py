@@ -153,12 +153,12 @@ def result_of(
 ) -> Result:
     progress, snapshot = state
     assert snapshot
-    # Values in the archive count breached waits, at the cost that the search gave them.
+    # Values in the archive count breaches, at the cost that the search gave them.
     searched = with_breach_costs(packed, settings.judge)
     front = finalists(searched, snapshot.archive, settings.archive_size, is_as_it_was(layout.shop))
     if settings.judge:
         check_constraints(packed, settings.judge, front)
-    solutions = solutions_of(layout, packed, settings.objectives, front, settings.judge)
+    solutions = solutions_of(layout, searched, settings.objectives, front, settings.judge)
     least = min(solution.makespan.expected for solution in solutions)
     bound = progress.bound if packed.operations else least
     facts = Run(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from islands.formats.read import Reader
 from islands.formats.sources.text import read_bytes
 from islands.runtime.checkpoint_file import damaged, read_body, sha256, write_body
-from islands.runtime.migration import from_format_1
+from islands.runtime.migration import from_format_1, from_format_3
 from islands.runtime.wire import as_kind
 from islands.search.islands.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
@@ -39,5 +39,7 @@ def read_checkpoint(path: Path, shop_file: Path) -> tuple[Checkpoint, Shop]:
     shop, snapshot = Reader().read(shop_file), body["snapshot"]
     if snapshot and version == 1:
         snapshot = from_format_1(snapshot, shop, body["config"])
+    if snapshot and version < 4:
+        snapshot = from_format_3(snapshot, shop, body["config"])
     state = RunState(progress, snapshot and as_kind(Snapshot, snapshot))
     return Checkpoint(body["config"], digest, state), shop

@@ -12,7 +12,7 @@ from islands.formats.writing import replacing
 from islands.runtime.wire import pack, unpack
 from islands.shop.errors import InputError
 
-FORMAT = 3
+FORMAT = 4
 
 
 def write_body(body: dict[str, Any], path: Path) -> None:

@@ -1,24 +1,23 @@
-"""A snapshot from a checkpoint of format 1, in today's form.
-
-There every job was a chain, and an order held jobs, numbered among those with open work.
-"""
+"""Snapshots from checkpoints of earlier formats, in today's form."""
 
 from typing import Any
 
 import numpy as np
 
-from islands.kernels.arrays import new_school
-from islands.kernels.evaluation import evaluate_school
+from islands.kernels.arrays import School, new_school
+from islands.kernels.evaluation import evaluate_school, needs_draws
 from islands.kernels.packing.layout import Layout
 from islands.kernels.packing.pack import pack
 from islands.kernels.tally import Tally
-from islands.kernels.timing.replay import new_workspace
+from islands.kernels.timing.replay import IMPOSSIBLE, new_workspace
 from islands.kernels.vectors import Indices, Ints
+from islands.search.objectives.preparation import with_breach_costs
 from islands.shop.model.rules import Model
 from islands.shop.model.shop import Shop
 
 
 def from_format_1(snapshot: dict[str, Any], shop: Shop, config: dict[str, Any]) -> dict[str, Any]:
+    """There every job was a chain, and an order held jobs, numbered among those with open work."""
     layout = Layout(shop)
     packed = pack(layout, Model(**config["model"]), config["objectives"])
     machines = _machines_of_options(layout)
@@ -48,6 +47,39 @@ def from_format_1(snapshot: dict[str, Any], shop: Shop, config: dict[str, Any]) 
         "archive": state(snapshot["archive"]),
         "islands": [state(island) for island in snapshot["islands"]],
         "ahead": [[findings(*each) for each in generation] for generation in snapshot["ahead"]],
+    }
+
+
+def from_format_3(snapshot: dict[str, Any], shop: Shop, config: dict[str, Any]) -> dict[str, Any]:
+    """Fish had no lists. Draws had another floor, and promised dates did not count."""
+    packed = with_breach_costs(
+        pack(Layout(shop), Model(**config["model"]), config["objectives"]), None
+    )
+    is_own = np.diff(packed.terms.first) == 0
+
+    def state(old: dict[str, Any]) -> dict[str, Any]:
+        new = old | {"listed": np.zeros(1, np.int64)}
+        for prefix in (key.removesuffix("orders") for key in old if key.endswith("orders")):
+            school = new_school(packed, len(values := old[f"{prefix}values"]))
+            school.orders[:], school.choices[:] = old[f"{prefix}orders"], old[f"{prefix}choices"]
+            if needs_draws(packed):
+                evaluate_school(packed, school, new_workspace(packed))
+                values = np.where(is_own | (values >= IMPOSSIBLE), values, school.values)
+                new.pop("rule", None)
+            new |= {prefix + k: v for k, v in school._replace(values=values)._asdict().items()}
+        return new
+
+    def findings(old: dict[str, Any]) -> dict[str, Any]:
+        own = state(old["candidates"])
+        kept = {
+            key: value for key, value in old.items() if key != "rule" or not needs_draws(packed)
+        }
+        return kept | {"candidates": {name: own[name] for name in School._fields}}
+
+    return snapshot | {
+        "archive": state(snapshot["archive"]),
+        "islands": list(map(state, snapshot["islands"])),
+        "ahead": [list(map(findings, generation)) for generation in snapshot["ahead"]],
     }
 
 

@@ -12,11 +12,15 @@ import numpy as np
 from islands.kernels.arrays import TARDINESS, PackedShop, School, fish_at, new_school
 from islands.kernels.construct.ordering import by_priority, longest_heads
 from islands.kernels.floor.choice import Policy
+from islands.kernels.floor.day import keep_order, new_day, new_list
 from islands.kernels.floor.dispatch import dispatch
+from islands.kernels.floor.drawn import DrawnFloor
+from islands.kernels.floor.sample import AS_PLANNED
 from islands.kernels.packing.layout import Layout
 from islands.kernels.packing.pack import pack_shop
 from islands.kernels.paper.variation import diversity
 from islands.kernels.pareto import dispersion, non_dominated
+from islands.kernels.random import new_stream
 from islands.kernels.timing.timetable import times_of
 from islands.kernels.volume import most_voluminous
 from islands.search.cooperation.archive import Archive
@@ -25,6 +29,7 @@ from islands.search.engines.by_replay import ReplayAnnealing
 from islands.search.engines.engine import Engine, seedless_turn
 from islands.search.engines.functions import FunctionAnnealing
 from islands.search.engines.goal import goal_of
+from islands.search.engines.lists import ListSearch
 from islands.search.engines.portfolio import ENGINES, supports
 from islands.search.engines.scans import DueScans, Scans
 from islands.search.engines.survey import Survey, scarcity
@@ -101,7 +106,8 @@ def _archive() -> None:
 
 def _floor() -> None:
     shop, school = _toy()
-    outlook(shop._replace(chances=shop.chances._replace(exist=True)), school, 1)
+    DrawnFloor(shop).draw(new_stream(0), 1)
+    keep_order(shop, new_list(school.orders[0], school.choices[0]), new_day(shop, AS_PLANNED))
 
 
 def _engine(kind: type[Engine]) -> None:
@@ -125,7 +131,7 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "dispatching": _dispatching,
     "pricing": _pricing,
     # The longest to compile come first.
-    **{kind.name: partial(_engine, kind) for kind in ENGINES[::-1]},
+    **{kind.name: partial(_engine, kind) for kind in ENGINES[::-1] if kind is not ListSearch},
     "side rules": lambda: evaluated(*_toy(True), None),
     "draws": lambda: outlook(*_toy(), 1),
     "floor": _floor,

@@ -4,7 +4,8 @@ A named tuple travels as a map of its fields. Whoever reads it says what it is t
 """
 
 from functools import cache
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from types import UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import msgpack
 import numpy as np
@@ -30,6 +31,8 @@ def unpack_as(kind: type[T], packed: bytes) -> T:
 
 
 def as_kind(kind: Any, data: Any) -> Any:
+    if get_origin(kind) in (Union, UnionType):  # Of one kind and None.
+        return data and as_kind(get_args(kind)[0], data)
     if get_origin(kind) is list:
         return [as_kind(get_args(kind)[0], part) for part in data]
     if hasattr(kind, "_fields"):

@@ -53,7 +53,8 @@ class _Scheduling(Problem):
 
     def school(self, genes: np.ndarray) -> School:
         halves = (np.ascontiguousarray(half, np.uint32) for half in np.hsplit(genes, 2))
-        return School(*halves, np.zeros((len(genes), self.n_obj)))
+        lists = np.zeros((len(genes), 0), np.uint32), np.zeros((len(genes), 0), bool)
+        return School(*halves, np.zeros((len(genes), self.n_obj)), *lists)
 
     def _evaluate(self, genes: np.ndarray, out: dict, *_: object, **__: object) -> None:
         school = self.school(genes)

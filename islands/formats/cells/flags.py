@@ -5,9 +5,16 @@ import re
 from islands.formats.cells.values import Cell, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.orders.durations import NOT_ABLE
+from islands.shop.errors import InputError
 
 _YES = re.compile(r"x|×|y|yes|true|t|ja|j|wahr|ok|是|会|[✓✔√☑●•*]|[1-9]")  # Or a level of skill.
 _NO = {*NOT_ABLE, "0", "no", "n", "f", "nein", "否", "false", "falsch", "off", "☐", "✗", "✘"}
+
+
+def yes_or_no(cell: Cell, column: str) -> bool:
+    if not (_YES.fullmatch(text := folded(cell)) or text in _NO):
+        raise InputError(f"{column}: expected yes or no, got {text_of(cell)!r}")
+    return text not in _NO
 
 
 def is_ticked(cell: Cell, problems: Problems) -> bool:

@@ -94,6 +94,9 @@ SYNONYMS = {
     "fälligkeitsdatum termin endtermin wunschtermin",
     "promised": "promised promiseddate promisedate confirmeddate 承诺交期 承诺日期 zugesagt "
     "zusagetermin",
+    "ordered": "ordered orderdate dateordered orderedon orderreceived datereceived receiveddate "
+    "下单日期 订单日期 接单日期 auftragsdatum bestelldatum auftragseingang",
+    "needed": "needed isneeded 是否需要 需要 nötig erforderlich",
     "weight": "weight importance penalty 权重 gewichtung",
     "priority": "priority prio urgency 优先级 优先度 紧急程度 priorität prioritaet dringlichkeit",
     "status": "status state orderstatus operationstatus machinestatus 状态 订单状态 工序状态 "

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from datetime import date
 from itertools import compress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,13 +22,14 @@ from islands.shop.model.copies import planned_odds
 from islands.shop.model.moments import as_given, on_clock, shift_ends
 from islands.shop.model.rules import Model
 from islands.shop.model.shop import Shop
-from islands.shop.model.traits import floor_of, has_choices, has_odds
+from islands.shop.model.traits import has_choices, has_odds
 from islands.shop.replay.replay import Timetable
 from islands.shop.time.dates import Dated
 from islands.shop.time.fuzzy import Triangle
 from islands.shop.time.waits import Wait
 
 FORMAT = 1
+_LIST: dict[str, Any] = {"priorities": np.int32, "not_before": float, "unbroken": np.bool_}
 
 
 def write_result(result: ResultData, path: Path) -> None:
@@ -35,7 +37,8 @@ def write_result(result: ResultData, path: Path) -> None:
         "format": FORMAT,
         "objectives": result.objectives,
         "model": asdict(result.model),
-        "floor": floor_of(result.shop, result.model),
+        "floor": result._floor,
+        "arrivals": result.arrivals,
         "units": asdict(result.shop.units),
         "jobs": [job.name for job in result.shop.jobs],
         "machines": [machine.name for machine in result.shop.machines],
@@ -65,6 +68,8 @@ def write_result(result: ResultData, path: Path) -> None:
             further = {
                 "batches": solution.batches.tolist(),
                 "holds": solution.holds.tolist(),
+                **{name: getattr(solution, name).tolist() for name in _LIST},
+                "kept": solution.kept,
                 "waits": [wait._asdict() for wait in solution.waits],
             }
             further["hinges"] = [
@@ -103,6 +108,8 @@ def read_result(folder: Path) -> ResultData:
                 operators=np.array(entry.get("operators", ()), np.int32),
                 batches=np.array(entry.get("batches", ()), np.int32),
                 holds=np.array(entry.get("holds", ()), float),
+                **{name: np.array(entry.get(name, ()), kind) for name, kind in _LIST.items()},
+                kept=entry.get("kept", {}),
                 waits=tuple(Wait(**wait) for wait in entry.get("waits", ())),
                 hinges=tuple(
                     Outcome(**h | _null_as_never({"promise": h["promise"]}))
@@ -125,6 +132,7 @@ def read_result(folder: Path) -> ResultData:
             data["recommended"],
             doubts,
             data.get("history_evaluations", ()),
+            _stored_floor=data.get("floor", "order"),
         )
         result.timetable()
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:

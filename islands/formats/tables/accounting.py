@@ -24,6 +24,7 @@ _HARMLESS = {
     "jobs": {"cost", "cost_rate", "cost_unit", "time_unit", "group"},
     "operators": {"group"},
     "holidays": {"day"},
+    "findings": {"date", "operator"},
     "downtime": {"group"},
     "progress": {
         "time",
@@ -32,6 +33,7 @@ _HARMLESS = {
         "time_unit",
         "due",
         "promised",
+        "ordered",
         "operator",
         "choice",
         "route",
@@ -43,6 +45,7 @@ _MOMENTS = {
     "release",
     "due",
     "promised",
+    "ordered",
     "from",
     "to",
     "date",

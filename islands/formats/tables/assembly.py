@@ -1,7 +1,8 @@
 """From the sheets of a folder or a workbook to a shop."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from islands.formats.cells.dates import Dates
@@ -15,7 +16,7 @@ from islands.formats.tables.accounting import account_for
 from islands.formats.tables.calendar.calendar import read_calendar
 from islands.formats.tables.calendar.downtime import read_downtime
 from islands.formats.tables.calendar.unworked import check_shifts
-from islands.formats.tables.orders.jobs import with_dates
+from islands.formats.tables.orders.jobs import ordered_in, with_dates
 from islands.formats.tables.orders.keys import joined
 from islands.formats.tables.orders.matrices import with_matrix
 from islands.formats.tables.orders.naming import named_rows
@@ -23,6 +24,7 @@ from islands.formats.tables.orders.operations import read_options
 from islands.formats.tables.orders.orders import read_orders
 from islands.formats.tables.orders.steps import StepRules
 from islands.formats.tables.orders.work import OpenWork
+from islands.formats.tables.progress.findings import read_findings
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.resources.operators import Operators
 from islands.formats.tables.resources.setups import read_setups
@@ -31,11 +33,14 @@ from islands.formats.tables.scenario import Scenario
 from islands.formats.tables.spelling import look_alikes
 from islands.formats.tables.table import COUNTS, LENGTHS, SEVERAL, Table, find_tables
 from islands.shop.errors import InputError
+from islands.shop.model.copies import with_book
 from islands.shop.model.job import Job
 from islands.shop.model.machine import RATES, Machine
 from islands.shop.model.operator import Operator
 from islands.shop.model.shop import Shop
 from islands.shop.model.working_hours import calendar_for, never_on_shift
+from islands.shop.state.arrivals import MOST_KNOWN, days_of
+from islands.shop.state.book import OrderBook
 from islands.shop.time.calendar import Calendar
 from islands.shop.time.hours import WEEK
 
@@ -45,8 +50,16 @@ _OWN_NAMES = {"operations": ("operations", "routings"), "jobs": ("jobs", "orders
 class Assembly:
     """The stages in which one shop is read. Each adds to the problems that all of them share."""
 
-    def __init__(self, place: str, settings: ReadOptions, dates: Dates, problems: Problems) -> None:
+    def __init__(
+        self,
+        place: str,
+        settings: ReadOptions,
+        dates: Dates,
+        problems: Problems,
+        reopened: Collection[str] = (),
+    ) -> None:
         self._place, self._settings, self._dates, self._problems = place, settings, dates, problems
+        self._reopened = reopened
 
     def shop(
         self, sheets: Sequence[Sheet], vocabulary: Vocabulary, scenario: Scenario | None
@@ -58,7 +71,6 @@ class Assembly:
         self._read_work()
         fields = self._with_times(self._open_jobs())
         self._problems.raise_any()
-        account_for(sheets, found, self._problems)
         try:
             shop = Shop(**fields, tools=self._tools.tools(self._operations.sheet.place))
         except InputError as error:
@@ -66,7 +78,24 @@ class Assembly:
         self._check(shop)
         if scenario:
             scenario.check(shop)
+        shop = with_book(shop, self._book(shop, sheets, vocabulary, scenario))
+        shop = read_findings(shop, self._tables["findings"], self._problems)
+        account_for(sheets, found, self._problems)
         return shop
+
+    def _book(
+        self, shop: Shop, sheets: Sequence[Sheet], vocabulary: Vocabulary, scenario: Scenario | None
+    ) -> OrderBook:
+        """Finished orders are read apart, so that a fault in one cannot stop today's plan."""
+        if self._reopened or not self._came:
+            return OrderBook()
+        days, jobs = days_of(shop), {}
+        names = sorted(self._came, key=lambda name: days.day_of(self._came[name]))
+        again = Assembly(self._place, self._settings, self._dates, Problems(), names[-MOST_KNOWN:])
+        with suppress(InputError):
+            if (whole := again.shop(sheets, vocabulary, scenario)).units == shop.units:
+                jobs = {job.name: job for job in whole.jobs if job.name in self._came}
+        return OrderBook(self._came, self._came[names[0]], jobs)
 
     def _find_tables(
         self, sheets: Sequence[Sheet], vocabulary: Vocabulary, scenario: Scenario | None
@@ -115,7 +144,7 @@ class Assembly:
         resources = self._machines, self._people, self._tools
         try:
             rows = named_rows(operations, problems)
-            orders = read_orders(jobs, operations, rows, self._numbers, problems)
+            orders = read_orders(jobs, operations, rows, self._numbers, problems, self._reopened)
             self._orders, rows = joined(orders, jobs, operations, rows, problems)
             wanted = {order.routing for order in self._orders.open}
             rows = [row for row in rows if row.job in wanted]
@@ -156,6 +185,11 @@ class Assembly:
         calendar = self._calendar(machines, operators)
         moments = Moments(self._numbers, work.unit, calendar, self._dates)
         jobs = with_dates(jobs, self._orders, self._settings.priority, moments, problems)
+        self._came: dict[str, float] = {}
+        for name, record in self._orders.finished.items():
+            with problems.at(f"{record.place}, job {name}"):
+                if (moment := ordered_in(record, moments, problems)) is not None:
+                    self._came[name] = moment
         machines = known.with_failures(machines, moments)
         self._rules = StepRules(self._operations, known, moments, problems)
         jobs = work.with_step_rules(jobs, self._rules)

@@ -34,6 +34,7 @@ _OF_ORDERS = {
     "release",
     "due",
     "promised",
+    "ordered",
     "weight",
     "priority",
     "family",
@@ -129,6 +130,8 @@ def _is_rota(headers: Sequence[Header]) -> bool:
 
 def _kind_of_work(fields: set[str]) -> str:
     is_worked = fields & {"machine", *_TIMES}
+    if ("needed" in fields or {"choice", "route"} <= fields) and not fields & {"group", *is_worked}:
+        return "findings"
     if "operation" in fields or ("label" in fields and (is_worked or not fields & _OF_ORDERS)):
         is_progress = fields & {"start", "from", "start_date"} and not fields & _TIMES
         return "progress" if is_progress else "operations"

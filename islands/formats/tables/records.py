@@ -16,7 +16,7 @@ from islands.shop.time.dates import Dated, as_datetime
 
 NOTHING = ("", "-", "–", "—", "never", "none", "无")
 EVERY = "all", "*", "any", "全部", "alle"
-_MOMENTS = "start", "end", "release", "due", "promised", "earliest_start", "fixed_start"
+_MOMENTS = "start", "end", "release", "due", "promised", "ordered", "earliest_start", "fixed_start"
 
 
 class Record:

@@ -40,6 +40,7 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
             j.family,
             "; ".join(j.after),
             moment(j.promised),
+            moment(j.ordered),
         ]
         for j in shop.jobs
     ]
@@ -65,8 +66,8 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
         start.append([str(as_cell(shop, calendar.start)), calendar.time_zone])
     return {
         "jobs": _trimmed(
-            ["job", "release", "due", "weight", "family", "after", "promised"],
-            jobs * any(row[1:] != [0, "", 1, "", "", ""] for row in jobs),
+            ["job", "release", "due", "weight", "family", "after", "promised", "ordered"],
+            jobs * any(row[1:] != [0, "", 1, "", "", "", ""] for row in jobs),
             5,
         ),
         "setups": (
@@ -182,7 +183,7 @@ def _machine_rows(shop: Shop) -> Rows:
     capacity = ["capacity"] * any(map(is_unlimited, shop.machines))
     further = capacity + [
         name
-        for name in ("set_up_for", "batch_size")
+        for name in ("set_up_for", "batch_size", "group")
         if any(getattr(m, name) for m in shop.machines)
     ]
     failures = ["mtbf", "repair time"] * any(machine.mtbf for machine in shop.machines)

@@ -28,7 +28,7 @@ LENGTHS = (
     "attended",
     *TRIANGLE,
 )
-SEVERAL = "shifts", "holidays", "setups", "downtime"  # The kinds whose tables add up.
+SEVERAL = "shifts", "holidays", "setups", "downtime", "findings"  # The kinds whose tables add up.
 _AMOUNTS = (*COUNTS, *LENGTHS, "cost", *RATES)
 _NAMING = ("job", "part", "machine", "group", "name", "operator")
 TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")

@@ -26,7 +26,7 @@ from islands.kernels.compile.vector import vector_type
 
 class Reference(types.Type):  # type: ignore[misc]
     def __init__(self, kind: Any, members: tuple[Any, ...]) -> None:
-        self.members = dict(zip(kind._fields, members, strict=True))
+        self.members = dict(zip(kind._fields, members, strict=False))
         self.stored = types.Tuple(members)
         super().__init__(f"{kind.__module__}.{kind.__name__}")
 
@@ -35,12 +35,14 @@ class Reference(types.Type):  # type: ignore[misc]
         return self.name, self.stored
 
 
-def pass_by_reference(kind: type) -> None:
+def pass_by_reference(kind: type, count: int | None) -> None:
     """Numba asks at each call. A tuple's nested ones and arrays are always of the same kinds."""
     known: dict[tuple[object, ...], Reference] = {}
 
     def type_of(value: tuple[object, ...], _context: Any) -> Reference:
-        members = tuple(vector_type(m) if isinstance(m, np.ndarray) else typeof(m) for m in value)
+        members = tuple(
+            vector_type(m) if isinstance(m, np.ndarray) else typeof(m) for m in value[:count]
+        )
         if (key := tuple(map(id, members))) not in known:
             known[key] = Reference(kind, members)
         return known[key]

@@ -7,16 +7,17 @@ import numpy as np
 
 from islands.kernels.arrays import Links, PackedShop, setup_time
 from islands.kernels.clocks import runs_until
-from islands.kernels.floor.day import Day, WorkList, if_needed
+from islands.kernels.floor.day import Day, WorkList, if_needed, is_unbroken
 from islands.kernels.floor.queues import NONE, Queues, next_queued
 from islands.kernels.jit import inner, shared, slim
-from islands.kernels.timing.place import all_free, finish, first_worked, run_on
+from islands.kernels.timing.place import all_free, finish, first_fit, first_worked, run_on
 from islands.kernels.timing.routes import options_on_route
 from islands.kernels.vectors import Floats, Indices, Ints, signed
 from islands.shop.model.rules import ROUNDING
 
 # Which options an operation may take in place of the one that it was given.
-NO_OTHER, SAME_MACHINE, ANY_OTHER = range(3)
+# With the last two, identical machines share a queue.
+NO_OTHER, SAME_MACHINE, SAME_LIST, ANY_OTHER = range(4)
 _SOON = 1 / 64  # Of its time: patient work looks again once the better resource has chosen.
 
 
@@ -50,6 +51,7 @@ class Floor(NamedTuple):
     asked: Floats
     opens: Floats
     closes: Floats
+    reopens: Floats
 
 
 class Start(NamedTuple):
@@ -60,15 +62,15 @@ class Start(NamedTuple):
 
 
 @inner
-def best_start(shop: PackedShop, floor: Floor, resource: int, now: float) -> Start:
+def best_start(shop: PackedShop, floor: Floor, queue: int, now: float) -> Start:
     """The best of the work that can start now. Failing that, a time before which none can."""
-    queues, day, policy, slot = floor.queues, floor.day, floor.policy, floor.queues.head[resource]
-    best, looks = Start(math.inf, -math.inf, NONE, NONE), policy.looks
-    if queues.size[resource] and shop.secondary:
-        least = _anyone_can(shop, floor, resource, now)
+    queues, day, slot = floor.queues, floor.day, floor.queues.head[queue]
+    best, looks = Start(math.inf, -math.inf, NONE, NONE), floor.policy.looks
+    if queues.size[queue] and shop.secondary:
+        least = _anyone_can(shop, floor, shop.alike.first[queue], now)
         if least > now * (1 + ROUNDING):
             return Start(least, floor.work.urgency[queues.operation[slot]], NONE, NONE)
-    for rank in range(queues.size[resource]):
+    for rank in range(queues.size[queue]):
         slot = next_queued(queues, slot) if rank else slot
         operation = signed(queues.operation[slot])
         urgency = floor.work.urgency[operation]
@@ -77,18 +79,57 @@ def best_start(shop: PackedShop, floor: Floor, resource: int, now: float) -> Sta
         if day.end[operation] > now:
             best = _better(best, Start(day.end[operation], urgency, NONE, NONE))
             continue
-        if policy.setup_aversion:
-            setup = setup_time(shop.setups, resource, day.last[resource], operation)
-            urgency -= policy.setup_aversion * setup
-        looks, own, first = looks - 1, signed(day.choices[operation]), signed(queues.option[slot])
-        end = signed(queues.end[slot])
-        for other in range(first - (first <= own < end), end):  # Its own option comes first.
-            if best.time <= now and urgency <= best.worth:
-                break
-            if other != own:
-                start = Start(now, urgency, operation, own if other < first else other)
-                best, looks = _better(best, _weighed(shop, floor, start)), looks - 1
+        best, looks = _best_of_slot(shop, floor, slot, now, best), looks - 2
     return best
+
+
+@inner
+def _best_of_slot(shop: PackedShop, floor: Floor, slot: int, now: float, best: Start) -> Start:
+    """Its own machine comes first. Of others that are alike in all, one free machine is enough."""
+    queues, day, operation = floor.queues, floor.day, signed(floor.queues.operation[slot])
+    own, end, tried = shop.resource[day.choices[operation]], signed(queues.end[slot]), NONE
+    for is_other in range(2):
+        following = signed(queues.option[slot])
+        while following < end:
+            first, following = following, min(end, signed(shop.alike.option_end[following]))
+            resource, urgency = shop.resource[first], floor.work.urgency[operation]
+            if best.time <= now and urgency <= best.worth:
+                return best
+            if (resource != own) != is_other or shop.alike.kind[resource] == tried:
+                continue
+            if day.free[resource] > now:
+                best = _better(best, Start(day.free[resource], urgency, NONE, NONE))
+                continue
+            if floor.policy.setup_aversion and shop.setups.exist:
+                setup = setup_time(shop.setups, resource, day.last[resource], operation)
+                urgency -= floor.policy.setup_aversion * setup
+            else:
+                tried = signed(shop.alike.kind[resource])
+            best = _best_on(shop, floor, Start(now, urgency, operation, first), following, best)
+    return best
+
+
+@inner
+def _best_on(shop: PackedShop, floor: Floor, start: Start, end: int, best: Start) -> Start:
+    """Of one machine's options, from the start's to that end. The planned person comes first."""
+    now, urgency, operation, first = start
+    own = signed(floor.day.choices[operation])
+    usual = own if first <= own < end else first
+    for other in range(first, end if usual != own else first):
+        usual = other if _first_use(shop, other) == _first_use(shop, own) else usual
+    for other in range(first - 1, end):
+        if best.time <= now and urgency <= best.worth:
+            break
+        if other != usual:
+            option = usual if other < first else other
+            best = _better(best, _weighed(shop, floor, Start(now, urgency, operation, option)))
+    return best
+
+
+@inner
+def _first_use(shop: PackedShop, option: int) -> int:
+    first = shop.uses.first[option]
+    return signed(shop.uses.to[first]) if first < shop.uses.first[option + 1] else NONE
 
 
 @inner
@@ -103,6 +144,8 @@ def _weighed(shop: PackedShop, floor: Floor, start: Start) -> Start:
     (now, worth, operation, option), policy = start, floor.policy
     time = _can_start(shop, floor, option, now)
     time = time if time > now * (1 + ROUNDING) else now
+    if time <= now and is_unbroken(shop, floor.work, floor.day, operation):
+        time = _until_it_may_fit(shop, floor, operation, option, now)
     if time <= now and len(floor.reserved.to):
         time = _clear_of_pins(shop, floor, operation, option, now)
     if time <= now and policy.delay_aversion:
@@ -135,6 +178,20 @@ def _can_start(shop: PackedShop, floor: Floor, option: int, now: float) -> float
 
 
 @inner
+def _until_it_may_fit(
+    shop: PackedShop, floor: Floor, operation: int, option: int, now: float
+) -> float:
+    """Its clock has just been asked."""
+    clock, work = shop.work_clock[option], if_needed(shop, floor.day, operation, shop.time[option])
+    if now + work <= floor.closes[clock] * (1 + ROUNDING) or now >= shop.clocks.never:
+        return now
+    runs_alone = shop.side.exist and shop.side.attended[option] < work
+    if floor.reopens[clock] > floor.closes[clock] and not runs_alone:
+        return float(floor.reopens[clock])
+    return first_fit(shop, option, now, work)
+
+
+@inner
 def _opens(shop: PackedShop, floor: Floor, clock: int, now: float) -> float:
     if not floor.asked[clock] <= now < floor.closes[clock]:
         _ask_clock(shop, floor, signed(clock), now)
@@ -145,6 +202,8 @@ def _opens(shop: PackedShop, floor: Floor, clock: int, now: float) -> float:
 def _ask_clock(shop: PackedShop, floor: Floor, clock: int, time: float) -> None:
     floor.asked[clock], floor.opens[clock] = time, first_worked(shop.clocks, clock, time)
     floor.closes[clock] = runs_until(shop.clocks, clock, floor.opens[clock])
+    closes = min(floor.closes[clock], shop.clocks.never)
+    floor.reopens[clock] = first_worked(shop.clocks, clock, closes)
 
 
 @inner

@@ -19,21 +19,36 @@ from islands.kernels.timing.place import (
     ready,
     wait_of,
 )
-from islands.kernels.vectors import Floats, Indices, Ints, copy, signed
+from islands.kernels.vectors import Flags, Floats, Indices, Ints, copy, signed
 
 LANE, STARTED = range(2)  # In `Day.counts`.
 
 
 @slim
 class WorkList(NamedTuple):
-    """What the floor is handed."""
+    """What the floor is handed. The first two may have a row for each lane."""
 
     order: Indices  # The most urgent comes first.
     # Per operation.
+    unbroken: Flags
     urgency: Floats
     choices: Indices
-    leader: Indices  # The first of its planned load. Like the next, it is empty without side rules.
+    leader: Indices  # The first of its planned load. Only a floor that keeps the order needs it.
     hold: Floats
+    # Unless these are empty, work that would not start as planned gets a hold; or it becomes
+    # unbroken, if it may wait so.
+    start: Floats
+    may_wait: Flags
+
+
+def new_list(order: Indices, choices: Indices, unbroken: Flags | None = None) -> WorkList:
+    count = len(choices)
+    flags, urgency = np.zeros(count, np.bool_) if unbroken is None else unbroken, np.zeros(count)
+    urgency[order.ravel()[:count]] = -np.arange(count)
+    nothing = np.zeros(0), np.zeros(0, np.bool_)
+    return WorkList(
+        order.ravel(), flags.ravel(), urgency, choices, choices[:0], np.zeros(count), *nothing
+    )
 
 
 @slim
@@ -50,12 +65,13 @@ class Day(NamedTuple):
     # What the sample's draws have come to.
     job_ends: Floats  # By job and lane.
     breaches: Floats  # Per operation: in how many.
+    breached: Floats  # Per lane: how many.
 
 
 def new_day(shop: PackedShop, sample: Sample) -> Day:
     count, resources = shop.operations, len(shop.clock)
     (order, choices), (last, units) = (np.empty((2, n), np.uint32) for n in (count, resources))
-    outcomes = np.zeros(len(shop.due) * sample.size), np.zeros(len(shop.side.pin))
+    outcomes = map(np.zeros, (len(shop.due) * LANES * bool(sample.size), len(shop.side.pin), LANES))
     times = shop.fixed_end.copy(), np.empty(resources)
     return Day(sample, np.zeros(2, np.int64), order, choices, *times, last, units, *outcomes)
 
@@ -86,6 +102,17 @@ def end_day(shop: PackedShop, day: Day) -> None:
 @shared
 def ready_time(shop: PackedShop, day: Day, node: int) -> float:
     return float(ready(shop, day.choices, day.end, node, False))
+
+
+@inner
+def row_of(shop: PackedShop, day: Day, length: int) -> int:
+    """Where the day's row begins in an array of a list that is so long."""
+    return int(day.counts[LANE] * shop.operations) if length > shop.operations else 0
+
+
+@inner
+def is_unbroken(shop: PackedShop, work: WorkList, day: Day, operation: int) -> bool:
+    return bool(work.unbroken[row_of(shop, day, len(work.unbroken)) + operation])
 
 
 @inner
@@ -131,7 +158,9 @@ def run_load(shop: PackedShop, day: Day, first: int, earliest: float) -> None:
         if side.exist and side.max_wait[member] < math.inf and sample.first <= lane < sample.size:
             start = first_worked(shop.clocks, shop.work_clock[option], start) if work else start
             wait = wait_of(shop, day.choices, day.end, member, start)
-            day.breaches[member] += is_breach(shop, member, wait, start)
+            is_breached = is_breach(shop, member, wait, start)
+            day.breaches[member] += is_breached
+            day.breached[lane] += is_breached
 
 
 @inner
@@ -143,7 +172,6 @@ def if_needed(shop: PackedShop, day: Day, operation: int, time: float) -> float:
 @frugal_kernel
 def keep_order(shop: PackedShop, work: WorkList, day: Day) -> None:
     """Each resource keeps the list's order, and each load its operations."""
-    has_loads = len(work.leader) > 0
     for lane in range(day.sample.size):
         begin_day(shop, work, day, lane)
         first = 0
@@ -154,12 +182,10 @@ def keep_order(shop: PackedShop, work: WorkList, day: Day) -> None:
                 not len(day.sample.is_needed)
                 or day.sample.is_needed[lane * shop.operations + operation]
             ):
-                day.end[operation] = max(
-                    day.end[operation], work.hold[operation] if has_loads else 0.0
-                )
+                day.end[operation] = max(day.end[operation], work.hold[operation])
                 note_start(day, operation, signed(work.choices[operation]))
             following = work.order[min(position + 1, shop.operations - 1)]
-            is_shared = has_loads and work.leader[following] == work.leader[operation]
+            is_shared = work.leader[following] == work.leader[operation]
             if first < day.counts[STARTED] and (following == operation or not is_shared):
                 run_load(shop, day, first, 0.0)
                 first = day.counts[STARTED]

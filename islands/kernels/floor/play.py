@@ -8,17 +8,19 @@ import math
 
 import numpy as np
 
-from islands.kernels.arrays import Links, PackedShop
+from islands.kernels.arrays import Links, PackedShop, setup_time
 from islands.kernels.construct.heap import pop, push
-from islands.kernels.floor.choice import ANY_OTHER, NO_OTHER, Floor, Policy, best_start
+from islands.kernels.floor.choice import ANY_OTHER, NO_OTHER, SAME_LIST, Floor, Policy, best_start
 from islands.kernels.floor.day import (
     STARTED,
     Day,
     WorkList,
     begin_day,
     end_day,
+    is_unbroken,
     note_start,
     ready_time,
+    row_of,
     run_load,
 )
 from islands.kernels.floor.queues import (
@@ -35,7 +37,7 @@ from islands.kernels.floor.queues import (
     set_turn,
 )
 from islands.kernels.jit import frugal_kernel, inner, shared
-from islands.kernels.timing.place import is_skipped, own_uses
+from islands.kernels.timing.place import finish, first_fit, is_skipped, own_uses
 from islands.kernels.timing.routes import options_on_route
 from islands.kernels.vectors import fill, signed
 from islands.shop.model.rules import ROUNDING
@@ -45,9 +47,9 @@ _OFFERS = 8  # To a load, for each of the policy's looks.
 
 def new_floor(shop: PackedShop, policy: Policy, work: WorkList, reserved: Links, day: Day) -> Floor:
     count = shop.operations
-    queues = new_queues(shop, len(shop.time) if policy.freedom == ANY_OTHER else count)
+    queues = new_queues(shop, len(shop.time) if policy.freedom >= SAME_LIST else count)
     of_operations = np.empty(count, np.int64), np.empty(count, np.uint32), np.empty(count)
-    clocks = np.zeros((3, len(shop.clocks.closes)))
+    clocks = np.zeros((4, len(shop.clocks.closes)))
     return Floor(policy, work, reserved, day, queues, *of_operations, *clocks)
 
 
@@ -55,7 +57,6 @@ def new_floor(shop: PackedShop, policy: Policy, work: WorkList, reserved: Links,
 def play(shop: PackedShop, floor: Floor) -> None:
     """A day for each draw of the sample, or one as planned."""
     queues, day = floor.queues, floor.day
-    _give_slots(shop, floor)
     for lane in range(max(1, day.sample.size)):
         unreleased = _open(shop, floor, lane)
         while day.counts[STARTED] < shop.operations:
@@ -73,32 +74,48 @@ def play(shop: PackedShop, floor: Floor) -> None:
 @inner
 def _give_slots(shop: PackedShop, floor: Floor) -> None:
     """The first pass counts each queue's slots. The second hands them out, from the last."""
-    queues, policy, bounds = floor.queues, floor.policy, floor.queues.head
+    queues, policy, work, bounds = floor.queues, floor.policy, floor.work, floor.queues.head
+    row = row_of(shop, floor.day, len(work.order))
     fill(bounds, 0)
     for is_counted in range(2):
         for position in range(shop.operations - 1, -1, -1):
-            operation = signed(floor.work.order[position])
-            own = signed(floor.work.choices[operation])
+            operation = signed(work.order[row + position])
+            if len(work.order) > shop.operations:
+                work.urgency[operation] = -position
+            own = signed(work.choices[operation])
             option, end = options_on_route(shop.first_option, shop.routes, operation, own)
             is_pinned = shop.side.exist and shop.side.pin[operation] < math.inf
             if policy.freedom == NO_OTHER or (is_pinned and not policy.frees_pins):
                 option, end = own, own + 1
             queues.first_slot[operation] = NONE
             while option < end:
-                first, resource = option, shop.resource[option]
-                while option < end and shop.resource[option] == resource:
-                    option += 1
-                if policy.freedom == ANY_OTHER or first <= own < option:
-                    slot = bounds[resource] = bounds[resource] + 1 - 2 * is_counted
+                first, queue = option, _queue_of(shop, floor, option)
+                while option < end and _queue_of(shop, floor, option) == queue:
+                    option = min(end, signed(shop.alike.option_end[option]))
+                if policy.freedom == ANY_OTHER or queue == _queue_of(shop, floor, own):
+                    slot = bounds[queue] = bounds[queue] + 1 - 2 * is_counted
                     if is_counted:
-                        queues.operation[slot], queues.option[slot] = operation, first
-                        queues.end[slot], queues.sibling[slot] = (
-                            option,
-                            queues.first_slot[operation],
-                        )
+                        queues.operation[slot], queues.queue[slot] = operation, queue
+                        queues.option[slot], queues.end[slot] = first, option
+                        queues.sibling[slot] = queues.first_slot[operation]
                         queues.first_slot[operation] = slot
-        for resource in range(1, 0 if is_counted else len(bounds)):
-            bounds[resource] += bounds[resource - 1]
+        for queue in range(1, 0 if is_counted else len(bounds)):
+            bounds[queue] += bounds[queue - 1]
+
+
+@inner
+def _queue_of(shop: PackedShop, floor: Floor, option: int) -> int:
+    resource = shop.resource[option]
+    return signed(shop.alike.first[resource] if floor.policy.freedom >= SAME_LIST else resource)
+
+
+@inner
+def _first_free(shop: PackedShop, floor: Floor, queue: int) -> float:
+    """When one of the queue's machines is."""
+    time, other = floor.day.free[queue], shop.alike.following[queue]
+    while other and floor.policy.freedom >= SAME_LIST:
+        time, other = min(time, floor.day.free[other]), shop.alike.following[other]
+    return float(time)
 
 
 @inner
@@ -106,6 +123,8 @@ def _open(shop: PackedShop, floor: Floor, lane: int) -> int:
     """Returns how many operations wait for no other."""
     arcs, count = shop.predecessors, 0
     begin_day(shop, floor.work, floor.day, lane)
+    if not lane or len(floor.work.order) > shop.operations:
+        _give_slots(shop, floor)
     clear_turns(floor.queues)
     for operation in range(shop.operations):
         unmet = 0
@@ -120,25 +139,56 @@ def _open(shop: PackedShop, floor: Floor, lane: int) -> int:
 
 
 @inner
-def _take_turn(shop: PackedShop, floor: Floor, resource: int, now: float) -> None:
+def _take_turn(shop: PackedShop, floor: Floor, queue: int, now: float) -> None:
     queues, day, first = floor.queues, floor.day, floor.day.counts[STARTED]
-    best = best_start(shop, floor, resource, now)
+    best = best_start(shop, floor, queue, now)
     if not keeps_turn(queues, best.time, best.worth):
-        set_turn(queues, resource, best.time, best.worth)
-        if best.time > now or queues.winner[ROOT] != resource:
+        set_turn(queues, queue, best.time, best.worth)
+        if best.time > now or queues.winner[ROOT] != queue:
             return
+    if len(floor.work.start) and _is_put_off(shop, floor, best.operation, best.option, now):
+        return
     note_start(day, best.operation, best.option)
-    if shop.side.exist and shop.side.room[resource] > 0:
-        _fill_load(shop, floor, first, now)
+    if shop.side.exist and shop.side.room[queue] > 0:
+        _fill_load(shop, floor, queue, first, now)
     for position in range(first, day.counts[STARTED]):
-        dequeue(shop, queues, signed(day.order[position]))
+        dequeue(queues, signed(day.order[position]))
     # In a draw no time is got back. A plan starts work as early as its replay will.
-    run_load(shop, day, first, now if day.sample.size else 0.0)
+    is_now = day.sample.size or is_unbroken(shop, floor.work, day, best.operation)
+    run_load(shop, day, first, now if is_now else 0.0)
     time, worth = math.inf, -math.inf
-    if queues.size[resource]:
-        head = queues.operation[queues.head[resource]]
-        time, worth = day.free[resource], floor.work.urgency[head]
-    set_turn(queues, resource, time, worth)
+    if queues.size[queue]:
+        head = queues.operation[queues.head[queue]]
+        time, worth = max(now, _first_free(shop, floor, queue)), floor.work.urgency[head]
+    set_turn(queues, queue, time, worth)
+
+
+@shared
+def _is_put_off(shop: PackedShop, floor: Floor, operation: int, option: int, now: float) -> bool:
+    """If it is planned for later, it gets what keeps it until then."""
+    work, day, resource = floor.work, floor.day, shop.resource[option]
+    planned, own, time = work.start[operation], signed(work.choices[operation]), shop.time[option]
+    setup = setup_time(shop.setups, resource, day.last[resource], operation)
+    is_alone = option == own and shop.uses.first[own] == shop.uses.first[own + 1]
+    set_up = finish(shop.clocks, shop.clock[resource], day.free[resource], setup)
+    if max(now, set_up * is_alone) * (1 + ROUNDING) >= planned or planned >= shop.clocks.never:
+        return False
+    may_wait = work.may_wait[operation] and not work.unbroken[operation]
+    if (
+        may_wait
+        and first_fit(shop, option, now, time) > now
+        and _fits_as_planned(shop, work, operation)
+    ):
+        work.unbroken[operation] = True
+    else:
+        work.hold[operation] = day.end[operation] = planned
+    return True
+
+
+@inner
+def _fits_as_planned(shop: PackedShop, work: WorkList, operation: int) -> bool:
+    own, start = signed(work.choices[operation]), work.start[operation]
+    return bool(first_fit(shop, own, start, shop.time[own]) == start)
 
 
 @inner
@@ -163,29 +213,30 @@ def _arrive(shop: PackedShop, floor: Floor, operation: int) -> None:
     if is_skipped(shop.routes, day.choices, operation):
         note_start(day, operation, signed(day.choices[operation]))
         return
-    if len(floor.work.hold):
-        day.end[operation] = max(day.end[operation], floor.work.hold[operation])
+    day.end[operation] = max(day.end[operation], floor.work.hold[operation])
     slot = queues.first_slot[operation]
     while slot != NONE:
-        resource = signed(shop.resource[queues.option[slot]])
-        enqueue(queues, resource, slot)
-        time = max(day.end[operation], day.free[resource])
-        if beats_turn(queues, resource, time, urgency):
-            set_turn(queues, resource, time, urgency)
+        queue = signed(queues.queue[slot])
+        enqueue(queues, queue, slot)
+        time = max(day.end[operation], _first_free(shop, floor, queue))
+        if beats_turn(queues, queue, time, urgency):
+            set_turn(queues, queue, time, urgency)
         slot = queues.sibling[slot]
 
 
 @inner
-def _fill_load(shop: PackedShop, floor: Floor, first: int, now: float) -> None:
+def _fill_load(shop: PackedShop, floor: Floor, queue: int, first: int, now: float) -> None:
     """With the ready work in its queue that fits, the most urgent first."""
     side, day, queues, leader = shop.side, floor.day, floor.queues, signed(floor.day.order[first])
-    option, resource = day.choices[leader], shop.resource[day.choices[leader]]
-    room, slot = side.room[resource] * (1 + ROUNDING) - side.size[leader], queues.head[resource]
-    for rank in range(min(queues.size[resource], _OFFERS * floor.policy.looks)):
+    option = day.choices[leader]
+    room, slot = side.room[queue] * (1 + ROUNDING) - side.size[leader], queues.head[queue]
+    for rank in range(min(queues.size[queue], _OFFERS * floor.policy.looks)):
         slot = next_queued(queues, slot) if rank else slot
         other = signed(queues.operation[slot])
         fits = side.size[other] <= room and side.recipe[other] == side.recipe[leader]
-        if not fits or other == leader or day.end[other] > now:
+        # Its slots in one queue stand side by side, so one that has joined is the last to start.
+        has_started = other == leader or other == day.order[day.counts[STARTED] - 1]
+        if not fits or has_started or day.end[other] > now:
             continue
         # Of two twins, the later may lengthen a load.
         begin, end = options_on_route(shop.first_option, shop.routes, other, day.choices[other])
@@ -196,8 +247,9 @@ def _fill_load(shop: PackedShop, floor: Floor, first: int, now: float) -> None:
                 and is_brief
                 and _has_tools(shop, day, own, first, now)
             ):
-                note_start(day, other, own)
-                room -= side.size[other]
+                if not (len(floor.work.start) and _is_put_off(shop, floor, other, own, now)):
+                    note_start(day, other, own)
+                    room -= side.size[other]
                 break
 
 

@@ -1,7 +1,8 @@
 """The work that waits at each resource, and which resource chooses next.
 
 Urgencies do not change during a day. So each operation has a fixed *slot* in the queue of each
-resource that it may go to, and a queue is a row of bits. Each resource has a *turn*, before which
+resource that it may go to, and a queue is a row of bits. Identical machines may all have the first
+one's queue. Each resource has a *turn*, before which
 it can start nothing, and a bound on what it is worth to start then.
 """
 
@@ -25,8 +26,9 @@ class Queues(NamedTuple):
     first_slot: Ints  # Per operation.
     # Per slot.
     operation: Indices
-    option: Indices  # The first of the operation's on this resource, and the end of those.
+    option: Indices  # The first of the operation's in this queue, and the end of those.
     end: Indices
+    queue: Indices  # Its resource.
     sibling: Ints  # The operation's next slot.
     is_queued: Indices  # In each of these, 32 slots have a bit.
     # Per resource.
@@ -41,7 +43,7 @@ class Queues(NamedTuple):
 
 def new_queues(shop: PackedShop, slots: int) -> Queues:
     leaves = 1 << (len(shop.clock) - 1).bit_length()
-    operation, option, end = np.empty((3, slots), np.uint32)
+    operation, option, end, queue = np.empty((4, slots), np.uint32)
     (size, head), (turn, worth) = (
         np.zeros((2, leaves), np.int64),
         np.zeros((2, 2 * leaves), np.int64),
@@ -51,7 +53,7 @@ def new_queues(shop: PackedShop, slots: int) -> Queues:
     )
     bits = np.zeros(slots // 32 + 1, np.uint32)
     return Queues(
-        first_slot, operation, option, end, sibling, bits, size, head, turn, worth, winner
+        first_slot, operation, option, end, queue, sibling, bits, size, head, turn, worth, winner
     )
 
 
@@ -105,10 +107,10 @@ def enqueue(queues: Queues, resource: int, slot: int) -> None:
 
 
 @inner
-def dequeue(shop: PackedShop, queues: Queues, operation: int) -> None:
+def dequeue(queues: Queues, operation: int) -> None:
     slot = queues.first_slot[operation]
     while slot != NONE:
-        resource = shop.resource[queues.option[slot]]
+        resource = queues.queue[slot]
         queues.is_queued[slot >> 5] ^= 1 << (slot & 31)
         queues.size[resource] -= 1
         if queues.size[resource] and queues.head[resource] == slot:

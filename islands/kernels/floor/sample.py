@@ -55,7 +55,7 @@ def draw_sample(shop: PackedShop, sample: Sample, stream: Stream) -> None:
     chances, count = shop.chances, shop.operations
     draw(shop, sample.lanes, sample.first, stream)
     end_begun_work(shop, sample.lanes)
-    for lane in range(LANES):
+    for lane in range(sample.size):
         root, is_random = next_root(stream), lane >= sample.first
         for finding in range(chances.findings):
             branch(stream, root, chances.keys[finding])

@@ -1,6 +1,6 @@
 """Scans for the tardiness. They shorten the longest paths, so late jobs get long tails."""
 
-from math import exp, inf, log1p
+from math import inf
 from typing import NamedTuple
 
 from islands.kernels.construct.ordering import Sorter, sort
@@ -32,7 +32,6 @@ class Dues(NamedTuple):
     due: Floats
     weight: Floats
     log_weight: Floats  # 0 for the heaviest.
-    width: Floats  # Over which its chance of being late sets in, or 0.
     true_end: Floats
     soft_end: Floats
     best_order: Indices  # Of the operations: the least late that the last cooling passed.
@@ -141,10 +140,6 @@ def _make_late_jobs_critical(dues: Dues, tails: Floats, softness: float) -> None
     for job in range(len(dues.due)):
         horizon = max(horizon, 2 * dues.soft_end[job])
     for job in range(len(dues.due)):
-        margin = min(dues.due[job] - dues.true_end[job], horizon)
-        spare = max(0.0, margin)
-        if dues.width[job]:  # The logarithm of the chance of being late, on that scale.
-            odds = margin / max(scale, dues.width[job])
-            spare = scale * (max(0.0, odds) + log1p(exp(-abs(odds))))
+        spare = max(0.0, min(dues.due[job] - dues.true_end[job], horizon))
         tail = 2 * horizon - dues.soft_end[job] - spare + scale * dues.log_weight[job]
         tails[dues.first_node + job] = tail

@@ -45,10 +45,9 @@ def measure_delay_costs(
     for job in range(len(shop.due)):
         node = count + len(shop.clock) + job
         end = ready_on(graph, node, WORKING_TIME)
-        leeway, lead = shop.leeway[job], end - shop.due[job] + shop.leeway[job]
+        lead = end - shop.due[job]
         graph.tail[node] = max(0.0, makespan - max(shop.due[job], end))
-        chance = 1.0 if lead > 2 * leeway else lead / (2 * leeway) if lead > 0 else 0.0
-        cost = shop.weight[job] * late_weight * chance
+        cost = shop.weight[job] * late_weight * (lead > 0)
         if len(shop.release):
             cost += shop.weight[job] * per_tick[FLOW_TIME]
             if lead > 0:

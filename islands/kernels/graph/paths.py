@@ -8,7 +8,6 @@ from islands.kernels.graph.graph import Graph, longest_path, start_of
 from islands.kernels.jit import inner, shared
 from islands.kernels.timing.place import after_lag, before_lag, lag_of, latest_start, span
 from islands.kernels.timing.replay import Totals, add_job_end, complete_totals
-from islands.kernels.timing.times import excess
 from islands.kernels.vectors import signed
 
 # What a pass has to allow for. Each is a constant, for which the compiler makes a leaner loop.
@@ -251,9 +250,9 @@ def measure(shop: PackedShop, graph: Graph, totals: Totals) -> bool:
             totals.last_end[resource] = worked(shop.clocks, clock, totals.last_end[resource])
     makespan, tardiness, is_exact = longest_path(graph), 0.0, True
     for job in range(len(shop.due) if shop.overrun else 0):
-        if shop.due[job] - shop.leeway[job] < makespan * shop.overrun:
+        if shop.due[job] < makespan * shop.overrun:
             end = ready_on(graph, count + resources + job, WORKING_TIME)
-            tardiness += shop.weight[job] * excess(end - shop.due[job], shop.leeway[job])
+            tardiness += shop.weight[job] * max(0.0, end - shop.due[job])
             is_exact &= shop.overrun == 1 or end * shop.overrun <= shop.due[job]
     for job in range(len(shop.release)):
         end = ready_on(graph, count + resources + job, WORKING_TIME)

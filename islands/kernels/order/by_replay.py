@@ -188,7 +188,7 @@ def _job_that_counts(shop: PackedShop, known: Known, by_due_times: bool, stream:
         job = below(stream, len(shop.due)) if by_due_times else look
         last = last_before(shop, known, first_job + job)
         end = known.end[last] if last >= 0 else 0.0
-        if by_due_times and end + shop.leeway[job] > shop.due[job]:
+        if by_due_times and end > shop.due[job]:
             return first_job + job
         if end > latest:
             chosen, latest = job, end

@@ -1,7 +1,8 @@
 """From a shop to the arrays that kernels work on."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any, TypeAlias
@@ -14,7 +15,9 @@ from islands.kernels.arrays import (
     FLOW_TIME,
     LATE_JOBS,
     TARDINESS,
+    Alike,
     Crews,
+    Future,
     Links,
     PackedShop,
     Routes,
@@ -22,8 +25,10 @@ from islands.kernels.arrays import (
     owners,
 )
 from islands.kernels.clocks import pack_clocks, worked
+from islands.kernels.packing.alike import pack_alike
 from islands.kernels.packing.baseline import NO_BASELINE, pack_baseline
 from islands.kernels.packing.chances import pack_chances
+from islands.kernels.packing.future import pack_future
 from islands.kernels.packing.layout import Layout
 from islands.kernels.packing.links import finished_ends, link_nodes
 from islands.kernels.packing.resources import Resources
@@ -40,6 +45,7 @@ from islands.shop.model.shop import Shop, families_of
 from islands.shop.model.traits import setup_family
 from islands.shop.replay.replay import exactly
 from islands.shop.replay.timeline import Timeline
+from islands.shop.state.arrivals import arrival_rate
 from islands.shop.state.state import OperationKey
 from islands.shop.time.fuzzy import ZERO, decimal, expected
 
@@ -58,7 +64,22 @@ def pack(layout: Layout, model: Model, objectives: Sequence[str]) -> PackedShop:
         if not layout.shop.state.is_replanned:
             raise_any(unmet_pins(layout.rest))
             raise_any(early_pins(layout.rest, line))
-        return _Packer(layout, line, objectives).packed(model)
+        packed = _Packer(layout, line, objectives).packed(model)
+    rate = arrival_rate(layout.shop, model) if packed.chances.takes_ready and layout.open else 0
+    closed = replace(model, floor="ready", arrivals=0)
+    future = (
+        pack_future(layout, packed, rate, lambda both: pack(both, closed, ())) if rate else None
+    )
+    return _with_future(packed, future)
+
+
+def _with_future(shop: PackedShop, future: Future | None) -> PackedShop:
+    """Where nothing is uncertain, the expected tardiness is the planned one."""
+    times, chances = (shop.triangle, shop.setups.triangle, shop.uncertainty.triangle), shop.chances
+    varies = any((each[:, 0] < each[:, 2]).any() for each in times)
+    if future or varies or chances.findings or (chances.mtbf < math.inf).any():
+        return shop._replace(future=future)
+    return shop._replace(is_certain=True, uncertainty=shop.uncertainty._replace(objective=-1))
 
 
 class _Packer:
@@ -88,6 +109,7 @@ class _Packer:
         is_bare = len(resources.hours) == 1 and not (
             setups.exist or layout.units or len(arcs[0].lag)
         )
+        alike = pack_alike(layout, resources)
         packed = PackedShop(
             operations=count,
             ticks=self._ticks,
@@ -96,7 +118,8 @@ class _Packer:
             **nodes,
             **self._machines(),
             **self._jobs(counts_ends),
-            crews=_crews(layout, resources, options["time"]),
+            crews=_crews(layout, resources, alike, options["time"]),
+            alike=alike,
             uncertainty=resources.uncertainty(simulated, model.wear, setups.exist, scaled),
             clocks=self._clocks,
             wall=pack_clocks([self._line.wall.hours], scaled, self._never),
@@ -112,8 +135,11 @@ class _Packer:
             idle_rule=IDLE_RULES.index(model.idle),
             overrun=_overrun(*triangles) if TARDINESS in terms.to else float(counts_ends),
             is_plain=are_chains and is_bare and bool((layout.machine < layout.queues).all()),
+            is_certain=False,
+            future=None,
         )
-        return packed._replace(side=self._side.rules(packed, scaled))
+        side = self._side.rules(packed, scaled)
+        return packed._replace(side=side._replace(breach_cost=np.zeros(len(self._objectives))))
 
     def _options(self) -> dict[str, Any]:
         layout, line, side = self._layout, self._line, self._side
@@ -184,12 +210,14 @@ class _Packer:
 
     def _jobs(self, counts_ends: bool) -> dict[str, Any]:
         jobs = self._layout.shop.jobs
+
+        def dates(times: Iterable[float | None]) -> Floats:
+            return self._scaled([math.inf if t is None or t >= NEVER else t for t in times])
+
         return {
-            "due": self._scaled(
-                [math.inf if j.due is None or j.due >= NEVER else j.due for j in jobs]
-            ),
+            "due": dates(job.due for job in jobs),
             "weight": np.array([job.weight for job in jobs], float),
-            "leeway": np.zeros(len(jobs)),
+            "promised": dates(job.promised for job in jobs),
             "release": self._scaled([job.release for job in jobs] * counts_ends),
             "softness": 0.0,
         }
@@ -225,19 +253,16 @@ def _expenses(layout: Layout, wages: Floats, ticks: float) -> Floats:
     return wages + (layout.options.cost * ticks if len(layout.options.cost) else 0.0)
 
 
-def _crews(layout: Layout, resources: Resources, time: Floats) -> Crews:
+def _crews(layout: Layout, resources: Resources, alike: Alike, time: Floats) -> Crews:
     """Work with no use, or first of all that of a pool, waits for its own machine instead."""
     uses, size, clocks = layout.uses, len(resources.clock), len(resources.hours)
     options = np.flatnonzero(resources.resource < layout.queues * bool(layout.units))
-    machine, use = (
-        resources.resource[options].astype(np.int64),
-        np.append(uses.to, 0)[uses.first[options]],
-    )
+    machine, use = resources.resource[options], np.append(uses.to, 0)[uses.first[options]]
     use = np.where((np.diff(uses.first)[options] > 0) & (resources.units[use] == 1), use, machine)
     clock = resources.work_clock[options] * (time[options] > 0)
-    kinds = np.unique((machine * size + use) * clocks + clock)
-    machines, *needs = np.unravel_index(kinds, (size, size, clocks))
-    return Crews(offsets(np.bincount(machines, minlength=size)), *map(as_indices, needs))
+    kinds = np.unique((alike.first[machine].astype(np.int64) * size + use) * clocks + clock)
+    firsts, *needs = np.unravel_index(kinds, (size, size, clocks))
+    return Crews(offsets(np.bincount(firsts, minlength=size)), *map(as_indices, needs))
 
 
 def _routes(layout: Layout) -> Routes:
@@ -309,6 +334,7 @@ def _terms(layout: Layout, objectives: Sequence[str]) -> tuple[Links, Floats]:
             for entry in map(formula_of, objectives)
         ],
         float,
+        ndmin=2,
     )
     rows, measures = np.nonzero(factors)
     first = offsets(np.bincount(rows, minlength=len(objectives)))

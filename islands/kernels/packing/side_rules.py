@@ -129,7 +129,7 @@ class SidePacker:
             since=scaled([self._since.get(i, -math.inf) for i in range(len(steps))]),
             room=room,
             reserved=reserved,
-            breach_cost=np.zeros(len(shop.terms.first) - 1),
+            breach_cost=np.zeros(0),
         )
         return rules._replace(share=_share_concerned(shop, rules))
 

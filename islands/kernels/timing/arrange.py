@@ -32,6 +32,7 @@ from islands.kernels.timing.place import (
     misses_pin,
     place,
     ready,
+    unbroken_hold,
 )
 from islands.kernels.timing.replay import (
     Crisp,
@@ -168,6 +169,10 @@ def _place(
     setup = at(times.setup, setup_index(shop.setups, resource, behind, operation))
     attended = 0.0 if is_lean else side.attended[option]
     load = Load(option, may_start, setup, at(times.work, option), attended)
+    if not (is_lean or state.is_given) and len(fish.unbroken) and fish.unbroken[operation]:
+        hold = max(state.hold[operation], unbroken_hold(shop, times.free, load))
+        may_start, state.hold[operation] = held_back(may_start, hold, by_parts), hold
+        load = Load(option, may_start, setup, load.work, attended)
     start, times.end[operation] = place(shop, times.free, load, is_lean)
     cause = cause % len(shop.fixed_end) if latest >= planned(start) else behind
     waits = planned(start) > planned(may_start) and cause < shop.operations

@@ -21,6 +21,9 @@ class Draws(NamedTuple):
     ends: Floats  # By schedule, job and lane, in ticks. Past `clocks.never` if work can never end.
     breaches: Floats  # By schedule and operation: the chance. No columns without side rules.
     lots: Floats  # By finding and lane.
+    # By schedule and lane.
+    to_come: Floats  # The weighted lateness of the orders that came, in ticks.
+    breached: Floats  # How many max waits were.
 
 
 @slim

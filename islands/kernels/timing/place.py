@@ -8,11 +8,13 @@ import math
 from typing import NamedTuple
 
 from islands.kernels.arrays import Arcs, PackedShop, Routes
-from islands.kernels.clocks import WORKING_TIME, Clocks, moment, worked
-from islands.kernels.jit import inner
+from islands.kernels.clocks import WORKING_TIME, Clocks, moment, runs_until, worked
+from islands.kernels.jit import inner, shared
 from islands.kernels.timing.times import Time, at, certain, delayed, later, planned, plus
 from islands.kernels.vectors import Indices, signed
 from islands.shop.model.rules import ROUNDING
+
+_MOST_PAUSES = 200  # That unbroken work waits out, before it is taken to fit nowhere.
 
 
 class Load(NamedTuple):
@@ -44,6 +46,37 @@ def place(shop: PackedShop, free: Time, load: Load, is_plain: bool) -> tuple[Tim
 @inner
 def held_back(ready: Time, hold: float, componentwise: bool) -> Time:
     return later(ready, certain(ready, hold), componentwise) if hold > 0 else ready
+
+
+@shared
+def unbroken_hold(shop: PackedShop, free: Time, load: Load) -> float:
+    """Until when the load must be held, so that it does not pause; or 0."""
+    option, by_parts, resource = load.option, shop.componentwise, shop.resource[load.option]
+    ready = all_free(shop, free, option, load.ready, by_parts)
+    start = _start(
+        shop.clocks, shop.clock[resource], ready, at(free, resource), load.setup, by_parts
+    )
+    soonest = first_worked(shop.clocks, shop.work_clock[option], planned(start))
+    fit = first_fit(shop, option, soonest, planned(load.work))
+    return fit if soonest < fit < shop.clocks.never else 0.0
+
+
+@shared
+def first_fit(shop: PackedShop, option: int, start: float, work: float) -> float:
+    """From a time at which it can be worked on: the first start from which it does not pause."""
+    clocks, clock, work_clock = (
+        shop.clocks,
+        shop.clock[shop.resource[option]],
+        shop.work_clock[option],
+    )
+    attended = shop.side.attended[option] if shop.side.exist else 0.0
+    for _ in range(_MOST_PAUSES):
+        if run_on(clocks, clock, work_clock, start, work, attended)[1] <= (start + work) * (
+            1 + ROUNDING
+        ):
+            return start
+        start = first_worked(clocks, work_clock, runs_until(clocks, work_clock, start))
+    return float(max(start, clocks.never))
 
 
 @inner

@@ -27,7 +27,7 @@ from islands.kernels.arrays import (
 )
 from islands.kernels.clocks import WORKING_TIME, worked
 from islands.kernels.jit import frugal_kernel, inner, shared, slim
-from islands.kernels.timing.place import Load, first_worked, place, ready
+from islands.kernels.timing.place import Load, first_worked, held_back, place, ready, unbroken_hold
 from islands.kernels.timing.routes import settle_routes
 from islands.kernels.timing.times import at, lateness, later, planned
 from islands.kernels.vectors import Floats, Indices, Triangles, signed
@@ -76,6 +76,7 @@ class Workspace(NamedTuple):
     # Per operation: the one before it on its resource. Per resource: its last. For none, its node.
     before: Indices
     choices: Indices
+    hold: Floats  # Per operation that is unbroken: see `unbroken_hold`.
     totals: Totals
 
 
@@ -98,6 +99,7 @@ def new_workspace(shop: PackedShop) -> Workspace:
         ),
         np.zeros(len(ends), np.uint32),
         np.zeros(shop.operations, np.uint32),
+        np.zeros(shop.operations),
         Totals(np.zeros(LOADS + 2 * shop.machines + 1), *np.zeros((2, len(shop.clock)))),
     )
 
@@ -194,7 +196,7 @@ def end_replay(shop: PackedShop, fish: Fish, workspace: Workspace, times: Crisp 
         finish = ready(shop, fish.choices, times.end, node, shop.componentwise)
         makespan = later(makespan, finish, shop.componentwise) if job else finish
         if shop.overrun:
-            tardiness += shop.weight[job] * lateness(finish, shop.due[job], shop.leeway[job])
+            tardiness += shop.weight[job] * lateness(finish, shop.due[job])
         if len(shop.release):
             add_job_end(shop, totals.measures, job, planned(finish))
     times.makespan[0] = makespan
@@ -224,6 +226,10 @@ def _place_all(
             setup = at(times.setup, setup_index(shop.setups, resource, before[node], operation))
             machine, before[operation] = shop.machine[option], before[node]
             totals.measures[LOADS + machine] += planned(setup)
+            if len(fish.unbroken) and fish.unbroken[operation]:
+                load = Load(option, may_start, setup, work, 0.0)
+                workspace.hold[operation] = unbroken_hold(shop, times.free, load)
+                may_start = held_back(may_start, workspace.hold[operation], shop.componentwise)
         start, end = place(shop, times.free, Load(option, may_start, setup, work, 0.0), is_plain)
         times.end[operation], before[node] = end, operation
         totals.measures[LOADS + machine] += planned(work)

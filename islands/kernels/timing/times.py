@@ -21,16 +21,8 @@ def _later(x: Three, y: Three, componentwise: bool) -> Three:
     return x if lead >= 0 else y
 
 
-@inner
-def excess(lead: float, leeway: float) -> float:
-    """The positive part, with its corner rounded from `leeway` before 0 to as far after."""
-    near = leeway - abs(lead)
-    return max(0.0, lead) + (near * near / (4 * leeway) if near > 0 else 0.0)
-
-
-def _lateness(end: Three, due: float, leeway: float) -> float:
-    ends = excess(end[0] - due, leeway) + excess(end[2] - due, leeway)
-    return (ends + 2 * excess(end[1] - due, leeway)) / 4
+def _lateness(end: Three, due: float) -> float:
+    return (max(0.0, end[0] - due) + max(0.0, end[2] - due) + 2 * max(0.0, end[1] - due)) / 4
 
 
 _by_value = for_floats_or_else(lambda time: time, lambda time: (time[0], time[1], time[2]))
@@ -47,4 +39,4 @@ later = for_floats_or_else(lambda x, y, _componentwise: max(x, y), _later)
 plus = for_floats_or_else(lambda x, y: x + y, lambda x, y: (x[0] + y[0], x[1] + y[1], x[2] + y[2]))
 delayed = for_floats_or_else(lambda x, by: x + by, lambda x, by: (x[0] + by, x[1] + by, x[2] + by))
 certain = for_floats_or_else(lambda _like, time: time, lambda _like, time: (time, time, time))
-lateness = for_floats_or_else(lambda end, due, leeway: excess(end - due, leeway), _lateness)
+lateness = for_floats_or_else(lambda end, due: max(0.0, end - due), _lateness)

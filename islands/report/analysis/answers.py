@@ -15,10 +15,11 @@ from islands.report.analysis.moves import change_rows
 from islands.report.analysis.stretches import stretches_of, with_first_people
 from islands.report.text.findings import hangs_on
 from islands.report.text.words import duration, some_of
-from islands.result.data import SAFE, ResultData, Solution
+from islands.result.data import ResultData, Solution
 from islands.shop.model.job import Job
 from islands.shop.model.moments import as_given, held_until, on_clock, shift_ends
 from islands.shop.model.operation import Operation
+from islands.shop.model.rules import SAFE
 from islands.shop.time.dates import is_never
 from islands.shop.time.units import in_unit
 

@@ -16,7 +16,7 @@ from islands.kernels.packing.pack import pack
 from islands.kernels.packing.ticks import in_ticks
 from islands.kernels.timing.arrangement import Arrangement, new_arrangement
 from islands.kernels.timing.timetable import Times, times_of
-from islands.kernels.vectors import Flags, Floats, Ints
+from islands.kernels.vectors import Flags, Floats, Ints, as_indices
 from islands.report.analysis.clock import Clock
 from islands.result.data import ResultData, Solution
 from islands.search.objectives.risk import draws_for, outlook
@@ -54,7 +54,15 @@ def as_school(layout: Layout, packed: PackedShop, solution: Solution) -> School:
     columns = solution.sequence, solution.operations, solution.assignment, solution.operators
     turns, choices = layout.turns_and_options(Columns(*columns))
     order = by_priority(packed, -turns.astype(float)) if len(turns) else choices
-    return School(order[None], choices[None], np.zeros((1, len(packed.terms.first) - 1)))
+    values, nothing = (
+        np.zeros((1, len(packed.terms.first) - 1)),
+        np.zeros(len(solution.sequence) + 1),
+    )
+    priorities, unbroken = (
+        np.append(column, nothing)[turns][None]
+        for column in (solution.priorities, solution.unbroken)
+    )
+    return School(order[None], choices[None], values, as_indices(priorities), unbroken > 0)
 
 
 def _leaders(tasks: Ints, batches: Ints, count: int) -> Ints:
@@ -70,7 +78,9 @@ class ResultArrays:
     def __init__(self, result: ResultData) -> None:
         self.shop = shop = result.shop
         self.layout = layout = Layout(shop)
-        self.packed = pack(layout, result.model, ["changes"])
+        self.packed = pack(
+            layout, replace(result.model, floor=result._floor, arrivals=0), ["changes"]
+        )
         with exactly():
             self.line = line = Timeline(layout.rest, result.model, {})
         self.begun, self.steps = line.tasks, shop.operations

@@ -10,9 +10,9 @@ import numpy as np
 from islands.kernels.vectors import Ints
 from islands.report.analysis.arrays import ResultArrays, ScheduleArrays
 from islands.report.text.words import counted, moment
-from islands.result.data import SAFE
 from islands.shop.model.job import Job
 from islands.shop.model.moments import on_clock
+from islands.shop.model.rules import SAFE
 from islands.shop.model.shop import Shop
 from islands.shop.state.baseline import noticeable
 from islands.shop.state.state import Foreseen

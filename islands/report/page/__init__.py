@@ -27,9 +27,10 @@ from islands.report.text.doubts import chance_of, riskiest_first
 from islands.report.text.overview import size_of
 from islands.report.text.quotes import QUOTE, quote_rows
 from islands.report.text.words import moment, percent, unit_of
-from islands.result.data import SAFE, ResultData, Solution
+from islands.result.data import ResultData, Solution
 from islands.shop.model.moments import on_clock
 from islands.shop.model.objectives import OBJECTIVES
+from islands.shop.model.rules import SAFE
 from islands.shop.model.shop import Shop
 
 _HERE = Path(__file__).parent

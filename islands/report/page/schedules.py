@@ -18,13 +18,14 @@ from islands.report.analysis.stretches import Stretches, stretches_of
 from islands.report.charts.gantt import MOST_PAUSES
 from islands.report.text.findings import outcomes
 from islands.report.text.words import percent
-from islands.result.data import SAFE, ResultData, Solution
+from islands.result.data import ResultData, Solution
 from islands.search.objectives.risk import draws_for
 from islands.shop.errors import LARGEST_NUMBER
 from islands.shop.model.copies import planned_odds
 from islands.shop.model.job import Job, may_be_skipped
 from islands.shop.model.moments import held_until, on_clock
 from islands.shop.model.objectives import OBJECTIVES
+from islands.shop.model.rules import SAFE
 from islands.shop.model.shop import Shop
 from islands.shop.model.traits import has_odds
 from islands.shop.replay.replay import Timetable

@@ -7,7 +7,7 @@ from islands.report.text.words import duration, figure, time_in_words, title, un
 from islands.result.choice import NEARLY_LEAST, lateness_among, lateness_floor, nearly, normalised
 from islands.result.data import ResultData, Solution
 from islands.shop.model.shop import Shop
-from islands.shop.model.traits import floor_of, has_odds
+from islands.shop.model.traits import has_odds
 
 _LATENESS, _COUNTS = ("tardiness", "expected_tardiness"), ("changes", "late_jobs")
 _FLOORS = {
@@ -75,7 +75,7 @@ def risk_of(solution: Solution, shop: Shop) -> str:
 
 
 def floor_in_words(result: ResultData) -> str:
-    floor = floor_of(result.shop, result.model)
+    floor = result._floor
     return f"In the draws, {_FLOORS[floor]} (model.floor={floor})."
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.arrays import PackedShop, School, fish_at, join, new_school, take
-from islands.kernels.evaluation import evaluate_school
+from islands.kernels.evaluation import evaluate_school, without_breaches
 from islands.kernels.pareto import dispersion, non_dominated
 from islands.kernels.timing.replay import IMPOSSIBLE, new_workspace
 from islands.kernels.vectors import Floats, Ints
@@ -24,8 +24,8 @@ from islands.search.cooperation.finalists import (
 )
 from islands.search.cooperation.joint import JointAnnealing, Worker
 from islands.search.cooperation.population import population_size, survivors
+from islands.search.engines.engine import NO_RULE, merged
 from islands.search.engines.portfolio import Portfolio
-from islands.search.engines.rules import NO_RULE
 from islands.search.engines.survey import Survey
 from islands.search.engines.window import as_fish
 from islands.search.islands.island import Findings, Migration, State, rule_in, rule_state
@@ -78,7 +78,7 @@ class Archive:
     def merge(self, findings: Sequence[Findings]) -> Summary:
         """Take in each island's candidates, drop the dominated, and truncate by dispersion."""
         schools = [self.school, *(found.candidates for found in findings)]
-        self.rule = min(self.rule, *(found.rule for found in findings), key=lambda rule: rule.value)
+        self.rule = merged([self.rule, *(found.rule for found in findings)])
         if findings[0].cooled and self._joint.has_population:
             offered, size = join(self.working, *schools), population_size(self.settings.islands)
             self.working = survivors(self._shop, offered, size, findings[0].cooled)
@@ -95,13 +95,15 @@ class Archive:
         edges = np.cumsum([0, *(len(school.values) for school in schools)])
         rows = np.split(kept, np.searchsorted(kept, edges[1:-1]))
         self.school = join(*map(take, schools, map(np.subtract, rows, edges)))
-        self.former = with_former(self._shop, self.former, schools[0], self.school)
+        latest = [found.latest for found in findings if found.latest]
+        self.former = with_former(self._shop, self.former, schools[0], self.school, latest)
         finders = np.repeat(np.arange(len(findings)), np.diff(edges)[1:])
         self.finders = np.concatenate([self.finders, finders])[kept]
-        front = self.school.values[self.school.values[:, 0] < IMPOSSIBLE]
+        can_run, shown = self.school.values[:, 0] < IMPOSSIBLE, self.school.values.copy()
+        shown[can_run] = front = without_breaches(self._shop, shown[can_run])
         return Summary(
             front=front,
-            hypervolume=hypervolume(self.school.values, self.bounds),
+            hypervolume=hypervolume(shown, self.bounds),
             evaluations=sum(int(found.tally.evaluations[0]) for found in findings),
             tried=np.sum([found.tally.tried for found in findings], axis=0),
             succeeded=np.sum([found.tally.succeeded for found in findings], axis=0),

@@ -16,8 +16,8 @@ from islands.search.engines.engine import Support, Turn, seedless_turn
 from islands.search.engines.goal import goal_of, lone_measure, objective_with
 from islands.search.engines.on_draws import DrawAnnealing, Easing, is_one_window, margin_of
 from islands.search.engines.portfolio import Portfolio
+from islands.search.engines.relaxation import lists_support
 from islands.search.engines.scans import DueScans, Scanner, scans_support
-from islands.search.engines.stand_in import StandIn
 from islands.search.engines.window import Part, as_fish
 from islands.search.settings import HybridSearch, Settings
 
@@ -91,6 +91,8 @@ class JointAnnealing:
             return Support(False, "the islands exchange no elites")
         if settings.judge:
             return Support(False, "it cannot call your functions")
+        if lists_support(shop).is_used:
+            return Support(False, "the islands share their list search instead")
         if shop.side.share > _MOST_SIDE_RULES:
             return Support(False, f"side rules concern over {_MOST_SIDE_RULES:.0%} of the work")
         if objective_with(shop, TARDINESS, MAKESPAN) < 0:
@@ -145,7 +147,7 @@ class Worker:
             survey.shop,
         )
         self._goal = goal_of(survey, np.eye(objectives)[joint.lead])
-        self._scanner, self._stand_in = Scanner(survey), StandIn(survey.shop)
+        self._scanner = Scanner(survey)
 
     def cool(self, working: School, stage: Stage, effort: int, turn: Turn) -> tuple[Part, int]:
         """The island's window of the working schedule, and the visits that were made to it."""
@@ -157,8 +159,6 @@ class Worker:
         cut = self._scanner.cut(
             fish, _PARAMETERS.due_penalty if due_in else _PARAMETERS.penalty, True
         )
-        if shop.uncertainty.objective >= 0:
-            due_in = self._stand_in.near(working, stage.begin)
         effort = int(effort * _PARAMETERS.share)
         visits = self._scanner.anneal(cut, stage[:2], effort, due_in, turn.stream)
         as_fish(cut.part(), fish)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -22,8 +21,7 @@ from islands.kernels.graph.proposals import Cooling
 from islands.kernels.timing.replay import new_workspace
 from islands.search.engines.engine import Engine, Support, Turn, Work, varied
 from islands.search.engines.goal import Goal
-from islands.search.engines.relaxation import graph_support
-from islands.search.engines.stand_in import StandIn, stages_of
+from islands.search.engines.relaxation import graph_support, with_promises_due
 from islands.search.engines.survey import Survey
 
 
@@ -39,7 +37,6 @@ class AnnealingParameters:
     polishing: float = 4.0  # After scans it starts at only this many times its last heat.
     rerouting: float = 0.02  # The share of moves that change a route. Each costs several passes.
     keeping_routes: float = 0.5  # The share of a front's turns that make no such move.
-    most_caution: float = 0.3  # See `StandIn.near`. The draws decide whether it has paid.
 
 
 class Annealing(Engine):
@@ -48,7 +45,7 @@ class Annealing(Engine):
     def __init__(self, survey: Survey) -> None:
         super().__init__(survey)
         self.graph, self.workspace = new_graph(self.shop), new_workspace(self.shop)
-        self._pass_effort, self._stand_in = pass_effort(self.shop, self.graph), StandIn(self.shop)
+        self._pass_effort = pass_effort(self.shop, self.graph)
         self._in_full = not is_exact(self.shop, self.graph)
 
     @staticmethod
@@ -56,28 +53,14 @@ class Annealing(Engine):
         return graph_support(shop, Support(True))
 
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
-        """A simulated objective is annealed in stages, each on a stand-in that is made anew."""
-        fish, spare, cooling = (
-            fish_at(schedule, 0),
-            new_school(self.shop, 2),
-            self.cooling(goal, effort, turn),
-        )
+        shop, spare = with_promises_due(self.shop), new_school(self.shop, 2)
         room = Room(
             turn.candidates, self.graph, self.workspace, fish_at(spare, 0), fish_at(spare, 1)
         )
-        stages, caution, evaluations = stages_of(goal.is_simulated), 0.0, 0
-        if goal.is_simulated and goal.by_due_times:  # Longer times would distort other objectives.
-            caution = self.parameters.most_caution * turn.rng.random() ** 3
-        heats = np.geomspace(cooling.hottest, cooling.coldest, stages + 1).tolist()
-        for number, (hot, cold) in enumerate(pairwise(heats)):
-            shop = self.shop
-            if goal.is_simulated:
-                shop = self._stand_in.near(schedule, number / stages, caution)
-            if goal.per_tick[LATE_JOBS]:  # A count alone would not show which way is better.
-                shop = shop._replace(softness=self.survey.job_length)
-            stage = cooling._replace(hottest=hot, coldest=cold, effort=effort // stages)
-            evaluations += anneal(shop, fish, stage, room, turn.stream)
-        return Work(effort, evaluations)
+        if goal.per_tick[LATE_JOBS]:  # A count alone would not show which way is better.
+            shop = shop._replace(softness=self.survey.job_length)
+        cooling = self.cooling(goal, effort, turn)
+        return Work(effort, anneal(shop, fish_at(schedule, 0), cooling, room, turn.stream))
 
     def cooling(self, goal: Goal, effort: int, turn: Turn) -> Cooling:
         shop, rng, parameters = self.shop, turn.rng, self.parameters

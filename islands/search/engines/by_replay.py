@@ -15,8 +15,7 @@ from islands.kernels.timing.replay import is_fuzzy, new_workspace
 from islands.search.engines.annealing import Annealing
 from islands.search.engines.engine import Engine, Support, Turn, Work, varied
 from islands.search.engines.goal import Goal
-from islands.search.engines.relaxation import MOST_SIDE_SHARE
-from islands.search.engines.stand_in import StandIn
+from islands.search.engines.relaxation import MOST_SIDE_SHARE, with_promises_due
 from islands.search.engines.survey import Survey
 
 
@@ -39,7 +38,7 @@ class ReplayAnnealing(Engine):
         shop, count = self.shop, self.shop.operations
         known = Known(np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count, np.uint32))
         self._room = new_workspace(shop), new_arrangement(shop), known
-        self._stand_in, self._has_pins = StandIn(shop), bool((shop.side.pin < math.inf).any())
+        self._has_pins = bool((shop.side.pin < math.inf).any())
         each = 12 + 25 * (len(shop.clocks.closes) > 1) + 6 * shop.share_with_uses
         self._move_effort = count * each * (1 + is_fuzzy(shop) / 2) + 8 * shop.machines + 100
         self._share = shop.side.share / MOST_SIDE_SHARE if Annealing.supports(shop).is_used else 1.0
@@ -56,7 +55,7 @@ class ReplayAnnealing(Engine):
         return self._share
 
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
-        shop = self._stand_in.near(schedule, 1.0) if goal.is_simulated else self.shop
+        shop = with_promises_due(self.shop)
         if goal.per_tick[LATE_JOBS]:  # A count alone would not show which way is better.
             shop = shop._replace(softness=self.survey.job_length)
         heat = (

@@ -10,6 +10,7 @@ from islands.kernels.clocks import pack_clocks
 from islands.kernels.construct.ordering import longest_tails
 from islands.kernels.floor.choice import SAME_MACHINE, Policy
 from islands.kernels.floor.dispatch import dispatch
+from islands.kernels.floor.urgency import deadlines_of
 from islands.kernels.packing.side_rules import NO_SIDE_RULES
 from islands.kernels.vectors import Floats
 from islands.shop.time.availability import ALWAYS
@@ -56,10 +57,9 @@ def latest_ends(shop: PackedShop, work: Floats, deadlines: Floats) -> Floats:
     return -longest_tails(shop, work, -deadlines)
 
 
-def due_times(shop: PackedShop, work: Floats) -> Floats:
-    """Per operation: its job's due time. A job is due as soon as any that waits for it."""
-    distant = 2 * (shop.due[shop.due < np.inf].max(initial=0) + work.sum() / shop.machines)
-    return latest_ends(shop, np.zeros_like(work), np.minimum(shop.due, distant)[shop.job])
+def due_times(shop: PackedShop) -> Floats:
+    """Per operation: when its job is due or promised."""
+    return deadlines_of(shop, np.minimum(shop.due, shop.promised))
 
 
 def lightness(shop: PackedShop) -> Floats:

@@ -12,8 +12,6 @@ from islands.kernels.random import Stream
 from islands.kernels.vectors import Floats, Indices, as_indices
 from islands.search.engines.window import Cut
 
-_CHANCE_WIDTH = 0.3  # Of the leeway. That logistic curve is nearest the normal one.
-
 
 class DueWindow:
     """`scale` is that of `Dues`."""
@@ -32,7 +30,6 @@ class DueWindow:
             due=shop.due,
             weight=shop.weight,
             log_weight=np.log(np.maximum(shop.weight / (shop.weight.max() or 1), 1e-9)),
-            width=_CHANCE_WIDTH * shop.leeway,
             true_end=np.zeros(jobs),
             soft_end=np.zeros(jobs),
             best_order=best_order,

@@ -2,15 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import PackedShop, School, new_school
+from islands.kernels.arrays import MAKESPAN, OF_JOBS, PackedShop, School, new_school
 from islands.kernels.graph.candidates import Candidates, new_candidates
 from islands.kernels.random import Stream, new_stream
-from islands.kernels.vectors import Floats
-from islands.search.engines.goal import Goal
+from islands.kernels.vectors import Floats, Indices, as_indices
+from islands.search.engines.goal import Goal, objective_with
 from islands.search.engines.survey import Survey
 
 _VARIETY = 0.5  # The logarithm of the widest factor.
@@ -30,6 +31,8 @@ class Turn(NamedTuple):
     is_fresh: bool = True  # The order has not been searched yet.
     reassigns: bool = False  # A search for the makespan may change options, and not only the order.
     is_scanned: bool = False  # For due times, so that annealing has only to polish it.
+    island: int = 0
+    islands: int = 1
 
 
 def seedless_turn(shop: PackedShop) -> Turn:
@@ -72,6 +75,38 @@ class Engine(ABC):
     def passed(self, _front: Floats) -> School:
         """What it has met on its way since the last call, beside the turn's candidates."""
         return new_school(self.shop, 0)
+
+
+class Rule(NamedTuple):
+    genes: Floats
+    value: float  # Less is better, among rules of one age.
+    # Of a rule for lists: the options of its work, and for how many generations it has been sought.
+    choices: Indices = as_indices([])
+    age: int = 0
+
+
+NO_RULE = Rule(np.zeros(0), math.inf)
+
+
+def merged(rules: Sequence[Rule]) -> Rule:
+    """The best of the oldest. Where each has made a step from the same rule, their mean."""
+    oldest = [rule for rule in rules if rule.age == max(each.age for each in rules)]
+    best = min(oldest, key=lambda rule: rule.value)
+    return best._replace(genes=np.mean([r.genes for r in oldest], axis=0)) if best.age > 1 else best
+
+
+class RuleEngine(Engine):
+    """It makes schedules by a `rule`, which the islands pass on through the archive."""
+
+    def __init__(self, survey: Survey) -> None:
+        super().__init__(survey)
+        self.rule, shop = NO_RULE, survey.shop
+        lead = shop.uncertainty.objective if shop.chances.takes_ready else -1
+        self.objective = max(0, lead if lead >= 0 else objective_with(shop, *OF_JOBS, MAKESPAN))
+
+    @abstractmethod
+    def effort_in(self, front: Floats, effort: int) -> int:
+        """Its part of a generation that has so much effort."""
 
 
 def varied(value: float, rng: np.random.Generator) -> float:

@@ -13,7 +13,6 @@ from islands.kernels.arrays import (
     LOADS,
     MAKESPAN,
     PEAK_LOAD,
-    TARDINESS,
     PackedShop,
     owners,
 )
@@ -34,7 +33,6 @@ class Goal(NamedTuple):
     makespan_share: float  # Of what a typical operation weighs.
     time_share: float  # The same for the makespan and the due times together.
     due_share: float  # Of the weight on time: that which is for due times.
-    is_simulated: bool  # Most of that is for the expected tardiness.
 
     @property
     def by_due_times(self) -> bool:
@@ -63,8 +61,7 @@ def goal_of(survey: Survey, weights: Floats) -> Goal:
         float(each * survey.typical_time / shop.machines / unit)
         for each in (makespan, makespan + late)
     ]
-    due_share, simulated = float(late and late / (late + makespan)), shop.uncertainty.objective
-    is_simulated = simulated >= 0 and 2 * weights[simulated] >= per_tick[TARDINESS] * shop.ticks
+    due_share = float(late and late / (late + makespan))
     charge = rate[shop.machine] * shop.time + expenses
     return Goal(
         weights,
@@ -75,7 +72,6 @@ def goal_of(survey: Survey, weights: Floats) -> Goal:
         shares[0],
         shares[1],
         due_share,
-        bool(is_simulated),
     )
 
 

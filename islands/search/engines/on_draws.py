@@ -12,13 +12,13 @@ import numpy as np
 
 from islands.kernels.arrays import CHANGES, FLOW_TIME, TARDINESS, PackedShop, School, fish_at
 from islands.kernels.compile.row import WIDTH
-from islands.kernels.evaluation import search_ends
+from islands.kernels.evaluation import SEARCH_SEED, draws_of
 from islands.kernels.order.anneal import Cooling
 from islands.kernels.order.draw_rows import HORIZON, Costs, Timer, new_row, new_timer
 from islands.kernels.order.moves import MoveOdds
 from islands.kernels.order.on_draws import Stretch, anneal_on_draws
 from islands.kernels.order.walk import new_walk
-from islands.kernels.timing.lanes import FIRST_DRAW
+from islands.kernels.timing.lanes import FIRST_DRAW, LANES
 from islands.kernels.vectors import Floats
 from islands.search.engines.engine import Engine, Support, Turn, Work
 from islands.search.engines.goal import CHANGES_A_MOVE, Goal, lone_measure
@@ -110,7 +110,7 @@ class DrawAnnealing(Engine):
             self.parameters,
             new_walk(self.shop, fish_at(schedule, 0)),
         )
-        ends = search_ends(shop, schedule, 1)[0, :, FIRST_DRAW:]
+        ends = draws_of(shop, schedule, LANES - FIRST_DRAW, SEARCH_SEED).ends[0, :, FIRST_DRAW:]
         horizon = 2 ** np.ceil(1 + np.log2(1 + min(ends.max(), shop.clocks.never)))
         usual = goal.per_tick[TARDINESS] * (self.survey.job_delay[TARDINESS] or 1.0)
         costs = self._costs(ends, easing, goal, usual, HORIZON / horizon)

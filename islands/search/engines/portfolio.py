@@ -1,8 +1,18 @@
 """Which engines a shop gets, and which share of a turn each of them has."""
 
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar
 
-from islands.kernels.arrays import CHANGES, MAKESPAN, TARDINESS, PackedShop, School, join
+from islands.kernels.arrays import (
+    CHANGES,
+    MAKESPAN,
+    TARDINESS,
+    PackedShop,
+    School,
+    forget_lists,
+    join,
+    take,
+)
+from islands.kernels.evaluation import affordable, simulation_effort
 from islands.kernels.graph.candidates import kept
 from islands.kernels.graph.graph import is_exact, new_graph
 from islands.kernels.timing.replay import new_workspace
@@ -11,6 +21,7 @@ from islands.search.engines.by_replay import ReplayAnnealing
 from islands.search.engines.engine import Engine, Support, Turn, Work
 from islands.search.engines.functions import FunctionAnnealing
 from islands.search.engines.goal import Goal, lone_measure
+from islands.search.engines.lists import ListSearch
 from islands.search.engines.on_draws import DrawAnnealing
 from islands.search.engines.relaxation import relaxed_support
 from islands.search.engines.rules import RuleSearch
@@ -23,6 +34,7 @@ from islands.search.objectives.judge import Judge, evaluated
 
 # In the order in which they run. Later ones have the first claim to a turn.
 ENGINES: tuple[type[Engine], ...] = (
+    ListSearch,
     RuleSearch,
     SwitchOff,
     Scans,
@@ -90,15 +102,18 @@ class Portfolio:
         self._workspace = new_workspace(shop)
 
     def engine(self, kind: type[_Kind]) -> _Kind | None:
-        return cast(_Kind | None, self._engines.get(kind))
+        return next((each for each in self._engines.values() if isinstance(each, kind)), None)
 
     def evaluated(self, school: School) -> School:
         return evaluated(self.shop, school, self.survey.judge, self._workspace)
 
-    def passed(self, turn: Turn) -> School:
-        """What the engines have met on their way. Only the replay gives values."""
+    def passed(self, turn: Turn, effort: int) -> School:
+        """What the engines have met on their way, as far as that effort can give it its values."""
         own = (engine.passed(turn.candidates.front) for engine in self._engines.values())
-        return self.evaluated(join(kept(turn.candidates), *own))
+        met = join(kept(turn.candidates), *own)
+        if (most := affordable(self.shop, effort)) < len(met.values):
+            met = take(met, turn.rng.permutation(len(met.values))[:most])
+        return self.evaluated(met)
 
     def run(
         self, kind: type[Engine], schedule: School, goal: Goal, effort: float, turn: Turn
@@ -115,6 +130,7 @@ class Portfolio:
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         """Take the school's one fish through a whole turn, and give it its new values."""
         claims, rest = {}, float(effort)
+        forget_lists(schedule)
         for kind, engine in reversed(self._engines.items()):
             claims[kind] = rest and rest * engine.claim(goal, turn)
             rest -= claims[kind]
@@ -125,6 +141,7 @@ class Portfolio:
             works.append(Work(self.repair(schedule, goal, turn)))
             works.append(self.run(kind, schedule, goal, claims[kind], turn))
         works.append(Work(self.repair(schedule, goal, turn)))
+        works.append(Work(simulation_effort(self.shop) * self.shop.draws_singly))
         self.evaluated(schedule)
         return Work(*map(sum, zip(*works, strict=True)))
 

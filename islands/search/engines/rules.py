@@ -9,7 +9,6 @@ urgent and what is worth waiting for, and keeps the one whose schedule is best.
 import math
 from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from islands.kernels.arrays import (
     fish_at,
     new_school,
     owners,
+    put,
 )
 from islands.kernels.construct.pricing import price_machines
 from islands.kernels.evaluation import affordable, evaluate_school, simulation_effort
@@ -31,18 +31,11 @@ from islands.kernels.random import new_stream
 from islands.kernels.timing.replay import IMPOSSIBLE, new_workspace
 from islands.kernels.vectors import Floats, Indices, as_indices
 from islands.search.engines.dispatching import due_times, lightness, work_remaining
-from islands.search.engines.engine import Engine, Support, Turn, Work
+from islands.search.engines.engine import Rule, RuleEngine, Support, Turn, Work
 from islands.search.engines.goal import Goal, goal_of, objective_with
 from islands.search.engines.on_draws import is_one_window
+from islands.search.engines.relaxation import lists_support
 from islands.search.engines.survey import Survey
-
-
-class Rule(NamedTuple):
-    genes: Floats
-    value: float  # Of its schedule, in the objective that it is for.
-
-
-NO_RULE = Rule(np.zeros(0), math.inf)
 
 # A rule's first genes. All at 0, it is earliest due date, or for the makespan most work remaining.
 # Then come two for each kind of work, for its urgency and its patience, and one for each job.
@@ -73,16 +66,13 @@ class RuleParameters:
     trial_effort: int = 200_000  # Of the Python around a trial.
 
 
-class RuleSearch(Engine):
-    """`rule` is the best one known. The islands pass it on through the archive."""
-
+class RuleSearch(RuleEngine):
     name, parameters = "rule search", RuleParameters()
 
     def __init__(self, survey: Survey) -> None:
         super().__init__(survey)
-        shop, self.rule, self._workspace = self.shop, NO_RULE, new_workspace(self.shop)
-        by_due_times = objective_with(shop, *OF_JOBS) >= 0
-        self.objective = objective_with(shop, *OF_JOBS, MAKESPAN)
+        shop, self._workspace = self.shop, new_workspace(self.shop)
+        by_due_times = objective_with(shop, *OF_JOBS) >= 0 or shop.has_promises
         self.weights = np.eye(len(shop.terms.first) - 1)[self.objective]
         # Annealing on draws is to make its schedule safe, and wants one that is early on paper.
         self.goes_by_plans = is_one_window(shop)
@@ -90,7 +80,7 @@ class RuleSearch(Engine):
         self._choices = self._fastest_on_priced_routes()
         self._work = shop.time[self._choices]
         self._remaining = work_remaining(shop, self._work)
-        self._plain = -due_times(shop, self._work) if by_due_times else self._remaining
+        self._plain = -due_times(shop) if by_due_times else self._remaining
         self._lightness = lightness(shop)[shop.job]
         self._kind = np.unique(shop.machine[shop.first_option[1:] - 1], return_inverse=True)[1]
         self._first_job = _KINDS + 2 * (int(self._kind.max()) + 1)
@@ -100,7 +90,9 @@ class RuleSearch(Engine):
     @staticmethod
     def supports(shop: PackedShop) -> Support:
         has_shifts = shop.secondary and len(shop.clocks.closes) > 1
-        if objective_with(shop, *OF_JOBS) >= 0:
+        if lists_support(shop).is_used:
+            return Support(False, "list search takes its place")
+        if objective_with(shop, *OF_JOBS) >= 0 or shop.has_promises:
             return Support(True)
         if has_shifts and objective_with(shop, MAKESPAN) >= 0:
             return Support(True)
@@ -109,7 +101,6 @@ class RuleSearch(Engine):
         )
 
     def effort_in(self, front: Floats, effort: int) -> int:
-        """Its part of a generation that has so much effort."""
         parameters = self.parameters
         if self.goes_by_plans:
             return int(effort * parameters.shares[0])
@@ -172,7 +163,7 @@ class RuleSearch(Engine):
         evaluate_school(self._judged, trial, self._workspace)
         if (value := float(trial.values[0, self.objective])) <= self.rule.value:
             self.rule = Rule(genes, value)
-            schedule.orders[:], schedule.choices[:], schedule.values[:] = trial
+            put(schedule, 0, trial)
 
     def _fastest_on_priced_routes(self) -> Indices:
         shop, choices = self.shop, self.shop.first_option[1:] - 1

@@ -21,8 +21,7 @@ from islands.kernels.random import Stream
 from islands.search.engines.due_window import DueWindow
 from islands.search.engines.engine import Engine, Support, Turn, Work
 from islands.search.engines.goal import Goal, lone_measure, objective_with
-from islands.search.engines.relaxation import graph_support
-from islands.search.engines.stand_in import StandIn, stages_of
+from islands.search.engines.relaxation import graph_support, with_promises_due
 from islands.search.engines.survey import Survey, likely_stretch
 from islands.search.engines.window import Cut, as_fish, has_choice, whole
 
@@ -51,6 +50,7 @@ class ScanParameters:
     job_shop_sizes: tuple[int, int] = 200, 500
     flexible_sizes: tuple[int, int] = 400, 900
     due_size: int = 100
+    due_stages: int = 4  # Of a cooling. Each takes the schedule up anew.
     most_stretch: float = 1.02  # Of paths by pauses. Beyond it, not knowing the clocks costs more.
     most_uses: float = 0.1  # The share of operations with secondary resources, which stay put.
 
@@ -153,7 +153,7 @@ class DueScans(Engine):
 
     def __init__(self, survey: Survey) -> None:
         super().__init__(survey)
-        self._scanner, self._stand_in = Scanner(survey), StandIn(self.shop)
+        self._scanner = Scanner(survey)
 
     @staticmethod
     def supports(shop: PackedShop) -> Support:
@@ -161,10 +161,10 @@ class DueScans(Engine):
             return Support(False, "it is for lateness as the only objective")
         return scans_support(shop, _PARAMETERS.due_size)
 
-    def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
-        fish, stages, visits = fish_at(schedule, 0), stages_of(True), 0
+    def improve(self, schedule: School, _goal: Goal, effort: int, turn: Turn) -> Work:
+        fish, stages, visits = fish_at(schedule, 0), _PARAMETERS.due_stages, 0
+        due_in = with_promises_due(self.shop)
         for cooled in pairwise(np.linspace(0, 1, stages + 1).tolist()):
-            due_in = self._stand_in.near(schedule, 0.0) if goal.is_simulated else self.shop
             cut = self._scanner.cut(fish, _PARAMETERS.due_penalty, True)
             visits += self._scanner.anneal(cut, cooled, effort // stages, due_in, turn.stream)
             as_fish(cut.part(), fish)

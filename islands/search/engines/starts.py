@@ -59,7 +59,7 @@ def _urgency(survey: Survey, goal: Goal, start: School, rng: np.random.Generator
     urgency = work_remaining(shop, work)
     if goal.due_share:
         put_off = _MOST_DEFERRAL * rng.random() ** 2 * urgency * lightness(shop)[shop.job]
-        urgency -= goal.due_share * (due_times(shop, work) + put_off) / survey.stretch
+        urgency -= goal.due_share * (due_times(shop) + put_off) / survey.stretch
     return urgency
 
 

@@ -16,7 +16,7 @@ from islands.kernels.arrays import (
 from islands.kernels.clocks import worked
 from islands.kernels.construct.ordering import longest_heads, longest_tails
 from islands.kernels.construct.pricing import Prices, price_machines
-from islands.kernels.evaluation import evaluate_school
+from islands.kernels.evaluation import replay_school
 from islands.kernels.floor.dispatch import dispatch
 from islands.kernels.random import new_stream
 from islands.kernels.timing.replay import new_workspace
@@ -54,9 +54,10 @@ class Survey:
                 work_remaining(shop, shop.time[fish.choices]),
                 any_person(),
             )
-            evaluate_school(shop, school, workspace)
+            replay_school(shop, school, workspace, False)
             horizon = min(measures[MAKESPAN], 8 * horizon)
 
+        self.choices = fish.choices
         load = measures[LOADS:][: shop.machines] - shop.begun_load
         work = shop.time[fish.choices].sum()
         # By how much a tick of work lengthens a path, pauses included.

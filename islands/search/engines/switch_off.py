@@ -18,6 +18,7 @@ from islands.kernels.arrays import (
     fish_at,
     new_school,
     positions,
+    put,
 )
 from islands.kernels.construct.pricing import price_machines, pricing_effort
 from islands.kernels.evaluation import evaluate_school
@@ -103,7 +104,7 @@ def switch_off_sooner(
         if scores(draft.school.values, goal.weights) < scores(best.school.values, goal.weights):
             best, lasts = draft, last_ends(shop, choices, draft.ends)
     if scores(best.school.values, goal.weights) < scores(school.values, goal.weights):
-        school.orders[:], school.choices[:], school.values[:] = best.school
+        put(school, 0, best.school)
     return rounds
 
 

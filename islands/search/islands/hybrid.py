@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import PackedShop, School, fish_at, join, new_school, take
+from islands.kernels.arrays import PackedShop, School, fish_at, join, new_school, put, take
 from islands.kernels.evaluation import affordable
 from islands.kernels.graph.candidates import new_candidates
 from islands.kernels.paper.variation import diversity
@@ -17,10 +17,10 @@ from islands.kernels.volume import most_voluminous
 from islands.result.choice import normalised
 from islands.search.cooperation.joint import JointAnnealing, Worker
 from islands.search.cooperation.population import Breeder, survivors
-from islands.search.engines.engine import Turn
+from islands.search.engines.engine import NO_RULE, Rule, RuleEngine, Turn
 from islands.search.engines.goal import goal_of
 from islands.search.engines.portfolio import Portfolio
-from islands.search.engines.rules import NO_RULE, RuleSearch
+from islands.search.engines.relaxation import lists_lead
 from islands.search.engines.starts import priced_start
 from islands.search.engines.survey import Survey
 from islands.search.islands.distance import centre_of, difference
@@ -56,11 +56,16 @@ class HybridIsland(Island):
             len(settings.objectives) == 1,
         )
         self.effort, self.turn_effort = efforts(self.survey, settings.search.effort)
-        self.rules = self.portfolio.engine(RuleSearch)
+        self.rules = self.portfolio.engine(RuleEngine)  # type: ignore[type-abstract]
         self.joint = JointAnnealing(shop, settings)
         self.odds = behaviour_odds(self.portfolio, self.joint.is_used and self.lone)
         self.weights, self.turns = np.zeros_like(self.school.values), 0
+        self._latest = new_school(shop, 0)  # What the rule made in this generation.
         self._quota = max(2, _ARCHIVE_INTAKE // settings.islands)
+
+    @property
+    def _rule(self) -> Rule:
+        return self.rules.rule if self.rules else NO_RULE
 
     @cached_property
     def _worker(self) -> Worker:
@@ -72,8 +77,8 @@ class HybridIsland(Island):
 
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
         if self.index % self.joint.stride or not (stage := self.joint.stage(generation)):
-            findings = super().live(generation, migration, tally, stream)
-            return findings._replace(rule=self.rules.rule if self.rules else NO_RULE)
+            findings, rule = super().live(generation, migration, tally, stream), self._rule
+            return findings._replace(rule=rule, latest=self._latest if rule.age else None)
         turn = self._new_turn(migration.front, stream)
         if self.joint.has_population:
             found, tally.evaluations[0] = self._breeder.offspring(
@@ -94,7 +99,7 @@ class HybridIsland(Island):
         turn = self._new_turn(np.zeros_like(self.school.values[:0]), stream)
         bounds = np.array([self.bounds.best, self.bounds.poor])
         sampler, starts = WeightSampler(bounds, self.bounds, turn.rng), list[School]()
-        most = affordable(self.shop, self.effort)
+        most = 1 if lists_lead(self.shop) else affordable(self.shop, self.effort)
         for row in range(self.settings.fish):
             number = row * self.settings.islands + self.index
             is_pure = number < self.weights.shape[1]
@@ -109,14 +114,14 @@ class HybridIsland(Island):
     def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
         turn = self._new_turn(migration.front, stream)
         sampler, rules = WeightSampler(migration.front, self.bounds, turn.rng), self.rules
-        if rules and migration.rule.value < rules.rule.value:
+        if rules and (migration.rule.age or migration.rule.value < rules.rule.value):
             rules.rule = migration.rule
         for_rules = rules.effort_in(migration.front, self.effort) if rules else 0
         found, effort = (
             [self.prey_by_rule(sampler, for_rules, tally, turn)],
             self.effort - for_rules,
         )
-        least = min(effort - 1, self.turn_effort // 4)
+        least = max(0, min(effort - 1, self.turn_effort // 4))
         while effort > least:
             active = active_fish(self.settings.fish, self.turns)
             row, self.turns = self.turns % active, self.turns + 1
@@ -135,7 +140,9 @@ class HybridIsland(Island):
             tally.evaluations[0] += work.evaluations
             count(tally, behaviour, self._settle(row, trial, keep_ties=behaviour != FOLLOW))
             found.append(trial.school)
-        return self._shortlist(join(*found, self.portfolio.passed(turn)), migration.front)
+        return self._shortlist(
+            join(*found, self.portfolio.passed(turn, self.effort // 2)), migration.front
+        )
 
     def swarm(self, row: int, active: int, elites: School, turn: Turn) -> _Trial:
         """Move to the centre between this fish and another; a crowded one meets a newcomer."""
@@ -172,19 +179,21 @@ class HybridIsland(Island):
         return _Trial(self._start(weights, turn), weights, self.school.values[row], is_fresh=True)
 
     def prey_by_rule(self, sampler: WeightSampler, effort: int, tally: Tally, turn: Turn) -> School:
-        """Search for a better dispatching rule. Its schedule goes to the fish that it betters."""
+        """Search for a better rule. Its schedule goes to the fish that it betters."""
         rules, found = self.rules, new_school(self.shop, 1)
         if not (rules and effort):
             return take(found, slice(0))
         found.values[:], weights = np.inf, sampler.pure(rules.objective)
-        work = self.portfolio.run(RuleSearch, found, goal_of(self.survey, weights), effort, turn)
-        tally.evaluations[0] += work.evaluations
-        if (self.settings.judge or rules.goes_by_plans) and np.isfinite(found.values).all():
-            self.portfolio.evaluated(found)
-        row = self.turns % active_fish(self.settings.fish, self.turns)
-        trial = _Trial(found, weights, self.school.values[row], is_fresh=True)
-        count(tally, PREY, self._settle(row, trial, keep_ties=False))
-        return take(found, np.isfinite(found.values[:, 0]))
+        goal = goal_of(self.survey, weights)
+        tally.evaluations[0] += rules.improve(found, goal, effort, turn).evaluations
+        self._latest = found = take(found, np.isfinite(found.values[:, 0]))
+        if len(found.values):
+            if rules.rule.age:  # A list's day may miss a pin.
+                self.portfolio.repair(found, goal, turn)
+            row = self.turns % active_fish(self.settings.fish, self.turns)
+            trial = _Trial(self.portfolio.evaluated(found), weights, self.school.values[row], True)
+            count(tally, PREY, self._settle(row, trial, keep_ties=False))
+        return found
 
     def state(self) -> State:
         own = {"weights": self.weights.copy(), "turns": np.array([self.turns])}
@@ -199,7 +208,8 @@ class HybridIsland(Island):
     def _new_turn(self, front: Floats, stream: Stream) -> Turn:
         room = min(_MOST_CANDIDATES, 4 + _CANDIDATE_GENES // self.shop.operations)
         rng = np.random.Generator(np.random.PCG64(stream))
-        return Turn(rng, stream, new_candidates(self.shop, front, room))
+        candidates = new_candidates(self.shop, front, room)
+        return Turn(rng, stream, candidates, island=self.index, islands=self.settings.islands)
 
     def _start(self, weights: Floats, turn: Turn) -> School:
         goal = goal_of(self.survey, weights)
@@ -220,7 +230,5 @@ class HybridIsland(Island):
         new, old = scores(np.array([trial.school.values[0], trial.to_beat]), trial.weights)
         if new < old or (keep_ties and new == old):
             self.weights[row] = trial.weights
-            self.school.orders[row] = trial.school.orders[0]
-            self.school.choices[row] = trial.school.choices[0]
-            self.school.values[row] = trial.school.values[0]
+            put(self.school, row, trial.school)
         return bool(new < old)

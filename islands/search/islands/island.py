@@ -13,8 +13,8 @@ from islands.kernels.paper.variation import diversity
 from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.random import Stream, new_stream
 from islands.kernels.tally import BEHAVIOURS, Tally, new_tally
-from islands.kernels.vectors import Floats
-from islands.search.engines.rules import NO_RULE, Rule
+from islands.kernels.vectors import Floats, as_indices
+from islands.search.engines.engine import NO_RULE, Rule
 from islands.search.engines.window import NO_PART, Part
 from islands.search.settings import Settings
 
@@ -38,6 +38,7 @@ class Findings(NamedTuple):
     part: Part = NO_PART  # What the island made of its window of the working schedule.
     cooled: float = 0.0  # How far, from 0 to 1.
     rule: Rule = NO_RULE
+    latest: School | None = None  # What a rule for lists has made, however it fared.
     # Only for people to see.
     best: Floats = np.zeros(0)  # Among its fish, for each objective.
     seconds: float = 0.0
@@ -45,11 +46,16 @@ class Findings(NamedTuple):
 
 
 def rule_state(rule: Rule) -> State:
-    return {"rule": np.append(rule.genes, rule.value)}
+    return {"rule": np.append(rule.genes, rule.value), "listed": np.append(rule.choices, rule.age)}
 
 
 def rule_in(state: State) -> Rule:
-    return Rule(state["rule"][:-1], float(state["rule"][-1])) if "rule" in state else NO_RULE
+    if "rule" not in state:
+        return NO_RULE
+    listed = state["listed"]
+    return Rule(
+        state["rule"][:-1], float(state["rule"][-1]), as_indices(listed[:-1]), int(listed[-1])
+    )
 
 
 class Island(ABC):

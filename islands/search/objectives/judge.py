@@ -73,7 +73,7 @@ class Judge:
     def fill_in(self, plan: Plan, values: Floats, shop: PackedShop) -> float:
         """Put the own objectives among the values. Returns how far the constraints are broken."""
         for column, objective in zip(self.columns, self.functions.objectives, strict=True):
-            cost = shop.side.breach_cost[column] if shop.side.exist else 0.0
+            cost = shop.side.breach_cost[column]
             for_breaches = cost * math.floor(values[column] / cost) if cost else 0.0
             values[column] = value_of("objective", objective, plan) + for_breaches
         return sum(self.breaches(plan)) if self.functions.constraints else 0.0
@@ -118,4 +118,5 @@ def with_values(shop: PackedShop, school: School, judge: Judge | None) -> School
     """A copy of fish whose values may be for other objectives."""
     own = new_school(shop, len(school.values))
     own.orders[:], own.choices[:] = school.orders, school.choices
+    own.priorities[:], own.unbroken[:] = school.priorities, school.unbroken
     return evaluated(shop, own, judge)

@@ -13,7 +13,7 @@ def for_search(shop: PackedShop, judge: Judge | None) -> PackedShop:
 
 
 def with_breach_costs(shop: PackedShop, judge: Judge | None) -> PackedShop:
-    if not (shop.side.exist and shop.operations):
+    if not ((shop.side.exist or shop.has_promises) and shop.operations):
         return shop
     best, poor = bounds_of(shop, judge)
     return shop._replace(side=shop.side._replace(breach_cost=_BREACH * (abs(poor) + abs(best))))

@@ -8,13 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.arrays import PackedShop, School, take
-from islands.kernels.evaluation import REPORT_SEED, draw_cost, draws_of, mean_tardiness
-from islands.kernels.timing.lanes import ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW, LANES
+from islands.kernels.evaluation import (
+    REPORT_SEED,
+    chances_to_keep,
+    draw_cost,
+    draws_of,
+    in_full_batches,
+    mean_tardiness,
+)
+from islands.kernels.timing.lanes import ALL_OPTIMISTIC, ALL_PESSIMISTIC, FIRST_DRAW, Draws
 from islands.kernels.vectors import Floats, Ints
-from islands.result.data import SAFE
+from islands.shop.model.rules import SAFE
 
 # A large shop's makespan varies little from draw to draw, so it needs fewer of them.
-_FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 10_000_000
+_FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 16_000_000
+_IN_FULL, _FEWEST_OF_MANY = 8, 30
 _MOST_THREADS = 4  # Each holds a kilobyte of draws for every operation,
 _MOST_ENDS = 8_000_000  # and this many ends of jobs.
 _TINY = 20  # Operations.
@@ -27,6 +35,7 @@ class Outlook(NamedTuple):
     makespans: Floats  # With all times optimistic, P50, P90, and with all pessimistic.
     on_time: Floats  # The chance of each job.
     promises: Floats  # Per job.
+    kept: Floats  # The chance of each job's promised date.
     tardiness: Floats
     unfinished: Floats  # The chance that some work never ends.
     breaches: Floats  # The chance of each operation's, in a shop with side rules.
@@ -35,38 +44,38 @@ class Outlook(NamedTuple):
     if_none: Floats
 
 
-def draws_for(shop: PackedShop) -> int:
-    """In halves, so that one more order seldom changes their number, and with it any promise."""
+def draws_for(shop: PackedShop, schedules: int = 1) -> int:
+    """In halves, so that one more order seldom changes their number, and with it any promise.
+
+    Draws that go one by one are too slow for each of many schedules to get as many as one would.
+    """
     halvings = ((_MOST_DRAWS * draw_cost(shop) - 1) // _DRAWN_OPERATIONS).bit_length()
-    if shop.draws_singly and shop.operations > _TINY:  # Its draws go one by one.
+    if shop.draws_singly and shop.operations > _TINY:
         halvings = max(2, halvings)
     wanted = max(_FEWEST_DRAWS, _MOST_DRAWS >> halvings)
-    return batches_for(wanted) * LANES - FIRST_DRAW
-
-
-def batches_for(draws: int) -> int:
-    return -(-(FIRST_DRAW + draws) // LANES)
+    if shop.draws_singly and schedules > _IN_FULL:
+        wanted = max(_FEWEST_OF_MANY, wanted * _IN_FULL // schedules)
+    return in_full_batches(shop, wanted)
 
 
 def outlook(shop: PackedShop, school: School, draws: int, seed: int = REPORT_SEED) -> Outlook:
     """At least that many draws are made, unless all would be alike."""
-    times = shop.triangle, shop.setups.triangle, shop.uncertainty.triangle
-    is_certain = not any(np.ptp(each, axis=1).any() for each in times) and not shop.chances.exist
-    batches, count = 1 if is_certain else batches_for(draws), len(school.values)
+    count = len(school.values)
 
     def simulated(rows: Ints) -> list[Outlook]:
-        ends, breaches, lots = draws_of(shop, take(school, rows), batches, seed)
+        drawn = draws_of(shop, take(school, rows), draws, seed)
         # One schedule at a time, so that its draws stay in the processor's cache.
-        return [_summed_up(shop, ends[[i]], breaches[[i]], lots) for i in range(len(rows))]
+        return [_summed_up(shop, drawn, slice(i, i + 1)) for i in range(len(rows))]
 
     threads = min(_MOST_THREADS, os.cpu_count() or 1)
-    parts = min(count, max(threads, count * len(shop.due) * batches * LANES // _MOST_ENDS))
+    parts = min(count, max(threads, count * len(shop.due) * draws // _MOST_ENDS))
     with ThreadPoolExecutor(threads) as pool:
         outlooks = chain(*pool.map(simulated, np.array_split(np.arange(count), parts)))
     return Outlook(*map(np.concatenate, zip(*outlooks, strict=True)))
 
 
-def _summed_up(shop: PackedShop, ends: Floats, breaches: Floats, lots: Floats) -> Outlook:
+def _summed_up(shop: PackedShop, draws: Draws, row: slice) -> Outlook:
+    ends = draws.ends[row].copy()
     tardiness = mean_tardiness(shop, ends)
     ends[ends >= shop.clocks.never] = np.inf
     latest, drawn = ends.max(axis=1), ends[:, :, FIRST_DRAW:]
@@ -76,10 +85,11 @@ def _summed_up(shop: PackedShop, ends: Floats, breaches: Floats, lots: Floats) -
         makespans / shop.ticks,
         (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2),
         met_by(SAFE, drawn) / shop.ticks,
+        chances_to_keep(shop, drawn),
         tardiness,
         np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1),
-        breaches,
-        *_by_outcome(shop, drawn, lots[:, FIRST_DRAW:]),
+        draws.breaches[row],
+        *_by_outcome(shop, drawn, draws.lots[:, FIRST_DRAW:]),
     )
 
 

@@ -2,7 +2,8 @@
 
 The engines know lateness, and no promises. So they work on a shop in which each old order is due
 at its limit, and each new one at once. After each turn the draws show which promises have passed
-their limits, and those orders then weigh more. The others weigh less.
+their limits, and those orders then weigh more. The others weigh less. List search does all of
+that by itself, so it is given the limits as promised dates.
 """
 
 from dataclasses import dataclass
@@ -10,23 +11,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import PackedShop, School, join, take
-from islands.kernels.evaluation import REPORT_SEED, draw_cost, draws_of
+from islands.kernels.arrays import PackedShop, School, join, new_school, take
+from islands.kernels.evaluation import REPORT_SEED, draw_cost, draws_of, in_full_batches
 from islands.kernels.graph.candidates import new_candidates
 from islands.kernels.random import new_stream
-from islands.kernels.timing.lanes import FIRST_DRAW, LANES
+from islands.kernels.timing.lanes import FIRST_DRAW
 from islands.kernels.timing.replay import IMPOSSIBLE
 from islands.kernels.vectors import Flags, Floats
-from islands.result.data import SAFE
 from islands.search.engines.engine import Turn
 from islands.search.engines.goal import goal_of
+from islands.search.engines.lists import ListSearch
 from islands.search.engines.on_draws import DrawAnnealing, Easing, leads
 from islands.search.engines.portfolio import Portfolio
 from islands.search.engines.survey import Survey
 from islands.search.islands.pace import efforts
 from islands.search.objectives.judge import Judge
-from islands.search.objectives.risk import batches_for, draws_for, met_by, outlook
+from islands.search.objectives.risk import draws_for, met_by, outlook
 from islands.search.replanning.slotting import Slotting
+from islands.shop.model.rules import SAFE
 
 OBJECTIVES = "expected_tardiness", "changes"
 
@@ -44,10 +46,11 @@ class QuoteParameters:
     fall: float = 0.85  # For any other.
     most_weight: float = 100.0
     per_change: float = 0.005  # In typical times of a new order's delay.
-    screening: int = 1_000_000  # What the draws of one trial may cost.
+    screening: int = 3_000_000  # What the draws of one trial may cost.
     # The chances by which a trial must be safe in those. One schedule for each is checked in full.
-    margins: tuple[float, ...] = 0.0, 0.004, 0.012
+    margins: tuple[float, ...] = 0.0, 0.004, 0.012, 0.03
     most_sooner: int = 4
+    new_weight: float = 10.0  # For list search: a new order's delay, against an old one's lateness.
 
 
 _PARAMETERS = QuoteParameters()
@@ -67,21 +70,26 @@ class Quoting:
     ) -> None:
         """`kept` is the earlier plan, with the new work last. Limits are in the user's unit."""
         self.judge, self._is_new, draws = judge, is_new, draws_for(shop)
-        self._draws = min(draws // 4, _PARAMETERS.screening // draw_cost(shop))
-        alone = draws_of(_with_late_release(shop, is_new), kept, batches_for(draws), REPORT_SEED)
+        self._draws = max(
+            _PARAMETERS.glance, min(draws // 4, _PARAMETERS.screening // draw_cost(shop))
+        )
+        alone = draws_of(_with_late_release(shop, is_new), kept, draws, REPORT_SEED)
         ends = alone.ends[0, :, FIRST_DRAW:]
         # An order that would pass its limit anyway must at least get no later.
         self.limits = np.maximum(limits, met_by(SAFE, ends) / shop.ticks)
         due = np.where(is_new, 0.0, self.limits * shop.ticks * (1 + 1e-12))
         self.shop, is_met = shop._replace(due=due), ends <= due[:, None]
         # Few draws tell well how a chance differs from that in the earlier plan.
-        self._screened = is_met[:, : batches_for(self._draws) * LANES - FIRST_DRAW].mean(axis=1)
+        self._screened = is_met[:, : in_full_batches(shop, self._draws)].mean(axis=1)
         self._known = is_met.mean(axis=1)
         self._is_tight = (self._known < _PARAMETERS.tight) & ~is_new
-        glance = ends[:, : batches_for(_PARAMETERS.glance) * LANES - FIRST_DRAW]
+        glance = ends[:, : in_full_batches(shop, _PARAMETERS.glance)]
         self._allowed = np.maximum(glance, np.where(is_new, np.inf, due)[:, None]) * (1 + 1e-12)
         self._allowed[self._is_tight] = glance[self._is_tight] * (1 + 1e-12)
-        self._slotting = Slotting(shop, kept, np.flatnonzero(is_new[shop.job]), judge)
+        self._slotting, self._dated = (
+            Slotting(shop, kept, np.flatnonzero(is_new[shop.job]), judge),
+            shop,
+        )
         # A tail of a few draws is a poor guide. So the engines keep the middle of a tight order's.
         middle = np.minimum(due, np.quantile(ends, 0.7, axis=1))
         self.aims = np.where(self._is_tight, middle, due)
@@ -95,7 +103,7 @@ class Quoting:
 
     def _seems_safe(self, school: School) -> bool:
         """In no draw does an order pass its limit anew, or a tight one end later at all."""
-        ends = draws_of(self.shop, school, batches_for(_PARAMETERS.glance), REPORT_SEED).ends
+        ends = draws_of(self.shop, school, _PARAMETERS.glance, REPORT_SEED).ends
         return bool((ends[0, :, FIRST_DRAW:] <= self._allowed).all())
 
     def tried(self, school: School) -> Trials:
@@ -111,7 +119,7 @@ class Quoting:
         """The earliest that seem safe, and for each number of broken promises the earliest."""
         school = join(*(each.school for each in trials))
         promise, spare = (np.concatenate(parts) for parts in list(zip(*trials, strict=True))[1:])
-        cost = self.shop.side.breach_cost[1] if self.shop.side.exist else IMPOSSIBLE
+        cost = self.shop.side.breach_cost[1] or IMPOSSIBLE
         faults = np.floor(school.values[:, 1] / cost)
         by_date = [
             i for i in np.lexsort((school.values[:, 1], promise)) if faults[i] == faults.min()
@@ -127,8 +135,42 @@ class Quoting:
         rows += (sooner[round(place)] for place in spread)
         return take(school, np.array(list(dict.fromkeys(rows))))
 
-    def island(self, seed: int, index: int) -> "QuotingIsland":
-        return QuotingIsland(self, self._is_new, seed, index)
+    def island(self, seed: int, index: int, listed: School | None) -> "QuotingIsland | ListIsland":
+        """`listed` has the earlier list, with the new work at its usual places."""
+        if listed is None:
+            return QuotingIsland(self, self._is_new, seed, index)
+        # Old orders still count by their own dates, but only a little beside the new ones.
+        shop, limits = self._dated, np.where(self._is_new | (index % 2 == 1), np.inf, self.shop.due)
+        weight = shop.weight * np.where(self._is_new, _PARAMETERS.new_weight, 1.0)
+        own = shop._replace(due=np.where(self._is_new, 0, shop.due), promised=limits, weight=weight)
+        return ListIsland(self, Survey(own), listed, (seed, index))
+
+
+class ListIsland:
+    """It moves whole orders in the earlier list. Every other one takes no heed of the limits."""
+
+    def __init__(
+        self, quoting: Quoting, survey: Survey, listed: School, where: tuple[int, int]
+    ) -> None:
+        self._quoting, self._search, self._where = quoting, ListSearch(survey, listed), where
+        self._portfolio, self._goal = (
+            Portfolio(Survey(quoting.shop, quoting.judge)),
+            goal_of(survey, np.ones(2)),
+        )
+        self._effort = efforts(survey, _PARAMETERS.effort)[0]
+
+    def step(self, generation: int) -> Trials:
+        shop, stream = self._quoting.shop, new_stream(*self._where, generation)
+        school = new_school(shop, 1)
+        turn = Turn(
+            np.random.Generator(np.random.PCG64(stream)),
+            stream,
+            new_candidates(shop, school.values, 1),
+        )
+        self._search.seek(self._goal, self._effort, turn)
+        self._search.write(self._search.rule, school)
+        self._portfolio.repair(school, self._goal, turn)
+        return self._quoting.tried(self._portfolio.evaluated(school))
 
 
 class QuotingIsland:
@@ -192,4 +234,5 @@ def _with_late_release(shop: PackedShop, is_new: Flags) -> PackedShop:
     late = shop.fixed_end.max() + 100 * shop.triangle[:, 2].sum()
     ends, triangles = shop.fixed_end.copy(), shop.fixed_triangle.copy()
     ends[nodes] = triangles[nodes] = late
-    return shop._replace(fixed_end=ends, fixed_triangle=triangles)
+    future = shop.future and shop.future._replace(shop=_with_late_release(shop.future.shop, is_new))
+    return shop._replace(fixed_end=ends, fixed_triangle=triangles, future=future)

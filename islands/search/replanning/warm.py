@@ -6,18 +6,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import PackedShop, School, fish_at, join, new_school, take
+from islands.kernels.arrays import PackedShop, School, fish_at, join, new_school, positions, take
 from islands.kernels.construct.ordering import by_priority
 from islands.kernels.construct.pricing import price_machines
-from islands.kernels.evaluation import evaluate_school
+from islands.kernels.evaluation import (
+    evaluate_school,
+    simulate_values,
+    without_draws,
+)
 from islands.kernels.floor.choice import Policy
 from islands.kernels.floor.dispatch import dispatch
+from islands.kernels.floor.lists import plan_by_list
+from islands.kernels.floor.urgency import (
+    may_be_unbroken,
+    most_urgent_first,
+    usual_urgency,
+    with_limits,
+)
 from islands.kernels.random import Stream, new_stream
 from islands.kernels.timing.replay import new_workspace
 from islands.kernels.timing.routes import options_on_route, settle_routes
-from islands.kernels.vectors import Flags, Floats, Indices, Ints
+from islands.kernels.vectors import Flags, Floats, Indices, Ints, as_indices
 from islands.search.engines.dispatching import any_setup_aversion, latest_ends, work_remaining
 from islands.search.engines.goal import Goal, goal_of
+from islands.search.engines.relaxation import lists_lead, lists_support
 from islands.search.engines.survey import Survey
 from islands.search.engines.switch_off import last_ends, overtime, switch_off_sooner
 from islands.search.objectives.judge import Judge, evaluated
@@ -36,6 +48,9 @@ class OldPlan(NamedTuple):
     position: Floats  # Per operation: in the earlier order; infinite for new work.
     option: Ints  # Per operation; -1 for new work, and for a machine that is gone.
     values: Floats  # Per objective of today; NaN for one that the earlier run did not have.
+    # Per operation.
+    priority: Floats  # On its list, as for `position`. Empty if it had none.
+    unbroken: Flags
 
 
 def repaired(shop: PackedShop, plans: Sequence[OldPlan], seed: int, judge: Judge | None) -> School:
@@ -44,7 +59,12 @@ def repaired(shop: PackedShop, plans: Sequence[OldPlan], seed: int, judge: Judge
     In its order, new work comes last. A plan that has some is kept once more, with it slotted in.
     """
     kept = join(*(in_its_order(shop, plan, False) for plan in plans))
-    slotted = [in_its_order(shop, plan, True) for plan in plans if np.isinf(plan.position).any()]
+    if lists_support(shop).is_used:
+        slotted = [by_its_list(shop, plan) for plan in plans]
+    else:
+        slotted = [in_its_order(shop, p, True) for p in plans if np.isinf(p.position).any()]
+    if lists_lead(shop):
+        return evaluated(shop, join(kept, *slotted), judge) if judge else join(kept, *slotted)
     # Today's values of an old order mostly show how ill it fits, and not what it was made for.
     earlier = np.array([plan.values for plan in plans])
     values = np.where(np.isnan(earlier), kept.values, earlier)
@@ -66,6 +86,24 @@ def in_its_order(shop: PackedShop, plan: OldPlan, slots_new_work: bool) -> Schoo
     school.choices[0] = _choices(shop, plan, np.zeros(shop.machines, np.bool_))
     urgency = _urgency(shop, plan, school.choices[0]) if slots_new_work else -plan.position
     school.orders[0] = by_priority(shop, urgency)
+    if len(plan.priority) and shop.chances.takes_ready and not slots_new_work:
+        order = np.lexsort((positions(school.orders[0]), plan.priority))
+        school.priorities[0] = 1 + positions(as_indices(order))
+        school.unbroken[0] = plan.unbroken & may_be_unbroken(shop, school.choices[0])
+    evaluate_school(shop, school, new_workspace(shop))
+    return school
+
+
+def by_its_list(shop: PackedShop, plan: OldPlan) -> School:
+    """The day that its list makes today. New work gets its place by the usual rule."""
+    school, is_new = new_school(shop, 1), np.isinf(plan.position)
+    school.choices[0] = choices = _choices(shop, plan, np.zeros(shop.machines, np.bool_))
+    urgency = usual_urgency(shop, choices)
+    old = np.flatnonzero(~is_new)
+    old = old[np.argsort((plan.priority if len(plan.priority) else plan.position)[old])]
+    urgency[old] = -np.sort(-urgency[old])
+    order = most_urgent_first(with_limits(shop, school.choices[0], urgency))
+    plan_by_list(shop, school, order, plan.unbroken & may_be_unbroken(shop, school.choices[0]))
     evaluate_school(shop, school, new_workspace(shop))
     return school
 
@@ -115,10 +153,12 @@ def _mended(
         deadlines = np.minimum(ends, off[shop.machine[fish.choices]])
         urgency = -latest_ends(shop, shop.time[fish.choices], deadlines)
         dispatch(shop, fish, urgency, Policy(any_setup_aversion(rng)))
-    evaluate_school(shop, drafts, new_workspace(shop))
+    undrawn = without_draws(shop)
+    evaluate_school(undrawn, drafts, new_workspace(shop))
     best = take(drafts, np.array([scores(drafts.values, goal.weights).argmin()]))
     effort = min(_EFFORT * shop.operations, _MOST_EFFORT)
-    switch_off_sooner(shop, best, goal, effort, rng, stream)
+    switch_off_sooner(undrawn, best, goal, effort, rng, stream)
+    simulate_values(shop, best)
     return best
 
 

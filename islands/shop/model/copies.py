@@ -11,6 +11,7 @@ from islands.shop.model.job import Job, changed, is_chain, may_be_skipped
 from islands.shop.model.operation import Operation, as_pair, only_on
 from islands.shop.model.routes import odds_now
 from islands.shop.model.shop import Shop, worked_out
+from islands.shop.state.book import OrderBook
 from islands.shop.state.state import (
     Begun,
     Foreseen,
@@ -26,7 +27,13 @@ from islands.shop.time.fuzzy import Triangle, decimal
 def remade(shop: Shop, **changes: Any) -> Shop:
     """As it is before any work has begun."""
     names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators", "tools"
-    return Shop(**({name: getattr(shop, name) for name in names} | changes))
+    return with_book(Shop(**({name: getattr(shop, name) for name in names} | changes)), shop._book)
+
+
+def with_book(shop: Shop, book: OrderBook) -> Shop:
+    known = copy(shop)
+    known._set(_book=book)
+    return known
 
 
 def in_state(shop: Shop, state: ShopState) -> Shop:
@@ -180,9 +187,13 @@ def with_spread(shop: Shop, low: float, high: float) -> Shop:
         }
         return replace(operation, times=times, _lots=lots)
 
-    wider = copy(shop)
+    def widened(job: Job) -> Job:
+        return changed(job, operations=map(uncertain, job.operations))
+
+    known = {name: widened(job) for name, job in shop._book.as_ordered.items()}
+    wider = with_book(shop, replace(shop._book, as_ordered=known))
     wider._set(
-        jobs=tuple(changed(job, operations=map(uncertain, job.operations)) for job in shop.jobs),
+        jobs=tuple(map(widened, shop.jobs)),
         setups=tuple(replace(setup, time=spread(setup.time)) for setup in shop.setups),
     )
     return wider

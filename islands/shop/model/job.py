@@ -38,7 +38,9 @@ class Job:
     after
         The names of jobs that must end before any of this one starts.
     promised
-        A date that the customer has been told. `quote` keeps it.
+        A date that the customer has been told. Every plan keeps it nine times in ten, if any can.
+    ordered
+        When the order came. It holds nothing back, and tells how many more orders to expect.
 
     Examples
     --------
@@ -60,6 +62,7 @@ class Job:
     family: str
     after: tuple[str, ...]
     promised: float | None
+    ordered: float | None
     # Per operation: its step, and the positions of those that it comes after, from 0.
     _steps: tuple[str, ...] = field(init=False, compare=False, repr=False)
     _predecessors: Predecessors = field(init=False, repr=False)
@@ -78,6 +81,7 @@ class Job:
         family: str = "",
         after: Names = (),
         promised: Moment | None = None,
+        ordered: Moment | None = None,
     ) -> None:
         check_name("job", name)
         route: list[Operation] = []
@@ -91,7 +95,7 @@ class Job:
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "operations", tuple(route))
         object.__setattr__(self, "release", as_moment(f"job {name}, release", release))
-        for key, date in (("due", due), ("promised", promised)):
+        for key, date in (("due", due), ("promised", promised), ("ordered", ordered)):
             moment = date if date is None else as_moment(f"job {name}, {key}", date)
             object.__setattr__(self, key, moment)
         object.__setattr__(self, "weight", as_number(f"job {name}, weight", weight))
@@ -135,5 +139,5 @@ def waits_for(job: Job, position: int, passed: Collection[int]) -> Sequence[int]
 
 
 def changed(job: Job, **changes: Any) -> Job:
-    names = "name", "operations", "release", "due", "weight", "family", "after", "promised"
-    return Job(**({name: getattr(job, name) for name in names} | changes))
+    names = "name", "operations", "release", "due", "weight", "family", "after"
+    return Job(**({name: getattr(job, name) for name in (*names, "promised", "ordered")} | changes))

@@ -1,7 +1,7 @@
 """Machines, and what keeps them from their work: setups and downtime."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from islands.shop.errors import InputError, as_number, check_name, check_whole
 from islands.shop.time.dates import Moment, as_moment
@@ -37,6 +37,8 @@ class Machine:
     mtbf, repair_time
         If above 0, the mean running time between its failures; and how long its work then pauses,
         as one time or a triangle. Failures occur only in the draws.
+    group
+        The machines of a group share one list on the floor, if all their times are equal.
     """
 
     name: str
@@ -48,10 +50,12 @@ class Machine:
     batch_size: float = 0.0
     mtbf: float = 0.0
     repair_time: TimeLike = _NO_TIME
+    group: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         check_name("machine", self.name)
-        object.__setattr__(self, "set_up_for", str(self.set_up_for))
+        for name in ("set_up_for", "group"):
+            object.__setattr__(self, name, str(getattr(self, name)))
         for rate in (*RATES, "batch_size", "mtbf"):
             value = as_number(f"machine {self.name}, {rate}", getattr(self, rate))
             object.__setattr__(self, rate, value)

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from islands.shop.errors import InputError, check_choice
 from islands.shop.model.functions import as_named, is_function
 from islands.shop.model.machine import Machine
+from islands.shop.model.rules import Model
 from islands.shop.model.shop import Shop
-from islands.shop.model.traits import has_costs, has_rates
+from islands.shop.model.traits import has_costs, has_due_times, has_rates, is_uncertain
 
 
 class Measures(NamedTuple):
@@ -39,11 +40,9 @@ class Formula(NamedTuple):
     idle: Callable[[Machine], float] = lambda _: 0.0
     needs: Need | None = None
     is_default: Callable[[Shop], bool] = lambda _: False
-    is_simulated: bool = False  # Its value is the mean tardiness of draws. The measures stand in.
-
-
-def _has_due_times(shop: Shop) -> bool:
-    return any(job.due is not None for job in shop.jobs)
+    is_simulated: bool = (
+        False  # Its value is the mean tardiness of draws. Moves go by the measures.
+    )
 
 
 def _has_no_costs(shop: Shop) -> bool:
@@ -51,7 +50,7 @@ def _has_no_costs(shop: Shop) -> bool:
 
 
 _RATES = Need(has_rates, "machines with rates, and this shop has none; give them, or choose others")
-_DUE = Need(_has_due_times, "a job with a due date, and this shop has none")
+_DUE = Need(has_due_times, "a job with a due date, and this shop has none")
 
 OBJECTIVES = {
     "makespan": Formula("time", Measures(makespan=1), is_default=lambda _: True),
@@ -76,7 +75,7 @@ OBJECTIVES = {
         "time",
         Measures(tardiness=1),
         needs=_DUE,
-        is_default=_has_due_times,
+        is_default=has_due_times,
     ),
     "expected_tardiness": Formula("time", Measures(tardiness=1), needs=_DUE, is_simulated=True),
     "weighted_flow_time": Formula("time", Measures(flow_time=1)),
@@ -100,10 +99,12 @@ def formula_of(name: str) -> Formula:
     return OBJECTIVES.get(name, Formula(""))
 
 
-def choose_objectives(shop: Shop, wanted: object) -> tuple[str, ...]:
+def choose_objectives(shop: Shop, wanted: object, model: Model) -> tuple[str, ...]:
     """Validate the wanted objectives and name them, or give the shop's default ones."""
     if wanted is None:
-        return tuple(name for name, objective in OBJECTIVES.items() if objective.is_default(shop))
+        usual = tuple(name for name, objective in OBJECTIVES.items() if objective.is_default(shop))
+        is_drawn = usual[-1] == "tardiness" and is_uncertain(shop, model)
+        return (*usual[:-1], "expected_tardiness") if is_drawn else usual
     given = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
     names = tuple(_name_of(each, shop) for each in given)
     if not names:

@@ -28,7 +28,8 @@ def skipped(job: Job, taken: Taken) -> Iterator[int]:
 def odds_now(job: Job, taken: Taken, begun: Collection[int]) -> dict[int, float | None]:
     """For each operation that has odds: None if it has become certain, and 0 if it is not needed.
 
-    A route is certain once it has begun, or has odds of 1. One that later work has passed is gone.
+    A route is certain once it has begun, or has odds of 1. One that has odds of 0 is gone, and so
+    is one that later work has passed.
     """
     odds: dict[int, float | None] = {}
     passed = ancestors(job._predecessors, begun) if job._findings else set()
@@ -39,7 +40,8 @@ def odds_now(job: Job, taken: Taken, begun: Collection[int]) -> dict[int, float 
         found = [r for r in routes if given[r] == 1] + [
             r for r, own in routes.items() if not set(own).isdisjoint(begun)
         ]
-        certain = taken.get((job.name, choice)) or next(reversed(found), None)
+        found += filter(None, [taken.get((job.name, choice))])
+        certain = next((r for r in reversed(found) if given.get(r) != 0), None)
         gone = {route for route, positions in routes.items() if not passed.isdisjoint(positions)}
         rest = 1 - sum(given[route] for route in gone)
         for route, positions in routes.items():

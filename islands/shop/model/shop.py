@@ -35,6 +35,7 @@ from islands.shop.model.operator import Operator, named_operators, skills_of
 from islands.shop.model.precedence import topological_order
 from islands.shop.model.tool import Tool, named_tools
 from islands.shop.model.working_hours import calendar_for, never_on_shift, on_units
+from islands.shop.state.book import OrderBook
 from islands.shop.state.state import ShopState
 from islands.shop.time.calendar import Calendar
 from islands.shop.time.dates import Dated, is_never
@@ -87,6 +88,7 @@ class Shop:
     tools: tuple[Tool, ...]
     state: ShopState  # Private: `solve` sets it when replanning.
     warnings: tuple[str, ...] = field(compare=False)
+    _book: OrderBook = field(compare=False)
     _name: str = field(compare=False)  # For headings. It comes from the shop's file.
     _reading: Mapping[str, Any] = field(compare=False)  # The settings that it was read with.
 
@@ -107,7 +109,7 @@ class Shop:
         if calendar is not None and not (isinstance(calendar, Calendar) and units and units.time):
             raise InputError("calendar: expected a Calendar, in a shop with a unit of time")
         self._set(units=units or Units(), jobs=tuple(jobs), state=ShopState(), warnings=())
-        self._set(_name="", _reading={})
+        self._set(_book=OrderBook(), _name="", _reading={})
         _check_members(self.jobs, Job)
         if machines is None:
             names = dict.fromkeys(name for step in self.operations for name in machines_of(step))
@@ -194,10 +196,12 @@ class Shop:
             place = f"job {job.name}"
             if any(map(_has_dates, job.operations)):
                 job = changed(job, operations=[dated_step(place, step) for step in job.operations])
-            if not any(isinstance(time, Dated) for time in (job.release, job.due, job.promised)):
+            dates = job.release, job.due, job.promised, job.ordered
+            if not any(isinstance(time, Dated) for time in dates):
                 return job
             due, promised = (working(place, time, True) for time in (job.due, job.promised))
-            return changed(job, release=working(place, job.release), due=due, promised=promised)
+            release, ordered = (working(place, time) for time in (job.release, job.ordered))
+            return changed(job, release=release, due=due, promised=promised, ordered=ordered)
 
         downtime = (
             replace(

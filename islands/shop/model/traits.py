@@ -1,6 +1,7 @@
 """What a shop has, and so which rules apply to it."""
 
 from collections.abc import Callable
+from itertools import chain
 
 from islands.shop.model.job import Job
 from islands.shop.model.machine import (
@@ -9,6 +10,7 @@ from islands.shop.model.machine import (
 from islands.shop.model.operation import Operation
 from islands.shop.model.rules import Model
 from islands.shop.model.shop import Shop
+from islands.shop.state.arrivals import arrival_rate
 
 
 def setup_family(shop: Shop) -> Callable[[Job, Operation], str]:
@@ -31,10 +33,30 @@ def has_odds(shop: Shop) -> bool:
     return any(job._findings for job in shop.jobs)
 
 
-def floor_of(shop: Shop, model: Model) -> str:
-    return model.floor or (
-        "ready" if has_odds(shop) or any(m.mtbf for m in shop.machines) else "order"
+def has_due_times(shop: Shop) -> bool:
+    return any(job.due is not None for job in shop.jobs)
+
+
+def has_chances(shop: Shop) -> bool:
+    return has_odds(shop) or any(machine.mtbf for machine in shop.machines)
+
+
+def is_uncertain(shop: Shop, model: Model) -> bool:
+    """Whether its draws differ."""
+    times = chain(
+        (time for step in shop.operations for time in step.times.values()),
+        (setup.time for setup in shop.setups),
     )
+    varies = any(time.optimistic < time.pessimistic for time in times)
+    has_open_odds = any(0 < (step.odds or 0) < 1 for step in shop.operations)
+    fails = any(machine.mtbf for machine in shop.machines)
+    return varies or has_open_odds or fails or arrival_rate(shop, model) > 0
+
+
+def floor_of(shop: Shop, model: Model) -> str:
+    is_dated = has_due_times(shop) or any(job.promised is not None for job in shop.jobs)
+    is_a_plant = is_dated or shop.operators or has_chances(shop) or arrival_rate(shop, model)
+    return model.floor or ("ready" if is_a_plant else "order")
 
 
 def has_choices(shop: Shop) -> bool:

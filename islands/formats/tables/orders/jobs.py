@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import datetime, time
 from typing import TypeVar
 
+from islands.formats.cells.dates import looks_like_date
 from islands.formats.cells.moments import Moments
 from islands.formats.cells.values import Cell, Numbers, folded, listed, text_of
 from islands.formats.problems import Problems
@@ -60,6 +61,7 @@ def with_dates(
             promised=_agreed(
                 order, "promised", lambda r: r.since_start("promised", moments, is_end=True)
             ),
+            ordered=_agreed(order, "ordered", lambda r: ordered_in(r, moments, problems)),
             weight=1 if weight is None else weight,
             family=_agreed(order, "family", lambda record: text_of(record["family"])) or "",
             after=_agreed(order, "after", after) or (),
@@ -86,6 +88,23 @@ def with_dates(
         members = [by_name[jobs[j].name].records[0] for j in error.members]
         problems.add(members[0].table.places(record.row for record in members), error)
     return jobs
+
+
+def ordered_in(record: Record, moments: Moments, problems: Problems) -> float | None:
+    if not moments.calendar and looks_like_date(record["ordered"]):
+        problems.warn(
+            record.table.place(),
+            "the days on which orders came are not used, as the shop has no start date; give it "
+            "with read.start=2026-03-02",
+        )
+        return None
+    moment = record.since_start("ordered", moments)
+    if moments.calendar and moment is not None and not isinstance(moment, Dated):
+        raise InputError(
+            f"ordered: expected the day on which it came, got {text_of(record['ordered'])}; "
+            "if this is a number of pieces, say so with columns.quantity=HEADER"
+        )
+    return moment
 
 
 def _agreed(order: Order, field: str, read: Callable[[Record], T]) -> T | None:

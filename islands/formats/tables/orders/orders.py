@@ -1,7 +1,7 @@
 """Which jobs are to be planned, by which rows of the operations table, and how many pieces."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from islands.formats.tables.spelling import look_alikes
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
 
-_OF_JOBS = "release", "due promised", "promised", "weight", "priority", "family"
+_OF_JOBS = "release", "due promised", "promised", "ordered", "weight", "priority", "family"
 
 
 class Order(NamedTuple):
@@ -39,6 +39,7 @@ class Orders(NamedTuple):
     open: list[Order]
     by_part: bool  # The operations table holds routings.
     past: set[str]  # The folded names of the jobs and parts that are not planned.
+    finished: dict[str, Record]  # By name: those that say when they were ordered.
 
 
 def read_orders(
@@ -47,7 +48,9 @@ def read_orders(
     rows: Sequence[NamedRow],
     numbers: Numbers,
     problems: Problems,
+    reopened: Collection[str],
 ) -> Orders:
+    """Finished orders whose names are `reopened` are read as if they were open."""
     routings, stated = _names(operations, rows, problems), _stated(operations, rows, problems)
     has = {
         field
@@ -64,6 +67,7 @@ def read_orders(
         "release start",
         "due promised end",
         "promised",
+        "ordered",
         weight,
         "family group",
         "after",
@@ -82,27 +86,25 @@ def read_orders(
         )
     )
     found: dict[str, Order] = {}
-    past, counts = set(), Counter[str]()
+    past, counts, finished = set(), Counter[str](), {}
     for record in listed:
         with problems.at(f"{record.place}, job {record['job'] or record['part'] or '?'}"):
             given, part = text_of(record["job"]), text_of(record["part"])
             counts[part] += not given
             name = given or (f"{part} ({counts[part]})" if by_part and counts[part] > 1 else part)
-            quantity = (
-                None
-                if _is_past(record, problems)
-                else quantity_in(record["quantity"], record.unit("quantity"), numbers)
-            )
-            if (quantity and not quantity.number) or status_of(record["status"]) in (
-                FINISHED,
-                CANCELLED,
-            ):
+            routing = routings.get(folded(part if by_part else name))
+            is_past = _is_past(record, problems) and not (routing and name in reopened)
+            unit = record.unit("quantity")
+            quantity = None if is_past else quantity_in(record["quantity"], unit, numbers)
+            if status_of(record["status"]) == FINISHED and record["ordered"] != "":
+                finished[name] = record
+            if is_past or (quantity and not quantity.number):
                 problems.note(
                     record.place, "not planned, as it is finished, cancelled or for no pieces"
                 )
                 past.add(folded(name))
                 continue
-            if not (routing := routings.get(folded(part if by_part else name))):
+            if not routing:
                 what = "a part that has a routing" if by_part else "a job that has operations"
                 got = part if by_part else name
                 raise InputError(f"expected {what}, got {got!r}{suggest(got, routings.values())}")
@@ -114,13 +116,16 @@ def read_orders(
     if not by_part:
         left = [(key, name) for key, name in routings.items() if key not in past]
         return Orders(
-            [found.get(k) or Order(n, n, "", None, stated[n]) for k, n in left], False, past
+            [found.get(k) or Order(n, n, "", None, stated[n]) for k, n in left],
+            False,
+            past,
+            finished,
         )
     ordered = {order.routing for order in found.values()}
     if idle := [name for name in routings.values() if name not in ordered]:
         names = ", ".join(idle[:10]) + ", …" * (len(idle) > 10)
         problems.note(operations.sheet.place, f"not planned, as there is no open order: {names}")
-    return Orders(list(found.values()), True, past | set(map(folded, idle)))
+    return Orders(list(found.values()), True, past | set(map(folded, idle)), finished)
 
 
 def quantity_in(cell: Cell, header_unit: str, numbers: Numbers) -> Amount | None:

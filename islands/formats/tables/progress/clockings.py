@@ -24,6 +24,7 @@ from islands.formats.tables.progress.status import (
     UNDER_WAY,
     UNKNOWN,
     WAITING,
+    is_not_needed,
     status_of,
 )
 from islands.formats.tables.records import NOTHING, Record, columns_of, from_start
@@ -99,6 +100,7 @@ class Clockings:
         self._busy: dict[tuple[str, str], tuple[float, OperationKey]] = {}
         self.of: dict[OperationKey, list[Clocking]] = defaultdict(list)
         self.not_begun: dict[OperationKey, str] = {}  # With the place that says so.
+        self.not_needed: list[OperationKey] = []
         self.shown_paused: dict[OperationKey, str] = {}  # In a schedule of ours, without its times.
         self.cancelled: set[tuple[OperationKey, float]] = set()  # With the clocking's start.
 
@@ -143,6 +145,7 @@ class Clockings:
         if status in (WAITING, CANCELLED) or (start is None and not done):
             with suppress(InputError):
                 if job and (position := position_of(job, *naming)) is not None:
+                    self.not_needed += [(job.name, position + 1)] * is_not_needed(record["status"])
                     self._not_begun(
                         record, place, job, position, start if status == CANCELLED else None
                     )
@@ -176,7 +179,8 @@ class Clockings:
         status, word = status_of(text_of(record["status"])), text_of(record["status"])
         has_pieces = folded(record["done"]) not in (*NOTHING, "0")
         if status == CANCELLED:
-            self._problems.note(place, "ignored, as it is cancelled")
+            if not is_not_needed(word):
+                self._problems.note(place, "ignored, as it is cancelled")
         elif status == WAITING and start is not None:
             self._problems.doubt(
                 f"with the status {word!r} it has not begun, and its times are taken to be planned "

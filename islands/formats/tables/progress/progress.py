@@ -15,6 +15,7 @@ from islands.shop.model.copies import in_state
 from islands.shop.model.job import Job
 from islands.shop.model.moments import on_clock
 from islands.shop.model.shop import Shop
+from islands.shop.state.findings import with_earlier_findings, with_findings
 from islands.shop.state.happened import allowing, carried_over
 from islands.shop.state.state import (
     Begun,
@@ -47,6 +48,8 @@ def read_progress(
     log, jobs = Clockings(shop, now, moments, problems), {job.name: job for job in shop.jobs}
     for table in tables:
         log.read(table)
+    shop = with_findings(shop, dict.fromkeys(log.not_needed, False))
+    shop = with_earlier_findings(shop, earlier) if earlier else shop
     known = [carried_over(source, shop) for source in (earlier, shop) if source]
     if now is None:
         logged = [each for clockings in log.of.values() for each in clockings if each.has_times]

@@ -7,6 +7,7 @@ from islands.formats.cells.values import Cell, folded
 
 # OPEN is said of work that may have begun, and RELEASED says nothing of that.
 RELEASED, WAITING, OPEN, UNDER_WAY, PAUSED, ON_HOLD, FINISHED, CANCELLED, UNKNOWN = range(9)
+_NOT_NEEDED = "skipped notneeded notrequired 跳过 不需要 无需 entfällt nichtnötig nichterforderlich"
 _OF_WORK = {
     RELEASED: "released confirmed submitted approved firm created changed 已下达 已确认 "
     "freigegeben frei eröffnet",
@@ -21,8 +22,8 @@ _OF_WORK = {
     "生产中 已开工 已开始 inarbeit inbearbeitung begonnen gestartet läuft laufend",
     FINISHED: "finished done complete completed closed shipped delivered toclose teco 完成 已完成 "
     "完工 已完工 已关闭 关闭 已发货 fertig erledigt abgeschlossen beendet geschlossen geliefert",
-    CANCELLED: "cancelled canceled cancel void deleted scrapped rejected skipped 取消 已取消 作废 "
-    "已作废 报废 storniert abgebrochen gelöscht verschrottet entfällt",
+    CANCELLED: "cancelled canceled cancel void deleted scrapped rejected 取消 已取消 作废 已作废 "
+    f"报废 storniert abgebrochen gelöscht verschrottet {_NOT_NEEDED}",
 }
 _OF_MACHINES = {
     RELEASED: "active available ok up running production idle inservice operational working online "
@@ -35,8 +36,17 @@ _OF_MACHINES = {
 
 @lru_cache(1024)
 def status_of(cell: Cell, is_machine: bool = False) -> int:
-    word, words = re.sub(r"[\W_]", "", folded(cell)), _OF_MACHINES if is_machine else _OF_WORK
+    word, words = _word(cell), _OF_MACHINES if is_machine else _OF_WORK
     return next((key for key in words if word in words[key].split()), UNKNOWN if word else RELEASED)
+
+
+def is_not_needed(cell: Cell) -> bool:
+    """Other ways of being cancelled are said of a clocking, and leave its step to be done."""
+    return _word(cell) in _NOT_NEEDED.split()
+
+
+def _word(cell: Cell) -> str:
+    return re.sub(r"[\W_]", "", folded(cell))
 
 
 def unknown_status(cell: Cell) -> str:

@@ -86,7 +86,9 @@ class Machines:
         smallest = min((unit.size for unit in powers if unit), default=1.0)
 
         names = list(self._rates) if self.table else sorted(self._rates, key=natural_order)
-        machines = []
+        # Of a machine's groups, the smallest is likeliest to be of identical machines.
+        by_size = sorted(self.groups.items(), key=lambda pair: -len(pair[1]))
+        groups, machines = {name: g for g, own in by_size if own[1:] for name in own}, []
         for name in names:
             power, idle_power, cost_rate = (r.per(time_unit, smallest) for r in self._rates[name])
             machines.append(
@@ -97,6 +99,7 @@ class Machines:
                     cost_rate,
                     self._capacities.get(name, 1),
                     batch_size=self.batch_sizes.get(name, 0),
+                    group=groups.get(name, ""),
                 )
             )
         energy = "kWh" if time_unit and any(powers) else ""
