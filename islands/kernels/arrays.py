@@ -59,13 +59,16 @@ class Crews(NamedTuple):
 
 @slim
 class Alike(NamedTuple):
-    """Identical machines, which share one list."""
+    """Identical machines, which share one list; and operations that have the same options."""
 
     # Per resource.
     first: Indices
     following: Indices  # Or 0 after the last.
     kind: Indices  # The first of them that has the same hours and the same people.
     option_end: Indices  # Per option: the end of its operation's on the same resource.
+    # Per operation.
+    least_work: Floats  # The least for which any option needs its people.
+    model: Indices  # The first with the same. Draws read its options, which then stay in the cache.
 
 
 @slim
@@ -299,8 +302,8 @@ def new_school(shop: PackedShop, size: int) -> School:
 
 
 def put(school: School, row: int, one: School) -> None:
-    for rows, own in zip(school, one, strict=True):
-        rows[row] = own[0]
+    for name in School._fields:
+        getattr(school, name)[row] = getattr(one, name)[0]
 
 
 def forget_lists(school: School) -> None:

@@ -33,6 +33,7 @@ from islands.runs.generation import Callback
 from islands.runs.inheritance import dropped_constraints
 from islands.runs.interim import other_values
 from islands.runs.loading import load_result
+from islands.runs.problem import Problem, problem_of
 from islands.runs.replan import first_state, with_missed_pins
 from islands.runs.result import Result
 from islands.runs.run import Hooks, run
@@ -77,15 +78,16 @@ def begin_run(shop: Shop, config: Config, earlier: Earlier | None, caller: Calle
         caller.console.print("Fitting the earlier schedules to today's shop")
     announce, baseline = partial(announce_compiling, caller.console), config["baseline"]
     shop, on_pins = with_missed_pins(shop, settings.model, earlier, baseline, announce)
-    start = first_state(shop, settings, earlier, baseline, announce, on_pins)
+    problem = problem_of(shop, settings)
+    start = first_state(problem, settings, earlier, baseline, announce, on_pins)
     if folder is None:
-        return _search(shop, request, record, Checkpoint(config, "", start), None, caller)
+        return _search(problem, request, record, Checkpoint(config, "", start), None, caller)
     with folder.claimed(beside_others=may_resume):
         with folder.writing() as place:
             write_shop_json(shop, place / names.SHOP)
         checkpoint = Checkpoint(config, sha256(read_bytes(folder.path / names.SHOP)), start)
         # Whatever turns up there from now on was not what the user asked to overwrite.
-        return _search(shop, request, record, checkpoint, Folder(folder.path), caller)
+        return _search(problem, request, record, checkpoint, Folder(folder.path), caller)
 
 
 def resume_run(
@@ -109,7 +111,8 @@ def resume_run(
         folder.check(written)
         folder.adopt(*written * overwrite)
         folder.remove(names.FAILURE)
-        return _search(shop, request, record, checkpoint, Folder(path), caller)
+        problem = problem_of(shop, request.settings)
+        return _search(problem, request, record, checkpoint, Folder(path), caller)
 
 
 def _written_by(config: Config) -> tuple[str, ...]:
@@ -179,7 +182,7 @@ def _refuse_any(folder: Path, differences: list[str]) -> None:
 
 
 def _search(
-    shop: Shop,
+    problem: Problem,
     request: Request,
     record: Record,
     checkpoint: Checkpoint,
@@ -189,7 +192,7 @@ def _search(
     """Go on from the checkpoint. The folder is one that this process holds."""
     config, start, console = checkpoint.config, checkpoint.state, caller.console
     settings, stop, runtime = request
-    console.print(f"{config['shop'] or 'The shop'}: {size_of(shop)}")
+    console.print(f"{config['shop'] or 'The shop'}: {size_of(problem.layout.shop)}")
     limit = limit_reached(stop, start.progress)
     if limit and limit != "optimal":
         console.print(f"The run has reached stop.{limit}; give a later one to go on")
@@ -216,7 +219,7 @@ def _search(
             files = stack.enter_context(closing(RunFiles(folder, checkpoint, record, settings)))
             hooks = hooks._replace(watchers=[files.board, view], keep=files.keep, deliver=deliver)
         try:
-            return run(shop, settings, stop, runtime, hooks, start, record)
+            return run(problem, settings, stop, runtime, hooks, start, record)
         except RunError as error:
             if folder and files.is_delivered:
                 generation = error.result.run.generations

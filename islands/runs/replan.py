@@ -15,13 +15,13 @@ from islands.kernels.packing.pack import pack
 from islands.kernels.vectors import Ints
 from islands.runs.baseline import on_routes, with_baseline
 from islands.runs.earlier import Earlier
+from islands.runs.problem import Problem
 from islands.runtime.rehearsals import PARTS_FOR_PINS, parts_for_repair
 from islands.runtime.warmup import warm_up
 from islands.search.cooperation.finalists import ANCHORS, as_state
 from islands.search.islands.archipelago import Snapshot
 from islands.search.loop import Progress, RunState
 from islands.search.objectives.judge import with_values
-from islands.search.objectives.preparation import for_search
 from islands.search.replanning.pins import missed_starts, nearest_to_pins
 from islands.search.replanning.warm import OldPlan, in_its_order, repaired
 from islands.search.settings import Settings
@@ -90,7 +90,7 @@ def with_missed_pins(
 
 
 def first_state(
-    shop: Shop,
+    problem: Problem,
     settings: Settings,
     earlier: Earlier | None,
     baseline: int | None,
@@ -98,9 +98,9 @@ def first_state(
     on_pins: School | None = None,
 ) -> RunState:
     """Where a run begins: its archive has the earlier front, and a schedule that meets the pins."""
-    if not (earlier or on_pins) or not (layout := Layout(shop)).open:
+    layout, _, packed = problem
+    if not (earlier or on_pins) or not layout.open:
         return RunState(Progress(), None)
-    packed = for_search(pack(layout, settings.model, settings.objectives), settings.judge)
     announce(parts := parts_for_repair(settings, packed))
     warm_up(parts)
     began = time.perf_counter()  # Repairing is search, and counts towards a time limit.

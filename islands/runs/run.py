@@ -11,12 +11,12 @@ import numpy as np
 
 from islands.kernels.arrays import PackedShop, new_school
 from islands.kernels.packing.layout import Layout
-from islands.kernels.packing.pack import pack
 from islands.report.text.doubts import doubts_about
 from islands.result.data import Run, gap_to
 from islands.result.record import Record
 from islands.runs.collect import check_constraints, check_ends_in_time, solutions_of
 from islands.runs.generation import Callback, Generation
+from islands.runs.problem import Problem
 from islands.runs.result import Result
 from islands.runtime.interrupt import Interruption
 from islands.runtime.rehearsals import parts_for
@@ -27,11 +27,10 @@ from islands.search.islands.archipelago import Snapshot
 from islands.search.islands.kinds import engines_for
 from islands.search.loop import Evolving, Progress, RunState, generations, limit_reached
 from islands.search.objectives.judge import evaluated
-from islands.search.objectives.preparation import for_search, with_breach_costs
+from islands.search.objectives.preparation import with_breach_costs
 from islands.search.objectives.quality import hypervolume, shop_bounds
-from islands.search.settings import Settings, Stop, check_fits
+from islands.search.settings import Settings, Stop
 from islands.shop.errors import InputError, RunError
-from islands.shop.model.shop import Shop
 from islands.shop.state.baseline import is_as_it_was
 
 _SAVING_SECONDS = 10.0  # Between saved states; less while the run is younger than that.
@@ -73,7 +72,7 @@ class _SavedStates:
 
 
 def run(
-    shop: Shop,
+    problem: Problem,
     settings: Settings,
     stop: Stop,
     runtime: Runtime,
@@ -82,15 +81,13 @@ def run(
     record: Record | None = None,
 ) -> Result:
     began, hooks, start = time.perf_counter(), hooks or Hooks(), start or RunState(Progress(), None)
-    check_fits(settings, len(shop.operations))
-    layout, interruption = Layout(shop), hooks.interruption or Interruption()
-    packed = pack(layout, settings.model, settings.objectives)
+    (layout, packed, searched), interruption = problem, hooks.interruption or Interruption()
     if not packed.operations:
         result = result_of(layout, packed, settings, _without_search(packed, settings), 0.0, "done")
         hooks.deliver(result := replace(result, _record=record))
         return result
 
-    check_ends_in_time(shop, packed)
+    check_ends_in_time(layout.shop, packed)
 
     def result_so_far(cause: str) -> Result:
         ending = limit_reached(stop, saved.latest.progress) or cause
@@ -101,7 +98,7 @@ def run(
         saved.save(progress)
         return result_so_far("callback")
 
-    hooks.announce(parts_for(settings, searched := for_search(packed, settings.judge)))
+    hooks.announce(parts_for(settings, searched))
     with runtime.host(searched, settings, interruption.happened) as archipelago:
         if start.snapshot:
             archipelago.restore(start.snapshot)

@@ -70,6 +70,7 @@ def best_start(shop: PackedShop, floor: Floor, queue: int, now: float) -> Start:
         least = _anyone_can(shop, floor, shop.alike.first[queue], now)
         if least > now * (1 + ROUNDING):
             return Start(least, floor.work.urgency[queues.operation[slot]], NONE, NONE)
+    room, change = -1.0, math.inf
     for rank in range(queues.size[queue]):
         slot = next_queued(queues, slot) if rank else slot
         operation = signed(queues.operation[slot])
@@ -79,8 +80,30 @@ def best_start(shop: PackedShop, floor: Floor, queue: int, now: float) -> Start:
         if day.end[operation] > now:
             best = _better(best, Start(day.end[operation], urgency, NONE, NONE))
             continue
+        # Towards the end of a shift, a long queue may have nothing that fits.
+        if rank and shop.secondary and is_unbroken(shop, floor.work, day, operation):
+            if room < 0:
+                room, change = _room_left(shop, floor, shop.alike.first[queue], now)
+            if if_needed(shop, day, operation, shop.alike.least_work[operation]) > room:
+                best = _better(best, Start(change, urgency, NONE, NONE))
+                continue
         best, looks = _best_of_slot(shop, floor, slot, now, best), looks - 2
     return best
+
+
+@inner
+def _room_left(shop: PackedShop, floor: Floor, resource: int, now: float) -> tuple[float, float]:
+    """The longest that anyone who is free can work without a pause; and when others next can."""
+    crews, room, change = shop.crews, 0.0, math.inf
+    for crew in range(crews.first[resource], crews.first[resource + 1]):
+        clock = crews.clock[crew]
+        time = max(floor.day.free[crews.use[crew]], _opens(shop, floor, clock, now))
+        if time <= now * (1 + ROUNDING):
+            time, closes = floor.reopens[clock], floor.closes[clock]
+            room = max(room, closes * (1 + ROUNDING) - now if time > closes else math.inf)
+        change = min(change, time)
+    has_any = crews.first[resource] < crews.first[resource + 1] and now < shop.clocks.never
+    return room if has_any else math.inf, change
 
 
 @inner
@@ -167,6 +190,8 @@ def _anyone_can(shop: PackedShop, floor: Floor, resource: int, now: float) -> fl
         least = min(
             least, max(floor.day.free[crews.use[crew]], _opens(shop, floor, crews.clock[crew], now))
         )
+        if least <= now:
+            break
     return least
 
 

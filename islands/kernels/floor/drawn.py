@@ -56,7 +56,8 @@ class DrawnFloor:
         whole = shop.future.shop if shop.future else shop
         # Each draw notes in this what it skips.
         self._shop = whole._replace(routes=whole.routes._replace(skip=whole.routes.skip.copy()))
-        self._sample = new_sample(whole)
+        self._sample, first = new_sample(whole), whole.first_option
+        self._to_models = first[:-1] - first[whole.alike.model]
 
     def draw(self, stream: Stream, size: int, first: int = 0) -> None:
         """So many lanes, of which those before the first are all well, and all ill."""
@@ -82,6 +83,7 @@ class DrawnFloor:
         )
         if shop.chances.takes_ready:
             pins = pins_in(shop, work.order[: shop.operations], work.choices)
+            work = work._replace(choices=work.choices - self._to_models)
             play(shop, new_floor(shop, BY_LIST, work, pins, day))
         else:
             keep_order(shop, work, day)

@@ -83,7 +83,12 @@ def _give_slots(shop: PackedShop, floor: Floor) -> None:
             if len(work.order) > shop.operations:
                 work.urgency[operation] = -position
             own = signed(work.choices[operation])
-            option, end = options_on_route(shop.first_option, shop.routes, operation, own)
+            model = (
+                signed(shop.alike.model[operation])
+                if own < shop.first_option[operation]
+                else operation
+            )
+            option, end = options_on_route(shop.first_option, shop.routes, model, own)
             is_pinned = shop.side.exist and shop.side.pin[operation] < math.inf
             if policy.freedom == NO_OTHER or (is_pinned and not policy.frees_pins):
                 option, end = own, own + 1

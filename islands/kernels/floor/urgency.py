@@ -11,7 +11,7 @@ from islands.kernels.construct.ordering import longest_tails
 from islands.kernels.vectors import Flags, Floats, Indices, as_indices
 
 _FIRST = 1e4  # In the longest times: more urgency than any rule or aversion takes off.
-_USUAL_SLACK, _USUAL_BREVITY = 1.5, 2.0
+_USUAL_SLACK, _USUAL_BREVITY = 0.3, 1.0
 
 
 class Traits(NamedTuple):

@@ -17,7 +17,7 @@ from islands.shop.time.days import Offset
 # Of the orders to come: so many operations, or else so many times those of today's orders.
 _MOST_OPERATIONS, _MOST_SHARE = 1500, 2
 _MOST_DAYS = 500
-_SPARE = 1.5  # On the time that today's work would take without them.
+_SPARE = 1.2  # On the time that today's work would take without them.
 _TIME_NOISE = 0.15  # On the times by which they choose machines, so that not all take the fastest.
 _UNDUE = Offset(-1, 0.0)
 
@@ -66,7 +66,7 @@ def pack_future(
 def _likely_end(shop: PackedShop) -> float:
     """Orders that are due sooner go first, so work can last until it is due."""
     counts = np.diff(shop.first_option).astype(int)
-    length = shop.triangle[:, 2] * stretch_of(shop.clocks)[shop.work_clock]
+    length = shop.time * stretch_of(shop.clocks)[shop.work_clock]
     least = np.minimum.reduceat(length, shop.first_option[:-1])
     share = np.repeat(least / counts, counts)
     on_people = np.bincount(shop.uses.to, share[owners(shop.uses.first)]).max(initial=0)

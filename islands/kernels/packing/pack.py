@@ -109,7 +109,9 @@ class _Packer:
         is_bare = len(resources.hours) == 1 and not (
             setups.exist or layout.units or len(arcs[0].lag)
         )
-        alike = pack_alike(layout, resources)
+        alike = pack_alike(
+            layout, resources, np.minimum(options["time"], scaled(layout.options.attended))
+        )
         packed = PackedShop(
             operations=count,
             ticks=self._ticks,

@@ -62,7 +62,7 @@ def as_school(layout: Layout, packed: PackedShop, solution: Solution) -> School:
         np.append(column, nothing)[turns][None]
         for column in (solution.priorities, solution.unbroken)
     )
-    return School(order[None], choices[None], values, as_indices(priorities), unbroken > 0)
+    return School(order[None], choices[None], values, as_indices(priorities), unbroken != 0)
 
 
 def _leaders(tasks: Ints, batches: Ints, count: int) -> Ints:

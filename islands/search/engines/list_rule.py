@@ -27,18 +27,18 @@ SLACK, SHORT_STEPS, SHORT_JOBS, LIGHT_JOBS, WEIGHT, OVERDUE, ALLOWED, PROMISED, 
 _OF_SHOP = 10
 # As near as a list can come to the rules that foremen and textbooks use.
 PLAIN_RULES: tuple[Mapping[int, float], ...] = (
-    {SLACK: 3, SHORT_STEPS: 3, OVERDUE: 4},  # The apparent tardiness cost.
+    {SHORT_STEPS: 2},  # The earliest due date, and then the shortest step.
+    {SLACK: 4, SHORT_STEPS: 4, OVERDUE: 4},  # The apparent tardiness cost.
+    {SHORT_JOBS: 4, LIGHT_JOBS: 4, OVERDUE: 4},  # The modified due date.
+    {SLACK: 7, SHORT_STEPS: 7, OVERDUE: 4},  # Cost over time.
     {},  # The earliest due date.
-    {SLACK: 3.5, SHORT_STEPS: 5, OVERDUE: 4},  # Cost over time.
-    {SHORT_JOBS: 3, LIGHT_JOBS: 3, OVERDUE: 4},  # The modified due date.
-    {SLACK: 2.2},  # The least slack.
-    {SLACK: 3, SHORT_STEPS: 4, LIGHT_JOBS: 2, OVERDUE: 2},  # Raghu and Rajendran's.
-    {SHORT_STEPS: 5, LIGHT_JOBS: 5},  # For a shop that is far behind.
-    {SLACK: 3, SHORT_STEPS: 2},
+    {SLACK: 4, SHORT_STEPS: 5, LIGHT_JOBS: 4, OVERDUE: 2},  # Raghu and Rajendran's.
+    {SHORT_STEPS: 8, LIGHT_JOBS: 8},  # For a shop that is far behind.
+    {SLACK: 7},  # The least slack.
 )
 _GROWTH = 0.4  # Far from 0, a change of 1 makes a trait count this much more.
-# Of the genes of a kind, a pair, an operation and a job, in typical lengths of a job.
-_REACHES = 0.3, 0.3, 0.15, 0.3
+# Of the genes of a kind, a pair, an operation and a job, in typical times.
+_REACHES = 0.5, 0.5, 0.5, 1.0
 _MOST_STEPS = 600  # A larger shop's operations have no genes of their own.
 _MOST_PAIRS = 200  # Nor have so many pairs of a kind of work and the next.
 
@@ -62,15 +62,16 @@ class ListRule:
         load += longest_tails(shop, load)
         release = np.maximum(now, shop.fixed_end[count + len(shop.clock) :][:jobs])[shop.job]
         self._traits = [
-            traits.remaining,
+            traits.remaining * traits.typical / length,
             traits.brevity,
-            length / 2 * np.log(traits.weight / (traits.remaining / length + 0.05)),
-            length / 2 * np.log(traits.weight / (load / (load.mean() or 1) + 0.1)),
-            length * np.log(traits.weight),
+            traits.typical * np.log(traits.weight / (traits.remaining / length + 0.05)),
+            traits.typical * np.log(traits.weight / (load / (load.mean() or 1) + 0.1)),
+            traits.typical * np.log(traits.weight),
             np.minimum(0, -self.base - traits.remaining - release) / 2.4,
             np.minimum(-self.base - release, 10 * length) / 8,
             length * (shop.promised < np.inf)[shop.job],
         ]
+        self._typical = traits.typical
         self._may_wait = may_be_unbroken(shop, choices)
         self._longer = np.log(traits.work / traits.typical + 0.05) / 2
         # So that a kind's work does not all change at once.
@@ -101,8 +102,12 @@ class ListRule:
         urgency = np.tile(self.base, (len(genes), 1))
         for gene, trait in enumerate(self._traits):
             urgency += factors[:, gene, None] * trait if trait.any() else 0
+        # The further the traits set work apart, the more it takes to move it.
+        scale = self._typical * np.sqrt(
+            1 + np.square(factors[:, :WEIGHT]).sum(axis=1, keepdims=True) / 4
+        )
         for gene, reach in self._urgent:
-            urgency += (reach * self.length * genes).take(gene, axis=1)
+            urgency += (reach * scale * genes).take(gene, axis=1)
         return urgency
 
     def lists(self, genes: Floats) -> tuple[Indices, Flags]:

@@ -21,7 +21,7 @@ from islands.kernels.arrays import (
     put,
 )
 from islands.kernels.construct.pricing import price_machines, pricing_effort
-from islands.kernels.evaluation import evaluate_school
+from islands.kernels.evaluation import replay_school
 from islands.kernels.floor.choice import Policy
 from islands.kernels.floor.dispatch import dispatch, dispatch_effort
 from islands.kernels.random import Stream
@@ -128,5 +128,5 @@ def _dispatched(
     school = new_school(shop, 1)
     school.choices[0] = choices
     ends = dispatch(shop, fish_at(school, 0), urgency, Policy(aversion))
-    evaluate_school(shop, school, workspace)
+    replay_school(shop, school, workspace, False)
     return _Draft(school, ends, workspace.totals.measures[LOADS + shop.machines : -1].copy())

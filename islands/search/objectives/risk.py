@@ -21,7 +21,7 @@ from islands.kernels.vectors import Floats, Ints
 from islands.shop.model.rules import SAFE
 
 # A large shop's makespan varies little from draw to draw, so it needs fewer of them.
-_FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 16_000_000
+_FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 10_000_000
 _IN_FULL, _FEWEST_OF_MANY = 8, 30
 _MOST_THREADS = 4  # Each holds a kilobyte of draws for every operation,
 _MOST_ENDS = 8_000_000  # and this many ends of jobs.

@@ -117,7 +117,14 @@ def _with_odds_now(shop: Shop) -> Shop:
             for amount in amounts
         ]
 
+    known: dict[tuple[int, float | None], Operation] = {}  # Copies of an order share their steps.
+
     def planned(step: Operation, odds: float | None) -> Operation:
+        if (key := (id(step), odds)) not in known:
+            known[key] = with_share(step, odds)
+        return known[key]
+
+    def with_share(step: Operation, odds: float | None) -> Operation:
         if odds is None or odds in (0, 1):
             return replace(step, odds=0.0 if odds == 0 else None, choice="", route="")
         times = {key: Triangle(*share(odds, *time)) for key, time in step.times.items()}
@@ -135,12 +142,15 @@ def _with_odds_now(shop: Shop) -> Shop:
         steps = [
             planned(s, odds[p]) if s.odds is not None else s for p, s in enumerate(job.operations)
         ]
-        after = ([job._steps[other] for other in others] for others in job._predecessors)
+        after = (tuple(job._steps[other] for other in others) for others in job._predecessors)
         return changed(
             job,
             operations=steps
             if is_chain(job)
-            else [replace(s, after=tuple(a)) for s, a in zip(steps, after, strict=True)],
+            else [
+                s if s.after == a else replace(s, after=a)
+                for s, a in zip(steps, after, strict=True)
+            ],
         )
 
     rest = copy(shop)

@@ -12,7 +12,7 @@ from islands.shop.model.operator import skills_of
 from islands.shop.model.rules import Model
 from islands.shop.model.shop import Shop
 from islands.shop.state.findings import as_found
-from islands.shop.time.dates import is_never
+from islands.shop.time.dates import Dated, is_never
 from islands.shop.time.days import Offset, WorkingDays
 
 MOST_KNOWN = 300  # Orders that are gone, and are kept to be copied.
@@ -70,7 +70,9 @@ def known_orders(shop: Shop) -> list[KnownOrder]:
     def known(job: Job) -> KnownOrder:
         day, is_due = days.day_of(came.get(job.name, job.release)), not is_never(job.due or 0)
         due = days.offset(day, job.due, True) if job.due is not None and is_due else None
-        return KnownOrder(_undated(job), days.offset(day, job.release, False), due)
+        is_held = job.release or isinstance(job.release, Dated)
+        release = days.offset(day, job.release, False) if is_held else Offset(0, 0.0)
+        return KnownOrder(_undated(job), release, due)
 
     chosen = dated if len(dated) >= min(_ENOUGH, len(jobs)) else undue or jobs
     return [known(job) for job in chosen[:: math.ceil(len(chosen) / MOST_KNOWN)]]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from itertools import chain, count, takewhile
 
 from islands.shop.errors import InputError
@@ -104,29 +104,11 @@ class Availabilities:
         """When each of them does the work. Where two overlap, the one who came first stays on."""
         if len(crew) < 2:
             return tuple(self.of(machine, name) for name in crew)
-        window = _Cycle([self.of(own, name) for name in crew for own in (machine, "")])
-        stays = sorted(
-            (span[0], number, span)
-            for number, name in enumerate(crew)
-            for span in window.spans(self.of("", name))
-        )
-        duties: list[list[Span]] = [[] for _ in crew]
-        covered = 0.0
-        for _, number, (begin, end) in stays:
-            duties[number].append((max(begin, covered), end))
-            covered = max(covered, end)
-        return tuple(
-            window.availability(
-                without(own, without([(0, window.end)], window.spans(self.of(machine, name))))
-            )
-            for own, name in zip(duties, crew, strict=True)
-        )
+        return _in_turn(*(tuple(self.of(own, name) for name in crew) for own in (machine, "")))
 
     def _of(self, machine: str, operator: str = "", *relief: str) -> Availability:
         if relief:
-            each = [self.of(machine, name) for name in (operator, *relief)]
-            window = _Cycle(each)
-            return window.availability([span for own in each for span in window.spans(own)])
+            return _any_of(*(self.of(machine, name) for name in (operator, *relief)))
         usual = self.on_shift(machine, operator)
         spans = tuple(merged([*self._downtime[machine, ""], *self._downtime["", operator]]))
         longest = LONGEST_CALENDAR / SECONDS[self._shop.units.time] if usual.period else math.inf
@@ -134,6 +116,30 @@ class Availabilities:
             name = machine or operator
             raise InputError(f"downtime of {name}: expected an end within a century, or none")
         return self._with_downtime(usual, spans) if spans else usual
+
+
+@lru_cache(256)
+def _any_of(*hours: Availability) -> Availability:
+    window = _Cycle(hours)
+    return window.availability([span for own in hours for span in window.spans(own)])
+
+
+@lru_cache(256)
+def _in_turn(
+    on_machine: tuple[Availability, ...], there: tuple[Availability, ...]
+) -> tuple[Availability, ...]:
+    """From when each of a crew could work on the machine, and when each is there at all."""
+    window = _Cycle([*on_machine, *there])
+    stays = sorted((span[0], n, span) for n, own in enumerate(there) for span in window.spans(own))
+    duties: list[list[Span]] = [[] for _ in there]
+    covered = 0.0
+    for _, number, (begin, end) in stays:
+        duties[number].append((max(begin, covered), end))
+        covered = max(covered, end)
+    return tuple(
+        window.availability(without(own, without([(0, window.end)], window.spans(hours))))
+        for own, hours in zip(duties, on_machine, strict=True)
+    )
 
 
 class _Cycle:

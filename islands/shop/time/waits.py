@@ -31,14 +31,8 @@ class Wall:
     """`hours` counts the time on the wall since the start, and pauses while no machine works."""
 
     def __init__(self, shop: Shop) -> None:
-        self._shop, self.hours = shop, ALWAYS
-        if shop.calendar and any(map(_goes_by_the_wall, shop.operations)):
-            hours, unit = shop.calendar._hours, shop.units.time
-            start = shop.calendar._zero
-            closed = without([(start, hours.regular + WEEK)], hours.spans)
-            pauses = tuple((in_unit(a - start, unit), in_unit(b - start, unit)) for a, b in closed)
-            repeats = in_unit(hours.regular - start, unit), in_unit(WEEK, unit)
-            self.hours = Availability(pauses, *repeats * (hours.weekly < WEEK))
+        is_needed = any(map(_goes_by_the_wall, shop.operations))
+        self._shop, self.hours = shop, wall_hours(shop) if is_needed else ALWAYS
 
     def after(self, end: Exact, wait: float, is_instant: bool) -> Exact:
         """When a wait that follows planned work is over. It delays all three of the end's times.
@@ -66,6 +60,16 @@ class Wall:
 
     def _worked(self, moment: Decimal) -> Decimal:
         return moment - self.hours.paused_between(Decimal(0), moment)
+
+
+def wall_hours(shop: Shop) -> Availability:
+    if not shop.calendar:
+        return ALWAYS
+    hours, unit, start = shop.calendar._hours, shop.units.time, shop.calendar._zero
+    closed = without([(start, hours.regular + WEEK)], hours.spans)
+    pauses = tuple((in_unit(a - start, unit), in_unit(b - start, unit)) for a, b in closed)
+    repeats = in_unit(hours.regular - start, unit), in_unit(WEEK, unit)
+    return Availability(pauses, *repeats * (hours.weekly < WEEK))
 
 
 def _goes_by_the_wall(step: Operation) -> bool:
