@@ -171,7 +171,7 @@ def columns_of(layout: Layout, packed: PackedShop, school: School, row: int) -> 
         replay_school(packed, school, workspace, False)
         further = {"holds": np.pad(workspace.hold[done], (begun, 0)) / packed.ticks}
     if packed.chances.takes_ready:
-        work = list_of(packed, school, 0)
+        work, _ = list_of(packed, school, 0)
         priorities = 1 + positions(as_indices(np.argsort(positions(work.order)[done])))
         further["priorities"] = np.pad(priorities, (begun, 0)).astype(np.int32)
         further["not_before"] = np.pad(work.hold[done], (begun, 0)) / packed.ticks

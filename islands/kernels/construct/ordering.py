@@ -7,6 +7,7 @@ import numpy as np
 from islands.kernels.arrays import Arcs, PackedShop, owners
 from islands.kernels.construct.heap import pop, push
 from islands.kernels.jit import frugal_kernel, shared, slim
+from islands.kernels.timing.place import latest_start
 from islands.kernels.vectors import Floats, Indices
 
 
@@ -46,6 +47,13 @@ def longest_heads(shop: PackedShop, work: Floats) -> Floats:
     return paths[: shop.operations]
 
 
+def latest_starts(shop: PackedShop, choices: Indices, work: Floats, deadlines: Floats) -> Floats:
+    """Per operation, if it and all after it are to meet their deadlines. Pauses count, but no lags."""
+    starts = deadlines.copy()
+    _latest_starts(shop, choices, work, starts)
+    return starts
+
+
 def _sure(shop: PackedShop, arcs: Arcs) -> Arcs:
     """With only the lags that take working time in every schedule."""
     if not len(arcs.lag) or len(shop.wall.down):
@@ -79,6 +87,17 @@ def sort(sorter: Sorter, order: Indices) -> None:
 @frugal_kernel
 def _sort(sorter: Sorter, order: Indices) -> None:
     sort(sorter, order)
+
+
+@frugal_kernel
+def _latest_starts(shop: PackedShop, choices: Indices, work: Floats, times: Floats) -> None:
+    arcs = shop.successors
+    for operation in range(shop.operations - 1, -1, -1):
+        end = times[operation]
+        for arc in range(arcs.first[operation], arcs.first[operation + 1]):
+            end = min(end, times[arcs.to[arc]]) if arcs.to[arc] < shop.operations else end
+        clock = shop.work_clock[choices[operation]]
+        times[operation] = latest_start(shop.clocks, clock, end, work[operation])
 
 
 @frugal_kernel

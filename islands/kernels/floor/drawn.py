@@ -13,12 +13,19 @@ from islands.kernels.floor.sample import draw_sample, new_sample
 from islands.kernels.floor.urgency import (
     may_be_unbroken,
     most_urgent_first,
+    traits_of,
     usual_urgency,
     with_limits,
 )
 from islands.kernels.random import Stream
 from islands.kernels.timing.lanes import FIRST_DRAW, LANES, Draws
 from islands.kernels.vectors import Floats, as_indices
+
+# An order that comes so many days from now weighs half. Today's list does little to later ones,
+# and their lateness would only blur what it does.
+_NEAR_DAYS = 3.0
+# Later plans move an order on the list by about so many typical times, mostly to make it wait.
+_UNREST, _SLIP = 3.0, 0.5
 
 
 class Played(NamedTuple):
@@ -41,8 +48,8 @@ def follow_lists(shop: PackedShop, school: School, draws: Draws, stream: Stream)
         floor.draw(stream, size, 0 if first else FIRST_DRAW)
         lanes = slice(first, first + size)
         draws.lots[:, lanes] = floor.lots
-        for row, work in enumerate(lists):
-            played = floor.play(work)
+        for row, (work, starts) in enumerate(lists):
+            played = floor.play(work, starts)
             draws.ends[row, :, lanes], draws.to_come[row, lanes] = played.ends, played.to_come
             draws.breached[row, lanes] = played.breached
             draws.breaches[row] += played.breaches
@@ -74,11 +81,14 @@ class DrawnFloor:
         lots = self._sample.lots.reshape(-1, LANES)
         return lots[: self._today.chances.findings, : self._sample.size]
 
-    def play(self, work: WorkList) -> Played:
-        """The list may have another order, and other unbroken work, for each lane."""
+    def play(self, work: WorkList, starts: Floats | None = None) -> Played:
+        """The list may have another order, and other unbroken work, for each lane.
+
+        Given the planned starts, the draws also allow for the plan being made again.
+        """
         shop, today, size = self._shop, self._today, self._sample.size
         work, day = (
-            self._arrivals.added_to(work) if self._arrivals else work,
+            self._arrivals.added_to(work, starts) if self._arrivals else work,
             new_day(shop, self._sample),
         )
         if shop.chances.takes_ready:
@@ -113,6 +123,7 @@ class _Arrivals:
         urgency = usual_urgency(shop, choices, due)
         urgency = with_limits(shop, choices.copy(), urgency)
         self._places, self._lead = -np.sort(-urgency[:count]), urgency[count:]
+        self._unrest = _UNREST * traits_of(shop, choices).typical
         self._may_wait = may_be_unbroken(shop, choices)
         self._queue = shop.alike.first[shop.resource[choices]]
 
@@ -128,13 +139,19 @@ class _Arrivals:
         self._urgency = (
             self._lead - np.minimum(self._due, release + future.mornings[-1])[:, self._job]
         )
+        self._weight = future.shop.weight[len(self._today.due) :] / (1 + (came / _NEAR_DAYS) ** 2)
+        self._shifts = self._unrest * (rng.standard_normal((size, len(self._today.due))) - _SLIP)
+        self._shifts[:first] = 0
         return np.asarray(release)
 
-    def added_to(self, work: WorkList) -> WorkList:
+    def added_to(self, work: WorkList, starts: Floats | None) -> WorkList:
         future, count, lanes = self._future, self._today.operations, len(self._due)
         urgency = np.empty((lanes, future.shop.operations))
         urgency[np.arange(lanes)[:, None], work.order.reshape(-1, count)] = self._places
         urgency[:, count:] = self._urgency
+        if starts is not None:
+            is_later = starts * future.shop.ticks >= future.mornings[0] * self._today.ticks
+            urgency[:, :count] += self._shifts[:, self._today.job] * is_later
         # New work is unbroken where most of today's is.
         own, queue = work.unbroken.reshape(-1, count), self._queue
         votes = (2 * own.mean(axis=0) - 1) * self._may_wait[:count]
@@ -147,7 +164,6 @@ class _Arrivals:
 
     def lateness(self, ends: Floats) -> Floats:
         """From their ends, by lane and order. One that can never end counts as ending late."""
-        shop = self._future.shop
         late = np.maximum(0, np.minimum(ends, 2 * self._future.mornings[-1]) - self._due)
-        total: Floats = (late * shop.weight[len(self._today.due) :]).sum(axis=1)
+        total: Floats = (late * self._weight).sum(axis=1)
         return total

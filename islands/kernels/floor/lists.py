@@ -13,7 +13,7 @@ from islands.kernels.floor.urgency import may_be_unbroken
 from islands.kernels.timing.arrange import arranged
 from islands.kernels.timing.replay import new_workspace
 from islands.kernels.timing.timetable import times_of
-from islands.kernels.vectors import Flags, Indices, as_indices, offsets
+from islands.kernels.vectors import Flags, Floats, Indices, as_indices, offsets
 from islands.shop.model.rules import ROUNDING
 
 # The first of the list that is ready starts, on any identical machine and with whoever can do it.
@@ -28,8 +28,8 @@ def plan_by_list(shop: PackedShop, school: School, order: Indices, unbroken: Fla
     school.priorities[0], school.unbroken[0] = 1 + positions(order), unbroken
 
 
-def list_of(shop: PackedShop, school: School, row: int) -> WorkList:
-    """What the floor is handed.
+def list_of(shop: PackedShop, school: School, row: int) -> tuple[WorkList, Floats]:
+    """What the floor is handed, and the planned starts.
 
     A fish without a list of its own goes by its planned starts. Where the floor would start work
     sooner than planned, that work becomes unbroken if that is enough, or else gets a hold.
@@ -56,7 +56,7 @@ def list_of(shop: PackedShop, school: School, row: int) -> WorkList:
         if not (is_on_time and np.array_equal(shop.resource[day.choices], shop.resource[choices])):
             noting = work._replace(start=start, may_wait=may_be_unbroken(shop, choices))
             play(shop, new_floor(shop, BY_LIST, noting, pins_in(shop, order, choices), day))
-    return work
+    return work, start
 
 
 def pins_in(shop: PackedShop, order: Indices, choices: Indices) -> Links:

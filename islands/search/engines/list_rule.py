@@ -9,10 +9,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from islands.kernels.arrays import PackedShop, School, owners
-from islands.kernels.construct.ordering import longest_tails
+from islands.kernels.construct.ordering import latest_starts, longest_tails
 from islands.kernels.floor.urgency import (
     may_be_unbroken,
     most_urgent_first,
+    odds_of,
     traits_of,
     usual_urgency,
     with_limits,
@@ -21,14 +22,13 @@ from islands.kernels.vectors import Flags, Floats, Indices, Ints
 from islands.search.engines.dispatching import due_times
 
 # The genes for the whole shop. The last two say which work is unbroken.
-SLACK, SHORT_STEPS, SHORT_JOBS, LIGHT_JOBS, WEIGHT, OVERDUE, ALLOWED, PROMISED, ALL, LONG = range(
-    10
-)
-_OF_SHOP = 10
+SLACK, SHORT_STEPS, SHORT_JOBS, LIGHT_JOBS, WEIGHT, OVERDUE, ALLOWED, RISK, PROMISED, ALL, LONG = range(11)
+_OF_SHOP = 11
 # As near as a list can come to the rules that foremen and textbooks use.
 PLAIN_RULES: tuple[Mapping[int, float], ...] = (
     {SHORT_STEPS: 2},  # The earliest due date, and then the shortest step.
     {SLACK: 4, SHORT_STEPS: 4, OVERDUE: 4},  # The apparent tardiness cost.
+    {RISK: 6, SHORT_STEPS: 3, OVERDUE: 2},
     {SHORT_JOBS: 4, LIGHT_JOBS: 4, OVERDUE: 4},  # The modified due date.
     {SLACK: 7, SHORT_STEPS: 7, OVERDUE: 4},  # Cost over time.
     {},  # The earliest due date.
@@ -61,6 +61,9 @@ class ListRule:
         load = (shop.time * prices)[choices]
         load += longest_tails(shop, load)
         release = np.maximum(now, shop.fixed_end[count + len(shop.clock) :][:jobs])[shop.job]
+        ends = np.maximum(-self.base, release + lengths[shop.job])
+        worst = shop.triangle[choices, 2] / odds_of(shop)
+        lead = ends - latest_starts(shop, choices, worst, ends)
         self._traits = [
             traits.remaining * traits.typical / length,
             traits.brevity,
@@ -69,6 +72,7 @@ class ListRule:
             traits.typical * np.log(traits.weight),
             np.minimum(0, -self.base - traits.remaining - release) / 2.4,
             np.minimum(-self.base - release, 10 * length) / 8,
+            lead * traits.typical / length,
             length * (shop.promised < np.inf)[shop.job],
         ]
         self._typical = traits.typical
