@@ -6,6 +6,7 @@ The names here are the whole public interface. Every module below this one is pr
 from islands._version import __version__
 from islands.api.evaluator import Evaluator
 from islands.api.learn import learn
+from islands.api.simulate import Simulation, simulate
 from islands.api.solve import quote, resume, solve
 from islands.formats.read import paper_shop, read_shop
 from islands.result.data import Risk, Run, Solution
@@ -51,6 +52,7 @@ __all__ = [
     "Shift",
     "Shop",
     "ShopWarning",
+    "Simulation",
     "Solution",
     "Stop",
     "Task",
@@ -67,5 +69,6 @@ __all__ = [
     "read_shop",
     "replay",
     "resume",
+    "simulate",
     "solve",
 ]

@@ -18,7 +18,7 @@ import numpy as np
 
 from islands import Job, Model, Scale, Shop, Stop, Units, read_shop, solve
 from islands.result.simulation import PLANS, SimulationData
-from islands.runs.simulation import Morning, Planner, Trial, lists_of, morning_config, play
+from islands.runs.simulation import Morning, Planner, Trial, always, lists_of, morning_config, play
 from islands.shop.floor.floor import Floor
 from islands.shop.floor.plant import Plant
 from islands.shop.floor.rules import RULES, Foreman
@@ -143,11 +143,10 @@ def _dynamic_run(name: str, options: argparse.Namespace, run: int) -> dict[str, 
     mornings = [Morning(job.release, [job]) for job in jobs]
     mornings[0].new.clear()
     for policy in (PLANS, *RULES):
-        floor, first = Floor(Plant(shop), 0.0, ""), Foreman("COVERT")
-        play(floor, mornings[:warming], mornings[warming].time, lambda _, own=first: own)
+        floor = Floor(Plant(shop), 0.0, "")
+        play(floor, mornings[:warming], mornings[warming].time, always(Foreman("COVERT")))
         before = sum(order.late_by(floor.now) for order in floor.orders.values())
-        foreman = policy in RULES and Foreman(policy)
-        own = (lambda _, own=foreman: own) if foreman else Planner(shop, config)
+        own = Planner(shop, config) if policy == PLANS else always(Foreman(policy))
         play(floor, mornings[warming:], now, own)
         found[policy] = (sum(o.late_by(now) for o in floor.orders.values()) - before) / options.jobs
     return found

@@ -14,6 +14,7 @@ import psutil
 from islands import Model, Scale, Stop
 from islands.kernels.arrays import PackedShop
 from islands.kernels.packing.pack import pack_shop
+from islands.runs.problem import problem_of
 from islands.runs.run import Hooks, run
 from islands.runtime.actors import ArchiveShell
 from islands.runtime.embedded import embedded_ray
@@ -155,7 +156,7 @@ def memory() -> str:
                 if progress.generation in (last // 2, last):
                     marks.append((progress.seconds, largest_actor()))
 
-            run(shop, Settings(FOUR), Stop(generations), Runtime("ray"), Hooks([note]))
+            run(problem_of(shop, Settings(FOUR)), Stop(generations), Runtime("ray"), Hooks([note]))
             (early, half), (late, whole) = marks
             each = (late - early) / (generations / 2)
             rows.append([f"{len(shop.operations):,}", generations, f"{each:.2f}", half, whole])

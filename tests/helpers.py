@@ -20,6 +20,7 @@ from islands import (
     Model,
     Operation,
     Operator,
+    Result,
     Setup,
     Shift,
     Shop,
@@ -337,9 +338,17 @@ def replay_row(shop, school, row, model=None):
     return replay(shop, model=model, **columns_of(shop, school, row, model))
 
 
+def solution_of(shop, packed, school, model=None):
+    """A result with the school's one fish."""
+    evaluate_school(packed, school, new_workspace(packed))
+    solutions = collect.solutions_of(Layout(shop), packed, ["makespan"], school, None)
+    return Result(shop, model or Model(), ("makespan",), solutions, None, ())
+
+
 def columns_of(shop, school, row, model=None):
     layout = Layout(shop)
-    return collect.columns_of(layout, pack(layout, model or Model(), ["makespan"]), school, row)
+    packed = pack(layout, replace(model or Model(), floor="order"), ["makespan"])
+    return collect.columns_of(layout, packed, school, row)
 
 
 def actors(kind):

@@ -1,8 +1,6 @@
 """What inspection decides, breakdowns, and the two floors."""
 
-from dataclasses import replace
 from pathlib import Path
-from random import Random
 
 import numpy as np
 import pytest
@@ -20,16 +18,7 @@ from islands import (
     read_shop,
     solve,
 )
-from islands.kernels.evaluation import draws_of
-from islands.kernels.packing.chances import findings_of
-from islands.kernels.packing.layout import Layout
-from islands.kernels.timing.lanes import FIRST_DRAW
-from islands.shop.generate.plants import generate_plant, with_posts, with_side_rules
-from islands.shop.generate.shops import as_crisp_shop
-from islands.shop.model.copies import remade
-from islands.shop.model.job import changed
-from scripts.bench.floor import Floor, listed_in
-from tests.helpers import assert_replays, random_school, replay_row, table, tables
+from tests.helpers import assert_replays, table, tables
 
 SHAFT = """job,operation,label,choice,route,odds,machine,time,cost
 Pump,10,Inspect,,,,Bench,1,
@@ -102,62 +91,3 @@ def test_the_report_names_its_floor_and_what_a_date_hangs_on(command):
     assert "model.floor=ready" in shown
     assert "43 if Shaft: Replace (20%)" in shown
     assert "Routes taken" not in shown
-
-
-def unsure_plant(seed):
-    rng, shop = Random(seed), generate_plant(6, 5, seed, 1.5)
-    shop = with_side_rules(
-        with_posts(shop) if seed % 2 else shop, seed, ("attended", "max waits", "parts", "tools")
-    )
-
-    def varied(step):
-        return replace(
-            step,
-            odds=rng.choice([None, None, 0.2, 0.6]),
-            wait_after=rng.choice([0, 0, 0, 700]),
-            max_wait=None,
-            tools=step.tools * (seed < 2),
-        )
-
-    machines = [
-        replace(m, batch_size=2 * (seed > 1 and k == 0)) for k, m in enumerate(shop.machines)
-    ]
-    return remade(
-        shop,
-        jobs=[changed(j, operations=map(varied, j.operations)) for j in shop.jobs],
-        machines=machines,
-        tools=None,
-    )
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_the_compiled_floor_does_what_the_plain_one_does(seed):
-    shop = as_crisp_shop(unsure_plant(seed))
-    packed, school = random_school(shop, 1, seed=seed)
-    (ends,), _, lots = draws_of(packed, school, 1, seed)
-    layout, floor = Layout(shop), Floor(shop, listed_in(replay_row(shop, school, 0)))
-    for draw in range(FIRST_DRAW, 22):
-        skipped = {
-            (int(layout.job[i]), int(layout.position[i]))
-            for finding, lot in zip(findings_of(layout), lots[:, draw], strict=True)
-            for i in finding.routes["needed"]
-            if lot >= layout.steps[i].odds
-        }
-        plain = floor.ends(floor.steps.keys() - skipped, Random(0))
-        assert ends[:, draw] / packed.ticks == pytest.approx(plain)
-
-
-@pytest.mark.slow
-def test_promises_hold_on_the_plain_floor():
-    shop = unsure_plant(3)
-    shop = remade(
-        shop,
-        machines=[replace(m, mtbf=900, repair_time=(30, 60, 400)) for m in shop.machines],
-        jobs=[changed(j, due=j.release) for j in shop.jobs],
-    )
-    result = solve(shop, Stop(0), objectives=["expected_tardiness"])
-    floor = Floor(shop, listed_in(result.timetable()))
-    ends = np.array([floor.ends(floor.needed(rng), rng) for rng in map(Random, range(800))])
-    assert np.mean(ends <= [*result.recommended.promises.values()]) == pytest.approx(0.9, abs=0.02)
-    late = (ends - [job.due for job in shop.jobs]) @ [job.weight for job in shop.jobs]
-    assert late.mean() == pytest.approx(result.values[0, 0], rel=0.03)

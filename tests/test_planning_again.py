@@ -9,6 +9,7 @@ import pytest
 from islands import Downtime, Job, Operation, Shop, ShopWarning, Stop, load_result, read_shop, solve
 from islands.formats.read import Reader
 from islands.runs.earlier import earlier_of
+from islands.runs.problem import problem_of
 from islands.runs.replan import first_state
 from islands.search.settings import Settings
 from islands.shop.generate.shops import generate_shop
@@ -131,8 +132,7 @@ def test_the_repair_keeps_work_off_a_machine_that_is_down_for_long():
     earlier = again(Shop(jobs), ["total_workload"])
     broken = Shop(jobs, downtime=[Downtime("A", 0, 500)])
     start = first_state(
-        broken,
-        Settings(("total_workload", "makespan")),
+        problem_of(broken, Settings(("total_workload", "makespan"))),
         earlier_of(earlier, broken, Reader()),
         None,
         print,
@@ -144,7 +144,10 @@ def test_the_repair_offers_new_work_both_last_and_slotted_in():
     jobs = [Job(f"J{i}", [{"A": 1}]) for i in range(6)]
     today = Shop([*jobs, Job("New", [{"A": 1}, {"B": 9}])])
     start = first_state(
-        today, Settings(("makespan",)), earlier_of(again(Shop(jobs)), today, Reader()), None, print
+        problem_of(today, Settings(("makespan",))),
+        earlier_of(again(Shop(jobs)), today, Reader()),
+        None,
+        print,
     )
     assert start.snapshot.archive["values"][:2].tolist() == [[16], [11]]
 

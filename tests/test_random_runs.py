@@ -28,6 +28,8 @@ from islands.search.islands import pace
 from islands.search.objectives import risk
 from islands.search.objectives.judge import evaluated
 from islands.search.settings import SEARCHES
+from islands.shop.model.copies import remade
+from islands.shop.model.job import changed
 from islands.shop.model.objectives import OBJECTIVES
 from islands.shop.model.rules import FLOORS, IDLE_RULES, MAXIMA
 from tests.helpers import CASES, assert_replays, new_turn, random_school, replay_row
@@ -63,8 +65,15 @@ def take_through_everything(seed):
     shop, met = plant.shop(jobs, steps), {*rules}
     floor = rng.choice((None, None, None, *FLOORS))
     model = Model(
-        rng.choice(MAXIMA[:1] + MAXIMA), rng.choice(IDLE_RULES), rng.choice((0, 0.5)), floor
+        rng.choice(MAXIMA[:1] + MAXIMA),
+        rng.choice(IDLE_RULES),
+        rng.choice((0, 0.5)),
+        floor,
+        rng.choice((None, None, None, 0.3, 3)),
     )
+    if rng.random() < 0.2:
+        dated = (changed(job, promised=rng.choice((None, rng.randint(1, 90)))) for job in shop.jobs)
+        shop = remade(shop, jobs=dated)
 
     def objectives(*left_out):
         left_out += OF_DUE_DATES * ("due" not in rules)

@@ -7,6 +7,7 @@ import pytest
 from islands import Downtime, InputError, Job, Machine, Setup, Shop, Stop, load_result, solve
 from islands.formats.read import Reader
 from islands.runs.earlier import earlier_of
+from islands.runs.problem import problem_of
 from islands.runs.replan import first_state
 from islands.search.settings import SEARCHES, Settings
 from tests.helpers import assert_replays
@@ -160,7 +161,7 @@ def test_a_warm_start_is_kept_and_mended_before_any_search(today, kept, mended):
     earlier = solve(Shop([Job("A", ROUTE)]), Stop(2), objectives=["makespan"])
     shop = Shop(today)
     start = first_state(
-        shop, Settings(("makespan",)), earlier_of(earlier, shop, Reader()), None, print
+        problem_of(shop, Settings(("makespan",))), earlier_of(earlier, shop, Reader()), None, print
     )
     assert start.snapshot.archive["values"][[0, -1]].tolist() == [[kept], [mended]]
 

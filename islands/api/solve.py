@@ -129,7 +129,7 @@ def solve(
 
     method = named_search(search, **{} if search_elites is None else {"elites": search_elites})
     stop, scale = stop or Stop(), scale or default_scale(method)
-    _check_kinds((shop, Shop), (stop, Stop), (model or Model(), Model), (scale, Scale))
+    check_kinds((shop, Shop), (stop, Stop), (model or Model(), Model), (scale, Scale))
     known, run = shop.warnings, run_of(warm_start)
     if run:
         shop, remarks = read_alike(shop, run._asked)
@@ -196,7 +196,7 @@ def resume(
     from islands.report.text.console import new_console
     from islands.runs.launch import Caller, resume_run
 
-    _check_kinds((stop or Stop(), Stop))
+    check_kinds((stop or Stop(), Stop))
     changes = _plain({"runtime": {"name": runtime}} | ({"stop": asdict(stop)} if stop else {}))
     caller = Caller(new_console(display), callback)
     result = resume_run(
@@ -253,7 +253,7 @@ def quote(
     from islands.runs.replan import News
 
     run = load_result(run) if isinstance(run, str | os.PathLike) else run
-    _check_kinds((run, Result), (shop, Shop), (stop or Stop(), Stop))
+    check_kinds((run, Result), (shop, Shop), (stop or Stop(), Stop))
     shop, remarks = read_alike(shop, run._asked)
     warn_all(remarks)
     reader, request = (
@@ -265,7 +265,7 @@ def quote(
     return result
 
 
-def _check_kinds(*pairs: tuple[object, type]) -> None:
+def check_kinds(*pairs: tuple[object, type]) -> None:
     for value, kind in pairs:
         if not isinstance(value, kind):
             name = kind.__name__

@@ -80,12 +80,30 @@ The date holds nine times in ten. No other order's promise passes the later of i
 date and its earlier promise, or the date in its column promised. Sooner dates are
 listed with the promises that they would break.
 
-The settings out, overwrite, progress, now, baseline, scenario, seed, stop.generations,
-stop.seconds, model., read. and columns. are as for solve. The last three are RUN's
-unless you give them. A run with constraints needs them again, as constraints=[...].
+The settings out, overwrite, progress, now, findings, baseline, scenario, seed,
+stop.generations, stop.seconds, model., read. and columns. are as for solve. The last
+three are RUN's unless you give them. A run with constraints needs them again, as
+constraints=[...].
 
 example:
   islands quote runs/monday my-shop progress=clockings.csv out=runs/quote
+"""
+_SIMULATE_HELP = """\
+Orders come, and times, findings and breakdowns are drawn. Each run is played with a new
+plan every morning, and under six dispatching rules, with the same luck.
+
+settings (the default comes first):
+  days=20 runs=30        so many working days, so many times
+  model.arrivals=N       new orders a working day; measured from the column ordered
+  stop.generations=20    of each morning's search, or stop.seconds
+  scale.islands=1        in that search
+  objectives=[expected_tardiness]
+  runtime=               ray or cluster, on which runs go side by side; threads
+The settings out, overwrite, seed, progress, now, findings, scenario, model., read. and
+columns. are as for solve. It writes simulation.csv and simulation.html.
+
+example:
+  islands simulate my-shop days=15 runs=10 model.arrivals=4 out=runs/weeks
 """
 _COMPARE_HELP = """\
 A FRONT.csv is another optimiser's: a column for each objective, and perhaps the
@@ -189,6 +207,12 @@ def _parser() -> argparse.ArgumentParser:
     quote.add_argument("shop", type=Path, metavar="SHOP", help="today's shop, with the new orders")
     quote.add_argument("words", nargs="*", metavar="key=value")
 
+    simulate = command(
+        "simulate", "play a plant for weeks, beside a foreman's rules", _SIMULATE_HELP
+    )
+    simulate.add_argument("shop", type=Path, metavar="SHOP")
+    simulate.add_argument("words", nargs="*", metavar="key=value")
+
     status = command("status", "say where a run or a sweep stands")
     status.add_argument("run", type=Path, metavar="RUN_OR_SWEEP")
     status.add_argument("--json", action="store_true", help="for programs")
@@ -219,6 +243,7 @@ def _parser() -> argparse.ArgumentParser:
                 option, action="append", default=[], metavar="NAME=N,...", help=meaning
             )
         picking.add_argument("--least", metavar="NAME", help="within the limits, the least of this")
+    report.add_argument("--against", type=int, metavar="ID", help="compare with this schedule")
     export.add_argument("out", type=Path, metavar="OUT", help=".csv, .xlsx, .png or .svg")
 
     check = command("check", "read a shop, validate it and summarise it", _READ_HELP)

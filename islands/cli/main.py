@@ -23,6 +23,7 @@ _MODULES = {
     "status": "status",
     "compare": "compare",
     "quote": "quote",
+    "simulate": "simulate",
     "report": "runs",
     "export": "runs",
     "review": "runs",

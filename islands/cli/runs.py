@@ -25,6 +25,10 @@ def report_command(arguments: Namespace) -> int:
         write_page(result, place / names.PAGE, picked)
     console = new_console()
     show_choices(console, result, picked)
+    if arguments.against is not None:
+        other = _with_id(result, arguments.against, "--against")
+        difference = trade_off(picked, other, result.shop) or "has the same values"
+        console.print(f"Against schedule {other.id}, schedule {picked.id} {difference}.")
     console.print(f"Open {arguments.run / names.PAGE} to see them all.")
     show_warnings(result)
     return 0
@@ -74,9 +78,9 @@ def _picked(result: Result, arguments: Namespace) -> Solution:
     return _with_id(result, arguments.pick)
 
 
-def _with_id(result: Result, id: int) -> Solution:
+def _with_id(result: Result, id: int, option: str = "--pick") -> Solution:
     if not 1 <= id <= len(result.solutions):
-        raise InputError(f"--pick: expected an id from 1 to {len(result.solutions)}, got {id}")
+        raise InputError(f"{option}: expected an id from 1 to {len(result.solutions)}, got {id}")
     solution: Solution = result.solutions[id - 1]
     return solution
 

@@ -29,7 +29,7 @@ from islands.formats.tables.assembly import Assembly, tables_in
 from islands.formats.tables.orders.operations import NEEDS_PROGRESS
 from islands.formats.tables.progress.clockings import STARTS, is_our_schedule
 from islands.formats.tables.progress.findings import read_findings
-from islands.formats.tables.progress.progress import read_progress
+from islands.formats.tables.progress.progress import read_progress, with_finished_orders
 from islands.formats.tables.rows import shop_tables
 from islands.formats.tables.scenario import Scenario
 from islands.formats.tables.schedule import Entry, read_schedule
@@ -226,7 +226,14 @@ class Reader:
             raise_all([f"{doubt} (an error under read.strict)" for doubt in doubts])
         warn_all(doubts)
 
-    def read_state(self, shop: Shop, progress: Any, now: object, earlier: Shop | None) -> Shop:
+    def read_state(
+        self,
+        shop: Shop,
+        progress: Any,
+        now: object,
+        earlier: Shop | None,
+        has_newer_orders: bool = False,
+    ) -> Shop:
         """The shop at the time `now`, with the progress that a file or Python rows give."""
         problems, sheets = self._problems, self._sheets(progress, "progress")
         found = [t for sheet in sheets for t in find_tables(sheet, self._vocabulary, problems)]
@@ -245,7 +252,15 @@ class Reader:
                 time = max(0.0, moments.read(as_cell(now)))
                 check_within("it", time, moments.horizon)
             problems.raise_any()
-        shop = read_progress(shop, tables, time, earlier, moments, problems)
+        shop = read_progress(shop, tables, time, earlier, moments, problems, has_newer_orders)
+        if earlier:
+            again = [
+                t for sheet in sheets for t in find_tables(sheet, self._vocabulary, Problems())
+            ]
+            own = [
+                new for new, old in zip(again, found, strict=True) if any(old is t for t in tables)
+            ]
+            shop = with_finished_orders(shop, own, earlier, moments)
         if not any(map(is_our_schedule, tables)):
             account_for(sheets, found, problems)
         return with_warnings(shop, problems.take_warnings(), (NEEDS_PROGRESS,) * bool(tables))

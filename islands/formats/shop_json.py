@@ -28,7 +28,7 @@ from islands.shop.model.operator import Operator
 from islands.shop.model.shop import Shop, worked_out
 from islands.shop.model.tool import Tool
 from islands.shop.state.book import OrderBook
-from islands.shop.state.state import Begun, Foreseen, ShopState, Slot
+from islands.shop.state.state import Begun, Done, Foreseen, ShopState, Slot
 from islands.shop.time.calendar import DAYS, Calendar, Closure, Shift, has_week
 from islands.shop.time.dates import Dated, as_datetime, as_moment, is_never
 from islands.shop.time.fuzzy import as_triangle
@@ -55,6 +55,7 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
         "earlier": [[*step, *place] for step, place in state.earlier.items()],
         "baseline": {name: _foreseen_data(shop, was) for name, was in state.orders.items()},
         "book": _book_data(shop),
+        "finished": dict(state.finished),
     }
     return {
         "format": FORMAT,
@@ -97,7 +98,12 @@ def shop_from_data(data: Any) -> Shop:
         shop = with_warnings(shop, map(str, data.get("warnings", ())))
         routes = {(job, choice): route for job, choice, route in data.get("routes", ())}
         missed = {(job, n): as_number("start", at) for job, n, at in data.get("missed_pins", ())}
-        state = ShopState(data.get("now", 0), begun, earlier, routes, paused, orders, missed)
+        finished = {
+            n: tuple(Done(*row) for row in rows) for n, rows in data.get("finished", {}).items()
+        }
+        state = ShopState(
+            data.get("now", 0), begun, earlier, routes, paused, orders, missed, finished
+        )
         return in_state(with_book(shop, _book(shop, **data.get("book", {}))), state)
     except InputError:
         raise

@@ -9,11 +9,14 @@ from islands.formats.writing import write_csv
 from islands.formats.xlsx import Page, write_workbook
 from islands.report.analysis.answers import Answers, Row
 from islands.report.charts.gantt import draw_gantt
+from islands.report.text.advice import proviso_of
 from islands.report.text.dates import late_first
 from islands.report.text.doubts import chance_of, riskiest_first
-from islands.report.text.words import percent
+from islands.report.text.words import hours, percent
 from islands.result.data import ResultData, Solution
 from islands.shop.errors import check_choice
+from islands.shop.model.operator import time_of
+from islands.shop.model.rules import SAFE
 from islands.shop.model.shop import Shop
 from islands.shop.model.traits import has_choices, has_odds
 from islands.shop.time.units import SECONDS
@@ -41,9 +44,9 @@ def _pages(result: ResultData, solution: Solution) -> Iterator[Page]:
     orders = answers.orders()
     if shop.state.orders:
         yield _printed("changes", _change_rows(answers.changes()))
-    yield _printed("orders", _order_rows(shop, orders, False))
+    yield _printed("orders", _order_rows(result, orders, False))
     if solution.on_time:
-        yield _printed("late", _order_rows(shop, late_first(orders), True))
+        yield _printed("late", _order_rows(result, late_first(orders), True))
     if solution.waits:
         yield _printed("max waits", _wait_rows(shop, solution))
     yield _printed("loads", _load_rows(shop, answers.loads()))
@@ -61,16 +64,23 @@ def _in_hours(shop: Shop) -> tuple[str, float]:
     return f" ({unit})" * bool(unit), SECONDS[shop.units.time] / SECONDS[unit] if unit else 1
 
 
-def _order_rows(shop: Shop, orders: list[Row], with_why: bool) -> Iterator[list[object]]:
+def _order_rows(result: ResultData, orders: list[Row], with_why: bool) -> Iterator[list[object]]:
+    """Orders whose promised date is not kept come first."""
+    shop, proviso = result.shop, proviso_of(result)
     (unit, factor), has_routes, is_unsure = _in_hours(shop), has_choices(shop), has_odds(shop)
-    further = ["routes"] * has_routes + ["promise hangs on"] * is_unsure + ["why"] * with_why
+    has_promised = any(row["promised"] is not None for row in orders)
+    further = ["promised", "kept (%)"] * has_promised + ["promise holds"] * bool(proviso)
+    further += ["routes"] * has_routes + ["promise hangs on"] * is_unsure + ["why"] * with_why
     yield ["job", "due", "planned end", f"late by{unit}", "promise", "on time (%)", *further]
-    for row in orders:
+    for row in sorted(orders, key=lambda row: row["kept"] is None or row["kept"] >= SAFE):
         routes = "; ".join(f"{choice}: {route}" for choice, route in row["routes"].items())
         yield [
             *(row["job"], row["due"], row["planned_end"], round(row["late_by"] * factor, 2) or ""),
             "never" if row["promise"] is None else row["promise"],
             "" if row["on_time"] is None else percent(row["on_time"]),
+            *(("", "") if row["kept"] is None else (row["promised"], percent(row["kept"])))
+            * has_promised,
+            *[proviso] * bool(proviso),
             *[routes] * has_routes,
             *[row["hangs_on"]] * is_unsure,
             *[row["why"]] * with_why,
@@ -103,12 +113,24 @@ def _load_rows(shop: Shop, loads: list[Row]) -> Iterator[list[object]]:
         yield [row["name"], row["day"], *times, "bottleneck" * row["is_bottleneck"]]
 
 
+def _in_full(shop: Shop, task: Row) -> Row:
+    """A step with odds is planned for a share of its time, which nobody on the floor can use."""
+    if not task.get("odds"):
+        return task
+    job = next(job for job in shop.jobs if job.name == task["job"])
+    step, person = job.operations[task["operation"] - 1], task.get("operator", "").partition(";")[0]
+    length = hours(time_of(step, task["machine"], person).expected, shop)
+    ends = dict.fromkeys(("planned_end", "end_optimistic", "end_pessimistic"), "")
+    return task | ends | {"odds": f"if needed ({task['odds']:.0%}), {length}"}
+
+
 def _dispatch_lists(shop: Shop, tasks: list[Row], answers: Answers) -> Iterator[Page]:
     """Filled in, they serve as progress. So a setup has no job, and no room for real times."""
     columns = [
         name for name in (tasks[0] if tasks else ()) if name not in (*_NOT_FOR_THE_FLOOR, "step")
     ]
     columns.insert(3, "step")  # Which people go by.
+    tasks = [_in_full(shop, task) for task in tasks]
     setups = {(row["job"], row["step"]): row for row in answers.work() if row["kind"] == "setup"}
     lists: dict[tuple[str, object], list[Row]] = defaultdict(list)
     for task in tasks:
@@ -124,7 +146,9 @@ def _dispatch_lists(shop: Shop, tasks: list[Row], answers: Answers) -> Iterator[
             "planned_end": row["end"],
             "operator": row["operator"],
         }
-        lists["operator", row["operator"]].append(by_step[row["job"], row["step"]] | own)
+        if (task := by_step[row["job"], row["step"]]).get("odds"):
+            own["planned_end"] = ""
+        lists["operator", row["operator"]].append(task | own)
     for kind, members in (("machine", shop.machines), ("operator", shop.operators)):
         for name in (member.name for member in members):
             rows = ([row.get(column, "") for column in columns] for row in lists[kind, name])

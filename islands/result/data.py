@@ -130,6 +130,20 @@ class Solution:
         return f"Solution(id={self.id}, values={self.values})"
 
 
+def list_columns(
+    solution: Solution, starts: NDArray[np.float64], begun: int
+) -> NDArray[np.float64]:
+    """Its priorities, times not before and unbroken work. Without a list, by the planned starts."""
+    columns, holds = np.zeros((3, len(starts))), solution.holds
+    columns[0, begun + np.argsort(starts[begun:], kind="stable")] = 1 + np.arange(
+        len(starts) - begun
+    )
+    not_before = solution.not_before if len(solution.priorities) else holds
+    for row, given in enumerate([solution.priorities, not_before, solution.unbroken * 1.0]):
+        columns[row, : len(given)] = given
+    return columns
+
+
 class EngineUse(NamedTuple):
     """One of the hybrid search's ways to improve a schedule, and whether a run has it."""
 
@@ -289,7 +303,7 @@ class ResultData:
     def timetable(self, solution: Solution | None = None) -> Timetable:
         """Spell out a schedule, by default the recommended one."""
         solution = solution or self.recommended
-        return replay(
+        table = replay(
             self.shop,
             solution.sequence.tolist(),
             solution.assignment.tolist(),
@@ -299,3 +313,8 @@ class ResultData:
             batches=solution.batches.tolist(),
             holds=solution.holds.tolist(),
         )
+        starts = np.array([task.planned_start for task in table.tasks])
+        columns = list_columns(solution, starts, len(self.shop.state.begun)).T.tolist()
+        for task, (priority, not_before, unbroken) in zip(table.tasks, columns, strict=True):
+            task.priority, task.not_before, task.unbroken = int(priority), not_before, unbroken > 0
+        return table

@@ -19,6 +19,7 @@ from islands.shop.replay.replay import Timetable, appearances, replay
 from islands.shop.state.state import OperationKey
 
 _COLUMNS = "sequence", "assignment", "operations", "operators"
+_LIST = "priorities", "unbroken"
 _EXPECTED = (
     "a result or its folder, a file or rows in the form of schedule.csv, a Solution, a Timetable, "
     "or a sequence and an assignment"
@@ -88,19 +89,22 @@ def _one_schedule(given: Any, shop: Shop, reader: Reader) -> Schedule:
                 "step": t.step,
                 "machine": t.machine,
                 "operator": t.operator,
+                "priority": t.priority,
+                "unbroken": "yes" * t.unbroken,
             }
             for t in given.tasks
         ]
         return _read(shop, rows, reader)._replace(starts=starts_in(given))
     if isinstance(given, Solution):
-        given = {name: getattr(given, name) for name in (*_COLUMNS, "batches", "holds")}
+        given = {name: getattr(given, name) for name in (*_COLUMNS, "batches", "holds", *_LIST)}
     elif isinstance(given, tuple | list) and 2 <= len(given) <= 4 and all(map(_is_numbers, given)):
         given = dict(zip(_COLUMNS, given, strict=False))
     if isinstance(given, Mapping) and {"sequence", "assignment"} <= given.keys():
         columns = {name: given.get(name) for name in _COLUMNS}
         further = {name: given.get(name) for name in ("batches", "holds")}
         table = replay(shop, **columns, **further)  # type: ignore[arg-type]
-        return Schedule(_entries(*columns.values()), {}, starts_in(table))
+        listed = (np.array(given.get(name, ())) for name in _LIST)
+        return Schedule(_entries(*columns.values()), {}, starts_in(table), *listed)
     if not (isinstance(given, str | os.PathLike) or hasattr(given, "__iter__")):
         raise InputError(f"expected {_EXPECTED}, got {given!r}")
     return _read(shop, given, reader)
@@ -111,7 +115,10 @@ def _read(shop: Shop, source: Any, reader: Reader) -> Schedule:
     starts = {
         (shop.jobs[e.job].name, e.position + 1): t for e, t in entries.items() if t is not None
     }
-    return Schedule(np.array(list(entries), np.int32), {}, starts)
+    rows = np.array(list(entries), np.int32)
+    return Schedule(
+        rows[:, :4], {}, starts, rows[: len(rows) * rows[:, 4].any(), 4], rows[:, 5] > 0
+    )
 
 
 def starts_in(table: Timetable) -> dict[OperationKey, float]:

@@ -79,7 +79,7 @@ def begin_run(shop: Shop, config: Config, earlier: Earlier | None, caller: Calle
     announce, baseline = partial(announce_compiling, caller.console), config["baseline"]
     shop, on_pins = with_missed_pins(shop, settings.model, earlier, baseline, announce)
     problem = problem_of(shop, settings)
-    start = first_state(problem, settings, earlier, baseline, announce, on_pins)
+    start = first_state(problem, earlier, baseline, announce, on_pins)
     if folder is None:
         return _search(problem, request, record, Checkpoint(config, "", start), None, caller)
     with folder.claimed(beside_others=may_resume):
@@ -219,7 +219,7 @@ def _search(
             files = stack.enter_context(closing(RunFiles(folder, checkpoint, record, settings)))
             hooks = hooks._replace(watchers=[files.board, view], keep=files.keep, deliver=deliver)
         try:
-            return run(problem, settings, stop, runtime, hooks, start, record)
+            return run(problem, stop, runtime, hooks, start, record)
         except RunError as error:
             if folder and files.is_delivered:
                 generation = error.result.run.generations

@@ -1,4 +1,4 @@
-"""A run's shop, packed once for all who need it."""
+"""A run's settings, and its shop, packed once for all who need it."""
 
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from islands.shop.model.shop import Shop
 
 
 class Problem(NamedTuple):
+    settings: Settings
     layout: Layout
     packed: PackedShop
     searched: PackedShop  # As a search sees it.
@@ -18,4 +19,4 @@ class Problem(NamedTuple):
 
 def problem_of(shop: Shop, settings: Settings) -> Problem:
     packed = pack(layout := Layout(shop), settings.model, settings.objectives)
-    return Problem(layout, packed, for_search(packed, settings.judge))
+    return Problem(settings, layout, packed, for_search(packed, settings.judge))

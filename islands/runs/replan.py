@@ -91,14 +91,13 @@ def with_missed_pins(
 
 def first_state(
     problem: Problem,
-    settings: Settings,
     earlier: Earlier | None,
     baseline: int | None,
     announce: Callable[[Sequence[str]], None],
     on_pins: School | None = None,
 ) -> RunState:
     """Where a run begins: its archive has the earlier front, and a schedule that meets the pins."""
-    layout, _, packed = problem
+    settings, layout, _, packed = problem
     if not (earlier or on_pins) or not layout.open:
         return RunState(Progress(), None)
     announce(parts := parts_for_repair(settings, packed))

@@ -78,8 +78,9 @@ class Result(ResultData):
         rows
             With ``job``, ``due``, ``planned_end``, ``late_by`` (by the clock), ``promise`` (met in
             nine draws of ten, or None if the job may never end), ``on_time`` (the chance of that),
-            ``routes`` (by choice), for a job that is late or at risk ``why``, and for one with
-            odds what its promise ``hangs_on``.
+            ``routes`` (by choice), the date that it was ``promised`` for and the chance that
+            this is ``kept``, for a job that is late or at risk ``why``, and for one with odds what
+            its promise ``hangs_on``.
 
         Examples
         --------
@@ -151,7 +152,8 @@ class Result(ResultData):
         -------
         rows
             With the ``schedule``'s id, ``job``, its ``promise``, the other jobs whose promises
-            that schedule ``breaks``, and whether it ``is_recommended``.
+            that schedule ``breaks``, by how much on the clock in ``breaks_by``, and whether it
+            ``is_recommended``.
         """
         return quote_rows(self)
 
@@ -168,7 +170,9 @@ class Result(ResultData):
         -------
         review
             With ``now``; how many promises were ``kept``, ``broken`` and are still ``open``; and
-            three lists of rows. ``orders`` have ``job``, ``promise``, ``end`` and ``verdict``.
+            three lists of rows. ``orders`` have ``job``, ``promise``, ``end`` and ``verdict``,
+            and for the date that the first run of the warm starts gave, ``first_promise`` and
+            ``first_verdict``.
             ``steps`` have ``job``, ``step``, ``label``, ``machine``, the ``p50`` and ``p90`` of
             their triangle, the ``time`` worked, ``is_within`` and ``is_running``. ``estimates``
             sum those by ``label`` and ``machine``, with the counts ``steps`` and ``within``, and
@@ -183,7 +187,7 @@ class Result(ResultData):
         from islands.report.analysis.arrays import ResultArrays
         from islands.report.analysis.review import review_of
 
-        later = reader.read_state(self.shop, progress, now, None)
+        later = reader.read_state(self.shop, progress, now, None, has_newer_orders=True)
         reader.announce([text for text in later.warnings if text not in self.shop.warnings])
         return review_of(
             self, solution if solution.promises else ResultArrays(self).of(solution).solution, later

@@ -73,7 +73,6 @@ class _SavedStates:
 
 def run(
     problem: Problem,
-    settings: Settings,
     stop: Stop,
     runtime: Runtime,
     hooks: Hooks | None = None,
@@ -81,7 +80,10 @@ def run(
     record: Record | None = None,
 ) -> Result:
     began, hooks, start = time.perf_counter(), hooks or Hooks(), start or RunState(Progress(), None)
-    (layout, packed, searched), interruption = problem, hooks.interruption or Interruption()
+    (settings, layout, packed, searched), interruption = (
+        problem,
+        hooks.interruption or Interruption(),
+    )
     if not packed.operations:
         result = result_of(layout, packed, settings, _without_search(packed, settings), 0.0, "done")
         hooks.deliver(result := replace(result, _record=record))

@@ -1,15 +1,18 @@
 """Playing a plant for weeks: with a new plan every morning, and under each dispatching rule."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from itertools import count
 from random import Random
 from typing import Any, NamedTuple
 
+from rich.console import Console
+
 from islands.kernels.packing.alike import identical_machines
 from islands.kernels.packing.layout import Layout
 from islands.report.text.console import new_console
+from islands.report.text.words import counted
 from islands.result.data import ResultData, Solution
 from islands.result.simulation import PLANS, Fate, Played
 from islands.runs.baseline import with_baseline
@@ -17,7 +20,9 @@ from islands.runs.config import Config
 from islands.runs.earlier import earlier_in
 from islands.runs.launch import Caller, begin_run
 from islands.runs.result import Result
+from islands.runtime.runtimes import Runtime
 from islands.search.settings import HybridSearch, Scale, Settings, Stop
+from islands.shop.errors import InputError
 from islands.shop.floor.floor import Floor, Policy
 from islands.shop.floor.lists import Listed, Lists
 from islands.shop.floor.orders import Order
@@ -30,6 +35,8 @@ from islands.shop.model.shop import Shop
 from islands.shop.state.arrivals import arrival_rate, days_of, known_orders, when_ordered
 from islands.shop.state.findings import with_findings
 from islands.shop.state.state import Begun, ShopState
+
+_MOST_ORDERS = 20_000
 
 
 class Morning(NamedTuple):
@@ -53,11 +60,36 @@ class Trial:
         plant, played = Plant(self.shop), []
         for name in (PLANS, *RULES):
             floor = Floor(plant, model.wear, luck)
-            planner, foreman = Planner(self.shop, self.config), name in RULES and Foreman(name)
-            play(floor, mornings, last.time, (lambda _, own=foreman: own) if foreman else planner)  # type: ignore[misc]
+            planner = Planner(self.shop, self.config)
+            play(floor, mornings, last.time, planner if name == PLANS else always(Foreman(name)))
             fates = [_fate(order, planner.promises) for order in floor.orders.values()]
             played.append(Played(name, self.number, last.time, fates, floor.breaches))
         return played
+
+
+def played_runs(
+    shop: Shop, config: Config, days: int, runs: int, runtime: Runtime, console: Console
+) -> tuple[Played, ...]:
+    model = Model(**config["model"])
+    if (coming := arrival_rate(shop, model) * days) > _MOST_ORDERS:
+        raise InputError(
+            f"expected at most {_MOST_ORDERS:,} new orders in a run, got {coming:,.0f}; give fewer "
+            "days, or check model.arrivals"
+        )
+    console.print(f"Planning the first morning, and then playing {counted(runs, 'run')}")
+    # Here, so that bad settings are refused at once, and the kernels are compiled once.
+    Planner(shop, config | {"stop": asdict(Stop(1))})(Floor(Plant(shop), model.wear, ""))
+    trials, played = [Trial(shop, config, days, run) for run in range(1, runs + 1)], list[Played]()
+    if runtime.name == "threads":
+        results: Iterable[list[Played]] = (trial() for trial in trials)
+    else:
+        from islands.runtime.tasks import side_by_side  # Late, as Ray is slow to load.
+
+        results = side_by_side(runtime, trials)
+    for number, own in enumerate(results, 1):
+        played += own
+        console.print(f"Run {number} of {runs} is done")
+    return tuple(played)
 
 
 def morning_config(
@@ -108,6 +140,10 @@ def play(
         for job in morning.new:
             floor.add(job)
         floor.run(policy_for(floor), until)
+
+
+def always(policy: Policy) -> Callable[[Floor], Policy]:
+    return lambda _: policy
 
 
 class Planner:

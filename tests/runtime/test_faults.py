@@ -4,6 +4,7 @@ import psutil
 import pytest
 
 from islands import RunError, Scale, Stop
+from islands.runs.problem import problem_of
 from islands.runs.run import Hooks, run
 from islands.runtime.recovery import Fault
 from islands.runtime.remote import RayHosts
@@ -32,12 +33,14 @@ def test_killed_and_hung_actors_change_nothing(paper, caplog):
             blow(harmed[-1])
 
     try:
-        disturbed = run(paper, settings, stop, Runtime("ray", patience=6), Hooks([strike]))
+        disturbed = run(
+            problem_of(paper, settings), stop, Runtime("ray", patience=6), Hooks([strike])
+        )
     finally:
         for process in harmed:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
-    assert disturbed.solutions == run(paper, settings, stop, Runtime()).solutions
+    assert disturbed.solutions == run(problem_of(paper, settings), stop, Runtime()).solutions
     assert len(caplog.messages) == 3
     assert "no sign of life" in caplog.messages[-1]
 
@@ -52,8 +55,8 @@ def test_nor_does_losing_the_archive_while_windows_are_annealed():
         if progress.generation == 5:
             max(actors("ArchiveActor"), key=psutil.Process.create_time).kill()
 
-    disturbed = run(shop, settings, stop, Runtime("ray"), Hooks([strike]))
-    assert disturbed.solutions == run(shop, settings, stop, Runtime()).solutions
+    disturbed = run(problem_of(shop, settings), stop, Runtime("ray"), Hooks([strike]))
+    assert disturbed.solutions == run(problem_of(shop, settings), stop, Runtime()).solutions
 
 
 def test_a_fault_that_repeats_ends_the_run_with_its_cause_and_a_front(paper, monkeypatch):
@@ -66,20 +69,27 @@ def test_a_fault_that_repeats_ends_the_run_with_its_cause_and_a_front(paper, mon
 
     monkeypatch.setattr(RayHosts, "launch", failing)
     with pytest.raises(RunError, match="3 attempts: out of memory") as caught:
-        run(paper, settings, Stop(9), Runtime("ray"))
+        run(problem_of(paper, settings), Stop(9), Runtime("ray"))
     saved = caught.value.result
     assert saved.run.stopped_by == "fault"
-    assert saved.solutions == run(paper, settings, Stop(saved.run.generations), Runtime()).solutions
+    assert (
+        saved.solutions
+        == run(problem_of(paper, settings), Stop(saved.run.generations), Runtime()).solutions
+    )
 
 
 def test_the_result_is_delivered_before_the_actors_go(paper, monkeypatch):
     events, close = [], RayHosts.close
     monkeypatch.setattr(RayHosts, "close", lambda hosts: (events.append("closed"), close(hosts)))
     settings = Settings(FOUR, scale=Scale(1, 4))
-    result = run(paper, settings, Stop(1), Runtime("ray"), Hooks(deliver=events.append))
+    result = run(problem_of(paper, settings), Stop(1), Runtime("ray"), Hooks(deliver=events.append))
     assert events[-2:] == [result, "closed"]
 
 
 def test_cpus_that_can_never_be_had(paper):
     with pytest.raises(RunError, match="cannot host 4 islands"):
-        run(paper, Settings(FOUR), Stop(1), Runtime("ray", cpus_per_island=1000, patience=1))
+        run(
+            problem_of(paper, Settings(FOUR)),
+            Stop(1),
+            Runtime("ray", cpus_per_island=1000, patience=1),
+        )

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from islands import InputError, Model, Scale, Stop, replay, solve
 from islands.kernels.pareto import non_dominated
+from islands.runs.problem import problem_of
 from islands.runs.run import Hooks, run
 from islands.runtime.runtimes import Runtime
 from islands.search.settings import HybridSearch, Settings
@@ -148,7 +149,10 @@ def test_no_best_value_ever_worsens(paper, elites):
     bests = []
     small = Settings(CLASSIC, search=HybridSearch(elites=elites), scale=Scale(2, 2), archive_size=6)
     result = run(
-        paper, small, Stop(25), Runtime(), Hooks([lambda progress, _: bests.append(progress.best)])
+        problem_of(paper, small),
+        Stop(25),
+        Runtime(),
+        Hooks([lambda progress, _: bests.append(progress.best)]),
     )
     assert np.all(np.diff(bests, axis=0) <= 1e-12 * np.array(bests[1:]))
     assert_replays(result)

@@ -5,6 +5,7 @@ import pytest
 from islands import Model, Scale, Stop, solve
 from islands.kernels.arrays import take
 from islands.kernels.packing.pack import pack_shop
+from islands.runs.problem import problem_of
 from islands.runs.run import Hooks, run
 from islands.runtime.runtimes import Runtime
 from islands.runtime.wire import as_kind, pack, unpack
@@ -50,7 +51,11 @@ def test_windows_cover_the_schedule_and_their_cut_moves():
 def test_the_gains_of_islands_add_up():
     shop = random_job_shop(90, 90, 1)
     one, many = (
-        run(shop, Settings(("makespan",), search=QUICK, scale=Scale(count, 2)), Stop(11), Runtime())
+        run(
+            problem_of(shop, Settings(("makespan",), search=QUICK, scale=Scale(count, 2))),
+            Stop(11),
+            Runtime(),
+        )
         for count in (1, 16)
     )
     assert many.values[0, 0] < 0.995 * one.values[0, 0]
@@ -62,10 +67,13 @@ def test_the_gains_of_islands_add_up():
 def test_a_run_resumes_in_the_middle_of_a_cooling(plain, lag):
     shop, states = as_working_shop(plain, 1), []
     settings = Settings(("tardiness",), search=QUICK, scale=Scale(3, 2), lag=lag)
-    whole = run(shop, settings, Stop(11), Runtime())
-    run(shop, settings, Stop(7), Runtime(), Hooks(keep=states.append))
+    whole = run(problem_of(shop, settings), Stop(11), Runtime())
+    run(problem_of(shop, settings), Stop(7), Runtime(), Hooks(keep=states.append))
     stored = states[-1]._replace(snapshot=as_kind(Snapshot, unpack(pack(states[-1].snapshot))))
-    assert run(shop, settings, Stop(11), Runtime(), start=stored).solutions == whole.solutions
+    assert (
+        run(problem_of(shop, settings), Stop(11), Runtime(), start=stored).solutions
+        == whole.solutions
+    )
     assert whole.values[0, 0] < 0.9 * whole.history[0][3]
 
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from islands import Job, Model, Scale, Shop, Stop, replay, solve
 from islands.kernels.arrays import fish_at, join, take
 from islands.kernels.compile.row import WIDTH
-from islands.kernels.evaluation import search_ends
+from islands.kernels.evaluation import draws_of
 from islands.kernels.packing.layout import Layout
 from islands.kernels.packing.pack import pack_shop
 from islands.kernels.random import new_stream
@@ -55,7 +55,9 @@ def test_its_ends_stay_those_of_the_simulation_through_all_its_moves(seed):
     timer, last = engine._timer, packed.predecessors.to[-len(packed.due) :]
     for draws in engine._rows:
         ends = draws.sums[draws.row[last]] / WIDTH / timer.scale
-        assert ends == pytest.approx(search_ends(packed, school)[0, :, FIRST_DRAW], rel=1e-4)
+        assert ends == pytest.approx(
+            draws_of(packed, school, 1, 0).ends[0, :, FIRST_DRAW], rel=1e-4
+        )
     assert school.values[0, 0] < 1.01 * before  # It is left where its walk ends.
     assert (school.orders != priced_school(packed)[0].orders).mean() > 0.5
 

@@ -5,6 +5,7 @@ from datetime import datetime, time
 import pytest
 
 from islands import Calendar, Job, Operator, Scale, Shift, Shop, Stop, Units, solve
+from islands.runs.problem import problem_of
 from islands.runs.run import Hooks, run
 from islands.runtime.runtimes import Runtime
 from islands.runtime.wire import as_kind, pack, unpack
@@ -45,9 +46,12 @@ def test_work_waits_for_the_next_shift_rather_than_lie_overnight():
 def test_the_rule_improves_and_survives_a_checkpoint(lag):
     shop, states = generate_plant(100, 10, 1, 1.5), []
     settings = Settings(("tardiness",), search=HybridSearch(effort=0.3), scale=Scale(3, 2), lag=lag)
-    whole = run(shop, settings, Stop(8), Runtime(), Hooks(keep=states.append))
+    whole = run(problem_of(shop, settings), Stop(8), Runtime(), Hooks(keep=states.append))
     last_value = states[-1].snapshot.archive["rule"][-1]
-    run(shop, settings, Stop(2), Runtime(), Hooks(keep=states.append))
+    run(problem_of(shop, settings), Stop(2), Runtime(), Hooks(keep=states.append))
     stored = states[-1]._replace(snapshot=as_kind(Snapshot, unpack(pack(states[-1].snapshot))))
     assert last_value < stored.snapshot.archive["rule"][-1]
-    assert run(shop, settings, Stop(8), Runtime(), start=stored).solutions == whole.solutions
+    assert (
+        run(problem_of(shop, settings), Stop(8), Runtime(), start=stored).solutions
+        == whole.solutions
+    )

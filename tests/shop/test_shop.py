@@ -3,6 +3,7 @@ import pytest
 from islands import InputError, Job, Machine, Shop
 from islands.shop.generate.shops import generate_shop
 from islands.shop.model.objectives import choose_objectives
+from islands.shop.model.rules import Model
 
 PUMP = Job("Pump", [{"Lathe": 1}])
 
@@ -30,10 +31,14 @@ def test_errors_name_the_place_and_the_cause(build, message):
 
 
 def test_default_objectives_depend_on_rates(paper):
-    assert choose_objectives(paper, None) == ("makespan", "load_balance", "cost", "energy")
-    assert choose_objectives(Shop([PUMP]), None) == ("makespan", "total_workload", "max_workload")
+    assert choose_objectives(paper, None, Model()) == ("makespan", "load_balance", "cost", "energy")
+    assert choose_objectives(Shop([PUMP]), None, Model()) == (
+        "makespan",
+        "total_workload",
+        "max_workload",
+    )
     with pytest.raises(InputError, match="cost needs machines with rates"):
-        choose_objectives(Shop([PUMP]), ["cost"])
+        choose_objectives(Shop([PUMP]), ["cost"], Model())
 
 
 @pytest.mark.parametrize("machines", [1, 3, 40])

@@ -192,6 +192,7 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
         *_triangle_columns("end"),
         *("start", "end"),
         *compress(has, has.values()),
+        *("priority", "not_before", "unbroken"),
     ]
     logged = {(entry.job, entry.operation): entry for entry in shop.state.begun}
     for task in sorted(timetable.tasks, key=lambda task: task.planned_start):
@@ -225,6 +226,9 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
             *(task.job, task.operation, task.machine, starts[0], ends[0], *starts[1:], *ends[1:]),
             *real,
             *compress(further, has.values()),
+            task.priority or "",
+            on_clock(shop, task.not_before) if task.not_before else "",
+            "yes" * task.unbroken,
         ]
 
 

@@ -87,15 +87,16 @@ class Assembly:
         self, shop: Shop, sheets: Sequence[Sheet], vocabulary: Vocabulary, scenario: Scenario | None
     ) -> OrderBook:
         """Finished orders are read apart, so that a fault in one cannot stop today's plan."""
+        closed = frozenset(map(folded, self._orders.finished))
         if self._reopened or not self._came:
-            return OrderBook()
+            return OrderBook(closed=closed)
         days, jobs = days_of(shop), {}
         names = sorted(self._came, key=lambda name: days.day_of(self._came[name]))
         again = Assembly(self._place, self._settings, self._dates, Problems(), names[-MOST_KNOWN:])
         with suppress(InputError):
             if (whole := again.shop(sheets, vocabulary, scenario)).units == shop.units:
                 jobs = {job.name: job for job in whole.jobs if job.name in self._came}
-        return OrderBook(self._came, self._came[names[0]], jobs)
+        return OrderBook(self._came, self._came[names[0]], jobs, closed=closed)
 
     def _find_tables(
         self, sheets: Sequence[Sheet], vocabulary: Vocabulary, scenario: Scenario | None

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from islands.formats.cells.flags import yes_or_no
 from islands.formats.cells.moments import Moments
 from islands.formats.cells.values import folded, text_of
 from islands.formats.problems import Problems
@@ -30,6 +31,9 @@ class Entry(NamedTuple):
     position: int
     machine: int
     operator: int  # Or -1.
+    # What its list says.
+    priority: int = 0
+    unbroken: int = 0
 
 
 def read_schedule(
@@ -38,6 +42,7 @@ def read_schedule(
     """With their starts, and in the order of those; or without any in that of the rows."""
     rows = _Rows(shop, problems)
     columns = {"step": step_column(table)} | columns_of(table, problems, *_FIELDS)
+    columns |= {h.text: i for i, h in enumerate(table.headers) if h.text in Entry._fields[4:]}
     planned = [
         i
         for i, header in enumerate(table.headers)
@@ -55,11 +60,20 @@ def read_schedule(
             if entry := rows.entry(record):
                 if (moment := record.moment("start", moments) if has_starts else 0.0) is None:
                     raise InputError("expected a start, as other rows have one")
-                starts[entry] = moment
+                starts[_as_listed(entry, record)] = moment
     problems.raise_any()
     if not starts:
         raise InputError(f"{table.sheet.place}: has no operation of this shop")
     return {e: starts[e] if has_starts else None for e in sorted(starts, key=starts.__getitem__)}
+
+
+def _as_listed(entry: Entry, record: Record) -> Entry:
+    """A priority in words is an order's, and no place on a list."""
+    if not (record.has("unbroken") and (priority := text_of(record["priority"])).isdecimal()):
+        return entry
+    return entry._replace(
+        priority=int(priority), unbroken=yes_or_no(record["unbroken"] or "no", "unbroken")
+    )
 
 
 class _Rows:

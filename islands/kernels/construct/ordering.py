@@ -48,7 +48,7 @@ def longest_heads(shop: PackedShop, work: Floats) -> Floats:
 
 
 def latest_starts(shop: PackedShop, choices: Indices, work: Floats, deadlines: Floats) -> Floats:
-    """Per operation, if it and all after it are to meet their deadlines. Pauses count, but no lags."""
+    """Per operation, if it and all after it are to meet their deadlines. Lags do not count."""
     starts = deadlines.copy()
     _latest_starts(shop, choices, work, starts)
     return starts

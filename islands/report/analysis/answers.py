@@ -9,7 +9,14 @@ from itertools import groupby
 from typing import Any, TypeAlias
 
 from islands.report.analysis.arrays import Queues, ResultArrays
-from islands.report.analysis.delays import BY_OPERATOR, CAUSES, RANKS, Explainer
+from islands.report.analysis.delays import (
+    BEFORE_IT_CAME,
+    BY_OPERATOR,
+    CAUSES,
+    RANKS,
+    Explainer,
+    came_later,
+)
 from islands.report.analysis.loads import Loads, loads_of
 from islands.report.analysis.moves import change_rows
 from islands.report.analysis.stretches import stretches_of, with_first_people
@@ -38,8 +45,10 @@ class Answers:
 
     def orders(self) -> list[Row]:
         shop, solution, delays = self._shop, self._plan.solution, defaultdict(list)
+        is_newer = dict(zip((job.name for job in shop.jobs), came_later(shop), strict=True))
         for delay in self.delays:
-            delays[delay["job"]].append(delay)
+            if not (is_newer[delay["job"]] and [*CAUSES].index(delay["cause"]) in BEFORE_IT_CAME):
+                delays[delay["job"]].append(delay)
         routes: dict[str, dict[str, str]] = defaultdict(dict)
         for (name, choice), route in shop.state.routes.items():
             routes[name][choice] = route
@@ -63,6 +72,8 @@ class Answers:
                     if promise < math.inf
                     else None,
                     "on_time": solution.on_time.get(job.name),
+                    "promised": None if job.promised is None else as_given(shop, job.promised),
+                    "kept": solution.kept.get(job.name),
                     "routes": routes[job.name],
                     "hangs_on": hinges.get(j, ""),
                     "why": self._why(delays[job.name])
@@ -134,15 +145,21 @@ class Answers:
         return [row for _, row in sorted(self._work(), key=lambda pair: pair[0])]
 
     def stretches(self) -> list[Row]:
-        """As `work`, but a row for each stretch in which a person works, and no others."""
-        plan, each = self._plan, self._stretches
+        """As `work`, but a row for each stretch in which a person works, and no others.
+
+        One of less than a minute is left out, since it would be shown from 14:00 to 14:00.
+        """
+        plan, each, shop = self._plan, self._stretches, self._shop
+        least = in_unit(60, shop.units.time) if shop.calendar else 0.0
         rows = (
             (
                 each.start[i],
                 self._row("work", operation, each.person[i], each.start[i], each.end[i]),
             )
             for operation in plan.tasks.tolist()
-            for i in each.of(plan.leader[operation])
+            for own in [each.of(plan.leader[operation])]
+            for i in own
+            if each.end[i] - each.start[i] >= least or len(own) == 1
         )
         return [row for _, row in sorted(rows, key=lambda pair: pair[0])]
 

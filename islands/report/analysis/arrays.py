@@ -85,8 +85,9 @@ class ResultArrays:
             self.line = line = Timeline(layout.rest, result.model, {})
         self.begun, self.steps = line.tasks, shop.operations
         self.worked = np.array([float(log.load) for log in line.people.values()])  # So far.
-        self.clock = Clock(shop, _BEYOND * max(max(s.makespan) for s in result.solutions))
-        self.periods = self.clock.periods(shop.state.now)
+        end = _BEYOND * max(max(solution.makespan) for solution in result.solutions)
+        self.periods = Clock(shop, end).periods(shop.state.now)
+        self.clock = Clock(shop, max([end, *(period.end for period in self.periods[-1:])]))
         self.first = layout.first_operation.astype(np.int64)
         self.job = owners(layout.first_operation)
         self.names = [m.name for m in shop.machines] + [person.name for person in shop.operators]

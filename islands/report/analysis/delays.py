@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from islands.kernels.vectors import Floats, Ints
+from islands.kernels.vectors import Flags, Floats, Ints
 from islands.report.analysis.arrays import Queues, ResultArrays, ScheduleArrays, kinds_of
 from islands.shop.model.precedence import topological_order
+from islands.shop.model.shop import Shop
 from islands.shop.model.tool import scarce_tools
+from islands.shop.state.arrivals import when_ordered
 from islands.shop.time.availability import Availability
 from islands.shop.time.fuzzy import certain, expected
 
@@ -25,7 +27,7 @@ CAUSES = {
     "part": "waiting for a part, until a step's earliest start",
     "pin": "waiting for a step's fixed start",
     "load": "waiting for the rest of its load in {}",
-    "hold": "held back for a later step's max wait",
+    "hold": "held back until it fits in a shift, or for a later step's max wait",
     "setup": "of setups",
     "wait": "of waits after its steps",
     "release": "waiting for its release",
@@ -37,7 +39,10 @@ CAUSES = {
     "uncertainty": "allowed for uncertain times",
 }
 # A reason leads with what a planner can act on, and ends with what nobody can.
-RANKS = dict.fromkeys(CAUSES, 0) | {"work": 1, "wait": 1, "uncertainty": 1, "shift": 2, "past": 2}
+RANKS = dict.fromkeys(CAUSES, 0) | {"work": 1, "wait": 1, "uncertainty": 1, "shift": 2}
+RANKS |= {"release": 2, "past": 2}
+# They are no reason for an order that came after the plan's start.
+BEFORE_IT_CAME = [number for number, cause in enumerate(CAUSES) if cause in ("release", "past")]
 BY_OPERATOR = "operator", "absence"  # The others that name something name the machine, or an order.
 _NEGLIGIBLE = 1e-9  # Of the job's end.
 
@@ -50,6 +55,12 @@ class Delays(NamedTuple):
     operation: Ints  # Or -1, for a sum.
     time: Floats
     detail: Ints  # How many tasks it waited behind, or the job that it waited for.
+
+
+def came_later(shop: Shop) -> Flags:
+    """Per job."""
+    came = when_ordered(shop)
+    return np.array([came.get(job.name, 0) > 0 for job in shop.jobs])
 
 
 class Explainer:

@@ -15,7 +15,7 @@ class Loads(NamedTuple):
 
     load: Floats
     available: Floats
-    overall: Floats  # Per resource: the share of its time that is used. 0 where nothing queues.
+    overall: Floats  # Per resource: the share that is used of its time until the end, or 0.
 
     @property
     def bottleneck(self) -> int:
@@ -24,7 +24,8 @@ class Loads(NamedTuple):
 
 def loads_of(plans: ResultArrays, plan: ScheduleArrays, stretches: Stretches) -> Loads:
     last, count = plan.end.max(), len(plans.names)
-    edges = np.array([*(period.start for period in plans.periods if period.start < last), last])
+    reached = [period for period in plans.periods if period.start < last]
+    edges = np.array([*(period.start for period in reached), reached[-1].end if reached else last])
     load, tasks = (
         np.zeros((count, len(edges) - 1)),
         plan.tasks[plan.leader[plan.tasks] == plan.tasks],
@@ -43,5 +44,9 @@ def loads_of(plans: ResultArrays, plan: ScheduleArrays, stretches: Stretches) ->
     add(stretches.person, stretches.start, stretches.end, *kinds_of(plans.hours, stretches.person))
     hours = kinds_of(plans.hours, np.repeat(np.arange(count), len(edges)))
     available = np.diff(plans.clock.worked(*hours, np.tile(edges, count)).reshape(count, -1))
-    overall = load.sum(axis=1) / np.maximum(available.sum(axis=1), 1e-300) * plans.queues
+    ends = np.tile([edges[0], last], count)
+    spans = np.diff(plans.clock.worked(*kinds_of(plans.hours, np.arange(count).repeat(2)), ends))[
+        ::2
+    ]
+    overall = load.sum(axis=1) / np.maximum(spans, 1e-300) * plans.queues
     return Loads(load, available, overall)

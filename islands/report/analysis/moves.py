@@ -47,10 +47,11 @@ def news_of(plans: ResultArrays, plan: ScheduleArrays) -> list[str]:
     return list(map(news, shop.jobs, plans.job_ends(plan), is_open, moved_steps(plans, plan)))
 
 
-def gone_from(shop: Shop) -> list[str]:
-    """The baseline's unfinished orders that today's export lacks."""
-    names = {job.name for job in shop.jobs}
-    return [n for n, was in shop.state.orders.items() if n not in names and not was.is_finished]
+def gone_from(shop: Shop) -> dict[str, str]:
+    """The baseline's unfinished orders that today's export lacks, each with its news."""
+    names, state = {job.name for job in shop.jobs}, shop.state
+    gone = (name for name, was in state.orders.items() if name not in names and not was.is_finished)
+    return {name: "finished" if name in state.finished else "gone" for name in gone}
 
 
 def change_rows(
@@ -75,8 +76,13 @@ def change_rows(
 
     names, moved = (job.name for job in shop.jobs), moved_steps(plans, plan).tolist()
     rows = list(map(row, names, news_of(plans, plan), orders, moved))
-    rows += (row(name, "gone", {}, 0) for name in gone_from(shop))
+    rows += (row(name, news, _as_ended(shop, name), 0) for name, news in gone_from(shop).items())
     return sorted(rows, key=lambda each: NEWS.index(each["news"]))
+
+
+def _as_ended(shop: Shop, name: str) -> dict[str, Any]:
+    ends = [step.end for step in shop.state.finished.get(name, ())]
+    return {"planned_end": on_clock(shop, max(ends), is_end=True)} if ends else {}
 
 
 def as_foreseen(shop: Shop, was: Foreseen | None) -> Iterator[Any]:

@@ -41,13 +41,20 @@ def _orders(planned: Shop, solution: Solution, later: Shop) -> Iterator[Row]:
     before, after = _ends(planned), _ends(later)
     for job in (job for job in planned.jobs if job.name not in before):
         promise, end = solution.promises[job.name], after.get(job.name)
-        is_past = (later.state.now if end is None else end) > promise * (1 + ROUNDING) + 1e-6
-        yield {
+        row: Row = {
             "job": job.name,
-            "promise": on_clock(planned, promise, is_end=True) if promise < math.inf else None,
             "end": None if end is None else on_clock(later, float(end), is_end=True),
-            "verdict": BROKEN if is_past else OPEN if end is None else KEPT,
         }
+        for prefix, date in (
+            ("", promise),
+            ("first_", planned._book.first_promises.get(job.name, promise)),
+        ):
+            is_past = (later.state.now if end is None else end) > date * (1 + ROUNDING) + 1e-6
+            row[f"{prefix}promise"] = (
+                on_clock(planned, date, is_end=True) if date < math.inf else None
+            )
+            row[f"{prefix}verdict"] = BROKEN if is_past else OPEN if end is None else KEPT
+        yield row
 
 
 def _ends(shop: Shop) -> dict[str, float]:

@@ -18,14 +18,15 @@ from islands.report.page.schedules import work_data
 from islands.report.text.advice import (
     floor_in_words,
     hints,
+    phrases_of,
+    proviso_of,
     risk_of,
     room_left,
-    trade_off,
     why_recommended,
 )
 from islands.report.text.doubts import chance_of, riskiest_first
 from islands.report.text.overview import size_of
-from islands.report.text.quotes import QUOTE, quote_rows
+from islands.report.text.quotes import NO_SOONER, QUOTE, quote_rows, slips_in
 from islands.report.text.words import moment, percent, unit_of
 from islands.result.data import ResultData, Solution
 from islands.shop.model.moments import on_clock
@@ -34,7 +35,9 @@ from islands.shop.model.rules import SAFE
 from islands.shop.model.shop import Shop
 
 _HERE = Path(__file__).parent
-_SCRIPTS = "draw unpack dates csv orders changes search gantt work loads front details layout main"
+_SCRIPTS = (
+    "draw unpack dates csv orders changes compare search gantt work loads front details layout main"
+)
 
 
 def write_page(result: ResultData, path: Path, first: Solution) -> None:
@@ -63,16 +66,24 @@ def _data(result: ResultData) -> dict[str, Any]:
             [name, [_moment(time) for time in as_foreseen(shop, was)]]
             for name, was in shop.state.orders.items()
         ],
-        "gone": gone_from(shop),
+        "gone": list(gone_from(shop).items()),
         "quotes": [
-            row | {"promise": _moment(row["promise"])}
+            {
+                "schedule": row["schedule"],
+                "job": row["job"],
+                "promise": _moment(row["promise"]),
+                "breaks": slips_in(row, shop),
+            }
             for row in (quote_rows(result) if result.run.search == QUOTE else ())
         ],
+        "noSooner": NO_SOONER * (len(result.solutions) == 1),
+        "proviso": proviso_of(result),
+        "phrases": {name: phrases_of(name) for name in result.objectives},
         "safe": percent(SAFE),
         "run": asdict(result.run),
         "objectives": result.objectives,
         "units": {name: unit_of(name, shop.units) for name in OBJECTIVES},
-        "why": f"{why_recommended(result)} {room_left(result)}",
+        "why": why_recommended(result),
         "recommended": recommended.id,
         "warnings": result.warnings,
         "hints": [
@@ -99,7 +110,7 @@ def _data(result: ResultData) -> dict[str, Any]:
                     [w.job, w.step, w.length, w.limit, w.is_breached, chance_of(w)]
                     for w in riskiest_first(solution.waits)
                 ],
-                "tradeOff": trade_off(solution, recommended, shop),
+                "room": room_left(result, solution),
                 **own,
             }
             for solution, own in zip(result.solutions, schedules, strict=True)

@@ -12,7 +12,7 @@ function scheduleCsv(data, { tasks }) {
     odds: data.hasOdds,
   }).filter(([, wanted]) => wanted).map(([name]) => name);
   const header = ["job", "operation", "machine", "planned_start", "planned_end",
-    ...parts("start"), ...parts("end"), "start", "end", ...extra];
+    ...parts("start"), ...parts("end"), "start", "end", ...extra, "priority", "not_before", "unbroken"];
   const [begins, ends] = [false, true].map((isEnd) => (time) =>
     data.calendar ? clockTime(data, time, isEnd) : time);
   const rows = tasks.map((task) => {
@@ -21,7 +21,8 @@ function scheduleCsv(data, { tasks }) {
       [start(task.plannedStart), end(task.plannedEnd), ...task.start.map(start), ...task.end.map(end), "", ""];
     const texts = { ...task, operator: task.people, batch: task.batch || "", odds: task.odds ?? "" };
     const place = [data.jobs[task.job].name, task.position + 1, nameOf(data, task.machine)];
-    return [...place, ...times, ...extra.map((name) => texts[name])];
+    const listed = [task.priority || "", task.notBefore ? begins(task.notBefore) : "", task.isUnbroken ? "yes" : ""];
+    return [...place, ...times, ...extra.map((name) => texts[name]), ...listed];
   });
   const cell = (value) => {
     const isFormula = typeof value === "string" && /^'*[=+\-@\t\r]/.test(value);

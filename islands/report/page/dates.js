@@ -1,4 +1,4 @@
-// Times on the clock, as in islands/shop/calendar.py and islands/report/words.py.
+// Times on the clock, as in islands/shop/time/calendar.py and islands/report/text/words.py.
 
 // Since the calendar's Monday.
 function secondsPassed({ calendar }, time, isEnd) {
@@ -38,10 +38,20 @@ function shownTime(data, time, isEnd) {
   return (isEnd && time > 0 ? shownEnd : shownDate)(data, clockTime(data, time, isEnd));
 }
 
+const minutesIn = (data, time) => Math.ceil(Number(((time * data.calendar.unitSeconds) / 60).toFixed(6)));
+
+// By the clock.
 function duration(data, time) {
-  if (!data.calendar) return `${figure(time)} ${data.units.makespan}`.trim();
-  const minutes = Math.ceil(Number(((time * data.calendar.unitSeconds) / 60).toFixed(6)));
-  const hours = Math.floor(minutes / 60);
-  const parts = [[Math.floor(hours / 24), "d"], [hours % 24, "h"], [hours < 24 ? minutes % 60 : 0, "min"]];
-  return parts.filter(([count]) => count).map((part) => part.join(" ")).join(" ") || "0 min";
+  const hours = data.calendar ? Math.floor(minutesIn(data, time) / 60) : 0;
+  return hours < 24 ? hoursOf(data, time) : `${Math.floor(hours / 24)} d${hours % 24 ? ` ${hours % 24} h` : ""}`;
 }
+
+// Working time has no days, since people would take them for the calendar's.
+function hoursOf(data, time) {
+  if (!data.calendar) return `${figure(time)} ${data.units.makespan}`.trim();
+  const hours = Math.floor(minutesIn(data, time) / 60);
+  const parts = [[hours, "h"], [hours < 100 ? minutesIn(data, time) % 60 : 0, "min"]];
+  return parts.filter(([count]) => count).map(([count, unit]) => `${figure(count)} ${unit}`).join(" ") || "0 min";
+}
+
+const shownMoment = (data, time) => (typeof time === "string" ? shownEnd(data, time) : figure(time));

@@ -6,9 +6,10 @@ const STATUSES = { finished: "done", changed: "moved" };
 
 // Each has a name, its tasks, and perhaps pauses or an order.
 function ganttRows(data, { ofJob, ofResource }, orders, view) {
-  if (view === "order") return orders.map((order) => ({ name: order.name, tasks: ofJob[order.index], order }));
+  const left = [...new Set(data.done.map(([name]) => name))].map((name) => ({ name, tasks: [], isLeft: true }));
+  if (view === "order") return [...orders.map((order) => ({ name: order.name, tasks: ofJob[order.index], order })), ...left];
   return data.resources
-    .map(({ name, pauses }, k) => ({ name, tasks: ofResource[k], pauses: data.pauses[pauses] }))
+    .map(({ name, pauses }, k) => ({ name, tasks: ofResource[k], pauses: data.pauses[pauses], resource: k }))
     .filter((_, k) => k >= data.machines === (view === "operator"));
 }
 
@@ -41,9 +42,11 @@ function axisMarks(data, x, last, zoom) {
   return [...days, ...hours].sort((a, b) => a[0] - b[0]);
 }
 
-function drawGantt(data, timetable, orders, { view, zoom }) {
+function drawGantt(data, timetable, orders, { view, zoom, only }) {
   const { tasks, makespan } = timetable;
-  const [isSmall, rows] = [tasks.length <= data.mostDetailed, ganttRows(data, timetable, orders, view)];
+  // A search shows `only` the rows of its order, so that all its bars are in view.
+  const rows = ganttRows(data, timetable, orders, view).filter((row) => only === undefined || row.tasks.some(({ job }) => job === only));
+  const isSmall = tasks.length <= data.mostDetailed;
   const hasTriangles = isSmall && !data.calendar && view === "machine";
   const [rowHeight, half] = hasTriangles ? [42, 8] : isSmall ? [24, 9] : [16, 6];
   const { lanes, tops } = layOutLanes(data, rows);
@@ -81,6 +84,15 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     class: task.odds ? `${task.status} unsure` : task.status,
     "data-order": task.job,
   }));
+  // The work of orders that have been finished, and have left the shop.
+  const done = rows.flatMap(({ name, resource, isLeft }, row) => data.done
+    .filter(([job, , , machine, operator]) => (isLeft ? job === name : resource === machine || resource === operator))
+    .flatMap(([job, step, text, , , start, end]) => {
+      const y = (tops[row] + 0.5) * rowHeight;
+      const bar = band(start, end, y - half, 2 * half, "done");
+      bar.append(svg("title", {}, `${job}, step ${stepName({ step, label: text })} done`));
+      return textWidth(job) < x(end) - x(start) ? [bar, label((x(start) + x(end)) / 2, y + 4, job)] : [bar];
+    }));
   const overdue = shown.flatMap((task) => {
     const { late, due } = orders[task.job];
     return late && task.plannedEnd > due ? band(Math.max(due, task.plannedStart), task.plannedEnd, middle(task) + half - 3, 3, "overdue") : [];
@@ -110,7 +122,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     marks.map(([time, , kind]) => upright(time, data.calendar && !kind ? "day" : "grid")),
     tops.map((top) => svg("path", { class: "rule", d: `M0 ${top * rowHeight}H${width}` })),
     hasTriangles ? [band(makespan[0], makespan[2], 0, bottom, "range"), ...shown.flatMap((task) => triangles(task))] : [],
-    upright(expected(makespan), "end"), allLinks, setups, bars, timeOff, overdue, loads, handovers, dots, labels,
+    upright(expected(makespan), "end"), allLinks, setups, done, bars, timeOff, overdue, loads, handovers, dots, labels,
     rows.flatMap(({ order }, row) => (order ? dueMark(order, tops[row] * rowHeight) : [])),
     data.now ? upright(data.now, "now") : [], focus);
 
@@ -139,7 +151,7 @@ function drawGantt(data, timetable, orders, { view, zoom }) {
     shown.some((task) => task.odds) && "Lighter bars may not be needed; each reserves its time times its odds.",
     loads.length && "A frame holds a load together.",
     shown.some((task) => task.isPinned) && "A black dot marks a pin.",
-    shown.some((task) => task.isHeld) && "A white dot marks work that is held back for a later step's max wait.",
+    shown.some((task) => task.isHeld) && "A white dot marks work that is held back until it fits in a shift, or for a later step's max wait.",
     handovers.length && "At a tick the next person takes over; point at the bar to see who.",
     allLinks.length && "Thin lines lead from parts to where they meet.",
     timeOff.length && "Hatching is time off, or downtime.",
@@ -172,7 +184,8 @@ function describeTask(data, task) {
     task.load.length > 1 && `in load ${task.batch}, of ${task.load.map(({ job }) => data.jobs[job].name).join(", ")}`,
     task.odds && `needed in ${figure(100 * task.odds)}% of orders, and planned at that share of its time`,
     task.isPinned && "pinned",
-    task.isHeld && "held back for a later step's max wait",
+    task.isHeld && "held back",
+    task.priority && `priority ${task.priority}${task.isUnbroken ? ", and only if it fits before a pause" : ""}`,
     `start ${time(task.plannedStart, task.start, task.closes)}`,
     `end ${time(task.plannedEnd, task.end, task.lasts)}`,
   ].filter(Boolean).join("\n");

@@ -11,6 +11,9 @@ function layOut(data) {
   byId("hints").textContent = data.hints.join(" ");
   byId("quote").hidden = !data.quotes.length;
   byId("quotes").append(...drawQuotes(data));
+  byId("no-sooner").textContent = data.noSooner;
+  byId("other").append(...data.solutions.map(({ id }) => html("option", { value: id }, `schedule ${id}${id === data.recommended ? " (recommended)" : ""}`)));
+  byId("other").value = data.recommended;
   byId("changes").hidden = !data.baseline.size;
   byId("whose").append(...whoseOptions(data));
   for (const choice of document.querySelectorAll(".with-operators")) choice.hidden = data.resources.length === data.machines;

@@ -19,7 +19,7 @@ function redrawGantt(zoom = 2 ** byId("zoom").value) {
   if (!timetable) return;
   const chart = byId("chart");
   const middle = chart.scrollLeft && (chart.scrollLeft + chart.clientWidth / 2) / chart.scrollWidth;
-  drawGantt(data, timetable, orders, { view: byId("view").value, zoom });
+  drawGantt(data, timetable, orders, { view: byId("view").value, zoom, only: matches?.length ? jobInHand() : undefined });
   chart.scrollLeft = middle * chart.scrollWidth - chart.clientWidth / 2;
   markOrders();
 }
@@ -49,6 +49,11 @@ function redrawWork() {
   document.body.classList.toggle("sheets", !Number.isNaN(Number(whose)));
 }
 
+function compare() {
+  const other = data.solutions.find(({ id }) => id === Number(byId("other").value));
+  for (const id of ["trade-off", "against"]) byId(id).textContent = tradeOff(data, chosen, other);
+}
+
 async function choose(id) {
   const solution = (chosen = data.solutions.find((candidate) => candidate.id === id));
   const unpacked = await timetableOf(data, shop, solution);
@@ -62,9 +67,7 @@ async function choose(id) {
   }
   const isRecommended = id === data.recommended;
   byId("heading").textContent = `Schedule ${id}${isRecommended ? " (recommended)" : ""}`;
-  for (const id of ["trade-off", "against"]) {
-    byId(id).textContent = isRecommended ? "" : `Against the recommended schedule, schedule ${solution.id} ${solution.tradeOff}.`;
-  }
+  compare();
   byId("figures").replaceChildren(...drawFigures(data, solution));
   byId("machines").replaceChildren(...drawMachines(data, solution, timetable));
   byId("moved").textContent = solution.moved;
@@ -80,7 +83,7 @@ async function choose(id) {
   byId("day").replaceChildren(...days.map(({ name }, value) => html("option", { value }, name)));
   byId("day").value = Math.min(day, days.length - 1);
   byId("risk").replaceChildren(drawRisk(data, solution, timetable));
-  byId("risk-text").textContent = `${solution.riskText} From ${figure(data.draws)} draws.`;
+  byId("risk-text").textContent = `${solution.riskText} ${solution.room}`;
   search();
   redrawGantt();
   redrawWork();
@@ -100,7 +103,9 @@ function activate(event) {
   }
   if (job !== undefined) pickedJob = Number(job) === pickedJob ? undefined : Number(job);
   const isAsked = job !== undefined || (event.key && event.target === byId("search"));
-  if (isAsked) markOrders()?.scrollIntoView({ block: "center", inline: "nearest" });
+  if (isAsked && matches) redrawGantt();
+  // The whole chart, so that its axis is in view too.
+  if (isAsked && markOrders()) byId("chart").scrollIntoView({ block: "nearest" });
 }
 
 layOut(data);
@@ -119,9 +124,10 @@ for (const id of ["day", "whose"]) byId(id).addEventListener("input", redrawWork
 byId("search").addEventListener("input", () => {
   pickedJob = undefined;
   search();
-  markOrders();
+  redrawGantt();
   byId("dates").scrollIntoView();
 });
+byId("other").addEventListener("input", compare);
 byId("download").addEventListener("click", download);
 byId("print").addEventListener("click", () => {
   document.body.classList.add("sheets");

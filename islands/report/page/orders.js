@@ -8,7 +8,8 @@ function ordersOf(data, timetable) {
     const routes = new Map(tasks.filter((task) => task.choice && !task.odds).map((task) => [task.choice, task.route]));
     const [promise, chance] = [timetable.promise[j], timetable.onTime[j]];
     const late = lateness(data, job, end, isEnd);
-    return { ...job, index: j, end, isEnd, late, isAtRisk: !late && chance < data.safe, promise, chance, routes, why: [], hinges: [] };
+    const kept = timetable.kept[j];
+    return { ...job, index: j, end, isEnd, late, kept, isBroken: kept < data.safe && promise > data.now, isAtRisk: !late && chance < data.safe, promise, chance, routes, why: [], hinges: [] };
   });
   for (const [j, choice, route] of data.taken) orders[j].routes.set(choice, route);
   timetable.delays.job?.forEach((j, row) => (orders[j].late || orders[j].isAtRisk) && orders[j].why.push(saidDelay(data, timetable, row)));
@@ -17,6 +18,8 @@ function ordersOf(data, timetable) {
   return orders;
 }
 
+// An order has one colour in every table.
+const markOf = ({ late, isBroken, isAtRisk }) => (late || isBroken ? "late" : isAtRisk ? "at-risk" : "");
 const shownEndOf = (data, { end, isEnd }) => shownTime(data, end, isEnd);
 const shownPromise = (data, { promise, end, isEnd }) => shownTime(data, promise, isEnd || promise > end);
 
@@ -50,7 +53,7 @@ function verdictOn(orders) {
   return planned + (unsafe ? ` ${figure(unsafe)}${late ? " more" : ""} ${unsafe === 1 ? "has" : "have"} less than a 90% chance of being on time.` : "");
 }
 
-// The latest and least safe come first.
+// Broken promises come first, and then the latest and least safe.
 function drawOrders(data, orders) {
   const [hasDue, hasRoutes] = [orders.some(({ due }) => due !== null), orders.some(({ routes }) => routes.size)];
   const text = (value, kind = "") => html("td", { class: kind }, value);
@@ -61,17 +64,19 @@ function drawOrders(data, orders) {
     hasDue && ["due", (order) => (order.dueDate ? +asDate(order.dueDate) : order.due ?? Infinity), (order) => text(shownDue(order))],
     ["planned end", (order) => order.end, (order) => text(shownEndOf(data, order))],
     hasDue && ["late by", (order) => order.late, (order) => text(order.late ? duration(data, order.late) : "")],
-    ["promise", (order) => order.promise, (order) => text(shownPromise(data, order))],
+    [`promise${data.proviso && `, ${data.proviso}`}`, (order) => order.promise, (order) => text(shownPromise(data, order))],
     hasDue && ["on time", (order) => order.chance, ({ due, chance }) =>
       (due === null ? text("") : html("td", { class: "share", style: `--share:${chance}%` }, `${chance}%`))],
+    orders.some(({ promised }) => promised !== null) && ["was promised for", (order) => order.kept,
+      ({ promised, kept }) => text(promised === null ? "" : `${shownMoment(data, promised)} (${kept}%)`)],
     hasRoutes && ["route", routesOf, (order) => text(routesOf(order), "words")],
     orders.some(({ hinges }) => hinges.length) && ["promise hangs on", (order) => order.hinges.length,
       ({ hinges }) => html("td", {}, hinges.map((hinge) => html("div", {}, hinge)))],
     orders.some(({ why }) => why.length) && ["where its time goes", (order) => order.why.join(), (order) => text(order.why.join("; "), "words why")],
   ].filter(Boolean);
   const row = (order) =>
-    html("tr", { class: order.late ? "late" : order.isAtRisk ? "at-risk" : "", "data-job": order.index, tabindex: 0 }, columns.map(([, , cell]) => cell(order)));
-  const sorted = orders.toSorted((a, b) => b.late - a.late || a.chance - b.chance || a.end - b.end);
+    html("tr", { class: markOf(order), "data-job": order.index, tabindex: 0 }, columns.map(([, , cell]) => cell(order)));
+  const sorted = orders.toSorted((a, b) => b.isBroken - a.isBroken || b.late - a.late || a.chance - b.chance || a.end - b.end);
   return sortable(columns, new Map(sorted.map((order) => [order, row(order)])));
 }
 

@@ -9,17 +9,17 @@ import numpy as np
 
 from islands.formats.runs.results import schedule_rows
 from islands.kernels.arrays import NEW, positions
+from islands.kernels.vectors import Floats
 from islands.report.analysis.answers import MOST_CAUSES, bottleneck_of
 from islands.report.analysis.arrays import ResultArrays, ScheduleArrays, kinds_of
-from islands.report.analysis.delays import RANKS, Delays, Explainer
+from islands.report.analysis.delays import BEFORE_IT_CAME, RANKS, Delays, Explainer, came_later
 from islands.report.analysis.loads import loads_of
 from islands.report.analysis.moves import NEWS, gone_from, headline, moved_steps, news_of
 from islands.report.analysis.stretches import Stretches, stretches_of
 from islands.report.charts.gantt import MOST_PAUSES
 from islands.report.text.findings import outcomes
 from islands.report.text.words import percent
-from islands.result.data import ResultData, Solution
-from islands.search.objectives.risk import draws_for
+from islands.result.data import ResultData, Solution, list_columns
 from islands.shop.errors import LARGEST_NUMBER
 from islands.shop.model.copies import planned_odds
 from islands.shop.model.job import Job, may_be_skipped
@@ -45,6 +45,7 @@ def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]
     rates = [[cost.load(m), energy.load(m), energy.idle(m)] for m in shop.machines]
     rates += [[person.cost_rate, 0, 0] for person in shop.operators]
     resources = zip(plans.names, plans.queues.tolist(), kinds.tolist(), rates, strict=True)
+    machines = {machine.name: k for k, machine in enumerate(shop.machines)}
     odds, phrases = planned_odds(shop), dict[str, int]()
     shared = {
         "jobs": [_job(shop, job, jobs, odds) for job in shop.jobs],
@@ -58,7 +59,6 @@ def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]
             plans.people[name]: plans.people[post[0]]
             for name, post in plans.line.posts.members.items()
         },
-        "draws": draws_for(plans.packed),
         "pauses": [plans.clock.pauses(each)[:MOST_PAUSES].tolist() for each in hours],
         "periods": [{"name": p.name, "start": p.start, "end": p.end} for p in plans.periods],
         "pastDays": [
@@ -69,6 +69,17 @@ def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]
         "calendar": _calendar(shop),
         "now": shop.state.now,
         "begun": _begun(plans, jobs),
+        "done": [
+            [
+                name,
+                *each[:2],
+                machines.get(each.machine, -1),
+                plans.people.get(each.operator, -1),
+                *each[4:],
+            ]
+            for name, steps in shop.state.finished.items()
+            for each in steps
+        ],
         "paused": [f"{jobs[entry.job]} {entry.operation - 1}" for entry in shop.state.paused],
         "taken": [[jobs[job], choice, route] for (job, choice), route in shop.state.routes.items()],
         "ticks": plans.packed.ticks,
@@ -106,6 +117,9 @@ def _job(
         "dueDate": str(on_clock(shop, due, is_end=True))
         if shop.calendar and due is not None
         else None,
+        "promised": None
+        if job.promised is None or is_never(job.promised)
+        else shown_date(shop, job.promised),
         "dueSeconds": _seconds(shop, due),
         "heldUntil": min(held_until(shop, job), LARGEST_NUMBER),
         "after": [jobs[name] for name in job.after],
@@ -118,6 +132,11 @@ def _job(
         },
         "before": {n: before for n, before in enumerate(job._predecessors) if before != (n - 1,)},
     }
+
+
+def shown_date(shop: Shop, end: float) -> str | float:
+    moment = on_clock(shop, end, is_end=True)
+    return str(moment) if isinstance(moment, datetime) else float(moment)
 
 
 def _begun(plans: ResultArrays, jobs: dict[str, int]) -> list[dict[str, Any]]:
@@ -152,6 +171,8 @@ def _own(plans: ResultArrays, explainer: Explainer, plan: ScheduleArrays) -> dic
     delays = {}
     if is_late.any():
         every = explainer.delays(plan)
+        is_told = ~(np.isin(every.cause, BEFORE_IT_CAME) & came_later(plans.shop)[every.job])
+        every = Delays._make(column[is_told] for column in every)
         order = np.lexsort((np.array([*RANKS.values()])[every.cause], every.job))
         every = Delays._make(column[order] for column in every)
         rank = np.arange(len(every.job)) - np.searchsorted(every.job, every.job)
@@ -161,14 +182,14 @@ def _own(plans: ResultArrays, explainer: Explainer, plan: ScheduleArrays) -> dic
     busy = 100 * loads.load / np.maximum(loads.available, 1e-300)
     news, moved = news_of(plans, plan) if plans.shop.state.orders else [], moved_steps(plans, plan)
     return {
-        "moved": headline([*news, *["gone"] * len(gone_from(plans.shop))], moved.sum())
-        * bool(news),
+        "moved": headline([*news, *gone_from(plans.shop).values()], moved.sum()) * bool(news),
         "bottleneck": bottleneck_of(plans, loads),
         "delays": deflated(**delays),
         "stretches": deflated(**_unusual(plans, plan, stretches)),
         "columns": deflated(
             **_times(plans, plan, stretches),
             onTime=[percent(solution.on_time.get(job.name, 1)) for job in jobs],
+            kept=[percent(solution.kept.get(job.name, 1)) for job in jobs],
             jobEnd=plans.job_ends(plan) * plans.packed.componentwise,
             promise=np.array([solution.promises[job.name] for job in jobs], np.float32),
             busy=np.where(loads.available > 0, np.rint(busy), -1).ravel(),
@@ -239,6 +260,7 @@ def _times(plans: ResultArrays, plan: ScheduleArrays, stretches: Stretches) -> d
         "pauseLess": pause[:, 1] - pause[:, 0],
         "pauseMore": pause[:, 2] - pause[:, 1],
         "batch": plan.batch[plans.open],
+        **{name: column[plans.open] for name, column in _list_of(plans, plan).items()},
         "isHeld": plan.hold[plans.open] > 0,
         "isUnstaffed": (plan.hands[plan.leader] < 0)[plans.open] & (plan.operator[plans.open] >= 0),
         "setup": times.setup_end - times.setup_start,
@@ -248,6 +270,12 @@ def _times(plans: ResultArrays, plan: ScheduleArrays, stretches: Stretches) -> d
         "load": np.append(times.load[in_shop] / shop.ticks, plans.worked + worked),
         "idle": times.idle[in_shop] / shop.ticks,
     }
+
+
+def _list_of(plans: ResultArrays, plan: ScheduleArrays) -> dict[str, Floats]:
+    columns = np.zeros((3, len(plans.job)))
+    columns[:, plan.tasks] = list_columns(plan.solution, plan.start[plan.tasks], len(plans.begun))
+    return dict(zip(("priority", "notBefore", "unbroken"), columns, strict=True))
 
 
 def _seconds(shop: Shop, due: float | None) -> float | None:

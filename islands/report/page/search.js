@@ -12,13 +12,14 @@ function matchesFor(orders, sought) {
   return ranked.map(([, order]) => order);
 }
 
-// `rows` are the table's, in the order that they have without a search.
+// `rows` are the table's, in the order that they have without a search. A sort by a column stays.
 function showMatches(rows, matches) {
   const byJob = new Map(rows.map((row) => [Number(row.dataset.job), row]));
+  const isSorted = byId("due").querySelector("th[aria-sort]");
   for (const row of rows) row.hidden = Boolean(matches);
   for (const row of matches?.map(({ index }) => byJob.get(index)) ?? rows) {
     row.hidden = false;
-    row.parentNode.append(row);
+    if (!isSorted) row.parentNode.append(row);
   }
 }
 

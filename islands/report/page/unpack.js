@@ -43,6 +43,10 @@ async function timetableOf(data, shop, solution) {
       status: ["", "changed", "new"][own.status[i]] || (paused.has(`${shop.job[i]} ${shop.position[i]}`) ? "paused" : ""),
       tie: own.tie[i],
       batch: own.batch[i],
+      priority: own.priority[i],
+      notBefore: own.notBefore[i],
+      isUnbroken: own.unbroken[i] > 0,
+      work: expected([...shop.triangle.slice(3 * option, 3 * option + 3)]) / data.ticks,
       isHeld: own.isHeld[i] > 0,
       isUnstaffed: own.isUnstaffed[i] > 0,
     };
@@ -82,9 +86,9 @@ async function timetableOf(data, shop, solution) {
     for (const stretch of own) ofResource[stretch.operator].push(stretch);
   }
   for (const list of ofResource.slice(data.machines)) list.sort((a, b) => a.plannedStart - b.plannedStart);
-  const { onTime, jobEnd, promise, busy, overall, news, moved } = own;
+  const { onTime, kept, jobEnd, promise, busy, overall, news, moved } = own;
   const [delays, hinges] = [await unpack(solution.delays), await unpack(solution.hinges)];
-  return { tasks, ofJob, ofResource, ofPost, usage, makespan: solution.makespan, onTime, jobEnd, promise, busy, overall, news, moved, delays, hinges };
+  return { tasks, ofJob, ofResource, ofPost, usage, makespan: solution.makespan, onTime, kept, jobEnd, promise, busy, overall, news, moved, delays, hinges };
 }
 
 function stretchesByTask({ job, position, person, start, end }) {

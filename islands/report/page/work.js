@@ -19,7 +19,10 @@ function workedSpans(task, pauses) {
 
 function workRows(data, tasks, resource, day) {
   const [isPerson, pauses] = [resource >= data.machines, data.pauses[data.resources[resource].pauses]];
-  const onDay = (spans) => spans.filter(([start, end]) => start < day.end && end > day.start);
+  // What is left of less than a minute would be shown as from 14:00 to 14:00.
+  const least = data.calendar ? 60 / data.calendar.unitSeconds : 0;
+  const isSeen = ([start, end]) => Math.min(end, day.end) - Math.max(start, day.start) >= Math.max(least, 1e-9);
+  const onDay = (spans) => spans.filter(isSeen);
   const at = (time, isEnd) => shownTime(data, time, isEnd).replace(`${day.name}, `, "");
   const hours = (spans) => `${at(Math.max(day.start, spans[0][0]))} – ${at(Math.min(day.end, spans.at(-1)[1]), true)}`;
   const row = (kind, ...texts) => html("tr", { class: kind }, texts.map((text) => html("td", { class: "words" }, text)));
@@ -27,17 +30,20 @@ function workRows(data, tasks, resource, day) {
     const [order, { plannedStart: start, plannedEnd: end, closes }, whole] = [data.jobs[task.job].name, task, task.whole ?? task];
     const spans = onDay(isPerson ? [[start, end]] : workedSpans(task, pauses));
     const setups = isPerson || !task.setup ? [] : onDay(outside(pauses, task.setup));
-    const people = end > start ? [...new Set(spans.map(([, , person]) => nameOf(data, person)))] : [task.people];
+    const people = spans.length ? [...new Set(spans.map(([, , person]) => nameOf(data, person)))] : [task.people];
     const others = [...(isPerson ? [nameOf(data, task.machine)] : people), task.load.length > 1 && `load ${task.batch}`];
     const remarks = [
-      task.odds && "if needed",
-      spans.length && whole.plannedStart < Math.max(day.start, spans[0][0]) && "begun earlier",
-      spans.length && whole.plannedEnd > Math.min(day.end, spans.at(-1)[1]) && "goes on",
+      task.odds && `if needed (${Math.round(100 * task.odds)}%), ${hoursOf(data, task.work / task.odds)}`,
+      task.notBefore && `not before ${at(task.notBefore)}`,
+      task.isUnbroken && "only if it fits before a pause",
+      !task.odds && spans.length && whole.plannedStart < Math.max(day.start, spans[0][0]) - least && "begun earlier",
+      !task.odds && spans.length && whole.plannedEnd > Math.min(day.end, spans.at(-1)[1]) + least && "goes on",
     ];
-    const isInstantToday = closes ? start > day.start && start <= day.end : start >= day.start && start < day.end;
-    const when = end > start ? spans.length && hours(spans) : isInstantToday && at(start, closes);
+    const startsToday = closes ? start > day.start && start <= day.end : start >= day.start && start < day.end;
+    const isBrief = whole.plannedEnd - whole.plannedStart < Math.max(2 * least, 1e-9) || task.odds;
+    const when = isBrief ? startsToday && start === whole.plannedStart && at(start, closes) : spans.length && hours(spans);
     const texts = [[stepName(task), ...remarks], others].map((words) => words.filter(Boolean).join(", "));
-    return [...(setups.length ? [row("quiet", hours(setups), order, "setup", "")] : []), ...(when ? [row("", when, order, ...texts)] : [])];
+    return [...(setups.length ? [row("quiet", hours(setups), order, "setup", "", "")] : []), ...(when ? [row("", when, order, ...texts, task.priority || "")] : [])];
   });
 }
 
@@ -48,10 +54,10 @@ function drawWorkLists(data, { ofResource }, day, whose, origin) {
     const rows = whose === String(k) || whose === (isPerson ? "operator" : "machine") ? workRows(data, ofResource[k], k, day) : [];
     if (!rows.length) return [];
     const caption = html("caption", {}, name, html("span", { class: "paper" }, `, ${day.name}`, html("small", {}, origin)));
-    const header = headerRow(["when", "order", "step", isPerson ? "machine" : data.resources.length > data.machines ? "who" : ""]);
+    const header = headerRow(["when", "order", "step", isPerson ? "machine" : data.resources.length > data.machines ? "who" : "", "priority"]);
     // Long lists get smaller print, so that each stays on one sheet.
     const size = `--size:${Math.max(6, Math.min(15, 560 / rows.length))}px`;
-    return html("div", { style: size }, html("table", {}, caption, html("thead", { class: "paper" }, header), html("tbody", {}, rows)));
+    return html("div", { style: size }, html("table", {}, caption, html("thead", {}, header), html("tbody", {}, rows)));
   });
   const forWhom = data.resources[whose] ? ` for ${data.resources[whose].name}` : "";
   return lists.length ? lists : [html("p", {}, `No work is planned${forWhom} on ${day.name}.`)];

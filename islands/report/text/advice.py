@@ -3,16 +3,26 @@
 from collections.abc import Sequence
 
 from islands.report.text.quotes import QUOTE
-from islands.report.text.words import duration, figure, time_in_words, title, unit_of
+from islands.report.text.words import figure, hours, time_in_words, title, unit_of
 from islands.result.choice import NEARLY_LEAST, lateness_among, lateness_floor, nearly, normalised
-from islands.result.data import ResultData, Solution
+from islands.result.data import ResultData, Solution, gap_to
 from islands.shop.model.shop import Shop
 from islands.shop.model.traits import has_odds
 
 _LATENESS, _COUNTS = ("tardiness", "expected_tardiness"), ("changes", "late_jobs")
+_PHRASES = {
+    "makespan": ("is {} shorter", "is {} longer"),
+    "cost": ("is {} cheaper", "is {} dearer"),
+    "energy": ("uses {} less energy", "uses {} more energy"),
+    "load_balance": ("has loads {} more even", "has loads {} less even"),
+    "tardiness": ("is {} less late", "is {} later"),
+    "expected_tardiness": ("is {} less late in the draws", "is {} later in the draws"),
+    "late_jobs": ("has {} fewer late", "has {} more late"),
+    "changes": ("moves {} fewer", "moves {} more"),
+}
 _FLOORS = {
     "order": "each machine and person keeps the planned order",
-    "ready": "a free machine takes the earliest planned of the work that is ready",
+    "ready": "a free machine takes the most urgent work on its list that is ready",
 }
 
 
@@ -33,7 +43,7 @@ def why_recommended(result: ResultData) -> str:
     )
     if name and chosen.values[name] <= nearly(least, floor):
         is_by_share = nearly(least, floor) > least + floor or not floor
-        margin = f"{NEARLY_LEAST - 1:.0%}" if is_by_share else duration(floor, result.shop)
+        margin = f"{NEARLY_LEAST - 1:.0%}" if is_by_share else hours(floor, result.shop)
         among = f"those within {margin} of the least {title(name)}"
         if set(result.objectives) == {name, "changes"}:
             return f"Schedule {chosen.id} is recommended because, of {among}, it changes least."
@@ -44,18 +54,27 @@ def why_recommended(result: ResultData) -> str:
     )
 
 
+def phrases_of(objective: str) -> tuple[str, str, str]:
+    """For less of it, for more, and how the difference is given: as a time, a count or a share."""
+    own = (f"has {{}} {word} {title(objective)}" for word in ("less", "more"))
+    kind = "time" if objective in _LATENESS else "count" if objective in _COUNTS else "share"
+    less, more = _PHRASES.get(objective) or own
+    return less, more, kind
+
+
 def trade_off(solution: Solution, against: Solution, shop: Shop) -> str:
-    """Such as "gains makespan 12%; costs energy 3%". A share of next to nothing says nothing."""
-    sides: dict[str, list[str]] = {"gains": [], "costs": []}
+    """Such as "is 12% shorter, but is 3% dearer". A share of next to nothing says nothing."""
+    sides: list[list[str]] = [[], []]
     for name, theirs in against.values.items():
         if change := solution.values[name] - theirs:
+            *phrases, kind = phrases_of(name)
             size = f"{figure(abs(change))} {unit_of(name, shop.units)}".strip()
-            if name in _LATENESS:
-                size = duration(abs(change), shop)
-            elif abs(change) <= abs(theirs) and name not in _COUNTS:
+            if kind == "time":
+                size = hours(abs(change), shop)
+            elif abs(change) <= abs(theirs) and kind == "share":
                 size = f"{abs(change / theirs):.1%}"
-            sides["gains" if change < 0 else "costs"].append(f"{title(name)} {size}")
-    return "; ".join(f"{side} {', '.join(items)}" for side, items in sides.items() if items)
+            sides[change > 0].append(phrases[change > 0].replace("{}", size, 1))
+    return ", but ".join(" and ".join(side) for side in sides if side)
 
 
 def risk_of(solution: Solution, shop: Shop) -> str:
@@ -75,8 +94,17 @@ def risk_of(solution: Solution, shop: Shop) -> str:
 
 
 def floor_in_words(result: ResultData) -> str:
-    floor = result._floor
-    return f"In the draws, {_FLOORS[floor]} (model.floor={floor})."
+    floor, rate = result._floor, result.arrivals
+    coming = (
+        f"allow for {rate:.3g} new orders a working day" if rate else f"hold {proviso_of(result)}"
+    )
+    draws = f"In the draws, {_FLOORS[floor]} (model.floor={floor})."
+    return f"{draws}\nPromises {coming} (model.arrivals)."
+
+
+def proviso_of(result: ResultData) -> str:
+    """What goes with each promise."""
+    return "" if result.arrivals else "if no more orders come"
 
 
 def hints(shop: Shop, objectives: Sequence[str]) -> list[str]:
@@ -97,14 +125,19 @@ def hints(shop: Shop, objectives: Sequence[str]) -> list[str]:
     return []
 
 
-def room_left(result: ResultData) -> str:
-    """What more search could do for the makespan. Empty if the run does not say."""
-    bound, gap = result.run.makespan_bound, result.run.makespan_gap
-    if bound is None or gap is None:
+def room_left(result: ResultData, solution: Solution) -> str:
+    """What more search could do for its makespan. Empty unless that is asked for, and known."""
+    if (bound := result.run.makespan_bound) is None or "makespan" not in result.objectives:
         return ""
-    limit = f"{figure(bound)} {result.shop.units.time}".strip()
-    if gap == 0:
-        return f"The best makespan is proved optimal: it meets the lower bound of {limit}."
-    is_sought = "makespan" in result.objectives
-    remark = "more search can save at most that" if is_sought else "it was not an objective"
-    return f"The lower bound on the makespan is {limit}, a gap of {gap:.2%}: {remark}."
+    limit, own = (
+        f"{figure(bound)} {result.shop.units.time}".strip(),
+        gap_to(bound, solution.values["makespan"]),
+    )
+    if own == 0:
+        whose = f"The makespan of schedule {solution.id}"
+        return f"{whose} is proved optimal: it meets the lower bound of {limit}."
+    best, remark = result.best("makespan"), ": more search can save at most that"
+    if (least := gap_to(bound, best.values["makespan"])) < own:
+        remark = f"; the shortest, schedule {best.id}, has {least:.2%}"
+    gap = f"Schedule {solution.id} has a gap of {own:.2%}{remark}."
+    return f"The lower bound on the makespan is {limit}. {gap}"

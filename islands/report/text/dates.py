@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from islands.report.analysis.answers import Answers, Row
 from islands.report.analysis.moves import summary_of_changes
-from islands.report.text.doubts import chance_of, riskiest_first
+from islands.report.text.advice import proviso_of
+from islands.report.text.doubts import broken_promises, chance_of, riskiest_first
 from islands.report.text.pins import missed_pins
 from islands.report.text.words import counted, duration, moment, percent, some_of
 from islands.result.data import ResultData, Solution
@@ -20,6 +21,9 @@ def late_first(orders: list[Row]) -> list[Row]:
 
 def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
     shop = result.shop
+    if broken := broken_promises(result, solution):
+        yield "Promised dates that are not kept:"
+        yield from (f"  {line}" for line in broken)
     if missed := [
         f"{task.job} step {task.step} by {duration(late, shop)}"
         for task, _, late in missed_pins(result, solution)
@@ -45,7 +49,8 @@ def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
             yield f"  {row['job']}, by {duration(row['late_by'], shop)}: {row['why']}"
     elif due:
         row = min(due, key=lambda row: row["on_time"])
-        promise = f", and can be promised for {moment(row['promise'])}" if row["promise"] else ""
+        date = f"{moment(row['promise'])} {proviso_of(result)}".strip() if row["promise"] else ""
+        promise = f", and can be promised for {date}" * bool(date)
         yield (
             f"No job is planned late. The least safe, {row['job']}, is on time in "
             f"{percent(row['on_time'])}% of the draws{promise}."

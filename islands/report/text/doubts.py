@@ -10,16 +10,27 @@ from islands.kernels.vectors import Floats
 from islands.report.analysis.arrays import ResultArrays, ScheduleArrays
 from islands.report.analysis.stretches import overlaps
 from islands.report.text.pins import missed_pins
-from islands.report.text.words import counted, duration, some_of
-from islands.result.data import ResultData
+from islands.report.text.quotes import QUOTE
+from islands.report.text.words import (
+    counted,
+    duration,
+    hours,
+    moment,
+    percent,
+    some_of,
+    time_in_words,
+)
+from islands.result.data import ResultData, Solution
 from islands.shop.model.conflicts import shown
+from islands.shop.model.moments import as_given
 from islands.shop.model.operator import operators_of, skills_of
+from islands.shop.model.rules import SAFE
 from islands.shop.time.hours import Span, merged, without
 from islands.shop.time.waits import Wait
 
 
 def doubts_about(result: ResultData) -> tuple[str, ...]:
-    return *_pins(result), *_breaches(result), *_handover(result)
+    return *_promises(result), *_pins(result), *_breaches(result), *_handover(result)
 
 
 def riskiest_first(waits: Iterable[Wait]) -> list[Wait]:
@@ -29,6 +40,24 @@ def riskiest_first(waits: Iterable[Wait]) -> list[Wait]:
 def chance_of(wait: Wait) -> int:
     """In percent, rounded up, so that only what never happened shows as 0."""
     return math.ceil(round(100 * (wait.chance or 0), 6))
+
+
+def broken_promises(result: ResultData, solution: Solution) -> list[str]:
+    """The least likely first. Nothing is said of an order that has ended."""
+    shop = result.shop
+    broken = [job for job in shop.jobs if solution.kept.get(job.name, 1) < SAFE]
+    return [
+        f"{job.name} was promised for {moment(as_given(shop, job.promised or 0.0))}, has a "
+        f"chance of {percent(solution.kept[job.name])}%, and can be promised for "
+        f"{time_in_words(solution.promises[job.name], shop)}"
+        for job in sorted(broken, key=lambda job: solution.kept[job.name])
+        if solution.promises[job.name] > shop.state.now
+    ]
+
+
+def _promises(result: ResultData) -> Iterator[str]:
+    if result.run.search != QUOTE and (broken := broken_promises(result, result.recommended)):
+        yield f"found no plan that keeps every promised date: {'; '.join(broken)}"
 
 
 def _pins(result: ResultData) -> Iterator[str]:
@@ -67,7 +96,7 @@ def _handover(result: ResultData) -> Iterator[str]:
     plan = plans.of(result.recommended)
     if lost := [time for time in _left_lying(plans, plan) if time > 0]:
         yield (
-            f"work waits {duration(sum(lost), shop)} in all for its own person, in "
+            f"work waits {hours(sum(lost), shop)} in all for its own person, in "
             f"{counted(len(lost), 'operation')}, while another who could go on with it is there "
             "and idle; if people hand work over, give those who "
             "relieve each other the same post in the table of operators"
@@ -99,11 +128,11 @@ def _left_lying(plans: ResultArrays, plan: ScheduleArrays) -> Iterator[float]:
             )
         )
 
-    hours = plans.joint_hours(plan, staffed)
+    joint = plans.joint_hours(plan, staffed)
     starts, ends = np.maximum(now, plan.start[staffed]), plan.released[staffed]
     pauses = (
         ends - starts
-        > plans.clock.worked(*hours, ends) - plans.clock.worked(*hours, starts) + 1e-9 * ends
+        > plans.clock.worked(*joint, ends) - plans.clock.worked(*joint, starts) + 1e-9 * ends
     )
     for operation, start, end in zip(staffed[pauses], starts[pauses], ends[pauses], strict=True):
         machine, person = plans.teams[plan.team[operation]]

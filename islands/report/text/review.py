@@ -1,27 +1,17 @@
 """A review as people read it, in the terminal and on a page."""
 
-from collections.abc import Iterator, Sequence
-from html import escape
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from rich import box
 from rich.console import Console
-from rich.table import Table
 
-from islands.formats.writing import replacing
 from islands.report.analysis.review import BROKEN, KEPT, OPEN
-from islands.report.text.words import counted, duration, moment
+from islands.report.text.tables import Section, show_sections, write_sections
+from islands.report.text.words import hours, moment
 from islands.shop.model.shop import Shop
 
 _IN_TERMINAL, _MOST_STEPS = 5, 500
-_STYLE = "body { max-width: 960px } th, td { text-align: left; border-bottom: 1px solid #eee }"
-
-
-class _Section(NamedTuple):
-    title: str
-    header: Sequence[str]
-    rows: list[tuple[bool, Sequence[str]]]  # With whether each stands out.
 
 
 def verdicts(review: dict[str, Any]) -> Iterator[str]:
@@ -34,6 +24,10 @@ def verdicts(review: dict[str, Any]) -> Iterator[str]:
         if decided
         else "Promises: no order has ended or passed its date yet."
     )
+    first = [row["first_verdict"] for row in review["orders"]]
+    if _has_earlier_dates(review) and (judged := len(first) - first.count(OPEN)):
+        held = first.count(KEPT)
+        yield f"Of the dates first given, {held:,} of {judged:,} held ({held / judged:.0%})."
     within = sum(row["is_within"] for row in steps)
     yield (
         f"Steps: {within:,} of {len(steps):,} ended within their P90 ({within / len(steps):.0%})."
@@ -48,23 +42,34 @@ def verdicts(review: dict[str, Any]) -> Iterator[str]:
         )
 
 
-def _sections(review: dict[str, Any], shop: Shop) -> Iterator[_Section]:
+def _has_earlier_dates(review: dict[str, Any]) -> bool:
+    return any(row["first_promise"] != row["promise"] for row in review["orders"])
+
+
+def _sections(review: dict[str, Any], shop: Shop) -> Iterator[Section]:
     def shown(time: Any, otherwise: str) -> str:
         return otherwise if time is None else moment(time)
 
+    has_first = _has_earlier_dates(review)
     orders = sorted(review["orders"], key=lambda row: (BROKEN, KEPT, OPEN).index(row["verdict"]))
-    yield _Section(
+    yield Section(
         "Promises",
-        ("order", "promised", "ended", "promise"),
+        ("order", "promised", "ended", "promise", *("first promised", "that date") * has_first),
         [
             (
                 r["verdict"] == BROKEN,
-                (r["job"], shown(r["promise"], "never"), shown(r["end"], "not yet"), r["verdict"]),
+                (
+                    r["job"],
+                    shown(r["promise"], "never"),
+                    shown(r["end"], "not yet"),
+                    r["verdict"],
+                    *(shown(r["first_promise"], "never"), r["first_verdict"]) * has_first,
+                ),
             )
             for r in orders
         ],
     )
-    yield _Section(
+    yield Section(
         "Estimates that were furthest off",
         ("work", "machine", "within P90", "estimated", "taken", "usually took"),
         [
@@ -74,15 +79,15 @@ def _sections(review: dict[str, Any], shop: Shop) -> Iterator[_Section]:
                     r["label"],
                     r["machine"],
                     f"{r['within']:,} of {r['steps']:,}",
-                    duration(r["p50"], shop),
-                    duration(r["time"], shop),
+                    hours(r["p50"], shop),
+                    hours(r["time"], shop),
                     "" if r["ratio"] is None else f"{r['ratio']:.2f} times as long",
                 ),
             )
             for r in review["estimates"]
         ],
     )
-    yield _Section(
+    yield Section(
         "Steps that were furthest off",
         ("order", "step", "machine", "P50", "P90", "taken"),
         [
@@ -92,9 +97,9 @@ def _sections(review: dict[str, Any], shop: Shop) -> Iterator[_Section]:
                     r["job"],
                     " ".join(dict.fromkeys((r["step"], r["label"]))),
                     r["machine"],
-                    duration(r["p50"], shop),
-                    duration(r["p90"], shop),
-                    duration(r["time"], shop) + " so far" * r["is_running"],
+                    hours(r["p50"], shop),
+                    hours(r["p90"], shop),
+                    hours(r["time"], shop) + " so far" * r["is_running"],
                 ),
             )
             for r in review["steps"][:_MOST_STEPS]
@@ -104,33 +109,9 @@ def _sections(review: dict[str, Any], shop: Shop) -> Iterator[_Section]:
 
 def show_review(console: Console, review: dict[str, Any], shop: Shop) -> None:
     console.print(f"As of {moment(review['now'])}:", *verdicts(review), sep="\n")
-    for title, header, rows in (s for s in _sections(review, shop) if s.rows):
-        more = f", the first {_IN_TERMINAL} of {counted(len(rows), 'row')}" * (
-            len(rows) > _IN_TERMINAL
-        )
-        table = Table(*header, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-        for _, cells in rows[:_IN_TERMINAL]:
-            table.add_row(*cells)
-        console.print(f"\n{title}{more}")
-        console.print(table, soft_wrap=False)
+    show_sections(console, _sections(review, shop), _IN_TERMINAL)
 
 
 def write_review(review: dict[str, Any], shop: Shop, path: Path) -> None:
-    def cells(tag: str, texts: Sequence[str]) -> str:
-        return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
-
-    style = (Path(__file__).parents[1] / "page/page.css").read_text("utf-8")
-    lines = [
-        '<!doctype html><html lang="en"><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        '<link rel="icon" href="data:,"><title>Review · islands</title>',
-        f"<style>{style}{_STYLE}</style>",
-        cells("h1", [f"The plan and what happened, as of {moment(review['now'])}"]),
-        cells("p", [*verdicts(review)]),
-    ]
-    for title, header, rows in (s for s in _sections(review, shop) if s.rows):
-        lines.append(f"<h2>{title}</h2><table><thead><tr>{cells('th', header)}</thead><tbody>")
-        lines += [f'<tr class="{"late" * marked}">{cells("td", row)}' for marked, row in rows]
-        lines.append("</tbody></table>")
-    with replacing(path) as file:
-        file.write("\n".join(lines).encode())
+    title = f"The plan and what happened, as of {moment(review['now'])}"
+    write_sections(path, title, verdicts(review), _sections(review, shop), "late")

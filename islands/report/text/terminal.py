@@ -84,7 +84,7 @@ def show_result(console: Console, result: ResultData, folder: Path) -> None:
         others = f"; {names.RESULT} says why not others" * (len(used) < len(run.engines))
         console.print(f"Engines: {', '.join(used)}{others}.")
     _show_table(console, result, _notable(result))
-    if room := room_left(result):
+    if room := room_left(result, result.recommended):
         console.print(room)
     risk = risk_of(result.recommended, result.shop)
     console.print(risk.replace(" it ", " the recommended schedule ", 1).replace("; ", ";\n"))
@@ -108,7 +108,7 @@ def show_result(console: Console, result: ResultData, folder: Path) -> None:
 
 def show_quote(console: Console, result: ResultData, folder: Path) -> None:
     moves = summary_of_changes(Answers(result, result.recommended).changes())
-    for line in (*summary_of_quotes(result), *moves):
+    for line in (*summary_of_quotes(result), floor_in_words(result).partition("\n")[2], *moves):
         console.print(line)
     console.print(f"Open {folder / names.PAGE} to see each schedule.")
     console.print(f"To take the order, plan on with warm_start={shlex.quote(str(folder))}")

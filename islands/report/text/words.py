@@ -50,12 +50,23 @@ def some_of(names: Sequence[str], most: int, count: int = 0) -> str:
 
 
 def duration(time: float, shop: Shop) -> str:
-    """In a shop with dates, as the two largest of days, hours and minutes."""
+    """By the clock. In a shop with dates, as the two largest of days, hours and minutes."""
+    if not shop.calendar or time == math.inf or (count := _minutes(time, shop) // 60) < 24:
+        return hours(time, shop)
+    return f"{count // 24} d" + f" {count % 24} h" * bool(count % 24)
+
+
+def hours(time: float, shop: Shop) -> str:
+    """Working time has no days, since people would take them for the calendar's."""
     if not shop.calendar or time == math.inf:
         return f"{figure(time)} {shop.units.time}".strip()
-    hours, minutes = divmod(math.ceil(round(time * SECONDS[shop.units.time] / 60, 6)), 60)
-    parts = (hours // 24, "d"), (hours % 24, "h"), (minutes * (hours < 24), "min")
-    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 min"
+    whole, minutes = divmod(_minutes(time, shop), 60)
+    parts = (whole, "h"), (minutes * (whole < 100), "min")
+    return " ".join(f"{count:,} {unit}" for count, unit in parts if count) or "0 min"
+
+
+def _minutes(time: float, shop: Shop) -> int:
+    return math.ceil(round(time * SECONDS[shop.units.time] / 60, 6))
 
 
 def moment(time: float | date) -> str:

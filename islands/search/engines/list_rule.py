@@ -22,7 +22,9 @@ from islands.kernels.vectors import Flags, Floats, Indices, Ints
 from islands.search.engines.dispatching import due_times
 
 # The genes for the whole shop. The last two say which work is unbroken.
-SLACK, SHORT_STEPS, SHORT_JOBS, LIGHT_JOBS, WEIGHT, OVERDUE, ALLOWED, RISK, PROMISED, ALL, LONG = range(11)
+SLACK, SHORT_STEPS, SHORT_JOBS, LIGHT_JOBS, WEIGHT, OVERDUE, ALLOWED, RISK, PROMISED, ALL, LONG = (
+    range(11)
+)
 _OF_SHOP = 11
 # As near as a list can come to the rules that foremen and textbooks use.
 PLAIN_RULES: tuple[Mapping[int, float], ...] = (

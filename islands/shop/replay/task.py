@@ -46,7 +46,10 @@ class Task(_TaskFields):
     batch
         On a machine with a batch size, a number that the operations of one load share; else 0.
     held
-        Whether it is held back, so that a later step need not wait too long.
+        Whether it is held back, until it fits before a pause, or so that a later step need not
+        wait too long.
+    priority, not_before, unbroken
+        What the floor's list says of it, as in a `Solution`. Only a result's timetable has these.
     """
 
     # Not among the fields, which programs may unpack.
@@ -55,3 +58,6 @@ class Task(_TaskFields):
     stints: tuple[Stint, ...] = ()
     batch: int = 0
     held: bool = False
+    priority: int = 0
+    not_before: float = 0.0
+    unbroken: bool = False

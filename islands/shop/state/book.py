@@ -16,3 +16,4 @@ class OrderBook:
     as_ordered: Mapping[str, Job] = field(default_factory=dict)
     found: Mapping[OperationKey, bool] = field(default_factory=dict)  # Whether a step is needed.
     first_promises: Mapping[str, float] = field(default_factory=dict)  # Of earlier runs.
+    closed: frozenset[str] = frozenset()  # The folded names that today's tables call finished.

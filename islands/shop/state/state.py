@@ -79,6 +79,17 @@ class Foreseen(NamedTuple):
     is_finished: bool
 
 
+class Done(NamedTuple):
+    """A step of an order that has left the shop."""
+
+    step: str
+    label: str
+    machine: str
+    operator: str
+    start: float
+    end: float
+
+
 @dataclass(frozen=True)
 class ShopState:
     """Where a shop stands when it is planned again."""
@@ -94,6 +105,8 @@ class ShopState:
     )  # In the baseline, if it is a run's.
     # For each pin that can no longer be met: how soon its operation can start instead.
     missed_pins: Mapping[OperationKey, float] = field(default_factory=dict)
+    # The baseline's orders that the shop lacks because they have ended.
+    finished: Mapping[str, tuple[Done, ...]] = field(default_factory=dict)
 
     @property
     def is_replanned(self) -> bool:

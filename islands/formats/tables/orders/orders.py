@@ -39,7 +39,7 @@ class Orders(NamedTuple):
     open: list[Order]
     by_part: bool  # The operations table holds routings.
     past: set[str]  # The folded names of the jobs and parts that are not planned.
-    finished: dict[str, Record]  # By name: those that say when they were ordered.
+    finished: dict[str, Record]  # By name.
 
 
 def read_orders(
@@ -96,7 +96,7 @@ def read_orders(
             is_past = _is_past(record, problems) and not (routing and name in reopened)
             unit = record.unit("quantity")
             quantity = None if is_past else quantity_in(record["quantity"], unit, numbers)
-            if status_of(record["status"]) == FINISHED and record["ordered"] != "":
+            if status_of(record["status"]) == FINISHED:
                 finished[name] = record
             if is_past or (quantity and not quantity.number):
                 problems.note(

@@ -88,7 +88,15 @@ def step_column(table: Table) -> int | None:
 
 
 class Clockings:
-    def __init__(self, shop: Shop, now: float | None, moments: Moments, problems: Problems) -> None:
+    def __init__(
+        self,
+        shop: Shop,
+        now: float | None,
+        moments: Moments,
+        problems: Problems,
+        has_newer_orders: bool,
+    ) -> None:
+        self._has_newer_orders = has_newer_orders
         self._now, self._moments, self._problems = now, moments, problems
         self._jobs, self._numbers = jobs_by_name(shop), numbered_steps(shop)
         self._alike = {bare(job.name): job.name for job in shop.jobs}
@@ -248,7 +256,9 @@ class Clockings:
             raise InputError("expected a job, got an empty cell")
         else:
             what, alike = "the shop has no such job", bare(text_of(record["job"])) in self._alike
-        if is_finished and not alike:
+        if self._has_newer_orders and not (job or alike):
+            self._problems.note(place, "ignored, as the plan has no such order")
+        elif is_finished and not alike:
             self._problems.note(place, f"ignored, as it is finished and {what} any more")
         else:
             hint = " (is it spelled otherwise there?)" * alike

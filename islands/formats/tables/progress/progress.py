@@ -2,23 +2,31 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 from islands.formats.cells.moments import Moments
+from islands.formats.cells.values import folded
 from islands.formats.problems import Problems
 from islands.formats.tables.progress.clockings import ACCEPTED, Clocking, Clockings
 from islands.formats.tables.progress.pauses import Pauses
 from islands.formats.tables.progress.status import PAUSED, RELEASED
 from islands.formats.tables.table import Table
+from islands.shop.errors import InputError
 from islands.shop.model.copies import in_state
 from islands.shop.model.job import Job
 from islands.shop.model.moments import on_clock
+from islands.shop.model.operation import is_optional
+from islands.shop.model.routing import ancestors
 from islands.shop.model.shop import Shop
+from islands.shop.state.book import OrderBook
 from islands.shop.state.findings import with_earlier_findings, with_findings
 from islands.shop.state.happened import allowing, carried_over
 from islands.shop.state.state import (
     Begun,
+    Done,
     OperationKey,
     ShopState,
     contradictions,
@@ -40,12 +48,16 @@ def read_progress(
     earlier: Shop | None,
     moments: Moments,
     problems: Problems,
+    has_newer_orders: bool = False,
 ) -> Shop:
     """Without `now`, it is the latest time that is known.
 
     An exported workbook has several tables, and its real times may be filled in on any.
     """
-    log, jobs = Clockings(shop, now, moments, problems), {job.name: job for job in shop.jobs}
+    log, jobs = (
+        Clockings(shop, now, moments, problems, has_newer_orders),
+        {job.name: job for job in shop.jobs},
+    )
     for table in tables:
         log.read(table)
     shop = with_findings(shop, dict.fromkeys(log.not_needed, False))
@@ -80,6 +92,40 @@ def read_progress(
     for index, cause in oddities(shop.jobs, shop.machines, state.begun, taken):
         problems.warn(places[index], f"{cause}; {ACCEPTED}")
     return in_state(shop, state)
+
+
+def with_finished_orders(
+    shop: Shop, tables: Sequence[Table], earlier: Shop, moments: Moments
+) -> Shop:
+    """The earlier run's orders that today's shop lacks because they have ended, with their work."""
+    names, part = {job.name for job in shop.jobs}, copy(shop)
+    gone = [job for job in earlier.jobs if job.name not in names]
+    part._set(jobs=tuple(gone), state=ShopState(), _book=OrderBook())
+    begun: Sequence[Begun] = ()
+    with suppress(InputError):  # They are only shown, so no fault in them may stop a plan.
+        begun = (
+            read_progress(part, tables, shop.state.now, earlier, moments, Problems()).state.begun
+            if gone
+            else ()
+        )
+    finished = {}
+    for job in gone:
+        ends = {e.operation - 1: e for e in begun if e.job == job.name and e.end is not None}
+        passed = ends.keys() | ancestors(job._predecessors, ends)
+        is_done = all(p in passed or is_optional(step) for p, step in enumerate(job.operations))
+        if (ends and is_done) or folded(job.name) in shop._book.closed:
+            finished[job.name] = tuple(
+                Done(
+                    job._steps[p],
+                    job.operations[p].label,
+                    e.machine,
+                    e.operator,
+                    float(e.start),
+                    float(e.end or 0),
+                )
+                for p, e in ends.items()
+            )
+    return in_state(shop, replace(shop.state, finished=finished)) if finished else shop
 
 
 def _settled(
