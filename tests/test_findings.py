@@ -129,16 +129,12 @@ def test_the_rate_counts_finished_orders_and_working_days(tmp_path):
 
 
 def test_promises_allow_for_the_orders_to_come_and_lateness_does_not_count_them():
-    shop = book(ORDERS)
-    closed, open_ = (planned(shop, model=Model(arrivals=rate)) for rate in (0, None))
-    assert closed.recommended.promises["E"] == 20
-    assert open_.recommended.promises["E"] <= 20 or open_.recommended.promises["D"] > 2
-    flooded = planned(
-        remade(shop, jobs=[Job("F", [{"Lathe": 1}] * 20, due=date(2027, 4, 30))]),
-        model=Model(arrivals=1.5),
-    )
-    assert flooded.recommended.promises["F"] > 35
-    assert flooded.values[0, 0] == 0
+    job = Job("Long", [{"Lathe": 1}] * 20, due=date(2027, 4, 30))
+    shop = remade(book(ORDERS), jobs=[job])
+    closed, busy = (planned(shop, model=Model(arrivals=rate)) for rate in (0, 1.5))
+    assert closed.recommended.promises == {"Long": 20}
+    assert 35 < busy.recommended.promises["Long"] < 320
+    assert busy.values[0, 0] == 0
 
 
 def test_the_rate_is_measured_from_the_runs_of_a_warm_start():

@@ -87,6 +87,8 @@ def with_any_list(packed, school, seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_timetable_is_a_day_on_the_floor(seed):
     rng, left_out = Random(seed), ("fuzzy", "odds", "breakdowns", "pins", "instants")
+    # Two loads that are planned for one moment on identical machines would be filled as one.
+    left_out += (rng.choice(("batches", "capacity")),)
     rules = [rule for rule in random_plants.RULES if rule not in left_out and rng.random() < 0.4]
     shop = random_plants.Plant(rng, [*rules, "shifts", "people"][: 30 if seed % 3 else -2], 4).shop(
         6, 4
@@ -246,8 +248,8 @@ def test_a_promise_that_no_plan_keeps_comes_first_with_its_chance(command):
 
 
 def test_the_search_weighs_the_risk_to_a_max_wait():
-    """By its date the long job would start at once, and be in the way half the time."""
-    coated = [{"Booth": (1, 2, 3)}, Operation({"Oven": 1}, max_wait=0.5)]
-    jobs = [Job("Coated", coated, due=50), Job("Long", [{"Saw": 2.1}, {"Oven": 9}], due=10)]
+    """By its date the long job would go first, and be in the oven in half of the draws."""
+    coated = [{"Booth": (1, 2, 3)}, Operation({"Oven": 0.1}, max_wait=0.1)]
+    jobs = [Job("Coated", coated, due=50), Job("Long", [{"Booth": 1}, {"Oven": 2}], due=4)]
     result = solve(Shop(jobs), Stop(8), objectives=LATENESS)
-    assert result.recommended.waits[0].chance < 0.05
+    assert result.recommended.waits[0].chance == 0 < result.values[0, 0]

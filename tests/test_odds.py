@@ -47,7 +47,7 @@ def test_a_plan_reserves_by_the_odds_and_a_draw_takes_one_route(search, tmp_path
     )
     result.save(tmp_path / "run")
     assert load_result(tmp_path / "run").orders() == [order]
-    odds = [row.split(",")[-1] for row in (tmp_path / "run/schedule.csv").read_text().split()]
+    odds = [row.split(",")[-4] for row in (tmp_path / "run/schedule.csv").read_text().split()]
     assert odds == ["odds", "", "0.3", "0.2", ""]
 
 

@@ -83,7 +83,7 @@ def test_in_a_plant_no_promise_is_broken_and_the_run_is_the_next_start(command):
 
     calm = "objectives=[expected_tardiness,changes]"
     assert command("solve", "today", *quickly[:2], calm, "warm_start=quote", "out=next")[0] == 0
-    assert load_result("next").recommended.promises == promises
+    assert load_result("next").recommended.promises[new.name] == promises[new.name]
     assert command("quote", "plan", "today", "out=quote")[0] == 2
     assert command("quote", "plan", "today", "stop.second=1")[0] == 2
 

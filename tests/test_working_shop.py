@@ -28,8 +28,7 @@ def test_the_heavier_job_goes_first(search):
 
 
 def test_tardiness_is_by_component_and_on_time_by_simulation():
-    result = solve(Shop([Job("J", [{"M": (0, 2, 10)}], due=2)]), Stop(0))
-    assert result.objectives[-1] == "tardiness"
+    result = solve(Shop([Job("J", [{"M": (0, 2, 10)}], due=2)]), Stop(0), objectives=["tardiness"])
     assert result.recommended.values["tardiness"] == 8 / 4
     assert result.recommended.on_time == {"J": pytest.approx(0.2, abs=0.01)}
 

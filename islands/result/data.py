@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -139,8 +139,9 @@ def list_columns(
         len(starts) - begun
     )
     not_before = solution.not_before if len(solution.priorities) else holds
-    for row, given in enumerate([solution.priorities, not_before, solution.unbroken * 1.0]):
-        columns[row, : len(given)] = given
+    given: list[NDArray[Any]] = [solution.priorities, not_before, solution.unbroken]
+    for row, column in enumerate(given):
+        columns[row, : len(column)] = column
     return columns
 
 
@@ -207,18 +208,18 @@ class ResultData:
     _doubts: tuple[str, ...] = ()  # About the plans, beside those about the shop.
     _evaluations: Sequence[float] = ()  # So far, at each point of the history. Not always known.
     _record: Record | None = field(default=None, compare=False)
-    _stored_floor: str = field(
-        default="", compare=False
-    )  # The default has changed since some runs.
+    # The floor and the rate of arrivals, where the shop and the model would give others.
+    _drawn_with: tuple[str, float] | None = field(default=None, compare=False)
 
     @property
     def _floor(self) -> str:
-        return self._stored_floor or floor_of(self.shop, self.model)
+        return self._drawn_with[0] if self._drawn_with else floor_of(self.shop, self.model)
 
     @property
     def arrivals(self) -> float:
         """The new orders a working day that the promises allow for, as given or as measured."""
-        return arrival_rate(self.shop, self.model) * (self._floor == "ready")
+        rate = self._drawn_with[1] if self._drawn_with else arrival_rate(self.shop, self.model)
+        return rate * (self._floor == "ready")
 
     @property
     def _asked(self) -> Record:

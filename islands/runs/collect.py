@@ -64,9 +64,14 @@ def solutions_of(
     objectives: Sequence[str],
     front: School,
     judge: Judge | None,
-    drops_dominated: bool = True,
+    given: Floats | None = None,
 ) -> tuple[Solution, ...]:
-    """The front's values count breaches at the cost that this shop gives them."""
+    """The front's values count breaches at the cost that this shop gives them.
+
+    A quote has `given` each job a date. That stays its promise while it is nearly safe, and even
+    dominated schedules are kept.
+    """
+    drops_dominated = given is None
     packed = searched._replace(side=searched.side._replace(breach_cost=np.zeros(len(objectives))))
     if front.values.max() >= IMPOSSIBLE:
         _check_pins(layout, packed, front)
@@ -90,6 +95,8 @@ def solutions_of(
         front.values[:] = np.where(is_own, without_breaches(searched, front.values), exact.values)
     few = draws_for(packed, len(front.values) * drops_dominated)
     risks = _outlooks(layout.shop, packed, objectives, front, few)
+    if given is not None:
+        np.minimum(risks.promises, given, out=risks.promises, where=risks.soonest <= given)
     if packed.uncertainty.objective >= 0:  # The search has favoured its own draws.
         front.values[:, packed.uncertainty.objective] = risks.tardiness
     horizon = horizon_of(layout.shop.calendar, layout.shop.units.time)

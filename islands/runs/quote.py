@@ -31,9 +31,12 @@ from islands.search.replanning.quoting import OBJECTIVES, Quoting
 from islands.search.replanning.warm import by_its_list, in_its_order
 from islands.search.settings import Scale, Settings, Stop
 from islands.shop.errors import InputError
+from islands.shop.model.copies import with_book
 from islands.shop.model.functions import GIVE_AGAIN, Function, Functions, functions_among
 from islands.shop.model.rules import Model
 from islands.shop.model.shop import Shop
+from islands.shop.model.traits import floor_of
+from islands.shop.state.arrivals import arrival_rate
 from islands.shop.state.baseline import noticeable
 
 _GENERATIONS, _ISLANDS = 13, 2
@@ -70,10 +73,15 @@ def _constraints(record: Record, given: Iterable[Function] | None) -> object:
 
 def _search(shop: Shop, earlier: Earlier, request: QuoteRequest, functions: Functions) -> Result:
     """`shop` is as it stands today, with its baseline."""
-    stop, model, seed, baseline, _ = request
+    stop, _, seed, baseline, _ = request
+    # An enquiry is no sign yet of how many orders come.
+    new = {job.name for job in new_jobs(shop)}
+    came = {name: time for name, time in shop._book.came.items() if name not in new}
+    rate = arrival_rate(with_book(shop, replace(shop._book, came=came)), request.model)
+    model = replace(request.model, arrivals=rate)
     shop, on_pins = with_missed_pins(shop, model, earlier, baseline, lambda _: None)
     began, layout, names = time.perf_counter(), Layout(shop), [job.name for job in shop.jobs]
-    is_new = np.isin(names, [job.name for job in new_jobs(shop)])
+    is_new = np.isin(names, [*new])
     if not is_new[layout.job].any():
         raise InputError(
             "found no order to quote: the run has every job of the shop that has open work"
@@ -110,12 +118,13 @@ def _search(shop: Shop, earlier: Earlier, request: QuoteRequest, functions: Func
     shortlist = quoting.shortlist(trials)
     if judge:
         check_constraints(packed, judge, shortlist)
-    found = solutions_of(layout, searched, OBJECTIVES, shortlist, judge, False)
+    found = solutions_of(layout, searched, OBJECTIVES, shortlist, judge, quoting.limits)
     possible = {name: quoting.limits[names.index(name)] for name in limits}
     solutions = _worth_offering(shop, found, limits, possible)
     facts = settings.islands, 1, settings.seed, progress.generation, len(trials), 0.0
     run = Run(QUOTE, *facts, progress.seconds, ready - began, ending)
-    result = Result(shop, settings.model, OBJECTIVES, solutions, run, (), 1)
+    drawn_with = floor_of(shop, model), rate
+    result = Result(shop, request.model, OBJECTIVES, solutions, run, (), 1, _drawn_with=drawn_with)
     doubts = _doubts(broken_by(solutions[0], limits), broken_by(solutions[0], possible))
     return replace(result, _doubts=(*doubts_about(result), *doubts))
 

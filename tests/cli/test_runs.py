@@ -1,4 +1,5 @@
 import csv
+import re
 import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
@@ -23,7 +24,9 @@ def test_report_explains_the_choice(command, result):
     assert (status, Path("run/report.html").exists()) == (0, True)
     assert f"Schedule {result.recommended.id} is recommended because" in out
     assert f"Schedule {picked.id}: In simulation" in out
-    assert "(best cost) gains cost" in out
+    assert re.search(r"\(best cost\) .*is [\d.]+% cheaper.*, but .*is [\d.]+% longer", out)
+    compared = command("report", "run", "--pick", "1", "--against", "2")[1]
+    assert "Against schedule 2, schedule 1 is" in compared
     assert load_result("run").solutions == result.solutions
 
 

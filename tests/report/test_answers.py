@@ -79,7 +79,7 @@ def test_loads_by_day(result):
         for r in result.loads()
         if r["name"] == "Turner"
     ]
-    assert rows == [(date(2026, 3, 2), 7.5, 8, True), (date(2026, 3, 3), 2.5, 4.5, True)]
+    assert rows == [(date(2026, 3, 2), 7.5, 8, True), (date(2026, 3, 3), 2.5, 7, True)]
 
 
 def test_the_workbook(result, tmp_path):
@@ -174,7 +174,12 @@ def test_orders_agree_with_the_work_when_the_last_step_takes_no_time(wait, end):
 
 def test_orders_agree_with_the_objectives_by_component():
     steps = [Operation({"M": (1, 5, 9)}), Operation({"N": (4, 4, 4)}, after=())]
-    result = solve(Shop([Job("A", steps, due=0)]), Stop(0), model=Model(max="componentwise"))
+    result = solve(
+        Shop([Job("A", steps, due=0)]),
+        Stop(0),
+        objectives=["makespan", "tardiness"],
+        model=Model(max="componentwise"),
+    )
     (order,), values = result.orders(), result.recommended.values
     assert (order["planned_end"], order["late_by"]) == (values["makespan"], values["tardiness"])
     assert sum(row["time"] for row in result.delays()) == 5.75

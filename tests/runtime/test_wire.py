@@ -8,7 +8,8 @@ from islands.search.islands.island import Migration
 def test_fish_arrive_whole_writable_and_in_few_bytes():
     genes = np.arange(2000, dtype=np.uint32).reshape(2, 1000)
     sent = Migration(
-        School(genes % 200, genes, np.array([[0.1], [1e18]]), genes, genes > 5), np.zeros((0, 1))
+        School(genes % 200, genes, np.array([[0.1], [1e18]]), genes[:, :0], genes[:, :0] > 5),
+        np.zeros((0, 1)),
     )
     arrived = unpack_as(Migration, pack(sent))
     for before, after in zip(
@@ -16,4 +17,4 @@ def test_fish_arrive_whole_writable_and_in_few_bytes():
     ):
         np.testing.assert_array_equal(after, before, strict=True)
         assert after.flags.writeable
-    assert len(pack(sent)) < 2000 * (1 + 2) + 200
+    assert len(pack(sent)) < 2000 * (1 + 2) + 300

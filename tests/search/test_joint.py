@@ -25,7 +25,8 @@ QUICK = HybridSearch(effort=0.05)
 
 def joint_for(shop, objectives=("makespan",), islands=8):
     return JointAnnealing(
-        pack_shop(shop, Model(), objectives), Settings(objectives, scale=Scale(islands))
+        pack_shop(shop, Model(floor="order"), objectives),
+        Settings(objectives, scale=Scale(islands)),
     )
 
 

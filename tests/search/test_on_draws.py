@@ -149,7 +149,9 @@ def test_a_schedule_that_only_the_searchs_draws_favour_loses_to_a_former_one():
 
 
 def test_a_shop_with_more_resources_has_longer_margins_and_fewer_windows():
-    narrow, wide = (pack_shop(generate_plant(300, n, 1, 1.2), Model(), LATENESS) for n in (12, 120))
+    narrow, wide = (
+        pack_shop(generate_plant(300, n, 1, 1.2), Model(floor="order"), LATENESS) for n in (12, 120)
+    )
     assert margin_of(wide) > len(wide.clock) > margin_of(narrow)
     many = Settings(tuple(LATENESS), scale=Scale(16))
     assert 1 <= JointAnnealing(wide, many).windows < JointAnnealing(narrow, many).windows

@@ -18,7 +18,7 @@ SHOP = as_working_shop(random_job_shop(20, 8, 2), 2)
     ("shop", "objectives", "suits"),
     [
         (SHOP, ["tardiness"], True),
-        (SHOP, ["expected_tardiness"], False),
+        (SHOP, ["expected_tardiness"], True),  # Its times are certain.
         (SHOP, ["tardiness", "makespan"], False),
         (as_working_shop(generate_shop(20, 8, 1), 1), ["tardiness"], False),
         (as_working_shop(random_job_shop(50, 10, 1), 1), ["tardiness"], False),

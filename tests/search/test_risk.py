@@ -20,6 +20,7 @@ from islands import (
 )
 from islands.kernels.arrays import fish_at
 from islands.kernels.packing.layout import Layout
+from islands.result.choice import lateness_floor
 from islands.search.objectives.risk import outlook
 from islands.shop.generate.shops import as_working_shop, generate_shop
 from islands.shop.model.copies import in_state, remade
@@ -117,7 +118,9 @@ def due_shop():
 
 @pytest.mark.parametrize("wear", [0, 0.6])
 def test_promises_and_lateness_hold_in_another_simulation(due_shop, wear):
-    result = solve(due_shop, Stop(3), objectives=["expected_tardiness"], model=Model(wear=wear))
+    result = solve(
+        due_shop, Stop(3), objectives=["expected_tardiness"], model=Model(wear=wear, floor="order")
+    )
     ends, chosen = drawn_ends(result, wear), result.recommended
     for job in due_shop.jobs:
         assert np.mean(ends[job.name] <= chosen.promises[job.name]) == pytest.approx(0.9, abs=0.015)
@@ -148,8 +151,13 @@ def test_work_that_may_never_end_shows(tmp_path):
 
 def test_the_recommended_schedule_puts_due_dates_first(due_shop):
     result = solve(due_shop, Stop(3))
-    least = result.best("tardiness").values["tardiness"]
-    assert result.recommended.values["tardiness"] <= 1.05 * least < result.values[:, -1].max()
+    least = result.best(name := "expected_tardiness").values[name]
+    floor = lateness_floor(due_shop, result.objectives)
+    assert (
+        result.recommended.values[name]
+        <= max(1.05 * least, least + floor)
+        < result.values[:, -1].max()
+    )
 
 
 def test_check_suggests_a_spread_and_then_the_expected_tardiness(command):

@@ -132,7 +132,7 @@ def read_result(folder: Path) -> ResultData:
             data["recommended"],
             doubts,
             data.get("history_evaluations", ()),
-            _stored_floor=data.get("floor", "order"),
+            _drawn_with=(data.get("floor", "order"), data.get("arrivals", 0.0)),
         )
         result.timetable()
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:

@@ -77,6 +77,10 @@ def _with_future(shop: PackedShop, future: Future | None) -> PackedShop:
     """Where nothing is uncertain, the expected tardiness is the planned one."""
     times, chances = (shop.triangle, shop.setups.triangle, shop.uncertainty.triangle), shop.chances
     varies = any((each[:, 0] < each[:, 2]).any() for each in times)
+    if future:  # Today's work may end later for the orders that come.
+        never = math.ceil(future.shop.clocks.never / future.shop.ticks) * shop.ticks
+        clocks, wall = (each._replace(never=never) for each in (shop.clocks, shop.wall))
+        shop = shop._replace(clocks=clocks, wall=wall)
     if future or varies or chances.findings or (chances.mtbf < math.inf).any():
         return shop._replace(future=future)
     return shop._replace(is_certain=True, uncertainty=shop.uncertainty._replace(objective=-1))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.kernels.arrays import Uncertainty
+from islands.kernels.arrays import Uncertainty, owners
 from islands.kernels.packing.layout import Layout
 from islands.kernels.random import keys_of
 from islands.kernels.vectors import Floats, as_indices
@@ -20,7 +20,7 @@ from islands.shop.time.fuzzy import Triangle, rounded
 
 class Resources:
     """First those that do one thing at a time; then one for each running operation that its machine
-    does not wait for; then one for each option on a machine where nothing queues."""
+    does not wait for; then one for each operation on each machine where nothing queues."""
 
     def __init__(self, layout: Layout, line: Timeline) -> None:
         self._layout, self._line = layout, line
@@ -42,12 +42,15 @@ class Resources:
             enumerate(others, unary)
         )
         is_own, outside = machine >= unary, [layout.machine_ids[entry.machine] for entry in others]
-        self.clock = self.machine_clock[[*range(unary), *outside, *machine[is_own].tolist()]]
+        is_new = is_own & (
+            np.diff(owners(layout.first_option) * len(clocks) + machine, prepend=-1) != 0
+        )
+        self.clock = self.machine_clock[[*range(unary), *outside, *machine[is_new].tolist()]]
         self.units = np.ones(len(self.clock), np.uint32)
         self.units[layout.queues : unary] = layout.units
         # Per option.
         self.resource = as_indices(
-            np.where(is_own, unary + len(others) + np.cumsum(is_own) - 1, machine)
+            np.where(is_own, unary + len(others) + np.cumsum(is_new) - 1, machine)
         )
         self.work_clock = self.machine_clock[machine]
         if people:
@@ -86,7 +89,7 @@ class Resources:
     ) -> Uncertainty:
         shop, count = self._layout.rest, len(self.clock)
         index = {job.name: j for j, job in enumerate(shop.jobs)}
-        job, (owners, clock) = np.full(count, -1), np.zeros((2, count), np.uint32)
+        job, (sources, clock) = np.full(count, -1), np.zeros((2, count), np.uint32)
         triangle, elapsed = np.zeros((count, 3)), np.zeros(count)
         steps = [(shop.jobs[j], position) for j, position in self._layout.open]
         names = [f"{own.name}\n{own._steps[position]}" for own, position in steps] + [""] * count
@@ -95,7 +98,7 @@ class Resources:
             operation = shop.jobs[index[entry.job]].operations[entry.operation - 1]
             step = shop.jobs[index[entry.job]]._steps[entry.operation - 1]
             names[len(steps) + resource] = f"{entry.job}\n{step}"
-            job[resource], owners[resource] = index[entry.job], owner
+            job[resource], sources[resource] = index[entry.job], owner
             clock[resource] = self.clock_of(entry.machine, *self._crew(entry))
             triangle[resource] = entry.remaining or time_of(
                 operation, entry.machine, entry.operator
@@ -111,7 +114,7 @@ class Resources:
             keys,
             keys_of(index),
             job,
-            owners,
+            sources,
             clock,
             scaled(triangle),
             scaled(elapsed),

@@ -71,10 +71,10 @@ def trade_off(solution: Solution, against: Solution, shop: Shop) -> str:
             size = f"{figure(abs(change))} {unit_of(name, shop.units)}".strip()
             if kind == "time":
                 size = hours(abs(change), shop)
-            elif abs(change) <= abs(theirs) and kind == "share":
+            elif abs(change) <= 10 * abs(theirs) and kind == "share":
                 size = f"{abs(change / theirs):.1%}"
             sides[change > 0].append(phrases[change > 0].replace("{}", size, 1))
-    return ", but ".join(" and ".join(side) for side in sides if side)
+    return ", but ".join(", ".join(s[:-1]) + " and " * (len(s) > 1) + s[-1] for s in sides if s)
 
 
 def risk_of(solution: Solution, shop: Shop) -> str:

@@ -48,7 +48,7 @@ _MOST_PAIRS = 200  # Nor have so many pairs of a kind of work and the next.
 class ListRule:
     """For a shop whose work has these options.
 
-    Given a fish to `amend`, genes of 0 stand for its list, and only whole orders move in that.
+    Given a fish to `amend`, genes of 0 stand for its list.
     """
 
     def __init__(
@@ -60,6 +60,9 @@ class ListRule:
         np.maximum.at(lengths, shop.job, traits.remaining)
         self.length = length = float(lengths[lengths > 0].mean()) if lengths.any() else 1.0
         self.base, now = -due_times(shop), shop.uncertainty.now
+        # Dates long after all the work only keep their order, or no gene could bridge them.
+        beyond = np.maximum(0, -self.base - shop.fixed_end.max() - traits.work.sum())
+        self.base += beyond - traits.typical * np.log1p(beyond / traits.typical) / 4
         load = (shop.time * prices)[choices]
         load += longest_tails(shop, load)
         release = np.maximum(now, shop.fixed_end[count + len(shop.clock) :][:jobs])[shop.job]
@@ -89,8 +92,7 @@ class ListRule:
         groups = zip(sizes[1:], (kind, pair, steps, shop.job), _REACHES, strict=False)
         self._urgent = [(first + own, reach) for first, own, reach in groups]
         self.of_jobs, self.size = slice(sizes[4], sizes[5]), int(sizes[5])
-        self.of_single_work, self.is_free = slice(sizes[3], sizes[5]), np.full(self.size, not amend)
-        self.is_free[self.of_jobs] = self.is_free[WEIGHT] = True
+        self.of_single_work = slice(sizes[3], sizes[5])
         if amend:
             self.base[np.argsort(amend.priorities[0])] = -np.sort(-usual_urgency(shop, choices))
             self._reluctance = 1 - 2.0 * amend.unbroken[0]

@@ -39,6 +39,10 @@ from islands.search.engines.relaxation import lists_lead, lists_support
 from islands.search.engines.starts import priced_start
 from islands.search.engines.survey import Survey
 from islands.search.objectives.quality import least_per_operation
+from islands.shop.model.rules import SAFE
+
+# How far heavy orders go forward in a list that is amended. Any first few span the whole range.
+_AMENDMENTS = 14, -14, 0, -6, 6, -3, 3, -8, 9, -4.5, -1.5, -10, 1.5
 
 
 @dataclass(frozen=True)
@@ -82,8 +86,11 @@ class ListSearch(RuleEngine):
             np.minimum.reduceat(queue, first) < np.maximum.reduceat(queue, first)
         )
         self._plain = [{**a, **b} for a, b in product(PLAIN_RULES, ({}, {ALL: 8.0}))]
+        # The dates of a list that is amended are its own promises, which have no chance to spare.
+        self._sure = SAFE if amend else SURE
         if amend:
-            self._flexible, self._plain = self._flexible[:0], [{WEIGHT: w} for w in range(-4, 5)]
+            self._flexible = self._flexible[:0]
+            self._plain = [{WEIGHT: weight} for weight in _AMENDMENTS]
 
     @staticmethod
     def supports(shop: PackedShop) -> Support:
@@ -119,6 +126,11 @@ class ListSearch(RuleEngine):
         order, unbroken = lists.lists(rule.genes[None, : lists.size])
         schedule.choices[0], schedule.values[0] = lists.choices, 0
         plan_by_list(self.shop, schedule, order[0], unbroken[0])
+
+    def plain_rule(self, number: int) -> Rule:
+        """One of those that a search starts from."""
+        genes = self._lists.genes_for(self._plain[number % len(self._plain)])
+        return Rule(genes, 0.0, self._lists.choices, 1)
 
     def _for(self, choices: Indices) -> ListRule:
         is_same = np.array_equal(choices, self._lists.choices)
@@ -191,14 +203,16 @@ class ListSearch(RuleEngine):
         slope, kept = np.zeros(lists.size), np.zeros(len(self.shop.due))
         for _ in range(batches):
             self._floor.draw(turn.stream, pairs // batches)
-            moves = turn.rng.standard_normal((pairs // batches, lists.size)) * lists.is_free
+            moves = turn.rng.standard_normal((pairs // batches, lists.size))
             there, back = (self._played(genes + way * moves, lists) for way in (1, -1))
             slope += self._slope(moves, there, back, weights)
             kept += sum(chances_to_keep(self.shop, each.ends) for each in (there, back)) / 2
         size = parameters.step / math.sqrt(1 + self.rule.age / parameters.settling)
         genes = genes - (size * slope * math.sqrt(turn.islands / pairs)).clip(-2, 2)
         genes[lists.of_single_work] *= 1 - parameters.fading
-        weights = weights + ((SURE - kept[self._promised] / batches) / (1 - SURE)).clip(-0.3, 1)
+        weights = weights + ((self._sure - kept[self._promised] / batches) / (1 - SURE)).clip(
+            -0.3, 1
+        )
         return np.append(genes, weights.clip(-2, parameters.heaviest_promise))
 
     def _slope(self, moves: Floats, there: Played, back: Played, weights: Floats) -> Floats:

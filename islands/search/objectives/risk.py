@@ -1,5 +1,6 @@
 """How far each schedule can be trusted, from draws that the search never sees."""
 
+import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
@@ -25,6 +26,7 @@ _FEWEST_DRAWS, _MOST_DRAWS, _DRAWN_OPERATIONS = 256, 20_000, 10_000_000
 _IN_FULL, _FEWEST_OF_MANY = 8, 30
 _MOST_THREADS = 4  # Each holds a kilobyte of draws for every operation,
 _MOST_ENDS = 8_000_000  # and this many ends of jobs.
+_MOST_DOUBT = 0.03
 _TINY = 20  # Operations.
 _FEWEST_ALIKE = 10  # Draws, for a promise that depends on a finding.
 
@@ -35,6 +37,7 @@ class Outlook(NamedTuple):
     makespans: Floats  # With all times optimistic, P50, P90, and with all pessimistic.
     on_time: Floats  # The chance of each job.
     promises: Floats  # Per job.
+    soonest: Floats  # The least time that these draws cannot tell from its promise.
     kept: Floats  # The chance of each job's promised date.
     tardiness: Floats
     unfinished: Floats  # The chance that some work never ends.
@@ -56,6 +59,11 @@ def draws_for(shop: PackedShop, schedules: int = 1) -> int:
     if shop.draws_singly and schedules > _IN_FULL:
         wanted = max(_FEWEST_OF_MANY, wanted * _IN_FULL // schedules)
     return in_full_batches(shop, wanted)
+
+
+def nearly_safe(draws: int) -> float:
+    """The least chance that two runs of so many draws cannot tell from nine in ten."""
+    return SAFE - min(_MOST_DOUBT, 3 * math.sqrt(2 * SAFE * (1 - SAFE) / draws))
 
 
 def outlook(shop: PackedShop, school: School, draws: int, seed: int = REPORT_SEED) -> Outlook:
@@ -85,6 +93,7 @@ def _summed_up(shop: PackedShop, draws: Draws, row: slice) -> Outlook:
         makespans / shop.ticks,
         (drawn <= np.minimum(shop.due, shop.clocks.never)[:, None]).mean(axis=2),
         met_by(SAFE, drawn) / shop.ticks,
+        met_by(nearly_safe(drawn.shape[2]), drawn) / shop.ticks,
         chances_to_keep(shop, drawn),
         tardiness,
         np.isinf(latest[:, FIRST_DRAW:]).mean(axis=1),

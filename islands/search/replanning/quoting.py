@@ -26,7 +26,7 @@ from islands.search.engines.portfolio import Portfolio
 from islands.search.engines.survey import Survey
 from islands.search.islands.pace import efforts
 from islands.search.objectives.judge import Judge
-from islands.search.objectives.risk import draws_for, met_by, outlook
+from islands.search.objectives.risk import draws_for, met_by, nearly_safe, outlook
 from islands.search.replanning.slotting import Slotting
 from islands.shop.model.rules import SAFE
 
@@ -59,7 +59,7 @@ _PARAMETERS = QuoteParameters()
 class Trials(NamedTuple):
     school: School
     promise: Floats  # The weighted sum for the new orders.
-    spare: Floats  # Per old order that is affected: its chance of keeping its limit, less `SAFE`.
+    spare: Floats  # Per old order that is affected: its chance of keeping its limit, less enough.
 
 
 class Quoting:
@@ -76,7 +76,9 @@ class Quoting:
         alone = draws_of(_with_late_release(shop, is_new), kept, draws, REPORT_SEED)
         ends = alone.ends[0, :, FIRST_DRAW:]
         # An order that would pass its limit anyway must at least get no later.
-        self.limits = np.maximum(limits, met_by(SAFE, ends) / shop.ticks)
+        self._enough = nearly_safe(ends.shape[1])
+        holds = met_by(self._enough, ends) / shop.ticks <= limits
+        self.limits = np.where(holds, limits, met_by(SAFE, ends) / shop.ticks)
         due = np.where(is_new, 0.0, self.limits * shop.ticks * (1 + 1e-12))
         self.shop, is_met = shop._replace(due=due), ends <= due[:, None]
         # Few draws tell well how a chance differs from that in the earlier plan.
@@ -108,7 +110,7 @@ class Quoting:
 
     def tried(self, school: School) -> Trials:
         found = outlook(self.shop, school, self._draws)
-        spare = found.on_time - self._screened + self._known - SAFE
+        spare = found.on_time - self._screened + self._known - self._enough
         is_safe = self._is_new | (found.on_time == self._screened) | (found.on_time == 1)
         promises = np.minimum(found.promises, IMPOSSIBLE)[:, self._is_new]
         return Trials(
@@ -140,35 +142,36 @@ class Quoting:
         if listed is None:
             return QuotingIsland(self, self._is_new, seed, index)
         # Old orders still count by their own dates, but only a little beside the new ones.
-        shop, limits = self._dated, np.where(self._is_new | (index % 2 == 1), np.inf, self.shop.due)
+        shop, limits = self._dated, np.where(self._is_new, np.inf, self.shop.due)
         weight = shop.weight * np.where(self._is_new, _PARAMETERS.new_weight, 1.0)
         own = shop._replace(due=np.where(self._is_new, 0, shop.due), promised=limits, weight=weight)
         return ListIsland(self, Survey(own), listed, (seed, index))
 
 
 class ListIsland:
-    """It moves whole orders in the earlier list. Every other one takes no heed of the limits."""
+    """It amends the earlier list.
+
+    Every other one only tries the new orders ever elsewhere, from first to last, for sooner dates.
+    """
 
     def __init__(
         self, quoting: Quoting, survey: Survey, listed: School, where: tuple[int, int]
     ) -> None:
         self._quoting, self._search, self._where = quoting, ListSearch(survey, listed), where
-        self._portfolio, self._goal = (
-            Portfolio(Survey(quoting.shop, quoting.judge)),
-            goal_of(survey, np.ones(2)),
-        )
+        self._portfolio = Portfolio(Survey(quoting.shop, quoting.judge))
+        self._goal = goal_of(survey, np.ones(2))
         self._effort = efforts(survey, _PARAMETERS.effort)[0]
 
     def step(self, generation: int) -> Trials:
         shop, stream = self._quoting.shop, new_stream(*self._where, generation)
-        school = new_school(shop, 1)
-        turn = Turn(
-            np.random.Generator(np.random.PCG64(stream)),
-            stream,
-            new_candidates(shop, school.values, 1),
-        )
-        self._search.seek(self._goal, self._effort, turn)
-        self._search.write(self._search.rule, school)
+        school, rng = new_school(shop, 1), np.random.Generator(np.random.PCG64(stream))
+        turn = Turn(rng, stream, new_candidates(shop, school.values, 1))
+        if self._where[1] % 2:
+            rule = self._search.plain_rule(generation - 1)
+        else:
+            self._search.seek(self._goal, self._effort, turn)
+            rule = self._search.rule
+        self._search.write(rule, school)
         self._portfolio.repair(school, self._goal, turn)
         return self._quoting.tried(self._portfolio.evaluated(school))
 

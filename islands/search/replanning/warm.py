@@ -57,14 +57,15 @@ def repaired(shop: PackedShop, plans: Sequence[OldPlan], seed: int, judge: Judge
     """Each plan in its order, which changes least, and mended for what it was good at.
 
     In its order, new work comes last. A plan that has some is kept once more, with it slotted in.
+    Where only the lists count, each plan is just the day that its list makes.
     """
-    kept = join(*(in_its_order(shop, plan, False) for plan in plans))
     if lists_support(shop).is_used:
         slotted = [by_its_list(shop, plan) for plan in plans]
     else:
         slotted = [in_its_order(shop, p, True) for p in plans if np.isinf(p.position).any()]
     if lists_lead(shop):
-        return evaluated(shop, join(kept, *slotted), judge) if judge else join(kept, *slotted)
+        return evaluated(shop, join(*slotted), judge) if judge else join(*slotted)
+    kept = join(*(in_its_order(shop, plan, False) for plan in plans))
     # Today's values of an old order mostly show how ill it fits, and not what it was made for.
     earlier = np.array([plan.values for plan in plans])
     values = np.where(np.isnan(earlier), kept.values, earlier)
