@@ -76,14 +76,14 @@ def test_the_walk_through(command):
             assert (status, error) == (0, "")
 
     shutil.copytree(DOCS / "exports", "docs/exports")
-    run("".join(block("working-shop.md", "sh", index) for index in range(5)))
+    run("".join(block("working-shop.md", "sh", index) for index in range(6)))
     tuesday, wednesday = (load_result(f"runs/{day}") for day in ("tuesday", "wednesday"))
     status = {(task.job, task.step): task.status for task in tuesday.timetable().tasks}
-    assert [status["4711", "20"], status["4713", "25"], status["4715", "10"]] == [
-        "running",
-        "new",
-        "new",
-    ]
+    assert [status["4711", "20"], status["4715", "10"]] == ["running", "new"]
+    for run_of_day, odds in ((load_result("runs/monday"), 0.3), (tuesday, 1), (wednesday, 1)):
+        axles = next(job for job in run_of_day.shop.jobs if job.name == "4713")
+        assert axles.operations[2].odds == odds and 0.5 < run_of_day.arrivals < 1.5
+    assert len(Path("runs/simulation/simulation.csv").read_text().splitlines()) == 1 + 4 * 7
     assert all(
         row["machine"] != "Lathe 1" or row["start"] >= datetime(2026, 3, 5)
         for row in tuesday.work()

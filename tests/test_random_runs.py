@@ -54,7 +54,7 @@ def is_harmless(plan):
 # Many short searches find more faults than a few long ones.
 @patch.multiple(pace, _EFFORT=40_000, _FRONT_EFFORT=3000)
 @patch.multiple(risk, _MOST_DRAWS=126, _FEWEST_DRAWS=126)
-@patch.multiple(evaluation, _SEARCH_BATCHES=1)
+@patch.multiple(evaluation, _MOST_DRAWS=62)
 def take_through_everything(seed):
     """Returns the rules, objectives, searches and engines that it met."""
     rng = Random(seed)

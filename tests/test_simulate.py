@@ -53,7 +53,7 @@ def test_the_command_gives_the_same_on_ray_and_replaces_nothing(command):
         "stop.generations=1",
     )
     status, output, _ = command(*words, "out=ray")
-    assert status == 0 and "of first promises" in output.lower()
+    assert status == 0 and "that of the best rule" in output
     assert command(*words, "out=threads", "runtime=threads")[0] == 0
     assert Path("ray/simulation.csv").read_text() == Path("threads/simulation.csv").read_text()
     assert len(list(csv.DictReader(Path("ray/simulation.csv").read_text().splitlines()))) == 14

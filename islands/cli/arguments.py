@@ -19,9 +19,9 @@ settings (the default comes first):
   stop.evaluations=N     or after so many schedules have been judged
   objectives=[makespan,cost]
                          any of makespan, load_balance, cost, energy (the default
-                         four), total_workload, max_workload, tardiness,
-                         expected_tardiness, late_jobs, weighted_flow_time, changes;
-                         or a function of yours, as {_target_:my_module.tariff}
+                         four), expected_tardiness (with due dates), tardiness,
+                         total_workload, max_workload, late_jobs, weighted_flow_time,
+                         changes; or a function of yours, as {_target_:my_module.tariff}
   constraints=[...]      functions of yours, each giving how far it is broken
   search=                hybrid; the paper's own: paper, paper_single, paper_ga
   scale=                 laptop (4 islands), workstation (16), cluster (64), paper
@@ -31,7 +31,8 @@ settings (the default comes first):
   model.max=             rank, componentwise: the later of two uncertain times
   model.idle=            until_last, horizon, between: when machines draw idle power
   model.wear=0           up to 1: how far a job that is slow at one step is slow at all
-  model.floor=           order, ready: whether a free machine waits for its next planned job
+  model.floor=           ready, order: whether the floor follows lists or the planned order
+  model.arrivals=        new orders a working day; by default as measured, and 0 for none
   seed=1                 the same seed and generations give the same schedules
   archive.size=100       the most schedules to return
   out=FOLDER             by default runs/<shop>-<date>-<time>
@@ -41,6 +42,7 @@ settings (the default comes first):
 
 to plan again:
   progress=done.csv      job, operation, machine, start, end; a schedule.csv will do
+  findings=found.csv     order, choice, route; or order, operation, needed
   now=TIME               a working time, or a date and time
   warm_start=RUN         an earlier run, whose front seeds the search, and whose
                          read., columns. and model. hold unless you give others;

@@ -10,7 +10,7 @@ from functools import cache, partial
 import numpy as np
 
 from islands.kernels.arrays import TARDINESS, PackedShop, School, fish_at, new_school
-from islands.kernels.construct.ordering import by_priority, longest_heads
+from islands.kernels.construct.ordering import by_priority, latest_starts, longest_heads
 from islands.kernels.floor.choice import Policy
 from islands.kernels.floor.day import keep_order, new_day, new_list
 from islands.kernels.floor.dispatch import dispatch
@@ -107,6 +107,7 @@ def _archive() -> None:
 def _floor() -> None:
     shop, school = _toy()
     DrawnFloor(shop).draw(new_stream(0), 1)
+    latest_starts(shop, school.choices[0], *np.ones((2, shop.operations)))
     keep_order(shop, new_list(school.orders[0], school.choices[0]), new_day(shop, AS_PLANNED))
 
 

@@ -8,7 +8,8 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from islands import Downtime, Job, Shop, Stop, quote, read_shop, solve
+from islands import Downtime, Job, Machine, Shop, Stop, quote, read_shop, solve
+from islands.report.text.advice import trade_off
 from islands.shop.generate.shops import random_job_shop
 from islands.shop.model.copies import remade, with_name
 from islands.shop.model.job import changed
@@ -48,6 +49,12 @@ def cells(page, rows):
     return page.locator(rows).evaluate_all(script)
 
 
+def sheets_of(page, browser):
+    # Playwright hands Firefox its inches as centimetres.
+    unit = "in" if browser.browser_type.name == "firefox" else "cm"
+    return PdfReader(BytesIO(page.pdf(width=f"29.7{unit}", height=f"21{unit}"))).pages
+
+
 def test_a_person_has_only_that_days_hours_and_none_on_a_day_off(opened):
     rows = tables(
         operations="job,operation,machine,time (h)\nA,1,M,10",
@@ -59,9 +66,9 @@ def test_a_person_has_only_that_days_hours_and_none_on_a_day_off(opened):
     for whose, other in (("Ann", "M"), ("M", "Ann")):
         page.select_option("#whose", label=whose)
         for day, work in {
-            "Mon 2 Mar": [["08:00 – 16:00", "A", "1, goes on", other]],
+            "Mon 2 Mar": [["08:00 – 16:00", "A", "1, goes on", other, "1"]],
             "Tue 3 Mar": [],
-            "Wed 4 Mar": [["08:00 – 10:00", "A", "1, begun earlier", other]],
+            "Wed 4 Mar": [["08:00 – 10:00", "A", "1, begun earlier", other, "1"]],
         }.items():
             page.select_option("#day", label=day)
             assert cells(page, "#work tbody tr") == work
@@ -71,9 +78,7 @@ def test_a_day_prints_on_one_sheet_with_its_heading(opened, browser):
     page = opened(monday())
     page.select_option("#whose", label="Welder")
     page.select_option("#day", label="Tue 3 Mar")
-    # Playwright hands Firefox its inches as centimetres.
-    unit = "in" if browser.browser_type.name == "firefox" else "cm"
-    (sheet,) = PdfReader(BytesIO(page.pdf(width=f"29.7{unit}", height=f"21{unit}"))).pages
+    (sheet,) = sheets_of(page, browser)
     assert "".join(sheet.extract_text().split()).startswith("Welder,Tue3Maroverhauls")
 
 
@@ -163,5 +168,96 @@ def test_a_quote_opens_on_its_dates(opened):
     page = opened(quote(plan, Shop([tight, changed(tight, name="New", due=None)])))
     assert cells(page, "#quotes tbody tr") == [
         ["New", "8", "1", "none"],
-        ["New", "4", "2", "Tight"],
+        ["New", "4", "2", "Tight by 4"],
     ]
+    expect(page.locator("#no-sooner")).to_be_empty()
+
+
+def test_a_quote_says_when_nothing_sooner_exists(opened):
+    old = Job("Old", [{"M": 4}], due=40)
+    plan = solve(Shop([old]), Stop(0), objectives=["tardiness"])
+    page = opened(quote(plan, Shop([old, changed(old, name="New", due=None)])))
+    expect(page.locator("#no-sooner")).to_contain_text("No sooner date")
+
+
+def test_a_finished_order_keeps_its_bars(opened):
+    done, left = Job("Done", [{"M": 2}, {"N": 1}], due=9), Job("Left", [{"M": 5}], due=9)
+    plan = solve(Shop([done, left]), Stop(0), objectives=["tardiness"])
+    rows = [["job", "operation", "machine", "start", "end"], ["Done", 1, "M", 0, 2]]
+    rows.append(["Done", 2, "N", 2, 3])
+    today = Shop([left], plan.shop.machines)
+    page = opened(solve(today, Stop(0), warm_start=plan, progress=rows, now=3))
+    assert ["Done", "finished", "3"] in [[*r[:2], r[3]] for r in cells(page, "#news tbody tr")]
+    for view in ("machine", "order"):
+        page.select_option("#view", view)
+        expect(page.locator("#gantt .done")).to_have_count(2)
+
+
+def test_a_sheet_has_a_step_with_odds_in_full_and_no_empty_row(opened):
+    rows = tables(
+        operations="job,operation,machine,time (h),odds,due\nA,1,Oven,8,30%,2026-03-05\n"
+        "B,1,M,8.002,,2026-03-05",
+        shifts="days,from,to\nMon-Fri,06:00,14:00",
+    )
+    page = opened(solve(read_shop(rows, start="2026-03-02"), Stop(0), objectives=["tardiness"]))
+    assert [row[:3] for row in cells(page, "#work tbody tr")] == [
+        ["06:00 – 14:00", "B", "1"],
+        ["06:00", "A", "1, if needed (30%), 8 h"],
+    ]
+    page.select_option("#day", label="Tue 3 Mar")
+    assert cells(page, "#work tbody tr") == []
+
+
+def test_an_order_has_one_colour_in_every_table(opened):
+    page = opened(wednesday())
+    script = "rows => Object.fromEntries(rows.map(row => [row.dataset.job, row.className]))"
+    news, orders = (
+        page.locator(f"#{table} tr[data-job]").evaluate_all(script) for table in ("news", "due")
+    )
+    assert news.items() <= orders.items() and any(news.values())
+
+
+def test_any_two_schedules_compare_in_the_terminals_words(opened):
+    jobs = [Job("A", [{"Fast": 2, "Usual": 3, "Slow": 8}])]
+    rates = {"Fast": 10, "Usual": 4, "Slow": 1}
+    shop = Shop(jobs, [Machine(name, cost_rate=rate) for name, rate in rates.items()])
+    page = opened(result := solve(shop, Stop(3), objectives=["makespan", "cost"]))
+    fast, _, slow = result.solutions
+    page.click(f"#front [data-id='{fast.id}']")
+    page.select_option("#other", str(slow.id))
+    words = trade_off(fast, slow, shop)
+    assert words == "is 75.0% shorter, but is 150.0% dearer"
+    expect(page.locator("#trade-off")).to_have_text(f"Against schedule 3, schedule 1 {words}.")
+
+
+def test_printed_orders_have_their_header_on_every_page(opened, browser):
+    page = opened(solve(random_job_shop(120, 2, 1), Stop(0), objectives=["makespan"]))
+    texts = [sheet.extract_text() for sheet in sheets_of(page, browser)]
+    first, second = ("".join(text.split()) for text in texts[:2])
+    assert "orderplannedend" in first and "orderplannedend" in second
+
+
+def test_a_search_keeps_the_sort_and_shows_every_bar_and_the_axis(opened):
+    page = opened(solve(random_job_shop(30, 12, 1), Stop(0), objectives=["makespan"]))
+    page.click("#due th:has-text('planned end') button")
+    names = page.locator("#due tbody tr:visible td:first-child")
+    in_order = [name for name in names.all_inner_texts() if "J2" in name]
+    page.fill("#search", "J2")
+    assert names.all_inner_texts() == in_order != sorted(in_order, key=lambda name: int(name[1:]))
+    page.press("#search", "Enter")
+    out_of_view = """() => {
+        const chart = document.getElementById("chart").getBoundingClientRect();
+        return [...document.querySelectorAll("#axis, #gantt [data-task]:not(.faded)")]
+            .map((each) => each.getBoundingClientRect())
+            .filter(({ top, bottom }) => top < -1 || bottom > Math.min(chart.bottom, innerHeight))
+            .length;
+    }"""
+    expect(page.locator("#gantt [data-task]:not(.faded)")).to_have_count(12)
+    assert page.evaluate(out_of_view) == 0
+
+
+def test_the_page_fits_a_phone(opened):
+    page = opened(wednesday())
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.wait_for_timeout(300)  # The chart is drawn again a moment after a resize.
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -124,6 +124,7 @@ def test_a_planner_gets_orders_first_and_the_same_answers_as_python(opened, tmp_
     expect(page.locator("#gantt [data-task]:not(.faded)")).to_have_count(
         sum("Bus" in task.job for task in result.timetable().tasks)
     )
+    page.fill("#search", "")
     page.select_option("#view", "operator")
     expect(page.locator("#gantt [data-task]")).to_have_count(
         len(Answers(result, result.recommended).stretches())

@@ -102,7 +102,7 @@ def test_each_island_tries_its_own_start_for_lateness():
     ],
 )
 def test_a_cooling_keeps_a_pin_that_binds(shop, objective):
-    options = {"objectives": [objective], "scale": Scale(2, 2)}
+    options = {"objectives": [objective], "scale": Scale(2, 2), "model": Model(floor="order")}
     tasks = solve(shop, Stop(0), **options).timetable().tasks
     middle = sorted(tasks, key=lambda task: task.planned_start)[len(tasks) // 3]
 

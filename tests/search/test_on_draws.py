@@ -135,7 +135,10 @@ def test_it_leaves_a_schedule_in_any_shop(shop):
 @pytest.mark.slow
 def test_islands_take_a_window_each_and_their_gains_add_up():
     shop = generate_plant(110, 12, 1, 1.2)
-    one, two = (solve(shop, Stop(3), objectives=LATENESS, scale=Scale(n, 2)) for n in (1, 2))
+    one, two = (
+        solve(shop, Stop(3), objectives=LATENESS, scale=Scale(n, 2), model=Model(floor="order"))
+        for n in (1, 2)
+    )
     assert_replays(two)
     assert two.values[0, 0] < one.values[0, 0] < one.history[0][3]
 

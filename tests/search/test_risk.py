@@ -65,7 +65,7 @@ def test_risk_agrees_with_replays_of_drawn_shops(paper, result):
 )
 @pytest.mark.slow
 def test_the_extreme_draws_are_replays_of_certain_shops(shop):
-    packed, school = random_school(shop, 1)
+    packed, school = random_school(shop, 1, Model(floor="order"))
     makespans = outlook(packed, school, 1).makespans[0]
     for part, drawn in ((min, makespans[0]), (max, makespans[-1])):
 

@@ -18,7 +18,11 @@ from tests.helpers import assert_replays
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("objectives", [["tardiness"], None], ids=["alone", "in a front"])
+@pytest.mark.parametrize(
+    "objectives",
+    [["tardiness"], ["makespan", "cost", "energy", "tardiness"]],
+    ids=["alone", "in a front"],
+)
 @pytest.mark.parametrize(("jobs", "machines", "load"), [(30, 6, 1.6), (80, 10, 1.0), (80, 14, 2.0)])
 def test_the_first_generation_is_ahead_of_every_rule(jobs, machines, load, objectives):
     shop = generate_plant(jobs, machines, 5, load)

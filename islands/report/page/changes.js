@@ -9,7 +9,7 @@ function drawChanges(data, { news, moved }, orders) {
   };
   const rows = orders.filter(({ index }) => data.news[news[index]]).map((order) => [news[order.index],
     row(order.name, news[order.index], earlier(order.name), [shownEndOf(data, order), shownPromise(data, order)],
-      moved[order.index], { class: markOf(order), "data-job": order.index, tabindex: 0 })]);
+      moved[order.index], { class: colourOf(order), "data-job": order.index, tabindex: 0 })]);
   for (const [name, news] of data.gone) {
     const [kind, ends] = [data.news.indexOf(news), data.done.filter(([job]) => job === name).map((step) => step.at(-1))];
     rows.push([kind, row(name, kind, earlier(name), [ends.length ? shownTime(data, Math.max(...ends), true) : "", ""], 0, { class: "gone" })]);

@@ -51,7 +51,7 @@ function drawTable(data) {
   const rows = new Map(data.solutions.map((solution) => {
     const cells = columns.map(([, read, shown = figure]) => html("td", {}, shown(read(solution))));
     if (solution.id === data.recommended) cells[0].append(" ◆");
-    const attributes = { ...markOf(data, solution, "row"), tabindex: 0, title: solution.tradeOff };
+    const attributes = { ...markOf(data, solution, "row"), tabindex: 0, title: tradeOff(data, solution, data.solutions.find(({ id }) => id === data.recommended)) };
     return [solution, html("tr", attributes, cells)];
   }));
   return sortable(columns, rows);

@@ -19,7 +19,7 @@ function ordersOf(data, timetable) {
 }
 
 // An order has one colour in every table.
-const markOf = ({ late, isBroken, isAtRisk }) => (late || isBroken ? "late" : isAtRisk ? "at-risk" : "");
+const colourOf = ({ late, isBroken, isAtRisk }) => (late || isBroken ? "late" : isAtRisk ? "at-risk" : "");
 const shownEndOf = (data, { end, isEnd }) => shownTime(data, end, isEnd);
 const shownPromise = (data, { promise, end, isEnd }) => shownTime(data, promise, isEnd || promise > end);
 
@@ -75,7 +75,7 @@ function drawOrders(data, orders) {
     orders.some(({ why }) => why.length) && ["where its time goes", (order) => order.why.join(), (order) => text(order.why.join("; "), "words why")],
   ].filter(Boolean);
   const row = (order) =>
-    html("tr", { class: markOf(order), "data-job": order.index, tabindex: 0 }, columns.map(([, , cell]) => cell(order)));
+    html("tr", { class: colourOf(order), "data-job": order.index, tabindex: 0 }, columns.map(([, , cell]) => cell(order)));
   const sorted = orders.toSorted((a, b) => b.isBroken - a.isBroken || b.late - a.late || a.chance - b.chance || a.end - b.end);
   return sortable(columns, new Map(sorted.map((order) => [order, row(order)])));
 }
