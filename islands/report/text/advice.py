@@ -18,7 +18,7 @@ _PHRASES = {
     "tardiness": ("is {} less late", "is {} later"),
     "expected_tardiness": ("is {} less late in the draws", "is {} later in the draws"),
     "late_jobs": ("has {} fewer late", "has {} more late"),
-    "changes": ("moves {} fewer", "moves {} more"),
+    "changes": ("moves {} fewer of the steps", "moves {} more of the steps"),
 }
 _FLOORS = {
     "order": "each machine and person keeps the planned order",
@@ -95,11 +95,13 @@ def risk_of(solution: Solution, shop: Shop) -> str:
 
 def floor_in_words(result: ResultData) -> str:
     floor, rate = result._floor, result.arrivals
-    coming = (
-        f"allow for {rate:.3g} new orders a working day" if rate else f"hold {proviso_of(result)}"
-    )
+    coming = f"allow for {new_orders(rate)} a working day" if rate else f"hold {proviso_of(result)}"
     draws = f"In the draws, {_FLOORS[floor]} (model.floor={floor})."
     return f"{draws}\nPromises {coming} (model.arrivals)."
+
+
+def new_orders(rate: float) -> str:
+    return f"{rate:.3g} new order{'s' * (rate != 1)}"
 
 
 def proviso_of(result: ResultData) -> str:

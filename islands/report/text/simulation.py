@@ -9,6 +9,7 @@ from rich.console import Console
 
 from islands.formats.runs import folder as names
 from islands.formats.writing import write_csv
+from islands.report.text.advice import new_orders
 from islands.report.text.tables import Section, show_sections, write_sections
 from islands.report.text.words import counted, figure, heading
 from islands.result.simulation import PLANS, SimulationData
@@ -45,7 +46,7 @@ _METHOD = (
 def _verdicts(simulation: SimulationData) -> Iterator[str]:
     rule, runs = simulation.best_rule, len(simulation.tardiness(PLANS))
     (ratio, width), kept = simulation.ratio(rule), simulation.promises_kept
-    coming = f"{simulation.arrivals:.3g} new orders a day"
+    coming = f"{new_orders(simulation.arrivals)} a day"
     if not simulation.arrivals:
         coming = "no new orders (give model.arrivals, or the orders a column ordered)"
     yield f"{counted(runs, 'run')} of {counted(simulation.days, 'working day')}, with {coming}."
