@@ -22,6 +22,8 @@ read:
   priority: ${inherited:read.priority,null}  # low_first or high_first
   spread: ${inherited:read.spread,null}  # Such as [0.9, 1.5]
   ignore: ${inherited:read.ignore,null}  # Headers, sheets and files to leave aside.
+  open_status: ${inherited:read.open_status,null}  # Your words for work that is to be done,
+  closed_status: ${inherited:read.closed_status,null}  # and for work that is not.
   strict: ${inherited:read.strict,false}  # Whether a warning is an error.
 columns: {}  # Your own header for a field, such as job: Auftrag. Those of warm_start hold too.
 

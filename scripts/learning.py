@@ -9,9 +9,9 @@ import numpy as np
 
 from islands import learn
 from islands.formats.read import Reader
-from islands.learning.hours import hours_of, time_worked
+from islands.learning.history import history_of
 from islands.learning.lessons import fitted
-from islands.learning.log import Floats, Visits, visits_of
+from islands.learning.log import Floats, Visits
 from islands.learning.times import quantile_of
 from scripts.bench.trial import markdown
 
@@ -38,7 +38,8 @@ def _figures(times: Floats, foretold: Floats) -> list[float]:
 def held_out(path: Path) -> str:
     """A third of the orders, at random."""
     log = Reader().read_log(path)
-    visits, steps = visits_of(log, time_worked(log, hours_of(log))), len(log.names.steps)
+    history = history_of(log)
+    visits, steps = history.visits, len(history.log.names.steps)
     ours, peer, covered = [], [], []
     for rng in map(np.random.default_rng, range(_SPLITS)):
         is_seen = rng.permutation(len(log.part))[visits.order] % 3 > 0

@@ -80,6 +80,10 @@ class Plant:
             ],
             downtime=[
                 Downtime(rng.choice(names), at, round(at + self.length(), 1)) for at in starts
+            ]
+            + [
+                Downtime("", at + 2, at + 7, tool=tool.name)
+                for at, tool in zip(starts[:1], self.tools, strict=False)
             ],
             calendar=self._calendar(people) if self.has("shifts") else None,
             operators=people,

@@ -5,19 +5,18 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from islands.formats.logs.writing import learnt_tables, shift_of
 from islands.formats.read import Reader
 from islands.formats.runs.folder import refuse_existing
 from islands.formats.write import write_tables
-from islands.learning.hours import DAY, Hours, hours_of, time_worked
+from islands.learning.history import History, history_of
+from islands.learning.hours import DAY, Hours
 from islands.learning.lessons import Lessons, lessons_of
-from islands.learning.log import Log, visits_of
+from islands.learning.log import Log
 from islands.report.text.words import counted
 from islands.shop.time.calendar import DAYS
 
-_TABLES = "routings", "operators", "shifts", "calendar"
+_TABLES = "routings", "machines", "operators", "shifts", "calendar"
 
 
 def learn(
@@ -44,10 +43,10 @@ def learn(
     Returns
     -------
     facts
-        The ``wear`` that fits, for `Model`, and the ``summary`` that the command prints. Of the
-        ``steps`` of ``orders`` that were held out: the shares that were ``in_routing``,
-        ``within_p50`` and ``within_p90``; and how many orders were of ``new_parts``. A log of
-        fewer than five orders has none held out.
+        The ``wear`` and the ``arrivals`` that fit, for `Model`, and the ``summary`` that the
+        command prints. Of the ``steps`` of ``orders`` that were held out: the shares that were
+        ``in_routing``, ``within_p50`` and ``within_p90``; and how many orders were of
+        ``new_parts``. A log of fewer than five orders has none held out.
 
     Warns
     -----
@@ -59,20 +58,19 @@ def learn(
 
 def learnt_by(reader: Reader, source: Any, out: Path, overwrite: bool) -> dict[str, Any]:
     refuse_existing(out, overwrite)
-    log = reader.read_log(source)
-    worked = time_worked(log, hours := hours_of(log))
-    lessons = lessons_of(visits_of(log, worked), len(log.names.steps))
-    write_tables(learnt_tables(log, lessons, hours), out, _TABLES)
-    shortened = int(np.count_nonzero(worked < log.end - log.start - 1e-6))
-    trial = lessons.trial._asdict() if lessons.trial else {}
+    history = history_of(log := reader.read_log(source))
+    lessons = lessons_of(history.visits, len(history.log.names.steps))
+    write_tables(learnt_tables(log, history, lessons), out, _TABLES)
     return {
         "wear": round(lessons.wear, 2),
-        **trial,
-        "summary": [*_summary(log, hours, shortened, lessons)],
+        "arrivals": history.arrivals,
+        **(lessons.trial._asdict() if lessons.trial else {}),
+        "summary": [*_summary(log, history, lessons)],
     }
 
 
-def _summary(log: Log, hours: Hours, shortened: int, lessons: Lessons) -> Iterator[str]:
+def _summary(log: Log, history: History, lessons: Lessons) -> Iterator[str]:
+    hours, shortened = history.hours, history.shortened
     kinds = zip(map(len, log.names), ("part", "step", "machine", "operator"), strict=True)
     counts = ", ".join(counted(*kind) for kind in kinds)
     yield f"{counted(len(log.order), 'clocking')} of {counted(len(log.part), 'order')}: {counts}."
@@ -86,6 +84,13 @@ def _summary(log: Log, hours: Hours, shortened: int, lessons: Lessons) -> Iterat
         )
     elif log.is_dated:
         yield "The log shows no closed hours, so clockings count in full. There are no shifts."
+    for name, room in zip(log.names.machines, history.rooms, strict=True):
+        if room.is_outside:
+            yield f"{name} seems to be an outside process."
+        elif room.batch_size:
+            yield f"{name} seems to take loads of up to {room.batch_size:g} pieces."
+        elif room.capacity > 1:
+            yield f"{name} seems to take {room.capacity} orders at a time."
     if trial := lessons.trial:
         yield (
             f"Of {counted(trial.steps, 'step')} in {counted(trial.orders, 'order')} that were "
@@ -99,4 +104,5 @@ def _summary(log: Log, hours: Hours, shortened: int, lessons: Lessons) -> Iterat
         yield f"{trial.in_routing:.0%} of their steps were in their part's routing.{new}"
     else:
         yield "There are too few orders of one part to hold any out, so these times are untested."
-    yield f"Plan with model.wear={lessons.wear:.2f}."
+    arrivals = f" model.arrivals={history.arrivals:g}" if history.arrivals else ""
+    yield f"Plan with model.wear={lessons.wear:.2f}{arrivals}."

@@ -147,7 +147,10 @@ settings, for solve and convert too:
   read.spread=[A,C]      a guess: each certain time t stands for (A t, t, C t);
                          `islands learn` measures the spread instead
   read.ignore=Bin,Old    headers, sheets and files to leave aside
+  read.open_status=A,B   your words for work that is to be done;
+  read.closed_status=C   and for work that is not
   read.strict=true       each warning is an error
+  scenario=lathe.csv     tables to lay over the shop's
 """
 _LEARN_HELP = """\
 LOG is a table, a workbook, a folder of such, or XES. It has a row for each clocking, with

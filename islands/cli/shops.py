@@ -60,10 +60,11 @@ def _engines(shop: Shop, objectives: tuple[str, ...]) -> list[str]:
 
 
 def check_command(arguments: Namespace) -> int:
-    asked = [word for word in arguments.words if word.startswith("objectives=")]
-    reader = reader_with([word for word in arguments.words if word not in asked])
-    shop = reader.read(arguments.shop)
-    wanted = re.findall(r"\w+", asked[-1])[1:] if asked else None
+    own = [word for word in arguments.words if word.startswith(("objectives=", "scenario="))]
+    reader = reader_with([word for word in arguments.words if word not in own])
+    asked = {key: text for key, _, text in (word.partition("=") for word in own) if text != "null"}
+    shop = reader.read(arguments.shop, asked.get("scenario"))
+    wanted = re.findall(r"\w+", asked["objectives"]) if "objectives" in asked else None
     objectives = choose_objectives(shop, wanted, Model())
     say(f"{arguments.shop}: {size_of(shop)}", *overview(shop, objectives), sep="\n  ")
     for heading, lines in (

@@ -13,6 +13,7 @@ _CHOICES = {
     "times": ("per_piece", "total"),
     "priority": ("low_first", "high_first"),
 }
+_LISTS = "ignore", "open_status", "closed_status"
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,12 @@ class ReadOptions:
     priority: str | None = None
     spread: str | Iterable[float] | None = None
     ignore: str | Iterable[str] | None = None
+    open_status: str | Iterable[str] | None = None
+    closed_status: str | Iterable[str] | None = None
     strict: bool | str | None = False
 
     def __post_init__(self) -> None:
-        for name in ("spread", "ignore"):  # An iterator could be read only once.
+        for name in ("spread", *_LISTS):  # An iterator could be read only once.
             if isinstance(value := getattr(self, name), Iterator):
                 object.__setattr__(self, name, list(value))
         for name, choices in _CHOICES.items():
@@ -51,7 +54,7 @@ class ReadOptions:
         plain = {
             "start": self.start and str(self.start),
             "spread": list(self.factors or ()),
-            "ignore": self.ignored,
+            **{name: _texts(getattr(self, name)) for name in _LISTS},
             "strict": self.is_strict,
         }
         return {name: value for name, value in (vars(self) | plain).items() if value}
@@ -66,7 +69,13 @@ class ReadOptions:
 
     @property
     def ignored(self) -> list[str]:
-        return [str(name) for name in _items(self.ignore)]
+        return _texts(self.ignore)
+
+    @property
+    def statuses(self) -> dict[str, str]:
+        """For each of the user's words, one of ours."""
+        opened = dict.fromkeys(_texts(self.open_status), "released")
+        return opened | dict.fromkeys(_texts(self.closed_status), "closed")
 
     @property
     def factors(self) -> tuple[float, float] | None:
@@ -83,6 +92,10 @@ class ReadOptions:
             "read.spread: expected a factor up to 1 and one from 1, such as [0.5,3], "
             f"got {self.spread}"
         )
+
+
+def _texts(value: object) -> list[str]:
+    return [str(item) for item in _items(value)]
 
 
 def _items(value: object) -> list[object]:

@@ -37,10 +37,6 @@ class Problems:
         """Warn of the place that `at` has set."""
         self.warn(self._place, doubt)
 
-    def move_to(self, place: str) -> None:
-        """Set that place, where rows are too many for `at`."""
-        self._place = place
-
     def take_warnings(self) -> list[str]:
         lines, self._warnings = _lines(self._warnings), defaultdict(dict)
         return lines
@@ -61,6 +57,15 @@ class Problems:
 
     def raise_any(self) -> None:
         raise_all(_lines(self._errors))
+
+
+@contextmanager
+def about(field: str) -> Iterator[None]:
+    """An `InputError` then names the field."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{field.replace('_', ' ')}: {error}") from None
 
 
 def raise_all(messages: list[str]) -> None:

@@ -64,6 +64,8 @@ def read_shop(
     priority: str | None = None,
     spread: Iterable[float] | None = None,
     ignore: Iterable[str] | None = None,
+    open_status: Iterable[str] | None = None,
+    closed_status: Iterable[str] | None = None,
     strict: bool = False,
     scenario: str | os.PathLike[str] | Any = None,
     replanning: bool = False,
@@ -97,6 +99,9 @@ def read_shop(
         `learn` measures the spread from a log.
     ignore
         The headers, sheets and files to leave aside.
+    open_status, closed_status
+        Your own words for work that is to be done, and for work that is not. Of a machine, they
+        say that it is in service, and that it is not.
     strict
         Whether a warning is an error.
     scenario
@@ -122,7 +127,8 @@ def read_shop(
     """
     guesses = {"encoding": encoding, "decimal": decimal, "start": start, "dates": dates}
     meanings = {"times": times, "priority": priority, "spread": spread, "ignore": ignore}
-    reader = Reader(columns, **guesses, **meanings, time_zone=time_zone, strict=strict)
+    words = {"open_status": open_status, "closed_status": closed_status}
+    reader = Reader(columns, **guesses, **meanings, **words, time_zone=time_zone, strict=strict)
     shop = reader.read(source, scenario, replanning=replanning)
     reader.announce(shop.warnings)
     return shop
@@ -174,9 +180,9 @@ def _collector_paused() -> Iterator[None]:
 class Reader:
     def __init__(self, columns: Mapping[str, str] | None = None, **options: Any) -> None:
         self._columns, self._options = columns, ReadOptions(**options)
-        self._vocabulary = Vocabulary(columns or {}, self._options.ignored)
+        self._vocabulary = Vocabulary(columns or {}, self._options.ignored, self._options.statuses)
         self._problems = Problems()
-        self._dates = Dates(self._options.dates, self._problems)
+        self._dates = Dates(self._options.dates)
 
     @classmethod
     def with_settings(cls, reading: Mapping[str, Any]) -> Self:
@@ -408,7 +414,7 @@ class Reader:
 
     def _text(self, data: bytes, path: Path) -> str:
         text, encoding = decode(data, str(path), self._options.encoding)
-        if not encoding.startswith("utf"):
+        if not encoding.startswith(("utf", "ascii")):
             self.understood.append(f"{path}: text in {encoding}")
         return text
 

@@ -331,9 +331,12 @@ def _operation(
 ) -> Operation:
     by_key = {
         as_key(machine, operator): Lot(
-            as_number("lot", pieces), as_triangle(setup), as_number("lot", batch)
+            as_number("lot", pieces),
+            as_triangle(setup),
+            as_number("lot", batch),
+            as_number("lot", sum(lost)),
         )
-        for machine, operator, pieces, setup, batch in lots
+        for machine, operator, pieces, setup, batch, *lost in lots
     }
     return Operation(
         _by_key(times),

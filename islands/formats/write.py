@@ -6,10 +6,11 @@ from datetime import date
 from itertools import chain
 from pathlib import Path
 
+from islands.formats.cells.amounts import is_nothing
 from islands.formats.cells.values import folded
 from islands.formats.read import Reader
 from islands.formats.shop_json import write_shop_json
-from islands.formats.tables.records import EVERY, NOTHING
+from islands.formats.tables.records import EVERY
 from islands.formats.tables.rows import shop_tables, working_tables
 from islands.formats.writing import number_text, replacing, write_csv
 from islands.formats.xlsx import Page, write_workbook
@@ -24,9 +25,7 @@ from islands.shop.time.units import Units
 
 _NO_FOLDERS = ".csv", ".tsv", ".txt", ".xls", ".ods", ".json", ".fjs"
 _PLAIN = re.compile(r"\w+( #?\w+)*")
-_WORDS = re.compile(
-    rf"^({'|'.join(map(re.escape, (*NOTHING, *EVERY)))})$|\sor\s|或|total|sum", re.I
-)
+_WORDS = re.compile(rf"^({'|'.join(map(re.escape, EVERY))})$|\sor\s|或|total|sum", re.I)
 _HELP = """\
 How to fill this in
 Replace the rows of the other sheets with your own, then run: islands check FILE
@@ -133,7 +132,9 @@ def _check_names_survive(shop: Shop, path: Path) -> None:
     """In a cell, some names mean something else, as `all` does, or `A; B` beside `A` and `B`."""
     names = _names(shop)
     every = set(chain(*names)) - {""}
-    is_plain = all(_PLAIN.fullmatch(name) and not _WORDS.search(name) for name in every)
+    is_plain = all(
+        _PLAIN.fullmatch(name) and not (_WORDS.search(name) or is_nothing(name)) for name in every
+    )
     if is_plain and len(set(map(folded, every))) == len(every):
         return
     try:

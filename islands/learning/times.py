@@ -15,7 +15,7 @@ from islands.learning.log import Floats, Ints, Visits
 # The shares of a typical order's time that may be its setup.
 _SETUP_SHARES = np.array([0, 0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1])
 _FOR_SHARE, _FOR_SPREAD = 60, 30  # Orders that the other parts count as.
-_SHORTEST = 0.01  # Of the usual time. A time of 0 has no logarithm.
+_SHORTEST = 0.01  # Of the usual time. A shorter one is a slip, whose logarithm would weigh much.
 _OWN_MACHINE = 0.8  # From this trust in its difference, a machine gets a time of its own.
 _GIVE = 0.4  # The P90's share of the error, where no triangle can have both it and the median.
 _MODES = np.linspace(0, 1, 101)
@@ -47,8 +47,7 @@ def fit_times(visits: Visits, keys: Ints, steps: int) -> Times:
     """`keys` are part x steps + step, in order, and hold those of the visits."""
     visits = visits.where(~np.isnan(visits.time))
     task, step_of = np.searchsorted(keys, visits.part * steps + visits.step), keys % steps
-    usual = np.median(visits.time[visits.time > 0])
-    logs = np.log(np.maximum(visits.time, _SHORTEST * _SHORTEST * usual))
+    logs = np.log(visits.time)
     logs = np.maximum(logs, medians(logs, task, len(keys))[task] + np.log(_SHORTEST))
     typical = np.maximum(1, medians(visits.quantity, visits.step, steps))
     sizes, size = np.bincount(task, minlength=len(keys)), visits.quantity / typical[visits.step]

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands import InputError, ShopWarning, read_shop
-from islands.formats.cells.synonyms import SYNONYMS
+from islands.formats.cells.fields import FIELDS
 from islands.formats.read import Reader
 from tests.helpers import table
 
@@ -20,7 +20,9 @@ TABLES = {
     "shifts": "day,start,end\nMon,8:00,16:00\nTue,8:00,16:00",
     "holidays": "date\n2026-03-09\n2026-03-10",
 }
-headers = st.sampled_from([*(words.split()[0] for words in SYNONYMS.values()), "Zork", "Scrap %"])
+headers = st.sampled_from(
+    [*(field.headers.split()[0] for field in FIELDS.values()), "Zork", "Scrap %"]
+)
 cells = st.sampled_from(["7", "0.5", "M", "rush", "2026-03-05", "done", "9:00"])
 
 
@@ -87,7 +89,7 @@ def test_one_unknown_column_of_a_wide_table_is_one_error():
     rows = "\n".join(f"J{j},1,5,6,{j}" for j in range(40))
     with pytest.raises(InputError, match=r"^a, row 1: the column 'Bin' is no machine"):
         read_shop({"a": table(f"job,step,M,N,Bin\n{rows}"), "b": table(TABLES["machines"])})
-    with pytest.warns(ShopWarning, match="'Bin' is taken for a machine"):
+    with pytest.raises(InputError, match="'Bin' may or may not be a machine"):
         read_shop(table(f"job,step,M1,M2,Bin\n{rows}"))
 
 
@@ -98,5 +100,5 @@ def test_sixty_colon_nothing_is_settled_by_the_header():
         )
 
     assert (minutes("time (min)"), minutes("time (h)")) == (60.5, 3630)
-    with pytest.warns(ShopWarning, match="could be minutes and seconds"):
-        assert minutes("time") == 3630
+    with pytest.raises(InputError, match="or minutes and seconds"):
+        minutes("time")

@@ -116,15 +116,12 @@ def test_when_ten_hours_of_work_end(texts, end):
 @pytest.mark.parametrize(
     ("texts", "doubt"),
     [
-        ({"shifts": "day,start,end\n0,8:00,16:00"}, "could be Sunday"),
-        ({"shifts": "day,start,end\nMon,8,4"}, "04:00 on the next day"),
         (
             {"shifts": "date,start,end\n2026-03-02,8,16", "holidays": "date\n2026-03-02"},
             "on the holiday",
         ),
         ({"jobs": "job,release,due\nA,2026-03-05,2026-03-03"}, "due before its release"),
         ({"shifts": "day,start,end\ndaily,8.50,16.00"}, "8.50 is read as 08:50"),
-        ({"shifts": "day,start,end,hours\ndaily,8:00,16:00,7.5"}, "worked for 8 h"),
         ({"shifts": "name,day,start,end\nAM,Mon,8,12\nLunch,Mon,12,13"}, "named as a break"),
         ({"shifts": DAYS + "\n2026-03-03,06:00,14:00"}, "does not replace it"),
         ({"shifts": DAYS + "\n2026-03-03,08:00,18:00\n2026-03-04,16:00,18:00"}, ""),
@@ -140,14 +137,24 @@ def test_when_ten_hours_of_work_end(texts, end):
             {"shifts": "day,start,end,machine\nMon,8,16,\n2026-03-07,8,12,M", "operators": ANN},
             "nobody who can run M is there then",
         ),
-        (
-            {"calendar": "start date,time zone\n2026-10-25 02:30,Europe/Berlin"},
-            "show 2026-10-25 02:30 twice",
-        ),
     ],
 )
 def test_rows_that_surely_mean_something_else(texts, doubt):
     assert [bool(re.search(doubt, text)) for text in read(**texts).warnings] == [True] * bool(doubt)
+
+
+@pytest.mark.parametrize(
+    ("texts", "cause"),
+    [
+        ({"shifts": "day,start,end\n0,8:00,16:00"}, "Monday or Sunday"),
+        ({"shifts": "day,start,end\nMon,8,4"}, "04:00 on the next day"),
+        ({"shifts": "day,start,end,hours\ndaily,8:00,16:00,7.5"}, "worked for 8 h"),
+        ({"calendar": "start date,time zone\n2026-10-25 02:30,Europe/Berlin"}, "02:30 twice"),
+    ],
+)
+def test_rows_with_two_readings(texts, cause):
+    with pytest.raises(InputError, match=cause):
+        read(**texts)
 
 
 @pytest.mark.parametrize(

@@ -16,11 +16,8 @@ from tests.helpers import CASES, read_noting
         ("rate", 4, ""),
         ("lot-size", 120, ""),
         ("minutes-in-name", 66, ""),
-        ("cure-per-piece", 51, "row 3: each piece .* at Cure in turn"),
         ("revision", 50, ""),
-        ("blank-predecessor", 10, "row 3.*write - if"),
-        ("release-on-a-step", "03-05 04:00", "row 3.*holds the whole job"),
-        ("flow-matrix", 11, "taken as each job's steps"),
+        ("flow-matrix", 11, ""),
         ("people-with-capacity", 8, "'capacity' has no use in this table of operators"),
         ("travel", 2, "between machines, and setups are between families"),
         ("half-holiday", "03-03 12:00", ""),
@@ -35,7 +32,6 @@ from tests.helpers import CASES, read_noting
         ("persons-saturday", "03-09 10:00", "row 4.*no machine of Ben's works then"),
         ("oven-overtime", "03-04 09:00", "row 3.*runs round the clock"),
         ("summer-time", "03-30 09:00", ""),
-        ("two-offsets", "03-30 08:00", "time zone"),
         ("midnight", "03-03 02:00", ""),
         ("paused", "03-03 11:00", ""),
         ("cancelled-clocking", "03-03 15:00", ""),
@@ -56,7 +52,19 @@ def test_the_last_end_and_the_warning(case, end, doubt):
 
 @pytest.mark.parametrize(
     ("case", "cause"),
-    [("listed-first", "a blank cell puts Prime after Paint.*write -"), ("no-day", "the days")],
+    [
+        ("listed-first", "a blank cell puts Prime after Paint.*write -"),
+        ("no-day", "the days"),
+        ("cure-per-piece", "row 3.*at Cure the pieces could share.*read.times=per_piece"),
+        ("blank-predecessor", "row 3.*write - if"),
+        ("release-on-a-step", "row 3.*whole job's, or this step's alone"),
+        ("two-offsets", "read.time_zone"),
+        ("bare-time", "read.times=per_piece or read.times=total"),
+        ("shared-step", "rows 3, 4, job A: have one number and different names"),
+        ("repeated-row", "row 3.*duplicate"),
+        ("near-names", "'Bench' and 'Bench.'"),
+        ("closed-day", "row 3.*closed"),
+    ],
 )
 def test_the_error_names_the_cause(case, cause):
     with pytest.raises(InputError, match=cause):

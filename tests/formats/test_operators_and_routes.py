@@ -129,7 +129,7 @@ def test_faults_are_named_by_row(tables, message):
     "operations",
     [
         ROUTES.replace("Supplier,2", "Supplier,soon"),
-        "job,step,machine,time,after\nA,1,M,1,\nA,2,M,1,\nA,3,M,1,\nA,4,M,soon,\nA,5,M,1,4",
+        "job,step,machine,time,after\nA,1,M,1,-\nA,2,M,1,\nA,3,M,1,\nA,4,M,soon,\nA,5,M,1,4",
     ],
 )
 def test_other_rows_are_not_blamed_for_a_faulty_one(operations):
@@ -140,8 +140,6 @@ def test_other_rows_are_not_blamed_for_a_faulty_one(operations):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"operators": PEOPLE.replace("Mill", "Mil")}, r"row 2.*did you mean Mill"),
-        ({"operators": f"{PEOPLE}\nHelper,,"}, r"row 3.*can run no machine"),
         (
             {
                 "operators": f"{PEOPLE}\nNight turner,Lathe,",
@@ -153,6 +151,8 @@ def test_other_rows_are_not_blamed_for_a_faulty_one(operations):
     ],
 )
 def test_doubts_are_named_by_row(tables, message):
+    with pytest.raises(InputError, match=r"row 2.*did you mean Mill"):
+        read_shop({"operations": table(WORK), "operators": table(PEOPLE.replace("Mill", "Mil"))})
     with pytest.warns(ShopWarning, match=message):
         read_shop(
             {n: table(text) for n, text in {"operations": WORK, **tables}.items()},

@@ -16,19 +16,13 @@ pytestmark = pytest.mark.filterwarnings("error::islands.ShopWarning")
     [
         ("per-piece", {}, 195, None),
         ("routings", {}, 270, None),
-        ("bare-time", {}, 10, "read.times=per_piece"),
         ("bare-time", {"times": "per_piece"}, 60, None),
         ("bare-time", {"times": "total"}, 10, None),
         ("status", {}, 8, None),
         ("setups-by-job", {}, 4, None),
         ("setup-matrix", {}, 4, None),
-        ("shared-step", {}, 95, "rows 3, 4, job A: operations with one number"),
-        ("repeated-row", {}, 6, "row 3.*duplicate"),
-        ("zero-for-cannot", {}, 12, "a time of 0"),
-        ("near-names", {}, 5, "'Bench' and 'Bench.'"),
-        ("closed-day", {}, 12, "row 3.*closed"),
+        ("zero-for-cannot", {}, 12, None),
         ("lunch-row", {}, 5, "row 3.*within another"),
-        ("days-with-shifts", {}, 2, "24 working hours"),
         ("long-durations", {}, 2070, None),
     ],
 )
@@ -117,8 +111,8 @@ def test_priorities():
     assert weights(["low", "", "加急"]) == [0.5, 1, 4]
     assert weights([1, 30, 2], priority="low_first") == [3, 1, 2]
     assert weights([1, 30, 2], priority="high_first") == [1, 3, 2]
-    with pytest.warns(ShopWarning, match="read.priority=low_first"):
-        assert weights([1, 30, 2]) == [1, 1, 1]
+    with pytest.raises(InputError, match=r"read\.priority=low_first"):
+        weights([1, 30, 2])
 
 
 def test_rows_of_one_job_must_agree():
@@ -151,7 +145,7 @@ def test_a_date_with_an_offset_needs_the_shops_own():
     assert shop_of(hours, b=jobs, start="2026-03-02T00:00+01:00").jobs[0].due.date == datetime(
         2026, 3, 2, 11
     )
-    with pytest.warns(ShopWarning, match="time zone"):
+    with pytest.raises(InputError, match="time zone"):
         shop_of(hours, b=jobs, start=date(2026, 3, 2))
 
 

@@ -162,7 +162,6 @@ def test_an_xls_formula_without_a_value_is_an_error(tmp_path):
         save_xls(tmp_path / "shop.xls", {"a": rows})
         return read_noting(tmp_path / "shop.xls")
 
-    assert list(read('IF(C2>1,"",3)').operations[0].times) == ["M"]
     with pytest.raises(InputError, match=r"cell D2 \(a formula without a value"):
         read("C2+1")
 

@@ -58,23 +58,32 @@ def test_what_a_time_is_for(headers, cells, time):
 
 
 @pytest.mark.parametrize(
-    ("headers", "cells", "quantity", "doubt"),
+    ("headers", "cells", "quantity"),
     [
-        ("time (min/kg)", "2", "quantity (kg)\nW,Pin,5", ""),
-        ("time (min/kg)", "2", "quantity,due,uom\nW,Pin,5,,kg", ""),
-        ("time (min/kg)", "2", "quantity\nW,Pin,5", "a quantity is in pieces"),
-        ("time (min/kg)", "2", "quantity\nW,Pin,5 t", "a quantity is in t"),
-        ("time (min)", "2", "quantity\nW,Pin,5 dozen", "a quantity is in dozen"),
-        ("time (min)", "2", "quantity (1000)\nW,Pin,5", "a quantity is in 1000"),
-        ("time (min)", "2", "quantity,uom\nW,Pin,5,Nos", ""),
-        ("time (min)", "2", "quantity,due (weeks)\nW,Pin,5,3", "'weeks' in the header 'due'"),
-        ("time per piece (min),batch size", "2,2", "quantity\nW,Pin,5", "batch size has no effect"),
+        ("time (min/kg)", "2", "quantity (kg)\nW,Pin,5"),
+        ("time (min/kg)", "2", "quantity,due,uom\nW,Pin,5,,kg"),
+        ("time (min/kg)", "2", "quantity\nW,Pin,0.005 t"),
+        ("time (min)", "2", "quantity,uom\nW,Pin,5,Nos"),
+        ("time per piece (min),batch size", "2,2", "quantity\nW,Pin,5"),
     ],
 )
-def test_what_a_quantity_counts(headers, cells, quantity, doubt):
+def test_what_a_quantity_counts(headers, cells, quantity):
     shop = routed(headers, cells, f"order,part,{quantity}")
-    assert shop.operations[0].times["Saw"].likely == 10
-    assert_warns(shop, doubt)
+    assert (shop.operations[0].times["Saw"].likely, shop.warnings) == (10, ())
+
+
+@pytest.mark.parametrize(
+    ("header", "quantity", "cause"),
+    [
+        ("time (min/kg)", "quantity\nW,Pin,5", "quantity is in pieces"),
+        ("time (min)", "quantity\nW,Pin,5 dozen", "quantity is in dozen"),
+        ("time (min)", "quantity (1000)\nW,Pin,5", "quantity is in 1000"),
+        ("time (min)", "quantity,due (weeks)\nW,Pin,5,3", "'weeks' in the header 'due'"),
+    ],
+)
+def test_a_unit_that_does_not_fit_is_refused(header, quantity, cause):
+    with pytest.raises(InputError, match=cause):
+        routed(header, "2", f"order,part,{quantity}")
 
 
 @pytest.mark.parametrize(
@@ -83,7 +92,7 @@ def test_what_a_quantity_counts(headers, cells, quantity, doubt):
         ("time (min/pallet)", "30", "got 'min/pallet'"),
         ("time", "30 min/pallet", "expected a time"),
         ("run time (pcs/h)", "0", "a rate above 0"),
-        ("time (min),wait after (min/pc)", "1,2", "one wait for all pieces"),
+        ("time (min),wait after (min/pc)", "1,2", "one for all pieces"),
     ],
 )
 def test_what_cannot_be_understood_is_refused(headers, cells, cause):
@@ -97,23 +106,33 @@ TWO_STEPS = "job,operation,machine,time (h),after\nA,10,M,1,\nA,20,N,1,"
 @pytest.mark.parametrize(
     ("texts", "doubt"),
     [
-        ({"operations": TWO_STEPS + "10 SS"}, "'10 SS' is taken to mean just the end"),
         ({"operations": TWO_STEPS + "10"}, ""),
-        ({"operations": TWO_STEPS + "\nA,30,M,1,20"}, "row 3.*write - if"),
-        ({"setups": "from,to,time (min/pc)\nA,A,1"}, "'per piece' in the header"),
-        ({"operators": "operator,M,N\nAnn,x,expired"}, "'expired' is taken for a yes"),
-        ({"jobs": "job,due\nA,Tue 2026-03-02"}, "is a Mon"),
-        ({"jobs": "job,due\nA,2026-03-02 10:00 PST"}, "PST is taken to be the shop's own"),
-        ({"jobs": "job,priority\nA,B2"}, "counts as normal"),
-        ({"downtime": "machine,start,end\nM,2026-03-02 8:00,2026-03-02 8:00"}, "no effect"),
         ({"machines": "machine,capacity,due\nM,1,4\nN,1,"}, "'due' has no use"),
-        ({"machines": "machine,set up for\nM,red\nN,"}, "no table of setups"),
+        ({"machines": "machine,set up for\nM,red\nN,"}, ""),
         ({"operations": "job,step,machine,time (h)\nA,1,M,1e16"}, "has no other machine"),
     ],
 )
 def test_nothing_is_dropped_in_silence(texts, doubt):
     shop = read_noting(tables(**{"operations": TWO_STEPS} | texts), start="2026-03-02")
     assert_warns(shop, doubt)
+
+
+@pytest.mark.parametrize(
+    ("texts", "cause"),
+    [
+        ({"operations": TWO_STEPS + "10 SS"}, "only the step 10, got '10 SS'"),
+        ({"operations": TWO_STEPS + "\nA,30,M,1,20"}, "row 3.*write - if"),
+        ({"setups": "from,to,time (min/pc)\nA,A,1"}, "'per piece' in the header"),
+        ({"operators": "operator,M,N\nAnn,x,expired"}, "yes or no, got 'expired'"),
+        ({"jobs": "job,due\nA,Tue 2026-03-02"}, "is a Mon"),
+        ({"jobs": "job,due\nA,2026-03-02 10:00 PST"}, "PST may not be the shop's own"),
+        ({"jobs": "job,priority\nA,B2"}, "'B2' is not known"),
+        ({"downtime": "machine,start,end\nM,2026-03-02 0:00,2026-03-02 0:00"}, "ends as it starts"),
+    ],
+)
+def test_two_readings_are_refused(texts, cause):
+    with pytest.raises(InputError, match=cause):
+        read_noting(tables(**{"operations": TWO_STEPS} | texts), start="2026-03-02")
 
 
 def variants(key, values, order="B"):
@@ -131,7 +150,8 @@ def test_a_column_that_tells_routings_apart_is_joined_on(key):
     shop = variants(key, WHOLE)
     assert [list(step.times) for step in shop.operations] == [["P"], ["Q"], ["R"]]
     assert_warns(shop, "")
-    assert_warns(variants(key, WHOLE, order=""), f"'{key}'")
+    with pytest.raises(InputError, match=f"read.ignore={key}"):
+        variants(key, WHOLE, order="")
     with pytest.raises(InputError, match="expected A or B"):
         variants(key, WHOLE, order="C")
 
@@ -154,30 +174,30 @@ def test_a_column_that_only_describes_the_steps_stays_harmless():
     ],
 )
 def test_other_tables_have_keys_too(texts):
-    shop = read_noting(tables(**{"operations": TWO_STEPS} | texts), start="2026-03-02")
-    assert_warns(shop, "rows 2, 3: these rows differ in")
+    with pytest.raises(InputError, match="rows 2, 3: these rows differ in"):
+        read_noting(tables(**{"operations": TWO_STEPS} | texts), start="2026-03-02")
 
 
 @pytest.mark.parametrize(
-    ("texts", "doubt"),
+    "texts",
     [
-        ({"a": "Job,M2,M1\nJ1,5,3\nJ2,-,6"}, "from left to right"),
-        ({"a": "M2,M1,Job\n5,3,J1\n,6,J2\n5,9,Total"}, "from left to right"),
-        ({"a": "Machine,J1,J2\nM2,5,\nM1,3,6"}, "from left to right"),
-        ({"a": "Flow shop\n,M2,M1,due\nJ1,5,3,9\nJ2,,6,9"}, "from left to right"),
-        ({"a": "Job,Op 1,Op 2\nJ1,M2 (5),M1 (3)\nJ2,M1 (6),"}, ""),
-        ({"a": 'Job,1,2\nJ1,"(M2, 5)","(M1, 3)"\nJ2,"(M1, 6)",'}, ""),
-        ({"a": "Job,Machine 1,Time 1,Machine 2,Time 2\nJ1,M2,5,M1,3\nJ2,M1,6,,"}, ""),
-        ({"times": ",O1,O2\nJ1,5,3\nJ2,6,", "machines sequence": ",O1,O2\nJ1,M2,M1\nJ2,M1,"}, ""),
+        {"a": "Job,M2,M1\nJ1,5,3\nJ2,-,6"},
+        {"a": "M2,M1,Job\n5,3,J1\n,6,J2\n5,9,Total"},
+        {"a": "Machine,J1,J2\nM2,5,\nM1,3,6"},
+        {"a": "Flow shop\n,M2,M1,due\nJ1,5,3,9\nJ2,,6,9"},
+        {"a": "Job,Op 1,Op 2\nJ1,M2 (5),M1 (3)\nJ2,M1 (6),"},
+        {"a": 'Job,1,2\nJ1,"(M2, 5)","(M1, 3)"\nJ2,"(M1, 6)",'},
+        {"a": "Job,Machine 1,Time 1,Machine 2,Time 2\nJ1,M2,5,M1,3\nJ2,M1,6,,"},
+        {"times": ",O1,O2\nJ1,5,3\nJ2,6,", "machines sequence": ",O1,O2\nJ1,M2,M1\nJ2,M1,"},
     ],
 )
-def test_textbook_matrices(texts, doubt):
+def test_textbook_matrices(texts):
     shop = read_noting(tables(**texts))
     steps = [
         [(m, t.likely) for o in job.operations for m, t in o.times.items()] for job in shop.jobs
     ]
     assert steps == [[("M2", 5), ("M1", 3)], [("M1", 6)]]
-    assert_warns(shop, doubt)
+    assert_warns(shop, "")
 
 
 def test_a_matrix_without_machines_is_refused_with_its_cause():

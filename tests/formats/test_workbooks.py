@@ -7,7 +7,7 @@ from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import CoveredTableCell, Table, TableCell, TableRow
 from odf.text import P
 
-from islands import InputError, Job, ShopWarning, Stop, read_shop, solve
+from islands import InputError, Job, Stop, read_shop, solve
 from islands.formats.sources import workbooks
 
 # In each workbook, the 5 is merged across both machines.
@@ -77,10 +77,9 @@ def test_a_time_of_more_than_a_day(tmp_path, write, spoil):
         (ods, lambda table: table.lastChild.setAttribute("visibility", "collapse")),
     ],
 )
-def test_hidden_rows_are_used_and_mentioned(tmp_path, write, hide):
+def test_hidden_rows_are_used(tmp_path, write, hide):
     write(path := tmp_path / f"shop.{write.__name__}", hide)
-    with pytest.warns(ShopWarning, match="row 3: hidden"):
-        assert read_shop(path).jobs == ROUTE
+    assert read_shop(path, strict=True).jobs == ROUTE
 
 
 def test_a_hidden_sheet_and_emoji_in_names(tmp_path):
@@ -91,8 +90,7 @@ def test_a_hidden_sheet_and_emoji_in_names(tmp_path):
         sheet.write_row(0, 0, ["job", "operation", name])
         sheet.write_row(1, 0, ["A", 1, 5])
         sheet.hide()
-    with pytest.warns(ShopWarning, match="sheet 🔧 Plan: is hidden"):
-        solve(read_shop(path), Stop(0)).export(tmp_path / "plan.xlsx")
+    solve(read_shop(path, strict=True), Stop(0)).export(tmp_path / "plan.xlsx")
     assert name[:15] in [
         s.name for s in workbooks.workbook_sheets((tmp_path / "plan.xlsx").read_bytes(), "")
     ]

@@ -4,12 +4,12 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from islands.formats.cells.units import time_unit
+from islands.formats.cells.units import MEASURES, measure_of, time_unit
 
 PIECE, BATCH, TOTAL, RATE = "piece", "batch", "total", "rate"
 
 _PIECES = r"pcs?|pce|pieces?|units?|items?|parts?|each|ea|nos?|stk|stück|stueck|st|件|个|只|台|套"
-_MEASURES = r"kg|g|t|lbs?|l|m[23]?|ft|千克|公斤|吨|米"
+_MEASURES = "|".join(sorted(MEASURES, key=lambda word: (-len(word), word)))
 _BATCHES = r"batch(?:es)?|lot|load|charge|los|批次?|炉"
 _SIGN = r"(?:/|(?<![^\W_])(?:per|pro|je)(?![^\W\d_])|每)"
 _END = r"(?![a-z\d])\.?"
@@ -64,6 +64,11 @@ def in_words(basis: Basis) -> str:
     count = f"{basis.pieces:g} " * (basis.pieces != 1)
     words = {PIECE: f" per {count}{what}", BATCH: " per batch", RATE: " as a rate"}
     return words.get(basis.kind, "")
+
+
+def is_unit(text: str) -> bool:
+    """Of a time or a size, perhaps with what that is for."""
+    return bool(time_unit(bare := split_basis(text)[0]) or measure_of(bare))
 
 
 def counts_pieces(unit: str) -> bool:

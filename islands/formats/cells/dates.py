@@ -9,7 +9,6 @@ from unicodedata import normalize
 from dateutil.parser import parse
 
 from islands.formats.cells.values import Cell, folded, text_of
-from islands.formats.problems import Problems
 from islands.shop.errors import InputError
 from islands.shop.time.calendar import DAYS
 from islands.shop.time.zones import zone_named
@@ -29,16 +28,25 @@ _GIVE_ZONE = "give the calendar a column time zone, or say read.time_zone=Europe
 
 
 class Dates:
-    """Converts those that have an offset. Doubts go to the place that is being read."""
+    """Converts those that have an offset. In a log, only the lengths between them must be true."""
 
-    def __init__(self, order: str | None, problems: Problems) -> None:
-        self._order, self._problems = order, problems
+    def __init__(self, order: str | None, is_of_log: bool = False) -> None:
+        self._order, self._is_of_log = order, is_of_log
         self._zone: tzinfo | None = None
         self._is_named = False
         self._offsets: set[timedelta | None] = set()
 
     def set_zone(self, name: str) -> None:
         self._zone, self._is_named = zone_named(name), True
+
+    def offset_of(self, moment: datetime) -> timedelta:
+        """Of the shop's clocks from UTC, when they show this. 0 if they never change."""
+        offset = moment.replace(tzinfo=self._zone).utcoffset() if self._is_named else None
+        return offset or timedelta()
+
+    def offset_at(self, utc: datetime) -> timedelta:
+        zone = self._zone if self._is_named else UTC
+        return utc.replace(tzinfo=UTC).astimezone(zone).utcoffset() or timedelta()
 
     def start(self, cell: Cell, header_unit: str = "") -> date:
         """Without a time zone, the start's own offset is the shop's."""
@@ -59,7 +67,7 @@ class Dates:
         if moment and (named := re.match(r"(mon|tue|wed|thu|fri|sat|sun)", folded(cell))):
             day = DAYS[moment.weekday()]
             if day.lower() != named[1]:
-                self._problems.doubt(f"{cell} is a {day}, and its date is used; correct either")
+                raise InputError(f"{cell} is a {day}; correct its day or its date")
         if not isinstance(moment, datetime):
             return moment
         if not moment.tzinfo and (name := (written and written["name"]) or header_unit):
@@ -69,9 +77,9 @@ class Dates:
             and isinstance(cell, str)
             and cell[-5:] > cell[-11:-6]
         ):
-            self._problems.doubt(
-                f"{cell[-6:]} is taken for an offset from UTC; if it is an end, give it a column "
-                "of its own, and else write a T before the time"
+            raise InputError(
+                f"{cell[-6:]} could be an end or an offset from UTC; give an end a column of its "
+                "own, or write a T before the time"
             )
         if moment.tzinfo:
             return self._converted(moment, is_utc=bool(written and written["utc"]))
@@ -90,26 +98,20 @@ class Dates:
                 return local
         if zone := zone_in(name):
             return moment.replace(tzinfo=zone)
-        if is_in_cell:
-            self._problems.doubt(
-                f"{name} is taken to be the shop's own time; write an offset such as +01:00, or "
+        if is_in_cell and not self._is_of_log:
+            raise InputError(
+                f"{name} may not be the shop's own time; write an offset such as +01:00, or "
                 f"{_GIVE_ZONE}"
             )
         return moment
 
     def _converted(self, moment: datetime, is_utc: bool) -> datetime:
-        if not self._zone:
-            self._zone = moment.tzinfo
-            self._problems.doubt(
-                f"dates have an offset, and this one's is taken to be the shop's; {_GIVE_ZONE}"
-            )
-        if not (self._is_named or is_utc) and (offset := moment.utcoffset()) not in self._offsets:
-            assert offset is not None
+        if not (self._zone or self._is_of_log):
+            raise InputError(f"has an offset, but the shop's own is not known; {_GIVE_ZONE}")
+        self._zone, offset = self._zone or moment.tzinfo, moment.utcoffset() or timedelta()
+        if not (self._is_named or is_utc or self._is_of_log):
             if {offset - timedelta(hours=1), offset + timedelta(hours=1)} & self._offsets:
-                self._problems.doubt(
-                    "offsets differ by an hour, as with summer time, but the shop's clocks are "
-                    f"taken never to change; {_GIVE_ZONE}"
-                )
+                raise InputError(f"offsets differ by an hour, as with summer time; {_GIVE_ZONE}")
             self._offsets.add(offset)
         try:
             return moment.astimezone(self._zone).replace(tzinfo=None)
@@ -119,10 +121,9 @@ class Dates:
     def _check_it_occurs_once(self, moment: datetime) -> None:
         first, second = (moment.replace(tzinfo=self._zone, fold=f).utcoffset() for f in (0, 1))
         if first is not None and second is not None and first != second:
-            self._problems.doubt(
+            raise InputError(
                 f"the clocks show {moment:%Y-%m-%d %H:%M} "
-                f"{'twice' if first > second else 'never'}, as they change then, and it is read "
-                "as before the change; add its offset"
+                f"{'twice' if first > second else 'never'}, as they change then; add its offset"
             )
 
 

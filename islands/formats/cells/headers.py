@@ -7,23 +7,25 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from islands.formats.cells.basis import PIECE, RATE, UNSAID, Basis, split_basis
-from islands.formats.cells.synonyms import ENDINGS, PATTERNS, SYNONYMS
-from islands.formats.cells.units import time_unit
-from islands.formats.cells.values import Cell
+from islands.formats.cells.fields import AMOUNTS, ENDINGS, FIELDS, PATTERNS
+from islands.formats.cells.units import measure_of, time_unit
+from islands.formats.cells.values import Cell, folded
 from islands.shop.errors import InputError, check_choice
 
-FIELDS = tuple(field for field in SYNONYMS if field not in ("name", "from_to", "to_from"))
+_OWN_FIELDS = tuple(field for field in FIELDS if field not in ("name", "from_to", "to_from"))
 TRIANGLE = ("optimistic", "likely", "pessimistic")
 _WORDS = {
     word: (field, rank)
-    for field, words in SYNONYMS.items()
-    for rank, word in enumerate(words.split())
+    for field, declared in FIELDS.items()
+    for rank, word in enumerate(declared.headers.split())
 }
-_COSTS = SYNONYMS["cost_rate"].split()
+_COSTS = FIELDS["cost_rate"].headers.split()
 _TIME_WORD = re.compile(r"(processing)?time|duration|estimate|value|^t(?=m)|加工|时间|工时|值")
 _OUTPUT = re.compile(r"(run|production)?(rate|speed)|output|throughput|leistung|产量|效率")
-_WITH_BASIS = "time", "time_per_piece", "setup", "wait_after", "remaining", "done", *TRIANGLE
-_MASS = re.compile(r"k?g|t|lbs?|千克|公斤|吨", re.I)
+_WITH_BASIS = AMOUNTS - {"power", "idle_power", "cost_rate", "quantity", "batch_size"}
+_WEIGHED = re.compile(
+    r"(net|gross|unit|piece)?weight|mass|volume|area|length|\w*gewicht|[净毛]?重量?|体积"
+)
 _BRACKETED = re.compile(r"(.*?)\s*/?\s*[(\[【](.*)[)\]】]\s*[*:]?")
 
 
@@ -36,10 +38,16 @@ class Header(NamedTuple):
 
 
 class Vocabulary:
-    def __init__(self, columns: Mapping[str, str], ignored: Iterable[str] = ()) -> None:
-        """`columns` gives the user's own header for any of the fields."""
+    def __init__(
+        self,
+        columns: Mapping[str, str],
+        ignored: Iterable[str] = (),
+        statuses: Mapping[str, str] | None = None,
+    ) -> None:
+        """`columns` gives the user's own header for any field, and `statuses` our word for each."""
+        self.statuses = {folded(theirs): ours for theirs, ours in (statuses or {}).items()}
         for field, header in columns.items():
-            check_choice("columns", field, FIELDS)
+            check_choice("columns", field, _OWN_FIELDS)
             if not isinstance(header, str) or not _key(header):
                 raise InputError(f"columns.{field}: expected a header, got {header!r}")
         self._own = {_key(header): (field, -1) for field, header in columns.items()}
@@ -62,6 +70,8 @@ class Vocabulary:
                 bare = Header(text, "time", rest)
             elif basis.kind == RATE and _OUTPUT.fullmatch(_key(bare.text)):
                 bare = bare._replace(field="time")
+            elif basis.kind == PIECE and bare.field in ("cost", "cost_rate"):
+                bare = bare._replace(field="cost_per_piece")
             if bare.field in _WITH_BASIS:
                 header = bare._replace(basis=basis, text=header.text if "(" in text else text)
             elif not (bare.field or header.field) and time_unit(bare.unit):  # A machine's column.
@@ -73,12 +83,14 @@ class Vocabulary:
         if header.field == "time_per_piece" or (header.field, header.basis.kind) == ("time", PIECE):
             basis = header.basis if header.basis.kind else Basis(PIECE)
             return header._replace(field="time", rank=min(0, header.rank) - 1, basis=basis)
-        if header.field == "weight" and _MASS.fullmatch(header.unit):
-            return header._replace(field="remark")
         return header
 
     def _plain(self, text: str) -> Header:
         bracketed = _BRACKETED.fullmatch(text)
+        key = _key(bracketed[1]) if bracketed and measure_of(bracketed[2]) else ""
+        if bracketed and _WEIGHED.fullmatch(key) and self._own.keys().isdisjoint({key, _key(text)}):
+            basis = Basis(PIECE) if key.startswith(("unit", "piece", "stück")) else UNSAID
+            return Header(bracketed[1], "size", bracketed[2].strip(), len(_WORDS), basis)
         for name, unit in _readings(text, bracketed):
             key = _key(name)
             if (
@@ -86,15 +98,18 @@ class Vocabulary:
                 or (_key(text) in self._own and self._own[_key(text)])
                 or _meaning(key)
             ):
-                return Header(
-                    name, meaning[0], unit or time_unit(key * (len(key) > 3)) or "", meaning[1]
-                )
+                return Header(name, meaning[0], unit or _unit_in(key, meaning[0]), meaning[1])
         if bracketed and time_unit(bracketed[2]):
             return Header(bracketed[1], unit=bracketed[2])
         key = _key(bracketed[1] if bracketed else text)
         field = next((name for name, words in PATTERNS.items() if words.fullmatch(key)), "")
         unit = bracketed[2].strip() if bracketed else ""
         return Header(text, field, unit, len(_WORDS)) if field else Header(text)
+
+
+def _unit_in(key: str, field: str) -> str:
+    """As in the headers minutes, and actual hours."""
+    return "h" if field == "worked" and "hours" in key else time_unit(key * (len(key) > 3)) or ""
 
 
 def _readings(text: str, bracketed: re.Match[str] | None) -> list[tuple[str, str]]:

@@ -15,6 +15,19 @@ _TIME_WORDS = {
     "d": "d day days tage tagen 天",
 }
 _TIME_UNITS = {word: unit for unit, words in _TIME_WORDS.items() for word in words.split()}
+# In kilograms, litres, metres and square metres.
+_MEASURES = {
+    "mass": {"g 克": 1e-3, "kg kgs 千克 公斤": 1, "t tonne tonnes 吨": 1e3, "lb lbs": 0.45359237},
+    "volume": {"ml": 1e-3, "l litre litres liter liters 升": 1, "m3 立方米": 1e3},
+    "length": {"mm": 1e-3, "cm": 1e-2, "m 米": 1, "ft": 0.3048},
+    "area": {"dm2": 1e-2, "m2 平方米": 1},
+}
+MEASURES = {
+    word: (kind, size)
+    for kind, units in _MEASURES.items()
+    for words, size in units.items()
+    for word in words.split()
+}
 _KILOWATTS = {"w": 1e-3, "watt": 1e-3, "watts": 1e-3, "瓦": 1e-3, "kw": 1.0, "千瓦": 1.0}
 _KILOWATTS |= {"kilowatt": 1.0, "kilowatts": 1.0, "mw": 1e3, "hp": 0.7457}
 _CURRENCY = re.compile(r"[a-z]{0,2}[$€£¥₹₩]|[a-z]{3}|euros?|dollars?|yuan|kr|zł|万?元|人民币|美元")
@@ -31,6 +44,19 @@ class Rate(NamedTuple):
 @lru_cache(1024)
 def time_unit(text: str) -> str | None:
     return _TIME_UNITS.get(text.strip(" .").casefold())
+
+
+def measure_of(text: str) -> tuple[str, float] | None:
+    """What a unit such as kg measures, and its size."""
+    return MEASURES.get(normalize("NFKC", text).strip(" .").casefold())
+
+
+def in_measure(number: float, unit: str, target: str) -> float | None:
+    """None if the two do not compare. Any word compares with itself, as baskets do."""
+    (kind, size), (wanted, each) = (
+        measure_of(text) or (text.casefold().removesuffix("s"), 1) for text in (unit, target)
+    )
+    return float(f"{number * size / each:.15g}") if kind == wanted else None
 
 
 @lru_cache(1024)

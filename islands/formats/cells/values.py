@@ -10,11 +10,20 @@ from unicodedata import normalize
 from islands.formats.cells.units import convert, time_unit
 from islands.formats.writing import number_text
 from islands.shop.errors import InputError, as_number
+from islands.shop.time.hours import DAY
 
 
 class Amount(NamedTuple):
     number: float
     unit: str  # Empty if the cell names none.
+    days: float = 0.0  # How much of a time was written in days. Its number counts each as 24 hours.
+
+    def in_unit(self, unit: str, day: float = DAY) -> float:
+        """Of a time, where a day has so many seconds."""
+        whole = convert(self.number, self.unit or unit, unit)
+        if not self.days or day == DAY:
+            return whole
+        return round(whole - convert(self.days * (DAY - day), "s", unit), 6)
 
     def __str__(self) -> str:
         return f"{number_text(self.number)} {self.unit}".strip()
@@ -24,7 +33,7 @@ Cell: TypeAlias = str | float | date | time | timedelta | Amount
 
 _SHEET_ERROR = re.compile(r"#(REF|VALUE|DIV/0|NAME|NUM|NULL|SPILL|CALC|ERROR)[!?]|#N/A|Err:\d+")
 _DIGITS = r"[-+]?(?:\d[\d.,]*(?:[ '’]\d{3}(?!\d)[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?"
-_AMOUNT = re.compile(rf"([^\d.,+-]*?)\s*({_DIGITS})\s*(\D*)")
+_AMOUNT = re.compile(rf"([^\d.,+-]*?)\s*({_DIGITS})\s*(\D*(?:(?<=m)[23]\D*)?)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 _HOURS_AND_MINUTES = re.compile(r"(\d+) ?(?:h|hrs?|小时) ?(\d+) ?(?:m|mins?|分钟?)?")
@@ -55,8 +64,8 @@ def folded(cell: Cell) -> str:
 
 
 def listed(cell: Cell, is_known: Callable[[str], bool]) -> list[str]:
-    """The names in a cell, separated by `,` or `;`. A known name may hold those marks itself."""
-    parts, names = re.split(r"([,;，；、\n])", text_of(cell)), []
+    """The names in a cell, between `,`, `;` or `|`. A known name may hold those marks."""
+    parts, names = re.split(r"([,;|，；、\n])", text_of(cell)), []
     while parts:
         longest = (
             n for n in range(min(len(parts), 15), 1, -2) if is_known("".join(parts[:n]).strip())
@@ -74,7 +83,6 @@ class Numbers:
         self._given = mark
         self._cells = cells
         self._doubt_points = doubt  # The file is of a kind that often has decimal commas.
-        self.has_days = False  # Some time was partly in days.
         self.times = lru_cache(1 << 16)(self._times)
 
     def amount(self, cell: Cell) -> Amount:
@@ -100,9 +108,9 @@ class Numbers:
                 "10/12/15 and 10-12 unless the column is formatted as text"
             )
         if isinstance(cell, float):
-            return (Amount(self.amount(cell).number, unit),)
+            return (_as_time(self.amount(cell).number, unit),)
         if isinstance(cell, Amount) and (own := time_unit(cell.unit)):
-            return (Amount(self.amount(cell).number, own),)
+            return (_as_time(self.amount(cell).number, own),)
         text = normalize("NFKC", text_of(cell))
         if minutes := self._in_several_units(text):
             return (minutes,)
@@ -112,7 +120,7 @@ class Numbers:
                 f"expected a time, a range such as 10-16, or three times, got {text!r}"
             )
         amounts = [self._time(part, unit) for part in parts]
-        return tuple(Amount(number, own or amounts[-1].unit or unit) for number, own in amounts)
+        return tuple(a if a.unit else _as_time(a.number, amounts[-1].unit or unit) for a in amounts)
 
     def _in_several_units(self, text: str) -> Amount | None:
         """Such as `1d 2h 30m`, `PT8H` and `1 day, 2:30:00`."""
@@ -125,9 +133,9 @@ class Numbers:
             units = {unit for _, unit in terms}
             if _TERM.sub("", text) or "" in units or not 1 < len(terms) == len(units):
                 return None
-        self.has_days |= any(u == "d" and self._number(n) > 0 for n, u in terms)
+        days = sum(self._number(number) for number, unit in terms if unit == "d")
         minutes = sum(convert(self._number(number), unit, "min") for number, unit in terms)
-        return Amount(as_number("time", minutes), "min") if terms else None
+        return Amount(as_number("time", minutes), "min", days) if terms else None
 
     def _time(self, text: str, unit: str) -> Amount:
         if length := self._in_several_units(text):
@@ -139,10 +147,10 @@ class Numbers:
             return Amount(
                 as_number("time", 60 * hours + minutes + convert(seconds, "s", "min")), "min"
             )
-        number, written = self.amount(text)
+        number, written, _ = self.amount(text)
         if written and not (time_unit(written) and text.endswith(written)):
             raise InputError(f"expected a time, in s, min, h or d if it has a unit, got {text!r}")
-        return Amount(number, time_unit(written) or "")
+        return _as_time(number, time_unit(written) or "")
 
     def _number(self, text: str) -> float:
         digits = re.sub(r"[ '’]", "", text)
@@ -177,9 +185,8 @@ class Numbers:
         return marks.pop() if len(marks) == 1 else None
 
 
-def is_doubtful_clock(cell: Cell) -> bool:
-    """`1:30` is an hour and a half, but `60:00` is as likely to be minutes and seconds."""
-    return isinstance(cell, str) and bool(re.fullmatch(r"[1-9]\d+:\d\d", cell))
+def _as_time(number: float, unit: str) -> Amount:
+    return Amount(number, unit, number * (unit == "d"))
 
 
 def _split(text: str) -> list[str]:

@@ -6,6 +6,7 @@ from islands.formats.cells.headers import Header, Vocabulary
 from islands.formats.cells.values import Cell, folded, text_of
 from islands.formats.sources.sheets import Sheet
 from islands.formats.tables.progress.clockings import STARTS
+from islands.formats.tables.progress.counting import fill_child_rows
 from islands.formats.tables.table import Table
 
 _TITLES = 20  # Rows that may stand above the headers.
@@ -33,6 +34,7 @@ def log_table(sheet: Sheet, vocabulary: Vocabulary) -> Table | None:
             table.rows = [(n, row) for n, row in rows if row != cells and row.count("") < len(row)]
             for _, row in table.rows:
                 row += [""] * (len(cells) - len(row))
+            fill_child_rows(table)
             return table
     return None
 

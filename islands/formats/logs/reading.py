@@ -3,11 +3,13 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from islands.formats.cells.amounts import one_time_in
 from islands.formats.cells.dates import Dates
 from islands.formats.cells.headers import Vocabulary
 from islands.formats.cells.values import Cell, Numbers, folded, text_of
@@ -15,19 +17,31 @@ from islands.formats.logs.columns import log_table
 from islands.formats.logs.names import numbered, step_and_machine
 from islands.formats.logs.stamps import Stamps, order_of_dates
 from islands.formats.options import ReadOptions
-from islands.formats.problems import Problems
+from islands.formats.problems import Problems, about
 from islands.formats.sources.sheets import Sheet
+from islands.formats.tables.orders.routings import number_and_name, step_and_name
 from islands.formats.tables.progress.clockings import STARTS
-from islands.formats.tables.progress.status import CANCELLED, WAITING, status_of
+from islands.formats.tables.progress.counting import why_no_work
+from islands.formats.tables.progress.status import (
+    CANCELLED,
+    FINISHED,
+    PAUSED,
+    UNDER_WAY,
+    WAITING,
+    status_of,
+)
 from islands.formats.tables.records import Record, columns_of, is_time_of_day
 from islands.formats.tables.table import Table
+from islands.learning.groups import medians
 from islands.learning.hours import DAY
 from islands.learning.log import Log, Names
+from islands.learning.visits import with_own_numbers
 from islands.shop.errors import InputError
 
 _FIELDS = (
     "job",
     "operation label",
+    "label operation",
     "machine group",
     "operator",
     "part",
@@ -37,15 +51,23 @@ _FIELDS = (
     "transition",
     " ".join(STARTS),
     "end to stamp",
+    "worked",
+    "done",
+    "reversed",
+    "loss",
 )
-_OPENS, _CLOSES = ("start", "resume"), ("complete", "suspend", "ateabort", "piabort", "")
+_OPENS, _CLOSES = ("start", "resume"), ("complete", "suspend", "")
+_ABORTS = "ateabort", "piabort", "abort", "withdraw"
 _ONE_PART = "Part"
 _MOST_BAD = 0.5  # Of the rows. More are no slips, but a log that is misread.
+_LONGEST, _ABSURD = 7 * DAY, 50  # A clocking beyond both is a slip: this, and so many usual ones.
+_FARTHEST = 300 * DAY  # So is a rare one that lies this far from all others.
 _LEFT_OUT = "the row is left out"
 
 
 class _Row(NamedTuple):
     job: Cell
+    numbered: str  # The shop's own number for its step, if it has one.
     step: str
     machine: str
     operator: Cell
@@ -53,6 +75,8 @@ class _Row(NamedTuple):
     quantity: float
     start: float
     end: float
+    hours: float
+    done: float
     table: Table
     number: int
 
@@ -83,7 +107,8 @@ def read_log(
         )
     if not any(row.end > row.start for row in reader.rows):
         raise InputError(f"{place}: expected some work with both a start and a later end")
-    return _as_log(reader.rows, reader.stamps, place, problems)
+    rows = _credible(reader.rows, problems) if reader.stamps.is_dated else reader.rows
+    return _as_log(rows, reader.stamps, place, problems)
 
 
 class _LogReader:
@@ -99,7 +124,16 @@ class _LogReader:
             for i in table.candidates("machine")[1:]:  # XES has one word for machines and people.
                 if folded(table.title(i)) == "org:resource":
                     table.headers[i] = table.headers[i]._replace(field="operator")
+        if not table.candidates(*STARTS, "transition"):  # Then a status says what happened.
+            for i in table.candidates("status"):
+                table.headers[i] = table.headers[i]._replace(field="transition")
         columns, problems = columns_of(table, self._problems, *_FIELDS), self._problems
+        # Of two such columns, that with numbers is the operation.
+        if None not in (pair := (columns["operation"], columns["label"])):
+            first, second = (_has_numbers(table, i) for i in pair)
+            columns["operation"], columns["label"] = pair[::-1] if second > first else pair
+            if not (first or second):
+                columns["label"] = None
         taken = (f"{table.title(i)} = {field}" for i, field in sorted(table.used.items()))
         problems.understood.append(f"{table.sheet.place}: {', '.join(taken)}")
         if unused := [table.title(i) for i in table.unused()]:
@@ -136,7 +170,7 @@ class _LogReader:
         )
         dates = Dates(
             self._options.dates or order_of_dates(row[dated] for _, row in table.rows),
-            self._problems,
+            is_of_log=True,
         )
         if self._options.time_zone:
             dates.set_zone(self._options.time_zone)
@@ -161,6 +195,19 @@ class _LogReader:
             len(table.headers),
             cache(lambda cell: numbers.amount(cell).number if cell != "" else 0.0),
         )
+
+        @cache
+        def hours(cell: Cell) -> float:
+            if cell == "":
+                return math.nan
+            with about("actual time"):
+                (time,), _ = one_time_in(
+                    cell, Record(table, columns, 0, []).header("worked"), numbers
+                )
+                if not (stamps and bool(time.unit) == bool(stamps.unit)):
+                    raise InputError("expected a unit if the log has one, as in actual time (min)")
+            return time.in_unit(stamps.unit)
+
         named = [width if (i := columns[name.split()[0]]) is None else i for name in _FIELDS]
         has_days = any(columns.get(name) is not None for name in ("date", "start_day", "end_day"))
         units = [Record(table, columns, 0, []).unit(field) for field in ("start", "end")]
@@ -169,9 +216,12 @@ class _LogReader:
             try:
                 if len(cells) > width and any(cell != "" for cell in cells[width:]):
                     raise InputError(f"expected {width} cells, got {len(cells)}")
-                job, step, machine, person, part, pieces, status, _, transition, began, ended = map(
-                    [*cells, ""].__getitem__, named
-                )
+                own = [*map([*cells, ""].__getitem__, named)]
+                job, step, label, machine, person, part, pieces, status = own[:8]
+                transition, began, ended, worked, done, *verdict = own[9:]
+                if remark := why_no_work(*verdict):
+                    self._problems.note(table.place(number), remark)
+                    continue
                 if status != "" and status_of(status) in (CANCELLED, WAITING):
                     self._problems.note(
                         table.place(number), "ignored, as it is cancelled or not begun"
@@ -184,7 +234,6 @@ class _LogReader:
                     began, ended = map(
                         Record(table, columns, number, cells).stamp, ("start", "end")
                     )
-                self._problems.move_to(table.place(number))
                 start, end = stamps.read(began, units[0]), stamps.read(ended, units[1])
                 if (end := end + DAY * (is_on_date and end < start)) < start:
                     raise InputError("expected the end to be after the start")
@@ -192,44 +241,84 @@ class _LogReader:
                     self._problems.note(table.place(number), "ignored, as it has no times")
                     continue
                 names = (
-                    *self._split(step, machine, table.sheet.place),
+                    *self._split(step, label, machine, table.sheet.place),
                     text_of(person),
                     text_of(part),
                 )
+                amounts = start, end, hours(worked), quantity(done)
                 yield (
-                    _Row(job, *names, quantity(pieces), start, end, table, number),
-                    folded(transition).replace("_", ""),
+                    _Row(job, *names, quantity(pieces), *amounts, table, number),
+                    _transition(transition),
                 )
             except InputError as error:
                 self.bad += 1
                 self._problems.warn(table.place(number), f"{error}; {_LEFT_OUT}")
 
-    def _step_and_machine(self, name: Cell, machine: Cell, place: str) -> tuple[str, str]:
-        step, on = step_and_machine(text_of(name), text_of(machine))
-        if step != text_of(name):
+    def _step_and_machine(
+        self, operation: Cell, label: Cell, machine: Cell, place: str
+    ) -> tuple[str, str, str]:
+        """After the step's number, if it has one."""
+        number, name = step_and_name(operation)
+        number *= number_and_name(operation)[0] is not None
+        step, on = step_and_machine(name := text_of(label) or name or number, text_of(machine))
+        if step != name:
             self._problems.note(
                 place,
                 "steps that are named with their machine are taken to be one step on several "
                 "machines",
             )
-        return step, on
+        return number, step, on
+
+
+def _has_numbers(table: Table, column: int | None) -> bool:
+    cells = (cells[column or 0] for _, cells in table.rows[:200])
+    return all(cell == "" or number_and_name(folded(cell))[0] is not None for cell in cells)
+
+
+@lru_cache(256)
+def _transition(cell: Cell) -> str:
+    usual = {UNDER_WAY: "start", FINISHED: "complete", PAUSED: "suspend", CANCELLED: "abort"}
+    word = folded(cell).replace("_", "")
+    return usual.get(status_of(cell), {"begin": "start", "end": "complete"}.get(word, word))
+
+
+def _credible(rows: list[_Row], problems: Problems) -> list[_Row]:
+    """Less those that a mistyped year, or the like, has made absurd."""
+    start, end = np.array([(row.start, row.end) for row in rows]).T
+    step, length = numbered([row.step for row in rows])[1], np.nan_to_num(end - start)
+    is_alone = np.bincount(step)[step] < 3
+    usual = np.where(is_alone, np.median(length), medians(length, step, step.max() + 1)[step])
+    is_long = length > np.maximum(_LONGEST, _ABSURD * usual)
+    in_turn = np.argsort(first := np.fmin(start, end))
+    period = np.append(0, np.cumsum(np.diff(first[in_turn]) > _FARTHEST))[np.argsort(in_turn)]
+    is_far = np.bincount(period)[period] <= len(rows) / 20
+    for i in np.flatnonzero(is_long | is_far):
+        cause = (
+            f"lasts {length[i] / DAY:,.0f} days" if is_long[i] else "is dated far from the others"
+        )
+        problems.warn(rows[i].table.place(rows[i].number), f"{cause}; {_LEFT_OUT}")
+    return list(compress(rows, ~(is_long | is_far)))
 
 
 def _paired(events: Iterator[tuple[_Row, str]]) -> Iterator[_Row]:
     """An event has one time, which stands as its end. An end closes its step's oldest start."""
-    begun: dict[tuple[Cell, str], deque[_Row]] = defaultdict(deque)
+    begun: dict[tuple[Cell, str, str], deque[_Row]] = defaultdict(deque)
     for row, transition in sorted(events, key=lambda event: event[0].end):
-        waiting = begun[row.job, row.step]
+        waiting = begun[row.job, row.numbered, row.step]
         if transition in _OPENS:
             waiting.append(row._replace(start=row.end, end=math.nan))
-        elif transition in _CLOSES and waiting:
+        elif transition in (*_CLOSES, *_ABORTS) and waiting:
             first = next((each for each in waiting if each.machine == row.machine), waiting[0])
             waiting.remove(first)
+            if transition in _ABORTS:
+                continue
             yield first._replace(
                 end=row.end,
                 operator=first.operator or row.operator,
                 part=first.part or row.part,
                 quantity=first.quantity or row.quantity,
+                hours=row.hours,
+                done=row.done,
             )
         elif transition in _CLOSES:
             yield row
@@ -238,12 +327,12 @@ def _paired(events: Iterator[tuple[_Row, str]]) -> Iterator[_Row]:
 
 
 def _as_log(rows: list[_Row], stamps: Stamps, place: str, problems: Problems) -> Log:
-    job, step, machine, operator, part, *numbers, _, _ = zip(*rows, strict=True)
+    job, own_numbers, step, machine, operator, part, *numbers, _, _ = zip(*rows, strict=True)
     (_, order), (parts, of_row) = numbered(job), numbered(part)
     (steps, step_ids), (machines, machine_ids), (people, operator_ids) = map(
         numbered, (step, machine, operator)
     )
-    pieces, start, end = (np.array(column, float) for column in numbers)
+    pieces, start, end, hours, done = (np.array(column, float) for column in numbers)
     of_order, quantity = np.full(order.max() + 1, len(parts)), np.zeros(order.max() + 1)
     np.minimum.at(of_order, order[of_row >= 0], of_row[of_row >= 0])
     np.maximum.at(quantity, order, pieces)
@@ -255,7 +344,7 @@ def _as_log(rows: list[_Row], stamps: Stamps, place: str, problems: Problems) ->
         parts.append(_ONE_PART)
         problems.note(place, f"jobs without a part are taken to be of one, named {_ONE_PART}")
     names = Names(parts, steps, machines, people)
-    columns = order, step_ids, machine_ids, operator_ids, start, end
-    return Log(
-        names, stamps.unit, stamps.is_dated, of_order, np.where(quantity > 0, quantity, 1), *columns
-    )
+    start, end = stamps.on_the_wall(start, end)
+    columns = order, step_ids, machine_ids, operator_ids, start, end, hours, done
+    log = Log(names, stamps.unit, stamps.is_dated, {}, of_order, quantity, *columns)
+    return with_own_numbers(log, list(own_numbers)) if all(own_numbers) else log

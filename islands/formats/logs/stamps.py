@@ -6,14 +6,18 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import cache
 
+import numpy as np
+
+from islands.formats.cells.amounts import is_nothing
 from islands.formats.cells.dates import Dates, looks_like_date, serial_date
 from islands.formats.cells.units import convert, time_unit
-from islands.formats.cells.values import Cell, Numbers, folded, text_of
-from islands.formats.tables.records import NOTHING
+from islands.formats.cells.values import Cell, Numbers, text_of
+from islands.learning.hours import DAY
+from islands.learning.log import Floats
 from islands.shop.errors import InputError
 from islands.shop.time.dates import as_datetime
 
-MONDAY = datetime(2001, 1, 1)
+MONDAY, _MINUTE = datetime(2001, 1, 1), timedelta(minutes=1)
 _STAMP = re.compile(r"(.*[ T]\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(\D.*)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([./-])(\d\d?)\2\d{4}")
 _YEARS = range(1970, 2200)  # Others stand for "not yet".
@@ -28,7 +32,7 @@ def order_of_dates(cells: Iterable[Cell]) -> str | None:
 
 
 class Stamps:
-    """Dates become minutes since `MONDAY`. Numbers are working time."""
+    """Dates become minutes since `MONDAY` in UTC, so lengths are true. Numbers are working time."""
 
     def __init__(self, first: Cell, unit: str, dates: Dates, numbers: Numbers) -> None:
         self._dates, self._numbers = dates, numbers
@@ -44,11 +48,11 @@ class Stamps:
             hour, minutes, seconds, rest = stamp.groups()
             if math.isfinite(whole := self._of_date(f"{hour}:00{rest or ''}", unit, True)):
                 return whole + int(minutes) + float(seconds or 0) / 60
-        if folded(cell) in (*NOTHING, "null", "nat", "nan"):
+        if is_nothing(cell):
             return math.nan
         if self.is_dated:
             return self._minutes(cell, unit, False)
-        (number, own), *others = self._numbers.times(cell, time_unit(unit) or "")
+        (number, own, _), *others = self._numbers.times(cell, time_unit(unit) or "")
         if others or bool(own) != bool(self.unit):
             raise InputError(f"expected one time like the log's first, got {text_of(cell)!r}")
         return convert(number, own, self.unit)
@@ -65,8 +69,17 @@ class Stamps:
             raise
         if type(moment) is date and isinstance(cell, str):
             raise InputError(f"expected a date with its time of day, got {cell!r}")
-        return (
-            (as_datetime(moment) - MONDAY) / timedelta(minutes=1)
-            if moment.year in _YEARS
-            else math.nan
-        )
+        if moment.year not in _YEARS:
+            return math.nan
+        local = as_datetime(moment)
+        return (local - MONDAY - self._dates.offset_of(local)) / _MINUTE
+
+    def on_the_wall(self, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+        """Work that goes on while the clocks change keeps its length."""
+        if not self.is_dated:
+            return start, end
+        hours, index = np.unique(np.nan_to_num([start, end]) // 60, return_inverse=True)
+        moments = (MONDAY + timedelta(hours=hour) for hour in hours.tolist())
+        offsets = np.array([self._dates.offset_at(moment) / _MINUTE for moment in moments])
+        first, last = offsets[index.reshape(2, -1)]
+        return start + first, end + np.where(end - start < DAY, first, last)

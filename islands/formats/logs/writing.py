@@ -8,18 +8,22 @@ import numpy as np
 
 from islands.formats.logs.stamps import MONDAY
 from islands.formats.writing import number_text
+from islands.learning.history import History
 from islands.learning.hours import DAY, Hours
 from islands.learning.lessons import Lessons
 from islands.learning.log import Floats, Log
 from islands.learning.routes import Step
+from islands.shop.model.machine import UNLIMITED
 from islands.shop.time.calendar import DAYS
 
 _SELDOM = 3  # A part that has had a step in fewer orders may use the machines that others have,
 _USUAL = 0.1  # if they have this share of that step's clockings.
 
 
-def learnt_tables(log: Log, lessons: Lessons, hours: Hours) -> dict[str, list[list[object]]]:
-    tables = {"routings": [*_routings(log, lessons)], "operators": [*_operators(log)]}
+def learnt_tables(log: Log, history: History, lessons: Lessons) -> dict[str, list[list[object]]]:
+    """`log` still has each person's clockings."""
+    tables, hours = {"routings": [*_routings(history, lessons)]}, history.hours
+    tables |= {"machines": [*_machines(history)], "operators": [*_operators(log)]}
     if (hours.length, len(hours.weekdays)) != (DAY, len(DAYS)):
         start = MONDAY + timedelta(days=np.nanmax([log.start, log.end]) // DAY + 1)
         tables["calendar"] = [["start date"], [start.date()]]
@@ -35,7 +39,15 @@ def shift_of(hours: Hours) -> list[str]:
     return [f"{minutes // 60:02}:{minutes % 60:02}" for minutes in ends]
 
 
-def _routings(log: Log, lessons: Lessons) -> Iterator[list[object]]:
+def _machines(history: History) -> Iterator[list[object]]:
+    """Always all, since names that are alike are surely apart in a log."""
+    yield ["machine", "capacity", "batch size (pcs)"]
+    for name, room in zip(history.log.names.machines, history.rooms, strict=True):
+        yield [name, UNLIMITED if room.is_outside else room.capacity, room.batch_size or ""]
+
+
+def _routings(history: History, lessons: Lessons) -> Iterator[list[object]]:
+    log = history.log
     names, times, machines = log.names, lessons.times, _Machines(log)
     unit = f" ({log.unit})" * bool(log.unit)
     has_choices = any(step.choice >= 0 for own in lessons.routings.values() for step in own)
@@ -52,22 +64,33 @@ def _routings(log: Log, lessons: Lessons) -> Iterator[list[object]]:
         "comment",
     ]
     for part, routing in sorted(lessons.routings.items(), key=lambda pair: names.parts[pair[0]]):
-        for number, step in enumerate(routing, 1):
+        for number, step in _with_numbers(log, part, routing):
             task = int(times.task(np.array(part), np.array(step.step)))
             route = [
                 names.steps[first] if first >= 0 else "" for first in (step.choice, step.route)
             ]
-            head = names.parts[part], 10 * number, names.steps[step.step], *route * has_choices
+            label = names.steps[step.step] * (names.steps[step.step] != number)
+            head = names.parts[part], number, label, *route * has_choices
             for machine in machines.of(part, step):
                 shape = times.shape[task] * times.factors.get((task, machine), 1.0)
-                cells = _cell(shape * times.setup[task]), _cell(shape * times.per_piece[task])
+                setup, each = times.setup[task], times.per_piece[task]
+                if history.rooms[machine].shares_time:
+                    setup, each = setup + each, 0
+                cells = _cell(shape * setup), _cell(shape * each)
                 yield [
                     *head,
-                    float(f"{step.odds:.3f}"),
+                    float(f"{step.odds:.3f}") if step.odds < 1 else "",
                     names.machines[machine],
                     *cells,
                     _basis(step),
                 ]
+
+
+def _with_numbers(log: Log, part: int, routing: list[Step]) -> list[tuple[str, Step]]:
+    """A part that has numbers of its own borrows no step, as that would have none."""
+    if not log.numbers:
+        return [(str(10 * place), step) for place, step in enumerate(routing, 1)]
+    return [(log.numbers[part, s.step], s) for s in routing if (part, s.step) in log.numbers]
 
 
 def _cell(triangle: Floats) -> str:

@@ -4,12 +4,14 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
+
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from islands.formats.cells.headers import Vocabulary
 from islands.formats.cells.values import Cell
@@ -19,6 +21,7 @@ from islands.shop.time.dates import as_datetime
 
 MOST_ROWS, MOST_COLUMNS = 2_000_000, 16_384
 MOST_CELLS = 50_000_000  # In the rectangle that a table uses.
+_MOST_IN_WORKBOOK = 20_000_000  # Each of its cells takes more memory than one of a text file.
 _OF_LISTS = "machine", "group", "name", "tools", "date", "start_date"
 _SEPARATORS = ",;\t|，；"
 Range: TypeAlias = tuple[tuple[int, int], tuple[int, int]]  # First and last (row, column).
@@ -30,7 +33,6 @@ class Sheet(NamedTuple):
     rows: list[list[Cell]]
     separator: str = ""
     is_hidden: bool = False
-    hidden_rows: Collection[int] = ()  # From 1.
 
 
 def delimited_sheet(text: str, place: str, name: str, vocabulary: Vocabulary) -> Sheet:
@@ -107,11 +109,26 @@ def as_cell(value: object) -> Cell:
     return "" if value is None else str(value)
 
 
-def fill_merged(rows: list[list[Cell]], merges: Iterable[Range]) -> None:
+def check_workbook_extent(rows: int, columns: int) -> None:
+    check_extent(rows, columns, _MOST_IN_WORKBOOK)
+
+
+def merged(rows: list[list[Cell]], merges: Iterable[Range]) -> list[list[Cell]]:
+    """A workbook's rows at one width, with each merged cell in every place that it covers."""
+    width = max(map(len, rows), default=0)
+    for row in filter(None, rows):
+        row += [""] * (width - len(row))
     for (top, left), (bottom, right) in merges:
         if top < len(rows) and left < len(rows[top]):
             for row in rows[top : bottom + 1]:
                 row[left : right + 1] = [rows[top][left]] * len(row[left : right + 1])
+    return rows
+
+
+def error_in(row: int, column: int, error: str) -> str:
+    """Both count from 0."""
+    remedy = " (a formula without a value; open the workbook and save it)" * (error == "#CALC!")
+    return f"{error} in cell {xl_rowcol_to_cell(row, column)}{remedy}"
 
 
 def _reader(text: str, separator: str) -> Any:

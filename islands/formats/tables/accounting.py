@@ -2,6 +2,7 @@
 
 A reader of a table takes the columns that it knows, and need not think of the others. Here each
 sheet and column that none took gets a note if it cannot change the plan, and otherwise a warning.
+What has two readings is an error.
 """
 
 import re
@@ -9,7 +10,7 @@ from collections.abc import Sequence
 
 from islands.formats.cells.basis import PIECE, RATE, counts_pieces, in_words
 from islands.formats.cells.dates import is_date_pattern, looks_like_date, zone_in
-from islands.formats.cells.synonyms import SYNONYMS
+from islands.formats.cells.fields import FIELDS, LENGTHS, MOMENTS
 from islands.formats.cells.units import time_unit
 from islands.formats.cells.values import folded
 from islands.formats.problems import Problems
@@ -17,9 +18,9 @@ from islands.formats.sources.sheets import Sheet
 from islands.formats.tables.kinds import names_a_table
 from islands.formats.tables.orders.durations import lists_components
 from islands.formats.tables.orders.keys import told_apart
-from islands.formats.tables.table import LENGTHS, Table
+from islands.formats.tables.table import Table
 
-_DESCRIPTIVE = {"remark", "label", "name", "job", "part"}
+_DESCRIPTIVE = {"remark", "label", "name", "job", "part", "size"}
 _HARMLESS = {
     "jobs": {"cost", "cost_rate", "cost_unit", "time_unit", "group"},
     "operators": {"group"},
@@ -38,20 +39,6 @@ _HARMLESS = {
         "choice",
         "route",
     },
-}
-_MOMENTS = {
-    "start",
-    "end",
-    "release",
-    "due",
-    "promised",
-    "ordered",
-    "from",
-    "to",
-    "date",
-    "start_date",
-    "earliest_start",
-    "fixed_start",
 }
 _SAYS_NO_MORE = re.compile(
     r"optional|required|actual|real|local(time)?|date|(date)?(and)?time|timestamp|iso(8601)?|24h"
@@ -75,7 +62,8 @@ def account_for(sheets: Sequence[Sheet], tables: Sequence[Table], problems: Prob
             )
         elif table.used:
             _account_for_columns(table, problems)
-            _account_for_hidden(table, problems)
+            if table.sheet.is_hidden:
+                problems.note(table.sheet.place, "is hidden, and used like any other")
         elif not table.rows:
             problems.note(table.place(), "ignored, as a header without rows")
         else:
@@ -102,6 +90,7 @@ def account_for(sheets: Sequence[Sheet], tables: Sequence[Table], problems: Prob
                 "is not used, as its headers are of no table that we know; name them with "
                 f"columns.FIELD=HEADER, or {_to_ignore(sheet.name)}",
             )
+    problems.raise_any()
 
 
 def _account_for_columns(table: Table, problems: Problems) -> None:
@@ -115,24 +104,23 @@ def _account_for_columns(table: Table, problems: Problems) -> None:
     problems.understood.append(f"{table.sheet.place}: {rows} of {table.kind} ({shown})")
     for column in table.used:
         if part := _not_understood(table, column):
-            problems.warn(
+            problems.add(
                 table.place(),
-                f"{part!r} in the header {table.title(column)!r} is not understood, and has no "
-                "effect; convert the column, and take that out of its header",
+                f"{part!r} in the header {table.title(column)!r} is not understood; convert the "
+                "column, and take that out of its header",
             )
     harmless = []
     for column in table.unused():
         header, title = table.headers[column], table.title(column)
-        if _is_harmless(table, column):
-            if rows_apart := told_apart(table, column):
-                problems.warn(
-                    table.places(rows_apart),
-                    f"these rows differ in {title!r}, and are used together all the same; keep "
-                    f"those of one, {_HOW_TO_JOIN * (table.kind == 'operations')}or "
-                    f"{_to_ignore(title)}",
-                )
-            else:
-                harmless.append(title)
+        is_harmless = _is_harmless(table, column)
+        if (is_harmless or not header.field) and (rows_apart := told_apart(table, column)):
+            problems.add(
+                table.places(rows_apart),
+                f"these rows differ in {title!r}, and may not belong together; keep those of one, "
+                f"{_HOW_TO_JOIN * (table.kind == 'operations')}or {_to_ignore(title)}",
+            )
+        elif is_harmless:
+            harmless.append(title)
         elif not header.text:
             problems.warn(table.place(), f"{title} is not used; give it a header, or clear it")
         else:
@@ -154,13 +142,15 @@ def _not_understood(table: Table, column: int) -> str:
             return in_words(header.basis).strip()
         is_counted = use == "remaining" and counts_pieces(header.unit)
         is_known = time_unit(header.unit) or lists_components(header.unit) or is_counted
-    elif header.field in _MOMENTS and table.kind != "setups":
+    elif header.field in {*MOMENTS, "from", "to"} and table.kind != "setups":
         is_stamped = any(looks_like_date(cells[column]) for _, cells in table.rows[:20])
         is_zone = zone_in(header.unit) and (is_stamped or table.kind != "shifts")
         is_known = time_unit(header.unit) or is_date_pattern(header.unit) or bool(is_zone)
     else:
         return ""
-    is_repeated = folded(header.unit) in SYNONYMS[header.field].split()  # In another language.
+    is_repeated = (
+        folded(header.unit) in FIELDS[header.field].headers.split()
+    )  # In another language.
     return (
         ""
         if is_known or is_repeated or _SAYS_NO_MORE.fullmatch(folded(header.unit))
@@ -181,16 +171,6 @@ def _is_harmless(table: Table, column: int) -> bool:
         for other in table.used
     )
     return is_copy or (is_index and not table.headers[column].field)
-
-
-def _account_for_hidden(table: Table, problems: Problems) -> None:
-    sheet = table.sheet
-    if sheet.is_hidden:
-        problems.warn(
-            sheet.place, f"is hidden, and used all the same; show it, or {_to_ignore(sheet.name)}"
-        )
-    if rows := [number for number, _ in table.rows if number in sheet.hidden_rows]:
-        problems.warn(table.places(rows), "hidden, and used all the same; show or delete the rows")
 
 
 def _to_ignore(name: str) -> str:

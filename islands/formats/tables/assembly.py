@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from islands.formats.cells.dates import Dates
+from islands.formats.cells.fields import AMOUNTS
 from islands.formats.cells.headers import Header, Vocabulary
 from islands.formats.cells.moments import Moments
 from islands.formats.cells.values import Cell, Numbers, folded
@@ -31,18 +32,16 @@ from islands.formats.tables.resources.setups import read_setups
 from islands.formats.tables.resources.tools import Tools
 from islands.formats.tables.scenario import Scenario
 from islands.formats.tables.spelling import look_alikes
-from islands.formats.tables.table import COUNTS, LENGTHS, SEVERAL, Table, find_tables
+from islands.formats.tables.table import SEVERAL, Table, find_tables
 from islands.shop.errors import InputError
 from islands.shop.model.copies import with_book
-from islands.shop.model.job import Job
-from islands.shop.model.machine import RATES, Machine
+from islands.shop.model.machine import Machine
 from islands.shop.model.operator import Operator
 from islands.shop.model.shop import Shop
 from islands.shop.model.working_hours import calendar_for, never_on_shift
 from islands.shop.state.arrivals import MOST_KNOWN, days_of
 from islands.shop.state.book import OrderBook
 from islands.shop.time.calendar import Calendar
-from islands.shop.time.hours import WEEK
 
 _OWN_NAMES = {"operations": ("operations", "routings"), "jobs": ("jobs", "orders")}
 
@@ -69,10 +68,12 @@ class Assembly:
         self._numbers = Numbers(self._settings.mark, lambda: _numeric_cells(found), has_semicolons)
         self._read_resources()
         self._read_work()
-        fields = self._with_times(self._open_jobs())
+        self._read_skills()
+        fields = self._with_times()
+        fields["tools"] = self._tools.tools(self._operations.sheet.place)
         self._problems.raise_any()
         try:
-            shop = Shop(**fields, tools=self._tools.tools(self._operations.sheet.place))
+            shop = Shop(**fields)
         except InputError as error:
             raise InputError(f"{self._place}: {error}") from None
         self._check(shop)
@@ -145,7 +146,8 @@ class Assembly:
         resources = self._machines, self._people, self._tools
         try:
             rows = named_rows(operations, problems)
-            orders = read_orders(jobs, operations, rows, self._numbers, problems, self._reopened)
+            further = self._reopened, bool(self._machines.batch_sizes)
+            orders = read_orders(jobs, operations, rows, self._numbers, problems, *further)
             self._orders, rows = joined(orders, jobs, operations, rows, problems)
             wanted = {order.routing for order in self._orders.open}
             rows = [row for row in rows if row.job in wanted]
@@ -153,30 +155,30 @@ class Assembly:
         except InputError as error:
             problems.add(*str(error).split(": ", 1))
             problems.raise_any()
+        has_shifts = any(table.rows for table in self._tables["shifts"])
         self._work = OpenWork(
-            operations, options, self._orders, self._machines, self._settings, problems
+            operations, options, self._orders, self._machines, self._settings, has_shifts, problems
         )
 
-    def _open_jobs(self) -> list[Job]:
-        """Once they are known, so are all machines, and who can run them."""
+    def _read_skills(self) -> None:
+        """Once the work is known, so are all machines."""
         known, place = self._machines, self._operations.sheet.place
-        if not (jobs := self._work.jobs()):
+        if self._work.is_empty:
             self._problems.raise_any()
             raise InputError(
                 f"{self._place}: expected some work that is neither finished nor cancelled"
             )
         known.closed = True
         for one, other in () if known.table else look_alikes(known.names, with_typos=True):
-            self._problems.warn(
+            self._problems.add(
                 place,
-                f"{one!r} and {other!r} are planned as two machines; spell them alike, or list "
+                f"{one!r} and {other!r} could be one machine or two; spell them alike, or list "
                 "both in a table of machines",
             )
         self._people.read_skills(known, place)
         self._work.check_skills(self._people, known)
-        return jobs
 
-    def _with_times(self, jobs: list[Job]) -> dict[str, Any]:
+    def _with_times(self) -> dict[str, Any]:
         """A shop's fields but for its tools. They need the unit of time, and the calendar."""
         work, known, people, tables = self._work, self._machines, self._people, self._tables
         machines, problems = list[Machine](), self._problems
@@ -184,7 +186,9 @@ class Assembly:
             machines, units = known.machines(work.unit, people.wages.values(), work.currencies)
         operators = people.operators(work.unit)
         calendar = self._calendar(machines, operators)
-        moments = Moments(self._numbers, work.unit, calendar, self._dates)
+        takes_bare = work.unit == work.written_unit
+        moments = Moments(self._numbers, work.unit, calendar, self._dates, takes_bare)
+        jobs = work.jobs(moments)
         jobs = with_dates(jobs, self._orders, self._settings.priority, moments, problems)
         self._came: dict[str, float] = {}
         for name, record in self._orders.finished.items():
@@ -192,14 +196,14 @@ class Assembly:
                 if (moment := ordered_in(record, moments, problems)) is not None:
                     self._came[name] = moment
         machines = known.with_failures(machines, moments)
-        self._rules = StepRules(self._operations, known, moments, problems)
+        self._rules = StepRules(self._operations, moments, problems)
         jobs = work.with_step_rules(jobs, self._rules)
         work.check_waits(jobs)
         work.check_dates_of_steps()
         jobs, machines, setups = read_setups(
             tables["setups"], jobs, machines, self._orders, known, moments, problems
         )
-        downtime = read_downtime(tables["downtime"], known, people, moments, problems)
+        downtime = read_downtime(tables["downtime"], known, people, self._tools, moments, problems)
         off_shift = never_on_shift(calendar, machines) if calendar else []
         work.check_machines_work(tables["shifts"], off_shift, known)
         names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators"
@@ -215,14 +219,7 @@ class Assembly:
         )
         if not machines:
             problems.raise_any()
-        calendar = calendar and calendar_for(calendar, machines, operators)
-        if calendar and calendar._hours.weekly < WEEK and ("d" in work.units or numbers.has_days):
-            problems.warn(
-                self._operations.sheet.place,
-                "a day in a time counts as 24 working hours, and so as several shifts; write "
-                "hours, or give a machine on which work only waits the capacity unlimited",
-            )
-        return calendar
+        return calendar and calendar_for(calendar, machines, operators)
 
     def _check(self, shop: Shop) -> None:
         work, known = self._work, self._machines
@@ -230,7 +227,7 @@ class Assembly:
         self._problems.raise_any()
         if shop.operators:
             work.check_people_are_there(shop, self._people, known)
-        if self._rules.exist or known.batch_sizes:
+        if self._rules.exist or known.batch_sizes or work.has_attended:
             work.check_step_rules(shop)
         self._problems.raise_any()
         check_shifts(self._shifts, shop, known, self._problems)
@@ -277,11 +274,12 @@ def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]
                 )
         for table in tables[kind]:
             table.fold_units()
+            table.join_type_and_number()
     return tables
 
 
 def _numeric_cells(tables: Sequence[Table]) -> Iterator[Cell]:
     for table in tables:
         for i, header in enumerate(table.headers):
-            if header.field in ("", "weight", "cost", "size", "odds", *COUNTS, *LENGTHS, *RATES):
+            if header.field in ("", "weight", "odds", *AMOUNTS):
                 yield from (cells[i] for _, cells in table.rows)

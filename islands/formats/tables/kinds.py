@@ -29,6 +29,7 @@ _OTHER_NAME = re.compile(
 _DATE = re.compile(r"(\w+ )?\d{1,4}([-./])\d\d?\2\d{2,4}( 00:00:00)?")
 _IN_MINUTES = re.compile(r"[\s_]*min$", re.I)
 _PRICES = "cost", "price", "kosten", "preis", "成本", "费用"  # Beside an operation, not a rate.
+_PIECE_PRICES = "unitcost", "unitprice", "单价", "单位成本"
 _TIMES = {"time", "setup", *TRIANGLE}
 _OF_ORDERS = {
     "release",
@@ -56,14 +57,14 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
         return _kind_of_work({header.field for header in in_context(headers, "jobs")})
     is_named = fields & {"tools", "name"} and _TOOLS_NAME.search(name)
     is_counted = "tools" in fields and "name" not in fields and fields & {"capacity", "quantity"}
-    if (is_counted or is_named) and not fields & {"machine", "group", "operator", "start"}:
+    if (is_counted or is_named) and not fields & {"machine", "group", "operator", "start", "from"}:
         return "tools"
     is_of_calendar = fields & {"day", "date"} or _DOWNTIME_NAME.search(name)
     if "from" in fields and fields & {"to", "after"} and fields & _TIMES and not is_of_calendar:
         return "setups"
     starts, on_machine = (
         fields & {"start", "from", "start_date"},
-        fields & {"machine", "group", "operator"},
+        fields & {"machine", "group", "operator", "tools"},
     )
     is_dated = starts or fields & {"date", "day"}
     if _HOLIDAYS_NAME.search(name) and is_dated:
@@ -161,6 +162,8 @@ def in_context(headers: Sequence[Header], kind: str) -> list[Header]:
             return header._replace(field="release")
         if kind == "operations" and folded(header.text) in _PRICES and "/" not in header.unit:
             return header._replace(field="cost")
+        if kind == "operations" and folded(header.text) in _PIECE_PRICES and "/" not in header.unit:
+            return header._replace(field="cost_per_piece")
         if header.field == "optimistic" and is_alone and (name := _IN_MINUTES.sub("", header.text)):
             return (
                 Header(name, "time", "min", basis=header.basis) if name != header.text else header

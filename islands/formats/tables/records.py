@@ -4,19 +4,20 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import time, timedelta
 
-from islands.formats.cells.basis import UNSAID, Basis
+from islands.formats.cells.amounts import is_nothing, one_time_in, times_in
+from islands.formats.cells.basis import split_basis
 from islands.formats.cells.dates import serial_date
+from islands.formats.cells.fields import MOMENTS
+from islands.formats.cells.headers import Header
 from islands.formats.cells.moments import Moments
-from islands.formats.cells.values import Cell, folded, text_of
-from islands.formats.problems import Problems
+from islands.formats.cells.units import time_unit
+from islands.formats.cells.values import Amount, Cell, Numbers, folded, text_of
+from islands.formats.problems import Problems, about
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.table import Table
-from islands.shop.errors import InputError
 from islands.shop.time.dates import Dated, as_datetime
 
-NOTHING = ("", "-", "–", "—", "never", "none", "无")
 EVERY = "all", "*", "any", "全部", "alle"
-_MOMENTS = "start", "end", "release", "due", "promised", "ordered", "earliest_start", "fixed_start"
 
 
 class Record:
@@ -54,21 +55,26 @@ class Record:
                 end = moments.read(end.date + timedelta(days=1))
         return start, end
 
-    def unit(self, field: str) -> str:
+    def header(self, field: str) -> Header:
         column = self._columns.get(field)
-        return "" if column is None else self.table.headers[column].unit
+        return Header("") if column is None else self.table.headers[column]
 
-    def basis(self, field: str) -> Basis:
-        column = self._columns.get(field)
-        return UNSAID if column is None else self.table.headers[column].basis
+    def unit(self, field: str) -> str:
+        return self.header(field).unit
+
+    def times(self, field: str, numbers: Numbers, is_certain: bool = False) -> tuple[Amount, ...]:
+        """None for a blank. Without a unit of its own, a time has its row's."""
+        if is_nothing(self[field]):
+            return ()
+        read, usual = one_time_in if is_certain else times_in, split_basis(str(self["unit"]))[0]
+        with about(field):
+            return read(self[field], self.header(field), numbers, time_unit(usual) or "").amounts
 
     def moment(self, field: str, moments: Moments, *, is_end: bool = False) -> float | None:
-        if folded(cell := self.stamp(field)) in NOTHING:
+        if (cell := self.stamp(field)) == "":
             return None
-        try:
+        with about(field):
             return moments.read(cell, self.unit(field), is_end=is_end)
-        except InputError as error:
-            raise InputError(f"{field}: {error}") from None
 
     def since_start(self, field: str, moments: Moments, *, is_end: bool = False) -> float | None:
         """A moment, for which a date before the start counts as 0."""
@@ -92,10 +98,10 @@ def columns_of(table: Table, problems: Problems, *fields: str) -> dict[str, int 
         name, times = names[0], [i for i in table.candidates(*names) if _holds_times(table, i)]
         days = [i for field in names for i in table.candidates(field) if i not in times]
         if (
-            name in _MOMENTS and times and days and table.kind != "shifts"
+            name in MOMENTS and times and days and table.kind != "shifts"
         ):  # Such as start date and start time.
-            columns |= {name: times[0], f"{name}_day": days[0]}
-            table.used |= {times[0]: name, days[0]: f"{name} day"}
+            columns[name] = table.use(times[0], name)
+            columns[f"{name}_day"] = table.use(days[0], f"{name} day")
         else:
             columns[name] = table.take(problems, *names)
     return columns
@@ -106,7 +112,7 @@ def is_time_of_day(cell: Cell) -> bool:
 
 
 def _holds_times(table: Table, column: int) -> bool:
-    filled = (cells[column] for _, cells in table.rows if cells[column] != "")
+    filled = (cells[column] for _, cells in table.rows if not is_nothing(cells[column]))
     return is_time_of_day(next(filled, "")) and all(map(is_time_of_day, filled))
 
 
@@ -114,6 +120,6 @@ def machines_in(cell: Cell, known: Machines) -> tuple[str, ...]:
     """None stand for all."""
     return (
         ()
-        if folded(cell) in (*NOTHING, *EVERY) and not known.knows(text_of(cell))
+        if (is_nothing(cell) or folded(cell) in EVERY) and not known.knows(text_of(cell))
         else known.named(cell)
     )

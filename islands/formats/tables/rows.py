@@ -1,7 +1,7 @@
 """A shop as tables, in the basic columns; labels and units follow in further ones."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime, timedelta
 from functools import partial
 from itertools import compress
 from typing import TypeAlias
@@ -35,7 +35,7 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
         [
             j.name,
             moment(j.release),
-            moment(j.due),
+            _due(moment(j.due)),
             j.weight,
             j.family,
             "; ".join(j.after),
@@ -75,8 +75,11 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
             [[s.machine, s.before, s.after, *s.time] for s in shop.setups],
         ),
         "downtime": _trimmed(
-            ["machine", "start", "end", "operator"],
-            [[d.machine, moment(d.start), moment(d.end), d.operator] for d in shop.downtime],
+            ["machine", "start", "end", "operator", "tool"],
+            [
+                [d.machine, moment(d.start), moment(d.end), d.operator, d.tool]
+                for d in shop.downtime
+            ],
             3,
         ),
         "operators": _trimmed(
@@ -98,6 +101,12 @@ def _moment(shop: Shop, time: float | None) -> object:
     if time is None or isinstance(time, Dated):
         return as_cell(shop, time.date) if isinstance(time, Dated) else ""
     return f"{time!r} {shop.units.time}" if could_be_a_date(time, shop.calendar) else time
+
+
+def _due(cell: object) -> object:
+    """A column of midnights would be read as whole days."""
+    is_midnight = isinstance(cell, datetime) and cell.time() == datetime.min.time()
+    return cell.date() - timedelta(1) if isinstance(cell, datetime) and is_midnight else cell
 
 
 def as_cell(shop: Shop, given: date) -> date | str:
@@ -135,10 +144,10 @@ def _operation_rows(shop: Shop) -> Rows:
     }
     yield ["job", "operation", "machine", *Triangle._fields, *compress(has, has.values())]
     for job in shop.jobs:
+        is_plain = is_chain(job)
         for index, operation in enumerate(job.operations):
             others = job._predecessors[index]
-            is_usual = others == ((index - 1,) if index else ())
-            after = "" if is_usual else "; ".join(job._steps[other] for other in others) or "-"
+            after = "" if is_plain else "; ".join(job._steps[other] for other in others) or "-"
             dates = (
                 _moment(shop, time)
                 for time in (operation.earliest_start or None, operation.fixed_start)
@@ -186,7 +195,10 @@ def _machine_rows(shop: Shop) -> Rows:
         for name in ("set_up_for", "batch_size", "group")
         if any(getattr(m, name) for m in shop.machines)
     ]
-    failures = ["mtbf", "repair time"] * any(machine.mtbf for machine in shop.machines)
+    failures = [
+        f"{name} ({shop.units.time})".removesuffix(" ()") for name in ("mtbf", "repair time")
+    ]
+    failures *= any(machine.mtbf for machine in shop.machines)
     yield ["machine", *rates, *units, *further, *failures]
     for machine in shop.machines:
         yield [

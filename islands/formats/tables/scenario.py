@@ -26,10 +26,11 @@ _KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "tools": (("tools name",), ()),
     "setups": (("from", "to after"), (_MACHINE,)),
     "shifts": (("day date", _MACHINE, "operator"), ("start from",)),
-    "downtime": ((_MACHINE, "operator", "start from start_date date"), ()),
+    "downtime": ((_MACHINE, "operator", "tools", "start from start_date date"), ()),
     "holidays": (("date start start_date from day", _MACHINE), ()),
     "calendar": ((), ()),
 }
+_OF_JOBS = "release", "due", "promised", "ordered", "weight", "priority", "family"
 _TIMES = {"time", *TRIANGLE}
 _NAMES = "job", "part", "machine", "name", "group", "operator", "tools", "operation", "label"
 _FIRST_ROW = 10_000_000  # Added rows are numbered from here, beyond any table's own.
@@ -57,6 +58,8 @@ class Scenario:
                 if own.kind == "machines" and not tables["machines"]:
                     tables["machines"].append(self._listed_machines(own))
                 self._lay(own, tables[own.kind])
+                if own.kind == "jobs":
+                    _clear_beside_operations(own, tables["operations"][0])
         self._problems.raise_any()
 
     def check(self, shop: Shop) -> None:
@@ -126,6 +129,17 @@ class Scenario:
         table.origins[number] = place
         _copy(own, cells, table, row)
         self._added.append(Added(own.kind, name, place, hint))
+
+
+def _clear_beside_operations(own: Table, operations: Table) -> None:
+    """What a scenario says of a job also replaces what the job's operations say of it."""
+    column, job = _column(operations, "job"), ""
+    given = {_key(_cell(own, cells, "job name part")): cells for _, cells in own.rows}
+    for _, row in operations.rows if column is not None else ():
+        job = _key(_cell(operations, row, "job")) or job
+        for field in (f for f in _OF_JOBS if job in given and _cell(own, given[job], f)):
+            for i in operations.candidates(field):
+                row[i] = ""
 
 
 def _column(table: Table, fields: str) -> int | None:

@@ -5,36 +5,27 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from islands.formats.cells.basis import split_basis
+from islands.formats.cells.amounts import is_nothing
+from islands.formats.cells.basis import is_unit, split_basis
+from islands.formats.cells.fields import AMOUNTS, LENGTHS, Kind, fields_of
 from islands.formats.cells.headers import TRIANGLE, Header, Vocabulary
 from islands.formats.cells.units import time_unit
 from islands.formats.cells.values import Amount, Cell, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.sources.sheets import Sheet
 from islands.formats.tables.kinds import in_context, kind_of
-from islands.shop.model.machine import RATES
 
 # The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
 COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
-COUNTS = "quantity", "batch_size", "base_quantity", "done"
-LENGTHS = (
-    "time",
-    "setup",
-    "remaining",
-    "wait_after",
-    "max_wait",
-    "mtbf",
-    "repair_time",
-    "attended",
-    *TRIANGLE,
-)
 SEVERAL = "shifts", "holidays", "setups", "downtime", "findings"  # The kinds whose tables add up.
-_AMOUNTS = (*COUNTS, *LENGTHS, "cost", *RATES)
+_AS_TYPED = {*fields_of(Kind.KEY), "time", *TRIANGLE}
 _NAMING = ("job", "part", "machine", "group", "name", "operator")
 TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")
 _MACHINES_SHEET = re.compile(
     r"machines?|resources?|equipment|work.?cent(er|re)s?|maschinen|设备.*|机器.*"
 )
+_NUMBER = re.compile(r"(no|nr)\.?", re.I)
+_CENTRE = re.compile(r"(work|machine)cent(er|re)|arbeitsplatz(gruppe)?|")
 _UNIT = re.compile(r"[(\[]?(k?w|[$€£¥元]|pcs?|stk|件|\D{0,3}/[^\W\d]{1,5})[)\]]?")
 
 
@@ -77,22 +68,29 @@ class Table:
         for other in (i for i in others if self.headers[i].text == self.headers[first].text):
             if any(cells[other] != cells[first] for _, cells in self.rows):
                 problems.add(self.place(), f"expected one column {self.headers[first].text!r}")
-        self.used[first] = fields[0]
-        return first
+        return self.use(first, fields[0])
+
+    def use(self, column: int, field: str) -> int:
+        """Words for nothing are blank from here on, unless the field gives them a meaning."""
+        self.used[column] = field
+        if field not in _AS_TYPED:
+            for _, cells in self.rows:
+                cells[column] = "" if is_nothing(cells[column]) else cells[column]
+        return column
 
     def fold_units(self) -> None:
         """A column of units belongs to the amounts on its left. Put it into their cells."""
         columns = self.candidates("time_unit")
         for column in sorted(columns):
             left = range(column - 1, -1, -1)
-            owners = list(takewhile(lambda i: self.headers[i].field in _AMOUNTS, left))
+            owners = list(takewhile(lambda i: self.headers[i].field in AMOUNTS, left))
             is_of_time = any(_is_time_unit(str(cells[column])) for _, cells in self.rows)
             if not (owners or is_of_time):  # Such as the orders' unit of measure.
                 owners = self.candidates("quantity")[:1]
             if not owners or (self.kind == "operations" and len(columns) == 1 and is_of_time):
                 continue  # It is for all the row's times.
             if self.kind == "operations" and not is_of_time:
-                owners = [i for i in owners[:1] if self.headers[i].field in (*COUNTS, *RATES)]
+                owners = [i for i in owners[:1] if self.headers[i].field not in LENGTHS]
             for owner in owners:
                 self.used[column] = f"unit of {self.title(owner)}"
                 for _, cells in self.rows:
@@ -101,6 +99,16 @@ class Table:
                         cells[owner] = Amount(amount, unit) if unit else amount
                     elif isinstance(amount, str) and amount[-1:] in set("0123456789)"):
                         cells[owner] = f"{amount} {unit}".strip()
+
+    def join_type_and_number(self) -> None:
+        """Business Central says in Type that No. is a work centre's, or a machine centre's."""
+        numbers = [i for i, header in enumerate(self.headers) if _NUMBER.fullmatch(header.text)]
+        for kind in self.candidates("group") if numbers and not self.candidates("machine") else ():
+            pairs = {(folded(cells[kind]), cells[numbers[-1]]) for _, cells in self.rows}
+            if all(_CENTRE.fullmatch(centre) for centre, _ in pairs):
+                self.headers[numbers[-1]], self.used[kind] = Header("No.", "machine"), "its type"
+                for _, cells in self.rows if len(pairs) > len({n for _, n in pairs}) else ():
+                    cells[numbers[-1]] = f"{cells[kind]} {text_of(cells[numbers[-1]])}"
 
     def take_back_totals(self, names: Collection[str]) -> None:
         """Those that begin with one of these folded names, since a job may be called Total."""
@@ -158,7 +166,9 @@ def find_tables(sheet: Sheet, vocabulary: Vocabulary, problems: Problems) -> Ite
                 table.headers += [Header("")] * (len(cells) - width)
                 for _, earlier in table.rows:
                     earlier += [""] * (len(cells) - width)
-            table.rows.append((number, cells + [""] * (width - len(cells))))
+            table.rows.append((number, row := cells + [""] * (width - len(cells))))
+            for i in table.candidates("status") if vocabulary.statuses else ():
+                row[i] = vocabulary.statuses.get(folded(row[i]), row[i])
     for number in above if table else ():
         place, cells = f"{sheet.place}, row {number}", sheet.rows[number - 1]
         if looks_like_data(cells):
@@ -203,7 +213,9 @@ def _header_at(
     if _is_units_row(headers, following):
         for i, cell in enumerate(following):
             if unit := str(cell).strip("()[]-"):
-                rest, basis = split_basis(unit) if wide[i].field in ("", *LENGTHS) else (unit, None)
+                rest, basis = (
+                    split_basis(unit) if wide[i].field in ("", "size", *LENGTHS) else (unit, None)
+                )
                 basis = basis if basis and basis.kind else wide[i].basis
                 wide[i] = wide[i]._replace(unit=rest or wide[i].unit, basis=basis)
         return kind, wide, True
@@ -229,7 +241,7 @@ def _is_units_row(headers: list[Header], cells: Sequence[Cell]) -> bool:
     """A name has no unit, so a machine may be called M or W."""
     names = {i for i, header in enumerate(headers) if header.field in _NAMING}
     return all(
-        i not in names and (_is_time_unit(str(cell).strip("()[]")) or _UNIT.fullmatch(text))
+        i not in names and (is_unit(str(cell).strip("()[]")) or _UNIT.fullmatch(text))
         for i, cell in enumerate(cells)
         if (text := folded(cell)) not in ("", "-")
     )

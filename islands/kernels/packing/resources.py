@@ -62,6 +62,9 @@ class Resources:
             ]
             self.work_clock = as_indices([0, *clocks])[team]
 
+        if layout.available.tools_down:
+            self._pause_for_tools()
+
         # For each resource that running work keeps busy: the resource of that work's machine.
         self._owners = {resource: resource for resource in self.running}
         self._loading: dict[int, Triangle] = {}
@@ -74,7 +77,21 @@ class Resources:
             elif log.last in where:  # It is being loaded.
                 self._loading[resource] = rounded(max(log.last_end, line.now))
         for entry in self.running.values():
-            self.clock_of(entry.machine, *self._crew(entry))
+            self._running_clock(entry)
+
+    def _pause_for_tools(self) -> None:
+        layout, first = self._layout, self._layout.first_option
+        for i, (j, position) in enumerate(layout.open):
+            hours = layout.available.during(layout.shop.jobs[j].operations[position])
+            for option in range(first[i], first[i + 1]) if hours is not layout.available else ():
+                if team := layout.pairs.team[layout.options.pair[option]]:
+                    machine, *crew = layout.pairs.teams[team]
+                    self.work_clock[option] = self.numbered(hours.of(machine, *crew), machine)
+
+    def _running_clock(self, entry: Begun) -> int:
+        step = self._line.jobs[entry.job].operations[entry.operation - 1]
+        hours = self._layout.available.during(step).of(entry.machine, *self._crew(entry))
+        return self.numbered(hours, entry.machine)
 
     def free_times(self) -> list[Triangle]:
         now = rounded(self._line.now)
@@ -99,7 +116,7 @@ class Resources:
             step = shop.jobs[index[entry.job]]._steps[entry.operation - 1]
             names[len(steps) + resource] = f"{entry.job}\n{step}"
             job[resource], sources[resource] = index[entry.job], owner
-            clock[resource] = self.clock_of(entry.machine, *self._crew(entry))
+            clock[resource] = self._running_clock(entry)
             triangle[resource] = entry.remaining or time_of(
                 operation, entry.machine, entry.operator
             )

@@ -121,7 +121,9 @@ class SidePacker:
             wage=self.wages,
             duties=Arcs(*_links([[clock for clock, _ in each] for each in self._duties]), extras),
             size=np.array([step.size for step in steps], float),
-            recipe=as_indices(np.unique([step.recipe for step in steps], return_inverse=True)[1]),
+            recipe=as_indices(
+                np.unique([*map(layout.available.recipe_of, steps)], return_inverse=True)[1]
+            ),
             pin=pin,
             max_wait=max_wait,
             pin_option=pin_option,

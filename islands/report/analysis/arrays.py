@@ -201,9 +201,14 @@ class ResultArrays:
     def joint_hours(
         self, plan: ScheduleArrays, operations: Ints
     ) -> tuple[list[Availability], Ints]:
-        """When their machines and crews both work: each kind once, and each operation's."""
-        teams, inverse = np.unique(plan.team[operations], return_inverse=True)
-        return kinds_of([self.layout.available.of(*self.teams[team]) for team in teams], inverse)
+        """When their machines, crews and tools all work: each kind once, and each operation's."""
+        available, count = self.layout.available, len(self.teams)
+        steps = self.shop.operations if available.tools_down else ()
+        with_tools = [available.during(steps[i]) for i in operations.tolist() if steps]
+        views = list(dict.fromkeys([available, *with_tools]))
+        keys = plan.team[operations] + count * np.array([*map(views.index, with_tools)] or 0)
+        kinds, inverse = np.unique(keys, return_inverse=True)
+        return kinds_of([views[k // count].of(*self.teams[k % count]) for k in kinds], inverse)
 
 
 def kinds_of(hours: list[Availability], indices: Ints) -> tuple[list[Availability], Ints]:

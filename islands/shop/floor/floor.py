@@ -214,7 +214,8 @@ class Floor:
         """The ready work that fits in its load."""
         load, size = [first], self.plant.machines[way.machine].batch_size
         for step in turns if size else ():
-            is_like = step.operation.recipe == first.operation.recipe and step is not first
+            recipes = {self.plant.available.recipe_of(each.operation) for each in (step, first)}
+            is_like = len(recipes) == 1 and step is not first
             fits = sum(each.operation.size for each in (*load, step)) <= size * (1 + ROUNDING)
             can_join = is_like and fits and not step.way and self._own_way(step, way)
             if can_join and self._has_tools([*load, step]):

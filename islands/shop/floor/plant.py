@@ -82,13 +82,13 @@ class Plant:
         self.shop, self.machines = shop, {machine.name: machine for machine in shop.machines}
         self.family, self.wall = setup_family(shop), Clock(wall_hours(shop))
         self._posts, self._skills = Posts(shop.operators), skills_of(shop.operators)
-        self._available, self._clock = Availabilities(shop), cache(Clock)
+        self.available, self._clock = Availabilities(shop), cache(Clock)
         self._setups = {(s.machine, s.before, s.after): s.time for s in shop.setups}
         self.clock, self._ways = cache(self._clock_of), dict[object, list[Way]]()
 
     def ways(self, step: Operation) -> list[Way]:
         """The quickest come first."""
-        key = *step.times.items(), *step.attended.items(), step.size
+        key = *step.times.items(), *step.attended.items(), step.size, step.tools
         if key not in self._ways:
             options = sorted(options_of(step, self._skills).items(), key=lambda o: o[1].expected)
             self._ways[key] = [
@@ -100,7 +100,8 @@ class Plant:
 
     def way(self, step: Operation, machine: str, person: str, time: Triangle) -> Way:
         crew = self._posts.crew(step, machine, person)
-        hands, clock = self._posts.members[crew[0]] if crew else (), self.clock(machine, *crew)
+        hands = self._posts.members[crew[0]] if crew else ()
+        clock = self._clock(self.available.during(step).of(machine, *crew))
         return Way(machine, person, crew, hands, clock, time, attended_for(step, machine, person))
 
     def setup(self, machine: str, before: str, after: str) -> Triangle | None:
@@ -116,4 +117,4 @@ class Plant:
         return round(self.wall.reading(self.wall.moment(end) + wait), DIGITS) if wait else end
 
     def _clock_of(self, machine: str, *crew: str) -> Clock:
-        return self._clock(self._available.of(machine, *crew))
+        return self._clock(self.available.of(machine, *crew))

@@ -20,6 +20,7 @@ from islands.shop.time.availability import Availabilities
 from islands.shop.time.dates import Dated, as_datetime
 from islands.shop.time.fuzzy import certain, decimal, exact, expected
 
+_PASSED = "that time has passed; clear the pin, or give the step's real start with progress="
 _MOST_LISTED = 10
 
 
@@ -41,7 +42,7 @@ def place_of(job: Job, number: int) -> str:
 
 
 def shown(shop: Shop, time: float) -> str:
-    moment = on_clock(shop, time)
+    moment = as_datetime(time.date) if isinstance(time, Dated) else on_clock(shop, time)
     return f"{moment:%Y-%m-%d %H:%M}" if isinstance(moment, datetime) else f"{moment:g}"
 
 
@@ -82,7 +83,9 @@ def unmet_pins(shop: Shop) -> Iterator[Conflict]:
     """Those that the shifts, the downtime or another pin rule out."""
     ways, pins = _Ways(shop), []
     for job, number, step in steps_to_do(shop):
-        if step.fixed_start and not _can_be_avoided(step):
+        if _has_passed(shop, step.fixed_start) and not _can_be_avoided(step):
+            yield _unmet(shop, job, number, _PASSED)
+        elif step.fixed_start and not _can_be_avoided(step):
             if cause := _cannot_start(shop, ways, job, step):
                 yield _unmet(shop, job, number, cause)
             elif not step.route:
@@ -219,14 +222,15 @@ def _is_off_hours(shop: Shop, pin: float) -> bool:
     )
 
 
+def _has_passed(shop: Shop, pin: float | None) -> bool:
+    if not (isinstance(pin, Dated) and shop.calendar):
+        return False
+    return as_datetime(pin.date, is_end=True) < shop.calendar.start
+
+
 def _too_soon(shop: Shop, pin: float, ready: Decimal) -> str:
-    began = (
-        isinstance(pin, Dated)
-        and shop.calendar
-        and as_datetime(pin.date, is_end=True) < shop.calendar.start
-    )
-    if began:
-        return "that time has passed; clear the pin, or give the step's real start with progress="
+    if _has_passed(shop, pin):
+        return _PASSED
     if not pin and _is_off_hours(shop, pin):
         return "no machine is on shift then"
     if ready.is_infinite():

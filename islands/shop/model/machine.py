@@ -128,20 +128,28 @@ class Downtime:
 
     Each is a working time, or in a shop with a calendar a date or a datetime. With an `operator`
     in place of a machine, it is that person's absence, in which a day stands for the shift that
-    starts on it.
+    starts on it. With a `tool`, work that needs one pauses as it would for its person.
     """
 
     machine: str
     start: float
     end: float | None
     operator: str
+    tool: str
 
     def __init__(
-        self, machine: str = "", start: Moment = 0, end: Moment | None = None, *, operator: str = ""
+        self,
+        machine: str = "",
+        start: Moment = 0,
+        end: Moment | None = None,
+        *,
+        operator: str = "",
+        tool: str = "",
     ) -> None:
-        place = f"downtime of {machine or operator}"
-        if machine and operator:
-            raise InputError(f"{place}: expected a machine or an operator, not both")
+        place = f"downtime of {machine or operator or tool}"
+        if sum(map(bool, (machine, operator, tool))) > 1:
+            raise InputError(f"{place}: expected a machine, an operator or a tool, and only one")
+        object.__setattr__(self, "tool", tool)
         object.__setattr__(self, "operator", operator)
         object.__setattr__(self, "machine", machine)
         object.__setattr__(self, "start", as_moment(f"{place}, start", start))

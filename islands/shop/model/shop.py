@@ -227,6 +227,8 @@ class Shop:
         if self.tools:
             _check_members(self.tools, Tool)
         known = {tool.name for tool in self.tools}
+        for down in (down for down in self.downtime if down.tool):
+            check_choice("tool of a downtime", down.tool, known)
         for job in self.jobs:
             for step, operation in zip(job._steps, job.operations, strict=True):
                 for name in operation.tools:
@@ -236,7 +238,9 @@ class Shop:
         known = {machine.name for machine in self.machines}
         for entry in (*self.setups, *self.downtime):
             assert isinstance(entry, Setup | Downtime)
-            if entry.machine or (isinstance(entry, Downtime) and not entry.operator):
+            if entry.machine or (
+                isinstance(entry, Downtime) and not (entry.operator or entry.tool)
+            ):
                 check_choice(f"machine of a {type(entry).__name__.lower()}", entry.machine, known)
         off_shift = set(never_on_shift(self.calendar, self.machines) if self.calendar else ())
         for job in self.jobs:

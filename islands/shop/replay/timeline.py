@@ -180,7 +180,8 @@ class Timeline:
     def _running(self, load: Sequence[Assignment], ready: Exact) -> _Span:
         machine, crew = load[0].machine, self._crew(load[0])
         time = max((work.time for work in load), key=expected) if load[1:] else load[0].time
-        hours, attended = self.available.of(machine, *crew), _attended(load)
+        hours = self.available.during(load[0].operation).of(machine, *crew)
+        attended = _attended(load)
         if not crew or attended >= expected(time):
             start, end = _span(hours, ready, time)
             return _Span(start, end, end, crew)
@@ -195,10 +196,8 @@ class Timeline:
     def _check_load(self, load: Sequence[Assignment]) -> None:
         first, room = load[0], self._room[load[0].machine]
         for work in load:
-            if (work.operation.recipe, self._crew(work)) != (
-                first.operation.recipe,
-                self._crew(first),
-            ):
+            recipes = (self.available.recipe_of(each.operation) for each in (work, first))
+            if len({*recipes}) > 1 or self._crew(work) != self._crew(first):
                 raise InputError(f"{work.place}: expected the recipe and the operator of its batch")
         if sum(work.operation.size for work in load) > room * (1 + ROUNDING):
             raise InputError(f"{load[-1].place}: makes its batch larger than {room:g}")
@@ -349,7 +348,7 @@ class Timeline:
         if entry.end is not None:
             return certain(entry.end)
         crew = pausing_with(self.posts, work.operation, entry)
-        hours = self.available.of(entry.machine, *crew)
+        hours = self.available.during(work.operation).of(entry.machine, *crew)
         if entry.remaining:
             return _span(hours, self.now, exact(entry.remaining))[1]
         left = componentwise_max(
@@ -365,7 +364,8 @@ class Timeline:
         _check_it_ends(work, end)
         start, crew, attended = certain(entry.start), self._crew(work), _attended([work])
         pausing = pausing_with(self.posts, work.operation, entry)
-        paused = self.available.of(entry.machine, *pausing).paused_between(start[0], expected(end))
+        hours = self.available.during(work.operation).of(entry.machine, *pausing)
+        paused = hours.paused_between(start[0], expected(end))
         uncounted = decimal(uncounted_work(shop, entry, pausing))
         load, earlier = expected(end) - start[0] + uncounted - paused, counted[work.batch]
         if work.batch:

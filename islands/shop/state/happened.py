@@ -50,6 +50,7 @@ def carried_over(earlier: Shop, today: Shop) -> ShopState:
             operation=same[entry.job, entry.operation][1],
             start=moment(entry.start),
             end=moment(entry.end, entry.end != entry.start or isinstance(entry.end, Dated)),
+            worked=entry.worked and length(entry.worked),
             remaining=entry.remaining and Triangle(*map(length, entry.remaining)),
         )
 

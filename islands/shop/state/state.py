@@ -35,6 +35,8 @@ class Begun:
     remaining: Triangle | None = None
     operator: str = ""
     pieces: float | None = None  # How many are done by now or by its end, if that is known.
+    scrap: float = 0.0  # Of those, in this clocking.
+    worked: float | None = None  # Its actual hours, where the log gives them apart.
 
     def __post_init__(self) -> None:
         check_whole("operation", self.operation, 1)

@@ -10,6 +10,7 @@ from functools import cache, cached_property, lru_cache, partial
 from itertools import chain, count, takewhile
 
 from islands.shop.errors import InputError
+from islands.shop.model.operation import Operation
 from islands.shop.model.shop import Shop
 from islands.shop.time.dates import is_never
 from islands.shop.time.fuzzy import decimal
@@ -85,16 +86,30 @@ ALWAYS = Availability()
 
 
 class Availabilities:
-    """Of a shop's machines, of its operators, and of the two together."""
+    """Of a shop's machines, of its operators, and of the two together, with these tools."""
 
-    def __init__(self, shop: Shop) -> None:
-        self._shop = shop
+    def __init__(self, shop: Shop, tools: tuple[str, ...] = ()) -> None:
+        self._shop, self.tools_down = shop, {down.tool for down in shop.downtime} - {""}
         self._downtime: dict[tuple[str, str], list[Span]] = defaultdict(list)
-        for down in shop.downtime:
+        self._of_tools: list[Span] = []
+        for down in (down for down in shop.downtime if down.tool in ("", *tools)):
             end = math.inf if down.end is None or is_never(down.end) else down.end
-            self._downtime[down.machine, down.operator].append((down.start, end))
+            own = self._of_tools if down.tool else self._downtime[down.machine, down.operator]
+            own.append((down.start, end))
         self._on_shift, self._with_downtime = cache(partial(_on_shift, shop)), cache(_with_downtime)
         self.of, self.duties = cache(self._of), cache(self._duties)
+        self._holding = cache(partial(Availabilities, shop))
+
+    def stopping(self, step: Operation) -> tuple[str, ...]:
+        """Those of its tools that are ever down."""
+        return tuple(name for name in step.tools if name in self.tools_down)
+
+    def recipe_of(self, step: Operation) -> str:
+        """Work shares a load only with work that pauses for the same tools."""
+        return "\n".join((step.recipe, *self.stopping(step)))
+
+    def during(self, step: Operation) -> "Availabilities":
+        return self._holding(tools) if (tools := self.stopping(step)) else self
 
     def on_shift(self, machine: str, operator: str = "") -> Availability:
         calendar = self._shop.calendar
@@ -110,7 +125,8 @@ class Availabilities:
         if relief:
             return _any_of(*(self.of(machine, name) for name in (operator, *relief)))
         usual = self.on_shift(machine, operator)
-        spans = tuple(merged([*self._downtime[machine, ""], *self._downtime["", operator]]))
+        own = *self._downtime[machine, ""], *self._downtime["", operator]
+        spans = tuple(merged([*own, *self._of_tools]))
         longest = LONGEST_CALENDAR / SECONDS[self._shop.units.time] if usual.period else math.inf
         if any(longest < up < math.inf for _, up in spans):
             name = machine or operator

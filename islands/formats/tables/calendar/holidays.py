@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
+from islands.formats.cells.amounts import is_nothing
 from islands.formats.cells.dates import Dates, looks_like_date
-from islands.formats.cells.values import folded
 from islands.formats.cells.weeks import TimesOfDay
 from islands.formats.problems import Problems
 from islands.formats.tables.calendar.shifts import check_span
-from islands.formats.tables.records import NOTHING, Record, is_time_of_day, machines_in, records
+from islands.formats.tables.records import Record, is_time_of_day, machines_in, records
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.table import Table
 from islands.shop.time.calendar import Closure
@@ -41,7 +41,7 @@ def read_holidays(
 
 def _span(record: Record, dates: Dates, problems: Problems) -> tuple[date, date]:
     def read(field: str) -> date | None:
-        if folded(cell := record[field]) in NOTHING:
+        if is_nothing(cell := record[field]):
             return None
         if is_time_of_day(cell) and not record.has(f"{field}_day"):
             moment = datetime.combine(day, TimesOfDay([], problems).read(cell))

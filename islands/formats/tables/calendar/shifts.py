@@ -6,14 +6,15 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
+from islands.formats.cells.amounts import is_nothing
 from islands.formats.cells.dates import Dates, looks_like_date, serial_date
-from islands.formats.cells.flags import is_ticked
+from islands.formats.cells.flags import yes_or_no
 from islands.formats.cells.units import time_unit
 from islands.formats.cells.values import Cell, Numbers, folded, text_of
 from islands.formats.cells.weeks import TimesOfDay, days_in
 from islands.formats.problems import Problems
 from islands.formats.tables.kinds import day_columns
-from islands.formats.tables.records import NOTHING, Record, records
+from islands.formats.tables.records import Record, records
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.resources.operators import Operators, whom
 from islands.formats.tables.table import Table
@@ -26,7 +27,7 @@ from islands.shop.time.units import SECONDS
 _Day: TypeAlias = str | date
 _Stretch: TypeAlias = tuple[time, time]
 
-_CLOSED = (*NOTHING, "closed", "off", "休息", "休", "geschlossen", "frei")
+_CLOSED = ("closed", "off", "休息", "休", "geschlossen", "frei")
 _BREAK_NAME = re.compile(r"(?<![a-z])(lunch|break|pause|mittag)|午休", re.I)
 _RANGE = re.compile(r"[-–—~至到]|to|bis")
 _LONGEST_SPAN = timedelta(days=732)  # Of one row; a longer one has a mistyped year.
@@ -100,9 +101,7 @@ class _ShiftReader:
         is_odoo = any(header.text == "hour_from" for header in table.headers)
         self._counts_from_0 = is_odoo or "0" in days
         if "0" in days and not is_odoo:
-            problems.warn(
-                table.place(), "day 0 is taken for Monday, and could be Sunday; write Mon to Sun"
-            )
+            problems.add(table.place(), "day 0 could be Monday or Sunday; write Mon to Sun")
         fields = "start", "from", "end", "to", "break_start", "break_end"
         columns = [column for field in fields for column in table.candidates(field)]
         self._clock = TimesOfDay((cells[i] for _, cells in table.rows for i in columns), problems)
@@ -117,7 +116,7 @@ class _ShiftReader:
                 if not record.has("start") or re.search(r"\d\s*[-–—~]\s*\d", str(cell)):
                     stretches = self._stretches(cell)
                 else:
-                    is_worked = is_ticked(cell, self._problems) and folded(cell) not in _CLOSED
+                    is_worked = not _is_closed(cell) and yes_or_no(cell, "day")
                     stretches = [self._stretch(record)] if is_worked else []
                 yield from ((each, stretch) for each in days for stretch in stretches)
         elif _is_stamp(record["start"]) and (day == "" or self._date_in(day)):
@@ -130,7 +129,7 @@ class _ShiftReader:
         elif not record.has("start"):
             stretches = self._stretches(record["time"])
             yield from ((each, stretch) for each in self._days(day) for stretch in stretches)
-        elif {folded(record["start"]), folded(record["end"])}.issubset(_CLOSED):
+        elif all(_is_closed(record[end]) for end in ("start", "end")):
             if self._date_in(day):
                 raise InputError("expected a start and an end; a day off belongs in holidays")
         else:
@@ -141,7 +140,7 @@ class _ShiftReader:
     ) -> Iterator[tuple[_Day, _Stretch]]:
         """A weekly shift that is not valid for the whole first year becomes one for each date."""
         cells = {end: record.cells[i] for end, i in self._validity.items()}
-        given = {end: self._date_in(c) for end, c in cells.items() if folded(c) not in NOTHING}
+        given = {end: self._date_in(c) for end, c in cells.items() if not is_nothing(c)}
         today = days_off.start.date() if days_off else None
         if not (days_off and today and given):
             yield from spans
@@ -158,9 +157,9 @@ class _ShiftReader:
 
     def breaks(self, record: Record, shift: _Stretch) -> tuple[_Stretch, ...]:
         ends, cell = (record["break_start"], record["break_end"]), record["break"]
-        if not set(map(folded, ends)).issubset(NOTHING):
+        if not all(map(is_nothing, ends)):
             return ((self._clock.read(ends[0]), self._clock.read(ends[1])),)
-        if folded(cell) in NOTHING:
+        if is_nothing(cell):
             return ()
         try:
             if isinstance(cell, str) and _RANGE.search(folded(cell)):
@@ -189,30 +188,31 @@ class _ShiftReader:
     def check_its_length(self, record: Record, shift: Shift) -> None:
         stated = record["time"]
         if (
-            folded(stated) not in NOTHING
-            and folded(record["end"]) not in NOTHING
+            not is_nothing(stated)
+            and not is_nothing(record["end"])
             and not _is_stamp(record["start"])
         ):
             worked = sum(end - begin for begin, end in shift._spans())
             lengths = worked, _seconds_of((shift.start, shift.end))
             if all(abs(self._length(stated, record.unit("time"), "h") - n) > 60 for n in lengths):
-                self._problems.doubt(
+                raise InputError(
                     f"is worked for {worked / 3600:g} h, by its start and end, and not for "
                     f"{text_of(stated)}; add its break, or correct either"
                 )
 
     def _stretch(self, record: Record) -> _Stretch:
         if all(re.fullmatch(r"0[0:.]*", folded(record[end])) for end in ("start", "end")):
-            self._problems.doubt(
-                "a shift from 00:00 to 00:00 is taken to last all day; delete the row if the shop "
-                "is closed, or write 24:00 as its end if it is open"
+            raise InputError(
+                "a shift from 00:00 to 00:00 could last all day or not at all; delete the row if "
+                "the shop is closed, or write 24:00 as its end if it is open"
             )
         start = self._time_of_day(record["start"])
         if record["end"] != "" or record["time"] == "":
             end = self._time_of_day(record["end"])
             if 0 < end.hour < start.hour <= 12 and _seconds_of((start, end)) > 17 * 3600:
-                self._problems.doubt(
-                    f"ends at {end:%H:%M} on the next day; for the afternoon, add pm or count to 24"
+                raise InputError(
+                    f"could end at {end:%H:%M} on the next day, or in the afternoon; add pm, or "
+                    "make it two shifts"
                 )
             return start, end
         if not 0 < (length := self._length(record["time"], record.unit("time"), "h")) <= DAY:
@@ -224,7 +224,7 @@ class _ShiftReader:
 
     def _stretches(self, cell: Cell) -> list[_Stretch]:
         text = normalize("NFKC", text_of(cell))
-        if text.casefold() in (*_CLOSED, "0"):
+        if _is_closed(text) or text == "0":
             return []
         pairs = [
             _RANGE.split(folded(part)) for part in re.split(r"[,;/、\n]", text) if part.strip()
@@ -237,7 +237,7 @@ class _ShiftReader:
     def _length(self, cell: Cell, header_unit: str, usual: str) -> int:
         """In seconds. 0:30 is half an hour, whatever the header says."""
         is_clock = isinstance(cell, str) and ":" in cell
-        (number, unit), *others = self._numbers.times(
+        (number, unit, _), *others = self._numbers.times(
             cell, "" if is_clock else time_unit(header_unit) or usual
         )
         if others:
@@ -262,9 +262,7 @@ class _ShiftReader:
             end = begin + timedelta(seconds=_seconds_of(self._stretch(record)))
         check_span(begin, end)
         if day != "" and self._date_in(day) not in (begin.date(), end.date()):
-            self._problems.doubt(
-                f"its start and end are used, and not the day {text_of(day)}; correct either"
-            )
+            raise InputError(f"its start and end are not on the day {text_of(day)}; correct either")
         while begin < end:
             finish = min(end, begin + timedelta(days=1))
             yield begin.date(), (begin.time(), finish.time())
@@ -302,3 +300,7 @@ def _seconds_of(stretch: _Stretch) -> int:
 
 def _later(moment: time, seconds: int) -> time:
     return (datetime.combine(date.min, moment) + timedelta(seconds=seconds)).time()
+
+
+def _is_closed(cell: Cell) -> bool:
+    return is_nothing(cell) or folded(cell) in _CLOSED

@@ -2,20 +2,21 @@
 
 import re
 from typing import NamedTuple
-from unicodedata import normalize
 
-from islands.formats.cells.basis import UNSAID, Basis, split_basis
-from islands.formats.cells.headers import TRIANGLE
-from islands.formats.cells.synonyms import SYNONYMS
+from islands.formats.cells.amounts import Measured, is_nothing, times_in, without_basis
+from islands.formats.cells.basis import UNSAID, split_basis
+from islands.formats.cells.fields import FIELDS
+from islands.formats.cells.headers import TRIANGLE, Header
 from islands.formats.cells.units import time_unit
-from islands.formats.cells.values import Amount, Cell, Numbers, folded, is_doubtful_clock, text_of
+from islands.formats.cells.values import Amount, Cell, Numbers, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
 
 NOT_ABLE = {"", "-", "--", "–", "—", "——", "/", "x", "×", "n/a", "na", "none", "无", "∞", "inf"}
-_COMPONENTS = {word for field in TRIANGLE for word in SYNONYMS[field].split()}
+NOT_ABLE |= {"false", "null", "nan"}
+_COMPONENTS = {word for field in TRIANGLE for word in FIELDS[field].headers.split()}
 _NO_MACHINE = re.compile(
     r".*(comment|note|remark|priority|quantity|qty|customer|date|due|weight|total|备注|数量|优先).*"
     r"|no\.?|#|row|index|序号"
@@ -43,40 +44,24 @@ class TimeColumns(NamedTuple):
     units: int | None  # A column that has each row's unit.
 
     def is_blank(self, cells: list[Cell]) -> bool:
-        return all(folded(cells[i]) in ("", "-", "–", "—") for i, _ in self.columns)
+        return all(is_nothing(cells[i]) for i, _ in self.columns)
 
-    def read(
-        self, row: int, cells: list[Cell], numbers: Numbers, problems: Problems
-    ) -> tuple[tuple[Amount, ...], Basis]:
-        """With what they are for. A cell's word on that goes before its row's and its header's."""
+    def read(self, cells: list[Cell], numbers: Numbers) -> Measured:
+        """The row's unit goes before the header's."""
         columns, given = self.columns, "" if self.units is None else text_of(cells[self.units])
         written, of_row = split_basis(given)
         if written and not time_unit(written):
             raise InputError(f"expected s, min, h or d as a unit, got {given!r}")
-        bases = [of_row, *(self.table.headers[i].basis for i, _ in columns)]
         if len(columns) == 3 and cells[columns[0][0]] == cells[columns[2][0]] == "":
             columns = columns[1:2]  # Only the likely time is given: a certain one.
-        times: list[Amount] = []
+        times, bases = list[Amount](), [self.table.headers[i].basis for i, _ in self.columns]
         for i, of_column in columns:
-            unit, (cell, basis) = time_unit(written) or of_column, _bare(cells[i])
-            bases.insert(0, basis)
-            if not unit and is_doubtful_clock(cell):
-                problems.warn(
-                    self.table.place(row),
-                    "a time such as 60:00 is read as hours and minutes, but could be minutes and "
-                    "seconds; add (h) or (min) to its header",
-                )
-            if len(read := numbers.times(cell, unit)) > 1 and len(columns) > 1:
+            header = Header("", "time", time_unit(written) or of_column, basis=of_row)
+            read = times_in(cells[i], header, numbers)
+            if len(read.amounts) > 1 and len(columns) > 1:
                 raise InputError(f"expected one time in each column, got {cells[i]!r}")
-            times += read
-        return tuple(times), next((basis for basis in bases if basis.kind), UNSAID)
-
-
-def _bare(cell: Cell) -> tuple[Cell, Basis]:
-    if not isinstance(cell, str | Amount):
-        return cell, UNSAID
-    rest, basis = split_basis(normalize("NFKC", text_of(cell)))
-    return rest if basis.kind else cell, basis
+            times, bases = [*times, *read.amounts], [read.basis, *bases]
+        return Measured(tuple(times), next((basis for basis in bases if basis.kind), UNSAID))
 
 
 def time_fields(table: Table) -> list[str]:
@@ -106,7 +91,7 @@ def time_columns(table: Table, problems: Problems) -> list[int]:
 def is_filled_with_times(table: Table, column: int, numbers: Numbers) -> bool:
     def holds_times(cell: Cell) -> bool:
         try:
-            return bool(numbers.times(_bare(cell)[0]))
+            return bool(numbers.times(without_basis(cell)[0]))
         except InputError:
             return False
 
@@ -168,9 +153,9 @@ def _check_strangers(table: Table, columns: list[int], known: Machines, problems
     for i, name, stem in zip(columns, names, stems, strict=True):
         is_odd = len(set(stems)) == 2 and stems.count(stem) == 1 and len(stems) > 2
         if is_odd and not known.table and all(folded(c[i]) not in NOT_ABLE for _, c in table.rows):
-            problems.warn(
+            problems.add(
                 table.place(),
-                f"the column {name!r} is taken for a machine that can do every operation; "
+                f"the column {name!r} may or may not be a machine that can do every operation; "
                 f"list it in a table of machines, {remedy(name)}",
             )
 

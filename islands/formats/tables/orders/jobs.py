@@ -6,12 +6,13 @@ from contextlib import suppress
 from datetime import datetime, time
 from typing import TypeVar
 
+from islands.formats.cells.amounts import is_nothing
 from islands.formats.cells.dates import looks_like_date
 from islands.formats.cells.moments import Moments
 from islands.formats.cells.values import Cell, Numbers, folded, listed, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.orders.orders import Order, Orders
-from islands.formats.tables.records import NOTHING, Record
+from islands.formats.tables.records import Record, from_start
 from islands.shop.errors import InputError, MembersError
 from islands.shop.model.job import Job, changed
 from islands.shop.model.limits import check_within
@@ -46,7 +47,7 @@ def with_dates(
         return tuple(
             spellings.get(folded(name), name)
             for name in names
-            if folded(name) in spellings or not (folded(name) in gone or folded(name) in NOTHING)
+            if folded(name) in spellings or not (folded(name) in gone or is_nothing(name))
         )
 
     def completed(job: Job, order: Order) -> Job:
@@ -77,11 +78,14 @@ def with_dates(
                     problems.doubt("is due before its release, and so must be late; correct either")
     dues = {job.due.date for job in jobs if isinstance(job.due, Dated)}
     if len(dues) > 2 and all(isinstance(due, datetime) and due.time() == time() for due in dues):
-        problems.warn(
-            next(record for record in said if record.stamp("due") != "").table.place(),
-            "every due date has the time 00:00, and so is due as its day begins; to allow the "
-            "whole day, write or format them without a time",
-        )
+        # Databases and data frames give a time to every date.
+        jobs = [
+            changed(job, due=from_start(moments.read(job.due.date.date(), is_end=True)))
+            if isinstance(job.due, Dated) and isinstance(job.due.date, datetime)
+            else job
+            for job in jobs
+        ]
+        problems.understood.append("due dates are all at 00:00, so each stands for its whole day")
     try:
         job_order(jobs)
     except MembersError as error:
@@ -120,7 +124,7 @@ def _agreed(order: Order, field: str, read: Callable[[Record], T]) -> T | None:
 def _weight(record: Record, numbers: Numbers) -> float:
     if weight := _in_words(record["weight"]):
         return weight
-    weight, unit = numbers.amount(record["weight"])
+    weight, unit, _ = numbers.amount(record["weight"])
     if unit or record.unit("weight"):
         raise InputError("weight: expected how much lateness counts, without a unit")
     return weight
@@ -141,22 +145,22 @@ def _priority_weights(
         weights[cell] = _in_words(cell) or 1.0
         if not _in_words(cell):
             with suppress(InputError):
-                number, letters = numbers.amount(cell)
+                number, letters, _ = numbers.amount(cell)
                 if folded(letters).strip(".#") in ("", "p", "prio", "priority", "级"):
                     ranks[cell] = number
-            if cell not in ranks and folded(cell) not in NOTHING:
-                problems.warn(
+            if cell not in ranks:
+                problems.add(
                     place,
-                    f"the priority {str(cell)!r} counts as normal; write low, normal, high, urgent "
-                    "or critical, or give a column of weights",
+                    f"the priority {str(cell)!r} is not known; write low, normal, high, urgent or "
+                    "critical, give a column of weights, or leave this aside with read.ignore",
                 )
     levels = sorted(set(ranks.values()), reverse=first == "low_first")
     if first:
         weights |= {cell: 1.0 + levels.index(number) for cell, number in ranks.items()}
     elif ranks and (len(levels) > 1 or any(r["priority"] == "" for r in said)):
-        problems.warn(
+        problems.add(
             places[next(iter(ranks))],
-            "priorities are not used, as numbers do not say which end is urgent; say so with "
+            "priorities are numbers, which do not say which end is urgent; say so with "
             "read.priority=low_first or read.priority=high_first",
         )
     if weights:

@@ -144,10 +144,8 @@ def _jobs(
                 "expected each step's machine and time; write them in each cell as in M1 (5), or "
                 "give a table with the headers job, operation, machine and time"
             )
-        problems.doubt(
-            "the columns are taken as each job's steps, from left to right; if any one machine can "
-            "do the whole job, add a column operation with a 1 in each row, and otherwise keep "
-            "what `islands convert` writes"
+        problems.understood.append(
+            "the columns are each job's steps, from left to right, as there is no column operation"
         )
     for row, cells in times.rows:
         own = [cells[i] for i in times.steps]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from islands.formats.cells.amounts import is_nothing
 from islands.formats.cells.values import Cell, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.table import COMBINED, Table
@@ -28,7 +29,7 @@ def named_rows(table: Table, problems: Problems) -> list[NamedRow]:
     for row, cells, name, number in _named_rows(table, job, operation, problems):
         try:
             step = "" if steps is None else text_of(cells[steps])
-            label = "" if labels is None else text_of(cells[labels])
+            label = "" if labels is None or is_nothing(cells[labels]) else text_of(cells[labels])
         except InputError as error:
             problems.add(f"{table.place(row)}, job {name}", error)
         else:

@@ -1,13 +1,18 @@
 """The operations table, long or wide, as a plain list of options."""
 
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import chain, product
 from operator import itemgetter
 from typing import NamedTuple
 
+from islands.formats.cells.amounts import Measured, amount_in, is_nothing, one_time_in
 from islands.formats.cells.basis import PIECE, RATE, UNSAID, Basis, in_words, split_basis
+from islands.formats.cells.fields import FIELDS
+from islands.formats.cells.headers import Header
+from islands.formats.cells.units import rate_unit, time_unit
 from islands.formats.cells.values import Amount, Cell, Numbers, folded, text_of
-from islands.formats.problems import Problems
+from islands.formats.problems import Problems, about
 from islands.formats.tables.orders.durations import (
     NOT_ABLE,
     TimeColumns,
@@ -30,10 +35,9 @@ from islands.formats.tables.progress.status import (
     status_of,
     unknown_status,
 )
-from islands.formats.tables.records import NOTHING
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.resources.operators import Operators
-from islands.formats.tables.resources.rates import Stated, read_rate
+from islands.formats.tables.resources.rates import Stated
 from islands.formats.tables.resources.tools import Tools
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError
@@ -44,18 +48,27 @@ _WAIT_IS_OVER = (
     "is finished, so its wait is taken to be over; if it may not be, clear its status and give "
     "its real end with progress="
 )
-_NO_TIME, _FREE = (Amount(0.0, ""),), Stated()
+_NO_TIME = Measured((Amount(0.0, ""),))
+_WAITS, _COSTS = ("wait_after", "move_time"), ("cost", "cost_per_piece")
 
 
 class Effort(NamedTuple):
     """What a row says of its time."""
 
-    times: tuple[Amount, ...] = ()  # One, the ends of a range, or three.
-    basis: Basis = UNSAID
-    setup: tuple[Amount, ...] = ()
-    setup_basis: Basis = UNSAID
+    time: Measured = Measured()
+    setup: Measured = Measured()
     quantity: Amount | None = None
     batch: float | None = None  # Its size.
+
+
+class Amounts(NamedTuple):
+    """What many rows of a long table have alike."""
+
+    effort: Effort = Effort()
+    costs: tuple[tuple[Stated, Basis], ...] = ()
+    waits: tuple[Amount, ...] = ()  # They add up.
+    attended: Measured = Measured()
+    size: Measured = Measured()
 
 
 class Option(NamedTuple):
@@ -65,6 +78,7 @@ class Option(NamedTuple):
     step: str
     label: str
     after: str = ""
+    next: str = ""
     status: int = RELEASED
     choice: str = ""
     route: str = ""
@@ -72,18 +86,8 @@ class Option(NamedTuple):
     odds: float | None = None
     # None of the rest is read for work that is finished or cancelled.
     machines: tuple[str, ...] = ()
-    effort: Effort = Effort()
-    cost: Stated = _FREE
-    wait: tuple[Amount, ...] = ()  # One at most.
+    amounts: Amounts = Amounts()
     operators: tuple[str, ...] = ()  # By default all who can run the machine.
-
-
-class _Amounts(NamedTuple):
-    """The fields of an `Option` that many rows of a long table have alike."""
-
-    effort: Effort
-    cost: Stated
-    wait: tuple[Amount, ...]
 
 
 def read_options(
@@ -131,7 +135,7 @@ class _RowReader:
         )
         self._batch, self._base = (table.take(problems, f) for f in ("batch_size", "base_quantity"))
         self._people, self._operator = people, table.take(problems, "operator")
-        self._cost, self._choice = table.take(problems, "cost"), table.take(problems, "choice")
+        self._next, self._choice = table.take(problems, "next"), table.take(problems, "choice")
         self._odds = table.take(problems, "odds")
         # Without choices, an export's route is more likely the name of its routing.
         self._route = None if self._choice is None else table.take(problems, "route")
@@ -147,8 +151,10 @@ class _RowReader:
         self._known_tools, self._tools = tools, table.take(problems, "tools") if has_tools else None
         setup = table.take(problems, "setup") if time_fields(table) or not is_long else None
         self._setup = None if setup is None else reading([setup])
-        wait = table.take(problems, "wait_after")
-        self._wait = None if wait is None else reading([wait])
+        # Without a machine that takes loads, a size is more likely the part's.
+        fields = *_WAITS, *_COSTS, "attended", *["size"] * bool(known.batch_sizes)
+        taken = {field: table.take(problems, field) for field in fields}
+        self._further, self._units = {f: i for f, i in taken.items() if i is not None}, units
         # A row that names no machine may name a group.
         named = (table.take(problems, field) for field in ("machine", "group") if is_long)
         self._machines = [column for column in named if column is not None]
@@ -160,40 +166,29 @@ class _RowReader:
         for column in (i for each in self._times for i, _ in each.columns):
             table.used[column] += in_words(table.headers[column].basis)
         counts = self._quantity, self._batch, self._base
-        shared = [i for i in (units, setup, wait, *counts, self._cost) if i is not None]
+        shared = [i for i in (units, setup, *counts, *taken.values()) if i is not None]
         self._keys = [itemgetter(*dict(each.columns), *shared) for each in self._times]
-        self._known_amounts: list[dict[object, _Amounts]] = [{} for _ in self._times]
+        self._known_amounts: list[dict[object, Amounts]] = [{} for _ in self._times]
 
     def option(self, row: NamedRow) -> Option:
-        columns = self._after, self._status, self._choice, self._route
-        if columns == (None,) * 4 and self._tools is None and self._odds is None:
+        columns = self._after, self._next, self._status, self._choice, self._route, self._tools
+        if columns == (None,) * 6 and self._odds is None:
             return Option(row.row, row.job, row.operation, row.step, row.label)
-        after, status, choice, route = ("" if i is None else text_of(row.cells[i]) for i in columns)
+        texts = ("" if i is None else text_of(row.cells[i]) for i in columns)
+        after, following, status, choice, route, tools = texts
         if status_of(status) in (UNKNOWN, ON_HOLD):
-            self._problems.warn(self._table.place(row.row), unknown_status(status))
-        choice, route = (name * (folded(name) not in NOTHING) for name in (choice, route))
-        place, tools = (
-            self._table.place(row.row),
-            "" if self._tools is None else row.cells[self._tools],
-        )
+            raise InputError(unknown_status(status))
         return Option(
-            row.row,
-            row.job,
-            row.operation,
-            row.step,
-            row.label,
-            after,
-            status_of(status),
-            choice,
-            route,
-            self._known_tools.named(tools, place),
-            self._odds_in(row.cells),
+            *(row.row, row.job, row.operation, row.step, row.label, after, following),
+            *(status_of(status), choice, route * (not is_nothing(route))),
+            tools=self._known_tools.named(tools),
+            odds=self._odds_in(row.cells),
         )
 
     def _odds_in(self, cells: list[Cell]) -> float | None:
-        if self._odds is None or folded(cell := cells[self._odds]) in NOTHING:
+        if self._odds is None or (cell := cells[self._odds]) == "":
             return None
-        number, unit = self._numbers.amount(cell)
+        number, unit, _ = self._numbers.amount(cell)
         is_percent = "%" in (unit, self._table.headers[self._odds].unit)
         if unit not in ("", "%") or not 0 <= number <= (100 if is_percent else 1):
             raise InputError(
@@ -216,9 +211,9 @@ class _RowReader:
             try:
                 machines, key = self._known.named(machine), key_of(cells)
                 if key not in known:
-                    known[key] = self._amounts(bare.row, times, cells)
+                    known[key] = self._amounts(times, cells)
                 people = self._operators(cells, machines)
-                options.append(Option(*bare[:11], machines, *known[key], people))
+                options.append(Option(*bare[:12], machines, known[key], people))
             except InputError as error:
                 place = f"{table.place(bare.row)}, job {bare.job}, machine {machine or '?'}"
                 self._problems.add(place, error)
@@ -228,25 +223,36 @@ class _RowReader:
         if len(options) < 2:
             # A faulty row keeps its step, or other rows would be blamed for its lack.
             return options or [bare]
-        real = [option for option in options if any(number for number, _ in option.effort.times)]
+        real = [o for o in options if any(time.number for time in o.amounts.effort.time.amounts)]
         if 0 < len(real) < len(options):
-            self._problems.warn(
-                table.place(bare.row),
-                "a time of 0 is taken to mean that the machine cannot do it; write - for that, or "
-                "a small time if it can",
-            )
+            self._problems.note(table.place(bare.row), "a machine with a time of 0 cannot do it")
         return real or options
 
-    def _amounts(self, row: int, times: TimeColumns, cells: list[Cell]) -> _Amounts:
-        reading = row, cells, self._numbers, self._problems
-        has_setup = self._setup and not self._setup.is_blank(cells)
-        setup, of_setup = self._setup.read(*reading) if self._setup and has_setup else ((), UNSAID)
-        if self._setup and of_setup.kind and of_setup == self._row_basis(cells):
-            of_setup = UNSAID  # The row's unit, such as min/pc, speaks of its main time.
-        read, basis = (
-            (_NO_TIME, UNSAID) if setup and times.is_blank(cells) else times.read(*reading)
+    def _amounts(self, times: TimeColumns, cells: list[Cell]) -> Amounts:
+        def read(field: str, how: Callable[[Cell, Header, Numbers], Measured]) -> Measured:
+            if (i := self._further.get(field)) is None or cells[i] == "":
+                return Measured()
+            with about(field):
+                return how(cells[i], self._table.headers[i], self._numbers)
+
+        unit, of_row = split_basis("" if self._units is None else text_of(cells[self._units]))
+        effort, one_time = (
+            self._effort(times, cells, of_row),
+            partial(one_time_in, usual=time_unit(unit) or ""),
         )
-        if of_setup.kind == RATE or (basis.kind == RATE and not all(n for n, _ in read)):
+        waits = (time for field in _WAITS for time in read(field, one_time).amounts if time.number)
+        costs = (_price(field, read(field, amount_in)) for field in _COSTS)
+        further = read("attended", one_time), read("size", amount_in)
+        return Amounts(effort, tuple(chain(*costs)), tuple(waits), *further)
+
+    def _effort(self, times: TimeColumns, cells: list[Cell], of_row: Basis) -> Effort:
+        has_setup = self._setup and not self._setup.is_blank(cells)
+        setup = self._setup.read(cells, self._numbers) if self._setup and has_setup else Measured()
+        if setup.basis == of_row:  # The row's unit, such as min/pc, speaks of its main time.
+            setup = setup._replace(basis=UNSAID)
+        is_blank = has_setup and times.is_blank(cells)
+        read, basis = _NO_TIME if is_blank else times.read(cells, self._numbers)
+        if setup.basis.kind == RATE or (basis.kind == RATE and not all(t.number for t in read)):
             raise InputError("expected a rate above 0, and a time as the setup")
         quantity, batch, base = (
             None if i is None else quantity_in(cells[i], self._table.headers[i].unit, self._numbers)
@@ -255,51 +261,29 @@ class _RowReader:
         if base and base.number:
             if basis._replace(measure="") not in (UNSAID, Basis(PIECE), Basis(PIECE, base.number)):
                 raise InputError(f"expected a time for {base} pieces, got one{in_words(basis)}")
-            basis = basis._replace(kind=PIECE, pieces=base.number)
-        effort = Effort(read, basis, setup, of_setup, quantity, (batch and batch.number) or None)
-        return _Amounts(effort, self._price(cells), self._wait_in(row, cells))
-
-    def _row_basis(self, cells: list[Cell]) -> Basis:
-        units = self._times[0].units
-        return UNSAID if units is None else split_basis(text_of(cells[units]))[1]
+            basis = Basis(PIECE, base.number, basis.measure)
+        return Effort(Measured(read, basis), setup, quantity, (batch and batch.number) or None)
 
     def has_wait(self, cells: list[Cell]) -> bool:
-        return bool(self._wait and folded(cells[self._wait.columns[0][0]]) not in (*NOTHING, "0"))
-
-    def _wait_in(self, row: int, cells: list[Cell]) -> tuple[Amount, ...]:
-        if not (self._wait and self.has_wait(cells)):
-            return ()
-        had_days, wait = self._numbers.has_days, self._wait
-        if wait.columns[0][1]:  # Its header's unit goes before that of the row's other times.
-            wait = wait._replace(units=None)
-        try:
-            amounts, basis = wait.read(row, cells, self._numbers, self._problems)
-            if len(amounts) > 1:
-                raise InputError("expected one time, since a wait is certain")
-            if basis.kind in (PIECE, RATE) and basis != self._row_basis(cells):
-                raise InputError(f"expected one wait for all pieces, got one{in_words(basis)}")
-        except InputError as error:
-            raise InputError(f"wait after: {error}") from None
-        self._numbers.has_days = had_days  # In a wait, a day is one on the clock.
-        return amounts
+        return "wait_after" in self._further and cells[self._further["wait_after"]] not in (
+            "",
+            "0",
+            0,
+        )
 
     def _operators(self, cells: list[Cell], machines: tuple[str, ...]) -> tuple[str, ...]:
         if self._operator is None:
             return ()
         return tuple(self._people.named(cells[self._operator], machines))
 
-    def _price(self, cells: list[Cell]) -> Stated:
-        if self._cost is None or folded(cells[self._cost]) in NOTHING:
-            return _FREE
-        try:
-            price = read_rate(
-                cells[self._cost], [self._table.headers[self._cost].unit], self._numbers, False
-            )
-            if price.unit and price.unit.per:
+
+def _price(field: str, price: Measured) -> Iterator[tuple[Stated, Basis]]:
+    for number, written, _ in price.amounts:
+        with about(field):
+            unit = rate_unit(written, False) if written else None
+            if (unit and unit.per) or price.basis.kind == RATE:
                 raise InputError("expected a fixed amount; a rate belongs in the table of machines")
-        except InputError as error:
-            raise InputError(f"cost: {error}") from None
-        return price
+        yield Stated(number, unit), price.basis if price.basis.kind else Basis(FIELDS[field].lot)
 
 
 def place_of(table: Table, option: Option) -> str:

@@ -5,15 +5,15 @@ from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from islands.formats.cells.amounts import Measured, amount_in
 from islands.formats.cells.basis import counts_pieces
 from islands.formats.cells.values import Amount, Cell, Numbers, folded, text_of
-from islands.formats.problems import Problems
+from islands.formats.problems import Problems, about
 from islands.formats.tables.orders.naming import NamedRow
 from islands.formats.tables.progress.status import (
     CANCELLED,
     FINISHED,
     ON_HOLD,
-    PAUSED,
     UNKNOWN,
     status_of,
     unknown_status,
@@ -33,6 +33,7 @@ class Order(NamedTuple):
     part: str
     quantity: Amount | None
     records: list[Record]  # All that speak of its dates, weight and family.
+    size: Measured = Measured()
 
 
 class Orders(NamedTuple):
@@ -49,9 +50,10 @@ def read_orders(
     numbers: Numbers,
     problems: Problems,
     reopened: Collection[str],
+    has_loads: bool,
 ) -> Orders:
     """Finished orders whose names are `reopened` are read as if they were open."""
-    routings, stated = _names(operations, rows, problems), _stated(operations, rows, problems)
+    stated = _stated(operations, rows, problems)
     has = {
         field
         for table in tables
@@ -71,12 +73,15 @@ def read_orders(
         weight,
         "family group",
         "after",
+        *["size"] * has_loads,
     )
     own = {folded(operations.title(i)) for i, use in operations.used.items() if use == "part"}
     for table in tables:  # Of a part and its bill of materials, the one that the routings name.
         for i in (i for i in table.candidates("part") if folded(table.title(i)) in own):
             table.headers[i] = table.headers[i]._replace(rank=-1)
     listed = list(records(tables, problems, *fields))
+    named = {folded(record[field]) for record in listed for field in ("job", "part")}
+    routings = _names(operations, rows, named, problems)
     by_part = (
         "part" in has
         and len(has) > 1
@@ -93,7 +98,7 @@ def read_orders(
             counts[part] += not given
             name = given or (f"{part} ({counts[part]})" if by_part and counts[part] > 1 else part)
             routing = routings.get(folded(part if by_part else name))
-            is_past = _is_past(record, problems) and not (routing and name in reopened)
+            is_past = _is_past(record) and not (routing and name in reopened)
             unit = record.unit("quantity")
             quantity = None if is_past else quantity_in(record["quantity"], unit, numbers)
             if status_of(record["status"]) == FINISHED:
@@ -111,7 +116,11 @@ def read_orders(
             if folded(name) in found:
                 raise InputError("expected each job once")
             name, part = (name, routing) if by_part else (routing, part)
-            found[folded(name)] = Order(name, routing, part, quantity, [record, *stated[routing]])
+            said, size = [record, *stated[routing]], Measured()
+            if record["size"] != "":
+                with about("size"):
+                    size = amount_in(record["size"], record.header("size"), numbers)
+            found[folded(name)] = Order(name, routing, part, quantity, said, size)
     past -= found.keys()
     if not by_part:
         left = [(key, name) for key, name in routings.items() if key not in past]
@@ -132,22 +141,21 @@ def quantity_in(cell: Cell, header_unit: str, numbers: Numbers) -> Amount | None
     """Its unit is empty for pieces."""
     if cell == "":
         return None
-    try:
-        number, unit = numbers.amount(cell)
-        unit = unit or header_unit
-        return Amount(number, "" if counts_pieces(unit) else unit)
-    except InputError as error:
-        raise InputError(f"quantity: {error}") from None
+    with about("quantity"):
+        number, unit, _ = numbers.amount(cell)
+    return Amount(number, "" if counts_pieces(unit or header_unit) else unit or header_unit)
 
 
-def _is_past(record: Record, problems: Problems) -> bool:
+def _is_past(record: Record) -> bool:
     status = status_of(text_of(record["status"]))
-    if status in (UNKNOWN, PAUSED, ON_HOLD):
-        problems.warn(record.place, unknown_status(record["status"]))
+    if status in (UNKNOWN, ON_HOLD):
+        raise InputError(unknown_status(record["status"]))
     return status in (FINISHED, CANCELLED)
 
 
-def _names(table: Table, rows: Sequence[NamedRow], problems: Problems) -> dict[str, str]:
+def _names(
+    table: Table, rows: Sequence[NamedRow], listed: set[str], problems: Problems
+) -> dict[str, str]:
     """The operations table's jobs in their order, by their folded names."""
     runs = [next(run) for _, run in groupby(rows, lambda row: row.job)]
     first = {row.job: row.row for row in reversed(runs)}
@@ -159,9 +167,9 @@ def _names(table: Table, rows: Sequence[NamedRow], problems: Problems) -> dict[s
             problems.add(
                 place, f"differs from job {one} only in case or spaces; spell them alike, or apart"
             )
-        else:
-            problems.warn(
-                place, f"is planned as another job than {one}; spell them alike, or apart"
+        elif not {folded(one), folded(other)} <= listed:
+            problems.add(
+                place, f"may or may not be job {one}; spell them alike, or list both in a table"
             )
     return {folded(name): name for name in names}
 

@@ -7,11 +7,12 @@ from dataclasses import replace
 from functools import lru_cache, reduce
 from itertools import chain, compress, groupby
 from operator import or_
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
+from islands.formats.cells.amounts import is_nothing
 from islands.formats.cells.values import Cell, folded, listed, text_of
-from islands.formats.problems import Problems
+from islands.formats.problems import Problems, about
 from islands.formats.tables.orders.choices import by_route, open_routes
 from islands.formats.tables.orders.operations import Option, place_of
 from islands.formats.tables.progress.status import FINISHED, PAUSED, UNDER_WAY
@@ -29,7 +30,8 @@ _NUMBERED = re.compile(
     re.I,
 )
 UNKNOWN_TIMES = {"?": Triangle(0.0, 0.0, 0.0)}
-_NO_STEP = ("-", "–", "—", "none", "无", "keine")
+_NO_STEP = "-", "–", "—", "none", "None", "无", "keine"  # Other words for nothing are blanks.
+_Links: TypeAlias = Sequence[list[str] | None]
 
 
 class Routing(NamedTuple):
@@ -122,10 +124,10 @@ def _told_apart(table: Table, options: list[Option], problems: Problems) -> list
         name = folded(_step_and_label([option])[1]) or name
         by_name[name].append(option)
     if len(by_name) > 1:
-        problems.warn(
+        problems.add(
             f"{table.places(option.row for option in options)}, job {options[0].job}",
-            "operations with one number and different names are all planned, in row order; number "
-            "them apart, or give them one name if they are one operation's machines",
+            "have one number and different names; number them apart, or give them one name if "
+            "they are one operation's machines",
         )
     return list(by_name.values())
 
@@ -134,23 +136,24 @@ def _job(table: Table, steps: list[list[Option]], problems: Problems) -> Job:
     """A job that has a problem is made all the same, so that other tables can be checked."""
     given, labels = zip(*map(_step_and_label, steps), strict=True)
     names = counted_steps(given)
-    afters: list[list[str] | None] = [None] * len(steps)
-    if any(option.after for rows in steps for option in rows):
-        known, positions = _references(given, names, labels), {n: i for i, n in enumerate(names)}
-        for index, rows in enumerate(steps):
-            with problems.at(place_of(table, next((o for o in rows if o.after), rows[0]))):
-                afters[index] = _after(rows, known, positions, labels, problems)
+    afters, nexts = (
+        _named(table, steps, field, _references(given, names, labels), names, labels, problems)
+        if any(getattr(option, field) for rows in steps for option in rows)
+        else [None] * len(steps)
+        for field in ("after", "next")
+    )
+    afters = _with_nexts(afters, nexts, names) if any(nexts) else afters
     route = [
         Operation(UNKNOWN_TIMES, label, step=name, after=after)
         for label, name, after in zip(labels, names, afters, strict=True)
     ]
     try:
         job = Job(steps[0][0].job, route)
-        for index in _needless_blanks(job) if any(afters) else ():
-            problems.warn(
+        for index in _needless_blanks(job) if any(afters) and not any(nexts) else ():
+            problems.add(
                 place_of(table, steps[index][0]),
-                f"with its blank cell it comes after step {names[index - 1]}, though the other "
-                "rows suggest not; write - if it comes after none, or name that step",
+                f"its blank cell could mean step {names[index - 1]} or none; write - if it comes "
+                "after none, or name that step",
             )
         return job
     except MembersError as error:
@@ -162,6 +165,15 @@ def _job(table: Table, steps: list[list[Option]], problems: Problems) -> Job:
         )
         problems.add(table.places(steps[i][0].row for i in error.members), f"{error}{hint}")
         return Job(steps[0][0].job, [replace(operation, after=None) for operation in route])
+
+
+def _with_nexts(afters: _Links, nexts: _Links, names: Sequence[str]) -> _Links:
+    """A blank stands for the following step, as a blank `after` does for the previous one."""
+    before: dict[str, list[str]] = defaultdict(list)
+    for index, later in enumerate(nexts):
+        for name in names[index + 1 : index + 2] if later is None else later:
+            before[name].append(names[index])
+    return [[*(own or ()), *before[name]] for own, name in zip(afters, names, strict=True)]
 
 
 def _needless_blanks(job: Job) -> set[int]:
@@ -201,13 +213,13 @@ def _needless_blanks(job: Job) -> set[int]:
 
 
 def _step_and_label(rows: list[Option]) -> tuple[str, str]:
-    step, name = _parts(rows[0].step or rows[0].operation)
+    step, name = step_and_name(rows[0].step or rows[0].operation)
     label = next((option.label for option in rows if option.label), "")
     return rows[0].step or step, label or name
 
 
 @lru_cache(1 << 16)
-def _parts(cell: Cell) -> tuple[str, str]:
+def step_and_name(cell: Cell) -> tuple[str, str]:
     """`10 Strip` is step 10, named Strip. A name alone is both."""
     text = re.sub(r"^(\d+)\.0+$", r"\1", text_of(cell))  # As data frames write whole numbers.
     if not (numbered := _NUMBERED.fullmatch(normalize("NFKC", text))):
@@ -234,38 +246,46 @@ def _reference(text: str) -> object:
     return folded(text) if number is None else number
 
 
-def _after(
-    rows: list[Option],
+def _named(
+    table: Table,
+    steps: list[list[Option]],
+    field: str,
     known: dict[object, list[str]],
-    steps: dict[str, int],
+    names: Sequence[str],
     labels: Sequence[str],
     problems: Problems,
-) -> list[str] | None:
-    readings: dict[frozenset[str], int] = {}
-    for option in (option for option in rows if option.after):
-        found = set()
-        for name in listed(option.after, lambda text: folded(text) in known):
-            meant = known.get(_reference(name)) or known.get(folded(name), [])
-            if len(meant) > 1:
-                first = f"{meant[0]} (1)" if folded(meant[0]) == folded(name) else meant[0]
-                raise InputError(f"after: {name} could be step {' or '.join([first, *meant[1:]])}")
-            if not meant and folded(name) not in _NO_STEP:
+) -> _Links:
+    """For each step, those that its column `after` or `next` names; or None for a blank."""
+    positions, links = {name: i for i, name in enumerate(names)}, list[list[str] | None]()
+
+    def meant_by(name: str) -> list[str]:
+        meant = known.get(_reference(name)) or known.get(folded(name), [])
+        if len(meant) > 1:
+            first = f"{meant[0]} (1)" if folded(meant[0]) == folded(name) else meant[0]
+            raise InputError(f"{name} could be step {' or '.join([first, *meant[1:]])}")
+        if not (meant or is_nothing(name)):
+            raise InputError(
+                f"expected some of the job's steps {', '.join(names[:20])}, or - for none, "
+                f"got {name!r}"
+            )
+        number, rest = number_and_name(name)
+        for step in meant if number is not None and rest not in ("", "fs") else ():
+            if rest not in folded(step + labels[positions[step]]):
                 raise InputError(
-                    f"after: expected some of the job's steps {', '.join(list(steps)[:20])}, or - "
-                    f"for none, got {name!r}"
+                    f"expected only the step {step}, got {name!r}; give a lag as a wait after"
                 )
-            rest = number_and_name(name)[1] if number_and_name(name)[0] is not None else ""
-            if (
-                meant
-                and rest not in ("", "fs")
-                and rest not in folded(meant[0] + labels[steps[meant[0]]])
-            ):
-                problems.doubt(
-                    f"after: {name!r} is taken to mean just the end of step {meant[0]}; write only "
-                    "the step, and give a lag as that step's wait after"
-                )
-            found.update(meant)
-        readings.setdefault(frozenset(found), option.row)
-    if len(readings) > 1:
-        raise InputError(f"after: rows {' and '.join(map(str, readings.values()))} disagree")
-    return sorted(next(iter(readings)), key=steps.__getitem__) if readings else None
+        return meant
+
+    for rows in steps:
+        readings: dict[frozenset[str], int] = {}
+        filled = [
+            o for o in rows if (cell := getattr(o, field)) in _NO_STEP or not is_nothing(cell)
+        ]
+        with problems.at(place_of(table, (filled or rows)[0])), about(field):
+            for option in filled:
+                found = listed(getattr(option, field), lambda text: folded(text) in known)
+                readings.setdefault(frozenset(chain(*map(meant_by, found))), option.row)
+            if len(readings) > 1:
+                raise InputError(f"rows {' and '.join(map(str, readings.values()))} disagree")
+        links.append(sorted(next(iter(readings)), key=positions.__getitem__) if readings else None)
+    return links

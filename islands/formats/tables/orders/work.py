@@ -6,15 +6,17 @@ from dataclasses import replace
 from itertools import chain, product
 from typing import TypeVar
 
-from islands.formats.cells.values import folded
+from islands.formats.cells.amounts import Measured
+from islands.formats.cells.moments import Moments
+from islands.formats.cells.values import Amount
 from islands.formats.options import ReadOptions
-from islands.formats.problems import Problems
+from islands.formats.problems import Problems, about
 from islands.formats.tables.orders.operations import Option, keys_of, place_of
 from islands.formats.tables.orders.orders import Order, Orders
-from islands.formats.tables.orders.quantities import Quantities
+from islands.formats.tables.orders.quantities import Quantities, times_over
 from islands.formats.tables.orders.routings import Routing, read_routing
+from islands.formats.tables.orders.sizes import Filling, Sizes
 from islands.formats.tables.orders.steps import StepRules
-from islands.formats.tables.records import NOTHING
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.resources.operators import Operators
 from islands.formats.tables.table import Table
@@ -23,7 +25,7 @@ from islands.shop.model.conflicts import Conflict, conflicts, unmet_pins
 from islands.shop.model.job import Job, changed
 from islands.shop.model.limits import beyond_limits
 from islands.shop.model.lot import Lot
-from islands.shop.model.operation import OptionKey, as_pair
+from islands.shop.model.operation import Operation, OptionKey, as_pair
 from islands.shop.model.operator import skills_of
 from islands.shop.model.shop import Shop
 from islands.shop.time.availability import Availabilities
@@ -46,20 +48,22 @@ class OpenWork:
         orders: Orders,
         known: Machines,
         settings: ReadOptions,
+        has_shifts: bool,
         problems: Problems,
     ) -> None:
         self._table, self._orders, self._problems = table, orders, problems
-        written = {
-            times for option in options for times in (option.effort.times, option.effort.setup)
-        }
-        self.units = {amount.unit for times in written for amount in times} - {""}
-        of_waits = {amount.unit for option in options for amount in option.wait} - {""}
-        self.unit = min(self.units | of_waits, key=SECONDS.__getitem__, default="")
-        self.currencies = {o.cost.unit.what for o in options if o.cost.unit and o.cost.number}
-        self._has_costs = any(option.cost.number for option in options)
-        self._quantities = Quantities(
-            table, self.unit, orders.by_part, settings.times, known, problems
-        )
+        self._known, self._settings = known, settings
+        amounts = {option.amounts for option in options}
+        times = (t for a in amounts for t in (*a.effort.time.amounts, *a.effort.setup.amounts))
+        self._units = {time.unit for time in times} - {""}
+        of_waits = {time.unit for each in amounts for time in each.waits} - {""}
+        self.written_unit = min(self._units | of_waits, key=SECONDS.__getitem__, default="")
+        # A working day is seldom a decimal of a whole one.
+        self.unit = "h" if self.written_unit == "d" and has_shifts else self.written_unit
+        prices = [price for each in amounts for price, _ in each.costs if price.number]
+        self.currencies = {price.unit.what for price in prices if price.unit}
+        self.has_attended = any(each.attended.amounts for each in amounts)
+        self._sizes = Sizes(known, orders.by_part)
         by_name: dict[str, list[Option]] = defaultdict(list)
         for option in options:
             by_name[option.job].append(option)
@@ -67,8 +71,15 @@ class OpenWork:
             name: read_routing(table, rows, problems) for name, rows in by_name.items()
         }
 
-    def jobs(self) -> list[Job]:
+    @property
+    def is_empty(self) -> bool:
+        return not any(self._options_by_job().values())
+
+    def jobs(self, moments: Moments) -> list[Job]:
         """Less those of which nothing is left to do."""
+        self._quantities = Quantities(
+            self.unit, self._orders.by_part, self._settings.times, self._known, moments.day_of
+        )
         pairs = ((order, self._routings.get(order.routing)) for order in self._orders.open)
         return [
             self._job(order, routing) for order, routing in pairs if routing and routing.options
@@ -112,8 +123,8 @@ class OpenWork:
                     idle["its attended time has no effect, as its machine needs no operator"].add(
                         rows[0].row
                     )
-        for doubt, numbers in idle.items():
-            self._problems.warn(self._table.places(numbers), f"{doubt}; clear the cell")
+        for remark, numbers in idle.items():
+            self._problems.note(self._table.places(numbers), remark)
 
     def _options_by_job(self) -> dict[str, list[list[Option]]]:
         routings = ((order.name, self._routings.get(order.routing)) for order in self._orders.open)
@@ -150,13 +161,15 @@ class OpenWork:
         by_name = {job.name: job for job in jobs}
         for order in (order for order in self._orders.open if order.name not in awaited):
             routing = self._routings.get(order.routing)
-            if routing and any(options[0].wait for options in routing.options):
+            if routing and any(options[0].amounts.waits for options in routing.options):
                 inner = set(chain(*by_name[order.name]._predecessors))
                 rows |= {
-                    o[0].row for p, o in enumerate(routing.options) if o[0].wait and p not in inner
+                    o[0].row
+                    for p, o in enumerate(routing.options)
+                    if o[0].amounts.waits and p not in inner
                 }
         if rows:
-            self._problems.warn(
+            self._problems.note(
                 self._table.places(rows),
                 "nothing comes after this step, so its wait has no effect; to count it in the "
                 "job's end, add a last step that takes no time",
@@ -170,15 +183,15 @@ class OpenWork:
             given = [
                 p
                 for p, step in enumerate(routing.options)
-                if any(folded(cells[o.row][column]) not in NOTHING for o in step)
+                if any(cells[o.row][column] != "" for o in step)
             ]
             is_last = given[-1:] == [len(routing.options) - 1]
             if given and given[0] and not (field == "due" and is_last):
-                effect = "holds the whole job" if field == "release" else "is for the job's end"
-                self._problems.warn(
+                own = ", or call the column earliest start" * (field == "release")
+                self._problems.add(
                     place_of(self._table, routing.options[given[0]][0]),
-                    f"this {field} {effect}, and is not for this step alone; if that is meant, put "
-                    "it on the job's first row",
+                    f"this {field} could be the whole job's, or this step's alone; put it on the "
+                    f"job's first row{own}",
                 )
 
     def check_skills(self, people: Operators, known: Machines) -> None:
@@ -229,27 +242,56 @@ class OpenWork:
     def _job(self, order: Order, routing: Routing) -> Job:
         operations = []
         for rows, bare in zip(*routing, strict=True):
-            cost = {key: o.cost.number for o in rows if self._has_costs for key in keys_of(o)}
-            times, lots = self._times(rows, order)
-            tools = self._of_step(rows, "tools", [option.tools for option in rows])
-            waits = [self._wait(option) for option in rows]
-            wait = self._of_step(rows, "wait after", waits)
-            operations.append(
-                replace(bare, times=times, cost=cost, tools=tools, wait_after=wait, _lots=lots)
-                if cost.keys() <= times.keys() and times
-                else bare
-            )
+            operations.append(bare)
+            with self._problems.at(place_of(self._table, rows[0])):
+                operations[-1] = self._operation(rows, bare, order)
         with self._problems.at(place_of(self._table, routing.options[0][0])):
             return Job(order.name, operations)
         return Job(
             order.name, [replace(each, odds=None, choice="", route="") for each in operations]
         )
 
-    def _wait(self, option: Option) -> float:
-        if option.wait:
-            with self._problems.at(f"{place_of(self._table, option)}, wait after"):
-                return self._quantities.triangle(option.wait).likely
-        return 0.0
+    def _operation(self, rows: list[Option], bare: Operation, order: Order) -> Operation:
+        quantities = [self._quantities.quantity(o.amounts.effort, order.quantity) for o in rows]
+        filling = Filling()
+        if self._known.batch_sizes:
+            sizes = {o.amounts.size for o in rows if o.amounts.size.amounts} or {Measured()}
+            if len(sizes) > 1:
+                raise InputError("size: expected the same on all the operation's machines")
+            machines = [machine for option in rows for machine in option.machines]
+            filling = self._sizes.filling(machines, sizes.pop(), order, quantities[0])
+        times, lots = self._times(rows, order, filling.per_load)
+        cost, attended = dict[OptionKey, float](), dict[OptionKey, float]()
+        for option, quantity in zip(rows, quantities, strict=True):
+            if costs := option.amounts.costs:
+                with about("cost"):
+                    total = sum(p.number * times_over(basis, quantity) for p, basis in costs)
+                cost |= dict.fromkeys(keys_of(option), round(total, 9))
+            elif option.operators:  # Or else the machine's would hold for them.
+                cost |= dict.fromkeys(keys_of(option), 0.0)
+            for key in keys_of(option) if option.amounts.attended.amounts else ():
+                attended[key] = self._attended(option.amounts.attended, quantity, as_pair(key)[0])
+        tools = self._of_step(rows, "tools", [option.tools for option in rows])
+        wait = self._of_step(rows, "wait after", [self._wait(o.amounts.waits) for o in rows])
+        if not (times and {*cost, *attended} <= times.keys()):
+            return bare
+        rules = {"tools": tools, "wait_after": wait, "size": filling.size, "_lots": lots}
+        return replace(bare, times=times, cost=cost, attended=attended or None, **rules)  # type: ignore[arg-type]
+
+    def _attended(self, time: Measured, quantity: Amount, machine: str) -> float:
+        """Without a unit it has that of the other times, if they agree."""
+        if len(self._units) == 1 and not time.amounts[0].unit:
+            time = time._replace(amounts=(time.amounts[0]._replace(unit=min(self._units)),))
+        with about("attended"):
+            if time.amounts[0].unit and not self.unit:
+                raise InputError("has a unit, but the operations' times have none; give them one")
+            return round(self._quantities.for_all(time, quantity, machine), 6)
+
+    def _wait(self, waits: tuple[Amount, ...]) -> float:
+        if not waits:
+            return 0.0
+        with about("wait after"):
+            return sum(self._quantities.triangle((time,)).likely for time in waits)
 
     def _of_step(self, rows: list[Option], column: str, values: list[_T]) -> _T:
         """What holds for an operation on all its machines. Its first row may say it alone."""
@@ -263,34 +305,38 @@ class OpenWork:
         return values[0]
 
     def _times(
-        self, rows: list[Option], order: Order
+        self, rows: list[Option], order: Order, per_load: float
     ) -> tuple[dict[OptionKey, Triangle], dict[OptionKey, Lot]]:
         lots: dict[OptionKey, Lot] = {}
         times: dict[OptionKey, Triangle] = {}
         first_rows: dict[object, int] = {}
         for option in rows:
             try:
-                time, lot = self._quantities.time(option, order)
-                lots |= dict.fromkeys(keys_of(option), lot) if lot else {}
                 for key in keys_of(option):
+                    effort, machine = option.amounts.effort, as_pair(key)[0]
+                    time, lot = self._quantities.time(effort, order.quantity, machine, per_load)
+                    lots |= {key: lot} if lot else {}
                     first = next(o for o in rows if key in keys_of(o)) if key in times else option
-                    if times.setdefault(key, time) != time or first.cost != option.cost:
+                    is_as_dear = first.amounts.costs == option.amounts.costs
+                    if times.setdefault(key, time) != time or not is_as_dear:
                         what = "cost" if times[key] == time else "time"
                         raise InputError(f"expected one {what}, but row {first.row} gives another")
             except InputError as error:
                 place = f"{place_of(self._table, option)}, machine {', '.join(option.machines)}"
                 self._problems.add(place, error)
+                continue
             if first_rows.setdefault((option.machines, option.operators), option.row) != option.row:
-                self._problems.warn(
+                self._problems.add(
                     place_of(self._table, option),
-                    "repeats an earlier row, and is planned once; delete it if it is a duplicate, "
+                    "repeats an earlier row; delete it if it is a duplicate, "
                     "or give it a number of its own if the work is done twice",
                 )
-        has_zero = any(len(o.effort.times) == 1 and not o.effort.times[0].number for o in rows)
+        has_zero = any([t.number for t in o.amounts.effort.time.amounts] == [0] for o in rows)
         if has_zero and len(rows) > 1 and any(time.pessimistic for time in times.values()):
-            self._problems.warn(
+            self._problems.add(
                 place_of(self._table, rows[0]),
-                "takes no time on one of its machines; delete that row if the machine cannot do it",
+                "has a time of 0 on one of its machines; delete that row if the machine cannot do "
+                "it, or write 0/0/0 if it takes no time",
             )
         if times and min(times.values()).optimistic >= NEVER and not rows[0].route:
             self._problems.warn(

@@ -13,6 +13,7 @@ from islands.formats.cells.values import Cell, folded, listed, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.orders.orders import quantity_in
 from islands.formats.tables.orders.routings import number_and_name
+from islands.formats.tables.progress.counting import fill_child_rows, why_no_work
 from islands.formats.tables.progress.matching import position_of
 from islands.formats.tables.progress.status import (
     CANCELLED,
@@ -26,8 +27,9 @@ from islands.formats.tables.progress.status import (
     WAITING,
     is_not_needed,
     status_of,
+    unknown_status,
 )
-from islands.formats.tables.records import NOTHING, Record, columns_of, from_start
+from islands.formats.tables.records import Record, columns_of, from_start
 from islands.formats.tables.spelling import bare, look_alikes, unformatted
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
@@ -52,6 +54,11 @@ _FIELDS = (
     "done",
     "quantity",
     "status",
+    "operator",
+    "scrap",
+    "worked",
+    "reversed",
+    "loss",
 )
 
 
@@ -63,6 +70,7 @@ class Clocking(NamedTuple):
     counts_all: bool = False  # Its pieces include those of earlier clockings.
     has_times: bool = True
     is_remembered: bool = False  # From the earlier run, which has worked out what is left.
+    who: str = ""  # As the row has it, even in a shop without people.
 
 
 def is_our_schedule(table: Table) -> bool:
@@ -108,23 +116,25 @@ class Clockings:
         self._busy: dict[tuple[str, str], tuple[float, OperationKey]] = {}
         self.of: dict[OperationKey, list[Clocking]] = defaultdict(list)
         self.not_begun: dict[OperationKey, str] = {}  # With the place that says so.
+        self.blocked: set[OperationKey] = set()  # Until now, and so not finished.
         self.not_needed: list[OperationKey] = []
         self.shown_paused: dict[OperationKey, str] = {}  # In a schedule of ours, without its times.
         self.cancelled: set[tuple[OperationKey, float]] = set()  # With the clocking's start.
 
     def read(self, table: Table) -> None:
         step, is_ours = step_column(table), is_our_schedule(table)
-        fields = *_FIELDS, *["operator"] * bool(self._people), *["date"] * (not is_ours)
+        fields = *_FIELDS, *["date"] * (not is_ours)
+        fill_child_rows(table)
         columns = {"step": step} | columns_of(table, self._problems, *fields)
         if (status := columns["status"]) is not None and _OF_THE_ORDER.search(
             folded(table.title(status))
         ):
             table.used[status], columns["status"] = "the order's status", None
         if columns["end"] is None and (lengths := table.candidates("time")):
-            self._problems.warn(
+            self._problems.add(
                 table.place(),
-                f"has no column end, so all its work is taken to be running, whatever "
-                f"{table.title(lengths[0])!r} says; add the ends",
+                f"has no column end, so {table.title(lengths[0])!r} could be the time taken or the "
+                "time planned; add the ends, or leave it aside with read.ignore",
             )
         for record in (Record(table, columns, *row) for row in table.rows):
             shown = record["step"] if record["step"] != "" else record["operation"]
@@ -134,9 +144,11 @@ class Clockings:
 
     def _add(self, record: Record, place: str, is_ours: bool) -> None:
         start, end = map(from_start, record.period(self._moments))
+        worked = record.times("worked", self._moments.numbers, True)
+        hours = self._moments.duration(worked)[0] if worked and end is not None else None
         is_under_way = not is_ours and status_of(record["status"]) == UNDER_WAY
         if is_under_way and end is not None and self._now is not None and end > self._now:
-            self._problems.doubt("is running, so its end is taken to be a planned one; clear it")
+            self._problems.note(place, "is running, so its end is a planned one")
             end = None
         status = RELEASED if is_ours else self._status(record, place, start, end)
         if start is None and end is not None and status != WAITING:
@@ -150,10 +162,17 @@ class Clockings:
             None if is_ours else self._numbers,
         )
         done = self._pieces(record, "done")
+        scrap = self._pieces(record, "scrap") or 0.0
+        done = done if done is None else done + scrap
+        if remark := why_no_work(record["reversed"], record["loss"]):
+            self._problems.note(place, remark)
+            status = CANCELLED
         if status in (WAITING, CANCELLED) or (start is None and not done):
             with suppress(InputError):
                 if job and (position := position_of(job, *naming)) is not None:
                     self.not_needed += [(job.name, position + 1)] * is_not_needed(record["status"])
+                    if record["loss"] != "" and remark and end is None:
+                        self.blocked.add((job.name, position + 1))
                     self._not_begun(
                         record, place, job, position, start if status == CANCELLED else None
                     )
@@ -176,29 +195,27 @@ class Clockings:
             return
         times = (0.0, 0.0) if start is None else (start, end)
         machine = self._machine(record, key, operation, times[0])
-        entry = Begun(*key, machine, *times, self._remaining(record), pieces=done)
-        entry = replace(entry, operator=self._operator(record, operation, entry))
-        counts_all = start is None or is_left or record.basis("done").kind == TOTAL
-        self.of[key].append(Clocking(entry, place, status, lot, counts_all, start is not None))
+        entry = Begun(*key, machine, *times, self._remaining(record, machine), pieces=done)
+        operator = self._operator(record, operation, entry) if self._people else ""
+        entry = replace(entry, operator=operator, scrap=scrap, worked=hours)
+        counts_all = start is None or is_left or record.header("done").basis.kind == TOTAL
+        clocking = Clocking(entry, place, status, lot, counts_all, start is not None)
+        self.of[key].append(clocking._replace(who=folded(record["operator"])))
         for resource in ((machine, ""), ("", entry.operator)):
             self._busy[resource] = max(self._busy.get(resource, (0.0, key)), (entry.turn[1], key))
 
     def _status(self, record: Record, place: str, start: float | None, end: float | None) -> int:
         status, word = status_of(text_of(record["status"])), text_of(record["status"])
-        has_pieces = folded(record["done"]) not in (*NOTHING, "0")
+        has_pieces = folded(record["done"]) not in ("", "0")
         if status == CANCELLED:
             if not is_not_needed(word):
                 self._problems.note(place, "ignored, as it is cancelled")
         elif status == WAITING and start is not None:
-            self._problems.doubt(
-                f"with the status {word!r} it has not begun, and its times are taken to be planned "
-                "ones; clear its times, or its status if they are real"
+            self._problems.note(
+                place, "has not begun, by its status, so its times are planned ones"
             )
         elif status == UNKNOWN and start is not None:
-            self._problems.doubt(
-                f"the status {word!r} is not known, so only its times count; write finished, "
-                "running, paused or cancelled"
-            )
+            raise InputError(unknown_status(word))
         elif (status == FINISHED and end is None) or (
             status in (UNDER_WAY, PAUSED) and start is None and not has_pieces
         ):
@@ -217,12 +234,12 @@ class Clockings:
         self.not_begun[key] = place
         if is_our_schedule(record.table) and record["status"] == "paused":
             self.shown_paused[key] = place
-        left = self._remaining(record)
+        left = self._remaining(record, "")
         if left and left.pessimistic < min(job.operations[position].times.values()).optimistic:
             self._problems.doubt("what remains of it is not used, as it has no start; fill that in")
 
     def _pieces(self, record: Record, field: str) -> float | None:
-        if folded(record[field]) in NOTHING:
+        if record[field] == "":
             return None
         amount = quantity_in(record[field], record.unit(field), self._moments.numbers)
         if amount and amount.unit == "%":
@@ -234,10 +251,16 @@ class Clockings:
     def _lot(self, record: Record, operation: Operation, done: float | None) -> float | None:
         known = next((lot.pieces for lot in operation._lots.values()), None)
         stated = self._pieces(record, "quantity")
-        if stated and known and stated < known and not record.has("done"):
-            self._problems.doubt(
-                "its quantity is less than the order's, and is not used; if it is the pieces that "
-                "were done, say so with columns.done=HEADER"
+        if (
+            stated
+            and known
+            and stated < known
+            and not record.has("scrap")
+            and not record.has("done")
+        ):
+            raise InputError(
+                "its quantity is less than the order's; if it is the pieces that were done, say so "
+                "with columns.done=HEADER, and else leave it aside with read.ignore"
             )
         if done and done != 1 and not (known or stated):
             self._problems.doubt(
@@ -305,12 +328,11 @@ class Clockings:
         until, key = self._busy.get(resource, (-math.inf, own))
         return key != own and until > time
 
-    def _remaining(self, record: Record) -> Triangle | None:
-        if folded(record["remaining"]) in NOTHING or _remains_in_pieces(record):
+    def _remaining(self, record: Record, machine: str) -> Triangle | None:
+        if record["remaining"] == "" or _remains_in_pieces(record):
             return None
-        return as_triangle(
-            self._moments.duration([(record["remaining"], record.unit("remaining"))])
-        )
+        times = record.times("remaining", self._moments.numbers)
+        return as_triangle(self._moments.duration(times, self._moments.day_of(machine)))
 
 
 def _remains_in_pieces(record: Record) -> bool:

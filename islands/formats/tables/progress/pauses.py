@@ -1,7 +1,10 @@
 """From an operation's clockings to where it stands: finished, running, or paused with time left."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import UTC
+from itertools import compress
 
 from islands.formats.problems import Problems
 from islands.formats.tables.progress.clockings import Clocking
@@ -13,6 +16,7 @@ from islands.shop.model.shop import Shop
 from islands.shop.state.begun import pausing_with, worked_until
 from islands.shop.state.state import Begun
 from islands.shop.time.availability import Availabilities
+from islands.shop.time.clocked import stretches_of
 from islands.shop.time.dates import Dated, as_datetime
 from islands.shop.time.fuzzy import Triangle
 
@@ -31,6 +35,8 @@ class Pauses:
         if len(clockings) == 1 and not _says_more(clockings[0]):
             return clockings[0], []
         paused: list[Clocking] = []
+        if lots := [lot.pieces for lot in operation._lots.values() if lot.lost]:
+            clockings = [each._replace(lot=lots[0]) for each in clockings]
         for clocking in (rest := self._apart([self._timed(each) for each in clockings])):
             if not clocking.is_remembered:
                 clocking = self._with_what_is_left(
@@ -59,39 +65,18 @@ class Pauses:
         return clocking._replace(entry=replace(entry, end=max(self._now, float(entry.start))))
 
     def _apart(self, clockings: list[Clocking]) -> list[Clocking]:
-        """In order. Those become one that overlap, or have all ended and say nothing more."""
-        first, *others = sorted(clockings, key=lambda each: _order(each.entry))
-        is_plain = not any(map(_says_more, clockings))
-        is_over = all(each.entry.end is not None for each in clockings)
-        apart = [first]
-        for clocking in others:
-            one, other = apart[-1].entry, clocking.entry
-            is_same = (_order(one)[:2], one.machine, one.operator) == (
-                _order(other)[:2],
-                other.machine,
-                other.operator,
-            )
-            if is_same and other.end in (None, one.end):
-                continue  # The same clocking, perhaps once without its end.
-            if one.turn[1] <= other.start and not (is_plain and is_over):
-                if is_plain:
-                    self._problems.warn(
-                        clocking.place,
-                        "is logged more than once, and its clockings are added up; give the "
-                        "earlier ones the status paused, or cancelled if the work was begun anew",
-                    )
-                apart.append(clocking)
-                continue
-            self._problems.warn(
-                clocking.place,
-                "is logged more than once, and counts as worked on from its first start to its "
-                "last end; give it one row if that is wrong, or the earlier ones the status paused",
-            )
-            latest = clocking if other.turn[1] >= one.turn[1] else apart[-1]
-            counts = [entry.pieces for entry in (one, other) if entry.pieces is not None]
-            pieces = (max if latest.counts_all else sum)(counts) if counts else None
-            apart[-1] = latest._replace(entry=replace(latest.entry, start=one.start, pieces=pieces))
-        return apart
+        """In order, and those that overlap as one."""
+        # A clocking may be there twice, and perhaps once without its end.
+        by_end = sorted(clockings, key=lambda each: each.entry.end is not None)
+        ended = {_identity(each) for each in by_end if each.entry.end is not None}
+        own = {
+            (_identity(c), c.entry.end): c
+            for c in by_end
+            if c.entry.end is not None or _identity(c) not in ended
+        }
+        clockings = sorted(own.values(), key=lambda each: _order(each.entry))
+        stretches = stretches_of(0, *zip(*_spans([each.entry for each in clockings]), strict=True))
+        return [_as_one([*compress(clockings, stretches == n)]) for n in sorted({*stretches})]
 
     def _with_what_is_left(
         self, operation: Operation, clocking: Clocking, before: Begun | None
@@ -128,11 +113,7 @@ class Pauses:
         if own is None or not earlier or clocking.counts_all:
             return earlier if own is None else own
         if clocking.lot and earlier <= own < clocking.lot < earlier + own:
-            self._problems.warn(
-                clocking.place,
-                "its pieces are taken to include the earlier clockings', since together they would "
-                "be too many; if so, call the column total pieces done",
-            )
+            self._problems.note(clocking.place, "its pieces include the earlier clockings'")
             return own
         return earlier + own
 
@@ -168,6 +149,38 @@ class Pauses:
             )
         self._problems.note(last.place, "paused; what is left of it is planned on the same machine")
         return last
+
+
+def _identity(clocking: Clocking) -> tuple[object, ...]:
+    entry = clocking.entry
+    return _order(entry)[:2], entry.machine, entry.operator, clocking.who
+
+
+def _spans(entries: Sequence[Begun]) -> list[tuple[float, float]]:
+    """By the clock if all have dates, since working time stands still between shifts."""
+    times = [time for entry in entries for time in (entry.start, entry.end) if time is not None]
+
+    def moment(time: float | None) -> float:
+        if isinstance(time, Dated) and all(isinstance(each, Dated) for each in times):
+            return as_datetime(time.date).replace(tzinfo=UTC).timestamp()
+        return math.inf if time is None else time
+
+    return [(moment(entry.start), max(moment(entry.start), moment(entry.end))) for entry in entries]
+
+
+def _as_one(crew: Sequence[Clocking]) -> Clocking:
+    """People who report the same pieces for the same hours have made them together."""
+    latest, entries = max(reversed(crew), key=lambda c: c.entry.turn[1]), [c.entry for c in crew]
+    reports = {(e.start, e.end, e.pieces, e.scrap) for e in entries}
+    counts = [pieces for _, _, pieces, _ in reports if pieces is not None]
+    whole = replace(
+        latest.entry,
+        start=entries[0].start,
+        pieces=(max if latest.counts_all else sum)(counts) if counts else None,
+        scrap=sum(scrap for *_, scrap in reports),
+        worked=max(e.worked or 0 for e in entries) if all(e.worked for e in entries) else None,
+    )
+    return latest._replace(entry=whole)
 
 
 def _says_more(clocking: Clocking) -> bool:

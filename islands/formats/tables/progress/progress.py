@@ -6,6 +6,7 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import chain
 
 from islands.formats.cells.moments import Moments
 from islands.formats.cells.values import folded
@@ -24,6 +25,7 @@ from islands.shop.model.shop import Shop
 from islands.shop.state.book import OrderBook
 from islands.shop.state.findings import with_earlier_findings, with_findings
 from islands.shop.state.happened import allowing, carried_over
+from islands.shop.state.scrap import with_scrap
 from islands.shop.state.state import (
     Begun,
     Done,
@@ -78,7 +80,12 @@ def read_progress(
         problems.warn(
             log.shown_paused[key], "was paused, and is planned in full; give its run as warm_start"
         )
+    for key in log.blocked & by_operation.keys():
+        by_operation[key] = [each._replace(status=PAUSED) for each in by_operation[key]]
     shop = allowing(shop, [each.entry for clockings in by_operation.values() for each in clockings])
+    if any(each.entry.scrap for clockings in by_operation.values() for each in clockings):
+        settled = chain(*_settled(shop, by_operation, now, Problems()))
+        shop = with_scrap(shop, (each.entry for each in settled))
     begun, paused = _settled(shop, by_operation, now, problems)
     places, entries = [c.place for c in (*begun, *paused)], [c.entry for c in (*begun, *paused)]
     routes = {key: route for state in known for key, route in state.routes.items()}

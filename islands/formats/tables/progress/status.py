@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from islands.formats.cells.values import Cell, folded
+from islands.formats.cells.values import Cell, folded, text_of
 
 # OPEN is said of work that may have begun, and RELEASED says nothing of that.
 RELEASED, WAITING, OPEN, UNDER_WAY, PAUSED, ON_HOLD, FINISHED, CANCELLED, UNKNOWN = range(9)
@@ -23,14 +23,15 @@ _OF_WORK = {
     FINISHED: "finished done complete completed closed shipped delivered toclose teco 完成 已完成 "
     "完工 已完工 已关闭 关闭 已发货 fertig erledigt abgeschlossen beendet geschlossen geliefert",
     CANCELLED: "cancelled canceled cancel void deleted scrapped rejected 取消 已取消 作废 已作废 "
-    f"报废 storniert abgebrochen gelöscht verschrottet {_NOT_NEEDED}",
+    f"报废 storniert abgebrochen gelöscht verschrottet reversed aborted {_NOT_NEEDED}",
 }
 _OF_MACHINES = {
     RELEASED: "active available ok up running production idle inservice operational working online "
-    "inuse ready 正常 可用 启用 运行 运行中 空闲 在用 aktiv verfügbar inbetrieb betriebsbereit",
+    "released inuse ready 正常 可用 启用 运行 运行中 空闲 在用 aktiv verfügbar inbetrieb "
+    "betriebsbereit",
     CANCELLED: "outofservice outoforder inactive down broken retired decommissioned disabled "
     "archived scrapped unavailable offline 停用 报废 故障 禁用 不可用 ausserbetrieb inaktiv defekt "
-    "stillgelegt gesperrt",
+    "stillgelegt gesperrt closed",
 }
 
 
@@ -50,7 +51,8 @@ def _word(cell: Cell) -> str:
 
 
 def unknown_status(cell: Cell) -> str:
+    word = text_of(cell) if text_of(cell).isalnum() else f'"{text_of(cell)}"'
     return (
-        f"the status {str(cell)!r} is planned like open work; if that is wrong, write finished or "
-        "cancelled, or give the job a release"
+        f"the status {text_of(cell)!r} could be open or closed; say which with "
+        f"read.open_status={word} or read.closed_status={word}"
     )

@@ -6,17 +6,23 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import cache
 
+from islands.formats.cells.amounts import amount_in, times_in
+from islands.formats.cells.basis import counts_pieces
 from islands.formats.cells.moments import Moments
-from islands.formats.cells.values import Cell, Numbers, folded, text_of
-from islands.formats.problems import Problems
-from islands.formats.tables.progress.status import CANCELLED, UNKNOWN, status_of
+from islands.formats.cells.units import convert, in_measure
+from islands.formats.cells.values import Amount, Cell, Numbers, folded, text_of
+from islands.formats.problems import Problems, about
+from islands.formats.tables.progress.status import CANCELLED, UNKNOWN, status_of, unknown_status
 from islands.formats.tables.resources.rates import Stated, read_rate
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
 from islands.shop.model.machine import RATES, UNLIMITED, Machine, unit_names
+from islands.shop.time.calendar import Calendar
 from islands.shop.time.fuzzy import as_triangle
+from islands.shop.time.hours import DAY
 from islands.shop.time.units import Units
 
+PIECES = "pcs"
 _LIST = re.compile(r"\s*(?:[,;|，；、\n]|\sor\s|或)\s*")
 _UNLIMITED = (UNLIMITED, "infinite", "inf", "∞", "nolimit", "无限", "不限", "无限制", "unbegrenzt")
 
@@ -33,7 +39,7 @@ class Machines:
         self.groups: dict[str, list[str]] = defaultdict(list)
         self.out_of_use: dict[str, str] = {}  # Why, for each machine that never works.
         self._capacities: dict[str, int | str] = {}
-        self.batch_sizes: dict[str, float] = {}
+        self.batch_sizes: dict[str, Amount] = {}  # Those that compare have one unit.
         self.set_up_for: dict[str, tuple[str, str]] = {}  # A family, and the place that names it.
         self._units: dict[str, str] = {}  # Such as Bench #2, by its folded name.
         self.named = cache(self._named)
@@ -98,7 +104,7 @@ class Machines:
                     idle_power,
                     cost_rate,
                     self._capacities.get(name, 1),
-                    batch_size=self.batch_sizes.get(name, 0),
+                    batch_size=self.batch_sizes[name].number if name in self.batch_sizes else 0,
                     group=groups.get(name, ""),
                 )
             )
@@ -115,15 +121,9 @@ class Machines:
             {m.name: m for m in machines},
         )
         for row, cells in table.rows if columns != [None, None] else ():
-            with self._problems.at(
-                f"{table.place(row)}, machine {(name := text_of(cells[names]))}"
-            ):
-                mtbf, repair = (
-                    [0.0] * 3
-                    if i is None or folded(cells[i]) in ("", "-", "–", "—")
-                    else moments.duration([(cells[i], table.headers[i].unit)])
-                    for i in columns
-                )
+            with self._problems.at(f"{table.place(row)}, machine {cells[names]}"):
+                day = moments.day_of(name := text_of(cells[names]))
+                mtbf, repair = (self._length(table, i, cells, moments, day) for i in columns)
                 if mtbf[0] != mtbf[2] or bool(mtbf[0]) != bool(repair[2]):
                     raise InputError("expected one mtbf and a repair time, or neither")
                 if name in found:
@@ -131,6 +131,20 @@ class Machines:
                         found[name], mtbf=mtbf[0], repair_time=as_triangle(repair)
                     )
         return list(found.values())
+
+    def _length(
+        self, table: Table, column: int | None, cells: list[Cell], moments: Moments, day: float
+    ) -> list[float]:
+        if column is None or cells[column] == "":
+            return [0.0] * 3
+        header = table.headers[column]
+        with about(header.field):
+            times = times_in(cells[column], header, moments.numbers).amounts
+            if moments.unit and not all(time.unit or not time.number for time in times):
+                raise InputError("expected a unit; put it here or in the header, as in MTBF (h)")
+            if header.field == "repair_time":
+                times = tuple(_by_the_clock(time, day, moments.calendar) for time in times)
+            return moments.duration(times, day)
 
     def _named(self, cell: Cell) -> tuple[str, ...]:
         """The machines that a cell stands for: one, a group, or a list of either."""
@@ -190,22 +204,24 @@ class Machines:
                     self.groups[folded(group)].append(name)
                 if statuses is not None:
                     self._read_status(name, cells[statuses], table.place(row))
-                if families is not None and folded(cells[families]) not in ("", "-", "none"):
+                if families is not None and cells[families] != "":
                     self.set_up_for[name] = text_of(cells[families]), place
                 if capacities is not None:
                     capacity = _capacity(cells[capacities], table.headers[capacities].unit)
                     self._capacities[name] = capacity
                     self._units |= {folded(unit): unit for unit in unit_names(name, capacity)}
-                if sizes is not None and folded(cells[sizes]) not in ("", "-", "–", "—", "0"):
+                if sizes is not None and folded(cells[sizes]) not in ("", "0"):
                     if not self.queues(name):
                         raise InputError(f"expected no batch size, as its capacity is {UNLIMITED}")
-                    self.batch_sizes[name] = size_in(cells[sizes], numbers, "batch size")
+                    with about("batch size"):
+                        (size,), _ = amount_in(cells[sizes], table.headers[sizes], numbers)
+                    self.batch_sizes[name] = self._like_the_others(with_plain_unit(size))
             for i, (column, units) in enumerate(
                 zip(columns, (power_units, power_units, cost_units), strict=True)
             ):
                 if column is None or name not in self._rates:
                     continue
-                if folded(cells[column]) in ("", "-", "–", "—"):
+                if cells[column] == "":
                     problems.note(place, f"no {table.title(column)}, so it counts as 0")
                     continue
                 with problems.at(f"{place}, {table.title(column)}"):
@@ -220,21 +236,25 @@ class Machines:
         if status == CANCELLED:
             self.out_of_use[name] = f"{place} has it out of service"
         elif status == UNKNOWN:
-            self._problems.warn(
-                f"{place}, machine {name}",
-                f"with the status {text_of(cell)!r} it is planned as working; write active or out "
-                "of service, or give it downtime",
-            )
+            raise InputError(unknown_status(cell))
+
+    def _like_the_others(self, size: Amount) -> Amount:
+        for unit in dict.fromkeys(other.unit for other in self.batch_sizes.values()):
+            if (number := in_measure(size.number, size.unit, unit)) is not None:
+                return Amount(number, unit)
+        return size
 
 
-def size_in(cell: Cell, numbers: Numbers, column: str) -> float:
-    try:
-        size, unit = numbers.amount(cell)
-        if unit or size < 0:
-            raise InputError(f"expected a number from 0, without a unit, got {text_of(cell)!r}")
-    except InputError as error:
-        raise InputError(f"{column}: {error}") from None
-    return size
+def with_plain_unit(size: Amount) -> Amount:
+    return size._replace(unit=PIECES) if size.unit and counts_pieces(size.unit) else size
+
+
+def _by_the_clock(time: Amount, day: float, calendar: Calendar | None) -> Amount:
+    """Of so many days from the week's first morning, only the working days are lost."""
+    weekdays = len({s.day for s in calendar.shifts if isinstance(s.day, str)}) if calendar else 0
+    weeks, rest = divmod(time.days, 7)
+    lost = weeks * weekdays + min(rest, weekdays) if weekdays and day < DAY else time.days
+    return Amount(time.number - convert(time.days - lost, "d", time.unit or "d"), time.unit, lost)
 
 
 def _capacity(cell: Cell, unit: str) -> int | str:

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from string import digits
 
-from islands.formats.cells.flags import is_ticked
+from islands.formats.cells.amounts import is_nothing
+from islands.formats.cells.flags import yes_or_no
 from islands.formats.cells.values import Cell, Numbers, folded, listed, text_of
 from islands.formats.problems import Problems
-from islands.formats.tables.records import EVERY, NOTHING, Record, machines_in, records
+from islands.formats.tables.records import EVERY, Record, machines_in, records
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.resources.rates import Stated, read_rate
 from islands.formats.tables.spelling import look_alikes
@@ -35,7 +37,9 @@ class Operators:
         """Those whom a cell lists. With `machines`, it is the operations table that names them."""
         names = listed(cell, lambda text: folded(text) in self._spellings)
         names = [
-            n for n in names if folded(n) in self._spellings or folded(n) not in (*NOTHING, "any")
+            n
+            for n in names
+            if folded(n) in self._spellings or not (is_nothing(n) or folded(n) == "any")
         ]
         for name in names:
             if machines is not None and not self.table:
@@ -55,9 +59,9 @@ class Operators:
         """Once the machines are known. A table without a column of them has one for each."""
         if not (table := self.table):
             for one, other in look_alikes(self.wages, with_typos=True):
-                self._problems.warn(
+                self._problems.add(
                     place,
-                    f"{one!r} and {other!r} are planned as two people; spell them alike, or list "
+                    f"{one!r} and {other!r} could be one person or two; spell them alike, or list "
                     "both in a table of operators",
                 )
             return
@@ -76,16 +80,13 @@ class Operators:
         for name, record in self._rows:
             with self._problems.at(f"{record.place}, operator {name}"):
                 ticked = [
-                    table.title(i) for i in columns if is_ticked(record.cells[i], self._problems)
+                    table.title(i) for i in columns if yes_or_no(record.cells[i], table.title(i))
                 ]
                 for part in ticked or listed(record["skills"], known.knows):
                     self.skills[name] += self._machines(part, known, record.place)
         for name, record in self._rows:
             if not self.skills[name]:
-                self._problems.warn(
-                    f"{record.place}, operator {name}",
-                    "can run no machine; list some, or delete the row",
-                )
+                self._problems.note(f"{record.place}, operator {name}", "can run no machine")
 
     def are_listed_in(self, table: Table) -> bool:
         """Whether its column of names has people in it."""
@@ -102,7 +103,7 @@ class Operators:
         ]
 
     def _read_post(self, record: Record) -> None:
-        if folded(post := text_of(record["post"])) not in NOTHING:
+        if post := text_of(record["post"]):
             post = next(
                 (known for known in self._posts.values() if folded(known) == folded(post)), post
             )
@@ -111,18 +112,20 @@ class Operators:
                     raise InputError(f"expected one post, got {self._posts[name]} and {post}")
 
     def _machines(self, text: str, known: Machines, place: str) -> Iterable[str]:
-        if not known.knows(text) and folded(text) in (*EVERY, *NOTHING):
+        if not known.knows(text) and (folded(text) in EVERY or is_nothing(text)):
             return filter(known.queues, known.names) if folded(text) in EVERY else ()
         try:
             return known.named(text)
         except InputError:
             if known.table:
                 raise
-        self._problems.warn(
-            place,
-            f"no operation needs the machine {text!r}{suggest(text, known.names)}; correct its "
-            "name, or list it in a table of machines",
-        )
+        others = [name for name in known.names if name.rstrip(digits) != text.rstrip(digits)]
+        if hint := suggest(text, others):
+            raise InputError(
+                f"no operation needs the machine {text!r}{hint}; correct its "
+                "name, or list it in a table of machines"
+            )
+        self._problems.note(place, f"no operation needs the machine {text!r}")
         return ()
 
     def _add(self, name: str) -> str:
@@ -135,7 +138,7 @@ class Operators:
         if not text_of(record["operator"]):
             raise InputError("expected a name")
         self._rows.append((name := self._add(text_of(record["operator"])), record))
-        if folded(record["cost_rate"]) not in NOTHING:
+        if record["cost_rate"] != "":
             units = record["cost_unit"], record.unit("cost_rate")
             wage = read_rate(record["cost_rate"], units, numbers, False)
             if self.wages[name] not in (wage, Stated()):

@@ -22,7 +22,7 @@ class Stated(NamedTuple):
 
 def read_rate(cell: Cell, others: Iterable[Cell], numbers: Numbers, is_power: bool) -> Stated:
     """The cell's unit goes before the others, but `€60` under `per hour` is in €/h."""
-    number, own = numbers.amount(cell)
+    number, own, _ = numbers.amount(cell)
     if not (units := [rate_unit(text_of(text), is_power) for text in (own, *others) if text]):
         return Stated(number)
     what, per = (next((unit[i] for unit in units if unit[i]), "") for i in (1, 2))

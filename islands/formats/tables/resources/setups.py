@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
+from islands.formats.cells.amounts import is_nothing
 from islands.formats.cells.headers import TRIANGLE
 from islands.formats.cells.moments import Moments
 from islands.formats.cells.units import time_unit
@@ -13,7 +14,7 @@ from islands.formats.cells.values import Cell, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.kinds import corner_of
 from islands.formats.tables.orders.orders import Orders
-from islands.formats.tables.records import NOTHING, machines_in, records
+from islands.formats.tables.records import machines_in, records
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
@@ -48,7 +49,12 @@ def read_setups(
     of_work |= {folded(name) for name in (*recipes, *(job.family for job in jobs))}
     for entry in (entry for table in tables for entry in _entries(table, problems)):
         with problems.at(entry.place):
-            time = moments.duration(entry.times)
+            read = (
+                t
+                for c, unit in entry.times
+                for t in moments.numbers.times(c, time_unit(unit) or "")
+            )
+            time = moments.duration(read, moments.day_of(text_of(entry.machines)))
             if all(
                 known.knows(text_of(n)) and folded(n) not in of_work
                 for n in (entry.before, entry.after)
@@ -93,10 +99,10 @@ def read_setups(
             setup, vagueness = Setup(before, after, rule.time, machine), one + other
             contender = best.setdefault((machine, before, after), (vagueness, setup))
             if contender[0] == vagueness and contender[1] != setup:
-                problems.warn(
+                problems.add(
                     place,
-                    f"two rows fit the setup from {before} to {after} equally well, and the first "
-                    "is used; add a row for just that pair",
+                    f"two rows fit the setup from {before} to {after} equally well; add a row for "
+                    "just that pair",
                 )
             elif vagueness < contender[0]:
                 best[machine, before, after] = vagueness, setup
@@ -123,7 +129,7 @@ def _as_set_up(
     family = spellings.get(folded(given), given)
     if is_unlimited(machine) or not named:
         cause = "nothing queues there" if named else "there is no table of setups"
-        problems.warn(place, f"what it is set up for has no effect, as {cause}; clear the cell")
+        problems.note(place, f"what it is set up for has no effect, as {cause}")
         return replace(machine, set_up_for=family)
     if folded(given) not in spellings:
         if folded(given) not in named:
@@ -177,7 +183,7 @@ def _entries(table: Table, problems: Problems) -> Iterator[_Entry]:
             continue
         table.used[column] = across
         for row, cells in table.rows:
-            if folded(cells[column]) not in (*NOTHING, "x"):
+            if not (is_nothing(cells[column]) or folded(cells[column]) == "x"):
                 own = table.headers[column]  # A family's name may be followed by a unit.
                 name, unit = (
                     (own.text, own.unit)
