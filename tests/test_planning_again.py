@@ -165,10 +165,10 @@ def test_the_front_has_plans_between_the_earlier_one_and_a_wholly_new_one():
 
 def test_warnings_stay_with_a_run(command):
     quickly = "stop.generations=0", "runtime=threads"
-    status, _, error = command("solve", CASES / "bare-time/shop", *quickly, "out=run")
+    status, _, error = command("solve", CASES / "lunch-row/shop", *quickly, "out=run")
     first, second = error.splitlines()
     assert (status, first) == (0, second)
     with open("run/result.json") as file:  # noqa: PTH123
         assert [f"warning: {text}" for text in json.load(file)["warnings"]] == [first]
     assert command("export", "run", "plan.xlsx")[2] == f"{first}\n"
-    assert command("solve", CASES / "bare-time/shop", *quickly, "read.strict=true")[0] == 2
+    assert command("solve", CASES / "lunch-row/shop", *quickly, "read.strict=true")[0] == 2

@@ -106,11 +106,11 @@ def test_a_wide_table_may_have_tools_or_a_machine_of_that_name(tmp_path):
         ("A,1,M,2,Jig\nA,1,N,2,Crane\n", "", "row 3, job A, operation 1: tools: .* row 2 differs"),
         ("A,1,M,2,\nA,1,N,2,Crane\n", "", "row 3, job A, operation 1: tools: .* row 2 differs"),
         ("A,1,M,2,Jig; jig\n", "", "row 2, job A: tools: expected each once"),
-        ("A,1,M,2,Fixture\nA,2,M,2,Fixtuer\n", "", "planned as two tools"),
+        ("A,1,M,2,Fixture\nA,2,M,2,Fixtuer\n", "", "could be one tool or two"),
         ("A,1,M,2,Crane\n", "Crane,0", "row 2, tool Crane: count: expected a whole number from 1"),
         ("A,1,M,2,Crane\n", "Crane,1.5", "expected a whole number from 1, got 1.5"),
         ("A,1,M,2,Crane\n", "Crane,1\nCrane,2", "row 3, tool Crane: expected each tool once"),
-        ("A,1,M,2,Crame\n", "Crane,2", "row 2: the tool 'Crame'.*Crane.* is not in"),
+        ("A,1,M,2,Crame\n", "Crane,2", "row 2.*got 'Crame'.*Crane"),
     ],
 )
 def test_what_cannot_be_meant_is_named(tmp_path, rows, tools, message):

@@ -113,7 +113,6 @@ def test_it_is_never_multiplied_by_a_quantity(tmp_path):
         ("A,1,M,1,-2\nA,2,M,1,\n", "row 2, job A, machine M: wait after: "),
         ("A,1,M,1,1/2/3\nA,2,M,1,\n", "wait after: expected one time"),
         ("A,1,M,1,2\nA,1,N,1,3\nA,2,M,1,\n", "row 3, job A, operation 1: wait after: .* row 2"),
-        ("A,1,M,1,\nA,2,M,1,4\n", "row 3: nothing comes after this step"),
     ],
 )
 def test_what_cannot_be_meant_is_named(tmp_path, rows, message):

@@ -26,7 +26,7 @@ def test_bad_input_exits_with_2(command):
 
 def test_check_shows_what_was_understood_and_ignored(command):
     _, out, _ = command("check", PLANNER / "export")
-    for line in ("text in cp1252", "Order = job", "Most likely = likely", "ignored Comment"):
+    for line in ("text in windows-1252", "Order = job", "Most likely = likely", "ignored Comment"):
         assert line in out
     assert (
         "bottleneck  job Gearbox 7 takes at least 130 min"

@@ -46,7 +46,7 @@ def test_groups_and_units():
     "text",
     [
         LONG + 'A,1,M1,"(1, 2, 4)"\nA,1,M2,1.5\nA,2,M2,10-16\nB,1,M1,7\n',
-        LONG + "B,10,M1,7\nA,20,M2,10/13/16\nA,10,M1,1/2/4\nA,10,M2,1.5\n",
+        LONG + "A,20,M2,10/13/16\nB,10,M1,7\nA,10,M1,1/2/4\nA,10,M2,1.5\n",
         LONG + "A,Op10,M2,10 to 16\nA,Op5,M1,1 2 4\nA,OP 5,M2,1.5\nB,Op5,M1,7\n",
         LONG + "A,Wash,M1,1-2-4\nA,Wash,M2,1.5\nA,Cut,M2,10–16\nB,Cut,M1,7\n",
         LONG + "A,1,M1,1/2/4\n,,M2,1.5\n,2,M2,10~16\nB,1,M1,7\n",

@@ -71,7 +71,7 @@ class Quantities:
             raise InputError(f"has a time{in_words(basis)}, so it needs a column quantity")
         batch = (effort.batch or 0.0) * is_counted
         basis = self._basis(effort, quantity, batch, machine)
-        per_load *= machine in self._known.batch_sizes
+        per_load *= bool(self._known.batch_size_of(machine))
         loads = math.ceil(round(quantity.number / per_load, 9)) if per_load else 1
         (each_setup, of_setup), day = effort.setup, self._day_of(machine)
         setup = self.triangle(each_setup, day) if each_setup else _NO_TIME
@@ -100,7 +100,7 @@ class Quantities:
                 + ", or head it as in time (min/batch)"
                 * bool(batch)
             )
-        if machine in self._known.batch_sizes or not self._known.queues(machine):
+        if self._known.batch_size_of(machine) or not self._known.queues(machine):
             raise InputError(
                 f"at {machine} the pieces could share this time, or have it in turn; put it in a "
                 "column setup, or say read.times=per_piece"
@@ -139,7 +139,7 @@ def times_over(basis: Basis, quantity: Amount) -> float:
     if number is None:
         raise InputError(
             f"is for {basis.measure or 'pieces'}, but the quantity is in "
-            f"{quantity.unit or 'pieces'}; give both one unit, as in time (min/kg) and quantity (kg)"
+            f"{quantity.unit or 'pieces'}; give both one unit, as in min/kg and kg"
         )
     return number / basis.pieces
 

@@ -28,9 +28,9 @@ class Sizes:
         self, machines: Sequence[str], size: Measured, order: Order, quantity: Amount
     ) -> Filling:
         """Several loads go on the largest of its machines."""
-        rooms = {m: self._known.batch_sizes[m] for m in machines if m in self._known.batch_sizes}
+        rooms = {name: room for name in machines if (room := self._known.batch_size_of(name))}
         if not rooms:
-            return Filling()
+            return Filling(*(amount.number for amount in size.amounts))
         units = {room.unit for room in rooms.values()} - {""}
         if len(units) > 1:
             raise InputError(

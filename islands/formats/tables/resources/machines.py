@@ -61,6 +61,10 @@ class Machines:
     def queues(self, name: str) -> bool:
         return self._capacities.get(name) != UNLIMITED
 
+    def batch_size_of(self, name: str) -> Amount | None:
+        """Also of Oven #2."""
+        return self.batch_sizes.get(name) or self.batch_sizes.get(name.rpartition(" #")[0])
+
     def knows(self, name: str) -> bool:
         return any(folded(name) in names for names in (self._spellings, self.groups, self._units))
 
