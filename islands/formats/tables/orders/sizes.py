@@ -28,7 +28,7 @@ class Sizes:
         self, machines: Sequence[str], size: Measured, order: Order, quantity: Amount
     ) -> Filling:
         """Several loads go on the largest of its machines."""
-        rooms = {name: room for name in machines if (room := self._known.batch_size_of(name))}
+        rooms = {name: own for name in machines if (own := self._known.batch_size_of(name))}
         if not rooms:
             return Filling(*(amount.number for amount in size.amounts))
         units = {room.unit for room in rooms.values()} - {""}
@@ -51,11 +51,11 @@ class Sizes:
         if not amounts or (is_counted and measure_of(amounts[0].unit)):
             if is_counted or not unit:
                 return quantity.number if is_counted or self._by_part else 1.0
-            if (own := in_measure(quantity.number, quantity.unit, unit)) is None:
+            if (weight := in_measure(quantity.number, quantity.unit, unit)) is None:
                 raise InputError(
                     f"size: expected one, as the batch size of {next(iter(rooms))} is in {unit}"
                 )
-            return own
+            return weight
         amount = with_plain_unit(amounts[0])
         for name in rooms if not unit else ():
             if self._units.setdefault(name, folded(amount.unit)) != folded(amount.unit):
