@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from itertools import compress
 from typing import NamedTuple
@@ -209,6 +210,7 @@ class _LogReader:
             return time.in_unit(stamps.unit)
 
         named = [width if (i := columns[name.split()[0]]) is None else i for name in _FIELDS]
+        has_numbers = _has_numbers(table, columns["operation"])
         has_days = any(columns.get(name) is not None for name in ("date", "start_day", "end_day"))
         units = [Record(table, columns, 0, []).unit(field) for field in ("start", "end")]
         for number, cells in table.rows if (stamps := self.stamps) else ():
@@ -246,6 +248,8 @@ class _LogReader:
                     text_of(part),
                 )
                 amounts = start, end, hours(worked), quantity(done)
+                if has_numbers and not names[0]:
+                    raise InputError(f"expected a step's number, got {text_of(step)!r}")
                 yield (
                     _Row(job, *names, quantity(pieces), *amounts, table, number),
                     _transition(transition),
@@ -271,8 +275,12 @@ class _LogReader:
 
 
 def _has_numbers(table: Table, column: int | None) -> bool:
-    cells = (cells[column or 0] for _, cells in table.rows[:200])
-    return all(cell == "" or number_and_name(folded(cell))[0] is not None for cell in cells)
+    """Nearly all of its cells are."""
+    cells, count = [row[column or 0] for _, row in table.rows[:200]], 0
+    for cell in cells:
+        with suppress(InputError):  # Its row is named later.
+            count += number_and_name(cell)[0] is not None
+    return count > 0.8 * len(cells)
 
 
 @lru_cache(256)

@@ -40,13 +40,15 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> tuple[str, s
             include_encodings=[*_UNICODE, *others],
             no_match_encoding=others[0],
         )["encoding"]
-        text = data.decode(found) if found else "\0"
+        text = data.decode(found or "utf-8", "strict" if found else "replace")
     except ValueError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
             f"{place}, row {row}: expected text in {encoding or 'a usual encoding'}; save the "
             "file as UTF-8, or name its encoding with read.encoding"
         ) from None
-    if "\0" in text:
+    if "\0" in text or (not found and "\ufffd" in text):
         raise InputError(f"{place}: expected text or a workbook, got other binary data")
-    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a"), str(found).lower()
+    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a"), (
+        found or "utf-8"
+    ).lower()
