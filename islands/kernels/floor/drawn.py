@@ -98,12 +98,18 @@ class DrawnFloor:
         else:
             keep_order(shop, work, day)
         ends, jobs = day.job_ends.reshape(-1, LANES)[:, :size], len(today.due)
-        breaches, to_come = day.breaches[: len(today.side.max_wait)], np.zeros(size)
+        # Wages alone can give today's shop side rules, and the shop with more orders none.
+        breaches, to_come = (
+            day.breaches if shop.side.exist else np.zeros(today.operations),
+            np.zeros(size),
+        )
         if self._arrivals:
             scale = today.ticks / shop.ticks
             to_come = scale * self._arrivals.lateness(ends[jobs:].T)
             ends = np.where(ends < shop.clocks.never, ends * scale, today.clocks.never)
-        return Played(ends[:jobs], to_come, day.breached[:size], breaches)
+        return Played(
+            ends[:jobs], to_come, day.breached[:size], breaches[: len(today.side.max_wait)]
+        )
 
 
 class _Arrivals:
