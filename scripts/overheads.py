@@ -56,7 +56,7 @@ def _command(checkout: str, cache: str, *words: str) -> float:
 
 def _morning(checkout: str, cache: str) -> float:
     with TemporaryDirectory() as folder:
-        write_shop(generate_plant(15, 8, 1), path := Path(folder, "plant.json"))
+        write_shop(generate_plant(15, 8, 1), path := Path(folder, "plant"))
         command = [sys.executable, "-c", _MORNING, str(path)]
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         return float(subprocess.check_output(command, cwd=checkout, env=environment))

@@ -35,9 +35,10 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
     if data.startswith(_XLS):
         return excel.xls_sheets(data)
     archive = ZipFile(io.BytesIO(data))
-    if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
-        raise InputError(f"expected a workbook that unpacks to at most {LARGEST_UNPACKED >> 20} MB")
+    is_ods = "content.xml" in archive.namelist()
+    most = LARGEST_UNPACKED // (4 if is_ods else 1)  # Its library holds all of an ods in memory.
+    if sum(part.file_size for part in archive.infolist()) > most:
+        raise InputError(f"expected a workbook that unpacks to at most {most >> 20} MB")
     if damaged := archive.testzip():  # Calamine would not stop at a part's declared size.
         raise InputError(f"expected a whole workbook, but its part {damaged} is damaged")
-    is_ods = "content.xml" in archive.namelist()
     return ods.ods_sheets(data) if is_ods else excel.xlsx_sheets(data, archive)
