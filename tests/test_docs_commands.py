@@ -3,6 +3,7 @@ of their own."""
 
 import re
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
@@ -66,9 +67,10 @@ def prepare(page, command):
 @pytest.mark.parametrize(
     "page", sorted(p for p in PAGES.keys() - {"cluster.md", "working-shop.md"} if commands_of(p))
 )
-def test_each_command_runs(page, command, monkeypatch):
+def test_each_command_runs(page, command, monkeypatch, request):
     prepare(page, command)
-    monkeypatch.syspath_prepend(".")
+    monkeypatch.syspath_prepend(Path.cwd())
+    request.addfinalizer(lambda: sys.modules.pop("mine", None))  # Other tests have their own.
     for words in commands_of(page):
         status, _, error = command(*words, *FURTHER.get(words[0], ()))
         assert status == 0, (words, error)

@@ -123,6 +123,23 @@ def test_money_is_for_a_piece_or_for_the_lot(header, cell, total):
     assert first_step(read_shop([*rows, ["A", 1, "M", 1, 20, cell]])).cost == {"M": total}
 
 
+@pytest.mark.parametrize("field", sorted(fields_of(Kind.RATE)))
+@pytest.mark.parametrize("place", PLACES)
+def test_every_rate_in_every_unit(field, place):
+    is_cost = field == "cost_rate"
+    rates = {f"€/{unit}": 2 * seconds for unit, seconds in SECONDS.items()}
+    powers = {"kW": 7200, "W": 7_200_000, "MW": 7.2, "kWh/min": 120}
+    for unit, number in (rates if is_cost else powers).items():
+        header, cell = header_and_cell(field, number, unit, place)
+        shop = in_operations("comment", "", machines=[["machine", header], ["M", cell]])
+        assert getattr(shop.machines[0], field) == pytest.approx(2), unit
+
+
+def test_a_weight_beside_a_batch_size_without_a_unit_is_refused():
+    with pytest.raises(InputError, match="the batch size of M needs a unit"):
+        in_operations("weight (kg)", 0.5, machines=[["machine", "batch size"], ["M", 4]])
+
+
 @pytest.mark.parametrize("field", sorted(fields_of(Kind.WAIT)))
 def test_a_wait_is_never_for_a_piece(field):
     with pytest.raises(InputError, match="expected one for all pieces, got one per piece"):

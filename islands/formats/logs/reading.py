@@ -1,21 +1,17 @@
 """From a log's rows to its clockings. A bad row is named and left out; the rest still teach."""
 
 import math
-from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cache, lru_cache
-from itertools import compress
-from typing import NamedTuple
-
-import numpy as np
+from functools import cache
 
 from islands.formats.cells.amounts import one_time_in
 from islands.formats.cells.dates import Dates
 from islands.formats.cells.headers import Vocabulary
 from islands.formats.cells.values import Cell, Numbers, folded, text_of
 from islands.formats.logs.columns import log_table
-from islands.formats.logs.names import numbered, step_and_machine
+from islands.formats.logs.names import step_and_machine
+from islands.formats.logs.rows import LEFT_OUT, Row, as_log, credible, paired, transition_of
 from islands.formats.logs.stamps import Stamps, order_of_dates
 from islands.formats.options import ReadOptions
 from islands.formats.problems import Problems, about
@@ -25,18 +21,13 @@ from islands.formats.tables.progress.clockings import STARTS
 from islands.formats.tables.progress.counting import why_no_work
 from islands.formats.tables.progress.status import (
     CANCELLED,
-    FINISHED,
-    PAUSED,
-    UNDER_WAY,
     WAITING,
     status_of,
 )
 from islands.formats.tables.records import Record, columns_of, is_time_of_day
 from islands.formats.tables.table import Table
-from islands.learning.groups import medians
 from islands.learning.hours import DAY
-from islands.learning.log import Log, Names
-from islands.learning.visits import with_own_numbers
+from islands.learning.log import Log
 from islands.shop.errors import InputError
 
 _FIELDS = (
@@ -57,29 +48,7 @@ _FIELDS = (
     "reversed",
     "loss",
 )
-_OPENS, _CLOSES = ("start", "resume"), ("complete", "suspend", "")
-_ABORTS = "ateabort", "piabort", "abort", "withdraw"
-_ONE_PART = "Part"
 _MOST_BAD = 0.5  # Of the rows. More are no slips, but a log that is misread.
-_LONGEST, _ABSURD = 7 * DAY, 50  # A clocking beyond both is a slip: this, and so many usual ones.
-_FARTHEST = 300 * DAY  # So is a rare one that lies this far from all others.
-_LEFT_OUT = "the row is left out"
-
-
-class _Row(NamedTuple):
-    job: Cell
-    numbered: str  # The shop's own number for its step, if it has one.
-    step: str
-    machine: str
-    operator: Cell
-    part: Cell
-    quantity: float
-    start: float
-    end: float
-    hours: float
-    done: float
-    table: Table
-    number: int
 
 
 def read_log(
@@ -108,14 +77,14 @@ def read_log(
         )
     if not any(row.end > row.start for row in reader.rows):
         raise InputError(f"{place}: expected some work with both a start and a later end")
-    rows = _credible(reader.rows, problems) if reader.stamps.is_dated else reader.rows
-    return _as_log(rows, reader.stamps, place, problems)
+    rows = credible(reader.rows, problems) if reader.stamps.is_dated else reader.rows
+    return as_log(rows, reader.stamps, place, problems)
 
 
 class _LogReader:
     def __init__(self, options: ReadOptions, problems: Problems) -> None:
         self._options, self._problems = options, problems
-        self.rows: list[_Row] = []
+        self.rows: list[Row] = []
         self.stamps: Stamps | None = None
         self.bad = 0
         self._split = cache(self._step_and_machine)
@@ -153,7 +122,7 @@ class _LogReader:
         self.stamps = self.stamps or self._stamps_of(table, columns, numbers)
         rows = self._rows(table, columns, numbers)
         is_of_events = columns["start"] is None
-        for row in _paired(rows) if is_of_events else (row for row, _ in rows):
+        for row in paired(rows) if is_of_events else (row for row, _ in rows):
             if math.isnan(row.end - row.start):
                 lacks = "never ended" if math.isnan(row.end) else "has no start"
                 problems.warn(
@@ -190,7 +159,7 @@ class _LogReader:
 
     def _rows(
         self, table: Table, columns: dict[str, int | None], numbers: Numbers
-    ) -> Iterator[tuple[_Row, str]]:
+    ) -> Iterator[tuple[Row, str]]:
         """Each with its transition, if it is an event."""
         width, quantity = (
             len(table.headers),
@@ -251,12 +220,12 @@ class _LogReader:
                 if has_numbers and not names[0]:
                     raise InputError(f"expected a step's number, got {text_of(step)!r}")
                 yield (
-                    _Row(job, *names, quantity(pieces), *amounts, table, number),
-                    _transition(transition),
+                    Row(job, *names, quantity(pieces), *amounts, table, number),
+                    transition_of(transition),
                 )
             except InputError as error:
                 self.bad += 1
-                self._problems.warn(table.place(number), f"{error}; {_LEFT_OUT}")
+                self._problems.warn(table.place(number), f"{error}; {LEFT_OUT}")
 
     def _step_and_machine(
         self, operation: Cell, label: Cell, machine: Cell, place: str
@@ -281,78 +250,3 @@ def _has_numbers(table: Table, column: int | None) -> bool:
         with suppress(InputError):  # Its row is named later.
             count += number_and_name(cell)[0] is not None
     return count > 0.8 * len(cells)
-
-
-@lru_cache(256)
-def _transition(cell: Cell) -> str:
-    usual = {UNDER_WAY: "start", FINISHED: "complete", PAUSED: "suspend", CANCELLED: "abort"}
-    word = folded(cell).replace("_", "")
-    return usual.get(status_of(cell), {"begin": "start", "end": "complete"}.get(word, word))
-
-
-def _credible(rows: list[_Row], problems: Problems) -> list[_Row]:
-    """Less those that a mistyped year, or the like, has made absurd."""
-    start, end = np.array([(row.start, row.end) for row in rows]).T
-    step, length = numbered([row.step for row in rows])[1], np.nan_to_num(end - start)
-    is_alone = np.bincount(step)[step] < 3
-    usual = np.where(is_alone, np.median(length), medians(length, step, step.max() + 1)[step])
-    is_long = length > np.maximum(_LONGEST, _ABSURD * usual)
-    in_turn = np.argsort(first := np.fmin(start, end))
-    period = np.append(0, np.cumsum(np.diff(first[in_turn]) > _FARTHEST))[np.argsort(in_turn)]
-    is_far = np.bincount(period)[period] <= len(rows) / 20
-    for i in np.flatnonzero(is_long | is_far):
-        cause = (
-            f"lasts {length[i] / DAY:,.0f} days" if is_long[i] else "is dated far from the others"
-        )
-        problems.warn(rows[i].table.place(rows[i].number), f"{cause}; {_LEFT_OUT}")
-    return list(compress(rows, ~(is_long | is_far)))
-
-
-def _paired(events: Iterator[tuple[_Row, str]]) -> Iterator[_Row]:
-    """An event has one time, which stands as its end. An end closes its step's oldest start."""
-    begun: dict[tuple[Cell, str, str], deque[_Row]] = defaultdict(deque)
-    for row, transition in sorted(events, key=lambda event: event[0].end):
-        waiting = begun[row.job, row.numbered, row.step]
-        if transition in _OPENS:
-            waiting.append(row._replace(start=row.end, end=math.nan))
-        elif transition in (*_CLOSES, *_ABORTS) and waiting:
-            first = next((each for each in waiting if each.machine == row.machine), waiting[0])
-            waiting.remove(first)
-            if transition in _ABORTS:
-                continue
-            yield first._replace(
-                end=row.end,
-                operator=first.operator or row.operator,
-                part=first.part or row.part,
-                quantity=first.quantity or row.quantity,
-                hours=row.hours,
-                done=row.done,
-            )
-        elif transition in _CLOSES:
-            yield row
-    for waiting in begun.values():
-        yield from waiting
-
-
-def _as_log(rows: list[_Row], stamps: Stamps, place: str, problems: Problems) -> Log:
-    job, own_numbers, step, machine, operator, part, *numbers, _, _ = zip(*rows, strict=True)
-    (_, order), (parts, of_row) = numbered(job), numbered(part)
-    (steps, step_ids), (machines, machine_ids), (people, operator_ids) = map(
-        numbered, (step, machine, operator)
-    )
-    pieces, start, end, hours, done = (np.array(column, float) for column in numbers)
-    of_order, quantity = np.full(order.max() + 1, len(parts)), np.zeros(order.max() + 1)
-    np.minimum.at(of_order, order[of_row >= 0], of_row[of_row >= 0])
-    np.maximum.at(quantity, order, pieces)
-    for row in (rows[i] for i in np.flatnonzero((of_row >= 0) & (of_row != of_order[order]))):
-        problems.warn(
-            row.table.place(row.number), "its job has another part too, and counts for that"
-        )
-    if (of_order == len(parts)).any():
-        parts.append(_ONE_PART)
-        problems.note(place, f"jobs without a part are taken to be of one, named {_ONE_PART}")
-    names = Names(parts, steps, machines, people)
-    start, end = stamps.on_the_wall(start, end)
-    columns = order, step_ids, machine_ids, operator_ids, start, end, hours, done
-    log = Log(names, stamps.unit, stamps.is_dated, {}, of_order, quantity, *columns)
-    return with_own_numbers(log, list(own_numbers)) if all(own_numbers) else log

@@ -17,6 +17,7 @@ from islands.formats.tables.accounting import account_for
 from islands.formats.tables.calendar.calendar import read_calendar
 from islands.formats.tables.calendar.downtime import read_downtime
 from islands.formats.tables.calendar.unworked import check_shifts
+from islands.formats.tables.orders.checks import WorkChecks
 from islands.formats.tables.orders.jobs import ordered_in, with_dates
 from islands.formats.tables.orders.keys import joined
 from islands.formats.tables.orders.matrices import with_matrix
@@ -159,6 +160,7 @@ class Assembly:
         self._work = OpenWork(
             operations, options, self._orders, self._machines, self._settings, has_shifts, problems
         )
+        self._checks = WorkChecks(self._work, operations, self._orders, problems)
 
     def _read_skills(self) -> None:
         """Once the work is known, so are all machines."""
@@ -176,7 +178,7 @@ class Assembly:
                 "both in a table of machines",
             )
         self._people.read_skills(known, place)
-        self._work.check_skills(self._people, known)
+        self._checks.skills(self._people, known)
 
     def _with_times(self) -> dict[str, Any]:
         """A shop's fields but for its tools. They need the unit of time, and the calendar."""
@@ -198,14 +200,14 @@ class Assembly:
         machines = known.with_failures(machines, moments)
         self._rules = StepRules(self._operations, moments, problems)
         jobs = work.with_step_rules(jobs, self._rules)
-        work.check_waits(jobs)
-        work.check_dates_of_steps()
+        self._checks.waits(jobs)
+        self._checks.dates_of_steps()
         jobs, machines, setups = read_setups(
             tables["setups"], jobs, machines, self._orders, known, moments, problems
         )
         downtime = read_downtime(tables["downtime"], known, people, self._tools, moments, problems)
         off_shift = never_on_shift(calendar, machines) if calendar else []
-        work.check_machines_work(tables["shifts"], off_shift, known)
+        self._checks.machines_work(tables["shifts"], off_shift, known)
         names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators"
         return dict(
             zip(names, (jobs, machines, units, setups, downtime, calendar, operators), strict=True)
@@ -223,12 +225,12 @@ class Assembly:
 
     def _check(self, shop: Shop) -> None:
         work, known = self._work, self._machines
-        work.check_limits(shop)
+        self._checks.limits(shop)
         self._problems.raise_any()
         if shop.operators:
-            work.check_people_are_there(shop, self._people, known)
+            self._checks.people_are_there(shop, self._people, known)
         if self._rules.exist or known.batch_sizes or work.has_attended:
-            work.check_step_rules(shop)
+            self._checks.step_rules(shop)
         self._problems.raise_any()
         check_shifts(self._shifts, shop, known, self._problems)
 

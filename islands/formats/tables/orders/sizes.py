@@ -7,7 +7,7 @@ from typing import NamedTuple
 from islands.formats.cells.amounts import Measured
 from islands.formats.cells.basis import PIECE
 from islands.formats.cells.units import in_measure, measure_of
-from islands.formats.cells.values import Amount, folded
+from islands.formats.cells.values import Amount
 from islands.formats.tables.orders.orders import Order
 from islands.formats.tables.resources.machines import PIECES, Machines, with_plain_unit
 from islands.shop.errors import InputError
@@ -22,7 +22,6 @@ class Filling(NamedTuple):
 class Sizes:
     def __init__(self, known: Machines, by_part: bool) -> None:
         self._known, self._by_part = known, by_part
-        self._units: dict[str, str] = {}  # Of sizes, by a machine whose batch size has none.
 
     def filling(
         self, machines: Sequence[str], size: Measured, order: Order, quantity: Amount
@@ -57,11 +56,11 @@ class Sizes:
                 )
             return weight
         amount = with_plain_unit(amounts[0])
-        for name in rooms if not unit else ():
-            if self._units.setdefault(name, folded(amount.unit)) != folded(amount.unit):
-                raise InputError(
-                    f"size: has several units, so give one to the batch size of {name}"
-                )
+        if not unit and measure_of(amount.unit):
+            raise InputError(
+                f"has a size in {amount.unit}, so the batch size of {next(iter(rooms))} needs a "
+                "unit; or leave that size aside with read.ignore"
+            )
         number = in_measure(amount.number, amount.unit or unit, unit or amount.unit)
         if number is None:
             raise InputError(f"size: expected it in {unit}, as the batch size is, got {amount}")

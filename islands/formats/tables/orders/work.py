@@ -1,10 +1,9 @@
 """From orders and their routings to jobs."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, product
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from islands.formats.cells.amounts import Measured
 from islands.formats.cells.moments import Moments
@@ -18,17 +17,11 @@ from islands.formats.tables.orders.routings import Routing, read_routing
 from islands.formats.tables.orders.sizes import Filling, Sizes
 from islands.formats.tables.orders.steps import StepRules
 from islands.formats.tables.resources.machines import Machines
-from islands.formats.tables.resources.operators import Operators
 from islands.formats.tables.table import Table
 from islands.shop.errors import NEVER, InputError
-from islands.shop.model.conflicts import Conflict, conflicts, unmet_pins
 from islands.shop.model.job import Job, changed
-from islands.shop.model.limits import beyond_limits
 from islands.shop.model.lot import Lot
 from islands.shop.model.operation import Operation, OptionKey, as_pair
-from islands.shop.model.operator import skills_of
-from islands.shop.model.shop import Shop
-from islands.shop.time.availability import Availabilities
 from islands.shop.time.fuzzy import Triangle
 from islands.shop.time.units import SECONDS
 
@@ -67,20 +60,20 @@ class OpenWork:
         by_name: dict[str, list[Option]] = defaultdict(list)
         for option in options:
             by_name[option.job].append(option)
-        self._routings = {
+        self.routings = {
             name: read_routing(table, rows, problems) for name, rows in by_name.items()
         }
 
     @property
     def is_empty(self) -> bool:
-        return not any(self._options_by_job().values())
+        return not any(self.options_by_job().values())
 
     def jobs(self, moments: Moments) -> list[Job]:
         """Less those of which nothing is left to do."""
         self._quantities = Quantities(
             self.unit, self._orders.by_part, self._settings.times, self._known, moments.day_of
         )
-        pairs = ((order, self._routings.get(order.routing)) for order in self._orders.open)
+        pairs = ((order, self.routings.get(order.routing)) for order in self._orders.open)
         return [
             self._job(order, routing) for order, routing in pairs if routing and routing.options
         ]
@@ -88,156 +81,15 @@ class OpenWork:
     def with_step_rules(self, jobs: list[Job], rules: StepRules) -> list[Job]:
         if not rules.exist:
             return jobs
-        options = self._options_by_job()
+        options = self.options_by_job()
         return [
             changed(job, operations=map(rules.added_to, job.operations, options[job.name]))
             for job in jobs
         ]
 
-    def check_limits(self, shop: Shop) -> None:
-        for place, message in self._placed(beyond_limits(shop)):
-            self._problems.add(place, message)
-
-    def _placed(self, found: Iterable[Conflict]) -> Iterator[tuple[str, str]]:
-        """Each one's rows and its message."""
-        options = self._options_by_job() if (found := list(found)) else {}
-        for steps, message in found:
-            rows = [options[job][number - 1][0].row for job, number in steps]
-            yield self._table.places(rows) if rows else "the shop", message
-
-    def check_step_rules(self, shop: Shop) -> None:
-        options, skills = self._options_by_job(), skills_of(shop.operators)
-        for place, message in self._placed(conflicts(shop)):
-            self._problems.add(place, message)
-        self._problems.unmet_pins += map(": ".join, self._placed(unmet_pins(shop)))
-        idle: dict[str, set[int]] = defaultdict(set)
-        for job in shop.jobs:
-            for step, before, rows in zip(
-                job.operations, job._predecessors, options[job.name], strict=True
-            ):
-                if step.max_wait is not None and not (before or job.after):
-                    idle[
-                        "its max wait has no effect, as it comes after no step that is still to do"
-                    ].add(rows[0].row)
-                if step.attended and not any(as_pair(key)[0] in skills for key in step.attended):
-                    idle["its attended time has no effect, as its machine needs no operator"].add(
-                        rows[0].row
-                    )
-        for remark, numbers in idle.items():
-            self._problems.note(self._table.places(numbers), remark)
-
-    def _options_by_job(self) -> dict[str, list[list[Option]]]:
-        routings = ((order.name, self._routings.get(order.routing)) for order in self._orders.open)
+    def options_by_job(self) -> dict[str, list[list[Option]]]:
+        routings = ((order.name, self.routings.get(order.routing)) for order in self._orders.open)
         return {name: routing.options for name, routing in routings if routing}
-
-    def check_machines_work(
-        self, shifts: Sequence[Table], off_shift: Collection[str], known: Machines
-    ) -> None:
-        """A machine without a shift is a mistake.
-
-        One that is down for good is, if work needs it.
-        """
-        if not (off_shift or known.out_of_use):
-            return
-        rows: dict[str, list[int]] = defaultdict(list)
-        for options in self._steps():
-            for option in options:
-                for machine in filter(off_shift.__contains__, option.machines):
-                    rows[machine].append(option.row)
-            able = [machine for option in options for machine in option.machines]
-            if not options[0].route and all(machine in known.out_of_use for machine in able):
-                cause = f"needs {' or '.join(able)}, which never works: {known.out_of_use[able[0]]}"
-                self._problems.add(place_of(self._table, options[0]), cause)
-        for machine, numbers in rows.items():
-            where = shifts[0].sheet.place if shifts else "the calendar"
-            self._problems.add(
-                f"{self._table.places(numbers)}, machine {machine}",
-                f"never works, since {where} has no shift for it from the start on; add a row with "
-                "its name, or with no machine",
-            )
-
-    def check_waits(self, jobs: Sequence[Job]) -> None:
-        awaited, rows = {name for job in jobs for name in job.after}, set()
-        by_name = {job.name: job for job in jobs}
-        for order in (order for order in self._orders.open if order.name not in awaited):
-            routing = self._routings.get(order.routing)
-            if routing and any(options[0].amounts.waits for options in routing.options):
-                inner = set(chain(*by_name[order.name]._predecessors))
-                rows |= {
-                    o[0].row
-                    for p, o in enumerate(routing.options)
-                    if o[0].amounts.waits and p not in inner
-                }
-        if rows:
-            self._problems.note(
-                self._table.places(rows),
-                "nothing comes after this step, so its wait has no effect; to count it in the "
-                "job's end, add a last step that takes no time",
-            )
-
-    def check_dates_of_steps(self) -> None:
-        """A job's date is at home on any row of all, on its first, or if it is due on its last."""
-        columns = {use: i for i, use in self._table.used.items() if use in ("release", "due")}
-        cells = dict(self._table.rows) if columns else {}
-        for (field, column), routing in product(columns.items(), self._routings.values()):
-            given = [
-                p
-                for p, step in enumerate(routing.options)
-                if any(cells[o.row][column] != "" for o in step)
-            ]
-            is_last = given[-1:] == [len(routing.options) - 1]
-            if given and given[0] and not (field == "due" and is_last):
-                own = ", or call the column earliest start" * (field == "release")
-                self._problems.add(
-                    place_of(self._table, routing.options[given[0]][0]),
-                    f"this {field} could be the whole job's, or this step's alone; put it on the "
-                    f"job's first row{own}",
-                )
-
-    def check_skills(self, people: Operators, known: Machines) -> None:
-        skills = {name: set(known.units_of(machines)) for name, machines in people.skills.items()}
-        for option in (
-            option for options in self._steps() for option in options if option.operators
-        ):
-            for name, machine in product(option.operators, known.units_of(option.machines)):
-                if machine not in skills.get(name, ()):
-                    self._problems.add(
-                        place_of(self._table, option),
-                        f"{name} cannot run {machine}; name another operator, or add the machine "
-                        f"to those of {name}",
-                    )
-
-    def check_people_are_there(self, shop: Shop, people: Operators, known: Machines) -> None:
-        """Each operation needs someone who is there when its machine works."""
-        skills, available = skills_of(shop.operators), Availabilities(shop)
-        hours = available.of
-        for options in self._steps():
-            pairs = [
-                (machine, name)
-                for option in options
-                for machine in known.units_of(option.machines)
-                if hours(machine).closes > 0
-                for name in option.operators or skills.get(machine, [""])
-            ]
-            apart = [pair for pair in pairs if hours(*pair).closes <= 0]
-            place = place_of(self._table, options[0])
-            if apart and apart == pairs and not options[0].route:
-                names = " or ".join(dict.fromkeys(name for _, name in apart))
-                self._problems.add(
-                    place,
-                    f"nobody can do it, since {names} is never there when {apart[0][0]} works; "
-                    "change the shifts or absences, or let someone else run the machine",
-                )
-                continue
-            for machine, name in (pair for pair in apart if available.on_shift(*pair).closes <= 0):
-                self._problems.warn(
-                    people.place_of(name) or place,
-                    f"{name} is never there when {machine} works, and gets no work on it; change "
-                    "the shifts, or take the machine from that person's",
-                )
-
-    def _steps(self) -> Iterator[list[Option]]:
-        return (step for routing in self._routings.values() for step in routing.options)
 
     def _job(self, order: Order, routing: Routing) -> Job:
         operations = []
@@ -275,8 +127,8 @@ class OpenWork:
         wait = self._of_step(rows, "wait after", [self._wait(o.amounts.waits) for o in rows])
         if not (times and {*cost, *attended} <= times.keys()):
             return bare
-        rules = {"tools": tools, "wait_after": wait, "size": filling.size, "_lots": lots}
-        return replace(bare, times=times, cost=cost, attended=attended or None, **rules)  # type: ignore[arg-type]
+        rules: dict[str, Any] = {"tools": tools, "wait_after": wait, "attended": attended}
+        return replace(bare, times=times, cost=cost, size=filling.size, _lots=lots, **rules)
 
     def _attended(self, time: Measured, quantity: Amount, machine: str) -> float:
         """Without a unit it has that of the other times, if they agree."""
