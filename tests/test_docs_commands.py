@@ -68,8 +68,8 @@ def prepare(page, command):
     "page", sorted(p for p in PAGES.keys() - {"cluster.md", "working-shop.md"} if commands_of(p))
 )
 def test_each_command_runs(page, command, monkeypatch, request):
+    monkeypatch.setattr("sys.path", list(sys.path))  # A command adds its folder.
     prepare(page, command)
-    monkeypatch.syspath_prepend(Path.cwd())
     request.addfinalizer(lambda: sys.modules.pop("mine", None))  # Other tests have their own.
     for words in commands_of(page):
         status, _, error = command(*words, *FURTHER.get(words[0], ()))
