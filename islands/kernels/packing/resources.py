@@ -14,7 +14,7 @@ from islands.shop.model.operator import Crew, time_of
 from islands.shop.replay.timeline import Log, Timeline
 from islands.shop.state.begun import pausing_with, worked_until
 from islands.shop.state.state import Begun
-from islands.shop.time.availability import ALWAYS, Availability
+from islands.shop.time.availability import ALWAYS, Availabilities, Availability
 from islands.shop.time.fuzzy import Triangle, rounded
 
 
@@ -89,9 +89,12 @@ class Resources:
                     self.work_clock[option] = self.numbered(hours.of(machine, *crew), machine)
 
     def _running_clock(self, entry: Begun) -> int:
-        step = self._line.jobs[entry.job].operations[entry.operation - 1]
-        hours = self._layout.available.during(step).of(entry.machine, *self._crew(entry))
+        hours = self._during(entry).of(entry.machine, *self._crew(entry))
         return self.numbered(hours, entry.machine)
+
+    def _during(self, entry: Begun) -> Availabilities:
+        step = self._line.jobs[entry.job].operations[entry.operation - 1]
+        return self._layout.available.during(step)
 
     def free_times(self) -> list[Triangle]:
         now = rounded(self._line.now)
@@ -145,8 +148,8 @@ class Resources:
         return self._clocks.setdefault(hours, len(self._clocks))
 
     def _elapsed(self, entry: Begun) -> float:
-        shop = self._layout.shop
-        return worked_until(shop, entry, self._crew(entry), self._layout.available, shop.state.now)
+        shop, hours = self._layout.shop, self._during(entry)
+        return worked_until(shop, entry, self._crew(entry), hours, shop.state.now)
 
     def _crew(self, entry: Begun) -> Crew:
         step = self._line.jobs[entry.job].operations[entry.operation - 1]

@@ -86,9 +86,10 @@ def _steps(planned: Shop, later: Shop) -> Iterator[Row]:
     known = {_key(entry) for entry in (*planned.state.begun, *planned.state.paused)}
     worked: dict[OperationKey, float] = defaultdict(float)
     for entry in (*later.state.paused, *later.state.begun):
-        crew = pausing_with(posts, jobs[entry.job].operations[entry.operation - 1], entry)
+        step = jobs[entry.job].operations[entry.operation - 1]
+        crew = pausing_with(posts, step, entry)
         end = later.state.now if entry.end is None else entry.end
-        worked[_key(entry)] += worked_until(later, entry, crew, available, end)
+        worked[_key(entry)] += worked_until(later, entry, crew, available.during(step), end)
     entries = [entry for entry in later.state.begun if _key(entry) not in known]
     steps = [jobs[entry.job].operations[entry.operation - 1] for entry in entries]
     times = [time_of(s, e.machine, e.operator) for s, e in zip(steps, entries, strict=True)]

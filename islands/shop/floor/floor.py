@@ -16,7 +16,6 @@ from islands.shop.model.operator import Crew, time_of
 from islands.shop.model.rules import ROUNDING
 from islands.shop.state.begun import worked_until
 from islands.shop.state.state import Begun
-from islands.shop.time.availability import Availabilities
 
 _Need: TypeAlias = tuple[str, Crew, Clock | None]  # A machine and a post, and when they work.
 
@@ -91,7 +90,8 @@ class Floor:
             time = time_of(step.operation, entry.machine, entry.operator)
             way = plant.way(step.operation, entry.machine, entry.operator, time)
             if entry.end is None:
-                lasted = worked_until(shop, entry, way.crew, Availabilities(shop), self.now)
+                hours = plant.available.during(step.operation)
+                lasted = worked_until(shop, entry, way.crew, hours, self.now)
                 left = drawn(time, step.quantile, lasted) - lasted
                 left = drawn(entry.remaining, step.quantile) if entry.remaining else left
                 self._hold(

@@ -401,7 +401,8 @@ class Timeline:
         job = self.jobs[entry.job]
         step, machine = job.operations[entry.operation - 1], self.logs[entry.machine]
         crew = pausing_with(self.posts, step, entry)
-        worked = decimal(round(worked_until(shop, entry, crew, self.available, entry.end), 9))
+        hours = self.available.during(step)
+        worked = decimal(round(worked_until(shop, entry, crew, hours, entry.end), 9))
         machine.load += worked
         if entry.operator:
             attended = decimal(attended_for(step, entry.machine, entry.operator))

@@ -25,12 +25,9 @@ def pausing_with(posts: Posts, operation: Operation, entry: Begun) -> Crew:
 def worked_until(
     shop: Shop, entry: Begun, crew: Crew, available: Availabilities, end: float
 ) -> float:
-    """From the entry's start, less pauses."""
+    """From the entry's start, less pauses. `available` is as it is `during` its step."""
     if entry.worked is not None and end == entry.end:
         return entry.worked
-    if available.tools_down:
-        job = next(job for job in shop.jobs if job.name == entry.job)
-        available = available.during(job.operations[entry.operation - 1])
     hours = available.of(entry.machine, *crew)
     first, last = decimal(entry.start), decimal(end)
     return float(last - first - hours.paused_between(first, last)) + uncounted_work(

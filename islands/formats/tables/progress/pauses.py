@@ -94,7 +94,9 @@ class Pauses:
             left = (lot or Lot(clocking.lot, _NO_TIME)).time_left(whole, done)
         elif left is None and entry.end is not None:
             crew = pausing_with(self._posts, operation, entry)
-            worked = worked_until(self._shop, entry, crew, self._available, entry.end)
+            worked = worked_until(
+                self._shop, entry, crew, self._available.during(operation), entry.end
+            )
             had = self._on_this_machine(operation, before, whole)
             left = Triangle(*(round(max(0.0, time - worked), 6) for time in had))
         return clocking._replace(entry=replace(entry, remaining=left, pieces=done))
