@@ -22,6 +22,7 @@ from islands.shop.model.operation import Operation
 from islands.shop.model.operator import Operator
 from islands.shop.model.rules import Model
 from islands.shop.model.shop import Shop
+from islands.shop.model.stock import Stock
 from islands.shop.model.tool import Tool
 from islands.shop.replay.replay import Timetable, Usage, replay
 from islands.shop.replay.task import Task
@@ -54,6 +55,7 @@ __all__ = [
     "ShopWarning",
     "Simulation",
     "Solution",
+    "Stock",
     "Stop",
     "Task",
     "Timetable",

@@ -1,7 +1,7 @@
 """Posts, batches, waits, pins and tools: beside CP-SAT, and beside published values."""
 
 import csv
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from statistics import mean
 
@@ -44,9 +44,12 @@ def with_rules(jobs: int, machines: int, people: int, seed: int, rules: Collecti
     return with_side_rules(shop, seed, rules)
 
 
-def _table(sizes: list[tuple[int, int, int, int]]) -> str:
+def rules_beside_cpsat(
+    with_rules: Callable[..., Shop], every_rule: Collection[str], sizes: list[tuple[int, ...]]
+) -> str:
+    """A row for each rule by itself, and one for all."""
     rows = []
-    for name, rules in (*((rule, [rule]) for rule in EVERY_RULE), ("all", EVERY_RULE)):
+    for name, rules in (*((rule, [rule]) for rule in every_rule), ("all", every_rule)):
         rows.append([name])
         for size in sizes:
             ours, theirs, proved = beside_cpsat(with_rules(*size, rules))
@@ -60,11 +63,11 @@ def _table(sizes: list[tuple[int, int, int, int]]) -> str:
 
 
 def small() -> str:
-    return _table([(2, 3, 2, 1), (3, 5, 3, 2), (4, 9, 5, 3)])
+    return rules_beside_cpsat(with_rules, EVERY_RULE, [(2, 3, 2, 1), (3, 5, 3, 2), (4, 9, 5, 3)])
 
 
 def large() -> str:
-    return _table([(30, 15, 10, 1)])
+    return rules_beside_cpsat(with_rules, EVERY_RULE, [(30, 15, 10, 1)])
 
 
 def idle() -> str:

@@ -17,24 +17,35 @@ from islands import (
     Setup,
     Shift,
     Shop,
+    Stock,
     Tool,
     Units,
 )
 from islands.shop.model.copies import remade
 from islands.shop.model.job import changed
+from islands.shop.model.operation import is_optional, machines_of
+from islands.shop.model.operator import skills_of
+from islands.shop.time.availability import Availabilities
 from islands.shop.time.calendar import DAYS
+from islands.shop.time.fitting import Able, has_demands
 
 GRAPH_RULES = (
     *("choice", "fuzzy", "instants", "decimals", "branches", "job order", "releases", "due"),
     *("setups", "downtime", "shifts", "unlimited", "capacity", "people", "posts", "tools"),
     *("routes", "waits", "parts"),
 )
-RULES = (*GRAPH_RULES, "attended", "batches", "max waits", "pins", "odds", "breakdowns")
+DEMANDS = "crews", "certificates", "unbroken", "tool amounts", "stock", "rotables", "transfers"
+RULES = (
+    *(*GRAPH_RULES, "attended", "batches", "max waits", "pins", "odds", "breakdowns"),
+    *(*DEMANDS, "piece odds"),
+)
+# What each is of no effect without.
+_NEEDS = {"crews": "people", "certificates": "people", "tool amounts": "tools"}
 
 
 class Plant:
     def __init__(self, rng, rules, machines):
-        self.rng, self.rules = rng, set(rules)
+        self.rng, self.rules = rng, {*rules, *(_NEEDS.get(rule, rule) for rule in rules)}
         self.machines = [self._machine(f"M{k + 1}", k) for k in range(machines)]
         self.names = [machine.name for machine in self.machines]
         self.tools = [Tool(f"T{n}", rng.randint(1, 3)) for n in range(2 * self.has("tools"))]
@@ -64,12 +75,15 @@ class Plant:
                 rng.sample(names, rng.randint(1, len(names))),
                 rng.randint(0, 3),
                 post=f"P{n // 2}" * self.has("posts", 0.8),
+                certificates=[name for name in "XYZ" if self.has("certificates", 0.5)],
             )
-            for n in range(rng.randint(1, 1 + len(names)) * self.has("people"))
+            for n in range(
+                rng.randint(1, 1 + len(names)) * self.has("people") + 4 * self.has("crews")
+            )
         ]
         families = sorted({job.family for job in orders})
         starts = [rng.randint(0, 30) for _ in range(3 * self.has("downtime"))]
-        return Shop(
+        shop = Shop(
             orders,
             self.machines,
             units=Units("h"),
@@ -88,7 +102,17 @@ class Plant:
             calendar=self._calendar(people) if self.has("shifts") else None,
             operators=people,
             tools=self.tools,
+            stock=self._stock(),
         )
+        return doable(shop)
+
+    def _stock(self):
+        """Seals can be bought, and rods only come back. Bolts get a delivery that just suffices."""
+        rng, stock = self.rng, []
+        if self.has("stock"):
+            stock += [Stock("Seal", rng.randint(0, 4), lead_time=self.length(40))]
+            stock += [Stock("Seal", 2, self.length(20)), Stock("Bolt", rng.randint(0, 2))]
+        return [*stock, Stock("Rod", rng.randint(1, 2))] if self.has("rotables") else stock
 
     def with_new_job(self, shop, steps):
         """The shop has spelled out its capacities, and the job takes the first of each."""
@@ -103,7 +127,7 @@ class Plant:
             )
             for o in job.operations
         ]
-        return remade(shop, jobs=[*shop.jobs, changed(job, operations=operations)])
+        return doable(remade(shop, jobs=[*shop.jobs, changed(job, operations=operations)]))
 
     def job(self, name, steps, rivals):
         rng, count = self.rng, self.rng.randint((steps + 1) // 2, steps)
@@ -113,6 +137,8 @@ class Plant:
             for position, route in zip(range(first, count), "abb", strict=False):
                 step = operations[position]
                 operations[position] = replace(step, choice="Fix", route=route, odds=odds)
+        if self.has("rotables", 0.6):
+            self._borrow_a_rod(operations)
         release = rng.randint(0, 3 * rivals) * self.has("releases")
         slack = rng.randint(0, 6 * count + 5 * count * rivals // len(self.names))
         return Job(
@@ -123,6 +149,15 @@ class Plant:
             weight=rng.choice((0, 1, 1, 1, 2, 4)),
             family=rng.choice("abc"),
         )
+
+    def _borrow_a_rod(self, operations):
+        """One step takes it, and the same or a later one gives it back."""
+        sure = [p for p, step in enumerate(operations) if not is_optional(step)]
+        for position, field in zip(
+            sorted(self.rng.choices(sure, k=2)) if sure else (), ("needs", "yields"), strict=False
+        ):
+            step = operations[position]
+            operations[position] = replace(step, **{field: {**getattr(step, field), "Rod": 1}})
 
     def _machine(self, name, number):
         rng, rates = self.rng, [self.rng.randint(1, 9) for _ in range(3)]
@@ -143,7 +178,7 @@ class Plant:
         times = {name: self.triangle() for name in rng.sample(self.names, rng.randint(1, most))}
         earlier = rng.sample(range(1, position + 1), min(position, rng.randint(0, 2)))
         has_limit = position and self.has("max waits", 0.25)
-        return Operation(
+        step = Operation(
             times,
             after=earlier if self.has("branches", 0.4) else None,
             cost=rng.choice((0, 0, 0, 7.5)),
@@ -156,6 +191,29 @@ class Plant:
             recipe=rng.choice("RRS") * self.has("batches"),
             odds=rng.choice((0.1, 0.5, 1)) if self.has("odds", 0.2) else None,
         )
+        return self._with_demands(step)
+
+    def _with_demands(self, step):
+        rng, has, fields = self.rng, self.has, {}
+        if has("crews", 0.4):
+            fields["crew"] = rng.randint(2, 3)
+        if has("certificates", 0.4):
+            fields["certificates"] = rng.sample("XYZ", rng.randint(1, fields.get("crew", 1)))
+        if has("tool amounts", 0.6):
+            fields["tools"] = {
+                t.name: rng.randint(1, t.count) for t in self.tools if t.name in step.tools
+            }
+        if has("stock", 0.4):
+            field = rng.choice(("needs", "needs", "needs", "yields"))
+            fields[field] = {
+                item: rng.randint(1, 2) for item in rng.sample(("Seal", "Bolt"), rng.randint(1, 2))
+            }
+        if has("transfers") or has("piece odds"):
+            least = min(time.optimistic for time in step.times.values())
+            fields |= {"pieces": rng.choice((2, 4, 5)), "setup": rng.choice((0, least / 2))}
+            fields["transfer"] = rng.randint(1, 3) if has("transfers", 0.6) else None
+            fields["piece_odds"] = rng.choice((0.1, 0.5)) if has("piece odds", 0.3) else None
+        return replace(step, unbroken=has("unbroken", 0.4), **fields)
 
     def _calendar(self, people):
         rng, days = self.rng, DAYS[: self.rng.randint(4, 7)]
@@ -166,6 +224,22 @@ class Plant:
             shifts += [Shift(d, time(start), time(start + 8), operator=person.name) for d in days]
         zone = rng.choice(("", "", "America/Chicago"))
         return Calendar(datetime(2026, 3, 2, 6), shifts, [date(2026, 3, 4)], time_zone=zone)
+
+
+def doable(shop):
+    """Steps lose the demands that nobody can meet, and bolts come as they are needed."""
+    able, staffed = Able(shop, Availabilities(shop)), skills_of(shop.operators)
+
+    def met(step):
+        is_staffed = not staffed.keys().isdisjoint(machines_of(step))
+        step = step if is_staffed else replace(step, crew=1, certificates=())
+        is_met = not has_demands(step) or able.on_any(replace(step, odds=None))
+        return step if is_met else replace(step, crew=1, certificates=(), unbroken=False)
+
+    bolts = sum(step.needs.get("Bolt", 0) for step in shop.operations)
+    stock = [each for each in shop.stock if each.item != "Bolt" or not each.available]
+    jobs = [changed(job, operations=map(met, job.operations)) for job in shop.jobs]
+    return remade(shop, jobs=jobs, stock=stock + [Stock("Bolt", bolts, 25)] * bool(bolts))
 
 
 def with_pins(shop, tasks, rng):
@@ -186,7 +260,5 @@ def clockings(tasks, now, rng):
         end, left = task.planned_end if task.planned_end <= now else "", ""
         if end == "" and rng.random() < 0.6:
             end, left = rng.choice(("", now)), rng.randint(1, 9)
-        rows.append(
-            [task.job, task.step, task.machine, task.operator, task.planned_start, end, left]
-        )
+        rows.append([task.job, task.step, task.machine, task.people, task.planned_start, end, left])
     return rows if rows[1:] else None

@@ -86,7 +86,7 @@ def with_any_list(packed, school, seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_timetable_is_a_day_on_the_floor(seed):
-    rng, left_out = Random(seed), ("fuzzy", "odds", "breakdowns", "pins", "instants")
+    rng, left_out = Random(seed), ("fuzzy", "odds", "breakdowns", "pins", "instants", "piece odds")
     # Two loads that are planned for one moment on identical machines would be filled as one.
     left_out += (rng.choice(("batches", "capacity")),)
     rules = [rule for rule in random_plants.RULES if rule not in left_out and rng.random() < 0.4]

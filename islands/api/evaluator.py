@@ -14,6 +14,7 @@ from islands.shop.model.shop import Shop
 from islands.shop.replay.replay import replay
 
 if TYPE_CHECKING:
+    from islands.kernels.arrays import Fish
     from islands.kernels.timing.columns import Rows
 
 _GENES_AT_ONCE = 50_000  # So that they stay in the processor's cache.
@@ -64,6 +65,7 @@ class Evaluator:
         wanted = objectives if isinstance(objectives, str | Objective | None) else list(objectives)
         self.objectives = choose_objectives(shop, wanted, model or Model())
         self._shop, self._model, layout = shop, model or Model(), Layout(shop)
+        self._layout = layout
         self._packed = packed = pack(layout, self._model, self.objectives)
         self._numbering, self._workspace = numbering_of(layout), new_workspace(packed)
         self._sorter = new_sorter(packed, np.zeros(packed.operations))
@@ -80,6 +82,7 @@ class Evaluator:
         operations: Any = None,
         operators: Any = None,
         batches: Any = None,
+        crewmates: Any = None,
     ) -> NDArray[np.float64]:
         """The values: a row for each schedule, and a column for each objective.
 
@@ -88,6 +91,7 @@ class Evaluator:
         has infinite values, and so has one that misses a pin. Work is held back for a `max_wait`,
         but the values do not show a breach. An operation joins the last load on its machine if it
         fits and is ready; `batches` are needed only where that makes a load longer.
+        Without `crewmates`, or where they make no crew, those are taken who are free first.
 
         Raises
         ------
@@ -112,12 +116,17 @@ class Evaluator:
             Rows._make(t[first : first + step] for t in rows)
             for first in range(0, count or 1, step)
         )
+        crews = [] if crewmates is None else [_as_table("crewmates", each) for each in crewmates]
+        if crews and len(crews) != count:
+            raise InputError(f"crewmates: expected them for {count} schedules, got {len(crews)}")
         return np.concatenate(
-            [self._values(part, index * step) for index, part in enumerate(parts)]
+            [self._values(part, i * step, crews[i * step :][:step]) for i, part in enumerate(parts)]
         )
 
-    def _values(self, rows: "Rows", first: int) -> NDArray[np.float64]:
-        from islands.kernels.arrays import new_school, take
+    def _values(
+        self, rows: "Rows", first: int, crews: list[NDArray[np.int64]]
+    ) -> NDArray[np.float64]:
+        from islands.kernels.arrays import fish_at, new_school, take
         from islands.kernels.evaluation import replay_school
         from islands.kernels.timing.columns import allow_longer_loads, as_school
         from islands.kernels.timing.replay import IMPOSSIBLE
@@ -128,6 +137,8 @@ class Evaluator:
             raise InputError(f"schedule {first + row}: {self._fault_in(rows, row)}")
         if packed.side.exist and len(rows.batches):
             allow_longer_loads(packed, self._numbering, rows, school)
+        for row, people in enumerate(crews if packed.crewmates else ()):
+            self._name_crewmates(fish_at(school, row), people, first + row)
         if self._judge:
             self._judge.evaluate(packed, school, self._workspace)
         else:
@@ -140,6 +151,17 @@ class Evaluator:
             ).tardiness
         school.values[~can_run] = np.inf
         return school.values
+
+    def _name_crewmates(self, fish: "Fish", people: NDArray[np.int64], number: int) -> None:
+        packed, begun = self._packed, self._numbering.begun
+        done = fish.order[packed.machine[fish.choices[fish.order]] != packed.routes.skipping]
+        if len(people) != begun + len(done) or people.max(initial=-1) >= len(self._shop.operators):
+            raise InputError(
+                f"schedule {number}: expected as its crewmates a row of operators for each entry"
+            )
+        named = np.full((packed.operations, people.shape[1]), -1)
+        named[done] = np.maximum(-1, people[begun:])
+        fish.crewmates[:] = self._layout.crewmates_of(named, fish.choices)
 
     def _fault_in(self, rows: "Rows", row: int) -> object:
         length = int((rows.sequences[row] >= 0).sum())

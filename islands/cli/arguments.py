@@ -293,6 +293,12 @@ def _parser() -> argparse.ArgumentParser:
     generate.add_argument(
         "--plant", action="store_true", help="add shifts, posts, batches, waits, tools and pins"
     )
+    for flag, text in (
+        ("--crews", "let some steps take several people, certificates and slings"),
+        ("--stock", "add parts to buy, and a pool of rotables"),
+        ("--lots", "add transfers and piece odds"),
+    ):
+        generate.add_argument(flag, action="store_true", help=text)
     generate.add_argument("--crisp", action="store_true", help="keep only the likely times")
 
     for writing in (export, convert, learn, generate):

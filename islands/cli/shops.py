@@ -13,6 +13,7 @@ from islands.formats.write import fjs_losses, write_orders_template, write_shop
 from islands.report.text.console import say
 from islands.report.text.overview import overview, size_of
 from islands.shop.errors import InputError
+from islands.shop.generate.demands import with_crews, with_piece_odds, with_stock, with_transfers
 from islands.shop.generate.plants import generate_plant, with_posts, with_side_rules
 from islands.shop.generate.shops import (
     as_crisp_shop,
@@ -112,8 +113,10 @@ def generate_command(arguments: Namespace) -> int:
     refuse_existing(arguments.out, arguments.overwrite)
     if arguments.plant and (arguments.branches or arguments.working or arguments.operators):
         raise InputError(
-            "--plant: has its own people and dates; it goes only with --routes and --crisp"
+            "--plant: has its own people and dates; leave out --branches, --working and --operators"
         )
+    if arguments.crews and not (arguments.plant or arguments.operators):
+        raise InputError("--crews: needs people; add --operators N, or --plant")
     sizes = arguments.jobs, arguments.machines, arguments.seed
     shop = generate_plant(*sizes) if arguments.plant else generate_shop(*sizes, arguments.branches)
     shop = with_routes(shop, arguments.seed) if arguments.routes else shop
@@ -122,6 +125,10 @@ def generate_command(arguments: Namespace) -> int:
     shop = with_side_rules(with_posts(shop), arguments.seed) if arguments.plant else shop
     shop = as_crisp_shop(shop) if arguments.crisp else shop
     shop = as_working_shop(shop, arguments.seed) if arguments.working else shop
-    write_shop(shop, arguments.out, lossy=not (arguments.working or arguments.plant))
+    demands = [with_crews] * arguments.crews + [with_stock] * arguments.stock
+    for with_rule in (*demands, *[with_transfers, with_piece_odds] * arguments.lots):
+        shop = with_rule(shop, arguments.seed)
+    has_rules = arguments.working or arguments.plant or demands or arguments.lots
+    write_shop(shop, arguments.out, lossy=not has_rules)
     say(f"{arguments.out}: {size_of(shop)}")
     return 0

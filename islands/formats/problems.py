@@ -18,7 +18,7 @@ class Problems:
         self._warnings: _Places = defaultdict(dict)
         self._notes: _Places = defaultdict(dict)
         self.understood: list[str] = []
-        self.unmet_pins: list[str] = []  # These are errors only in a first plan.
+        self.unless_begun: list[str] = []  # These are errors only in a first plan.
         self._place = ""  # That is being read.
 
     @property

@@ -30,6 +30,7 @@ from islands.formats.tables.orders.operations import NEEDS_PROGRESS
 from islands.formats.tables.progress.clockings import STARTS, is_our_schedule
 from islands.formats.tables.progress.findings import read_findings
 from islands.formats.tables.progress.progress import read_progress, with_finished_orders
+from islands.formats.tables.records import from_start
 from islands.formats.tables.rows import shop_tables
 from islands.formats.tables.scenario import Scenario
 from islands.formats.tables.schedule import Entry, read_schedule
@@ -219,7 +220,7 @@ class Reader:
         with _collector_paused(), warnings.catch_warnings(action="ignore", category=ShopWarning):
             shop = self._shop(source, scenario)
         if not (replanning or shop.state.is_replanned):
-            raise_all(self._problems.unmet_pins)
+            raise_all(self._problems.unless_begun)
         names = shop._name or _name_of(source), _name_of(scenario)
         shop = with_name(shop, " with ".join(filter(None, names)))
         shop = with_reading(shop, {**shop._reading, **self.reading})
@@ -255,7 +256,8 @@ class Reader:
         time = None
         if now is not None:
             with problems.at("now"):
-                time = max(0.0, moments.read(as_cell(now)))
+                time = from_start(moments.read(as_cell(now)))
+                assert time is not None
                 check_within("it", time, moments.horizon)
             problems.raise_any()
         shop = read_progress(shop, tables, time, earlier, moments, problems, has_newer_orders)

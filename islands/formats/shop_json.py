@@ -26,6 +26,7 @@ from islands.shop.model.moments import unambiguous
 from islands.shop.model.operation import Operation, OptionKey, as_key, as_pair
 from islands.shop.model.operator import Operator
 from islands.shop.model.shop import Shop, worked_out
+from islands.shop.model.stock import Stock
 from islands.shop.model.tool import Tool
 from islands.shop.state.book import OrderBook
 from islands.shop.state.state import Begun, Done, Foreseen, ShopState, Slot
@@ -36,7 +37,7 @@ from islands.shop.time.units import Units
 
 FORMAT = 4
 _OF_JOBS = "release", "due", "promised", "promise", "ordered"
-_DATES = *_OF_JOBS, "start", "end", "earliest_start", "fixed_start"
+_DATES = *_OF_JOBS, "start", "end", "earliest_start", "fixed_start", "available"
 
 
 def shop_to_data(shop: Shop) -> dict[str, Any]:
@@ -47,10 +48,12 @@ def shop_to_data(shop: Shop) -> dict[str, Any]:
         "calendar": calendar and _calendar_data(calendar),
         "operators": [_without_blanks(asdict(person)) for person in shop.operators],
         "tools": [asdict(tool) for tool in shop.tools],
+        "stock": [_with_dates(shop, vars(each)) for each in shop.stock],
+        "date": state.date and state.date.isoformat(),
         "routes": [[*choice, route] for choice, route in state.routes.items()],
         "now": state.now,
-        "begun": [_with_dates(shop, vars(entry)) for entry in state.begun],
-        "paused": [_with_dates(shop, vars(entry)) for entry in state.paused],
+        "begun": [_begun_data(shop, entry) for entry in state.begun],
+        "paused": [_begun_data(shop, entry) for entry in state.paused],
         "warnings": shop.warnings,
         "earlier": [[*step, *place] for step, place in state.earlier.items()],
         "baseline": {name: _foreseen_data(shop, was) for name, was in state.orders.items()},
@@ -81,6 +84,7 @@ def shop_from_data(data: Any) -> Shop:
             calendar=_calendar(**data["calendar"]) if "calendar" in data else None,
             operators=[Operator(**person) for person in data.get("operators", ())],
             tools=[Tool(**tool) for tool in data.get("tools", ())],
+            stock=[Stock(**_read_dates(each)) for each in data.get("stock", ())],
         )
         shop = _as_before_format_3(shop) if data["format"] < 3 else shop
         begun, paused = (
@@ -101,8 +105,9 @@ def shop_from_data(data: Any) -> Shop:
         finished = {
             n: tuple(Done(*row) for row in rows) for n, rows in data.get("finished", {}).items()
         }
+        moment = datetime.fromisoformat(data["date"]) if "date" in data else None
         state = ShopState(
-            data.get("now", 0), begun, earlier, routes, paused, orders, missed, finished
+            data.get("now", 0), begun, earlier, routes, paused, orders, missed, finished, moment
         )
         return in_state(with_book(shop, _book(shop, **data.get("book", {}))), state)
     except InputError:
@@ -177,7 +182,12 @@ def _as_before_format_3(shop: Shop) -> Shop:
 
 
 def _without_blanks(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if value != ""}
+    return {name: value for name, value in fields.items() if value not in ("", ())}
+
+
+def _begun_data(shop: Shop, entry: Begun) -> dict[str, Any]:
+    fields = _with_dates(shop, vars(entry))
+    return {name: value for name, value in fields.items() if value != ()}
 
 
 def _foreseen_data(shop: Shop, was: Foreseen) -> dict[str, Any]:
@@ -234,7 +244,7 @@ def _job_data(shop: Shop, job: Job) -> dict[str, Any]:
 
 
 def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
-    usual = {
+    usual: dict[str, tuple[object, ...]] = {
         "label": ("",),
         "step": ("", str(number)),
         "after": (None,),
@@ -248,6 +258,13 @@ def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
         "size": (1,),
         "recipe": ("",),
         "odds": (None,),
+        "crew": (1,),
+        "certificates": ((),),
+        "unbroken": (False,),
+        "needs": ({},),
+        "yields": ({},),
+        "transfer": (None,),
+        "piece_odds": (None,),
     }
     given = {
         name: value for name in usual if (value := getattr(operation, name)) not in usual[name]
@@ -257,7 +274,11 @@ def _operation_data(operation: Operation, number: int) -> dict[str, Any]:
         for name in ("cost", "attended")
         if (each := getattr(operation, name))
     }
-    lots = {"lots": [[*as_pair(key), *lot] for key, lot in operation._lots.items()]}
+    lots = {
+        "lots": [
+            [*as_pair(key), *lot[: 4 + bool(lot.cost)]] for key, lot in operation._lots.items()
+        ]
+    }
     return (
         given | costs | (lots if operation._lots else {}) | {"times": _by_machine(operation.times)}
     )
@@ -333,10 +354,9 @@ def _operation(
         as_key(machine, operator): Lot(
             as_number("lot", pieces),
             as_triangle(setup),
-            as_number("lot", batch),
-            as_number("lot", sum(lost)),
+            *(as_number("lot", number) for number in others),
         )
-        for machine, operator, pieces, setup, batch, *lost in lots
+        for machine, operator, pieces, setup, *others in lots
     }
     return Operation(
         _by_key(times),

@@ -42,6 +42,8 @@ operators: operator, machines, cost_rate, and a post for those who relieve each 
 A furnace has a 'batch size' in machines, and its operations may have a 'size' and a 'recipe'.
 Operations may also have 'attended', 'earliest start', 'fixed start' and 'max wait'.
 For fixtures, cranes and gauges, add a column 'tools' to operations, and a sheet tools: tool, count.
+For work that takes several people, add 'crew' to operations, and 'certificates' to both sheets.
+For parts, add 'needs' and 'yields' to operations, and a sheet stock: item, quantity, lead time.
 For curing or cooling, add a column 'wait after' to operations.
 To choose between repair and replacement, add the columns choice, route and cost to operations."""
 _ORDERS_HELP = """\
@@ -86,11 +88,13 @@ def write_shop(shop: Shop, path: Path, lossy: bool = False) -> None:
             is_chain(j) and not (j.after or j._choices or j._findings) for j in shop.jobs
         )
         is_plain &= not any(m.batch_size for m in shop.machines)
+        is_plain &= not any(j._transfers or j._by_piece for j in shop.jobs)
+        is_plain &= not any(step.needs or step.yields for step in shop.operations)
         if not is_plain or shop.operators or shop.tools or any(map(is_unlimited, shop.machines)):
             raise InputError(
                 f"{path}: .fjs holds only chains of operations on single machines, without people, "
-                "tools, batches or routes, which would be another shop than this one; choose "
-                "another form"
+                "tools, stock, lots, batches or routes, which would be another shop than this one; "
+                "choose another form"
             )
         if not lossy and (losses := fjs_losses(shop)):
             raise InputError(
@@ -159,10 +163,23 @@ def _names(shop: Shop) -> list[list[str]]:
         [machine.name for machine in shop.machines],
         *([job.name, job.family, *job.after] for job in shop.jobs),
         *(
-            [*chain(*map(as_pair, step.times)), *step.tools, step.choice, step.route, step.recipe]
+            [
+                *chain(*map(as_pair, step.times)),
+                *step.tools,
+                step.choice,
+                step.route,
+                step.recipe,
+                *step.certificates,
+                *step.needs,
+                *step.yields,
+            ]
             for step in shop.operations
         ),
-        *([person.name, person.post, *person.machines] for person in shop.operators),
+        *(
+            [person.name, person.post, *person.machines, *person.certificates]
+            for person in shop.operators
+        ),
+        [each.item for each in shop.stock],
         *([setup.machine, setup.before, setup.after] for setup in shop.setups),
         *([each.machine, each.operator] for each in hours),
     ]
@@ -183,6 +200,7 @@ def fjs_losses(shop: Shop) -> list[str]:
             not_before(o) or o.fixed_start == 0 or o.max_wait is not None for o in shop.operations
         ),
         "breakdowns": any(machine.mtbf for machine in shop.machines),
+        "unbroken steps": any(operation.unbroken for operation in shop.operations),
         "recipes": any(operation.recipe for operation in shop.operations),
         "labels": any(operation.label for operation in shop.operations),
         "steps": any(map(has_own_steps, shop.jobs)),

@@ -18,7 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.clocks import Clocks
+from islands.kernels.demands import Demands
 from islands.kernels.jit import inner, slim, slim_before, view
+from islands.kernels.links import Arcs, Links
 from islands.kernels.vectors import Flags, Floats, Indices, Ints, Triangles, copy
 from islands.shop.model.objectives import Measures
 from islands.shop.model.rules import IDLE_RULES
@@ -32,24 +34,7 @@ NEW, FIRST_OPEN, GONE = -1, -2, -3
 
 
 @slim
-class Links(NamedTuple):
-    """A list for each of several things."""
-
-    first: Indices  # Where each list begins in `to`, and where the last ends.
-    to: Indices
-
-
-@slim
-class Arcs(NamedTuple):
-    """For each node, those that it waits for, or those that wait for it."""
-
-    first: Indices
-    to: Indices
-    lag: Floats  # The least time from the earlier one's end to the later one's start. May be empty.
-
-
-@slim
-class Crews(NamedTuple):
+class Staffing(NamedTuple):
     """For the first of identical machines: what work on them needs first. Any one will do."""
 
     first: Indices
@@ -123,6 +108,19 @@ class Uncertainty(NamedTuple):
 
 
 @slim
+class Pieces(NamedTuple):
+    """For piece odds. Without any, the arrays are empty."""
+
+    # Per operation.
+    counts: Arcs  # Of the pieces that need it, each with the chance of no more as its lag.
+    mean: Floats
+    # Per option. The first two are shares of its mean time.
+    setup: Floats
+    per_run: Floats
+    batch: Floats  # The pieces in a run.
+
+
+@slim
 class Chances(NamedTuple):
     """What only draws know. A *finding* is one lot, which says which operations are needed."""
 
@@ -137,24 +135,25 @@ class Chances(NamedTuple):
     # Per machine.
     mtbf: Floats  # Infinite for one that never fails.
     repair: Triangles
+    pieces: Pieces
 
 
 @slim
 class SideRules(NamedTuple):
     """Those that a graph of operations cannot hold. An engine may work as if there were none.
 
-    They are loads, uses that end early, latest starts, greatest lags, and wages that change by the
-    hour. Without any, the arrays are empty.
+    They are loads, uses that end early, latest starts, greatest lags, wages that change by the
+    hour, and demands. Without any, the arrays are empty.
     """
 
     exist: bool
     share: float  # Of the operations: those for which one of them can make a difference.
     # Per option.
     attended: Floats  # How long its first use lasts. Infinite for all; 0 if that is no person.
-    team: Indices  # The options of one load must have the same: a machine and a crew.
+    team: Indices  # The options of one load must have the same: a machine and a relay.
     lengthens: Flags  # It may make a load longer. Such an option follows its twin, which may not.
     # Per team.
-    wage: Floats  # The least of its crew.
+    wage: Floats  # The least of its people.
     duties: Arcs  # The clocks of those who earn more, with how much more as the lag.
     # Per operation.
     size: Floats
@@ -167,6 +166,7 @@ class SideRules(NamedTuple):
     # Per resource.
     room: Floats  # In a load, or 0 for no loads.
     reserved: Links  # The pinned operations that dispatching keeps it free for, in their order.
+    demands: Demands
     breach_cost: Floats  # Per objective: what a breached wait or promise adds. Never empty.
 
 
@@ -203,7 +203,7 @@ class PackedShop(NamedTuple):
     # Per resource.
     clock: Indices
     units: Indices  # Above 1 for a *pool*: a use of it takes any one of so many, from this one on.
-    crews: Crews
+    staffing: Staffing
     alike: Alike
     # Per machine.
     begun_load: Floats
@@ -246,6 +246,16 @@ class PackedShop(NamedTuple):
         return self.side.exist or self.chances.exist
 
     @property
+    def crewmates(self) -> int:
+        return int(self.side.demands.crews.first.max(initial=0))
+
+    @property
+    def crew_sizes(self) -> Ints:
+        """Per option, in a shop with demands."""
+        further = np.diff(self.side.demands.crews.first).astype(np.int64)
+        return 1 + further[owners(self.first_option)] * (self.side.attended > 0)
+
+    @property
     def unary(self) -> int:
         """How many machines do one thing at a time, the secondary resources among them."""
         return self.queues + self.secondary
@@ -281,6 +291,7 @@ class Fish(NamedTuple):
     choices: Indices  # Per operation: its option.
     values: Floats
     unbroken: Flags
+    crewmates: Indices
 
 
 class School(NamedTuple):
@@ -292,13 +303,15 @@ class School(NamedTuple):
     # Per operation, on a floor that follows lists. A fish without a list of its own has zeros.
     priorities: Indices  # 1 is the most urgent.
     unbroken: Flags  # It starts only if it fits before the next pause.
+    crewmates: Indices  # Per further place in a crew: an option plus 1, or 0 for whoever is free.
 
 
 def new_school(shop: PackedShop, size: int) -> School:
     genes, listed = (size, shop.operations), (size, shop.operations * shop.chances.takes_ready)
     values = np.zeros((size, len(shop.terms.first) - 1))
     orders, choices, priorities = (np.zeros(each, np.uint32) for each in (genes, genes, listed))
-    return School(orders, choices, values, priorities, np.zeros(listed, np.bool_))
+    crewmates = np.zeros((size, shop.crewmates), np.uint32)
+    return School(orders, choices, values, priorities, np.zeros(listed, np.bool_), crewmates)
 
 
 def put(school: School, row: int, one: School) -> None:
@@ -332,7 +345,13 @@ def positions(order: Indices) -> Ints:
 
 @view
 def fish_at(school: School, row: int) -> Fish:
-    return Fish(school.orders[row], school.choices[row], school.values[row], school.unbroken[row])
+    return Fish(
+        school.orders[row],
+        school.choices[row],
+        school.values[row],
+        school.unbroken[row],
+        school.crewmates[row],
+    )
 
 
 @inner
@@ -340,6 +359,7 @@ def copy_fish(source: Fish, target: Fish) -> None:
     copy(source.order, target.order)
     copy(source.choices, target.choices)
     copy(source.values, target.values)
+    copy(source.crewmates, target.crewmates)
 
 
 @inner

@@ -11,6 +11,7 @@ from islands.kernels.timing.arrange import arrange_school
 from islands.kernels.timing.arrangement import new_arrangement
 from islands.kernels.timing.lanes import FIRST_DRAW, LANES, Draws, new_lanes, shared_rows, simulate
 from islands.kernels.timing.replay import IMPOSSIBLE, Workspace, replay_graphs
+from islands.kernels.timing.shortages import mend_shortages
 from islands.kernels.vectors import Floats
 from islands.shop.model.rules import ROUNDING, SAFE
 
@@ -28,6 +29,7 @@ _ONE_BY_ONE = 12  # Draws that do not go side by side take about so many times a
 
 
 def evaluate_school(shop: PackedShop, school: School, workspace: Workspace) -> None:
+    mend_shortages(shop, school)
     replay_school(shop, school, workspace, False)
     simulate_values(shop, school)
 

@@ -1,7 +1,7 @@
 """One schedule as a table, a workbook for the shop floor, or a Gantt chart."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from islands.formats.runs.results import schedule_rows
@@ -18,10 +18,12 @@ from islands.shop.errors import check_choice
 from islands.shop.model.operator import time_of
 from islands.shop.model.rules import SAFE
 from islands.shop.model.shop import Shop
+from islands.shop.model.stock import lead_times
 from islands.shop.model.traits import has_choices, has_odds
 from islands.shop.time.units import SECONDS
 
 _NOT_FOR_THE_FLOOR = ("start_optimistic", "start_likely", "start_pessimistic", "end_likely")
+_TO_BUY = "order_by", "item", "quantity", "needed_by", "job", "step"
 
 
 def export_schedule(result: ResultData, solution: Solution, path: Path) -> None:
@@ -43,12 +45,16 @@ def _pages(result: ResultData, solution: Solution) -> Iterator[Page]:
     yield Page("schedule", [header, *rows])
     orders = answers.orders()
     if shop.state.orders:
-        yield _printed("changes", _change_rows(answers.changes()))
+        yield _printed("changes", _rows(changes := answers.changes(), changes[0]))
     yield _printed("orders", _order_rows(result, orders, False))
     if solution.on_time:
         yield _printed("late", _order_rows(result, late_first(orders), True))
     if solution.waits:
         yield _printed("max waits", _wait_rows(shop, solution))
+    if lead_times(shop.stock):
+        yield _printed("to buy", _rows(answers.purchases(), _TO_BUY))
+    if stock := answers.stock():
+        yield _printed("stock", _rows(stock, stock[0]))
     yield _printed("loads", _load_rows(shop, answers.loads()))
     tasks = [dict(zip(map(str, header), row, strict=True)) for row in rows]
     yield from _dispatch_lists(shop, tasks, answers)
@@ -87,9 +93,9 @@ def _order_rows(result: ResultData, orders: list[Row], with_why: bool) -> Iterat
         ]
 
 
-def _change_rows(changes: list[Row]) -> Iterator[list[object]]:
-    yield [name.replace("_", " ") for name in changes[0]]
-    yield from (["" if cell is None else cell for cell in row.values()] for row in changes)
+def _rows(rows: list[Row], columns: Collection[str]) -> Iterator[list[object]]:
+    yield [name.replace("_", " ") for name in columns]
+    yield from (["" if row[name] is None else row[name] for name in columns] for row in rows)
 
 
 def _wait_rows(shop: Shop, solution: Solution) -> Iterator[list[object]]:
@@ -144,9 +150,10 @@ def _dispatch_lists(shop: Shop, tasks: list[Row], answers: Answers) -> Iterator[
         own = {
             "planned_start": row["start"],
             "planned_end": row["end"],
-            "operator": row["operator"],
         }
-        if (task := by_step[row["job"], row["step"]]).get("odds"):
+        if " + " not in (task := by_step[row["job"], row["step"]])["operator"]:
+            own["operator"] = row["operator"]  # Each of a crew sees the others.
+        if task.get("odds"):
             own["planned_end"] = ""
         lists["operator", row["operator"]].append(task | own)
     for kind, members in (("machine", shop.machines), ("operator", shop.operators)):

@@ -71,6 +71,9 @@ class Solution:
     operators
         Side by side with `sequence`: indices into the shop's operators, or -1 for nobody.
         A person with a post stands for all who have it.
+    crewmates
+        A row for each entry of `sequence`, with the rest of its crew, filled up with -1. Empty in a
+        shop without crews.
     batches, holds
         Side by side with `sequence`, as for `replay`; or empty if there are none.
     priorities, not_before, unbroken
@@ -105,6 +108,7 @@ class Solution:
     not_before: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     unbroken: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, np.bool_))
     kept: dict[str, float] = field(default_factory=dict)
+    crewmates: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
 
     def __post_init__(self) -> None:
         if not len(self.operators):
@@ -122,6 +126,7 @@ class Solution:
             and self.assignment.tobytes() == other.assignment.tobytes()
             and self.operations.tobytes() == other.operations.tobytes()
             and self.operators.tobytes() == other.operators.tobytes()
+            and self.crewmates.tobytes() == other.crewmates.tobytes()
             and self.batches.tobytes() == other.batches.tobytes()
             and self.priorities.tobytes() == other.priorities.tobytes()
         )
@@ -313,6 +318,7 @@ class ResultData:
             operators=solution.operators.tolist(),
             batches=solution.batches.tolist(),
             holds=solution.holds.tolist(),
+            crewmates=solution.crewmates.tolist(),
         )
         starts = np.array([task.planned_start for task in table.tasks])
         columns = list_columns(solution, starts, len(self.shop.state.begun)).T.tolist()

@@ -28,7 +28,9 @@ from islands.shop.model.conflicts import place_of, shown
 from islands.shop.model.limits import check_within, horizon_of
 from islands.shop.model.objectives import OBJECTIVES
 from islands.shop.model.shop import Shop
+from islands.shop.model.stock import lead_times
 from islands.shop.state.begun import begun_loads
+from islands.shop.time.fitting import has_demands
 from islands.shop.time.fuzzy import Triangle
 from islands.shop.time.waits import Wait
 
@@ -74,6 +76,7 @@ def solutions_of(
     drops_dominated = given is None
     packed = searched._replace(side=searched.side._replace(breach_cost=np.zeros(len(objectives))))
     if front.values.max() >= IMPOSSIBLE:
+        _check_demands(layout, packed, front)
         _check_pins(layout, packed, front)
         shop, hours = layout.shop, layout.available.of
         ends = [(m.name, hours(m.name)) for m in shop.machines] + [
@@ -174,15 +177,20 @@ def columns_of(layout: Layout, packed: PackedShop, school: School, row: int) -> 
         state = arranged(packed, school, 0, workspace)
         further = {"batches": _batches(layout, packed, done, fish.choices, state)}
         further["holds"] = np.pad(state.hold[done], (begun, 0)) / packed.ticks
+        named, leaders = state.crewmates, state.leader[done]
     else:
         replay_school(packed, school, workspace, False)
         further = {"holds": np.pad(workspace.hold[done], (begun, 0)) / packed.ticks}
+        named, leaders = fish.crewmates, done
+    if (crewmates := layout.crewmates_in(named, fish.choices, leaders)).size:
+        columns["crewmates"] = crewmates
     if packed.chances.takes_ready:
         work, _ = list_of(packed, school, 0)
         priorities = 1 + positions(as_indices(np.argsort(positions(work.order)[done])))
         further["priorities"] = np.pad(priorities, (begun, 0)).astype(np.int32)
         further["not_before"] = np.pad(work.hold[done], (begun, 0)) / packed.ticks
-        further["unbroken"] = np.pad(work.unbroken[done], (begun, 0))
+        is_unbroken = work.unbroken | [step.unbroken for step in layout.steps]
+        further["unbroken"] = np.pad(is_unbroken[done], (begun, 0))
     return columns | {name: column for name, column in further.items() if column.any()}
 
 
@@ -235,6 +243,27 @@ def _hinges(
             by_job[j].append(sorted(known, key=lambda outcome: outcome.promise))
     for alternatives in by_job.values():
         yield from max(alternatives, key=lambda hinges: hinges[-1].promise - hinges[0].promise)
+
+
+def _check_demands(layout: Layout, packed: PackedShop, front: School) -> None:
+    """The first operation that never starts may lack an item, or its crew."""
+    if not len(packed.side.demands.has_any):
+        return
+    start = arranged(packed, front, 0, new_workspace(packed)).start
+    stuck = front.orders[0][start[front.orders[0]] >= packed.clocks.never].tolist()
+    for i in stuck[:1]:
+        step, leads = layout.steps[i], lead_times(layout.shop.stock)
+        place = place_of(layout.shop.jobs[layout.job[i]], layout.position[i] + 1)
+        if items := [item for item in step.needs if item not in leads]:
+            raise InputError(
+                f"{place}: found no schedule in which it gets its {' and '.join(items)}. Add a "
+                "delivery to the stock, give the item a lead time, or search longer"
+            )
+        if has_demands(step):
+            raise InputError(
+                f"{place}: found no schedule in which its crew is there for it; add shifts, give "
+                "downtime an end, or search longer"
+            )
 
 
 def _check_pins(layout: Layout, packed: PackedShop, front: School) -> None:

@@ -19,7 +19,7 @@ from islands.shop.replay.replay import Timetable, appearances, replay
 from islands.shop.state.state import OperationKey
 
 _COLUMNS = "sequence", "assignment", "operations", "operators"
-_LIST = "priorities", "unbroken"
+_FURTHER = "priorities", "unbroken", "crewmates"
 _EXPECTED = (
     "a result or its folder, a file or rows in the form of schedule.csv, a Solution, a Timetable, "
     "or a sequence and an assignment"
@@ -34,6 +34,7 @@ class Schedule(NamedTuple):
     # Side by side with the entries, or empty.
     priorities: NDArray[np.int32] = np.zeros(0, np.int32)
     unbroken: NDArray[np.bool_] = np.zeros(0, np.bool_)
+    crewmates: NDArray[np.int32] = np.zeros(0, np.int32)
 
 
 class Earlier(NamedTuple):
@@ -69,6 +70,7 @@ def earlier_in(run: Result) -> Earlier:
             {},
             s.priorities,
             s.unbroken,
+            s.crewmates,
         )
         for s in run.solutions
     ]
@@ -88,7 +90,7 @@ def _one_schedule(given: Any, shop: Shop, reader: Reader) -> Schedule:
                 "operation": t.operation,
                 "step": t.step,
                 "machine": t.machine,
-                "operator": t.operator,
+                "operator": t.people,
                 "priority": t.priority,
                 "unbroken": "yes" * t.unbroken,
             }
@@ -96,14 +98,14 @@ def _one_schedule(given: Any, shop: Shop, reader: Reader) -> Schedule:
         ]
         return _read(shop, rows, reader)._replace(starts=starts_in(given))
     if isinstance(given, Solution):
-        given = {name: getattr(given, name) for name in (*_COLUMNS, "batches", "holds", *_LIST)}
+        given = {name: getattr(given, name) for name in (*_COLUMNS, "batches", "holds", *_FURTHER)}
     elif isinstance(given, tuple | list) and 2 <= len(given) <= 4 and all(map(_is_numbers, given)):
         given = dict(zip(_COLUMNS, given, strict=False))
     if isinstance(given, Mapping) and {"sequence", "assignment"} <= given.keys():
         columns = {name: given.get(name) for name in _COLUMNS}
-        further = {name: given.get(name) for name in ("batches", "holds")}
+        further = {name: given.get(name) for name in ("batches", "holds", "crewmates")}
         table = replay(shop, **columns, **further)  # type: ignore[arg-type]
-        listed = (np.array(given.get(name, ())) for name in _LIST)
+        listed = (np.array(given.get(name, ())) for name in _FURTHER)
         return Schedule(_entries(*columns.values()), {}, starts_in(table), *listed)
     if not (isinstance(given, str | os.PathLike) or hasattr(given, "__iter__")):
         raise InputError(f"expected {_EXPECTED}, got {given!r}")
@@ -115,10 +117,10 @@ def _read(shop: Shop, source: Any, reader: Reader) -> Schedule:
     starts = {
         (shop.jobs[e.job].name, e.position + 1): t for e, t in entries.items() if t is not None
     }
-    rows = np.array(list(entries), np.int32)
-    return Schedule(
-        rows[:, :4], {}, starts, rows[: len(rows) * rows[:, 4].any(), 4], rows[:, 5] > 0
-    )
+    rows, width = np.array([e[:-1] for e in entries], np.int32), max(len(e[-1]) for e in entries)
+    crewmates = np.array([[*e.crewmates, *[-1] * width][:width] for e in entries], np.int32)
+    priorities = rows[: len(rows) * rows[:, 4].any(), 4]
+    return Schedule(rows[:, :4], {}, starts, priorities, rows[:, 5] > 0, crewmates)
 
 
 def starts_in(table: Timetable) -> dict[OperationKey, float]:

@@ -12,7 +12,7 @@ from islands.formats.read import Reader
 from islands.kernels.arrays import PackedShop, School, join, new_school, take
 from islands.kernels.packing.layout import Layout
 from islands.kernels.packing.pack import pack
-from islands.kernels.vectors import Ints
+from islands.kernels.vectors import Ints, as_indices
 from islands.runs.baseline import on_routes, with_baseline
 from islands.runs.earlier import Earlier
 from islands.runs.problem import Problem
@@ -146,7 +146,7 @@ def old_plans(layout: Layout, objectives: Sequence[str], earlier: Earlier) -> It
     skippable = [
         layout.ids[same[key]] for key in on_routes(earlier.shop) if same.get(key) in layout.ids
     ]
-    for entries, known, _, priorities, unbroken in earlier.schedules:
+    for entries, known, _, priorities, unbroken, crewmates in earlier.schedules:
         sequence, operations, assignment, operators = entries.T
         operation = today[first[sequence] + operations]
         (turns,) = np.nonzero(operation >= 0)
@@ -164,4 +164,9 @@ def old_plans(layout: Layout, objectives: Sequence[str], earlier: Earlier) -> It
             priority[operation[turns]] = priorities[turns]
             is_unbroken[operation[turns]] = unbroken[turns] if len(unbroken) else False
         listed = priority[: len(priority) * bool(len(priorities))]
-        yield OldPlan(position, layout.options_with(machine, person), values, listed, is_unbroken)
+        options = layout.options_with(machine, person)
+        others = np.full((len(position), crewmates.size // len(entries)), -1)
+        if others.size:
+            others[operation[turns]] = people[crewmates[turns]]
+        named = layout.crewmates_of(others, as_indices(np.maximum(0, options)))
+        yield OldPlan(position, options, values, listed, is_unbroken, named)

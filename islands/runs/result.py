@@ -60,7 +60,7 @@ class Result(ResultData):
         """Write a schedule, by default the recommended one, in the form that the ending asks for.
 
         ``.csv`` is a table, ``.png`` and ``.svg`` are Gantt charts. ``.xlsx`` adds to the table
-        the orders, the loads, and a dispatch list for each machine and each operator.
+        the orders, what to buy, the loads, and a dispatch list for each machine and each operator.
         """
         from islands.report.export import export_schedule
 
@@ -110,13 +110,14 @@ class Result(ResultData):
         Returns
         -------
         rows
-            With ``job``, ``cause``, ``time``, ``step``, the ``name`` of the machine, operator or
-            order, the first 100 jobs that it waited ``behind``, and the number of all such
+            With ``job``, ``cause``, ``time``, ``step``, the ``name`` of the machine, operator,
+            item or order, the first 100 jobs that it waited ``behind``, and the number of all such
             ``jobs_ahead``. A job's times add up to the time on the wall from the plan's start to
-            its end. The causes are ``work``, ``outside``, ``machine``, ``operator``, ``tool``,
-            ``part`` (for its earliest start), ``pin``, ``load``, ``hold`` (for a later step's max
-            wait), ``setup``, ``wait``, ``release``, ``order``, ``shift``, ``downtime``,
-            ``absence``, ``past`` (waiting before `now`) and ``uncertainty``.
+            its end. The causes are ``work``, ``outside``, ``machine``, ``operator``, ``crew``,
+            ``tool``, ``stock``, ``part`` (for its earliest start), ``pin``, ``load``, ``hold`` (to
+            fit before a pause, or for a later step's max wait), ``setup``, ``wait``, ``release``,
+            ``order``, ``shift``, ``downtime``, ``absence``, ``past`` (waiting before `now`) and
+            ``uncertainty``.
         """
         return self._answers(solution).delays
 
@@ -144,6 +145,36 @@ class Result(ResultData):
             ``available`` (None where nothing queues) and ``is_bottleneck``.
         """
         return self._answers(solution).loads()
+
+    def stock(self, solution: Solution | None = None) -> list[dict[str, Any]]:
+        """Each item's level over time, from now on.
+
+        Returns
+        -------
+        rows
+            With ``item``, ``time``, the ``change``, the ``level`` after it, and the ``job`` and
+            ``step`` that it is for. Its ``kind`` is ``there``, ``delivered``, ``yielded``,
+            ``bought`` or ``taken``.
+        """
+        return self._answers(solution).stock()
+
+    def purchases(self, solution: Solution | None = None) -> list[dict[str, Any]]:
+        """What has to be bought, the most pressing first.
+
+        Returns
+        -------
+        rows
+            With ``item``, ``quantity``, ``order_by``, ``needed_by``, ``job`` and ``step``.
+
+        Examples
+        --------
+        >>> from islands import Job, Operation, Shop, Stock, Stop, solve
+        >>> job = Job("A", [{"Bench": 9}, Operation({"Bench": 1}, needs={"Rod": 3})])
+        >>> (row,) = solve(Shop([job], stock=[Stock("Rod", 1, lead_time=5)]), Stop(1)).purchases()
+        >>> row["quantity"], row["order_by"]
+        (2.0, 4.0)
+        """
+        return self._answers(solution).purchases()
 
     def quotes(self) -> list[dict[str, Any]]:
         """For each schedule, and each job that the run's `warm_start` lacked, as after `quote`.

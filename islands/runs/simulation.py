@@ -191,11 +191,18 @@ class Planner:
         )
         machines = (replace(m, set_up_for=floor.families[m.name]) for m in shop.machines)
         today._set(jobs=tuple(jobs), machines=tuple(machines) if shop.setups else shop.machines)
+        today._set(stock=floor.store.stock_at(now))
         found = {
             (name, step.position + 1): step.is_needed
             for name, order in orders.items()
             for step in order.steps
             if step.odds % 1 == 0 and (step.operation.odds or 0) % 1
+        }
+        found |= {
+            (name, step.position + 1): False
+            for name, order in orders.items()
+            for step in order.steps
+            if step.pieces == 0 and step.ready is not None and not step.operation.choice
         }
         begun = tuple(entry for order in orders.values() for entry in _begun(order, now))
         paused = tuple(entry for entry in shop.state.paused if entry.job in orders)
@@ -207,9 +214,9 @@ def _begun(order: Order, now: float) -> Iterator[Begun]:
     for step in (step for step in order.steps if step.way):
         assert step.way
         times = min(step.start, now), step.end if step.end <= now else None
-        yield Begun(
-            order.job.name, step.position + 1, step.way.machine, *times, operator=step.way.operator
-        )
+        entry = Begun(order.job.name, step.position + 1, step.way.machine, *times)
+        crewmates = tuple(way.operator for way in step.way.crewmates)
+        yield replace(entry, operator=step.way.operator, crewmates=crewmates)
 
 
 def lists_of(result: ResultData, solution: Solution) -> Lists:
@@ -217,6 +224,7 @@ def lists_of(result: ResultData, solution: Solution) -> Lists:
     priorities = solution.priorities.tolist() or range(count)
     holds = solution.not_before.tolist() or [0.0] * count
     unbroken, people = solution.unbroken.tolist() or [False] * count, [*shop.operators, None]
+    crewmates = solution.crewmates.tolist() or [[]] * count
     columns = solution.sequence, solution.operations, solution.assignment, solution.operators
     listed = {
         (shop.jobs[j].name, shop.jobs[j]._steps[p]): Listed(
@@ -225,6 +233,7 @@ def lists_of(result: ResultData, solution: Solution) -> Lists:
             getattr(people[who], "name", ""),
             holds[i],
             unbroken[i],
+            tuple(shop.operators[p].name for p in crewmates[i] if p >= 0),
         )
         for i, (j, p, k, who) in enumerate(zip(*(each.tolist() for each in columns), strict=True))
     }

@@ -21,6 +21,7 @@ from islands.kernels.packing.pack import pack_shop
 from islands.kernels.paper.variation import diversity
 from islands.kernels.pareto import dispersion, non_dominated
 from islands.kernels.random import new_stream
+from islands.kernels.timing.shortages import mend_school, new_stocktake
 from islands.kernels.timing.timetable import times_of
 from islands.kernels.volume import most_voluminous
 from islands.search.cooperation.archive import Archive
@@ -28,6 +29,7 @@ from islands.search.cooperation.joint import JointAnnealing
 from islands.search.engines.by_replay import ReplayAnnealing
 from islands.search.engines.engine import Engine, seedless_turn
 from islands.search.engines.functions import FunctionAnnealing
+from islands.search.engines.gap_filling import GapFilling
 from islands.search.engines.goal import goal_of
 from islands.search.engines.lists import ListSearch
 from islands.search.engines.portfolio import ENGINES, supports
@@ -47,6 +49,8 @@ from islands.search.settings import (
 from islands.shop.generate.shops import generate_shop
 from islands.shop.model.copies import remade
 from islands.shop.model.functions import NO_FUNCTIONS
+from islands.shop.model.job import changed
+from islands.shop.model.operator import Operator
 from islands.shop.model.rules import Model
 
 _TOY = generate_shop(jobs=2, machines=3, seed=0)
@@ -73,8 +77,11 @@ def parts_for_repair(settings: Settings, shop: PackedShop) -> tuple[str, ...]:
 
 @cache
 def _packed(has_side_rules: bool) -> PackedShop:
-    machines = [replace(machine, batch_size=2 * has_side_rules) for machine in _TOY.machines]
-    return pack_shop(remade(_TOY, machines=machines), Model(), ["makespan"])
+    if not has_side_rules:
+        return pack_shop(_TOY, Model(), ["makespan"])
+    jobs = [changed(j, operations=[replace(o, crew=2) for o in j.operations]) for j in _TOY.jobs]
+    people = [Operator(name, [machine.name for machine in _TOY.machines]) for name in "AB"]
+    return pack_shop(remade(_TOY, jobs=jobs, operators=people), Model(), ["makespan"])
 
 
 def _toy(has_side_rules: bool = False) -> tuple[PackedShop, School]:
@@ -96,6 +103,12 @@ def _pricing() -> None:
     by_priority(shop, np.zeros(shop.operations))
 
 
+def _side_rules() -> None:
+    shop, school = _toy(True)
+    evaluated(shop, school, None)
+    mend_school(shop, school, new_stocktake(shop))
+
+
 def _archive() -> None:
     shop, school = _toy()
     most_voluminous(np.eye(3), 2)
@@ -113,7 +126,7 @@ def _floor() -> None:
 
 def _engine(kind: type[Engine]) -> None:
     """The toy has no side rules, so that another process can compile their replay meanwhile."""
-    (shop, school), effort = _toy(), int(kind is not ReplayAnnealing)
+    (shop, school), effort = _toy(kind is GapFilling), int(kind is not ReplayAnnealing)
     survey = Survey(shop, Judge(NO_FUNCTIONS, (), Layout(_TOY), Model()))
     kind(survey).improve(school, goal_of(survey, np.ones(1)), effort, seedless_turn(shop))
 
@@ -133,7 +146,7 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "pricing": _pricing,
     # The longest to compile come first.
     **{kind.name: partial(_engine, kind) for kind in ENGINES[::-1] if kind is not ListSearch},
-    "side rules": lambda: evaluated(*_toy(True), None),
+    "side rules": _side_rules,
     "draws": lambda: outlook(*_toy(), 1),
     "floor": _floor,
     **{kind.__name__: partial(_paper, kind()) for kind in (PaperSearch, GeneticSearch)},

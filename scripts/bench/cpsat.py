@@ -1,6 +1,8 @@
 """CP-SAT on the makespan or tardiness, with the bounds on loads that it needs to do well."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from functools import partial
 from itertools import combinations, permutations
 from typing import NamedTuple
 
@@ -9,12 +11,15 @@ from ortools.sat.python import cp_model
 
 from islands import Job, Operation, Shop, Timetable, replay
 from islands.kernels.vectors import Floats
+from islands.shop.model.copies import with_what_is_left
 from islands.shop.model.machine import is_unlimited
-from islands.shop.model.operation import attended_for, not_before
+from islands.shop.model.operation import attended_for, key_for, machines_of, not_before
 from islands.shop.model.operator import fixed_cost, options_of, skills_of
+from islands.shop.model.pieces import time_ahead, time_behind
 from scripts.bench.trial import Trial
 
 _QUARTERS = 4  # The expected value of a triangle of whole numbers is a whole number of these.
+_PARTS = 32  # So is the time of a piece in a generated lot of these.
 _CENTS = 100  # Rates, wages and prices are whole numbers of these.
 _MOST_TO_PRESOLVE = 10_000  # Variables. With more, and setups, presolving takes all the time.
 
@@ -53,6 +58,7 @@ def run_cpsat(
     start: Timetable | None = None,
 ) -> Trial:
     """Building the model, and making a hint of `start`, are off the clock."""
+    shop = with_what_is_left(given := shop)
     unit = _common_unit(shop)
     model, tasks, _ = _model(shop, unit, objective)
     if start:
@@ -68,7 +74,7 @@ def run_cpsat(
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Trial(np.zeros((0, 1)), [])
 
-    true = _replayed(shop, tasks, solver).values[objective]
+    true = _replayed(given, tasks, solver).values[objective]
     # The replay starts everything as early as it can, which CP-SAT's schedule need not do.
     assert solver.best_objective_bound * unit <= true <= solver.objective_value * unit
     return Trial(np.array([[true]]), history.points, proved=status == cp_model.OPTIMAL)
@@ -105,17 +111,18 @@ def _replayed(shop: Shop, tasks: list[_Task], solver: cp_model.CpSolver) -> Time
     tasks, loads = sorted(tasks, key=lambda t: (solver.value(t.start), solver.value(t.end))), {}
     takes_loads, rows = {machine.name for machine in shop.machines if machine.batch_size}, []
     for task in tasks:
-        for machine, operator in (key for key, on in task.chosen.items() if solver.value(on)):
-            start = solver.value(task.start)
+        if crew := [key for key, on in task.chosen.items() if solver.value(on)]:
+            machine, start = crew[0][0], solver.value(task.start)
             load = loads.setdefault((machine, start), len(loads) + 1) * (machine in takes_loads)
-            rows.append((start, load, task.job, task.position, machines[machine], people[operator]))
-    starts, batches, jobs, positions, assignment, operators = zip(
+            lead, *mates = (people[operator] for _, operator in crew)
+            rows.append((start, load, task.job, task.position, machines[machine], lead, mates))
+    starts, batches, jobs, positions, assignment, operators, crewmates = zip(
         *sorted(rows, key=lambda row: row[:2]), strict=True
     )
     has_limits = any(step.max_wait is not None for step in shop.operations)
     holds = np.multiply(starts, _common_unit(shop) * has_limits)
     columns = {"operations": positions, "operators": operators, "batches": batches, "holds": holds}
-    table = replay(shop, jobs, assignment, **columns)
+    table = replay(shop, jobs, assignment, crewmates=crewmates, **columns)
     assert not any(wait.is_breached for wait in table.waits)
     return table
 
@@ -144,19 +151,25 @@ def _common_unit(shop: Shop) -> float:
     times += [moment or 0 for job in shop.jobs for moment in (job.release, job.due)]
     for step in shop.operations:
         times += [not_before(step), step.max_wait or 0, step.wait_after, *step.attended.values()]
-    return int(np.gcd.reduce([round(_QUARTERS * time) for time in times])) / _QUARTERS
+        times += [time_behind(step, key) for key in step.times]
+        times += [time_ahead(step, key, 1) for key in step.times]
+    times += [time for down in shop.downtime for time in (down.start, down.end)]
+    times += [time for each in shop.stock for time in (each.available, each.lead_time or 0)]
+    return int(np.gcd.reduce([round(_PARTS * time) for time in times])) / _PARTS
 
 
 def _model(shop: Shop, unit: float, objective: str) -> _Model:
     setups = {(s.before, s.after): round(s.time.expected / unit) for s in shop.setups}
     work = sum(max(time.expected for time in step.times.values()) for step in shop.operations)
     work += sum(step.wait_after for step in shop.operations) + max(map(not_before, shop.operations))
+    absences = [down for down in shop.downtime if not any(p.post for p in shop.operators)]
+    work += max([0, *(d.end for d in absences), *(s.lead_time or s.available for s in shop.stock)])
     horizon = round((work + max(job.release for job in shop.jobs)) / unit)
     horizon += len(shop.operations) * max(setups.values(), default=0)
 
     model = cp_model.CpModel()
     makespan = model.new_int_var(0, horizon, "")
-    intervals, loads = defaultdict(list), defaultdict(list)
+    intervals, loads, held = defaultdict(list), defaultdict(list), defaultdict(list)
     tasks, tardiness, skills = [], [], skills_of(shop.operators)
     sizes = {machine.name: machine.batch_size for machine in shop.machines}
     # The people of a post must between them always be there.
@@ -184,10 +197,13 @@ def _model(shop: Shop, unit: float, objective: str) -> _Model:
             domain = cp_model.Domain(min(lengths.values()), horizon) if can_join else domain
             length = model.new_int_var_from_domain(domain, "")
             whole = model.new_interval_var(start, length, end, "")
-            for tool in step.tools:
-                intervals[tool].append(whole)
+            for tool, amount in Counter(step.tools).items():
+                held[tool].append((whole, amount))
+            if all(p and attended_for(step, m, p) == np.inf and not sizes[m] for m, p in lengths):
+                held[""].append((whole, step.crew))
             chosen, shared = {key: model.new_bool_var("") for key in lengths}, defaultdict(list)
-            model.add_exactly_one(*chosen.values(), *skip)
+            manned = _crews(model, shop, step, chosen)
+            model.add_exactly_one(*manned.values(), *skip)
             model.add(length == 0).only_enforce_if(skip or False)
             leads = {
                 key: model.new_bool_var("") if sizes[key[0]] else on for key, on in chosen.items()
@@ -197,8 +213,13 @@ def _model(shop: Shop, unit: float, objective: str) -> _Model:
                 model.add(length == time).only_enforce_if(on)
                 is_brief = bool(operator) and attended_for(step, machine, operator) < np.inf
                 for resource in [(machine, ""), person][: 1 + (operator != "" and not is_brief)]:
-                    shared[resource].append((on, time))
-                    loads[resource].append(time * on)
+                    if resource == person:
+                        shared[resource].append((on, time))
+                        loads[resource].append(time * on)
+                    elif (machine, operator) in manned:
+                        busy = on if step.crew == 1 else manned[machine, operator]
+                        shared[resource].append((busy, time))
+                        loads[resource].append(time * busy)
                 if is_brief:
                     least = min(time, round(attended_for(step, machine, operator) / unit))
                     stay = model.new_int_var(least, time if sizes[machine] else least, "")
@@ -226,11 +247,21 @@ def _model(shop: Shop, unit: float, objective: str) -> _Model:
                 model.add(late >= end - round(job.due / unit))
             tardiness.append(round(job.weight) * late)
     machines = [(machine.name, "") for machine in shop.machines if not is_unlimited(machine)]
+    for down in absences:
+        assert all(step.unbroken for step in shop.operations)
+        first, last = round(down.start / unit), round(down.end / unit)
+        away = model.new_fixed_size_interval_var(first, last - first, "")
+        intervals["", down.operator].append(away)
+        held[""].append((away, 1))
     for resource in (*machines, *(("", name) for name in dict.fromkeys(hands.values()))):
         model.add_no_overlap(intervals[resource])
         model.add(makespan >= sum(loads[resource]))
-    for tool in shop.tools:
-        model.add_cumulative(intervals[tool.name], [1] * len(intervals[tool.name]), tool.count)
+    # That all people together are a pool is implied, but helps it with crews.
+    pool = [("", len({*hands.values()}))] * any(step.crew > 1 for step in shop.operations)
+    for name, count in (*((tool.name, tool.count) for tool in shop.tools), *pool):
+        if held[name]:
+            model.add_cumulative(*zip(*held[name], strict=True), count)
+    _keep_stock(model, tasks, shop, unit)
     _share_loads(model, tasks, shop, stays)
     if setups:
         assert not shop.operators
@@ -251,9 +282,58 @@ def _link(model: cp_model.CpModel, job: Job, tasks: list[_Task], unit: float) ->
             (end,) = ends
             model.add(task.start <= end + round(step.max_wait / unit))
         for position, end in zip(predecessors, ends, strict=True):
-            model.add(task.start >= end + round(tasks[position].step.wait_after / unit))
+            earlier = tasks[position]
+            over = end + round(earlier.step.wait_after / unit)
+            if pieces := earlier.step.transfer:
+                _overlap(model, earlier, over, partial(time_behind, earlier.step), task, unit)
+                _overlap(model, task, over, partial(time_ahead, step, pieces=pieces), task, unit)
+            else:
+                model.add(task.start >= over)
             lasts.pop(position, None)
     return list(lasts.values())
+
+
+def _overlap(
+    model: cp_model.CpModel, own: _Task, end: object, by: Callable, task: _Task, unit: float
+) -> None:
+    """The task may start before that end, by what the option of `own` allows."""
+    for (machine, operator), on in own.chosen.items():
+        sooner = round(by(key_for(own.step, machine, operator)) / unit)
+        model.add(task.start >= end - sooner).only_enforce_if(on)
+
+
+def _crews(model: cp_model.CpModel, shop: Shop, step: Operation, chosen: dict) -> dict:
+    """Returns whether each machine is taken, under one of its keys. Alone, each key has its own."""
+    if step.crew == 1:
+        return chosen
+    manned, holds = {}, {person.name: person.certificates for person in shop.operators}
+    for machine in machines_of(step):
+        own = {key: on for key, on in chosen.items() if key[0] == machine}
+        if own:
+            manned[next(iter(own))] = taken = model.new_bool_var("")
+            model.add(sum(own.values()) == step.crew * taken)
+            for name in step.certificates:
+                model.add_bool_or(~taken, *(on for (_, p), on in own.items() if name in holds[p]))
+    return manned
+
+
+def _keep_stock(model: cp_model.CpModel, tasks: list[_Task], shop: Shop, unit: float) -> None:
+    moves, plenty = defaultdict(list), 0
+    for task in tasks:
+        assert not (task.step.choice and (task.step.needs or task.step.yields))
+        plenty += sum(task.step.needs.values())
+        for time, amounts, sign in (
+            (task.start, task.step.needs, -1),
+            (task.end, task.step.yields, 1),
+        ):
+            for item, amount in amounts.items():
+                moves[item].append((time, sign * round(amount)))
+    for each in shop.stock:
+        moves[each.item].append((round(each.available / unit), round(each.quantity)))
+        if each.lead_time is not None:
+            moves[each.item].append((round(each.lead_time / unit), round(plenty)))
+    for own in moves.values():
+        model.add_reservoir_constraint(*zip(*own, strict=True), 0, sum(abs(n) for _, n in own))
 
 
 def _share_loads(model: cp_model.CpModel, tasks: list[_Task], shop: Shop, stays: dict) -> None:

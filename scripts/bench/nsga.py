@@ -54,7 +54,8 @@ class _Scheduling(Problem):
     def school(self, genes: np.ndarray) -> School:
         halves = (np.ascontiguousarray(half, np.uint32) for half in np.hsplit(genes, 2))
         lists = np.zeros((len(genes), 0), np.uint32), np.zeros((len(genes), 0), bool)
-        return School(*halves, np.zeros((len(genes), self.n_obj)), *lists)
+        crewmates = np.zeros((len(genes), self.shop.crewmates), np.uint32)
+        return School(*halves, np.zeros((len(genes), self.n_obj)), *lists, crewmates)
 
     def _evaluate(self, genes: np.ndarray, out: dict, *_: object, **__: object) -> None:
         school = self.school(genes)

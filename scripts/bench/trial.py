@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from inspect import signature
 from itertools import compress
 from pathlib import Path
@@ -47,7 +48,7 @@ def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -
 
 def replayed(shop: Shop, settings: Settings, school: School) -> Floats:
     layout = Layout(shop)
-    packed = pack(layout, settings.model, ["makespan"])
+    packed = pack(layout, replace(settings.model, floor="order"), ["makespan"])
     for row, claimed in enumerate(school.values):
         table = replay(shop, model=settings.model, **columns_of(layout, packed, school, row))
         if any(wait.is_breached for wait in table.waits):

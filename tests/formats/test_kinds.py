@@ -51,6 +51,11 @@ def of_machine(field, other):
     return read
 
 
+def in_stock(header, cell):
+    stock = [["item", "quantity", header], ["Seal", 1, cell]]
+    return in_operations("needs", "Seal", stock=stock).stock[0].lead_time
+
+
 def in_progress(field, end):
     def read(header, cell):
         rows = [
@@ -72,6 +77,7 @@ LENGTHS = {
     "wait_after": lambda *column: first_step(in_operations(*column)).wait_after,
     "move_time": lambda *column: first_step(in_operations(*column)).wait_after,
     "max_wait": lambda *column: first_step(in_operations(*column)).max_wait,
+    "lead_time": in_stock,
     "mtbf": of_machine("mtbf", "mttr"),
     "repair_time": lambda *column: of_machine("repair_time", "mtbf")(*column).likely,
     "remaining": lambda *column: in_progress("remaining", "")(*column).likely,

@@ -66,4 +66,7 @@ def test_children_and_mutants_respect_the_graph(shop):
 def test_diversity_is_the_share_of_differing_genes():
     genes = np.array([[0, 1], [1, 0]], np.uint32), np.array([[0, 2], [0, 3]], np.uint32)
     packed, _ = random_school(Shop([Job(name, [{"A": 1, "B": 1}]) for name in "JK"]), 1)
-    assert diversity(packed, School(*genes, np.zeros((2, 1)), genes[0], genes[0] > 0)) == 3 / 4
+    assert (
+        diversity(packed, School(*genes, np.zeros((2, 1)), genes[0], genes[0] > 0, genes[0]))
+        == 3 / 4
+    )

@@ -8,7 +8,9 @@ from islands.search.islands.island import Migration
 def test_fish_arrive_whole_writable_and_in_few_bytes():
     genes = np.arange(2000, dtype=np.uint32).reshape(2, 1000)
     sent = Migration(
-        School(genes % 200, genes, np.array([[0.1], [1e18]]), genes[:, :0], genes[:, :0] > 5),
+        School(
+            genes % 200, genes, np.array([[0.1], [1e18]]), genes[:, :0], genes[:, :0] > 5, genes
+        ),
         np.zeros((0, 1)),
     )
     arrived = unpack_as(Migration, pack(sent))

@@ -78,6 +78,44 @@ FIELDS = {
     "tools": Field(
         Kind.NAME, "tool tooling requiredtool fixtures 工具 工装 所需工装 werkzeug werkzeuge"
     ),
+    "crew": Field(
+        Kind.NUMBER,
+        "crew crewsize teamsize headcount manpower numberofpeople peopleneeded numberofworkers "
+        "numberofoperators 人数 作业人数 所需人数 mannschaft personenzahl anzahlpersonen",
+    ),
+    "certificates": Field(
+        Kind.NAME,
+        "certificate certification licence license 证书 资格证 资质 zertifikat zertifikate lizenz",
+    ),
+    "unbroken": Field(
+        Kind.FLAG,
+        "unbroken uninterrupted uninterruptible nonpreemptive nopause 不可中断 连续作业 "
+        "ohneunterbrechung ununterbrochen",
+    ),
+    "needs": Field(
+        Kind.KEY,
+        "needs consumes partsneeded requiredparts spareparts 消耗 所需备件 benötigt verbraucht",
+        BY_TABLE,
+    ),
+    "yields": Field(Kind.KEY, "yields produces recovers 产出 产出物 liefert ergibt", BY_TABLE),
+    "lead_time": Field(
+        Kind.WAIT,
+        "leadtime purchaseleadtime replenishmenttime 采购提前期 提前期 lieferzeit "
+        "wiederbeschaffungszeit",
+    ),
+    "on_hand": Field(
+        Kind.COUNT,
+        "onhand instock stock qtyonhand quantityonhand 库存 库存数量 bestand lagerbestand",
+    ),
+    "transfer": Field(
+        Kind.COUNT,
+        "transfer transferbatch transferqty transferquantity transferlot sendahead sendaheadqty "
+        "sendaheadquantity overlapqty 转移批量 weitergabemenge mindestweitergabemenge",
+    ),
+    "piece_odds": Field(
+        Kind.NUMBER,
+        "pieceodds oddsperpiece piecechance pieceprobability 单件概率 stückwahrscheinlichkeit",
+    ),
     "wait_after": Field(
         Kind.WAIT,
         "waitafter lagafter delayafter postoperationtime curingtime coolingtime 工序后等待 "

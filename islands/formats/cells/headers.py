@@ -22,7 +22,14 @@ _WORDS = {
 _COSTS = FIELDS["cost_rate"].headers.split()
 _TIME_WORD = re.compile(r"(processing)?time|duration|estimate|value|^t(?=m)|加工|时间|工时|值")
 _OUTPUT = re.compile(r"(run|production)?(rate|speed)|output|throughput|leistung|产量|效率")
-_WITH_BASIS = AMOUNTS - {"power", "idle_power", "cost_rate", "quantity", "batch_size"}
+_WITH_BASIS = AMOUNTS - {
+    "power",
+    "idle_power",
+    "cost_rate",
+    "quantity",
+    "batch_size",
+    "transfer",
+} | {"needs", "yields"}
 _WEIGHED = re.compile(
     r"(net|gross|unit|piece)?weight|mass|volume|area|length|\w*gewicht|[净毛]?重量?|体积"
 )
@@ -72,6 +79,8 @@ class Vocabulary:
                 bare = bare._replace(field="time")
             elif basis.kind == PIECE and bare.field in ("cost", "cost_rate"):
                 bare = bare._replace(field="cost_per_piece")
+            elif basis.kind == PIECE and bare.field == "odds":
+                return bare._replace(field="piece_odds", text=header.text)
             if bare.field in _WITH_BASIS:
                 header = bare._replace(basis=basis, text=header.text if "(" in text else text)
             elif not (bare.field or header.field) and time_unit(bare.unit):  # A machine's column.

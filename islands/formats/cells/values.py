@@ -76,6 +76,18 @@ def listed(cell: Cell, is_known: Callable[[str], bool]) -> list[str]:
     return [name for name in names if name]
 
 
+def crew_in(cell: Cell, is_known: Callable[[str], bool]) -> list[str]:
+    """The first person of each place, from `Ann; Bob + Cem`. A known name may hold a `+`."""
+    places: list[str] = []
+    for part in text_of(cell).split("+"):
+        if places and any(
+            is_known(n) and "+" in n for n in listed(f"{places[-1]}+{part}", is_known)
+        ):
+            part = f"{places.pop()}+{part}"
+        places.append(part)
+    return [name for place in places for name in listed(place, is_known)[:1]]
+
+
 class Numbers:
     """Reads the numbers of one shop, whose cells settle among them what 1,234 means."""
 

@@ -29,7 +29,12 @@ from islands.shop.time.fuzzy import Triangle
 from islands.shop.time.waits import Wait
 
 FORMAT = 1
-_LIST: dict[str, Any] = {"priorities": np.int32, "not_before": float, "unbroken": np.bool_}
+_FURTHER: dict[str, Any] = {
+    "priorities": np.int32,
+    "not_before": float,
+    "unbroken": np.bool_,
+    "crewmates": np.int32,
+}
 
 
 def write_result(result: ResultData, path: Path) -> None:
@@ -68,7 +73,7 @@ def write_result(result: ResultData, path: Path) -> None:
             further = {
                 "batches": solution.batches.tolist(),
                 "holds": solution.holds.tolist(),
-                **{name: getattr(solution, name).tolist() for name in _LIST},
+                **{name: getattr(solution, name).tolist() for name in _FURTHER},
                 "kept": solution.kept,
                 "waits": [wait._asdict() for wait in solution.waits],
             }
@@ -108,7 +113,7 @@ def read_result(folder: Path) -> ResultData:
                 operators=np.array(entry.get("operators", ()), np.int32),
                 batches=np.array(entry.get("batches", ()), np.int32),
                 holds=np.array(entry.get("holds", ()), float),
-                **{name: np.array(entry.get(name, ()), kind) for name, kind in _LIST.items()},
+                **{name: np.array(entry.get(name, ()), kind) for name, kind in _FURTHER.items()},
                 kept=entry.get("kept", {}),
                 waits=tuple(Wait(**wait) for wait in entry.get("waits", ())),
                 hinges=tuple(
@@ -212,12 +217,11 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
                     _as_logged(shop, entry.end, is_end=lasts),
                 )
         operation = jobs[task.job].operations[task.operation - 1]
-        people = "; ".join(stint.operator for stint in task.stints) or task.operator
         further = (
             operation.label,
             task.status,
             task.step,
-            people,
+            task.people,
             operation.route,
             task.batch or "",
             odds.get((task.job, task.operation), ""),
@@ -228,7 +232,7 @@ def schedule_rows(shop: Shop, timetable: Timetable) -> Iterator[list[object]]:
             *compress(further, has.values()),
             task.priority or "",
             on_clock(shop, task.not_before) if task.not_before else "",
-            "yes" * task.unbroken,
+            "yes" * (task.unbroken or (operation.unbroken and not entry)),
         ]
 
 

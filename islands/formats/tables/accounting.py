@@ -24,6 +24,7 @@ _DESCRIPTIVE = {"remark", "label", "name", "job", "part", "size"}
 _HARMLESS = {
     "jobs": {"cost", "cost_rate", "cost_unit", "time_unit", "group"},
     "operators": {"group"},
+    "stock": {"cost", "cost_per_piece", "cost_rate", "cost_unit", "group"},
     "holidays": {"day"},
     "findings": {"date", "operator"},
     "downtime": {"group"},
@@ -38,6 +39,8 @@ _HARMLESS = {
         "operator",
         "choice",
         "route",
+        "crew",
+        "unbroken",
     },
 }
 _SAYS_NO_MORE = re.compile(

@@ -30,6 +30,7 @@ from islands.formats.tables.progress.findings import read_findings
 from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.resources.operators import Operators
 from islands.formats.tables.resources.setups import read_setups
+from islands.formats.tables.resources.stock import Items
 from islands.formats.tables.resources.tools import Tools
 from islands.formats.tables.scenario import Scenario
 from islands.formats.tables.spelling import look_alikes
@@ -136,6 +137,7 @@ class Assembly:
         self._machines = known = Machines(first.get("machines"), *common)
         self._people = Operators(first.get("operators"), *common)
         self._tools, operations = Tools(first.get("tools"), *common), self._operations
+        self._items = Items(self._tables["stock"], *common)
         if not operations.candidates("machine", "group"):  # A machine may have a field's name.
             operations.headers = [
                 Header(h.text, unit=h.unit) if known.knows(h.text) else h
@@ -152,6 +154,7 @@ class Assembly:
             self._orders, rows = joined(orders, jobs, operations, rows, problems)
             wanted = {order.routing for order in self._orders.open}
             rows = [row for row in rows if row.job in wanted]
+            self._rules = StepRules(operations, self._people, self._items, self._numbers, problems)
             options = read_options(operations, rows, *resources, self._numbers, problems)
         except InputError as error:
             problems.add(*str(error).split(": ", 1))
@@ -198,7 +201,7 @@ class Assembly:
                 if (moment := ordered_in(record, moments, problems)) is not None:
                     self._came[name] = moment
         machines = known.with_failures(machines, moments)
-        self._rules = StepRules(self._operations, moments, problems)
+        self._rules.read_dates(moments)
         jobs = work.with_step_rules(jobs, self._rules)
         self._checks.waits(jobs)
         self._checks.dates_of_steps()
@@ -209,9 +212,9 @@ class Assembly:
         off_shift = never_on_shift(calendar, machines) if calendar else []
         self._checks.machines_work(tables["shifts"], off_shift, known)
         names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators"
-        return dict(
-            zip(names, (jobs, machines, units, setups, downtime, calendar, operators), strict=True)
-        )
+        values = jobs, machines, units, setups, downtime, calendar, operators
+        stock = self._items.stock(moments, self._operations.sheet.place)
+        return dict(zip(names, values, strict=True), stock=stock)
 
     def _calendar(self, machines: list[Machine], operators: list[Operator]) -> Calendar | None:
         work, numbers, problems = self._work, self._numbers, self._problems
@@ -231,6 +234,7 @@ class Assembly:
             self._checks.people_are_there(shop, self._people, known)
         if self._rules.exist or known.batch_sizes or work.has_attended:
             self._checks.step_rules(shop)
+        self._checks.demands(shop)
         self._problems.raise_any()
         check_shifts(self._shifts, shop, known, self._problems)
 
@@ -283,5 +287,5 @@ def _chosen(found: Sequence[Table], problems: Problems) -> dict[str, list[Table]
 def _numeric_cells(tables: Sequence[Table]) -> Iterator[Cell]:
     for table in tables:
         for i, header in enumerate(table.headers):
-            if header.field in ("", "weight", "odds", *AMOUNTS):
+            if header.field in ("", "weight", "odds", "piece_odds", *AMOUNTS):
                 yield from (cells[i] for _, cells in table.rows)

@@ -21,6 +21,7 @@ _OPERATORS_NAME = re.compile(
 )
 _CALENDAR_NAME = re.compile(r"calendar|kalender|日历", re.I)
 _TOOLS_NAME = re.compile(r"^(tool(s|ing)?|fixtures|工具|工装|werkzeuge?)$", re.I)
+_STOCK_NAME = re.compile(r"stock|inventory|spares|rotables|库存|备件|lager|bestand", re.I)
 _OTHER_NAME = re.compile(
     r"machine|job|order|routing|operation|calendar|设备|订单|工艺|工序"
     r"|maschine|auftr|arbeitspl|arbeitsg|vorg[aä]ng|kalender",
@@ -53,6 +54,16 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
         return "setups"
     if _is_rota(headers):
         return "shifts"
+    is_of_items = fields & {"part", "name"} and not fields & {
+        "job",
+        "operation",
+        "machine",
+        "due",
+        *_TIMES,
+    }
+    is_stock = _STOCK_NAME.search(name) and fields & {"quantity", "capacity"}
+    if is_of_items and (is_stock or fields & {"on_hand", "lead_time"}):
+        return "stock"
     if fields & {"job", "part"}:
         return _kind_of_work({header.field for header in in_context(headers, "jobs")})
     is_named = fields & {"tools", "name"} and _TOOLS_NAME.search(name)
@@ -108,7 +119,7 @@ def kind_of(headers: Sequence[Header], name: str) -> str:
 
 def names_a_table(name: str) -> bool:
     kinds = _SHIFTS_NAME, _DOWNTIME_NAME, _HOLIDAYS_NAME, _SETUPS_NAME, _OPERATORS_NAME, _OTHER_NAME
-    return any(kind.search(name) for kind in (*kinds, _TOOLS_NAME))
+    return any(kind.search(name) for kind in (*kinds, _TOOLS_NAME, _STOCK_NAME))
 
 
 def day_columns(headers: Sequence[Header]) -> list[int]:

@@ -1,20 +1,22 @@
 """A shop as tables, in the basic columns; labels and units follow in further ones."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from functools import partial
-from itertools import compress
 from typing import TypeAlias
 
+from islands.formats.cells.amounts import as_amounts
 from islands.formats.cells.moments import could_be_a_date
 from islands.formats.writing import number_text
-from islands.shop.model.job import has_own_steps, is_chain
+from islands.shop.model.job import Job, has_own_steps, is_chain
+from islands.shop.model.lot import Lot
 from islands.shop.model.machine import RATES, is_unlimited
 from islands.shop.model.moments import unambiguous
 from islands.shop.model.operation import as_pair
 from islands.shop.model.operator import fixed_cost
 from islands.shop.model.shop import Shop
-from islands.shop.model.traits import has_choices, has_odds, has_rates
+from islands.shop.model.traits import has_rates
 from islands.shop.time.dates import Dated, as_datetime
 from islands.shop.time.fuzzy import Triangle, as_triangle
 
@@ -83,14 +85,33 @@ def working_tables(shop: Shop) -> dict[str, tuple[list[object], list[list[object
             3,
         ),
         "operators": _trimmed(
-            ["operator", "machines", "cost_rate", "cost_unit", "post"],
+            ["operator", "machines", "cost_rate", "cost_unit", "post", "certificates"],
             [
-                [p.name, "; ".join(p.machines), p.cost_rate, _cost_unit(shop), p.post]
+                [
+                    p.name,
+                    "; ".join(p.machines),
+                    p.cost_rate,
+                    _cost_unit(shop),
+                    p.post,
+                    "; ".join(p.certificates),
+                ]
                 for p in shop.operators
             ],
             2,
         ),
         "tools": (["tool", "count"], [[tool.name, tool.count] for tool in shop.tools]),
+        "stock": (
+            ["item", "on hand", "available", f"lead time ({shop.units.time})".removesuffix(" ()")],
+            [
+                [
+                    s.item,
+                    s.quantity,
+                    moment(s.available or None),
+                    "" if s.lead_time is None else s.lead_time,
+                ]
+                for s in shop.stock
+            ],
+        ),
         "shifts": _trimmed(["day", "start", "end", "machine", "break", "operator"], shifts, 3),
         "holidays": _trimmed(["date", "end", "machine"], holidays, 1),
         "calendar": _trimmed(["start date", "time zone"], start, 1),
@@ -124,58 +145,73 @@ def _trimmed(
 
 
 def _operation_rows(shop: Shop) -> Rows:
+    """A further column is there if any row has a value in it, or it belongs with one that has."""
+    rows = [row for job in shop.jobs for row in _rows_of(shop, job)]
     has = {
-        "label": any(operation.label for operation in shop.operations),
-        "time_unit": bool(shop.units.time),
         "step": any(map(has_own_steps, shop.jobs)),
-        "after": not all(map(is_chain, shop.jobs)),
-        "operator": any(as_pair(key)[1] for step in shop.operations for key in step.times),
-        **dict.fromkeys(("choice", "route"), has_choices(shop)),
-        f"cost ({shop.units.currency})".removesuffix(" ()"): any(o.cost for o in shop.operations),
-        "tools": any(operation.tools for operation in shop.operations),
-        "wait after": any(operation.wait_after for operation in shop.operations),
-        "earliest start": any(operation.earliest_start for operation in shop.operations),
-        "fixed start": any(operation.fixed_start is not None for operation in shop.operations),
-        "max wait": any(operation.max_wait is not None for operation in shop.operations),
-        "size": any(operation.size != 1 for operation in shop.operations),
-        "recipe": any(operation.recipe for operation in shop.operations),
-        "odds": has_odds(shop),
-        "attended": any(operation.attended for operation in shop.operations),
+        "size": any(step.size != 1 for step in shop.operations),
+        **dict.fromkeys(("job", "operation", "machine", *Triangle._fields), True),
     }
-    yield ["job", "operation", "machine", *Triangle._fields, *compress(has, has.values())]
-    for job in shop.jobs:
-        is_plain = is_chain(job)
-        for index, operation in enumerate(job.operations):
-            others = job._predecessors[index]
-            after = "" if is_plain else "; ".join(job._steps[other] for other in others) or "-"
-            dates = (
-                _moment(shop, time)
-                for time in (operation.earliest_start or None, operation.fixed_start)
-            )
-            limit = "" if operation.max_wait is None else operation.max_wait
-            rules = (
-                "; ".join(operation.tools),
-                operation.wait_after or "",
-                *dates,
-                limit,
-                operation.size,
-                operation.recipe,
-                "" if operation.odds is None else operation.odds,
-            )
-            naming = operation.label, shop.units.time, job._steps[index], after
-            for key, time in operation.times.items():
-                machine, operator = as_pair(key)
-                cost = fixed_cost(operation, machine, operator) or ""
-                further = (
-                    *naming,
-                    operator,
-                    operation.choice,
-                    operation.route,
-                    cost,
-                    *rules,
-                    operation.attended.get(key, ""),
-                )
-                yield [job.name, index + 1, machine, *time, *compress(further, has.values())]
+    names = [n for n in rows[0] if has.get(n, n not in has and any(row[n] != "" for row in rows))]
+    # Beside a quantity, a time must say what it is for.
+    yield ["total " * ("quantity" in names and n in Triangle._fields) + n for n in names]
+    yield from ([row[name] for name in names] for row in rows)
+
+
+def _rows_of(shop: Shop, job: Job) -> Iterator[dict[str, object]]:
+    is_plain, has_lots = is_chain(job), bool(job._transfers or job._by_piece)
+    currency = f" ({shop.units.currency})".removesuffix(" ()")
+    for index, step in enumerate(job.operations):
+        others = job._predecessors[index]
+        after = "" if is_plain else "; ".join(job._steps[other] for other in others) or "-"
+        rules = {
+            "tools": as_amounts(Counter(step.tools)),
+            "wait after": step.wait_after or "",
+            "earliest start": _moment(shop, step.earliest_start or None),
+            "fixed start": _moment(shop, step.fixed_start),
+            "max wait": step.max_wait,
+            "size": step.size,
+            "recipe": step.recipe,
+            "odds": step.odds,
+            "crew": step.crew if step.crew > 1 else "",
+            "certificates": "; ".join(step.certificates),
+            "unbroken": "yes" * step.unbroken,
+            "needs": as_amounts(step.needs),
+            "yields": as_amounts(step.yields),
+            "transfer": step.transfer,
+            "piece odds": step.piece_odds,
+        }
+        rules = {name: "" if value is None else value for name, value in rules.items()}
+        for key, time in step.times.items():
+            (machine, operator), lot = as_pair(key), step._lots.get(key) if has_lots else None
+            cost = fixed_cost(step, machine, operator) - (lot.cost if lot else 0)
+            yield {
+                "job": job.name,
+                "operation": index + 1,
+                "machine": machine,
+                **dict(zip(Triangle._fields, _work_cells(time, lot), strict=True)),
+                "label": step.label,
+                "time_unit": shop.units.time,
+                "step": job._steps[index],
+                "after": after,
+                "operator": operator,
+                "choice": step.choice,
+                "route": step.route,
+                f"cost{currency}": cost or "",
+                **rules,
+                "attended": step.attended.get(key, ""),
+                "quantity": lot.pieces if lot else "",
+                "batch size": lot.batch if lot and lot.batch else "",
+                "setup": "/".join(map(number_text, lot.setup)) if lot and any(lot.setup) else "",
+                f"cost per piece{currency}": lot.cost / lot.pieces if lot and lot.cost else "",
+            }
+
+
+def _work_cells(time: Triangle, lot: Lot | None) -> Iterable[object]:
+    """Without the lot's setup."""
+    if lot and lot.batch:
+        return (f"{number_text(each)} per batch" for each in lot.work_on(time, lot.batch))
+    return lot.work_on(time, lot.pieces) if lot else time
 
 
 def _cost_unit(shop: Shop) -> str:

@@ -24,6 +24,7 @@ _KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "machines": ((_MACHINE,), ()),
     "operators": (("operator name",), ("skills machine group",)),
     "tools": (("tools name",), ()),
+    "stock": (("part name", "release date due"), ()),
     "setups": (("from", "to after"), (_MACHINE,)),
     "shifts": (("day date", _MACHINE, "operator"), ("start from",)),
     "downtime": ((_MACHINE, "operator", "tools", "start from start_date date"), ()),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from islands.formats.cells.flags import yes_or_no
 from islands.formats.cells.moments import Moments
-from islands.formats.cells.values import folded, text_of
+from islands.formats.cells.values import crew_in, folded, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.progress.clockings import (
     STARTS,
@@ -34,6 +34,7 @@ class Entry(NamedTuple):
     # What its list says.
     priority: int = 0
     unbroken: int = 0
+    crewmates: tuple[int, ...] = ()
 
 
 def read_schedule(
@@ -42,7 +43,7 @@ def read_schedule(
     """With their starts, and in the order of those; or without any in that of the rows."""
     rows = _Rows(shop, problems)
     columns = {"step": step_column(table)} | columns_of(table, problems, *_FIELDS)
-    columns |= {h.text: i for i, h in enumerate(table.headers) if h.text in Entry._fields[4:]}
+    columns |= {h.text: i for i, h in enumerate(table.headers) if h.text in Entry._fields[4:6]}
     planned = [
         i
         for i, header in enumerate(table.headers)
@@ -114,12 +115,6 @@ class _Rows:
                 f"job {job.name}, operation {job._steps[position]}: expected one of its machines "
                 f"({', '.join(able)}), got {text_of(record['machine'])!r}"
             )
-        return Entry(
-            self._indices[job.name],
-            position,
-            machine,
-            self._people.get(
-                folded(record["operator"]),
-                self._people.get(folded(text_of(record["operator"]).partition(";")[0]), -1),
-            ),
-        )
+        names = crew_in(record["operator"], lambda text: folded(text) in self._people)
+        operator, *others = [self._people.get(folded(name), -1) for name in names] or [-1]
+        return Entry(self._indices[job.name], position, machine, operator, crewmates=tuple(others))

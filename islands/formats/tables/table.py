@@ -17,7 +17,14 @@ from islands.formats.tables.kinds import in_context, kind_of
 
 # The paper's Table 3 has one column for job and operation, with cells such as O23 and O10,2.
 COMBINED = re.compile(r"o_?\{?(?:(\d+)[,._-](\d+)|(\d)(\d))\}?")
-SEVERAL = "shifts", "holidays", "setups", "downtime", "findings"  # The kinds whose tables add up.
+SEVERAL = (
+    "shifts",
+    "holidays",
+    "setups",
+    "downtime",
+    "findings",
+    "stock",
+)  # The kinds whose tables add up.
 _AS_TYPED = {*fields_of(Kind.KEY), "time", *TRIANGLE}
 _NAMING = ("job", "part", "machine", "group", "name", "operator")
 TOTALS = re.compile(r"((sub|grand)?totals?|sum|summe|gesamt|合计|总计|小计):?")

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Arcs, PackedShop, owners
+from islands.kernels.arrays import PackedShop, owners
 from islands.kernels.construct.heap import pop, push
 from islands.kernels.jit import frugal_kernel, shared, slim
+from islands.kernels.links import Arcs
 from islands.kernels.timing.place import latest_start
-from islands.kernels.vectors import Floats, Indices
+from islands.kernels.vectors import Flags, Floats, Indices
 
 
 @slim
@@ -32,18 +33,23 @@ def by_priority(shop: PackedShop, priority: Floats) -> Indices:
     return order
 
 
-def longest_tails(shop: PackedShop, work: Floats, least: Floats | None = None) -> Floats:
+def longest_tails(
+    shop: PackedShop, work: Floats, least: Floats | float = 0.0, is_done: Flags | None = None
+) -> Floats:
     """Per operation: the longest path after it, which is no shorter than `least`."""
     paths = np.zeros(len(shop.fixed_end))
-    paths[: shop.operations] = 0 if least is None else least
-    _longest_paths(_sure(shop, shop.successors), work, paths, True)
+    paths[: shop.operations] = least
+    _longest_paths(_sure(shop, shop.successors, is_done), work, paths, True)
     return paths[: shop.operations]
 
 
-def longest_heads(shop: PackedShop, work: Floats) -> Floats:
+def longest_heads(
+    shop: PackedShop, work: Floats, least: Floats | float = 0.0, is_done: Flags | None = None
+) -> Floats:
     """Per operation: the longest path before it, releases and running work included."""
     paths = shop.fixed_end.copy()
-    _longest_paths(_sure(shop, shop.predecessors), work, paths, False)
+    paths[: shop.operations] = least
+    _longest_paths(_sure(shop, shop.predecessors, is_done), work, paths, False)
     return paths[: shop.operations]
 
 
@@ -54,11 +60,12 @@ def latest_starts(shop: PackedShop, choices: Indices, work: Floats, deadlines: F
     return starts
 
 
-def _sure(shop: PackedShop, arcs: Arcs) -> Arcs:
-    """With only the lags that take working time in every schedule."""
+def _sure(shop: PackedShop, arcs: Arcs, is_done: Flags | None) -> Arcs:
+    """With only the lags that take working time between operations that are surely done."""
     if not len(arcs.lag) or len(shop.wall.down):
         return arcs._replace(lag=arcs.lag[:0])
-    is_done = np.append(shop.routes.choice < 0, np.ones(len(shop.fixed_end), np.bool_))
+    is_done = shop.routes.choice < 0 if is_done is None else is_done
+    is_done = np.append(is_done, np.ones(len(shop.fixed_end), np.bool_))
     return arcs._replace(lag=arcs.lag * is_done[arcs.to] * is_done[owners(arcs.first)])
 
 

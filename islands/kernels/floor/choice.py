@@ -5,11 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Links, PackedShop, setup_time
+from islands.kernels.arrays import PackedShop, setup_time
 from islands.kernels.clocks import runs_until
-from islands.kernels.floor.day import Day, WorkList, if_needed, is_unbroken
+from islands.kernels.floor.day import (
+    Day,
+    WorkList,
+    admitted,
+    crew_time,
+    if_needed,
+    is_unbroken,
+    supplied,
+)
 from islands.kernels.floor.queues import NONE, Queues, next_queued
 from islands.kernels.jit import inner, shared, slim
+from islands.kernels.links import Links
+from islands.kernels.timing.demanding import has_demands
 from islands.kernels.timing.place import all_free, finish, first_fit, first_worked, run_on
 from islands.kernels.timing.routes import options_on_route
 from islands.kernels.vectors import Floats, Indices, Ints, signed
@@ -77,8 +87,11 @@ def best_start(shop: PackedShop, floor: Floor, queue: int, now: float) -> Start:
         urgency = floor.work.urgency[operation]
         if looks <= 0 or (best.time <= now and urgency <= best.worth):
             break
-        if day.end[operation] > now:
-            best = _better(best, Start(day.end[operation], urgency, NONE, NONE))
+        ready = day.end[operation]
+        if ready <= now and len(shop.side.demands.items.buyable):
+            ready = supplied(shop, day, operation, now)
+        if ready > now:
+            best = _better(best, Start(ready, urgency, NONE, NONE))
             continue
         # Towards the end of a shift, a long queue may have nothing that fits.
         if rank and shop.secondary and is_unbroken(shop, floor.work, day, operation):
@@ -94,15 +107,15 @@ def best_start(shop: PackedShop, floor: Floor, queue: int, now: float) -> Start:
 @inner
 def _room_left(shop: PackedShop, floor: Floor, resource: int, now: float) -> tuple[float, float]:
     """The longest that anyone who is free can work without a pause; and when others next can."""
-    crews, room, change = shop.crews, 0.0, math.inf
-    for crew in range(crews.first[resource], crews.first[resource + 1]):
-        clock = crews.clock[crew]
-        time = max(floor.day.free[crews.use[crew]], _opens(shop, floor, clock, now))
+    staffing, room, change = shop.staffing, 0.0, math.inf
+    for way in range(staffing.first[resource], staffing.first[resource + 1]):
+        clock = staffing.clock[way]
+        time = max(floor.day.free[staffing.use[way]], _opens(shop, floor, clock, now))
         if time <= now * (1 + ROUNDING):
             time, closes = floor.reopens[clock], floor.closes[clock]
             room = max(room, closes * (1 + ROUNDING) - now if time > closes else math.inf)
         change = min(change, time)
-    has_any = crews.first[resource] < crews.first[resource + 1] and now < shop.clocks.never
+    has_any = staffing.first[resource] < staffing.first[resource + 1] and now < shop.clocks.never
     return room if has_any else math.inf, change
 
 
@@ -166,6 +179,9 @@ def _weighed(shop: PackedShop, floor: Floor, start: Start) -> Start:
     """The start as it can be: later, or worth less."""
     (now, worth, operation, option), policy = start, floor.policy
     time = _can_start(shop, floor, option, now)
+    if time <= now * (1 + ROUNDING) and has_demands(shop, floor.day.choices, operation):
+        time = admitted(shop, floor.day, operation, option, now)
+        time = crew_time(shop, floor.work, floor.day, operation, option, time)
     time = time if time > now * (1 + ROUNDING) else now
     if time <= now and is_unbroken(shop, floor.work, floor.day, operation):
         time = _until_it_may_fit(shop, floor, operation, option, now)
@@ -184,11 +200,12 @@ def _weighed(shop: PackedShop, floor: Floor, start: Start) -> Start:
 @inner
 def _anyone_can(shop: PackedShop, floor: Floor, resource: int, now: float) -> float:
     """Many machines wait for one person, and all but one find that person taken again."""
-    crews = shop.crews
-    least = math.inf if crews.first[resource] < crews.first[resource + 1] else now
-    for crew in range(crews.first[resource], crews.first[resource + 1]):
+    staffing = shop.staffing
+    least = math.inf if staffing.first[resource] < staffing.first[resource + 1] else now
+    for way in range(staffing.first[resource], staffing.first[resource + 1]):
         least = min(
-            least, max(floor.day.free[crews.use[crew]], _opens(shop, floor, crews.clock[crew], now))
+            least,
+            max(floor.day.free[staffing.use[way]], _opens(shop, floor, staffing.clock[way], now)),
         )
         if least <= now:
             break

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.kernels.arrays import Future, PackedShop, School, owners
+from islands.kernels.floor.allotments import allotted
 from islands.kernels.floor.day import WorkList, keep_order, new_day, new_list
 from islands.kernels.floor.lists import BY_LIST, list_of, pins_in
 from islands.kernels.floor.play import new_floor, play
@@ -84,9 +85,12 @@ class DrawnFloor:
     def play(self, work: WorkList, starts: Floats | None = None) -> Played:
         """The list may have another order, and other unbroken work, for each lane.
 
-        Given the planned starts, the draws also allow for the plan being made again.
+        Given the planned starts, the draws also allow for the plan being made again. Without
+        them, it gets the holds by which scarce items go to the most urgent work.
         """
         shop, today, size = self._shop, self._today, self._sample.size
+        if starts is None:
+            work = work._replace(hold=allotted(today, work.order, work.choices))
         work, day = (
             self._arrivals.added_to(work, starts) if self._arrivals else work,
             new_day(shop, self._sample),
@@ -165,8 +169,12 @@ class _Arrivals:
         new = np.tile(is_usual[queue[count:]] & self._may_wait[count:], (len(own), 1))
         choices = np.append(future.option[work.choices], future.choices)
         whole = new_list(most_urgent_first(urgency), choices, np.hstack([own, new]))
-        whole.hold[:count] = work.hold * (future.shop.ticks / self._today.ticks)
-        return whole
+        hold = work.hold.reshape(-1, count) * (future.shop.ticks / self._today.ticks)
+        crewmates = np.zeros(future.shop.crewmates * bool(len(work.crewmates)), np.uint32)
+        named = np.flatnonzero(work.crewmates)
+        crewmates[named] = future.option[work.crewmates[named] - 1] + 1
+        hold = np.pad(hold, ((0, 0), (0, len(future.choices))))
+        return whole._replace(hold=hold.ravel(), crewmates=crewmates)
 
     def lateness(self, ends: Floats) -> Floats:
         """From their ends, by lane and order. One that can never end counts as ending late."""

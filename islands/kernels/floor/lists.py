@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from islands.kernels.arrays import Links, PackedShop, School, positions, take
+from islands.kernels.arrays import PackedShop, School, owners, positions, take
+from islands.kernels.floor.allotments import allotted
 from islands.kernels.floor.choice import SAME_LIST, Policy
 from islands.kernels.floor.day import WorkList, new_day, new_list
 from islands.kernels.floor.play import new_floor, play
 from islands.kernels.floor.sample import AS_PLANNED
 from islands.kernels.floor.urgency import may_be_unbroken
+from islands.kernels.links import Links
 from islands.kernels.timing.arrange import arranged
 from islands.kernels.timing.replay import new_workspace
 from islands.kernels.timing.timetable import times_of
@@ -23,8 +25,9 @@ BY_LIST = Policy(freedom=SAME_LIST, looks=1 << 40, lengthening=math.inf, frees_p
 def plan_by_list(shop: PackedShop, school: School, order: Indices, unbroken: Flags) -> None:
     """The school's one fish gets this list, and the day that it makes with the fish's options."""
     work, day = new_list(order, school.choices[0], unbroken), new_day(shop, AS_PLANNED)
+    work = work._replace(hold=allotted(shop, order, work.choices))
     play(shop, new_floor(shop, BY_LIST._replace(frees_pins=False), work, shop.side.reserved, day))
-    school.orders[0], school.choices[0] = day.order, day.choices
+    school.orders[0], school.choices[0], school.crewmates[0] = day.order, day.choices, 0
     school.priorities[0], school.unbroken[0] = 1 + positions(order), unbroken
 
 
@@ -39,17 +42,20 @@ def list_of(shop: PackedShop, school: School, row: int) -> tuple[WorkList, Float
     if shop.side.exist:
         state = arranged(shop, school, 0, new_workspace(shop))
         start, end, leader, hold = state.start, state.end, state.leader, state.hold
+        crewmates = _of_all_members(shop, state.crewmates, leader)
     else:
         start, end = (np.average(each, 1, (1, 2, 1)) for each in times_of(shop, school, 0)[:2])
         leader, hold = as_indices(np.arange(count)), np.zeros(count)
+        crewmates = school.crewmates[0]
     # The operations of a load stand together.
     order, unbroken = as_indices(np.lexsort((turn, turn[leader], end > start, start))), None
+    for_parts = allotted(shop, order, choices) * shop.chances.takes_ready
     if school.priorities.any():
         order = as_indices(np.argsort(school.priorities[0], kind="stable"))
         unbroken = school.unbroken[0].copy()
         hold = hold * ~unbroken
     work, day = new_list(order, choices, unbroken), new_day(shop, AS_PLANNED)
-    work = work._replace(leader=leader, hold=hold)
+    work = work._replace(leader=leader, hold=np.maximum(hold, for_parts), crewmates=crewmates)
     if shop.chances.takes_ready:
         play(shop, new_floor(shop, BY_LIST, work, pins_in(shop, order, choices), day))
         is_on_time = np.allclose(day.end[:count], end, rtol=ROUNDING, atol=0)
@@ -57,6 +63,13 @@ def list_of(shop: PackedShop, school: School, row: int) -> tuple[WorkList, Float
             noting = work._replace(start=start, may_wait=may_be_unbroken(shop, choices))
             play(shop, new_floor(shop, BY_LIST, noting, pins_in(shop, order, choices), day))
     return work, start
+
+
+def _of_all_members(shop: PackedShop, crewmates: Indices, leader: Indices) -> Indices:
+    """Work that has joined a load has the crewmates of its leader."""
+    first = shop.side.demands.crews.first.astype(np.int64)
+    operation = owners(as_indices(first))
+    return crewmates[np.arange(len(crewmates)) + first[leader[operation]] - first[operation]]
 
 
 def pins_in(shop: PackedShop, order: Indices, choices: Indices) -> Links:

@@ -8,13 +8,14 @@ import math
 
 import numpy as np
 
-from islands.kernels.arrays import Links, PackedShop, setup_time
+from islands.kernels.arrays import PackedShop, setup_time
 from islands.kernels.construct.heap import pop, push
 from islands.kernels.floor.choice import ANY_OTHER, NO_OTHER, SAME_LIST, Floor, Policy, best_start
 from islands.kernels.floor.day import (
     STARTED,
     Day,
     WorkList,
+    admitted,
     begin_day,
     end_day,
     is_unbroken,
@@ -22,6 +23,7 @@ from islands.kernels.floor.day import (
     ready_time,
     row_of,
     run_load,
+    take_parts,
 )
 from islands.kernels.floor.queues import (
     NONE,
@@ -37,6 +39,8 @@ from islands.kernels.floor.queues import (
     set_turn,
 )
 from islands.kernels.jit import frugal_kernel, inner, shared
+from islands.kernels.links import Links
+from islands.kernels.timing.demanding import amount_of, has_demands
 from islands.kernels.timing.place import finish, first_fit, is_skipped, own_uses
 from islands.kernels.timing.routes import options_on_route
 from islands.kernels.vectors import fill, signed
@@ -153,19 +157,44 @@ def _take_turn(shop: PackedShop, floor: Floor, queue: int, now: float) -> None:
             return
     if len(floor.work.start) and _is_put_off(shop, floor, best.operation, best.option, now):
         return
-    note_start(day, best.operation, best.option)
+    _begin(shop, day, best.operation, best.option, now)
     if shop.side.exist and shop.side.room[queue] > 0:
         _fill_load(shop, floor, queue, first, now)
     for position in range(first, day.counts[STARTED]):
         dequeue(queues, signed(day.order[position]))
     # In a draw no time is got back. A plan starts work as early as its replay will.
     is_now = day.sample.size or is_unbroken(shop, floor.work, day, best.operation)
-    run_load(shop, day, first, now if is_now else 0.0)
+    run_load(shop, floor.work, day, first, now if is_now else 0.0)
     time, worth = math.inf, -math.inf
     if queues.size[queue]:
         head = queues.operation[queues.head[queue]]
         time, worth = max(now, _first_free(shop, floor, queue)), floor.work.urgency[head]
     set_turn(queues, queue, time, worth)
+    for position in range(first, day.counts[STARTED] if len(shop.side.demands.has_any) else first):
+        _wake_takers(shop, floor, signed(day.order[position]))
+
+
+@inner
+def _begin(shop: PackedShop, day: Day, operation: int, option: int, now: float) -> None:
+    note_start(day, operation, option)
+    if has_demands(shop, day.choices, operation):
+        take_parts(shop, day, operation, now)
+
+
+@shared
+def _wake_takers(shop: PackedShop, floor: Floor, operation: int) -> None:
+    """Work that waits for what this one yields can be looked at again when it ends."""
+    items, queues, end = shop.side.demands.items, floor.queues, floor.day.end[operation]
+    for entry in range(items.yields.first[operation], items.yields.first[operation + 1]):
+        item = items.yields.item[entry]
+        for link in range(items.takers.first[item], items.takers.first[item + 1]):
+            taker = items.takers.to[link]
+            slot, urgency = queues.first_slot[taker], floor.work.urgency[taker]
+            while slot != NONE:
+                queue = signed(queues.queue[slot])
+                if queues.size[queue] and beats_turn(queues, queue, end, urgency):
+                    set_turn(queues, queue, end, urgency)
+                slot = queues.sibling[slot]
 
 
 @shared
@@ -218,7 +247,8 @@ def _arrive(shop: PackedShop, floor: Floor, operation: int) -> None:
     if is_skipped(shop.routes, day.choices, operation):
         note_start(day, operation, signed(day.choices[operation]))
         return
-    day.end[operation] = max(day.end[operation], floor.work.hold[operation])
+    hold = floor.work.hold[row_of(shop, day, len(floor.work.hold)) + operation]
+    day.end[operation] = max(day.end[operation], hold)
     slot = queues.first_slot[operation]
     while slot != NONE:
         queue = signed(queues.queue[slot])
@@ -250,12 +280,28 @@ def _fill_load(shop: PackedShop, floor: Floor, queue: int, first: int, now: floa
             if (
                 side.team[own] == side.team[option]
                 and is_brief
+                and (
+                    not has_demands(shop, day.choices, other)
+                    or _may_join(shop, day, other, own, option, now)
+                )
                 and _has_tools(shop, day, own, first, now)
             ):
                 if not (len(floor.work.start) and _is_put_off(shop, floor, other, own, now)):
-                    note_start(day, other, own)
+                    _begin(shop, day, other, own, now)
                     room -= side.size[other]
                 break
+
+
+@inner
+def _may_join(
+    shop: PackedShop, day: Day, operation: int, own: int, leading: int, now: float
+) -> bool:
+    """An unbroken load fits as it is, and so may not grow longer."""
+    attended = shop.side.attended
+    is_longer = shop.time[own] > shop.time[leading] or attended[own] > attended[leading]
+    if is_longer and shop.side.demands.crews.unbroken[operation]:
+        return False
+    return admitted(shop, day, operation, own, now) <= now * (1 + ROUNDING)
 
 
 @inner
@@ -268,7 +314,7 @@ def _has_tools(shop: PackedShop, day: Day, option: int, first: int, now: float) 
             spare += day.free[unit] <= now
         for position in range(first, day.counts[STARTED]):
             for other in range(*own_uses(shop, signed(day.choices[day.order[position]]))):
-                spare -= uses.to[other] == pool
-        if spare <= 0:
+                spare -= amount_of(shop, other) * (uses.to[other] == pool)
+        if spare < amount_of(shop, use):
             return False
     return True

@@ -7,6 +7,7 @@ import numpy as np
 
 from islands.kernels.arrays import PackedShop
 from islands.kernels.jit import frugal_kernel, inner, slim
+from islands.kernels.links import Arcs
 from islands.kernels.random import Stream, branch, next_root, uniform
 from islands.kernels.timing.lanes import (
     ALL_PESSIMISTIC,
@@ -18,7 +19,7 @@ from islands.kernels.timing.lanes import (
     new_lanes,
     quantile_of,
 )
-from islands.kernels.vectors import Flags, Floats, as_indices
+from islands.kernels.vectors import Flags, Floats, as_indices, signed
 from islands.shop.model.machine import MOST_FAILURES
 from islands.shop.model.rules import ROUNDING
 
@@ -32,9 +33,10 @@ class Sample(NamedTuple):
     # By lane and operation. Empty if the shop has no odds, or no breakdowns.
     is_needed: Flags
     failures: Floats  # A number from 0 to 1, which decides the failures during it.
+    pieces: Floats  # That need it, if the shop has piece odds.
 
 
-AS_PLANNED = Sample(0, 0, NO_LANES, np.zeros(0), np.zeros(0, np.bool_), np.zeros(0))
+AS_PLANNED = Sample(0, 0, NO_LANES, np.zeros(0), np.zeros(0, np.bool_), np.zeros(0), np.zeros(0))
 
 
 def new_sample(shop: PackedShop) -> Sample:
@@ -44,8 +46,9 @@ def new_sample(shop: PackedShop) -> Sample:
         first=0,
         lanes=new_lanes(shop, as_indices(np.arange(len(shop.fixed_end)))),
         lots=np.zeros(chances.findings * LANES),
-        is_needed=np.ones(size * bool(chances.findings), np.bool_),
+        is_needed=np.ones(size * bool(chances.findings or len(chances.pieces.mean)), np.bool_),
         failures=np.zeros(size * bool((chances.mtbf < math.inf).any())),
+        pieces=np.zeros(size * bool(len(chances.pieces.mean))),
     )
 
 
@@ -75,7 +78,28 @@ def draw_sample(shop: PackedShop, sample: Sample, stream: Stream) -> None:
                     0 <= lot < chances.odds[operation] if is_random else lane == ALL_PESSIMISTIC
                 )
                 sample.is_needed[lane * count + operation] = is_needed
+        for operation in range(len(chances.pieces.mean)):
+            if has_piece_odds(shop, operation):
+                branch(stream, root, ~shop.uncertainty.keys[operation] + 1)
+                lot = uniform(stream) if is_random else 1.0 * (lane == ALL_PESSIMISTIC)
+                cell, is_sure = lane * count + operation, chances.finding[operation] < 0
+                sample.pieces[cell] = pieces = _count_for(chances.pieces.counts, operation, lot)
+                sample.is_needed[cell] = pieces > 0 and (is_sure or sample.is_needed[cell])
         branch(stream, root, 0)
+
+
+@inner
+def has_piece_odds(shop: PackedShop, operation: int) -> bool:
+    first = shop.chances.pieces.counts.first
+    return bool(len(first) and first[operation] < first[operation + 1])
+
+
+@inner
+def _count_for(counts: Arcs, operation: int, lot: float) -> int:
+    entry, last = signed(counts.first[operation]), signed(counts.first[operation + 1]) - 1
+    while entry < last and (counts.lag[entry] <= lot or lot == 1):
+        entry += 1
+    return signed(counts.to[entry])
 
 
 @inner

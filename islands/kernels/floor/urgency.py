@@ -83,6 +83,10 @@ def may_be_unbroken(shop: PackedShop, choices: Indices) -> Flags:
     may &= work <= longest[choices]
     if shop.side.exist:
         may &= (shop.side.room[shop.resource[choices]] == 0) & (shop.side.pin == math.inf)
+    if len(
+        (crews := shop.side.demands.crews).first
+    ):  # Those wait for their whole crew, or not at all.
+        may &= (np.diff(crews.first) == 0) & ~crews.unbroken
     return may
 
 

@@ -16,17 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import (
-    BETWEEN,
-    Arcs,
-    PackedShop,
-    Routes,
-    Setups,
-    owners,
-    setup_time,
-)
+from islands.kernels.arrays import BETWEEN, PackedShop, Routes, Setups, owners, setup_time
 from islands.kernels.clocks import WORKING_TIME, Clocks, worked
 from islands.kernels.jit import inner, slim
+from islands.kernels.links import Arcs
 from islands.kernels.vectors import Flags, Floats, Indices, as_indices, offsets
 
 # From this share of operations with secondary resources, it pays to keep the order sorted.

@@ -10,8 +10,8 @@ maximum in those paths is *soft*, so that every nearly longest path counts too.
 
 from typing import NamedTuple
 
-from islands.kernels.arrays import Arcs
 from islands.kernels.jit import frugal_kernel, inner, shared, slim
+from islands.kernels.links import Arcs
 from islands.kernels.random import Stream, random_option, uniform
 from islands.kernels.vectors import Flags, Floats, Indices, copy, fill
 

@@ -1,4 +1,4 @@
-"""Moves that need a replay's times: on the critical path, at a fault, and of loads."""
+"""Moves that need a replay's times: on the critical path, at a fault, of loads and crews."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,14 @@ from islands.kernels.jit import inner, shared, slim
 from islands.kernels.order.moves import either_way, few, past, reassign
 from islands.kernels.order.walk import Walk, assign, carry, find
 from islands.kernels.random import Stream, below, uniform
-from islands.kernels.timing.place import is_breach, is_skipped, misses_pin
+from islands.kernels.timing.crews import crew_size, options_beside
+from islands.kernels.timing.place import first_worked, is_breach, is_skipped, misses_pin
 from islands.kernels.timing.routes import options_on_route
 from islands.kernels.vectors import Floats, Indices, signed
 from islands.shop.model.rules import ROUNDING
 
 _FURTHER = 1.5  # Loads, beyond the nearest.
+_NAMING, _FREEING = 0.2, 0.5  # Of the moves of an operation with a crew.
 
 
 @slim
@@ -87,6 +89,25 @@ def reverse(shop: PackedShop, walk: Walk, known: Known, operation: int, stream: 
         carry(shop, walk, find(walk, operation), find(walk, signed(walk.leader[other])))
     else:
         carry(shop, walk, find(walk, other), find(walk, operation))
+
+
+@shared
+def change_crew(shop: PackedShop, walk: Walk, known: Known, operation: int, stream: Stream) -> bool:
+    """Returns whether it has named a crewmate. Otherwise it may leave them to whoever is free."""
+    option, lot = signed(walk.choices[operation]), uniform(stream)
+    first, count = (
+        signed(shop.side.demands.crews.first[operation]),
+        crew_size(shop, operation, option) - 1,
+    )
+    if count and lot < _NAMING:
+        begin, end = options_beside(shop, operation, option)
+        other, start = begin + below(stream, end - begin), known.start[operation]
+        if first_worked(shop.clocks, shop.work_clock[other], start) <= start:
+            walk.crewmates[first + below(stream, count)] = other + 1
+            return True
+    for place in range(first, first + count if lot > 1 - _FREEING else first):
+        walk.crewmates[place] = 0
+    return False
 
 
 @shared

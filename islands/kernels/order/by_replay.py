@@ -9,6 +9,7 @@ from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.order.aims import (
     Known,
     at_fault,
+    change_crew,
     close_up,
     holding_up,
     join_load,
@@ -23,6 +24,7 @@ from islands.kernels.random import Stream, below, uniform
 from islands.kernels.timing.arrange import BREACHES, EXCESS, MISSES, PLACED, arrange, breach_of
 from islands.kernels.timing.arrangement import Arrangement
 from islands.kernels.timing.replay import Workspace
+from islands.kernels.timing.shortages import mend
 from islands.kernels.vectors import Floats, copy, signed
 
 _SORTING = 16  # Moves that are taken before the order is sorted by the starts again.
@@ -77,6 +79,7 @@ def _propose(
     aim, known, figures = scorer.aim, scorer.known, scorer.figures
     if not number:
         touch(walk, 0, shop.operations - 1)  # The replay may settle routes.
+        mend(shop, scorer.arrangement.stocktake, scorer.trial.order, scorer.trial.choices)
         return
     if figures[_TAKEN] >= _SORTING:
         figures[_TAKEN] = 0
@@ -107,6 +110,8 @@ def _propose(
 def _move(
     shop: PackedShop, walk: Walk, scorer: ReplayScorer, operation: int, stream: Stream
 ) -> None:
+    if len(walk.crewmates) and change_crew(shop, walk, scorer.known, operation, stream):
+        return
     takes_loads = shop.side.room[shop.resource[walk.choices[operation]]] > 0
     if takes_loads and uniform(stream) < _JOINING:
         join_load(shop, walk, scorer.known, operation, stream)

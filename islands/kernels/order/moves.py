@@ -94,9 +94,13 @@ def past(shop: PackedShop, walk: Walk, source: int, step: int, count: int) -> in
     operation, target, found = walk.order[source], source + step, source
     option, last = signed(walk.choices[operation]), walk.leader[operation]
     resource, person = shop.resource[option], _first_use(shop, option)
+    # Any two with demands may need the same crewmate, tool or item.
+    demanding = shop.side.demands.has_any
+    is_demanding = len(demanding) > 0 and demanding[operation]
     while is_within(walk, target):
         other, own = walk.order[target], signed(walk.choices[walk.order[target]])
-        if shop.resource[own] == resource or _first_use(shop, own) == person >= 0:
+        is_rival = shop.resource[own] == resource or _first_use(shop, own) == person >= 0
+        if is_rival or (is_demanding and demanding[other]):
             count -= walk.leader[other] != last
             if count < 0:
                 break

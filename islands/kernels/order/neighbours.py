@@ -53,6 +53,7 @@ def draw_neighbours(
         move_somewhere(shop, walk, odds, stream)
         copy(walk.order, trial.order)
         copy(walk.choices, trial.choices)
+        copy(walk.crewmates, trial.crewmates)
         settle(walk, False)
         evaluate(shop, trial, workspace, False)
         replays, score = replays + 1, 0.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from islands.kernels.arrays import Fish, PackedShop, positions
 from islands.kernels.jit import inner, shared, slim
-from islands.kernels.vectors import Flags, Floats, Indices, Ints, as_indices, signed
+from islands.kernels.vectors import Flags, Floats, Indices, Ints, as_indices, copy, signed
 
 # In `Walk.bounds`: the positions that moves may touch, and those that the trial has.
 LOW, HIGH, FIRST, END = range(4)
@@ -18,6 +18,8 @@ class Walk(NamedTuple):
     choices: Indices
     kept_order: Indices
     kept_choices: Indices
+    crewmates: Indices
+    kept_crewmates: Indices
     bounds: Ints
     # Per operation, in the kept schedule.
     position: Indices
@@ -35,6 +37,7 @@ def restart(walk: Walk, fish: Fish) -> None:
     """Go on from the genes of another fish."""
     walk.order[:] = walk.kept_order[:] = fish.order
     walk.choices[:] = walk.kept_choices[:] = fish.choices
+    walk.crewmates[:] = walk.kept_crewmates[:] = fish.crewmates
     walk.position[fish.order] = np.arange(len(fish.order))
 
 
@@ -46,6 +49,8 @@ def new_walk(shop: PackedShop, fish: Fish) -> Walk:
         fish.choices,
         fish.order.copy(),
         fish.choices.copy(),
+        fish.crewmates,
+        fish.crewmates.copy(),
         bounds=np.array([0, count, count, 0]),
         position=as_indices(positions(fish.order)),
         leader=as_indices(np.arange(count)),
@@ -68,6 +73,10 @@ def settle(walk: Walk, is_taken: bool) -> None:
         else:
             operation = walk.order[position] = walk.kept_order[position]
             walk.choices[operation] = walk.kept_choices[operation]
+    if is_taken:
+        copy(walk.crewmates, walk.kept_crewmates)
+    else:
+        copy(walk.kept_crewmates, walk.crewmates)
     walk.bounds[FIRST], walk.bounds[END] = len(walk.order), 0
 
 
@@ -85,6 +94,8 @@ def has_moved(walk: Walk) -> bool:
         operation = walk.order[position]
         differs |= operation != walk.kept_order[position]
         differs |= walk.choices[operation] != walk.kept_choices[operation]
+    for place in range(len(walk.crewmates)):
+        differs |= walk.crewmates[place] != walk.kept_crewmates[place]
     return differs
 
 

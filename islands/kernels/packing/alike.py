@@ -11,6 +11,7 @@ from islands.kernels.packing.layout import Layout
 from islands.kernels.packing.resources import Resources
 from islands.kernels.vectors import Flags, Floats, Indices, as_indices
 from islands.shop.model.operator import skills_of
+from islands.shop.time.fitting import has_demands
 
 _CACHED_OPTIONS = 5000
 
@@ -34,14 +35,17 @@ def pack_alike(layout: Layout, resources: Resources, attended: Floats) -> Alike:
 
 
 def _models(layout: Layout, resources: Resources) -> Indices:
-    """Only where options are many. One that can be skipped is its own."""
+    """Only where options are many. One that can be skipped, or has demands, is its own."""
     models, options = as_indices(np.arange(len(layout.open))), layout.options
     if len(resources.resource) > _CACHED_OPTIONS:
         known: dict[object, int] = {}
         columns = resources.resource, options.pair, options.triangle, options.attended
         for i, (first, end) in enumerate(pairwise(layout.first_option.tolist())):
-            if layout.machine[first] != layout.skipping:
-                key = layout.steps[i].tools, *(column[first:end].tobytes() for column in columns)
+            step = layout.steps[i]
+            is_own = has_demands(step) or step.piece_odds or step.needs or step.yields
+            is_own = is_own or layout.shop.jobs[layout.job[i]]._transfers
+            if layout.machine[first] != layout.skipping and not is_own:
+                key = step.tools, *(column[first:end].tobytes() for column in columns)
                 models[i] = known.setdefault(key, i)
     return models
 

@@ -1,5 +1,6 @@
 """How a shop's open work, machines and options are numbered once it is packed."""
 
+from collections import Counter
 from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple, NoReturn, TypeAlias
@@ -7,7 +8,8 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.kernels.arrays import Fish, Links
+from islands.kernels.arrays import Fish
+from islands.kernels.links import Links
 from islands.kernels.packing.options import Options, Pairs, with_twins
 from islands.kernels.vectors import Indices, Ints, as_indices, offsets
 from islands.shop.errors import InputError
@@ -15,7 +17,7 @@ from islands.shop.model.conflicts import place_of, too_large
 from islands.shop.model.copies import with_what_is_left
 from islands.shop.model.job import Job
 from islands.shop.model.machine import Machine, is_unlimited
-from islands.shop.model.operation import Operation, machines_of
+from islands.shop.model.operation import Operation, OptionKey, key_for, machines_of
 from islands.shop.model.precedence import topological_order
 from islands.shop.model.routes import ruled_out
 from islands.shop.model.shop import Shop, job_order
@@ -124,7 +126,7 @@ class Layout:
     @cached_property
     def relief(self) -> Ints:
         """Per option: the post, if any of its people may do the work; or -1."""
-        is_shared = np.array([len(crew) > 1 for crew in self.pairs.crews])[self.options.pair]
+        is_shared = np.array([len(relay) > 1 for relay in self.pairs.relays])[self.options.pair]
         return np.where(is_shared, self.posts[self.operator], -1)
 
     @cached_property
@@ -138,13 +140,53 @@ class Layout:
         options, resources = [attended], [self.queues + self.hands[attended]]
         for i, (j, position) in enumerate(self.open if self._pools else ()):
             step = self.shop.jobs[j].operations[position]
-            for pool in (self._pools[name] for name in step.tools if name in self._pools):
+            for pool in self.tools_of(step):
                 own = np.arange(self.first_option[i], self.first_option[i + 1], dtype=np.int64)
                 options.append(own[self.machine[own] != self.skipping])
                 resources.append(np.full(len(options[-1]), pool))
         option, resource = np.concatenate(options), np.concatenate(resources)
         first = offsets(np.bincount(option, minlength=len(self.machine)))
         return Links(first, as_indices(resource[np.argsort(option, kind="stable")]))
+
+    def tools_of(self, step: Operation) -> Counter[int]:
+        """By pool: how many units it takes."""
+        return Counter(self._pools[name] for name in step.tools if name in self._pools)
+
+    def keys_of(self, operation: int) -> list[tuple[int, OptionKey]]:
+        """Its options, but for skipping, each with its key among the step's times."""
+        step, options = self.steps[operation], range(*self.first_option[operation : operation + 2])
+        pairs = ((option, self.pairs.names[self.options.pair[option]]) for option in options)
+        return [(option, key_for(step, *pair)) for option, pair in pairs if pair[0]]
+
+    def takes_loads(self, option: int) -> bool:
+        return self.pairs.names[self.options.pair[option]][0] in self._room
+
+    def crewmates_of(self, people: Ints, choices: Indices) -> Indices:
+        """As a fish has them, from a row of operators for each operation. -1 stands for anyone."""
+        places, machines = (
+            np.array([step.crew - 1 for step in self.steps], int),
+            self.machine[choices],
+        )
+        people = np.pad(people, ((0, 0), (0, places.max(initial=0))), constant_values=-1)
+        named = np.zeros((len(places), places.max(initial=0)), np.uint32)
+        for place in range(named.shape[1]):
+            options = self.options_with(machines.astype(np.int64), people[:, place])
+            named[:, place] = (options + 1) * (people[:, place] >= 0)
+        return as_indices(named[np.arange(named.shape[1]) < places[:, None]])
+
+    def crewmates_in(self, named: Indices, choices: Indices, leaders: Indices) -> NDArray[np.int32]:
+        """The other way round, as a column of the schedule: begun work, and then these leaders'."""
+        rows = [[self._operator_ids[name] for name in e.crewmates] for e in self.shop.state.begun]
+        if not (len(named) or any(rows)):
+            return np.zeros(0, np.int32)
+        first = offsets([step.crew - 1 for step in self.steps])
+        for i in leaders.tolist():
+            is_staffed = self.hands[choices[i]] >= 0
+            rows.append(
+                self.operator[named[first[i] : first[i + 1]] - 1].tolist() if is_staffed else []
+            )
+        width = max(map(len, rows))
+        return np.array([row + [-1] * (width - len(row)) for row in rows], np.int32)
 
     def schedule(self, fish: Fish) -> Columns:
         done = fish.order[self.machine[fish.choices[fish.order]] != self.skipping]

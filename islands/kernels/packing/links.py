@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from islands.kernels.arrays import Arcs
+from islands.kernels.links import Arcs
 from islands.kernels.packing.layout import Layout
 from islands.kernels.vectors import Ints, as_indices, offsets
 from islands.shop.model.job import may_be_skipped, waits_for

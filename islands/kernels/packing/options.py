@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from islands.kernels.arrays import owners
 from islands.kernels.vectors import Flags, Floats, Indices, Ints, as_indices, offsets
 from islands.shop.errors import NEVER
 from islands.shop.model.operation import Operation, OptionKey, as_pair
-from islands.shop.model.operator import Crew, Posts, fixed_cost, skills_of
+from islands.shop.model.operator import Posts, Relay, fixed_cost, skills_of
 from islands.shop.model.shop import Shop
 from islands.shop.time.availability import Availabilities
+from islands.shop.time.fitting import Able, has_demands
 
 
 class Options(NamedTuple):
@@ -38,23 +40,37 @@ class Pairs:
             self._ranges[machine] = range(first, len(self.names))
         self._ranges |= {pair: range(i, i + 1) for i, pair in enumerate(self.names) if pair[1]}
         posts, listed = Posts(shop.operators), range(len(self.names))
-        self.crews = [posts.relief.get(pair, (pair[1],) * bool(pair[1])) for pair in self.names]
+        self.relays = [posts.relief.get(pair, (pair[1],) * bool(pair[1])) for pair in self.names]
         # A pair has further forms: for a time that names its person, and for work needing nobody.
         self._alone = np.array(
-            [self._with_crew(i, self.names[i][1:]) if self.crews[i][1:] else i for i in listed]
+            [self._with_relay(i, self.names[i][1:]) if self.relays[i][1:] else i for i in listed]
         )
         has_none = any(0 in step.attended.values() for step in shop.operations)
         self._unattended = np.array(
-            [self._with_crew(i, ()) if has_none and self.crews[i] else i for i in listed]
+            [self._with_relay(i, ()) if has_none and self.relays[i] else i for i in listed]
         )
+        # And one for each list of certificates, which not all of a post may hold.
+        self._rank, self._certified = list(range(len(self.names))), {}
+        for needed in sorted({step.certificates for step in shop.operations} - {()}):
+            relays = (
+                posts.certified(needed, *self.names[i]) if self.relays[i] else () for i in listed
+            )
+            self._certified[needed] = np.array(
+                [
+                    i if own == self.relays[i] else self._with_relay(i, own)
+                    for i, own in enumerate(relays)
+                ]
+            )
+            self._rank += (i for i in listed if self._certified[needed][i] != i)
+        self._able = Able(shop, available)
         people = {person.name: p for p, person in enumerate(shop.operators)}
         self.machine = np.array([machines.get(machine, -1) for machine, _ in self.names])
         self.operator = np.array([people.get(person, -1) for _, person in self.names])
         self.hands = np.array(
-            [people[posts.members[crew[0]][0]] if crew else -1 for crew in self.crews]
+            [people[posts.members[relay[0]][0]] if relay else -1 for relay in self.relays]
         )
         teams = [
-            (machine, *crew) for (machine, _), crew in zip(self.names, self.crews, strict=True)
+            (machine, *relay) for (machine, _), relay in zip(self.names, self.relays, strict=True)
         ]
         numbers = {team: number for number, team in enumerate(dict.fromkeys(teams))}
         self.teams, self.team = list(numbers), np.array([numbers[team] for team in teams])
@@ -76,14 +92,16 @@ class Pairs:
             )
             return form
 
+        if has_demands(operation):
+            return self._able.on_any(operation)
         return any(
             not time.pessimistic or self._works[forms(key)].any()
             for key, time in operation.times.items()
         )
 
-    def _with_crew(self, pair: int, crew: Crew) -> int:
+    def _with_relay(self, pair: int, relay: Relay) -> int:
         self.names.append(self.names[pair])
-        self.crews.append(crew)
+        self.relays.append(relay)
         return len(self.names) - 1
 
     def options(self, operations: Sequence[Operation], may_skip: Sequence[int]) -> Options:
@@ -98,15 +116,21 @@ class Pairs:
             lengths = [o.attended.get(each, math.inf) for o in operations for each in o.times]
             attended[: len(lengths)] = lengths
         if self._has_forms:
-            key, pair = self._in_their_forms(keys, attended, key, pair)
+            needed = [operations[i].certificates for i in owner] if self._certified else []
+            key, pair = self._in_their_forms(keys, attended, needed, key, pair)
         is_usable = self._works[pair] | (triangle[:, 2] == 0)[key]
+        demanding = np.array([*map(has_demands, operations)], bool)[owner[key]] & (pair > 0)
+        rows = np.flatnonzero(demanding)
+        able = cache(lambda i, machine: self._able.on(operations[i], machine))
+        for row, i, own in zip(rows, owner[key[rows]].tolist(), pair[rows].tolist(), strict=True):
+            is_usable[row] &= self.names[own][1] in able(i, self.names[own][0])
         is_real = is_usable & (triangle[:, 0] < NEVER)[key]
         has_real = np.bincount(owner[key], is_real & (pair > 0), len(operations)) > 0
         is_kept = is_real | (is_usable & ~has_real[owner[key]])
         key, pair = key[is_kept], pair[is_kept]
         machine = self.machine[[self._ranges[each].start for each in keys]]
         rank = _ranks(np.column_stack([owner, machine, triangle]))
-        order = np.argsort(rank[key] * len(self.names) + pair, kind="stable")
+        order = np.argsort(rank[key] * len(self.names) + np.array(self._rank)[pair], kind="stable")
         key, costs = key[order], np.zeros(0)
         if any(operation.cost for operation in operations):
             amounts = [fixed_cost(o, *as_pair(each)) for o in operations for each in o.times]
@@ -122,13 +146,22 @@ class Pairs:
         )
 
     def _in_their_forms(
-        self, keys: list[OptionKey], attended: Floats, key: Ints, pair: Ints
+        self,
+        keys: list[OptionKey],
+        attended: Floats,
+        needed: list[tuple[str, ...]],
+        key: Ints,
+        pair: Ints,
     ) -> tuple[Ints, Ints]:
         """Of the pairs that a key has for one team, the first is kept."""
         is_named = np.array([not isinstance(each, str) for each in keys], bool)[key]
         needs_none = attended[key] == 0
+        shared = pair.copy()
+        for own, forms in self._certified.items():
+            rows = np.array([each == own for each in needed], bool)[key]
+            shared[rows] = forms[pair[rows]]
         pair = np.where(
-            needs_none, self._unattended[pair], np.where(is_named, self._alone[pair], pair)
+            needs_none, self._unattended[pair], np.where(is_named, self._alone[pair], shared)
         )
         kept = np.unique(key * len(self.teams) + self.team[pair], return_index=True)[1]
         return key[kept], pair[kept]

@@ -16,15 +16,15 @@ from islands.kernels.arrays import (
     LATE_JOBS,
     TARDINESS,
     Alike,
-    Crews,
     Future,
-    Links,
     PackedShop,
     Routes,
     Setups,
+    Staffing,
     owners,
 )
 from islands.kernels.clocks import pack_clocks, worked
+from islands.kernels.links import Links
 from islands.kernels.packing.alike import pack_alike
 from islands.kernels.packing.baseline import NO_BASELINE, pack_baseline
 from islands.kernels.packing.chances import pack_chances
@@ -42,6 +42,7 @@ from islands.shop.model.objectives import formula_of
 from islands.shop.model.operation import is_optional, not_before
 from islands.shop.model.rules import IDLE_RULES, Model
 from islands.shop.model.shop import Shop, families_of
+from islands.shop.model.supplies import shortages, unmet_demands
 from islands.shop.model.traits import setup_family
 from islands.shop.replay.replay import exactly
 from islands.shop.replay.timeline import Timeline
@@ -61,6 +62,8 @@ def pack(layout: Layout, model: Model, objectives: Sequence[str]) -> PackedShop:
     with exactly():
         line = Timeline(layout.rest, model, {})
         raise_any(conflicts(layout.rest))
+        raise_any(unmet_demands(layout.rest))
+        raise_any(shortages(layout.rest))
         if not layout.shop.state.is_replanned:
             raise_any(unmet_pins(layout.rest))
             raise_any(early_pins(layout.rest, line))
@@ -81,6 +84,7 @@ def _with_future(shop: PackedShop, future: Future | None) -> PackedShop:
         never = math.ceil(future.shop.clocks.never / future.shop.ticks) * shop.ticks
         clocks, wall = (each._replace(never=never) for each in (shop.clocks, shop.wall))
         shop = shop._replace(clocks=clocks, wall=wall)
+    varies |= bool((np.diff(chances.pieces.counts.first) > 1).any())
     if future or varies or chances.findings or (chances.mtbf < math.inf).any():
         return shop._replace(future=future)
     return shop._replace(is_certain=True, uncertainty=shop.uncertainty._replace(objective=-1))
@@ -124,7 +128,7 @@ class _Packer:
             **nodes,
             **self._machines(),
             **self._jobs(counts_ends),
-            crews=_crews(layout, resources, alike, options["time"]),
+            staffing=_staffing(layout, resources, alike, options["time"]),
             alike=alike,
             uncertainty=resources.uncertainty(simulated, model.wear, setups.exist, scaled),
             clocks=self._clocks,
@@ -259,7 +263,7 @@ def _expenses(layout: Layout, wages: Floats, ticks: float) -> Floats:
     return wages + (layout.options.cost * ticks if len(layout.options.cost) else 0.0)
 
 
-def _crews(layout: Layout, resources: Resources, alike: Alike, time: Floats) -> Crews:
+def _staffing(layout: Layout, resources: Resources, alike: Alike, time: Floats) -> Staffing:
     """Work with no use, or first of all that of a pool, waits for its own machine instead."""
     uses, size, clocks = layout.uses, len(resources.clock), len(resources.hours)
     options = np.flatnonzero(resources.resource < layout.queues * bool(layout.units))
@@ -268,7 +272,7 @@ def _crews(layout: Layout, resources: Resources, alike: Alike, time: Floats) -> 
     clock = resources.work_clock[options] * (time[options] > 0)
     kinds = np.unique((alike.first[machine].astype(np.int64) * size + use) * clocks + clock)
     firsts, *needs = np.unravel_index(kinds, (size, size, clocks))
-    return Crews(offsets(np.bincount(firsts, minlength=size)), *map(as_indices, needs))
+    return Staffing(offsets(np.bincount(firsts, minlength=size)), *map(as_indices, needs))
 
 
 def _routes(layout: Layout) -> Routes:

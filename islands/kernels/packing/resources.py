@@ -11,7 +11,8 @@ from islands.kernels.packing.layout import Layout
 from islands.kernels.random import keys_of
 from islands.kernels.vectors import Floats, as_indices
 from islands.shop.model.operator import Crew, time_of
-from islands.shop.replay.timeline import Log, Timeline
+from islands.shop.replay.timeline import Timeline
+from islands.shop.replay.work import Log
 from islands.shop.state.begun import pausing_with, worked_until
 from islands.shop.state.state import Begun
 from islands.shop.time.availability import ALWAYS, Availabilities, Availability
@@ -85,11 +86,11 @@ class Resources:
             hours = layout.available.during(layout.shop.jobs[j].operations[position])
             for option in range(first[i], first[i + 1]) if hours is not layout.available else ():
                 if team := layout.pairs.team[layout.options.pair[option]]:
-                    machine, *crew = layout.pairs.teams[team]
-                    self.work_clock[option] = self.numbered(hours.of(machine, *crew), machine)
+                    machine, *relay = layout.pairs.teams[team]
+                    self.work_clock[option] = self.numbered(hours.of(machine, *relay), machine)
 
     def _running_clock(self, entry: Begun) -> int:
-        hours = self._during(entry).of(entry.machine, *self._crew(entry))
+        hours = self._during(entry).together(entry.machine, self._crew(entry))
         return self.numbered(hours, entry.machine)
 
     def _during(self, entry: Begun) -> Availabilities:
@@ -140,8 +141,8 @@ class Resources:
             scaled(elapsed),
         )
 
-    def clock_of(self, machine: str, *crew: str) -> int:
-        return self.numbered(self._layout.available.of(machine, *crew), machine or crew[0])
+    def clock_of(self, machine: str, *relay: str) -> int:
+        return self.numbered(self._layout.available.of(machine, *relay), machine or relay[0])
 
     def numbered(self, hours: Availability, name: str) -> int:
         self.hours.setdefault(hours, name)

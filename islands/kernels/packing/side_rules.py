@@ -8,26 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from islands.kernels.arrays import Arcs, Links, PackedShop, SideRules, owners
+from islands.kernels.arrays import PackedShop, SideRules, owners
 from islands.kernels.clocks import moment
+from islands.kernels.demands import NO_DEMANDS
+from islands.kernels.links import Arcs, Links, as_arcs, as_links
+from islands.kernels.packing.demands import DemandPacker
 from islands.kernels.packing.layout import Layout
 from islands.kernels.packing.resources import Resources
 from islands.kernels.timing.place import finish, first_worked, run_on
-from islands.kernels.vectors import Floats, Ints, as_indices, offsets
+from islands.kernels.vectors import Floats, Ints, as_indices
 from islands.shop.errors import NEVER
 from islands.shop.model.job import may_be_skipped, waits_for
 from islands.shop.model.rules import ROUNDING
 from islands.shop.replay.timeline import Timeline
 
 
-def _links(lists: list[list[int]]) -> Links:
-    return Links(
-        offsets([len(each) for each in lists]), as_indices([i for each in lists for i in each])
-    )
-
-
 def _no_side_rules() -> SideRules:
-    floats, indices, links = np.zeros(0), as_indices([]), _links([])
+    floats, indices, links = np.zeros(0), as_indices([]), as_links([])
     of_options = floats, indices, np.zeros(0, bool), floats, Arcs(*links, floats)
     return SideRules(
         False,
@@ -42,6 +39,7 @@ def _no_side_rules() -> SideRules:
         floats,
         floats,
         links,
+        NO_DEMANDS,
         floats,
     )
 
@@ -56,16 +54,17 @@ class SidePacker:
         self, layout: Layout, line: Timeline, resources: Resources, counts_wages: bool
     ) -> None:
         self._layout, self._line, self._resources = layout, line, resources
+        self._demands = DemandPacker(layout, line, resources)
         wages = {person.name: person.cost_rate for person in layout.shop.operators}
         self.wages = np.array(
-            [min(map(wages.__getitem__, crew), default=0.0) for _, *crew in layout.pairs.teams]
+            [min(map(wages.__getitem__, relay), default=0.0) for _, *relay in layout.pairs.teams]
         )
         self._duties: list[list[tuple[int, float]]] = [[] for _ in self.wages]
         self.team: Ints = layout.pairs.team[layout.options.pair]
         for team in np.unique(self.team).tolist() if counts_wages and wages else ():
-            (machine, *crew), least = layout.pairs.teams[team], self.wages[team]
-            if any(wages[name] > least for name in crew):
-                duties = zip(crew, layout.available.duties(machine, *crew), strict=True)
+            (machine, *relay), least = layout.pairs.teams[team], self.wages[team]
+            if any(wages[name] > least for name in relay):
+                duties = zip(relay, layout.available.duties(machine, *relay), strict=True)
                 self._duties[team] = [
                     (resources.numbered(hours, name), wages[name] - least)
                     for name, hours in duties
@@ -87,7 +86,7 @@ class SidePacker:
 
     @property
     def times(self) -> list[float]:
-        return [abs(since) for since in self._since.values()]
+        return [*map(abs, self._since.values()), *self._demands.times]
 
     def attended(self, scaled: Callable[[Any], Floats]) -> Floats:
         return np.where(self._layout.hands < 0, 0.0, scaled(self._layout.options.attended))
@@ -98,7 +97,8 @@ class SidePacker:
         room[: layout.queues] = [
             machine.batch_size for machine in layout.machines[: layout.queues] if machine
         ]
-        is_limited = any(
+        demands = self._demands.demands(shop, scaled)
+        is_limited = demands is not NO_DEMANDS or any(
             step.fixed_start is not None or step.max_wait is not None for step in steps
         )
         runs_on = (attended > 0) & (attended < shop.triangle[:, 2])
@@ -110,7 +110,6 @@ class SidePacker:
             scaled([math.inf if time is None or time >= NEVER else time for time in times])
             for times in (pins, [step.max_wait for step in steps])
         )
-        extras = np.array([extra for each in self._duties for _, extra in each], float)
         pin_option, reserved = _reserved(shop, pin, attended, room)
         rules = SideRules(
             exist=True,
@@ -119,7 +118,7 @@ class SidePacker:
             team=as_indices(self.team),
             lengthens=layout.options.lengthens,
             wage=self.wages,
-            duties=Arcs(*_links([[clock for clock, _ in each] for each in self._duties]), extras),
+            duties=as_arcs(self._duties),
             size=np.array([step.size for step in steps], float),
             recipe=as_indices(
                 np.unique([*map(layout.available.recipe_of, steps)], return_inverse=True)[1]
@@ -131,6 +130,7 @@ class SidePacker:
             since=scaled([self._since.get(i, -math.inf) for i in range(len(steps))]),
             room=room,
             reserved=reserved,
+            demands=demands,
             breach_cost=np.zeros(0),
         )
         return rules._replace(share=_share_concerned(shop, rules))
@@ -148,7 +148,7 @@ class SidePacker:
                     (name, p + 1) for name in job.after for p in range(len(jobs[name].operations))
                 ]
             lists.append([nodes[key] for key in keys if key in nodes])
-        return _links(lists)
+        return as_links(lists)
 
 
 def _share_concerned(shop: PackedShop, side: SideRules) -> float:
@@ -169,6 +169,7 @@ def _share_concerned(shop: PackedShop, side: SideRules) -> float:
         side.since > -math.inf
     ].min(initial=0)
     is_limited = (side.pin < math.inf) | (side.max_wait < longest)
+    is_limited[np.flatnonzero(side.demands.has_any)] = True
     return float(np.mean((np.bincount(operation, counts) > 0) | is_limited))
 
 
@@ -230,6 +231,6 @@ def _reserved(shop: PackedShop, pin: Floats, attended: Floats, room: Floats) -> 
         for resource, end in needs(option, start):
             spans[resource].append((start, end, option))
     owner = owners(shop.first_option)
-    return options, _links(
+    return options, as_links(
         [[owner[option] for _, _, option in sorted(spans[r])] for r in range(len(room))]
     )

@@ -10,7 +10,7 @@ from islands.kernels.packing.layout import Layout
 from islands.kernels.vectors import Floats
 from islands.shop.errors import NEVER, InputError
 from islands.shop.model.operator import Posts, time_of
-from islands.shop.model.traits import has_odds
+from islands.shop.model.traits import has_chances, has_odds
 from islands.shop.state.begun import pausing_with, uncounted_work
 from islands.shop.time.availability import Availability
 from islands.shop.time.fuzzy import as_triangle
@@ -36,6 +36,7 @@ def ticks_and_never(
     ]
     others = [*_other_times(layout, [*hours, wall]), *fixed_times, *waits, *limits]
     never = _never(layout, triangles, hours, max(others)) + sum(waits)
+    never += wall.period * sum(step.unbroken for step in layout.steps)
     never *= 1 + MOST_HOLDS * any(step.max_wait is not None for step in layout.steps)
     dues = [job.due for job in layout.shop.jobs if job.due is not None and job.due < NEVER]
     ticks = _ticks(np.append(triangles[triangles % 1 > 0], [*others, *dues]), never)
@@ -88,6 +89,10 @@ def _never(
         if layout.open
         else triangles[:, 2]
     )
+    for i, step in enumerate(layout.steps if has_chances(shop) else ()):
+        if step.piece_odds:
+            whole = shop.jobs[layout.job[i]].operations[layout.position[i]].times.values()
+            longest[i] = max(time.pessimistic for time in whole)
     if has_odds(shop) or any(machine.mtbf for machine in shop.machines):
         # As it is drawn, work takes longer.
         repairs = max(

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Arcs, Fish, PackedShop, School, owners
+from islands.kernels.arrays import Fish, PackedShop, School, owners
 from islands.kernels.construct.ordering import Sorter, new_sorter, sort
 from islands.kernels.jit import frugal_kernel, inner, slim
+from islands.kernels.links import Arcs
 from islands.kernels.random import Stream, below, random_option, uniform
 from islands.kernels.vectors import Indices, signed
 

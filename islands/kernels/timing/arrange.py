@@ -18,9 +18,23 @@ from islands.kernels.arrays import (
     setup_index,
     take,
 )
-from islands.kernels.clocks import Clocks, worked
 from islands.kernels.jit import frugal_kernel, inner, shared
-from islands.kernels.timing.arrangement import Arrangement, new_arrangement, take_unit
+from islands.kernels.timing.arrangement import (
+    Arrangement,
+    new_arrangement,
+    take_crewmates,
+    take_further_units,
+    take_unit,
+)
+from islands.kernels.timing.crews import call_up, insist_on
+from islands.kernels.timing.demanding import (
+    has_demands,
+    may_overlap,
+    note_first_out,
+    place_together,
+    ready_in_pieces,
+    tools_free,
+)
 from islands.kernels.timing.holds import hold_for
 from islands.kernels.timing.loads import join, joins
 from islands.kernels.timing.place import (
@@ -44,7 +58,9 @@ from islands.kernels.timing.replay import (
     value_of,
 )
 from islands.kernels.timing.routes import settle_routes
-from islands.kernels.timing.times import at, planned
+from islands.kernels.timing.stock import NOBODY, in_stock, note_moves, open_ledger, strike_moves
+from islands.kernels.timing.times import Time, at, planned
+from islands.kernels.timing.wages import wages_of
 from islands.kernels.vectors import fill, signed
 
 # In `faults`: the pins that are missed and the waits that are too long, each with their ticks.
@@ -105,6 +121,8 @@ def _replay(
     if not state.is_given:
         fill(state.hold, 0.0)
         fill(state.tries, 0)
+    if len(shop.side.demands.has_any):
+        open_ledger(shop, state.holdings.ledger, times.end)
     if state.has_only_loads:  # A constant, for a leaner loop.
         _place_all(shop, fish, workspace, times, state, True)
     else:
@@ -151,13 +169,19 @@ def _place(
         signed(before[shop.operations + resource]),
         at(times.end, shop.predecessors.to[operation]),
     )
+    is_demanding, supplier = not is_lean and has_demands(shop, fish.choices, operation), NOBODY
     if not is_lean:
         may_start = ready(shop, fish.choices, times.end, operation, by_parts)
+        if is_demanding:
+            may_start, supplier = _admitted(shop, fish, times, state, operation, may_start)
         may_start = held_back(may_start, state.hold[operation], by_parts)
     before[operation], before[shop.operations + resource] = behind, operation
     has_load = side.room[resource] > 0 and behind < shop.operations
     if has_load and joins(shop, fish, times, state, operation, behind, may_start):
         join(shop, fish, times, state, operation, signed(state.leader[behind]))
+        if is_demanding:
+            state.holdings.first_out[operation] = math.inf
+            _hand_on(shop, times, state, operation, option)
         return
     first, end_of_uses = signed(shop.uses.first[option]), signed(shop.uses.first[option + 1])
     cause, latest = behind, -math.inf
@@ -173,7 +197,11 @@ def _place(
         hold = max(state.hold[operation], unbroken_hold(shop, times.free, load))
         may_start, state.hold[operation] = held_back(may_start, hold, by_parts), hold
         load = Load(option, may_start, setup, load.work, attended)
-    start, times.end[operation] = place(shop, times.free, load, is_lean)
+    if is_demanding:
+        start, mate, joined = _place_with_crew(shop, fish, times, state, operation, load)
+        cause, latest = (mate, joined) if joined > latest else (cause, latest)
+    else:
+        start, times.end[operation] = place(shop, times.free, load, is_lean)
     cause = cause % len(shop.fixed_end) if latest >= planned(start) else behind
     waits = planned(start) > planned(may_start) and cause < shop.operations
     if not is_lean and shop.time[option] > 0:
@@ -185,6 +213,61 @@ def _place(
     state.leader[operation], state.filled[operation] = operation, side.size[operation]
     state.longest[operation], state.attended[operation] = option, attended
     state.cause[operation] = cause if waits else operation
+    if is_demanding:
+        _hand_on(shop, times, state, operation, option)
+        if not waits and 0 <= supplier < shop.operations:
+            state.cause[operation] = supplier
+
+
+@inner
+def _admitted(
+    shop: PackedShop,
+    fish: Fish,
+    times: Crisp | Fuzzy,
+    state: Arrangement,
+    operation: int,
+    ready: Time,
+) -> tuple[Time, int]:
+    """When its pieces, its tools and its stock are there; and whose item it waits for."""
+    holdings, option = state.holdings, signed(fish.choices[operation])
+    state.further[operation] = 0
+    if may_overlap(shop, operation):
+        ready = ready_in_pieces(
+            shop, fish.choices, times.start, times.end, holdings.first_out, operation, option, 1.0
+        )
+    ready = tools_free(shop, times.free, option, ready)
+    return in_stock(shop, holdings.ledger, times.end, operation, 1.0, ready)
+
+
+@inner
+def _place_with_crew(
+    shop: PackedShop,
+    fish: Fish,
+    times: Crisp | Fuzzy,
+    state: Arrangement,
+    operation: int,
+    load: Load,
+) -> tuple[Time, int, float]:
+    """Returns its start, and what `take_crewmates` does."""
+    roster, work = state.holdings.roster, planned(load.work)
+    call_up(shop, roster, operation, load.option)
+    insist_on(shop, roster, operation, fish.crewmates)
+    unbroken = work * shop.side.demands.crews.unbroken[operation]
+    start, released, end = place_together(shop, times.free, roster, load, operation, unbroken)
+    times.end[operation], plain = end, Load(load.option, 0.0, 0.0, work, load.attended)
+    note_first_out(shop, state.holdings, operation, plain, planned(start), 1.0)
+    mate, joined = take_crewmates(shop, times.free, state, operation, released)
+    return start, mate, joined
+
+
+@inner
+def _hand_on(
+    shop: PackedShop, times: Crisp | Fuzzy, state: Arrangement, operation: int, option: int
+) -> None:
+    items, ledger, end = shop.side.demands.items, state.holdings.ledger, at(times.end, operation)
+    take_further_units(shop, times.free, state, operation, option, end)
+    note_moves(shop, ledger, items.needs, operation, state.start[operation], -1.0)
+    note_moves(shop, ledger, items.yields, operation, planned(end), 1.0)
 
 
 @inner
@@ -204,7 +287,12 @@ def _take_back(
     )
     state.filled[leader] -= shop.side.size[operation]
     shares_person = leader != operation and shop.side.attended[option] > 0
-    for use in range(shares_person, shop.uses.first[option + 1] - shop.uses.first[option]):
+    units = signed(shop.uses.first[option + 1] - shop.uses.first[option])
+    if has_demands(shop, fish.choices, operation):
+        units += signed(state.further[operation])
+        strike_moves(shop, state.holdings.ledger, shop.side.demands.items.needs, operation)
+        strike_moves(shop, state.holdings.ledger, shop.side.demands.items.yields, operation)
+    for use in range(units - 1, shares_person - 1, -1):
         unit, holder = (
             state.unit[operation * state.width + use],
             state.previous[operation * state.width + use],
@@ -231,13 +319,8 @@ def _add_up(
             totals.first_start[resource] = min(totals.first_start[resource], start)
             if len(shop.expense) and side.attended[option] > 0:
                 released = planned(at(times.end, len(shop.fixed_end) + operation))
-                wages += _wages(
-                    shop,
-                    signed(side.team[option]),
-                    start,
-                    released,
-                    min(work, state.attended[operation]),
-                )
+                staffed = min(work, state.attended[operation])
+                wages += wages_of(shop, state, operation, option, released, staffed)
         if misses_pin(shop, operation, start) and not is_skipped(
             shop.routes, fish.choices, operation
         ):
@@ -250,19 +333,3 @@ def _add_up(
             faults[EXCESS] += state.wait[operation] - side.max_wait[operation]
     end_replay(shop, fish, workspace, times)
     totals.measures[EXPENSES] += wages
-
-
-@inner
-def _wages(shop: PackedShop, team: int, start: float, end: float, work: float) -> float:
-    duties, wages = shop.side.duties, shop.side.wage[team] * work
-    for duty in range(duties.first[team], duties.first[team + 1] if work else 0):
-        clock = duties.to[duty]
-        wages += duties.lag[duty] * (
-            _on_duty(shop.clocks, clock, end) - _on_duty(shop.clocks, clock, start)
-        )
-    return float(wages)
-
-
-@inner
-def _on_duty(clocks: Clocks, clock: int, time: float) -> float:
-    return worked(clocks, clock, min(time, clocks.never))

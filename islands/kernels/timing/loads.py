@@ -10,6 +10,8 @@ from islands.kernels.arrays import (
 )
 from islands.kernels.jit import inner
 from islands.kernels.timing.arrangement import Arrangement, take_unit
+from islands.kernels.timing.crews import call_up, insist_on
+from islands.kernels.timing.demanding import has_demands, run_together
 from islands.kernels.timing.place import (
     first_free,
     is_skipped,
@@ -21,6 +23,7 @@ from islands.kernels.timing.replay import (
     Crisp,
     Fuzzy,
 )
+from islands.kernels.timing.stock import note_moves, strike_moves
 from islands.kernels.timing.times import Time, at, later, planned
 from islands.kernels.vectors import signed
 from islands.shop.model.rules import ROUNDING
@@ -74,6 +77,8 @@ def joins(
         return False
     if not _is_longer(shop, state, option, leader):
         return True
+    if has_demands(shop, fish.choices, leader) and side.demands.crews.unbroken[leader]:
+        return False
     # Nothing may have been placed since the load was, as that could depend on its end.
     for position in range(state.position[leader] + 1, state.position[operation]):
         other = signed(fish.order[position])
@@ -103,6 +108,11 @@ def _lengthen(
     released, end = run_on(
         shop.clocks, clock, shop.work_clock[option], at(times.start, leader), work, attended
     )
+    if has_demands(shop, fish.choices, leader):
+        roster = state.holdings.roster
+        call_up(shop, roster, leader, signed(fish.choices[leader]))
+        insist_on(shop, roster, leader, state.crewmates)
+        released, end = run_together(shop, roster, at(times.start, leader), work, attended)
     times.end[len(shop.fixed_end) + leader] = released
     for position in range(state.position[leader], state.position[operation]):
         other = signed(fish.order[position])
@@ -111,6 +121,17 @@ def _lengthen(
             times.end[other] = later(at(times.end, other), passed, shop.componentwise)
         else:
             times.end[other] = end
+            if has_demands(shop, fish.choices, other):
+                _yield_later(shop, state, other, planned(end))
     for resource in range(shop.queues, shop.queues + shop.secondary):
         times.free[resource] = at(times.end, state.holder[resource])
     return end
+
+
+@inner
+def _yield_later(shop: PackedShop, state: Arrangement, operation: int, end: float) -> None:
+    items, ledger = shop.side.demands.items, state.holdings.ledger
+    strike_moves(shop, ledger, items.needs, operation)
+    strike_moves(shop, ledger, items.yields, operation)
+    note_moves(shop, ledger, items.needs, operation, state.start[operation], -1.0)
+    note_moves(shop, ledger, items.yields, operation, end, 1.0)

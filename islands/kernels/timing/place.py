@@ -7,14 +7,13 @@ what is free, and call `span`. All of it holds for expected, fuzzy and drawn tim
 import math
 from typing import NamedTuple
 
-from islands.kernels.arrays import Arcs, PackedShop, Routes
+from islands.kernels.arrays import PackedShop, Routes
 from islands.kernels.clocks import WORKING_TIME, Clocks, moment, runs_until, worked
 from islands.kernels.jit import inner, shared
+from islands.kernels.links import Arcs
 from islands.kernels.timing.times import Time, at, certain, delayed, later, planned, plus
 from islands.kernels.vectors import Indices, signed
-from islands.shop.model.rules import ROUNDING
-
-_MOST_PAUSES = 200  # That unbroken work waits out, before it is taken to fit nowhere.
+from islands.shop.model.rules import MOST_PAUSES, ROUNDING
 
 
 class Load(NamedTuple):
@@ -48,14 +47,20 @@ def held_back(ready: Time, hold: float, componentwise: bool) -> Time:
     return later(ready, certain(ready, hold), componentwise) if hold > 0 else ready
 
 
+@inner
+def start_of(shop: PackedShop, free: Time, load: Load) -> Time:
+    """As `place` would give it, with nothing occupied."""
+    by_parts, resource = shop.componentwise, shop.resource[load.option]
+    ready = all_free(shop, free, load.option, load.ready, by_parts)
+    return _start(
+        shop.clocks, shop.clock[resource], ready, at(free, resource), load.setup, by_parts
+    )
+
+
 @shared
 def unbroken_hold(shop: PackedShop, free: Time, load: Load) -> float:
     """Until when the load must be held, so that it does not pause; or 0."""
-    option, by_parts, resource = load.option, shop.componentwise, shop.resource[load.option]
-    ready = all_free(shop, free, option, load.ready, by_parts)
-    start = _start(
-        shop.clocks, shop.clock[resource], ready, at(free, resource), load.setup, by_parts
-    )
+    option, start = load.option, start_of(shop, free, load)
     soonest = first_worked(shop.clocks, shop.work_clock[option], planned(start))
     fit = first_fit(shop, option, soonest, planned(load.work))
     return fit if soonest < fit < shop.clocks.never else 0.0
@@ -70,7 +75,7 @@ def first_fit(shop: PackedShop, option: int, start: float, work: float) -> float
         shop.work_clock[option],
     )
     attended = shop.side.attended[option] if shop.side.exist else 0.0
-    for _ in range(_MOST_PAUSES):
+    for _ in range(MOST_PAUSES):
         if run_on(clocks, clock, work_clock, start, work, attended)[1] <= (start + work) * (
             1 + ROUNDING
         ):

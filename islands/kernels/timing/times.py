@@ -35,6 +35,7 @@ def at(times: Time, index: int) -> Time:
 
 
 planned = for_floats_or_else(lambda time: time, _expected)
+optimistic = for_floats_or_else(lambda time: time, lambda time: time[0])
 later = for_floats_or_else(lambda x, y, _componentwise: max(x, y), _later)
 plus = for_floats_or_else(lambda x, y: x + y, lambda x, y: (x[0] + y[0], x[1] + y[1], x[2] + y[2]))
 delayed = for_floats_or_else(lambda x, by: x + by, lambda x, by: (x[0] + by, x[1] + by, x[2] + by))

@@ -19,6 +19,7 @@ from islands.report.analysis.delays import (
 )
 from islands.report.analysis.loads import Loads, loads_of
 from islands.report.analysis.moves import change_rows
+from islands.report.analysis.stock import purchase_rows, stock_rows
 from islands.report.analysis.stretches import stretches_of, with_first_people
 from islands.report.text.findings import hangs_on
 from islands.report.text.words import duration, some_of
@@ -27,6 +28,7 @@ from islands.shop.model.job import Job
 from islands.shop.model.moments import as_given, held_until, on_clock, shift_ends
 from islands.shop.model.operation import Operation
 from islands.shop.model.rules import SAFE
+from islands.shop.model.stock import items_of
 from islands.shop.time.dates import is_never
 from islands.shop.time.units import in_unit
 
@@ -90,11 +92,14 @@ class Answers:
     def delays(self) -> list[Row]:
         plans, plan, causes, rows = self._plans, self._plan, list(CAUSES), []
         machines, people = Queues(plan, plans, False), Queues(plan, plans, True)
+        items = items_of(self._shop.stock, plans.steps)
         columns = (column.tolist() for column in Explainer(plans).delays(plan))
         for j, kind, operation, time, detail in zip(*columns, strict=True):
             cause, name, step, behind, count = causes[kind], "", "", [], 0
             if cause == "order":
                 name = self._shop.jobs[detail].name
+            elif cause == "stock":
+                name, step = items[detail], self._named(operation)[1]
             elif operation >= 0:
                 on, queues = (
                     (plan.operator, people) if cause in BY_OPERATOR else (plan.machine, machines)
@@ -137,6 +142,12 @@ class Answers:
                 plans.periods, loads.load[k].tolist(), loads.available[k].tolist(), strict=False
             )
         ]
+
+    def stock(self) -> list[Row]:
+        return stock_rows(self._plans, self._plan)
+
+    def purchases(self) -> list[Row]:
+        return purchase_rows(self._plans, self._plan)
 
     def bottleneck(self) -> str:
         return bottleneck_of(self._plans, self.busy)
@@ -207,9 +218,7 @@ class Answers:
         }
 
     def _named(self, operation: int) -> tuple[Job, str, Operation]:
-        j = self._plans.job[operation]
-        job, position = self._shop.jobs[j], operation - self._plans.first[j]
-        return job, job._steps[position], job.operations[position]
+        return *self._plans.named(operation), self._plans.steps[operation]
 
     def _held(self, j: int, end: float) -> float:
         """The job's end, if that is of work of no length which opens a shift; and otherwise -1."""

@@ -20,10 +20,12 @@ from islands.kernels.vectors import Flags, Floats, Ints, as_indices
 from islands.report.analysis.clock import Clock
 from islands.result.data import ResultData, Solution
 from islands.search.objectives.risk import draws_for, outlook
+from islands.shop.model.job import Job
 from islands.shop.model.machine import is_unlimited
+from islands.shop.model.operator import Crew
 from islands.shop.replay.replay import exactly
 from islands.shop.replay.timeline import Timeline
-from islands.shop.time.availability import Availability
+from islands.shop.time.availability import Availabilities, Availability
 from islands.shop.time.fuzzy import rounded
 
 _BEYOND = 1.05  # How far past the latest end pauses are known, for charts to show.
@@ -47,6 +49,7 @@ class ScheduleArrays(NamedTuple):
     released: Floats  # When those are free again.
     batch: Ints
     hold: Floats
+    crewmates: Ints  # A row of the rest of its crew, as resources, filled up with -1.
 
 
 def as_school(layout: Layout, packed: PackedShop, solution: Solution) -> School:
@@ -62,7 +65,11 @@ def as_school(layout: Layout, packed: PackedShop, solution: Solution) -> School:
         np.append(column, nothing)[turns][None]
         for column in (solution.priorities, solution.unbroken)
     )
-    return School(order[None], choices[None], values, as_indices(priorities), unbroken != 0)
+    people = solution.crewmates[turns] if solution.crewmates.size else np.zeros((len(turns), 0))
+    crewmates = layout.crewmates_of(people.astype(np.int64), choices)[None]
+    return School(
+        order[None], choices[None], values, as_indices(priorities), unbroken != 0, crewmates
+    )
 
 
 def _leaders(tasks: Ints, batches: Ints, count: int) -> Ints:
@@ -101,20 +108,17 @@ class ResultArrays:
         }
         self.open = self.first[layout.job] + layout.position
         teams = {team: number for number, team in enumerate(layout.pairs.teams)}
-        crews = (
-            (
-                e.machine,
-                *line.posts.crew(
-                    line.jobs[e.job].operations[e.operation - 1], e.machine, e.operator
-                ),
-            )
-            for e in shop.state.begun
-        )
-        self._begun_teams = [teams.setdefault(team, len(teams)) for team in crews]
-        self.teams = list(teams)  # Each is a machine, and then its crew.
-        self._hands = np.array(
-            [self.people[line.posts.members[crew[0]][0]] if crew else -1 for _, *crew in self.teams]
-        )
+        steps = ((e, line.jobs[e.job].operations[e.operation - 1]) for e in shop.state.begun)
+        begun = ((e.machine, *line.posts.relay(step, e.machine, e.operator)) for e, step in steps)
+        self._begun_teams = [teams.setdefault(team, len(teams)) for team in begun]
+        self.teams = list(teams)  # Each is a machine, and then its relay.
+        # For each person: the one who stands for their post. Last comes nobody.
+        self.posts = np.full(len(self.names) + 1, -1)
+        for name, post in line.posts.members.items():
+            self.posts[self.people[name]] = self.people[post[0]]
+        self._hands = self.posts[
+            [self.people[relay[0]] if relay else -1 for _, *relay in self.teams]
+        ]
 
     def of(self, solution: Solution) -> ScheduleArrays:
         layout, packed, begun = self.layout, self.packed, len(self.begun)
@@ -154,6 +158,10 @@ class ResultArrays:
         start, end, setup_start, setup_end, released = columns
         hands = np.where(leader == np.arange(count), self._hands[team], -1)
         spans = start, end, setup_start, setup_end
+        crewmates = np.full((count, solution.crewmates.size // len(tasks)), -1)
+        if crewmates.size:
+            named = solution.crewmates
+            crewmates[tasks] = np.where(named < 0, -1, named + len(self.shop.machines))
         return ScheduleArrays(
             solution,
             school,
@@ -168,6 +176,7 @@ class ResultArrays:
             released,
             batch,
             hold,
+            crewmates,
         )
 
     def _as_given(self, leader: Ints, hold: Floats) -> Arrangement:
@@ -181,6 +190,11 @@ class ResultArrays:
             in_ticks(hold[self.open], self.packed.ticks),
         )
         return given
+
+    def named(self, operation: int) -> tuple[Job, str]:
+        """Its job, and its step there."""
+        job = self.shop.jobs[self.job[operation]]
+        return job, job._steps[operation - self.first[self.job[operation]]]
 
     def job_ends(self, plan: ScheduleArrays) -> Floats:
         """As the objectives have them. By component, a job may end after all its operations."""
@@ -201,14 +215,28 @@ class ResultArrays:
     def joint_hours(
         self, plan: ScheduleArrays, operations: Ints
     ) -> tuple[list[Availability], Ints]:
-        """When their machines, crews and tools all work: each kind once, and each operation's."""
-        available, count = self.layout.available, len(self.teams)
-        steps = self.shop.operations if available.tools_down else ()
-        with_tools = [available.during(steps[i]) for i in operations.tolist() if steps]
-        views = list(dict.fromkeys([available, *with_tools]))
-        keys = plan.team[operations] + count * np.array([*map(views.index, with_tools)] or 0)
-        kinds, inverse = np.unique(keys, return_inverse=True)
-        return kinds_of([views[k // count].of(*self.teams[k % count]) for k in kinds], inverse)
+        """When their machines, relays and tools all work: each kind once, and each operation's."""
+        available, known = self.layout.available, dict[Availabilities, int]()
+        steps = (self.steps[i] for i in operations.tolist() if available.tools_down)
+        tools = [known.setdefault(available.during(step), len(known)) for step in steps]
+        (crews, kinds), views = self.crews(plan, operations), [*known] or [available]
+        keys, inverse = np.unique(kinds + len(crews) * np.array(tools or 0), return_inverse=True)
+        return kinds_of(
+            [views[k // len(crews)].together(*crews[k % len(crews)]) for k in keys], inverse
+        )
+
+    def crews(self, plan: ScheduleArrays, operations: Ints) -> tuple[list[tuple[str, Crew]], Ints]:
+        """Their machines with their crews: each such pair once, and each operation's."""
+        teams, kinds = np.unique(plan.team[operations], return_inverse=True)
+        firsts = ((machine, tuple(relay)) for machine, *relay in (self.teams[t] for t in teams))
+        crews = [(machine, (relay,) * bool(relay)) for machine, relay in firsts]
+        known = {crew: kind for kind, crew in enumerate(crews)}
+        for row in np.flatnonzero((plan.crewmates[operations] >= 0).any(axis=1)):
+            (machine, crew), i = crews[kinds[row]], operations[row]
+            names = (self.names[person] for person in plan.crewmates[i] if person >= 0)
+            whole = machine, crew + self.line.posts.crew(self.steps[i], machine, *names)
+            kinds[row] = known.setdefault(whole, len(known))
+        return [*known], kinds
 
 
 def kinds_of(hours: list[Availability], indices: Ints) -> tuple[list[Availability], Ints]:

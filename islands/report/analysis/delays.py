@@ -10,6 +10,7 @@ import numpy as np
 
 from islands.kernels.vectors import Flags, Floats, Ints
 from islands.report.analysis.arrays import Queues, ResultArrays, ScheduleArrays, kinds_of
+from islands.report.analysis.stock import supplied_from
 from islands.shop.model.precedence import topological_order
 from islands.shop.model.shop import Shop
 from islands.shop.model.tool import scarce_tools
@@ -23,7 +24,9 @@ CAUSES = {
     "outside": "at {}",
     "machine": "waiting for {}",
     "operator": "waiting for {}",
+    "crew": "waiting for the rest of a crew",
     "tool": "waiting for tools",
+    "stock": "waiting for {}",
     "part": "waiting for a part, until a step's earliest start",
     "pin": "waiting for a step's fixed start",
     "load": "waiting for the rest of its load in {}",
@@ -43,7 +46,7 @@ RANKS = dict.fromkeys(CAUSES, 0) | {"work": 1, "wait": 1, "uncertainty": 1, "shi
 RANKS |= {"release": 2, "past": 2}
 # They are no reason for an order that came after the plan's start.
 BEFORE_IT_CAME = [number for number, cause in enumerate(CAUSES) if cause in ("release", "past")]
-BY_OPERATOR = "operator", "absence"  # The others that name something name the machine, or an order.
+BY_OPERATOR = "operator", "absence"  # Others with a name have a machine, an order or an item.
 _NEGLIGIBLE = 1e-9  # Of the job's end.
 
 
@@ -54,7 +57,7 @@ class Delays(NamedTuple):
     cause: Ints  # In `CAUSES`.
     operation: Ints  # Or -1, for a sum.
     time: Floats
-    detail: Ints  # How many tasks it waited behind, or the job that it waited for.
+    detail: Ints  # How many tasks it waited behind, or the job or item that it waited for.
 
 
 def came_later(shop: Shop) -> Flags:
@@ -82,6 +85,7 @@ class Explainer:
         self._waiting = [i for i, step in enumerate(self._steps) if step.wait_after]
         self._earliest = np.array([step.earliest_start for step in self._steps], float)
         self._pin = np.array([step.fixed_start or 0 for step in self._steps], float)
+        self._is_unbroken = np.array([step.unbroken for step in self._steps])
         self._release = np.array([job.release for job in jobs], float)
         self._on_shift = [plans.layout.available.on_shift(m.name) for m in plans.shop.machines]
 
@@ -160,6 +164,15 @@ class Explainer:
                 free[operation] = max(free[operation], heapreplace(pool, plan.end[operation]))
         return free
 
+    def _crew_free(self, plan: ScheduleArrays) -> Floats:
+        """Per operation, in a plan with crews: when all its people are, by work in any place."""
+        posts = self._plans.posts[np.c_[plan.operator, plan.crewmates]]
+        free, until = np.zeros(len(plan.end)), np.zeros(len(self._plans.posts))
+        for operation in plan.tasks[plan.hands[plan.tasks] >= 0] if plan.crewmates.size else ():
+            own = posts[operation][posts[operation] >= 0]
+            free[operation], until[own] = until[own].max(), plan.released[operation]
+        return free
+
     def _split(
         self, plan: ScheduleArrays, chain: Ints, ready: Floats, rested: Floats, awaited: Floats
     ) -> tuple[dict[str, Floats], dict[str, Ints]]:
@@ -173,34 +186,29 @@ class Explainer:
         )
         loaded = np.clip(plan.released[chain], start, end)
         is_begun = np.isin(chain, plan.tasks[: len(plans.begun)])
+        in_stock, item = supplied_from(plans, plan)
+        crew_free, has_crew = (
+            self._crew_free(plan)[leader],
+            (plan.crewmates[leader] >= 0).any(axis=1),
+        )
         hindrances = (
             rested,
             self._release[plans.job[chain]],
             awaited,
             np.where(is_begun, start, plans.shop.state.now),
             self._earliest[chain],
+            in_stock[chain],
             self._pin[chain],
             machines.free_for(leader),
             plan.setup_end[leader],
-            people.free_for(leader),
+            np.maximum(people.free_for(leader), crew_free * ~has_crew),
+            crew_free,
             self._tools_free(plan)[chain],
-            plan.hold[leader],
+            np.where(self._is_unbroken[chain] & (leader == chain), start, plan.hold[leader]),
         )
         marks = np.minimum(start, np.maximum.accumulate([ready, *hindrances]))
-        (
-            _,
-            rested,
-            released,
-            let_go,
-            present,
-            arrived,
-            now,
-            free,
-            set_up,
-            staffed,
-            equipped,
-            held,
-        ) = marks
+        rested, released, let_go, present, arrived, supplied, now = marks[1:8]
+        free, set_up, staffed, gathered, equipped, held = marks[8:]
 
         on_shift, running = kinds_of(self._on_shift, machine), kinds_of(plans.hours, machine)
         joint = plans.joint_hours(plan, chain)
@@ -215,11 +223,12 @@ class Explainer:
             (released, let_go, True),
             (let_go, present, False),
             (present, arrived, False),
-            (arrived, now, False),
+            (arrived, supplied, False),
+            (supplied, now, False),
         ):
             wall = np.minimum(walls[-1], clock.elapsed(time, is_end=is_end))
             walls.insert(-1, np.where(time > earlier, wall, walls[-2]))
-        wait, release, order, past, part, pin, rest = np.diff(walls, axis=0)
+        wait, release, order, past, part, stock, pin, rest = np.diff(walls, axis=0)
         work = between(joint, start, loaded) + between(running, loaded, end)
         left_over, has_joined = between(joint, held, start), leader != chain
         times = {
@@ -227,7 +236,9 @@ class Explainer:
             "outside": work * ~plans.queues[machine],
             "machine": between(running, now, free),
             "operator": between(joint, set_up, staffed),
-            "tool": between(joint, staffed, equipped),
+            "crew": between(joint, staffed, gathered),
+            "tool": between(joint, gathered, equipped),
+            "stock": stock,
             "setup": between(running, free, set_up),
             "wait": wait,
             "release": release,
@@ -245,6 +256,7 @@ class Explainer:
         return times, {
             "machine": machines.ahead_of(leader, now),
             "operator": people.ahead_of(leader, set_up),
+            "stock": item[chain],
         }
 
 

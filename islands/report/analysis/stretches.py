@@ -1,20 +1,24 @@
 """When each person works on what: only in their own hours, and never across a night."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from islands.kernels.vectors import Floats, Ints
 from islands.report.analysis.arrays import ResultArrays, ScheduleArrays
+from islands.shop.model.operator import Crew
+from islands.shop.time.availability import Availability
 
 
 class Stretches(NamedTuple):
-    """Side by side, by operation and then by time. A load has them under its leader."""
+    """Side by side, by operation, place and time. A load has them under its leader."""
 
     operation: Ints
     person: Ints  # As a resource.
     start: Floats
     end: Floats
+    place: Ints  # In the crew.
 
     def of(self, operation: int) -> range:
         return range(*np.searchsorted(self.operation, [operation, operation + 1]))
@@ -23,30 +27,47 @@ class Stretches(NamedTuple):
 def stretches_of(plans: ResultArrays, plan: ScheduleArrays) -> Stretches:
     begun = plan.tasks[: len(plans.begun)].tolist()
     logged = [
-        (operation, plans.people[stint.operator], stint.start, stint.end)
+        (operation, plans.people[stint.operator], stint.start, stint.end, place)
         for operation, task in zip(begun, plans.begun, strict=True)
-        for stint in task.stints
+        for place, stints in enumerate(task.crew)
+        for stint in stints
         if task.status == "finished" and plan.hands[operation] >= 0
     ]
     staffed = np.setdiff1d(np.flatnonzero(plan.hands >= 0), [row[0] for row in logged])
     instants = staffed[plan.released[staffed] <= plan.start[staffed]]
-    staffed = np.setdiff1d(staffed, instants)
-    parts = [
-        np.reshape(logged, (-1, 4)).T,
-        np.array([instants, plan.operator[instants], plan.start[instants], plan.start[instants]]),
-    ]
-    staffed = staffed[np.argsort(plan.team[staffed], kind="stable")]
-    teams, firsts = np.unique(plan.team[staffed], return_index=True)
-    for team, tasks in zip(teams.tolist(), np.split(staffed, firsts[1:]), strict=False):
-        (machine, *crew), starts, ends = plans.teams[team], plan.start[tasks], plan.released[tasks]
-        for name, duty in zip(crew, plans.layout.available.duties(machine, *crew), strict=True):
-            task, *spans = overlaps(starts, ends, *plans.clock.presence(duty))
-            parts.append(np.array([tasks[task], np.full(len(task), plans.people[name]), *spans]))
-    operation, person, start, end = np.concatenate(parts, axis=1)
-    order = np.lexsort((start, operation))
-    return Stretches(
-        operation[order].astype(np.int64), person[order].astype(np.int64), start[order], end[order]
+    staffed, people = (
+        np.setdiff1d(staffed, instants),
+        np.c_[plan.operator, plan.crewmates][instants],
     )
+    row, place = np.nonzero(people >= 0)
+    at = plan.start[instants[row]]
+    parts = [
+        np.reshape(logged, (-1, 5)).T,
+        np.array([instants[row], people[row, place], at, at, place]),
+    ]
+    crews, kinds = plans.crews(plan, staffed)
+    order = np.argsort(kinds, kind="stable")
+    kinds, firsts = np.unique(kinds[order], return_index=True)
+    for kind, tasks in zip(kinds.tolist(), np.split(staffed[order], firsts[1:]), strict=False):
+        for number, person, duty in _duties(plans, *crews[kind]):
+            task, *spans = overlaps(
+                plan.start[tasks], plan.released[tasks], *plans.clock.presence(duty)
+            )
+            parts.append(np.array(np.broadcast_arrays(tasks[task], person, *spans, number)))
+    rows = np.concatenate(parts, axis=1)
+    operation, person, start, end, place = rows[:, np.lexsort(rows[[2, 4, 0]])]
+    return Stretches(
+        operation.astype(np.int64), person.astype(np.int64), start, end, place.astype(np.int64)
+    )
+
+
+def _duties(
+    plans: ResultArrays, machine: str, crew: Crew
+) -> Iterator[tuple[int, int, Availability]]:
+    """Each person's place, their resource, and when they work."""
+    for place, relay in enumerate(crew):
+        duties = plans.layout.available.duties_in(machine, relay, crew)
+        yield from ((place, plans.people[n], duty) for n, duty in zip(relay, duties, strict=True))
 
 
 def overlaps(

@@ -33,7 +33,14 @@ def draw_gantt(shop: Shop, timetable: Timetable, heading: str) -> Drawing:
     middle, half = (_TOP + bottom) / 2, (bottom - _TOP) / 2
     drawing.box(x(makespan.optimistic), x(makespan.pessimistic), middle, half, fill_opacity=0.06)
     key = ["bars: planned times", "grey band: the makespan's triangle"]
-    key += [*chart.axes(), *chart.links(), *chart.work(), *chart.marks(), *chart.pauses()]
+    key += [
+        *chart.axes(),
+        *chart.links(),
+        *chart.work(),
+        *chart.overlaps(),
+        *chart.marks(),
+        *chart.pauses(),
+    ]
     drawing.line(
         (x(makespan.expected), _TOP), (x(makespan.expected), bottom), stroke_dasharray="5 4"
     )
@@ -122,6 +129,22 @@ class _Chart:
         if has_any:
             yield "thin lines: parts that meet"
 
+    def overlaps(self) -> Iterator[str]:
+        """From a step whose first pieces go on, to the one that begins on them."""
+        jobs, has_any = {job.name: job for job in self.shop.jobs if job._transfers}, False
+        pairs = zip(self.tasks, self.middles, strict=True)
+        bars = {(t.job, t.operation - 1): (t, middle) for t, middle in pairs if t.job in jobs}
+        for (name, position), (task, middle) in bars.items() if self.is_detailed else ():
+            skipped = {n for n in range(len(jobs[name].operations)) if (name, n) not in bars}
+            for other in sorted(set(waits_for(jobs[name], position, skipped)) - skipped):
+                if bars[name, other][0].planned_end > task.planned_start:
+                    x, has_any = self.x(task.planned_start), True
+                    self.drawing.line(
+                        (x, bars[name, other][1]), (x, middle), stroke_dasharray="2 2"
+                    )
+        if has_any:
+            yield "dotted: the first pieces go on"
+
     def work(self) -> Iterator[str]:
         drawing, x, half = self.drawing, self.x, self.half
         colours = {
@@ -183,7 +206,15 @@ class _Chart:
                     fill=fill,
                     stroke=INK,
                 )
-            for stint in task.stints[1:] if self.is_detailed else ():
+            for place in range(len(task.crew)) if task.crew[1:] and self.is_detailed else ():
+                key["small squares: the people of a crew"], left = (
+                    None,
+                    x(task.planned_start) + 4 * place,
+                )
+                if left + 4 <= x(task.planned_end):
+                    drawing.box(left + 1, left + 4, middle + half - 2.5, 1.5, fill=INK)
+            reliefs = (stint for place in task.crew for stint in place[1:])
+            for stint in reliefs if self.is_detailed else ():
                 key["tick: the next person takes over"] = None
                 drawing.line(
                     (x(stint.start), middle + half / 2), (x(stint.start), middle + 1.5 * half)

@@ -36,7 +36,8 @@ from islands.shop.model.shop import Shop
 
 _HERE = Path(__file__).parent
 _SCRIPTS = (
-    "draw unpack dates csv orders changes compare search gantt work loads front details layout main"
+    "draw unpack dates csv orders changes compare search gantt work loads stock front details "
+    "layout main"
 )
 
 

@@ -106,6 +106,13 @@ function drawGantt(data, timetable, orders, { view, zoom, only }) {
     svg("circle", { class: task.isPinned ? "pin" : "hold", cx: x(task.plannedStart), cy: middle(task) - half + 2, r: 3.5 }));
   const handovers = shown.filter(() => isSmall && view !== "operator").flatMap((task) => task.handovers.map(({ plannedStart }) =>
     svg("path", { class: "handover", d: `M${x(plannedStart)} ${middle(task) + half / 2}v${half / 2 + 3}` })));
+  // A square for each person, as far as the bar has room.
+  const crews = shown.filter((task) => task.crew > 1).map((task) => {
+    const count = Math.min(task.crew, Math.floor((x(task.plannedEnd) - x(task.plannedStart) - 1) / 4));
+    return svg("path", { class: "crew", d: `M${x(task.plannedStart) + 1} ${middle(task) - half + 1}${"h3v3h-3zm4 0".repeat(Math.max(0, count))}` });
+  });
+  const transfers = overlaps(data, timetable).filter((pair) => pair.every((task) => lanes.has(task))).map(([from, to]) =>
+    svg("path", { class: "transfer", d: `M${x(to.plannedStart)} ${middle(from)}V${middle(to)}` }));
   const setups = shown.filter((task) => task.setup && view === "machine").map((task) => band(...task.setup, middle(task) - 2, 4, "setup"));
   const timeOff = rows.flatMap(({ pauses = [] }, row) =>
     pauses.map(([from, to]) => band(from, to, tops[row] * rowHeight + 1, heightOf(row) - 2, "downtime")));
@@ -122,7 +129,7 @@ function drawGantt(data, timetable, orders, { view, zoom, only }) {
     marks.map(([time, , kind]) => upright(time, data.calendar && !kind ? "day" : "grid")),
     tops.map((top) => svg("path", { class: "rule", d: `M0 ${top * rowHeight}H${width}` })),
     hasTriangles ? [band(makespan[0], makespan[2], 0, bottom, "range"), ...shown.flatMap((task) => triangles(task))] : [],
-    upright(expected(makespan), "end"), allLinks, setups, done, bars, timeOff, overdue, loads, handovers, dots, labels,
+    upright(expected(makespan), "end"), allLinks, setups, done, bars, timeOff, overdue, loads, handovers, crews, transfers, dots, labels,
     rows.flatMap(({ order }, row) => (order ? dueMark(order, tops[row] * rowHeight) : [])),
     data.now ? upright(data.now, "now") : [], focus);
 
@@ -153,6 +160,8 @@ function drawGantt(data, timetable, orders, { view, zoom, only }) {
     shown.some((task) => task.isPinned) && "A black dot marks a pin.",
     shown.some((task) => task.isHeld) && "A white dot marks work that is held back until it fits in a shift, or for a later step's max wait.",
     handovers.length && "At a tick the next person takes over; point at the bar to see who.",
+    crews.length && "Small squares count the people of a crew.",
+    transfers.length && "Along a dotted line a lot's first pieces go on, while the rest are still being worked on.",
     allLinks.length && "Thin lines lead from parts to where they meet.",
     timeOff.length && "Hatching is time off, or downtime.",
     data.now && "The solid line is now. Work that is done is pale, and running work has a green outline.",
@@ -161,12 +170,22 @@ function drawGantt(data, timetable, orders, { view, zoom, only }) {
   ].filter(Boolean).join(" ");
 }
 
+// The tasks that come right before a job's position, past any that are skipped.
+function tasksBefore(data, ofJob, job, position) {
+  return (data.jobs[job].before[position] ?? [position - 1]).flatMap((earlier) =>
+    ofJob[job].find((task) => task.position === earlier) ?? tasksBefore(data, ofJob, job, earlier));
+}
+
+// Pairs of tasks: one with a transfer, and one that begins before it has ended.
+function overlaps(data, { tasks, ofJob }) {
+  return tasks.filter(({ job }) => data.jobs[job].transfers.length).flatMap((task) =>
+    tasksBefore(data, ofJob, task.job, task.position).filter(({ plannedEnd }) => plannedEnd > task.plannedStart).map((from) => [from, task]));
+}
+
 // Pairs of tasks: a part or a whole job, and one of these tasks that assembles it.
 function meetings(data, { ofJob }, some) {
-  const before = (job, position) => (data.jobs[job].before[position] ?? [position - 1]).flatMap((earlier) =>
-    ofJob[job].find((task) => task.position === earlier) ?? before(job, earlier));
   return some.flatMap((task) => {
-    const parts = [...new Set(before(task.job, task.position))];
+    const parts = [...new Set(tasksBefore(data, ofJob, task.job, task.position))];
     const orders = parts.length ? [] : data.jobs[task.job].after.flatMap((j) =>
       ofJob[j].toSorted((a, b) => a.plannedEnd - b.plannedEnd).slice(-1));
     return (parts.length > 1 ? parts : orders).map((source) => [source, task]);
@@ -179,7 +198,7 @@ function describeTask(data, task) {
   return [
     `${data.jobs[task.job].name}, step ${stepName(task)} ${STATUSES[task.status] ?? task.status}`,
     task.route && `${task.choice}: ${task.route}`,
-    `on ${nameOf(data, task.machine)}${task.operator < 0 ? "" : `, by ${nameOf(data, task.operator)}`}`,
+    `on ${nameOf(data, task.machine)}${task.operator < 0 ? "" : `, by ${task.crew > 1 ? task.people : nameOf(data, task.operator)}`}`,
     ...task.handovers.map(({ operator, plannedStart }) => `${nameOf(data, operator)} takes over at ${shownTime(data, plannedStart)}`),
     task.load.length > 1 && `in load ${task.batch}, of ${task.load.map(({ job }) => data.jobs[job].name).join(", ")}`,
     task.odds && `needed in ${figure(100 * task.odds)}% of orders, and planned at that share of its time`,

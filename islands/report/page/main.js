@@ -75,6 +75,9 @@ async function choose(id) {
   byId("verdict").textContent = verdictOn(orders);
   byId("due").replaceChildren(...drawOrders(data, orders));
   orderRows = [...byId("due").tBodies[0].rows];
+  byId("stock").hidden = !solution.levels.length;
+  byId("purchases").replaceChildren(...drawPurchases(solution));
+  byId("levels").replaceChildren(...drawLevels(data, solution));
   byId("limits").hidden = !solution.waits.length;
   byId("waits").replaceChildren(...drawWaits(data, solution));
   byId("bottleneck").textContent = solution.bottleneck;

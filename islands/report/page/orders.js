@@ -34,9 +34,9 @@ function saidDelay(data, { delays, ofJob, ofResource, ofPost }, row) {
   const [[cause, phrase], detail] = [data.causes[delays.cause[row]], delays.detail[row]];
   const task = ofJob[delays.job[row]].find(({ position }) => position === delays.operation[row]);
   const resource = data.byOperator.includes(cause) ? task.operator : task?.machine;
-  const name = cause === "order" ? data.jobs[detail].name : nameOf(data, resource);
+  const name = cause === "order" ? data.jobs[detail].name : cause === "stock" ? data.items[detail] : nameOf(data, resource);
   const text = `${duration(data, delays.time[row])} ${phrase.replace("{}", () => name)}`;
-  if (cause === "order" || !detail) return text;
+  if (cause === "order" || cause === "stock" || !detail) return text;
   const queue = resource < data.machines ? ofResource[resource] : ofPost[data.posts[resource]];
   const place = queue.indexOf(task.load[0]);
   const ahead = [...new Set(queue.slice(Math.max(0, place - detail), place).map(({ job }) => data.jobs[job].name))];

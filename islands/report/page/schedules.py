@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -15,10 +16,11 @@ from islands.report.analysis.arrays import ResultArrays, ScheduleArrays, kinds_o
 from islands.report.analysis.delays import BEFORE_IT_CAME, RANKS, Delays, Explainer, came_later
 from islands.report.analysis.loads import loads_of
 from islands.report.analysis.moves import NEWS, gone_from, headline, moved_steps, news_of
+from islands.report.analysis.stock import moves_of, purchase_rows, purpose_of
 from islands.report.analysis.stretches import Stretches, stretches_of
 from islands.report.charts.gantt import MOST_PAUSES
 from islands.report.text.findings import outcomes
-from islands.report.text.words import percent
+from islands.report.text.words import figure, moment, percent
 from islands.result.data import ResultData, Solution, list_columns
 from islands.shop.errors import LARGEST_NUMBER
 from islands.shop.model.copies import planned_odds
@@ -27,6 +29,7 @@ from islands.shop.model.moments import held_until, on_clock
 from islands.shop.model.objectives import OBJECTIVES
 from islands.shop.model.rules import SAFE
 from islands.shop.model.shop import Shop
+from islands.shop.model.stock import items_of
 from islands.shop.model.traits import has_odds
 from islands.shop.replay.replay import Timetable
 from islands.shop.state.state import OperationKey
@@ -49,6 +52,7 @@ def work_data(result: ResultData) -> tuple[dict[str, Any], list[dict[str, Any]]]
     odds, phrases = planned_odds(shop), dict[str, int]()
     shared = {
         "jobs": [_job(shop, job, jobs, odds) for job in shop.jobs],
+        "items": items_of(shop.stock, plans.steps),
         "hasOdds": has_odds(shop),
         "resources": [
             dict(zip(("name", "queues", "pauses", "rates"), r, strict=True)) for r in resources
@@ -130,6 +134,7 @@ def _job(
         "odds": {
             n: odds[job.name, n + 1] for n in may_be_skipped(job) if (job.name, n + 1) in odds
         },
+        "transfers": job._transfers,
         "before": {n: before for n, before in enumerate(job._predecessors) if before != (n - 1,)},
     }
 
@@ -156,7 +161,7 @@ def _begun(plans: ResultArrays, jobs: dict[str, int]) -> list[dict[str, Any]]:
             "plannedEnd": task.planned_end,
             "status": task.status,
             "batch": task.batch,
-            "people": "; ".join(stint.operator for stint in task.stints) or task.operator,
+            "people": task.people,
             "cells": [str(t) if shop.calendar else t for t in times[task.job, task.operation]],
         }
         for task in plans.begun
@@ -184,6 +189,7 @@ def _own(plans: ResultArrays, explainer: Explainer, plan: ScheduleArrays) -> dic
     return {
         "moved": headline([*news, *gone_from(plans.shop).values()], moved.sum()) * bool(news),
         "bottleneck": bottleneck_of(plans, loads),
+        **_stock(plans, plan),
         "delays": deflated(**delays),
         "stretches": deflated(**_unusual(plans, plan, stretches)),
         "columns": deflated(
@@ -198,6 +204,27 @@ def _own(plans: ResultArrays, explainer: Explainer, plan: ScheduleArrays) -> dic
             overall=np.rint(100 * loads.overall),
         ),
     }
+
+
+def _stock(plans: ResultArrays, plan: ScheduleArrays) -> dict[str, Any]:
+    def purpose(row: Mapping[str, Any]) -> str:
+        return f"{row['job']}, step {row['step']}" * bool(row["job"])
+
+    levels = [
+        (item, [(m.time, m.level, m.kind, m.change, purpose(purpose_of(plans, m))) for m in moves])
+        for item, moves in moves_of(plans, plan).items()
+    ]
+    purchases = [
+        (
+            moment(r["order_by"]),
+            r["item"],
+            figure(r["quantity"]),
+            moment(r["needed_by"]),
+            purpose(r),
+        )
+        for r in purchase_rows(plans, plan)
+    ]
+    return {"levels": levels, "purchases": purchases}
 
 
 def deflated(**columns: Any) -> dict[str, Any]:
@@ -217,11 +244,12 @@ def deflated(**columns: Any) -> dict[str, Any]:
 
 def _unusual(plans: ResultArrays, plan: ScheduleArrays, stretches: Stretches) -> dict[str, Any]:
     """Those that are not simply the whole of an operation, by its operator."""
-    operation, person, start, end = stretches
+    operation, person, start, end, place = stretches
     rows = (
         (start != plan.start[operation])
         | (end != plan.end[operation])
         | (person != plan.operator[operation])
+        | (plan.crewmates[operation] >= 0).any(axis=1)
     )
     job = plans.job[operation[rows]]
     return {
@@ -230,6 +258,7 @@ def _unusual(plans: ResultArrays, plan: ScheduleArrays, stretches: Stretches) ->
         "person": person[rows],
         "start": start[rows],
         "end": end[rows],
+        "place": place[rows],
     }
 
 
@@ -275,6 +304,7 @@ def _times(plans: ResultArrays, plan: ScheduleArrays, stretches: Stretches) -> d
 def _list_of(plans: ResultArrays, plan: ScheduleArrays) -> dict[str, Floats]:
     columns = np.zeros((3, len(plans.job)))
     columns[:, plan.tasks] = list_columns(plan.solution, plan.start[plan.tasks], len(plans.begun))
+    columns[2, plans.open] += [step.unbroken for step in plans.layout.steps]
     return dict(zip(("priority", "notBefore", "unbroken"), columns, strict=True))
 
 

@@ -78,8 +78,10 @@ async function timetableOf(data, shop, solution) {
     task.stretches = stretches.get(`${task.load[0].job} ${task.load[0].position}`);
     if (task.stretches) task.operator = task.stretches[0].operator;
     const turns = task.stretches?.filter(({ operator }, i) => operator !== task.stretches[i - 1]?.operator) ?? [task];
-    task.people ??= turns.map(({ operator }) => nameOf(data, operator)).join("; ");
-    task.handovers = turns.slice(1);
+    const isRelief = (turn, i) => i > 0 && turn.place === turns[i - 1].place;
+    task.people ??= turns.map((turn, i) => (!i ? "" : isRelief(turn, i) ? "; " : " + ") + nameOf(data, turn.operator)).join("");
+    task.handovers = turns.filter(isRelief);
+    task.crew = turns.length - task.handovers.length;
     if (task.operator < 0 || task.isUnstaffed) continue;
     if (task === task.load[0]) ofPost[data.posts[task.operator]].push(task);
     const own = task.stretches?.map((stretch) => ({ ...task, ...stretch, closes: false, lasts: true, whole: task })) ?? [task];
@@ -91,11 +93,11 @@ async function timetableOf(data, shop, solution) {
   return { tasks, ofJob, ofResource, ofPost, usage, makespan: solution.makespan, onTime, kept, jobEnd, promise, busy, overall, news, moved, delays, hinges };
 }
 
-function stretchesByTask({ job, position, person, start, end }) {
+function stretchesByTask({ job, position, person, start, end, place }) {
   const found = new Map();
   job.forEach((j, row) => {
     const key = `${j} ${position[row]}`;
-    found.set(key, [...(found.get(key) ?? []), { operator: person[row], plannedStart: start[row], plannedEnd: end[row] }]);
+    found.set(key, [...(found.get(key) ?? []), { operator: person[row], plannedStart: start[row], plannedEnd: end[row], place: place[row] }]);
   });
   return found;
 }

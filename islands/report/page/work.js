@@ -12,8 +12,8 @@ function outside(pauses, [start, end]) {
 
 // When a machine works on the task, each time with whoever is at it.
 function workedSpans(task, pauses) {
-  const staffed = (task.stretches ?? []).map((each) => [each.plannedStart, each.plannedEnd, each.operator]);
-  const rest = [staffed.at(-1)?.[1] ?? task.plannedStart, task.plannedEnd];
+  const staffed = (task.stretches ?? []).map((each) => [each.plannedStart, each.plannedEnd, each.operator]).sort((a, b) => a[0] - b[0]);
+  const rest = [staffed.reduce((last, [, end]) => Math.max(last, end), task.plannedStart), task.plannedEnd];
   return [...staffed, ...outside(pauses, rest).map((span) => [...span, staffed.length ? -1 : task.operator])];
 }
 
@@ -34,6 +34,7 @@ function workRows(data, tasks, resource, day) {
     const others = [...(isPerson ? [nameOf(data, task.machine)] : people), task.load.length > 1 && `load ${task.batch}`];
     const remarks = [
       task.odds && `if needed (${Math.round(100 * task.odds)}%), ${hoursOf(data, task.work / task.odds)}`,
+      task.crew > 1 && `crew: ${task.people}`,
       task.notBefore && `not before ${at(task.notBefore)}`,
       task.isUnbroken && "only if it fits before a pause",
       !task.odds && spans.length && whole.plannedStart < Math.max(day.start, spans[0][0]) - least && "begun earlier",

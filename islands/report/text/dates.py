@@ -8,7 +8,7 @@ from islands.report.analysis.moves import summary_of_changes
 from islands.report.text.advice import proviso_of
 from islands.report.text.doubts import broken_promises, chance_of, riskiest_first
 from islands.report.text.pins import missed_pins
-from islands.report.text.words import counted, duration, moment, percent, some_of
+from islands.report.text.words import counted, duration, figure, moment, percent, some_of
 from islands.result.data import ResultData, Solution
 from islands.shop.model.traits import has_choices
 
@@ -36,7 +36,7 @@ def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
             f"step {wait.step}, is breached in {chance_of(wait)}% of the draws."
         )
     has_news = solution.on_time or solution.hinges or shop.state.orders
-    if not (has_news or shop.operators or has_choices(shop)):
+    if not (has_news or shop.operators or shop.stock or has_choices(shop)):
         return
     answers = Answers(result, solution)
     orders = answers.orders()
@@ -62,4 +62,15 @@ def summary_of_orders(result: ResultData, solution: Solution) -> Iterator[str]:
     if routes := Counter(route for row in orders for route in row["routes"].values()):
         counts = [f"{name} ({count:,})" for name, count in routes.most_common()]
         yield f"Routes taken: {some_of(counts, _MOST_NAMED)}."
+    yield from _to_buy(answers.purchases())
     yield from filter(None, [answers.bottleneck()])
+
+
+def _to_buy(rows: list[Row]) -> Iterator[str]:
+    totals, firsts = Counter[str](), {row["item"]: row["order_by"] for row in reversed(rows)}
+    for row in rows:
+        totals.update({row["item"]: row["quantity"]})
+    if texts := [
+        f"{figure(n)} x {item} (first by {moment(firsts[item])})" for item, n in totals.items()
+    ]:
+        yield f"To buy: {some_of(texts, _MOST_EXPLAINED)}. The page says by when to order each."

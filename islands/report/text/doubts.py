@@ -25,6 +25,7 @@ from islands.shop.model.conflicts import shown
 from islands.shop.model.moments import as_given
 from islands.shop.model.operator import operators_of, skills_of
 from islands.shop.model.rules import SAFE
+from islands.shop.time.fitting import has_demands
 from islands.shop.time.hours import Span, merged, without
 from islands.shop.time.waits import Wait
 
@@ -114,7 +115,9 @@ def _left_lying(plans: ResultArrays, plan: ScheduleArrays) -> Iterator[float]:
     busy = {
         p: np.sort([plan.start[own], plan.released[own]])
         for p in plans.people.values()
-        for own in [staffed[plan.hands[staffed] == p]]
+        for own in [
+            staffed[(plan.hands[staffed] == p) | (plan.crewmates[staffed] == p).any(axis=1)]
+        ]
     }
 
     def within(start: float, end: float, begins: Floats, stops: Floats) -> list[Span]:
@@ -128,6 +131,9 @@ def _left_lying(plans: ResultArrays, plan: ScheduleArrays) -> Iterator[float]:
             )
         )
 
+    staffed = (
+        staffed[[not has_demands(plans.steps[i]) for i in staffed]] if len(staffed) else staffed
+    )
     joint = plans.joint_hours(plan, staffed)
     starts, ends = np.maximum(now, plan.start[staffed]), plan.released[staffed]
     pauses = (

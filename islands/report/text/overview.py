@@ -14,6 +14,7 @@ from islands.shop.model.operation import Operation, machines_of
 from islands.shop.model.operator import options_of, skills_of
 from islands.shop.model.precedence import topological_order
 from islands.shop.model.shop import Shop, job_order
+from islands.shop.model.stock import items_of
 from islands.shop.time.dates import Dated
 
 
@@ -45,6 +46,8 @@ def overview(shop: Shop, objectives: Sequence[str]) -> list[str]:
         lines.append(f"operators   {len(shop.operators):,}, for {counted(attended, 'machine')}")
     if tools := [f"{tool.name} ({tool.count:,})" for tool in shop.tools]:
         lines.append(f"tools       {some_of(tools, 8)}")
+    if items := items_of(shop.stock, operations):
+        lines.append(f"stock       {some_of(items, 8)}")
     if waits := sum(operation.wait_after > 0 for operation in operations):
         lines.append(f"waits       after {counted(waits, 'operation')}")
     if posts := {person.post for person in shop.operators} - {""}:
@@ -56,6 +59,11 @@ def overview(shop: Shop, objectives: Sequence[str]) -> list[str]:
         "with an earliest start": sum(step.earliest_start > 0 for step in operations),
         "pinned": sum(step.fixed_start is not None for step in operations),
         "with a max wait": sum(step.max_wait is not None for step in operations),
+        "with a crew": sum(step.crew > 1 for step in operations),
+        "with certificates": sum(bool(step.certificates) for step in operations),
+        "unbroken": sum(step.unbroken for step in operations),
+        "with a transfer": sum(bool(step.transfer) for step in operations),
+        "with piece odds": sum(bool(step.piece_odds) for step in operations),
     }
     if any(rules.values()):
         lines.append(f"steps       {', '.join(f'{n:,} {what}' for what, n in rules.items() if n)}")
@@ -83,7 +91,7 @@ def _bottleneck(shop: Shop) -> str:
 
     def fastest(operation: Operation) -> float:
         least = min(a + 2 * b + c for a, b, c in operation.times.values()) / 4
-        return 0.0 if operation.choice else least
+        return 0.0 if operation.choice or operation.piece_odds else least
 
     work: dict[frozenset[str], float] = defaultdict(float)
     attended, skills = work.copy(), skills_of(shop.operators)
@@ -93,8 +101,8 @@ def _bottleneck(shop: Shop) -> str:
             continue
         work[frozenset(machines_of(operation))] += fastest(operation)
         if skills and not operation.attended:
-            attended[frozenset(name for _, name in options_of(operation, skills))] += fastest(
-                operation
+            attended[frozenset(name for _, name in options_of(operation, skills))] += (
+                operation.crew * fastest(operation)
             )
     spans: dict[str, float] = {}
     for job in (shop.jobs[j] for j in job_order(shop.jobs)):
@@ -102,7 +110,7 @@ def _bottleneck(shop: Shop) -> str:
         first = max((spans[name] for name in job.after), default=0.0)
         for index in topological_order(job._predecessors, job._steps):
             ready = max((ends[other] for other in job._predecessors[index]), default=first)
-            ends[index] = ready + fastest(job.operations[index])
+            ends[index] = ready + fastest(job.operations[index]) * (index not in job._transfers)
         spans[job.name] = max(ends.values())
     longest = max(spans, key=spans.__getitem__)
     bounds = {f"job {longest} takes": spans[longest]}

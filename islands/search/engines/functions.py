@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from islands.kernels.arrays import PackedShop, School, fish_at, join, new_school, take
+from islands.kernels.arrays import PackedShop, School, fish_at, join, new_school, put, take
 from islands.kernels.construct.ordering import by_priority
 from islands.kernels.order.neighbours import Neighbours, Sieve, draw_neighbours
 from islands.kernels.order.walk import Walk, new_walk, restart
@@ -107,7 +107,7 @@ class FunctionAnnealing(Engine):
                 restart(walk, fish)
                 if (scorer.breach, scorer.score) <= record:
                     record = scorer.breach, scorer.score
-                    best.orders[0], best.choices[0] = fish.order, fish.choices
+                    put(best, 0, take(school, np.array([row])))
                 if scorer.has_changed:
                     if not scorer.breach and len(weights) > 1:
                         self._passed.append(take(school, np.array([row])))

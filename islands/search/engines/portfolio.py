@@ -20,6 +20,7 @@ from islands.search.engines.annealing import Annealing
 from islands.search.engines.by_replay import ReplayAnnealing
 from islands.search.engines.engine import Engine, Support, Turn, Work
 from islands.search.engines.functions import FunctionAnnealing
+from islands.search.engines.gap_filling import GapFilling
 from islands.search.engines.goal import Goal, lone_measure
 from islands.search.engines.lists import ListSearch
 from islands.search.engines.on_draws import DrawAnnealing
@@ -42,6 +43,7 @@ ENGINES: tuple[type[Engine], ...] = (
     DueScans,
     Annealing,
     ReplayAnnealing,
+    GapFilling,
     DrawAnnealing,
     FunctionAnnealing,
 )

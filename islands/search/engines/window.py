@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Arcs, Fish, PackedShop, owners, positions
+from islands.kernels.arrays import Fish, PackedShop, owners, positions
 from islands.kernels.graph.scan import HARD, Scratch, Side, Window, measure_paths
+from islands.kernels.links import Arcs
 from islands.kernels.vectors import Flags, Floats, Indices, Ints, as_indices, offsets
 
 

@@ -6,15 +6,9 @@ function's own calls are spent on the rest. Only the function gives a schedule i
 
 import numpy as np
 
-from islands.kernels.arrays import (
-    LOADS,
-    MAKESPAN,
-    Links,
-    PackedShop,
-    new_school,
-    owners,
-)
+from islands.kernels.arrays import LOADS, MAKESPAN, PackedShop, new_school, owners
 from islands.kernels.construct.ordering import by_priority
+from islands.kernels.links import Links
 from islands.kernels.timing.replay import IMPOSSIBLE, new_workspace
 from islands.kernels.vectors import Floats, as_indices, offsets
 from islands.search.engines.dispatching import work_remaining

@@ -13,6 +13,7 @@ from islands.kernels.evaluation import evaluate_school, simulate_values
 from islands.kernels.packing.layout import Layout
 from islands.kernels.timing.columns import Numbering, Spans, numbering_of, replay_spans
 from islands.kernels.timing.replay import IMPOSSIBLE, Workspace, new_workspace
+from islands.kernels.timing.shortages import mend_shortages
 from islands.kernels.vectors import Floats
 from islands.shop.model.functions import Functions, Plan, value_of
 from islands.shop.model.rules import Model
@@ -110,7 +111,11 @@ def evaluated(
     shop: PackedShop, school: School, judge: Judge | None, workspace: Workspace | None = None
 ) -> School:
     """The school, with all its values."""
-    (judge.evaluate if judge else evaluate_school)(shop, school, workspace or new_workspace(shop))
+    if judge:
+        mend_shortages(shop, school)
+        judge.evaluate(shop, school, workspace)
+    else:
+        evaluate_school(shop, school, workspace or new_workspace(shop))
     return school
 
 
@@ -119,4 +124,5 @@ def with_values(shop: PackedShop, school: School, judge: Judge | None) -> School
     own = new_school(shop, len(school.values))
     own.orders[:], own.choices[:] = school.orders, school.choices
     own.priorities[:], own.unbroken[:] = school.priorities, school.unbroken
+    own.crewmates[:] = school.crewmates
     return evaluated(shop, own, judge)

@@ -10,12 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Links, PackedShop, owners
+from islands.kernels.arrays import PackedShop, owners
 from islands.kernels.clocks import WORKING_TIME, worked
-from islands.kernels.construct.ordering import longest_heads, longest_tails
+from islands.kernels.links import Links
 from islands.kernels.vectors import Floats, Ints
 from islands.search.engines.survey import scarcity
-from islands.search.objectives.quality import least_loads, least_on_best_routes, least_per_operation
+from islands.search.objectives.certified import hours_of_the_few
+from islands.search.objectives.paths import Paths, least_paths
+from islands.search.objectives.quality import (
+    attended_loads,
+    least_loads,
+    least_on_best_routes,
+    least_per_operation,
+    units_taken,
+)
 from islands.shop.model.rules import ROUNDING
 
 _GROUPS = 30  # Of several machines: those with the most work for each.
@@ -38,32 +46,33 @@ class _Demand(NamedTuple):
 
 def makespan_bound(shop: PackedShop) -> float:
     """The best of the longest path, machines' and groups' loads, and the priced relaxation."""
-    views = range(-1, np.diff(shop.uses.first).max()) if shop.operations else ()
-    bound = max((_Bounder(_view(shop, use)).bound() for use in views), default=0.0)
-    if shop.side.exist:  # Its views have shortened some times.
-        fastest = least_per_operation(shop, shop.time)
-        bound = max(
-            bound,
-            float((longest_heads(shop, fastest) + fastest + longest_tails(shop, fastest)).max()),
-        )
+    if not shop.operations:
+        return _rounded_up(shop, 0.0)
+    paths = least_paths(shop)
+    views = range(-1, np.diff(shop.uses.first).max())
+    bound = max(_Bounder(_view(shop, use), paths).bound() for use in views)
+    bounder = _Bounder(shop, paths)
+    for people, hours in hours_of_the_few(shop):
+        bound = bounder.to_do(people, np.flatnonzero(hours), hours, bound)
     return _rounded_up(shop, bound) / shop.ticks
 
 
 def _view(shop: PackedShop, use: int) -> PackedShop:
     """The shop with only one resource for each option: the one of that use, or else its machine.
 
-    A pool is relaxed to one resource that is as many times faster as it has units.
+    A pool is relaxed to one resource that is as many times faster as it has units, and a crew to
+    one person who does the work of all.
     """
     none = Links(np.zeros_like(shop.uses.first), shop.uses.to[:0])
     if use < 0:
         return shop._replace(time=least_loads(shop), secondary=0, uses=none)
     machine, time, ends = shop.machine.copy(), least_loads(shop).copy(), shop.fixed_end.copy()
     if shop.side.exist and use == 0:
-        attended = np.where(shop.side.attended > 0, shop.side.attended, np.inf)
-        time *= np.minimum(1, attended / np.maximum(shop.time, 1e-300))
+        time = np.where(shop.side.attended > 0, attended_loads(shop), time)
     has_it, free = np.diff(shop.uses.first) > use, ends[shop.operations :]
-    machine[has_it] = shop.uses.to[shop.uses.first[:-1][has_it] + use]
-    time[has_it] /= shop.units[machine[has_it]]
+    uses = shop.uses.first[:-1][has_it] + use
+    machine[has_it] = shop.uses.to[uses]
+    time[has_it] *= units_taken(shop)[uses] / shop.units[machine[has_it]]
     for pool in np.flatnonzero(shop.units > 1):
         free[pool] = free[pool:][: shop.units[pool]].min()
     return shop._replace(
@@ -72,23 +81,27 @@ def _view(shop: PackedShop, use: int) -> PackedShop:
 
 
 class _Bounder:
-    def __init__(self, shop: PackedShop) -> None:
+    def __init__(self, shop: PackedShop, paths: Paths) -> None:
         self._shop, self._operation = shop, owners(shop.first_option)
         self._fastest = least_per_operation(shop, shop.time)
-        self._heads = longest_heads(shop, self._fastest)
-        self._tails = longest_tails(shop, self._fastest)
+        self._heads, self._tails, self._longest = paths
         self._free = shop.fixed_end[shop.operations :][: len(shop.clock)]
 
     def bound(self) -> float:
-        bound = float((self._heads + self._fastest + self._tails).max())
+        bound = self._longest
         for machines, operations in self._groups():
-            for chosen in self._tightest(operations, len(machines)):
-                each = np.ones(len(machines))
-                heads, tails = (each * side[chosen].min() for side in (self._heads, self._tails))
-                demand = _Demand(self._fastest[chosen].sum(), machines, each, heads, tails)
-                bound = self._first_to_meet(demand, bound)
+            bound = self.to_do(machines, operations, self._fastest, bound)
         if len(self._shop.time) > self._shop.operations and self._shop.queues:
             bound = self._first_to_meet(self._priced(bound), bound)
+        return bound
+
+    def to_do(self, machines: Ints, operations: Ints, work: Floats, bound: float) -> float:
+        """The makespan, from `bound` on, that these machines need for that work."""
+        for chosen in self._tightest(operations, work / len(machines)):
+            each = np.ones(len(machines))
+            heads, tails = (each * side[chosen].min() for side in (self._heads, self._tails))
+            demand = _Demand(work[chosen].sum(), machines, each, heads, tails)
+            bound = self._first_to_meet(demand, bound)
         return bound
 
     def _groups(self) -> Iterator[tuple[Ints, Ints]]:
@@ -117,12 +130,13 @@ class _Bounder:
             ):
                 yield np.unique(group), operations
 
-    def _tightest(self, operations: Ints, machines: int) -> Iterator[Ints]:
+    def _tightest(self, operations: Ints, work: Floats) -> Iterator[Ints]:
         """Those with the latest heads, then the longest tails, that ask most of the machines."""
         for near, far in ((self._heads, self._tails), (self._tails, self._heads)):
             order = operations[np.argsort(-near[operations], kind="stable")]
-            loads = np.cumsum(self._fastest[order]) / machines
+            loads = np.cumsum(work[order])
             yield order[: 1 + np.argmax(near[order] + loads + np.minimum.accumulate(far[order]))]
+        yield operations  # Pauses may leave less room early on.
 
     def _priced(self, bound: float) -> _Demand:
         """At any prices, each operation costs at least its cheapest option."""
@@ -205,9 +219,10 @@ def _rounded_up(shop: PackedShop, bound: float) -> float:
     clocks = shop.clocks
     kinds = shop.time, shop.fixed_end, shop.setups.time, clocks.down, clocks.up, clocks.period
     waits = shop.successors.lag, shop.wall.down, shop.wall.up, shop.wall.period
-    times = np.concatenate(
-        [*kinds, clocks.closes, clocks.repeats_from, *waits, shop.side.attended, shop.side.max_wait]
-    )
+    _, _, items, transfers = shop.side.demands
+    demands = items.buyable, items.time, transfers.ahead, transfers.behind, transfers.first_out
+    side = shop.side.attended, shop.side.max_wait, *demands
+    times = np.concatenate([*kinds, clocks.closes, clocks.repeats_from, *waits, *side])
     times = times[np.isfinite(times)]
     if shop.componentwise and np.ptp(shop.triangle, axis=1).any():
         return bound

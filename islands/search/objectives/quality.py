@@ -46,6 +46,27 @@ def least_loads(shop: PackedShop) -> Floats:
     return shop.time * shares
 
 
+def attended_loads(shop: PackedShop) -> Floats:
+    """Per option, in a shop with side rules: the same for each of its people."""
+    return least_loads(shop) * np.minimum(1, shop.side.attended / np.maximum(shop.time, 1e-300))
+
+
+def units_taken(shop: PackedShop) -> Floats:
+    """Per use: how many of its tool, or of its crew."""
+    amounts = shop.side.demands.crews.amounts
+    if not len(amounts):
+        return np.ones(len(shop.uses.to))
+    units, is_staffed = amounts.astype(float), shop.side.attended > 0
+    units[shop.uses.first[:-1][is_staffed]] = shop.crew_sizes[is_staffed]
+    return units
+
+
+def time_to_first_pieces(shop: PackedShop) -> Floats:
+    """Per option: from its start until what comes after it may start."""
+    behind = shop.side.demands.transfers.behind
+    return shop.time - behind if len(behind) else shop.time
+
+
 def least_on_best_routes(shop: PackedShop, per_option: Floats) -> Floats:
     """Per operation: its least, if each choice takes the route on which those add up to least."""
     routes = shop.routes
@@ -64,14 +85,14 @@ def shop_bounds(shop: PackedShop) -> Bounds:
     measures = _measure_bounds(shop, slow)
     factors = np.zeros((len(shop.terms.first) - 1, LOADS + 2 * shop.machines))
     factors[owners(shop.terms.first), shop.terms.to] = shop.factors
-    bounds = []
+    bounds, people = [], shop.crew_sizes if shop.crewmates else 1
     for row in factors:
         rates, idle_rates = row[LOADS:].reshape(2, -1)
         expenses = row[EXPENSES] * shop.expense if len(shop.expense) else 0
         least = least_on_best_routes(
             shop, least_loads(shop) * rates[shop.machine] + expenses * _is_alone(shop)
         ).sum()
-        most = -least_on_best_routes(shop, -slow * rates[shop.machine] - expenses).sum()
+        most = -least_on_best_routes(shop, -slow * rates[shop.machine] - expenses * people).sum()
         spent, idling = (begun * rates).sum(), idle_rates.sum() * measures[MAKESPAN, 1]
         loads = spent + least, 1.1 * (spent + most) + idling
         bounds.append((row[:LOADS, None] * measures).sum(axis=0) + loads)
@@ -99,15 +120,20 @@ def _measure_bounds(shop: PackedShop, slow: Floats) -> Floats:
     def longest_path(work: Floats) -> float:
         return float((work + longest_tails(shop, work)).max(initial=0))
 
-    least_makespan = max(even_load, longest_path(least_per_operation(shop, shop.time)))
-    used = np.bincount(shop.uses.to, shared[owners(shop.uses.first)] / shop.units[shop.uses.to])
+    least_makespan = max(
+        even_load, longest_path(least_per_operation(shop, time_to_first_pieces(shop)))
+    )
+    per_unit = shared[owners(shop.uses.first)] * units_taken(shop) / shop.units[shop.uses.to]
+    used = np.bincount(shop.uses.to, per_unit)
     slowest = -least_per_operation(shop, -slow)
     if len(lags := shop.successors.lag):
         slowest += np.maximum.reduceat(lags, shop.successors.first[: shop.operations].astype(int))
     poor_makespan = 2 * (max(blind_load, used.max(initial=0)) + longest_path(slowest))
     if (repeats := clocks.per_period > 0).any():
         poor_makespan *= (clocks.period[repeats] / clocks.per_period[repeats]).max()
-    poor_makespan += max(shop.fixed_triangle.max(), clocks.up.max(initial=0))
+    items = shop.side.demands.items
+    last_delivery = np.append(items.time, items.buyable[items.buyable < np.inf]).max(initial=0)
+    poor_makespan += max(shop.fixed_triangle.max(), clocks.up.max(initial=0), last_delivery)
 
     links, first_job = shop.predecessors, shop.operations + len(shop.clock)
     starts = links.first[first_job:][: len(shop.due) + 1]

@@ -51,6 +51,7 @@ class OldPlan(NamedTuple):
     # Per operation.
     priority: Floats  # On its list, as for `position`. Empty if it had none.
     unbroken: Flags
+    crewmates: Indices  # As a fish has them.
 
 
 def repaired(shop: PackedShop, plans: Sequence[OldPlan], seed: int, judge: Judge | None) -> School:
@@ -86,7 +87,7 @@ def in_its_order(shop: PackedShop, plan: OldPlan, slots_new_work: bool) -> Schoo
     school = new_school(shop, 1)
     school.choices[0] = _choices(shop, plan, np.zeros(shop.machines, np.bool_))
     urgency = _urgency(shop, plan, school.choices[0]) if slots_new_work else -plan.position
-    school.orders[0] = by_priority(shop, urgency)
+    school.orders[0], school.crewmates[0] = by_priority(shop, urgency), plan.crewmates
     if len(plan.priority) and shop.chances.takes_ready and not slots_new_work:
         order = np.lexsort((positions(school.orders[0]), plan.priority))
         school.priorities[0] = 1 + positions(as_indices(order))

@@ -2,22 +2,26 @@
 
 import heapq
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from random import Random
 from typing import Protocol, TypeAlias
 
 from islands.shop.floor.orders import Order, Step, drawn, new_order, repairs
-from islands.shop.floor.plant import TINY, Clock, Plant, Way
+from islands.shop.floor.plant import TINY, Clock, Plant, Way, crew_of
+from islands.shop.floor.store import Store
+from islands.shop.floor.transfers import first_out, last_in_time
+from islands.shop.model.crews import filled
 from islands.shop.model.job import Job
 from islands.shop.model.machine import is_unlimited
 from islands.shop.model.operation import not_before
-from islands.shop.model.operator import Crew, time_of
+from islands.shop.model.operator import Relay, time_of
+from islands.shop.model.pieces import awaited_in_pieces
 from islands.shop.model.rules import ROUNDING
 from islands.shop.state.begun import worked_until
 from islands.shop.state.state import Begun
 
-_Need: TypeAlias = tuple[str, Crew, Clock | None]  # A machine and a post, and when they work.
+_Need: TypeAlias = tuple[str, Relay, Clock | None]  # A machine and a post, and when they work.
 
 
 class Policy(Protocol):
@@ -33,6 +37,9 @@ class Policy(Protocol):
 
     def is_unbroken(self, step: Step) -> bool: ...
 
+    def people(self, step: Step) -> Collection[str]:
+        """Those who are asked first for a place in its crew."""
+
     def in_turn(self, steps: list[Step], floor: "Floor") -> list[Step]:
         """The most urgent first."""
 
@@ -47,7 +54,8 @@ class Floor:
         self._free: dict[object, float] = defaultdict(lambda: shop.state.now)
         self._tools = {tool.name: [0.0] * tool.count for tool in shop.tools}
         self._running: list[tuple[float, int, Step]] = []
-        self._alarms, self._started = list[float](), 0
+        self.store = Store(shop)
+        self._alarms, self._started = [*self.store.arrivals], 0
         # By the machines and people that they may go to.
         self.waiting: dict[frozenset[_Need], list[Step]] = {}
         self._open: dict[str, Order] = {}
@@ -83,20 +91,27 @@ class Floor:
         shop, plant = self.plant.shop, self.plant
         for entry in shop.state.paused:
             step = self._step_of(entry)
+            step.needs = {}
             if rest := entry.remaining:
+                step.pieces = None
                 step.ways = [w._replace(time=rest) for w in step.ways if w.machine == entry.machine]
         for entry in shop.state.begun:
             step = self._step_of(entry)
-            time = time_of(step.operation, entry.machine, entry.operator)
-            way = plant.way(step.operation, entry.machine, entry.operator, time)
+            time = time_of(step.planned, entry.machine, entry.operator)
+            way, *others = (
+                plant.way(step.operation, entry.machine, name, time)
+                for name in entry.people or [""]
+            )
+            way = plant.with_crew(step.operation, way, others)
             if entry.end is None:
                 hours = plant.available.during(step.operation)
-                lasted = worked_until(shop, entry, way.crew, hours, self.now)
+                lasted = worked_until(shop, entry, crew_of(way), hours, self.now)
                 left = drawn(time, step.quantile, lasted) - lasted
                 left = drawn(entry.remaining, step.quantile) if entry.remaining else left
                 self._hold(
                     [step], way, *plant.ends(way, self.now, left, max(0, way.attended - lasted))
                 )
+                step.first_out = first_out(plant, step, way, self.now, left)
             else:
                 step.way, step.end = way, entry.end
                 step.over = plant.after_wait(entry.end, step.operation.wait_after)
@@ -109,6 +124,7 @@ class Floor:
 
     def _end(self, step: Step) -> None:
         step.over = self.plant.after_wait(step.end, step.operation.wait_after)
+        self.store.move(step.yields, 1)
         self._pass_on(step.order)
 
     def _pass_on(self, order: Order) -> None:
@@ -119,8 +135,12 @@ class Floor:
         earlier = [step for name in job.after for step in self.orders[name].steps if step.way]
         for step in (step for step in steps if step.ready is None and not step.way):
             before = [*(steps[p] for p in job._predecessors[step.position]), *earlier]
-            overs = [other.over for other in before if other.over is not None]
-            if len(overs) == len(before):
+            if job._transfers and self._is_done(step):
+                in_pieces = [steps[p] for p in awaited_in_pieces(job, step.position, ())]
+                before = [*filter(self._is_done, in_pieces), *earlier] if in_pieces else before
+                step.overlaps = [other for other in in_pieces if other.first_out is not None]
+            times = (other.first_out if other in step.overlaps else other.over for other in before)
+            if len(overs := [time for time in times if time is not None]) == len(before):
                 ends = (other.end if other.way else other.waits_since for other in before)
                 step.waits_since = max((end for end in ends if end is not None), default=None)
                 if not self._queue(step, max([job.release, *overs])):
@@ -131,6 +151,10 @@ class Floor:
             del self._open[job.name]
             for other in [other for other in self._open.values() if job.name in other.job.after]:
                 self._pass_on(other)
+
+    def _is_done(self, step: Step) -> bool:
+        """As opposed to skipped."""
+        return bool(step.way) or (step.is_needed and self._policy.takes(step))
 
     def _queue(self, step: Step, ready: float) -> bool:
         """Unless it is skipped. The floor now learns what inspection has found."""
@@ -167,11 +191,15 @@ class Floor:
         for step in turns:
             if step.way or ready[step] in busy:
                 continue
-            way = next((w for w in self._policy.ways(step) if self._can_start(step, w)), None)
-            if way:
+            if way := next(
+                filter(None, (self._staffed(step, w) for w in self._policy.ways(step))), None
+            ):
                 self._start([step, *self._joining(step, way, turns)], way)
                 if step.end <= self.now:  # What comes after it may be more urgent than the rest.
                     return
+                if step.first_out is not None:
+                    self._pass_on(step.order)
+                    self._wake_at(step.first_out)
             elif not self._has_any(ready[step]):
                 busy.add(ready[step])
 
@@ -191,10 +219,25 @@ class Floor:
         if time not in self._alarms[:64] and time < math.inf:
             heapq.heappush(self._alarms, time)
 
+    def _staffed(self, step: Step, way: Way) -> Way | None:
+        """The way with its whole crew, if it can start now."""
+        if not (self._can_start(step, way) and self._has_parts([step], way)):
+            return None
+        if step.operation.crew == 1 or not way.relay:
+            return way
+        planned, member = self._policy.people(step), self.plant.posts.member
+        there = (w for w in step.ways if w.machine == way.machine and self._can_start(step, w))
+        ways = {w.operator: w for w in sorted(there, key=lambda w: not {*w.hands} & {*planned})}
+        crew = filled(step.operation, [member(way.operator)], [*map(member, ways)])
+        others = [ways[each.name] for each in crew[1:]]
+        return self.plant.with_crew(step.operation, way, others) if crew else None
+
     def _can_start(self, step: Step, way: Way) -> bool:
         clock = way.clock if way.time.pessimistic else None
-        if not (self._is_free(way.machine, way.hands, clock) and self._has_tools([step])):
+        if not self._is_free(way.machine, way.hands, clock):
             return False
+        if clock and step.operation.unbroken:
+            return self._is_now(self.plant.first_fit(step.operation, way, self.now))
         work = way.time.expected
         ends = (
             self.plant.ends(way, self.now, work, way.attended)[1]
@@ -205,10 +248,25 @@ class Floor:
             self._wake_at(way.clock.opens(way.clock.closes(self.now)))
         return ends <= self.now + work + TINY
 
-    def _has_tools(self, load: list[Step]) -> bool:
-        names = [name for step in load for name in step.operation.tools]
+    def _is_now(self, time: float) -> bool:
+        if time > self.now + TINY:
+            self._wake_at(time)
+        return time <= self.now + TINY
+
+    def _has_parts(self, load: list[Step], way: Way) -> bool:
+        """Its tools, its stock, and the pieces of the one that was added last."""
+        names, needs = [name for step in load for name in step.operation.tools], Counter[str]()
         spare = {n: sum(free <= self.now + TINY for free in self._tools[n]) for n in names}
-        return all(names.count(name) <= count for name, count in spare.items())
+        for step in load:
+            needs.update(step.needs)
+        return (
+            all(names.count(name) <= count for name, count in spare.items())
+            and self.store.has(needs, self.now)
+            and (
+                not load[-1].overlaps
+                or self._is_now(last_in_time(self.plant, load[-1], way, self.now))
+            )
+        )
 
     def _joining(self, first: Step, way: Way, turns: list[Step]) -> Iterator[Step]:
         """The ready work that fits in its load."""
@@ -217,19 +275,26 @@ class Floor:
             recipes = {self.plant.available.recipe_of(each.operation) for each in (step, first)}
             is_like = len(recipes) == 1 and step is not first
             fits = sum(each.operation.size for each in (*load, step)) <= size * (1 + ROUNDING)
-            can_join = is_like and fits and not step.way and self._own_way(step, way)
-            if can_join and self._has_tools([*load, step]):
+            own = is_like and fits and not step.way and self._own_way(step, way)
+            is_longer = own and (
+                own.time.expected > way.time.expected or own.attended > way.attended
+            )
+            if (
+                own
+                and not (is_longer and step.operation.unbroken)
+                and self._has_parts([*load, step], own)
+            ):
                 load.append(step)
                 yield step
 
     def _own_way(self, step: Step, way: Way) -> Way | None:
         ways = self._policy.ways(step)
-        return next((w for w in ways if (w.machine, w.crew) == (way.machine, way.crew)), None)
+        return next((w for w in ways if (w.machine, w.relay) == (way.machine, way.relay)), None)
 
     def _start(self, load: list[Step], way: Way) -> None:
         plant, first, machine = self.plant, load[0], self.plant.machines[way.machine]
         ways, start = [way, *(self._own_way(step, way) or way for step in load[1:])], self.now
-        work = max(drawn(own.time, step.quantile) for own, step in zip(ways, load, strict=True))
+        work = max(step.length(own) for own, step in zip(ways, load, strict=True))
         family = plant.family(first.order.job, first.operation)
         setup = not is_unlimited(machine) and plant.setup(
             way.machine, self.families[way.machine], family
@@ -240,11 +305,17 @@ class Floor:
             # A machine is set up as soon as it is free.
             start = max(start, plant.clock(way.machine).finish(self._free[way.machine], length))
             work += repairs(machine, work, rng)
+        if first.operation.unbroken and way.time.pessimistic:
+            start = plant.first_fit(first.operation, way, start)
+        first.first_out = (
+            first_out(plant, first, way, start, work) if first.operation.transfer else None
+        )
         self.families[way.machine] = plant.family(load[-1].order.job, load[-1].operation)
         for step in load:
             (queue := self.waiting[needs := self._needs(step)]).remove(step)
             if not queue:
                 del self.waiting[needs]
+            self.store.move(step.needs, -1)
             step.start = way.clock.opens(start) if work else start
             if (limit := step.operation.max_wait) is not None and step.waits_since is not None:
                 began = plant.wall.opens(plant.wall.moment(step.start))
@@ -254,8 +325,8 @@ class Floor:
     def _hold(self, load: list[Step], way: Way, released: float, end: float) -> None:
         if not is_unlimited(self.plant.machines[way.machine]):
             self._free[way.machine] = max(end, self._free[way.machine])
-        if way.hands:
-            self._free[way.hands] = max(released, self._free[way.hands])
+        for hands in (each.hands for each in (way, *way.crewmates) if each.hands):
+            self._free[hands] = max(released, self._free[hands])
             heapq.heappush(self._alarms, released)
         for step in load:
             for units in map(self._tools.__getitem__, step.operation.tools):

@@ -1,6 +1,6 @@
 """A plan as the floor gets it: lists, which it obeys and nothing else."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ class Listed(NamedTuple):
     operator: str = ""
     not_before: float = 0.0
     is_unbroken: bool = False
+    crewmates: tuple[str, ...] = ()
 
 
 class Lists:
@@ -33,6 +34,9 @@ class Lists:
     def is_unbroken(self, step: Step) -> bool:
         return self._of(step).is_unbroken
 
+    def people(self, step: Step) -> Collection[str]:
+        return {self._of(step).operator, *self._of(step).crewmates}
+
     def in_turn(self, steps: list[Step], _floor: Floor) -> list[Step]:
         return sorted(steps, key=self._of)
 
@@ -43,4 +47,4 @@ class Lists:
         _, machine, person, *_ = self._of(step)
         group = self._alike.get(machine, machine)
         ways = (way for way in step.ways if self._alike.get(way.machine, way.machine) == group)
-        return sorted(ways, key=lambda way: (way.machine != machine, person not in way.crew))
+        return sorted(ways, key=lambda way: (way.machine != machine, person not in way.relay))

@@ -1,14 +1,16 @@
 """An order on the floor, with its luck. The same luck is drawn whatever is then done with it."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from random import Random
 from statistics import NormalDist
 
 from islands.shop.floor.plant import DIGITS, Plant, Way
 from islands.shop.model.job import Job
 from islands.shop.model.machine import Machine
-from islands.shop.model.operation import Operation
+from islands.shop.model.operation import Operation, key_for
+from islands.shop.model.pieces import as_expected, counts_of, lot_of, pieces_of, with_stock_share
 from islands.shop.model.routes import odds_now
 from islands.shop.state.state import begun_positions
 from islands.shop.time.fuzzy import Triangle, as_triangle
@@ -21,12 +23,18 @@ class Step:
     order: "Order" = field(repr=False)
     position: int
     operation: Operation
+    planned: Operation  # The same, but with its mean times if it has piece odds.
     ways: list[Way]
     odds: float  # As far as the floor knows. It learns more when the step is ready.
     is_needed: bool
     quantile: float  # Of its time.
     seed: float  # For its setup and its breakdowns.
+    pieces: int | None  # That need it, if it has piece odds.
+    needs: Mapping[str, float]
+    yields: Mapping[str, float]
     # The rest is what becomes of it.
+    overlaps: list["Step"] = field(default_factory=list)  # Those whose first pieces it begins on.
+    first_out: float | None = None  # When what comes after it may start on its own first pieces.
     ready: float | None = None
     waits_since: float | None = None  # The last end of work that it comes after.
     over: float | None = None  # When what comes after it may start.
@@ -37,6 +45,13 @@ class Step:
     @property
     def name(self) -> str:
         return self.order.job._steps[self.position]
+
+    def length(self, way: Way) -> float:
+        if self.pieces is None:
+            return drawn(way.time, self.quantile)
+        key = key_for(self.operation, way.machine, way.operator)
+        time = lot_of(self.operation, key).time_for(self.operation.times[key], self.pieces)
+        return drawn(time, self.quantile)
 
 
 @dataclass(eq=False)
@@ -65,8 +80,16 @@ def new_order(job: Job, number: int, plant: Plant, wear: float, luck: str) -> Or
     for p, step in enumerate(job.operations):
         quantile = _NORMAL.cdf(shared + math.sqrt(1 - wear) * rng.gauss())
         chance = 1.0 if (given := odds.get(p)) is None else given
+        planned, real, pieces = step, step, None
+        if step.piece_odds:
+            found = replace(step, odds=1, choice="", route="") if p in begun[job.name] else step
+            planned, counts = as_expected(found), counts_of(found)
+            (pieces,) = Random(f"{luck}\n{job.name}\n{p}").choices([*counts], [*counts.values()])
+            real = with_stock_share(step, pieces / (pieces_of(step) or 1))
+        luck_of_step = p in needed and pieces != 0, quantile, rng.random(), pieces
+        ways = plant.ways(planned)
         order.steps.append(
-            Step(order, p, step, plant.ways(step), chance, p in needed, quantile, rng.random())
+            Step(order, p, step, planned, ways, chance, *luck_of_step, real.needs, real.yields)
         )
     return order
 

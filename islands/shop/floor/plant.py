@@ -2,17 +2,20 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
 from islands.shop.model.operation import Operation, attended_for
-from islands.shop.model.operator import Crew, Posts, options_of, skills_of
+from islands.shop.model.operator import Crew, Posts, Relay, options_of, skills_of
 from islands.shop.model.shop import Shop
 from islands.shop.model.traits import setup_family
 from islands.shop.time.availability import Availabilities, Availability
-from islands.shop.time.fuzzy import Triangle
-from islands.shop.time.waits import wall_hours
+from islands.shop.time.fitting import Able, Stretch, has_demands
+from islands.shop.time.fuzzy import Triangle, decimal
+from islands.shop.time.waits import Wall, wall_hours
 
 DIGITS = 6  # Of every time, so that work which ends with a shift does not reach into the next.
 TINY = 10.0**-DIGITS / 2
@@ -70,39 +73,64 @@ class Way(NamedTuple):
 
     machine: str
     operator: str
-    crew: Crew
-    hands: Crew  # The whole post, which does one thing at a time. Empty if nobody is needed.
+    relay: Relay
+    hands: Relay  # The whole post, which does one thing at a time. Empty if nobody is needed.
     clock: Clock
     time: Triangle
     attended: float
+    crewmates: tuple["Way", ...] = ()  # Once they are picked. The clock is then the whole crew's.
+
+
+def crew_of(way: Way) -> Crew:
+    return tuple(each.relay for each in (way, *way.crewmates) if each.relay)
 
 
 class Plant:
     def __init__(self, shop: Shop) -> None:
         self.shop, self.machines = shop, {machine.name: machine for machine in shop.machines}
         self.family, self.wall = setup_family(shop), Clock(wall_hours(shop))
-        self._posts, self._skills = Posts(shop.operators), skills_of(shop.operators)
+        self.posts, self._skills = Posts(shop.operators), skills_of(shop.operators)
         self.available, self._clock = Availabilities(shop), cache(Clock)
         self._setups = {(s.machine, s.before, s.after): s.time for s in shop.setups}
+        self._able, self._exact_wall = Able(shop, self.available), Wall(shop)
         self.clock, self._ways = cache(self._clock_of), dict[object, list[Way]]()
 
     def ways(self, step: Operation) -> list[Way]:
         """The quickest come first."""
         key = *step.times.items(), *step.attended.items(), step.size, step.tools
+        key += step.crew, step.certificates, step.unbroken
         if key not in self._ways:
             options = sorted(options_of(step, self._skills).items(), key=lambda o: o[1].expected)
             self._ways[key] = [
                 self.way(step, machine, person, time)
                 for (machine, person), time in options
                 if step.size <= (self.machines[machine].batch_size or math.inf)
+                and (
+                    not has_demands(step)
+                    or person in self._able.on(replace(step, odds=None), machine)
+                )
             ]
         return self._ways[key]
 
     def way(self, step: Operation, machine: str, person: str, time: Triangle) -> Way:
-        crew = self._posts.crew(step, machine, person)
-        hands = self._posts.members[crew[0]] if crew else ()
-        clock = self._clock(self.available.during(step).of(machine, *crew))
-        return Way(machine, person, crew, hands, clock, time, attended_for(step, machine, person))
+        relay = self.posts.relay(step, machine, person)
+        hands = self.posts.members[relay[0]] if relay else ()
+        clock = self._clock(self.available.during(step).of(machine, *relay))
+        return Way(machine, person, relay, hands, clock, time, attended_for(step, machine, person))
+
+    def with_crew(self, step: Operation, way: Way, crewmates: Sequence[Way]) -> Way:
+        staffed = way._replace(crewmates=tuple(crewmates))
+        return staffed._replace(clock=self._clock(self._hours(step, staffed))) if crewmates else way
+
+    def first_fit(self, step: Operation, way: Way, start: float) -> float:
+        """For a step that is unbroken: from when its planned time meets no pause."""
+        attended = decimal(way.attended if way.relay else 0)
+        hours = self._hours(step, way), self.available.of(way.machine)
+        stretch = Stretch(*hours, decimal(way.time.expected), attended)
+        return float(stretch.first_fit(decimal(start), self._exact_wall))
+
+    def _hours(self, step: Operation, way: Way) -> Availability:
+        return self.available.during(step).together(way.machine, crew_of(way))
 
     def setup(self, machine: str, before: str, after: str) -> Triangle | None:
         return self._setups.get((machine, before, after)) or self._setups.get(("", before, after))
@@ -116,5 +144,5 @@ class Plant:
         """A wait goes by the clock on the wall."""
         return round(self.wall.reading(self.wall.moment(end) + wait), DIGITS) if wait else end
 
-    def _clock_of(self, machine: str, *crew: str) -> Clock:
-        return self._clock(self.available.of(machine, *crew))
+    def _clock_of(self, machine: str, *relay: str) -> Clock:
+        return self._clock(self.available.of(machine, *relay))

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -77,6 +77,9 @@ class Foreman:
 
     def is_unbroken(self, _step: Step) -> bool:
         return False
+
+    def people(self, _step: Step) -> Collection[str]:
+        return ()
 
     def in_turn(self, steps: list[Step], floor: Floor) -> list[Step]:
         if len(steps) < 2:

@@ -9,6 +9,7 @@ from islands.shop.model.machine import Machine
 from islands.shop.model.operation import Operation
 from islands.shop.model.operator import Operator
 from islands.shop.model.shop import Shop
+from islands.shop.model.stock import Stock
 from islands.shop.model.tool import Tool
 
 _LONG = 1e12
@@ -53,5 +54,15 @@ IDLE_RULES: dict[str, Callable[[Shop], Shop]] = {
     "a batch machine": lambda shop: _with_spare_job(shop, Operation({_SPARE: 1}), 2),
     "loads of one": lambda shop: _with_machine(shop, batch_size=1.5),
     "odds": lambda shop: _with_spare_job(shop, Operation({_SPARE: 1}, odds=0.5)),
+    "a crew": lambda shop: _with_spare_job(
+        shop,
+        Operation({_SPARE: 1}, crew=2, unbroken=True),
+        operators=[*shop.operators, *(Operator(_SPARE + name, _SPARE) for name in "AB")],
+    ),
+    "stock": lambda shop: _with_spare_job(
+        shop, Operation({_SPARE: 1}, needs=_SPARE), stock=[Stock(_SPARE, 0, lead_time=1)]
+    ),
+    "a transfer": lambda shop: _with_spare_job(shop, Operation({_SPARE: 2}, pieces=2, transfer=1)),
+    "piece odds": lambda shop: _with_spare_job(shop, Operation({_SPARE: 1}, piece_odds=0.5)),
     "an mtbf": lambda shop: _with_machine(shop, mtbf=_LONG, repair_time=1),
 }

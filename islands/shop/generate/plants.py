@@ -6,13 +6,14 @@ from dataclasses import replace
 from datetime import datetime, time
 from random import Random
 
+from islands.shop.generate.demands import by_anyone
 from islands.shop.generate.shops import generate_shop, with_operators
 from islands.shop.model.copies import remade
 from islands.shop.model.job import Job, changed
-from islands.shop.model.operation import Operation, OptionKey, as_pair
+from islands.shop.model.operation import Operation, as_pair
 from islands.shop.model.shop import Shop
 from islands.shop.time.calendar import DAYS, Calendar, Shift
-from islands.shop.time.fuzzy import Triangle, as_triangle
+from islands.shop.time.fuzzy import as_triangle
 from islands.shop.time.units import Units
 
 _FIRST_MONDAY = datetime(2027, 1, 4)
@@ -68,12 +69,6 @@ def with_posts(shop: Shop) -> Shop:
         for number, post in enumerate(posts, 1)
         for person in post
     ]
-
-    def by_anyone(step: Operation) -> Operation:
-        pairs = sorted(step.times.items(), key=lambda pair: pair[1], reverse=True)
-        cost = max(step.cost.values(), default=0)
-        times: dict[OptionKey, Triangle] = {as_pair(key)[0]: time for key, time in pairs}
-        return replace(step, times=times, cost=dict.fromkeys(times, cost))
 
     return remade(
         shop,

@@ -64,7 +64,7 @@ def conflicts(shop: Shop) -> Iterator[Conflict]:
     """Those of loads and of waits."""
     room = {machine.name: machine.batch_size for machine in shop.machines if machine.batch_size}
     for job, number, step in steps_to_do(shop):
-        if room and not _can_be_avoided(step) and (cause := too_large(step, room)):
+        if room and not can_be_avoided(step) and (cause := too_large(step, room)):
             yield Conflict(((job.name, number),), f"{place_of(job, number)}: {cause}")
         if step.max_wait is not None:
             yield from _too_long_waits(job, number)
@@ -83,9 +83,9 @@ def unmet_pins(shop: Shop) -> Iterator[Conflict]:
     """Those that the shifts, the downtime or another pin rule out."""
     ways, pins = _Ways(shop), []
     for job, number, step in steps_to_do(shop):
-        if _has_passed(shop, step.fixed_start) and not _can_be_avoided(step):
+        if _has_passed(shop, step.fixed_start) and not can_be_avoided(step):
             yield _unmet(shop, job, number, _PASSED)
-        elif step.fixed_start and not _can_be_avoided(step):
+        elif step.fixed_start and not can_be_avoided(step):
             if cause := _cannot_start(shop, ways, job, step):
                 yield _unmet(shop, job, number, cause)
             elif not step.route:
@@ -93,7 +93,7 @@ def unmet_pins(shop: Shop) -> Iterator[Conflict]:
     yield from _clashes(shop, pins)
 
 
-def _can_be_avoided(step: Operation) -> bool:
+def can_be_avoided(step: Operation) -> bool:
     """A schedule may take another route, or the step is never needed."""
     return bool(step.route) if step.odds is None else step.odds == 0
 
@@ -112,7 +112,8 @@ def early_pins(shop: Shop, line: Timeline) -> Iterator[Conflict]:
                 max([first, *(ends[p] for p in job._predecessors[position])]),
             )
             if (end := line.ends.get((job.name, position + 1))) is not None:
-                ends[position] = expected(line.waits_over[job.name].get(position, end))
+                over = expected(line.waits_over[job.name].get(position, end))
+                ends[position] = first if step.transfer else over
                 continue
             if (
                 (pin := step.fixed_start) is not None
@@ -123,7 +124,8 @@ def early_pins(shop: Shop, line: Timeline) -> Iterator[Conflict]:
             ends[position] = ready
             if position not in may_skip:
                 start = max(ready, decimal(not_before(step)))
-                ends[position] = soonest = min(end for _, _, end in ways.of(step, start))
+                soonest = min(end for _, _, end in ways.of(step, start))
+                ends[position] = soonest = start if step.transfer else soonest
                 if step.wait_after and soonest.is_finite():
                     ends[position] = expected(
                         line.wall.after((soonest,) * 3, step.wait_after, False)
@@ -138,11 +140,11 @@ class _Ways:
         self._queues = {m.name for m in shop.machines if m.capacity == 1}
 
     def of(self, step: Operation, start: Decimal) -> Iterator[tuple[str, tuple[str, ...], Decimal]]:
-        """For each option: its machine, its crew, and a time before which it cannot end."""
+        """For each option: its machine, its relay, and a time before which it cannot end."""
         for (machine, operator), time in options_of(step, self.skills).items():
-            crew, work = self.posts.crew(step, machine, operator), expected(exact(time))
-            hours = self.available.of(machine, *(() if step.attended else crew))
-            yield machine, crew, start + work + hours.pause(start, work)
+            relay, work = self.posts.relay(step, machine, operator), expected(exact(time))
+            hours = self.available.of(machine, *(() if step.attended else relay))
+            yield machine, relay, start + work + hours.pause(start, work)
 
     def needs(self, step: Operation) -> dict[str, Decimal]:
         start = decimal(step.fixed_start or 0)
@@ -154,7 +156,7 @@ class _Ways:
         if not ways:
             return {}
         machines, end = {machine for machine, _, _ in ways}, min(end for _, _, end in ways)
-        posts = {" or ".join(self.posts.members[crew[0]]) if crew else "" for _, crew, _ in ways}
+        posts = {" or ".join(self.posts.members[relay[0]]) if relay else "" for _, relay, _ in ways}
         needs = dict.fromkeys((f"the tool {name}" for name in step.tools), end)
         if len(machines) == 1 and machines <= self._queues:
             needs[machines.pop()] = end
@@ -177,7 +179,7 @@ def _unmet(shop: Shop, job: Job, number: int, cause: str) -> Conflict:
 def _too_long_waits(job: Job, number: int) -> Iterator[Conflict]:
     step, before = job.operations[number - 1], job._predecessors[number - 1]
     earlier = job.operations[before[0]] if len(before) == 1 else None
-    if not earlier or is_optional(earlier) or is_optional(step):
+    if not earlier or earlier.transfer or is_optional(earlier) or is_optional(step):
         return
     if step.max_wait is not None and earlier.wait_after > step.max_wait:
         yield Conflict(
@@ -203,7 +205,7 @@ def _cannot_start(shop: Shop, ways: _Ways, job: Job, step: Operation) -> str:
     if all(ways.available.of(name).wait(start) for name in machines):
         return f"{' or '.join(machines)} is off shift or down then"
     if all(
-        ways.available.of(machine, *crew).wait(start) for machine, crew, _ in ways.of(step, start)
+        ways.available.of(machine, *relay).wait(start) for machine, relay, _ in ways.of(step, start)
     ):
         return "nobody who can do it is there then"
     return ""

@@ -8,8 +8,11 @@ from typing import Any
 
 from islands.shop.errors import NEVER, InputError, as_number, check_choice
 from islands.shop.model.job import Job, changed, is_chain, may_be_skipped
+from islands.shop.model.lot import Lot
 from islands.shop.model.operation import Operation, as_pair, only_on
+from islands.shop.model.pieces import as_expected, lot_of, with_stock_share
 from islands.shop.model.routes import odds_now
+from islands.shop.model.routing import ancestors
 from islands.shop.model.shop import Shop, worked_out
 from islands.shop.state.book import OrderBook
 from islands.shop.state.state import (
@@ -27,7 +30,8 @@ from islands.shop.time.fuzzy import Triangle, decimal
 def remade(shop: Shop, **changes: Any) -> Shop:
     """As it is before any work has begun."""
     names = "jobs", "machines", "units", "setups", "downtime", "calendar", "operators", "tools"
-    return with_book(Shop(**({name: getattr(shop, name) for name in names} | changes)), shop._book)
+    fields = {name: getattr(shop, name) for name in (*names, "stock")}
+    return with_book(Shop(**fields | changes), shop._book)
 
 
 def with_book(shop: Shop, book: OrderBook) -> Shop:
@@ -46,7 +50,7 @@ def in_state(shop: Shop, state: ShopState) -> Shop:
     every = (*begun, *paused)
     for index, cause in contradictions(shop.jobs, begun, paused, now):
         raise InputError(f"job {every[index].job}, operation {every[index].operation}: {cause}")
-    for name in {entry.operator for entry in every} - {""}:
+    for name in {name for entry in every for name in entry.people}:
         check_choice("operator of begun work", name, [person.name for person in shop.operators])
     orders = {name: _in_working_time(shop, was) for name, was in state.orders.items()}
     today, routes = copy(shop), routes_begun(shop.jobs, every, state.routes)
@@ -61,9 +65,9 @@ def with_what_is_left(shop: Shop) -> Shop:
 
     Work that was paused takes only the time that is left of it, and stays on its machine. No work
     goes to a machine whose loads it is too large for. Work that may not be needed takes its times,
-    and costs its price, times its odds.
+    its price, its needs and its yields times its odds.
     """
-    shop = _with_odds_now(shop)
+    shop = _with_odds_now(_with_expected_pieces(shop))
     room = {machine.name: machine.batch_size for machine in shop.machines if machine.batch_size}
     if not (shop.state.paused or room):
         return shop
@@ -72,7 +76,9 @@ def with_what_is_left(shop: Shop) -> Shop:
 
     def left_of(operation: Operation, key: OperationKey) -> Operation:
         if key in last:
-            operation = replace(operation, earliest_start=0, fixed_start=None, max_wait=None)
+            operation = replace(
+                operation, earliest_start=0, fixed_start=None, max_wait=None, needs={}
+            )
         elif key not in resumed:
             size = operation.size
             fits = {
@@ -83,7 +89,8 @@ def with_what_is_left(shop: Shop) -> Shop:
         if key not in last or (left := last[key].remaining) is None:
             return operation
         keys = [k for k in operation.times if as_pair(k)[0] == resumed.get(key, last[key].machine)]
-        return only_on(operation, dict.fromkeys(keys, left))
+        lots = {k: _rest_of(lot_of(operation, k), operation.times[k], left) for k in keys}
+        return replace(only_on(operation, dict.fromkeys(keys, left)), _lots=lots)
 
     def shortened(job: Job) -> Job:
         steps = enumerate(job.operations, 1)
@@ -91,6 +98,42 @@ def with_what_is_left(shop: Shop) -> Shop:
 
     names, rest = {name for name, _ in last}, copy(shop)
     rest._set(jobs=tuple(shortened(job) if room or job.name in names else job for job in shop.jobs))
+    return rest
+
+
+def _rest_of(lot: Lot, whole: Triangle, left: Triangle) -> Lot:
+    """The pieces that so much time is for. The setup was made first."""
+    work = lot.work_on(whole, lot.pieces).expected
+    setup = max(0.0, round(left.expected - work, 6))
+    share = min(1.0, left.expected / work) if work else 1.0
+    return lot._replace(pieces=share * lot.pieces, setup=Triangle(setup, setup, setup))
+
+
+def _with_expected_pieces(shop: Shop) -> Shop:
+    """A step that has begun had a piece that needs it. One that later work has passed had none."""
+    if not any(job._by_piece for job in shop.jobs):
+        return shop
+    begun = begun_positions((*shop.state.begun, *shop.state.paused))
+
+    def planned(job: Job) -> Job:
+        steps, passed = list(job.operations), ancestors(job._predecessors, begun[job.name])
+        for position in job._by_piece:
+            step = steps[position]
+            if position in begun[job.name]:
+                mean = as_expected(replace(step, odds=1, choice="", route=""))
+                own: dict[str, Any] = {n: getattr(step, n) for n in ("odds", "choice", "route")}
+                steps[position] = replace(mean, piece_odds=None, **own)
+            elif position not in passed:
+                steps[position] = as_expected(step)
+            elif step.choice:  # Its route goes on without it.
+                none = replace(step, _lots=dict.fromkeys(step.times, Lot(0)))
+                steps[position] = replace(as_expected(none), piece_odds=None)
+            else:
+                steps[position] = replace(step, odds=0)
+        return changed(job, operations=steps)
+
+    rest = copy(shop)
+    rest._set(jobs=tuple(planned(job) if job._by_piece else job for job in shop.jobs))
     return rest
 
 
@@ -128,12 +171,11 @@ def _with_odds_now(shop: Shop) -> Shop:
         if odds is None or odds in (0, 1):
             return replace(step, odds=0.0 if odds == 0 else None, choice="", route="")
         times = {key: Triangle(*share(odds, *time)) for key, time in step.times.items()}
-        return replace(
-            step,
-            odds=odds,
-            times=times,
-            cost={key: share(odds, price)[0] for key, price in step.cost.items()},
-        )
+        cost = {key: share(odds, price)[0] for key, price in step.cost.items()}
+        lots = {
+            k: v._replace(setup=Triangle(*share(odds, *v.setup))) for k, v in step._lots.items()
+        }
+        return with_stock_share(replace(step, odds=odds, times=times, cost=cost, _lots=lots), odds)
 
     def as_planned(job: Job) -> Job:
         odds = odds_now(job, shop.state.routes, begun[job.name]) | dict.fromkeys(

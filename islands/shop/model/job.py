@@ -69,6 +69,9 @@ class Job:
     _choices: Choices = field(init=False, compare=False, repr=False)  # The positions of each route.
     # The same for choices that have odds. A step with odds of its own is one with one route.
     _findings: Choices = field(init=False, compare=False, repr=False)
+    # The positions of the steps with piece odds, and of those with a transfer.
+    _by_piece: tuple[int, ...] = field(init=False, compare=False, repr=False)
+    _transfers: tuple[int, ...] = field(init=False, compare=False, repr=False)
 
     def __init__(
         self,
@@ -102,6 +105,8 @@ class Job:
         object.__setattr__(self, "family", str(family))
         object.__setattr__(self, "after", as_names(after))
         object.__setattr__(self, "_steps", counted_steps(tuple(step.step for step in route)))
+        object.__setattr__(self, "_by_piece", tuple(p for p, s in enumerate(route) if s.piece_odds))
+        object.__setattr__(self, "_transfers", tuple(p for p, s in enumerate(route) if s.transfer))
         try:
             choices, findings = choices_in(route, self._steps)
             object.__setattr__(self, "_choices", choices)
@@ -116,7 +121,9 @@ class Job:
 def may_be_skipped(job: Job) -> set[int]:
     """In a schedule, or in a draw."""
     choices = (*job._choices.values(), *job._findings.values())
-    return {p for routes in choices for route in routes.values() for p in route}
+    return {p for routes in choices for route in routes.values() for p in route}.union(
+        job._by_piece
+    )
 
 
 def is_chain(job: Job) -> bool:

@@ -9,6 +9,7 @@ from islands.shop.model.conflicts import Conflict, place_of, steps_to_do
 from islands.shop.model.machine import MOST_FAILURES
 from islands.shop.model.operation import Operation, as_pair
 from islands.shop.model.shop import Shop
+from islands.shop.model.stock import lead_times
 from islands.shop.time.calendar import Calendar
 from islands.shop.time.fuzzy import as_triangle
 from islands.shop.time.hours import LONGEST_CALENDAR
@@ -50,6 +51,9 @@ def beyond_limits(shop: Shop) -> Iterator[Conflict]:
         f"machine {machine.name}: a repair would end": as_triangle(machine.repair_time).pessimistic
         for machine in shop.machines
     }
+    others |= {f"item {each.item}: a delivery is": each.available for each in shop.stock}
+    for item in (item for item, lead in lead_times(shop.stock).items() if lead > century):
+        yield Conflict((), f"item {item}: its lead time ends {TOO_LATE}")
     others["now is"] = shop.state.now
     yield from (Conflict((), f"{what} {TOO_LATE}") for what, at in others.items() if at > horizon)
 

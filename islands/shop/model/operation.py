@@ -1,17 +1,22 @@
 """An operation: a step of a job, and the ways in which it can be done."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
-from islands.shop.errors import InputError, as_number, check_name
-from islands.shop.model.lot import Lot
+from islands.shop.errors import InputError, as_number, check_name, check_whole
+from islands.shop.model.lot import MOST_PIECES, Lot
 from islands.shop.time.dates import Moment, as_moment
 from islands.shop.time.fuzzy import TimeLike, Triangle, as_triangle
 
 Names: TypeAlias = str | int | Iterable[str | int]
 OptionKey: TypeAlias = str | tuple[str, str]  # A machine, or a machine and an operator.
+Amounts: TypeAlias = str | Iterable[str] | Mapping[str, float]
+
+MOST_AT_ONCE = 1000  # Of people in a crew, and of one tool.
+MOST_CERTIFICATES = 12  # For one operation.
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -36,7 +41,7 @@ class Operation:
     cost
         A fixed amount, such as a new part's price; or one for each key of `times`.
     tools
-        The names of tools. One of each is held from its start to its end.
+        The names of tools, or for each name how many. They are held from its start to its end.
     wait_after
         What comes after it starts no sooner than this after its end, as for curing. The wait holds
         no machine. In a shop with a calendar it goes by the clock, nights and weekends included.
@@ -54,6 +59,22 @@ class Operation:
     odds
         From 0 to 1: how often it is needed. On the routes of a choice, inspection then decides
         between them, and what their odds lack to 1 is the chance that none is needed.
+    crew
+        So many people work on it together. It pauses while any of them is away.
+    certificates
+        For each of these, someone in the crew holds it.
+    unbroken
+        It never pauses in the plan, and so starts only where it fits.
+    needs, yields
+        Items of stock, or for each item how much. It takes the first as it starts, and puts the
+        second into stock as it ends.
+    pieces, setup
+        What its times are made of: one setup, and the same work on each of so many pieces.
+    transfer
+        Its pieces go on so many at a time, so that what comes after may start before it ends.
+    piece_odds
+        Above 0, and up to 1: how often each piece needs it. Its times, needs and yields are those
+        for all the pieces.
     """
 
     times: Mapping[OptionKey, Triangle]
@@ -72,7 +93,14 @@ class Operation:
     size: float
     recipe: str
     odds: float | None
-    # For each key of `times`, where a reader made the time from a quantity.
+    crew: int
+    certificates: tuple[str, ...]
+    unbroken: bool
+    needs: Mapping[str, float]
+    yields: Mapping[str, float]
+    transfer: float | None
+    piece_odds: float | None
+    # For each key of `times`, where the time is for several pieces.
     _lots: Mapping[OptionKey, Lot] = field(compare=False, repr=False)
 
     def __init__(
@@ -85,7 +113,7 @@ class Operation:
         choice: str = "",
         route: str = "",
         cost: float | Mapping[OptionKey, float] = 0,
-        tools: str | Iterable[str] = (),
+        tools: Amounts = (),
         wait_after: float = 0.0,
         attended: float | Mapping[OptionKey, float] | None = None,
         earliest_start: Moment = 0.0,
@@ -94,6 +122,15 @@ class Operation:
         size: float = 1.0,
         recipe: str = "",
         odds: float | None = None,
+        crew: int = 1,
+        certificates: Names = (),
+        unbroken: bool = False,
+        needs: Amounts = (),
+        yields: Amounts = (),
+        pieces: float | None = None,
+        setup: TimeLike = 0,
+        transfer: float | None = None,
+        piece_odds: float | None = None,
         _lots: Mapping[OptionKey, Lot] | None = None,
     ) -> None:
         if not isinstance(times, Mapping) or not times:
@@ -129,7 +166,51 @@ class Operation:
         object.__setattr__(self, "size", as_number("size", size))
         object.__setattr__(self, "recipe", str(recipe))
         object.__setattr__(self, "odds", None if odds is None else as_number("odds", odds, 1))
-        object.__setattr__(self, "_lots", _lots or {})
+        object.__setattr__(self, "unbroken", bool(unbroken))
+        object.__setattr__(self, "needs", _amounts("needs", "stock item", needs) if needs else {})
+        object.__setattr__(
+            self, "yields", _amounts("yields", "stock item", yields) if yields else {}
+        )
+        self._set_crew(crew, certificates)
+        is_given = pieces is not None or setup
+        lots = _lots_of(triangles, pieces, as_triangle(setup)) if is_given else _lots or {}
+        self._set_lots(lots, transfer, piece_odds)
+
+    def _set_crew(self, crew: int, certificates: Names) -> None:
+        names = tuple(sorted(as_names(certificates))) if certificates else ()
+        object.__setattr__(self, "certificates", names)
+        if len(names) > MOST_CERTIFICATES:
+            raise InputError(
+                f"certificates: expected at most {MOST_CERTIFICATES}, got {len(names)}"
+            )
+        if crew != 1:
+            check_whole("crew", crew, 1, MOST_AT_ONCE)
+            terms: dict[str, object] = {}
+            for key, time in self.times.items():
+                machine = as_pair(key)[0]
+                own = time, self.attended.get(key), self.cost.get(key, self.cost.get(machine, 0))
+                if terms.setdefault(machine, own) != own:
+                    raise InputError(
+                        f"crew: expected one time and cost on {machine}, as those are for the "
+                        "whole crew, but they differ by operator"
+                    )
+        object.__setattr__(self, "crew", int(crew))
+
+    def _set_lots(
+        self, lots: Mapping[OptionKey, Lot], transfer: float | None, piece_odds: float | None
+    ) -> None:
+        object.__setattr__(self, "_lots", lots)
+        for name, value, most in (("transfer", transfer, 1e18), ("piece_odds", piece_odds, 1)):
+            object.__setattr__(self, name, value if value is None else as_number(name, value, most))
+            if value == 0:
+                raise InputError(f"{name}: expected a number above 0, or none")
+        if piece_odds and any(lot.pieces > MOST_PIECES for lot in lots.values()):
+            raise InputError(f"piece_odds: expected a lot of at most {MOST_PIECES:,} pieces")
+
+
+def key_for(operation: Operation, machine: str, operator: str) -> OptionKey:
+    """A time that names the person goes before the machine's."""
+    return (machine, operator) if (machine, operator) in operation.times else machine
 
 
 def as_pair(key: OptionKey) -> tuple[str, str]:
@@ -147,8 +228,7 @@ def machines_of(operation: Operation) -> list[str]:
 
 def attended_for(operation: Operation, machine: str, operator: str) -> float:
     """Infinite where the operator stays to the end."""
-    key = (machine, operator) if (machine, operator) in operation.times else machine
-    return operation.attended.get(key, math.inf)
+    return operation.attended.get(key_for(operation, machine, operator), math.inf)
 
 
 def only_on(operation: Operation, times: Mapping[OptionKey, Triangle]) -> Operation:
@@ -165,7 +245,7 @@ def not_before(operation: Operation) -> float:
 
 
 def is_optional(operation: Operation) -> bool:
-    return bool(operation.route) or operation.odds is not None
+    return bool(operation.route or operation.piece_odds) or operation.odds is not None
 
 
 def _parts(key: OptionKey) -> tuple[str, ...]:
@@ -189,13 +269,34 @@ def _by_key(
     return {key: as_number(name, amount) for key, amount in given.items()}
 
 
-def _tools(tools: str | Iterable[str]) -> tuple[str, ...]:
-    names = list(tools) if isinstance(tools, Iterable) and not isinstance(tools, str) else [tools]
-    for name in names:
-        check_name("tool", name)
-    if len(set(names)) < len(names):
-        raise InputError(f"tools: expected each once, since one of each is held, got {names}")
-    return tuple(sorted(names))
+def _amounts(field: str, kind: str, given: Amounts) -> dict[str, float]:
+    """A name counts once for each time that it is listed."""
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    for name in (names := list(given) if is_several else [given]):
+        check_name(kind, name)
+    counts = given if isinstance(given, Mapping) else Counter(map(str, names))
+    amounts = {name: as_number(f"{field}, {name}", counts[name]) for name in sorted(counts)}
+    return {name: amount for name, amount in amounts.items() if amount}
+
+
+def _tools(tools: Amounts) -> tuple[str, ...]:
+    """Each name as often as it is held."""
+    amounts = _amounts("tools", "tool", tools)
+    for name, amount in amounts.items():
+        check_whole(f"tools, {name}", amount if amount % 1 else int(amount), 1, MOST_AT_ONCE)
+    return tuple(name for name, amount in amounts.items() for _ in range(int(amount)))
+
+
+def _lots_of(
+    times: Mapping[OptionKey, Triangle], pieces: float | None, setup: Triangle
+) -> dict[OptionKey, Lot]:
+    if any(
+        whole < part for time in times.values() for whole, part in zip(time, setup, strict=True)
+    ):
+        raise InputError("setup: expected no more than each of the times, which include it")
+    if pieces is not None:
+        check_whole("pieces", pieces, 1)
+    return dict.fromkeys(times, Lot(float(pieces or 1), setup))
 
 
 def as_names(names: Names) -> tuple[str, ...]:

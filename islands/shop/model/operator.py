@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from islands.shop.errors import InputError, as_number, check_name
-from islands.shop.model.operation import Operation, as_pair, attended_for
+from islands.shop.model.crews import Member
+from islands.shop.model.operation import Names, Operation, as_names, as_pair, attended_for
 from islands.shop.time.fuzzy import Triangle
 
 Skills: TypeAlias = Mapping[str, list[str]]  # For each machine that needs an operator: who can.
-Crew: TypeAlias = tuple[str, ...]
+Relay: TypeAlias = tuple[str, ...]  # Those who may work in one place of a crew, in turn.
+Crew: TypeAlias = tuple[Relay, ...]
 
 
 @dataclass(frozen=True, init=False)
@@ -27,15 +29,23 @@ class Operator:
         The wage, per unit of time worked.
     post
         People with the same post relieve each other. Together they are one pair of hands.
+    certificates
+        Those that this person holds. A relief must hold all of them that the work needs.
     """
 
     name: str
     machines: tuple[str, ...]
     cost_rate: float
     post: str
+    certificates: tuple[str, ...]
 
     def __init__(
-        self, name: str, machines: str | Iterable[str], cost_rate: float = 0.0, post: str = ""
+        self,
+        name: str,
+        machines: str | Iterable[str],
+        cost_rate: float = 0.0,
+        post: str = "",
+        certificates: Names = (),
     ) -> None:
         check_name("operator", name)
         if not isinstance(machines, Iterable):
@@ -44,18 +54,20 @@ class Operator:
         for machine in names:
             check_name("machine", machine)
         object.__setattr__(self, "post", str(post))
+        object.__setattr__(self, "certificates", tuple(sorted(as_names(certificates or ()))))
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "machines", tuple(dict.fromkeys(names)))
         object.__setattr__(self, "cost_rate", as_number(f"operator {name}, cost_rate", cost_rate))
 
 
 class Posts:
-    """A *crew* is those who may work on an operation in turn."""
+    """Who relieves whom."""
 
     def __init__(self, operators: Iterable[Operator]) -> None:
         posts: dict[tuple[str, str], list[Operator]] = defaultdict(list)
         for person in operators:
             posts[person.post, "" if person.post else person.name].append(person)
+        self._holds = {p.name: frozenset(p.certificates) for post in posts.values() for p in post}
         # For each person: all who have their post. The first stands for it.
         self.members = {
             p.name: tuple(o.name for o in post) for post in posts.values() for p in post
@@ -68,17 +80,31 @@ class Posts:
             for machine in person.machines
         }
 
-    def crew(self, operation: Operation, machine: str, operator: str) -> Crew:
+    def relay(self, operation: Operation, machine: str, operator: str) -> Relay:
         """A time that names a person is that person's alone."""
         if not operator or attended_for(operation, machine, operator) == 0:
             return ()
-        is_named = (machine, operator) in operation.times
-        return (operator,) if is_named else self.relief.get((machine, operator), (operator,))
+        if (machine, operator) in operation.times:
+            return (operator,)
+        return self.certified(operation.certificates, machine, operator)
+
+    def certified(self, needed: tuple[str, ...], machine: str, operator: str) -> Relay:
+        """The person, and the reliefs who hold as much of what is needed."""
+        relay = self.relief.get((machine, operator), (operator,))
+        held = self._holds[operator].intersection(needed) if needed and relay[1:] else None
+        return tuple(name for name in relay if held <= self._holds[name]) if held else relay
+
+    def crew(self, operation: Operation, machine: str, *people: str) -> Crew:
+        return tuple(filter(None, (self.relay(operation, machine, name) for name in people)))
+
+    def member(self, name: str) -> Member:
+        return Member(name, self.members[name], self._holds[name])
 
 
 def skills_of(operators: Iterable[Operator]) -> Skills:
+    """Those with the fewest certificates come first, so that the others are asked last."""
     skills = defaultdict(list)
-    for operator in operators:
+    for operator in sorted(operators, key=lambda person: len(person.certificates)):
         for machine in operator.machines:
             skills[machine].append(operator.name)
     return dict(skills)

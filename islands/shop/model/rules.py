@@ -9,6 +9,7 @@ FLOORS = ("order", "ready")
 IDLE_RULES = ("until_last", "horizon", "between")
 SAFE = 0.9  # The chance with which a promise is met.
 MOST_ARRIVALS = 1000  # In a day.
+MOST_PAUSES = 200  # That unbroken work or a crew waits out, before it is taken to fit nowhere.
 # Values closer than this share of their size differ only by rounding.
 ROUNDING = 1e-12
 

@@ -33,6 +33,7 @@ from islands.shop.model.operation import (
 )
 from islands.shop.model.operator import Operator, named_operators, skills_of
 from islands.shop.model.precedence import topological_order
+from islands.shop.model.stock import Stock, lead_times
 from islands.shop.model.tool import Tool, named_tools
 from islands.shop.model.working_hours import calendar_for, never_on_shift, on_units
 from islands.shop.state.book import OrderBook
@@ -66,6 +67,8 @@ class Shop:
         The people. By default those that the jobs name, for the machines that they are named with.
     tools
         By default one of each that the jobs name.
+    stock
+        The items that are there or will come, and those that can be bought.
 
     Attributes
     ----------
@@ -86,6 +89,7 @@ class Shop:
     calendar: Calendar | None
     operators: tuple[Operator, ...]
     tools: tuple[Tool, ...]
+    stock: tuple[Stock, ...]
     state: ShopState  # Private: `solve` sets it when replanning.
     warnings: tuple[str, ...] = field(compare=False)
     _book: OrderBook = field(compare=False)
@@ -103,6 +107,7 @@ class Shop:
         calendar: Calendar | None = None,
         operators: Iterable[Operator] | None = None,
         tools: Iterable[Tool] | None = None,
+        stock: Iterable[Stock] = (),
     ) -> None:
         if not isinstance(units, Units | None):
             raise InputError(f"units: expected Units, such as Units('min'), got {units!r}")
@@ -123,6 +128,8 @@ class Shop:
             _check_members(self.operators, Operator)
         self._set(tools=tuple(named_tools(self.operations) if tools is None else tools))
         self._check_tools()
+        self._set(stock=tuple(stock))
+        self._check_stock()
         self._set(calendar=calendar and calendar_for(calendar, self.machines, self.operators))
         self._spell_out_capacity()
         check_size(len(self.operations), len(self.machines))
@@ -211,7 +218,18 @@ class Shop:
             )
             for down in self.downtime
         )
-        self._set(jobs=tuple(map(dated, self.jobs)), downtime=tuple(downtime))
+        stock = (replace(s, available=working(f"item {s.item}", s.available)) for s in self.stock)
+        self._set(jobs=tuple(map(dated, self.jobs)), downtime=tuple(downtime), stock=tuple(stock))
+
+    def _check_stock(self) -> None:
+        for each in (each for each in self.stock if not isinstance(each, Stock)):
+            raise InputError(f"expected a Stock, got {each!r}")
+        leads = lead_times(self.stock)
+        for each in (s for s in self.stock if s.lead_time not in (None, leads.get(s.item))):
+            raise InputError(
+                f"item {each.item}: expected one lead time, got {each.lead_time:g} and "
+                f"{leads[each.item]:g}"
+            )
 
     def _check_setups(self) -> None:
         if len({(s.machine, s.before, s.after) for s in self.setups}) < len(self.setups):

@@ -1,4 +1,4 @@
-"""Tools, of which an operation holds one of each that it names."""
+"""Tools, which an operation holds while it lasts."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -10,14 +10,14 @@ from islands.shop.model.operation import Operation
 
 @dataclass(frozen=True)
 class Tool:
-    """A fixture, a crane or a gauge, which an operation holds from its start to its end.
+    """A fixture, a crane, a gauge or a confined space. Work holds it from its start to its end.
 
     Parameters
     ----------
     name
         Unique among the shop's tools.
     count
-        How many there are. An operation takes the one that is free first.
+        How many there are. An operation takes those that are free first.
     """
 
     name: str
@@ -34,6 +34,6 @@ def named_tools(operations: Iterable[Operation]) -> list[Tool]:
 
 
 def scarce_tools(tools: Iterable[Tool], operations: Iterable[Operation]) -> list[Tool]:
-    """Those of which there are fewer than operations that need one. No other holds work up."""
+    """Those of which there are fewer than all operations need. No other holds work up."""
     needs = Counter(name for step in operations for name in step.tools)
     return [tool for tool in tools if tool.count < needs[tool.name]]

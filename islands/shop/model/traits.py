@@ -38,7 +38,9 @@ def has_due_times(shop: Shop) -> bool:
 
 
 def has_chances(shop: Shop) -> bool:
-    return has_odds(shop) or any(machine.mtbf for machine in shop.machines)
+    return any(job._findings or job._by_piece for job in shop.jobs) or any(
+        machine.mtbf for machine in shop.machines
+    )
 
 
 def is_uncertain(shop: Shop, model: Model) -> bool:
@@ -48,7 +50,9 @@ def is_uncertain(shop: Shop, model: Model) -> bool:
         (setup.time for setup in shop.setups),
     )
     varies = any(time.optimistic < time.pessimistic for time in times)
-    has_open_odds = any(0 < (step.odds or 0) < 1 for step in shop.operations)
+    has_open_odds = any(
+        (step.odds or 0) % 1 or (step.piece_odds or 0) % 1 for step in shop.operations
+    )
     fails = any(machine.mtbf for machine in shop.machines)
     return varies or has_open_odds or fails or arrival_rate(shop, model) > 0
 

@@ -7,23 +7,25 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from decimal import Context, Decimal, localcontext
 from functools import reduce
-from itertools import count, groupby
+from itertools import count, groupby, repeat
 from operator import mul
 from statistics import pstdev
 from typing import Any, NamedTuple
 
 from islands.shop.errors import InputError, as_number, check_whole
 from islands.shop.model.copies import with_what_is_left
+from islands.shop.model.crews import filled
 from islands.shop.model.job import Job
 from islands.shop.model.machine import Machine
 from islands.shop.model.objectives import OBJECTIVES, Formula, Measures
 from islands.shop.model.operation import machines_of
-from islands.shop.model.operator import operators_of, skills_of
+from islands.shop.model.operator import Posts, operators_of, skills_of
 from islands.shop.model.routes import routes_of, skipped
 from islands.shop.model.rules import Model
 from islands.shop.model.shop import Shop
 from islands.shop.replay.task import Task
-from islands.shop.replay.timeline import Assignment, Timeline
+from islands.shop.replay.timeline import Timeline
+from islands.shop.replay.work import Assignment
 from islands.shop.time.fuzzy import (
     ZERO,
     Exact,
@@ -89,8 +91,9 @@ def replay(
     operators: Iterable[int] | None = None,
     batches: Iterable[int] | None = None,
     holds: Iterable[float] | None = None,
+    crewmates: Iterable[Iterable[int]] | None = None,
 ) -> Timetable:
-    """Assignment out a schedule's times and objective values, in plain Python and exact decimals.
+    """Work out a schedule's times and objective values, in plain Python and exact decimals.
 
     Parameters
     ----------
@@ -113,6 +116,9 @@ def replay(
         default each operation is a load by itself.
     holds
         Side by side with `sequence`, a time before which the operation does not start, or 0.
+    crewmates
+        Side by side with `sequence`, the rest of each crew, as for `operators`. Needed wherever a
+        crew is more than one. Entries of -1 do not count.
 
     Examples
     --------
@@ -126,6 +132,7 @@ def replay(
     people = [-1] * len(jobs) if operators is None else list(operators)
     work, routes = _open_work(shop, jobs, positions, list(assignment), people)
     work = _with_column(_with_column(work, len(jobs), "batch", batches), len(jobs), "hold", holds)
+    work = _with_crews(shop, work, len(jobs), crewmates)
     takes_loads = {machine.name for machine in shop.machines if machine.batch_size}
     for each in (each for each in work if each.batch and each.machine not in takes_loads):
         raise InputError(f"{each.place}: expected no batch, as {each.machine} has no batch size")
@@ -183,6 +190,32 @@ def _with_column(
         each._replace(batch=int(number)) if name == "batch" else each._replace(hold=number)
         for each, number in zip(work, numbers, strict=True)
     ]
+
+
+def _with_crews(
+    shop: Shop, work: list[Assignment], count: int, column: Iterable[Iterable[int]] | None
+) -> list[Assignment]:
+    rows = [] if column is None else [[p for p in row if p != -1] for row in column]
+    if rows and len(rows) != count:
+        raise InputError(f"crewmates: expected a row for each of {count} entries, got {len(rows)}")
+    posts, skills, staffed = Posts(shop.operators), skills_of(shop.operators), []
+    for each, row in zip(work, rows[count - len(work) :] or repeat([]), strict=False):
+        step = each.operation
+        if (row or step.crew > 1 or step.certificates) and posts.relay(step, *each[2:4]):
+            for index in row:
+                check_whole(f"{each.place}, crewmates", index, 0, len(shop.operators) - 1)
+            each = each._replace(crewmates=tuple(shop.operators[p].name for p in row))
+            crew = [posts.member(name) for name in each.people]
+            is_able = set(each.people) <= set(operators_of(step, each.machine, skills))
+            is_whole = len(crew) == len({member.post for member in crew}) == step.crew
+            if not (is_able and is_whole and filled(step, crew, ())):
+                holding = f" and hold {', '.join(step.certificates)}" * bool(step.certificates)
+                raise InputError(
+                    f"{each.place}: expected a crew of {step.crew} who can run {each.machine}"
+                    f"{holding}, got {' + '.join(each.people)}"
+                )
+        staffed.append(each)
+    return staffed
 
 
 def _past(job: Job, line: Timeline, time: float) -> float:

@@ -1,6 +1,7 @@
 """An operation in a schedule, as users see it."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
 
 from islands.shop.time.fuzzy import Triangle
 
@@ -9,6 +10,14 @@ class Stint(NamedTuple):
     operator: str
     start: float
     end: float
+
+
+Places: TypeAlias = tuple[tuple[Stint, ...], ...]  # Of a crew, each with its people in turn.
+
+
+def people_in(places: Iterable[Iterable[str]]) -> str:
+    """As `schedule.csv` has them."""
+    return " + ".join("; ".join(names) for names in places)
 
 
 class _TaskFields(NamedTuple):
@@ -43,6 +52,8 @@ class Task(_TaskFields):
         Who does it, or begins it; or an empty text.
     stints
         The people who work on it in turn: a name, and a planned start and end for each.
+    crew
+        The same for each place in its crew. `stints` has them all, place after place.
     batch
         On a machine with a batch size, a number that the operations of one load share; else 0.
     held
@@ -55,9 +66,18 @@ class Task(_TaskFields):
     # Not among the fields, which programs may unpack.
     step: str = ""
     operator: str = ""
-    stints: tuple[Stint, ...] = ()
+    crew: Places = ()
     batch: int = 0
     held: bool = False
     priority: int = 0
     not_before: float = 0.0
     unbroken: bool = False
+
+    @property
+    def stints(self) -> tuple[Stint, ...]:
+        return tuple(stint for place in self.crew for stint in place)
+
+    @property
+    def people(self) -> str:
+        """Its crew in words, such as ``Ann; Bob + Cem``, where Bob relieves Ann."""
+        return people_in((s.operator for s in place) for place in self.crew) or self.operator

@@ -1,32 +1,33 @@
 """A shop's jobs and machines as work is added to them: the rules of time, in exact decimals."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import reduce
-from itertools import groupby
-from typing import NamedTuple
 
 from islands.shop.errors import InputError
 from islands.shop.model.job import Job, waits_for
 from islands.shop.model.machine import is_unlimited
-from islands.shop.model.operation import Operation, attended_for, not_before
-from islands.shop.model.operator import Crew, Posts, fixed_cost, time_of
+from islands.shop.model.operation import attended_for, not_before
+from islands.shop.model.operator import fixed_cost
+from islands.shop.model.pieces import awaited_in_pieces, time_ahead, time_behind
 from islands.shop.model.routes import Taken, skipped
 from islands.shop.model.rules import ROUNDING, Model
 from islands.shop.model.shop import Shop
 from islands.shop.model.tool import scarce_tools
 from islands.shop.model.traits import setup_family
-from islands.shop.replay.task import Stint, Task
+from islands.shop.replay.shelves import Shelves
+from islands.shop.replay.staff import Staff
+from islands.shop.replay.task import Places, Stint, Task
+from islands.shop.replay.work import Assignment, Log, Running, span_of
 from islands.shop.state.baseline import has_moved, has_same_hands, noticeable
 from islands.shop.state.begun import begun_loads, pausing_with, uncounted_work, worked_until
 from islands.shop.state.state import Begun, OperationKey, Slot
-from islands.shop.time.availability import ALWAYS, Availabilities, Availability
+from islands.shop.time.availability import Availabilities
+from islands.shop.time.fitting import Stretch
 from islands.shop.time.fuzzy import (
     ZERO,
     Exact,
-    add,
     certain,
     componentwise_max,
     decimal,
@@ -38,50 +39,6 @@ from islands.shop.time.fuzzy import (
     rounded,
 )
 from islands.shop.time.waits import Wait, Wall
-
-
-@dataclass
-class Log:
-    """What a machine, a person or a tool has done so far. Where nothing queues, only the load."""
-
-    queues: bool = True
-    first_start: Exact | None = None
-    last_end: Exact = ZERO
-    last: OperationKey | None = None
-    load: Decimal = Decimal(0)
-    family: str = ""  # That a machine is set up for.
-
-
-class Assignment(NamedTuple):
-    """An operation, counted from 1, and where and by whom it is done."""
-
-    job: Job
-    number: int
-    machine: str
-    operator: str
-    hold: float = 0.0  # It starts no sooner.
-    batch: int = 0
-
-    @property
-    def place(self) -> str:
-        return f"job {self.job.name}, operation {self.job._steps[self.number - 1]}"
-
-    @property
-    def operation(self) -> Operation:
-        return self.job.operations[self.number - 1]
-
-    @property
-    def time(self) -> Exact:
-        return exact(time_of(self.operation, self.machine, self.operator))
-
-
-class _Span(NamedTuple):
-    """Of an operation, or of a whole load."""
-
-    start: Exact
-    end: Exact
-    released: Exact  # When its crew is free again.
-    crew: Crew
 
 
 class Timeline:
@@ -97,11 +54,13 @@ class Timeline:
         self.waits_over: dict[str, dict[int, Exact]] = defaultdict(dict)  # By job and position.
         self.tasks: list[Task] = []
         self.fixed_costs = Decimal(0)
-        self.available, self.posts = Availabilities(shop), Posts(shop.operators)
+        self.available, self.shelves = Availabilities(shop), Shelves(shop, self.wall)
+        self._staff = Staff(shop, self.available)
+        self.posts, self.people = self._staff.posts, self._staff.logs
+        # Of work with a transfer: its start, and when its first pieces go on.
+        self.transfers: dict[OperationKey, tuple[Exact, Decimal]] = {}
         self.waits: list[Wait] = []
         self.logs = {machine.name: Log(not is_unlimited(machine)) for machine in shop.machines}
-        # A post's work is in its first person's log, and each one's load in their own.
-        self.people = {person.name: Log() for person in shop.operators}
         scarce = scarce_tools(shop.tools, shop.operations)
         self.tools = {tool.name: [Log() for _ in range(tool.count)] for tool in scarce}
         # By job: the positions that are skipped or have begun, and those that are yet to be added.
@@ -114,7 +73,9 @@ class Timeline:
         self._paused = {(entry.job, entry.operation) for entry in shop.state.paused}
         self._setups = {(s.machine, s.before, s.after): exact(s.time) for s in shop.setups}
         self._family, self._room = setup_family(shop), {m.name: m.batch_size for m in shop.machines}
-        self._loads: dict[str, tuple[_Span, list[Assignment]]] = {}  # Each machine's last open one.
+        self._loads: dict[
+            str, tuple[Running, list[Assignment]]
+        ] = {}  # Each machine's last open one.
         self._on_the_wall: dict[str, dict[int, Decimal]] = defaultdict(dict)  # Ends, if they count.
         self._has_max_waits = any(step.max_wait is not None for step in shop.operations)
         self._batches, self._finished = (
@@ -142,32 +103,35 @@ class Timeline:
         free = self.later(log.last_end, self.now) if self.now != ZERO else log.last_end
         setup, setting_up = self._setup(first), None
         if setup != ZERO:
-            begin, free = _span(self.available.of(first.machine), free, setup)
+            begin, free = span_of(self.available.of(first.machine), free, setup)
             setting_up = float(expected(begin)), float(expected(free))
             log.load += expected(setup)
-        crew, units = self._crew(first), self._units(load)
-        ready = self.later(self._ready(first, units[0]), free)
-        ready = self.later(ready, self._hands(crew).last_end) if crew else ready
-        span = self._running(load, ready)
-        for work, own in zip(load[1:], units[1:], strict=True):
-            if _is_after(ready := self.later(span.start, self._ready(work, own)), span.start):
+        units, needs = self._units(load), Counter[str]()
+        ready = reduce(self.later, (log.last_end for log in self._hands(first)), free)
+        span = None
+        for work, own in zip(load, units, strict=True):
+            needs.update(work.operation.needs)
+            ready = self.later(self._ready(work, own, needs), span.start if span else ready)
+            if not span or _is_after(ready, span.start):
                 span = self._running(load, ready)
+        assert span
         length = max(expected(work.time) for work in load)
         log.load += length
-        stints = self._staff(first, span, min(length, _attended(load)))
+        self._staff.add_load(first, span, min(length, _attended(load)))
+        places = self._staff.places(first, span)
         if self._room[first.machine]:
             self._batches = max(self._batches + (not first.batch), first.batch)
             load = tuple(work._replace(batch=first.batch or self._batches) for work in load)
             self._check_load(load)
             self._loads[first.machine] = span, list(load)
         for work, own in zip(load, units, strict=True):
-            self._add_open(work, span, own, setting_up if work is load[0] else None, stints)
+            self._add_open(work, span, own, setting_up if work is load[0] else None, places)
 
-    def _join(self, work: Assignment, span: _Span, members: list[Assignment]) -> None:
+    def _join(self, work: Assignment, span: Running, members: list[Assignment]) -> None:
         """Other work has been added since the load was, so its times must stay as they are."""
         (units,) = self._units([work])
         grown = self._running([*members, work], span.start)
-        ready = self.later(span.start, self._ready(work, units))
+        ready = self.later(span.start, self._ready(work, units, work.operation.needs))
         if _is_after(ready, span.start) or _is_after(grown.end, span.end):
             raise InputError(
                 f"{work.place}: would change the times of batch {work.batch}; expected it right "
@@ -175,29 +139,31 @@ class Timeline:
             )
         members.append(work)
         self._check_load(members)
-        self._add_open(work, span, units, None, self._stints(work, span))
+        self._add_open(work, span, units, None, self._staff.places(work, span))
 
-    def _running(self, load: Sequence[Assignment], ready: Exact) -> _Span:
-        machine, crew = load[0].machine, self._crew(load[0])
-        time = max((work.time for work in load), key=expected) if load[1:] else load[0].time
-        hours = self.available.during(load[0].operation).of(machine, *crew)
-        attended = _attended(load)
+    def _running(self, load: Sequence[Assignment], ready: Exact, less: float = 0.0) -> Running:
+        """With `less`, it ends with so much of the work left."""
+        first, attended = load[0], _attended(load)
+        time = max((work.time for work in load), key=expected) if load[1:] else first.time
+        crew, alone = self._staff.crew_of(first), self.available.of(first.machine)
+        hours = self.available.during(first.operation).together(first.machine, crew)
+        if first.operation.unbroken and expected(time):
+            stretch = Stretch(hours, alone, expected(time), attended if crew else Decimal(0))
+            if (fit := stretch.first_fit(expected(ready), self.wall)).is_infinite():
+                raise InputError(f"{first.place}: is unbroken, but fits between no two pauses")
+            ready = delayed(ready, fit - expected(ready))
+        time = delayed(time, -decimal(less)) if less else time
         if not crew or attended >= expected(time):
-            start, end = _span(hours, ready, time)
-            return _Span(start, end, end, crew)
-        start, loaded = _span(hours, ready, (attended,) * 3)
-        return _Span(
-            start,
-            _span(self.available.of(machine), loaded, delayed(time, -attended))[1],
-            loaded,
-            crew,
-        )
+            start, end = span_of(hours, ready, time)
+            return Running(start, end, end, crew)
+        start, loaded = span_of(hours, ready, (attended,) * 3)
+        return Running(start, span_of(alone, loaded, delayed(time, -attended))[1], loaded, crew)
 
     def _check_load(self, load: Sequence[Assignment]) -> None:
         first, room = load[0], self._room[load[0].machine]
         for work in load:
             recipes = (self.available.recipe_of(each.operation) for each in (work, first))
-            if len({*recipes}) > 1 or self._crew(work) != self._crew(first):
+            if len({*recipes}) > 1 or self._staff.crew_of(work) != self._staff.crew_of(first):
                 raise InputError(f"{work.place}: expected the recipe and the operator of its batch")
         if sum(work.operation.size for work in load) > room * (1 + ROUNDING):
             raise InputError(f"{load[-1].place}: makes its batch larger than {room:g}")
@@ -205,10 +171,10 @@ class Timeline:
     def _add_open(
         self,
         work: Assignment,
-        span: _Span,
+        span: Running,
         units: list[Log],
         setup: tuple[float, float] | None,
-        stints: tuple[Stint, ...],
+        places: Places,
     ) -> None:
         key, step = (work.job.name, work.number), work.operation
         earlier, status = self._earlier.get(key), "paused" if key in self._paused else ""
@@ -225,15 +191,18 @@ class Timeline:
             ends := dict(self._awaited(work.job, work.number, self._passed[work.job.name]))
         ):
             length = float(self.wall.moment(expected(span.start), True) - max(ends.values()))
-            self.waits.append(
-                Wait(work.job.name, work.job._steps[work.number - 1], length, step.max_wait)
-            )
-        self._record(work, span, units, setup, status, stints)
+            name = work.job._steps[work.number - 1]
+            self.waits.append(Wait(work.job.name, name, max(0.0, length), step.max_wait))
+        self._record(work, span, units, setup, status, places)
+        self.shelves.move(step.needs, (expected(span.start),) * 3, -1)
+        if behind := self._behind(work):
+            first_out = self._running([work], span.start, behind).end
+            self.transfers[key] = span.start, expected(first_out)
         if step.wait_after:
             over = self.wall.after(span.end, step.wait_after, not expected(work.time))
             self.waits_over[work.job.name][work.number - 1] = over
 
-    def _keeps(self, slot: Slot, work: Assignment, span: _Span) -> bool:
+    def _keeps(self, slot: Slot, work: Assignment, span: Running) -> bool:
         return (
             slot[:2] == (work.machine, self.logs[work.machine].last)
             and has_same_hands(slot, work.operator, self.posts.members)
@@ -257,68 +226,73 @@ class Timeline:
         for name in job.after:
             yield from (((name, p + 1), end) for p, end in self._on_the_wall[name].items())
 
-    def _crew(self, work: Assignment) -> Crew:
-        return self.posts.crew(work.operation, work.machine, work.operator) if work.operator else ()
+    def _hands(self, work: Assignment) -> list[Log]:
+        return self._staff.hands(self._staff.crew_of(work))
 
-    def _hands(self, crew: Crew) -> Log:
-        return self.people[self.posts.members[crew[0]][0]]
+    def _behind(self, work: Assignment) -> float:
+        """A load ends for all its pieces at once."""
+        return 0.0 if self._room[work.machine] else time_behind(work.operation, work.key)
 
     def _units(self, load: Sequence[Assignment]) -> list[list[Log]]:
-        """For each operation, of each of its tools: the one that is free first."""
+        """For each operation, of each of its tools: those that are free first."""
         units: list[list[Log]] = []
         for work in load:
-            taken = {id(log) for own in units for log in own}
             units.append([])
             for name in filter(self.tools.__contains__, work.operation.tools):
+                taken = {id(log) for own in units for log in own}
                 if not (left := [log for log in self.tools[name] if id(log) not in taken]):
-                    raise InputError(f"{work.place}: its batch needs more of {name} than there are")
+                    raise InputError(
+                        f"{work.place}: it, or its batch, needs more of {name} than there are"
+                    )
                 units[-1].append(min(left, key=lambda log: rank(log.last_end)))
         return units
 
-    def _stints(self, work: Assignment, span: _Span) -> tuple[Stint, ...]:
-        first, last = expected(span.start), expected(span.released)
-        if len(span.crew) < 2 or first == last or last.is_infinite():
-            return tuple(Stint(work.operator, float(first), float(last)) for _ in span.crew[:1])
-        duties = zip(span.crew, self.available.duties(work.machine, *span.crew), strict=True)
-        stretches = sorted(
-            (*each, name) for name, hours in duties for each in hours.stretches(first, last)
-        )
-        turns = (list(turn) for _, turn in groupby(stretches, lambda stretch: stretch[2]))
-        return tuple(Stint(turn[0][2], float(turn[0][0]), float(turn[-1][1])) for turn in turns)
-
-    def _staff(self, work: Assignment, span: _Span, load: Decimal) -> tuple[Stint, ...]:
-        """Share the load out among the crew. What lies outside their shifts is the operator's."""
-        first, last = expected(span.start), expected(span.released)
-        if len(span.crew) > 1 and load and last.is_finite():
-            for name, hours in zip(
-                span.crew, self.available.duties(work.machine, *span.crew), strict=True
-            ):
-                share = min(load, last - first - hours.paused_between(first, last))
-                self.people[name].load += share
-                load -= share
-        if span.crew:
-            self.people[work.operator].load += load
-        return self._stints(work, span)
-
-    def _ready(self, work: Assignment, units: Iterable[Log]) -> Exact:
+    def _ready(self, work: Assignment, units: Iterable[Log], needs: Mapping[str, float]) -> Exact:
         job, number = work[:2]
         ends = [
             certain(time) for time in (job.release, not_before(work.operation), work.hold) if time
         ]
         ends += (unit.last_end for unit in units)
-        for position in waits_for(job, number - 1, self._passed[job.name]):
+        for item, amount in needs.items():
+            ends.append(self.shelves.enough_from(item, amount))
+            if ends[-1][0].is_infinite():
+                raise InputError(
+                    f"{work.place}: needs {amount:g} of {item}, more than is left; expected work "
+                    "that yields it earlier in the sequence"
+                )
+        passed = self._passed[job.name]
+        before = awaited_in_pieces(job, number - 1, passed) or waits_for(job, number - 1, passed)
+        for position in before:
             if position in self._left[job.name]:
                 raise InputError(
                     f"job {job.name}, operation {number}: expected it after operation "
                     f"{position + 1} in the sequence"
                 )
-            ends.append(self.ends.get((job.name, position + 1), ZERO))
-            ends.append(self.waits_over[job.name].get(position, ZERO))
+            if (job.name, position + 1) in self.transfers:
+                ends.append(self._overlapping(work, position))
+            else:
+                ends.append(self.ends.get((job.name, position + 1), ZERO))
+                ends.append(self.waits_over[job.name].get(position, ZERO))
         for name in job.after:
             if self._left[name]:
                 raise InputError(f"job {job.name}: expected it after job {name} in the sequence")
             ends += self.job_ends[name], *self.waits_over[name].values()
         return reduce(self.later, ends) if ends else ZERO
+
+    def _overlapping(self, work: Assignment, position: int) -> Exact:
+        """When the first pieces of that earlier step are there, and the last will be in time."""
+        name, earlier = work.job.name, work.job.operations[position]
+        start, first_out = self.transfers[name, position + 1]
+        over = self.waits_over[name].get(position, self.ends[name, position + 1])
+        if earlier.wait_after:
+            first_out = self.wall.after((first_out,) * 3, earlier.wait_after, False)[0]
+        ahead = time_ahead(work.operation, work.key, earlier.transfer or 0)
+        ahead = 0.0 if self._room[work.machine] else ahead
+        last = self.available.of(work.machine).latest_start(expected(over), decimal(ahead))
+        time = max(first_out, last)
+        # It is as uncertain as the earlier one's end, unless it could then start before that does.
+        shifted = delayed(over, time - expected(over))
+        return shifted if shifted[0] >= start[0] else delayed(start, time - expected(start))
 
     def _add_begun(self, shop: Shop) -> None:
         """Running work that shares a load ends together, and a load counts once."""
@@ -331,6 +305,7 @@ class Timeline:
                 e.operator,
                 0.0,
                 batches.get((e.job, e.operation), 0),
+                e.crewmates,
             )
             for e in begun
         ]
@@ -348,13 +323,13 @@ class Timeline:
         if entry.end is not None:
             return certain(entry.end)
         crew = pausing_with(self.posts, work.operation, entry)
-        hours = self.available.during(work.operation).of(entry.machine, *crew)
+        hours = self.available.during(work.operation).together(entry.machine, crew)
         if entry.remaining:
-            return _span(hours, self.now, exact(entry.remaining))[1]
+            return span_of(hours, self.now, exact(entry.remaining))[1]
         left = componentwise_max(
             ZERO, delayed(work.time, -decimal(uncounted_work(shop, entry, crew)))
         )
-        return self.later(self.now, _span(hours, certain(entry.start), left)[1])
+        return self.later(self.now, span_of(hours, certain(entry.start), left)[1])
 
     def _add_logged(
         self, entry: Begun, work: Assignment, end: Exact, shop: Shop, counted: dict[int, Decimal]
@@ -362,9 +337,9 @@ class Timeline:
         """`counted` has the load of each batch so far."""
         self._passed[entry.job].add(entry.operation - 1)
         _check_it_ends(work, end)
-        start, crew, attended = certain(entry.start), self._crew(work), _attended([work])
+        start, crew, attended = certain(entry.start), self._staff.crew_of(work), _attended([work])
         pausing = pausing_with(self.posts, work.operation, entry)
-        hours = self.available.during(work.operation).of(entry.machine, *pausing)
+        hours = self.available.during(work.operation).together(entry.machine, pausing)
         paused = hours.paused_between(start[0], expected(end))
         uncounted = decimal(uncounted_work(shop, entry, pausing))
         load, earlier = expected(end) - start[0] + uncounted - paused, counted[work.batch]
@@ -374,17 +349,21 @@ class Timeline:
         released = end
         if attended < load:
             left = max(Decimal(0), attended - uncounted)
-            loaded = _span(self.available.of(entry.machine, *crew), start, (left,) * 3)[1]
+            loaded = span_of(self.available.together(entry.machine, crew), start, (left,) * 3)[1]
             released = min(loaded, end, key=expected)
-        span = _Span(start, end, released, crew)
-        stints = self._staff(work, span, min(load, attended) - min(earlier, attended))
-        if crew and entry.operator not in (stint.operator for stint in stints[:1]):
-            stints = (
-                Stint(entry.operator, entry.start, stints[0].end if stints else entry.start),
-                *stints[1:],
-            )
+        span = Running(start, end, released, crew)
+        self._staff.add_load(work, span, min(load, attended) - min(earlier, attended))
+        places = tuple(
+            own
+            if own and own[0].operator == name
+            else (Stint(name, entry.start, own[0].end if own else entry.start), *own[1:])
+            for name, own in zip(entry.people, self._staff.places(work, span), strict=False)
+        )
         status = "running" if entry.end is None else "finished"
-        self._record(work, span, self._units([work])[0], None, status, stints)
+        self._record(work, span, self._units([work])[0], None, status, places)
+        if entry.end is None and (behind := self._behind(work)):
+            first_out = max(start[0], hours.latest_start(expected(end), decimal(behind)))
+            self.transfers[entry.job, entry.operation] = (first_out,) * 3, first_out
         if entry.end is not None and self._has_max_waits:
             self._on_the_wall[entry.job][entry.operation - 1] = self.wall.logged(entry.end)
         if wait := work.operation.wait_after:
@@ -404,10 +383,10 @@ class Timeline:
         hours = self.available.during(step)
         worked = decimal(round(worked_until(shop, entry, crew, hours, entry.end), 9))
         machine.load += worked
-        if entry.operator:
+        for name in entry.people:
             attended = decimal(attended_for(step, entry.machine, entry.operator))
-            self.people[entry.operator].load += min(worked, attended)
-        for log in (machine, self._hands(crew)) if crew else (machine,):
+            self.people[name].load += min(worked, attended)
+        for log in (machine, *self._staff.hands(crew)):
             if log.queues:
                 log.first_start = min(log.first_start or start, start)
                 if rank(end) > rank(log.last_end):
@@ -422,16 +401,16 @@ class Timeline:
     def _record(
         self,
         work: Assignment,
-        span: _Span,
+        span: Running,
         units: list[Log],
         setup: tuple[float, float] | None,
         status: str,
-        stints: tuple[Stint, ...],
+        places: Places,
     ) -> None:
         (job, number, machine, operator, *_), (start, end, released, crew) = work, span
         key = job.name, number
         held = [(log, end) for log in (self.logs[machine], *units) if log.queues]
-        for log, until in (*held, (self._hands(crew), released)) if crew else held:
+        for log, until in (*held, *((log, released) for log in self._staff.hands(crew))):
             log.first_start = log.first_start or start
             if self.later(until, log.last_end) == until:  # Clockings may overlap.
                 log.last_end, log.last, log.family = until, key, self._family(job, work.operation)
@@ -441,14 +420,16 @@ class Timeline:
         if self._has_max_waits:
             is_instant = status not in ("running", "finished") and not expected(work.time)
             self._on_the_wall[job.name][number - 1] = self.wall.moment(expected(end), is_instant)
+        if status != "finished":
+            self.shelves.move(work.operation.yields, end, 1)
         self._left[job.name].discard(number - 1)
         planned = float(expected(start)), float(expected(end))
         task = Task(*key, machine, rounded(start), rounded(end), *planned, setup, status)
         task.step, task.operator = (
             job._steps[number - 1],
-            stints[0].operator if stints else operator,
+            places[0][0].operator if places and places[0] else operator,
         )
-        task.stints, task.batch, task.held = stints, work.batch, work.hold > 0
+        task.crew, task.batch, task.held = places, work.batch, work.hold > 0
         self.tasks.append(task)
 
 
@@ -461,18 +442,9 @@ def _is_after(time: Exact, other: Exact) -> bool:
     return expected(time) > expected(other) * (1 + Decimal(ROUNDING))
 
 
-def _span(hours: Availability, ready: Exact, work: Exact) -> tuple[Exact, Exact]:
-    """When work starts and ends. Pauses come from the planned times and delay all three."""
-    if hours is ALWAYS or not expected(work):
-        return ready, add(ready, work)
-    begin = expected(ready)
-    end = delayed(add(ready, work), hours.pause(begin, expected(work)))
-    return delayed(ready, hours.wait(begin)), end
-
-
 def _check_it_ends(work: Assignment, end: Exact) -> None:
     if end[0].is_infinite():
-        who = f"the machine or {work.operator}" if work.operator else "the machine"
+        who = f"the machine or {' or '.join(work.people)}" if work.operator else "the machine"
         raise InputError(
             f"{work.place}, machine "
             f"{work.machine}: never ends, since {who} stops for good; give its downtime an end or "

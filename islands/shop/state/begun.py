@@ -19,7 +19,7 @@ def pausing_with(posts: Posts, operation: Operation, entry: Begun) -> Crew:
         attended_for(operation, entry.machine, entry.operator)
         >= time_of(operation, entry.machine, entry.operator).expected
     )
-    return posts.crew(operation, entry.machine, entry.operator) if stays else ()
+    return posts.crew(operation, entry.machine, *entry.people) if stays else ()
 
 
 def worked_until(
@@ -28,7 +28,7 @@ def worked_until(
     """From the entry's start, less pauses. `available` is as it is `during` its step."""
     if entry.worked is not None and end == entry.end:
         return entry.worked
-    hours = available.of(entry.machine, *crew)
+    hours = available.together(entry.machine, crew)
     first, last = decimal(entry.start), decimal(end)
     return float(last - first - hours.paused_between(first, last)) + uncounted_work(
         shop, entry, crew
@@ -39,7 +39,7 @@ def uncounted_work(shop: Shop, entry: Begun, crew: Crew) -> float:
     """Overtime at either end of the work, and what was done before the plan's start."""
     if not (calendar := shop.calendar):
         return 0.0
-    hours = calendar._together(entry.machine, *crew)
+    hours = calendar._together(entry.machine, *(crew[0] if crew else ()))
     zero = calendar._zero
     start, end = (
         calendar._local.seconds(as_datetime(time.date, is_end=is_end))

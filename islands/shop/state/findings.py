@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from islands.shop.model.job import Job, changed
+from islands.shop.model.operation import is_optional
 from islands.shop.model.shop import Shop
 from islands.shop.state.identity import same_operations
 from islands.shop.state.state import OperationKey
@@ -46,7 +47,7 @@ def as_found(job: Job, found: Mapping[int, bool]) -> Job:
     """By position, from 0."""
     steps = list(job.operations)
     for position, is_needed in found.items():
-        if not (steps[position].choice or (is_needed and steps[position].odds is None)):
+        if not (steps[position].choice or (is_needed and not is_optional(steps[position]))):
             steps[position] = replace(steps[position], odds=float(is_needed))
     for choice in {job.operations[position].choice for position in found} - {""}:
         routes = job._findings.get(choice) or job._choices[choice]

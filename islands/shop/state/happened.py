@@ -62,7 +62,8 @@ def carried_over(earlier: Shop, today: Shop) -> ShopState:
         (job.name, choice) for job in today.jobs for choice in (*job._choices, *job._findings)
     }
     routes = {key: route for key, route in earlier.state.routes.items() if key in choices}
-    return ShopState(float(moment(earlier.state.now)), begun, routes=routes, paused=paused)
+    now, date = float(moment(earlier.state.now)), earlier.state.date
+    return ShopState(now, begun, routes=routes, paused=paused, date=date)
 
 
 def allowing(shop: Shop, begun: Sequence[Begun]) -> Shop:
@@ -82,7 +83,9 @@ def allowing(shop: Shop, begun: Sequence[Begun]) -> Shop:
             jobs[entry.job] = changed(jobs[entry.job], operations=route)
     people = {"", *(person.name for person in shop.operators)}
     machines = [Machine(name) for name in sorted({e.machine for e in begun}.difference(names))]
-    operators = [Operator(name, ()) for name in sorted({e.operator for e in begun} - people)]
+    operators = [
+        Operator(name, ()) for name in sorted({n for e in begun for n in e.people} - people)
+    ]
     today = copy(shop)
     today._set(
         jobs=tuple(jobs.values()),

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from islands.shop.model.job import Job, changed
 from islands.shop.model.operation import Operation
+from islands.shop.model.pieces import pieces_of, with_stock_share
 from islands.shop.model.routing import ancestors
 from islands.shop.model.shop import Shop
 from islands.shop.state.state import Begun
@@ -40,4 +41,5 @@ def _for_fewer(step: Operation, share: float) -> Operation:
     for key, lot in step._lots.items():
         if lot.pieces and share:
             times[key], lots[key] = lot.after_loss(times[key], min(1, share))
-    return replace(step, times=times, _lots=lots)
+    fewer = replace(step, times=times, _lots=lots)
+    return with_stock_share(fewer, pieces_of(fewer) / (pieces_of(step) or 1))

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
 from islands.shop.errors import InputError, check_whole, suggest
@@ -37,6 +38,7 @@ class Begun:
     pieces: float | None = None  # How many are done by now or by its end, if that is known.
     scrap: float = 0.0  # Of those, in this clocking.
     worked: float | None = None  # Its actual hours, where the log gives them apart.
+    crewmates: tuple[str, ...] = ()  # The rest of its crew.
 
     def __post_init__(self) -> None:
         check_whole("operation", self.operation, 1)
@@ -45,8 +47,13 @@ class Begun:
             object.__setattr__(self, "end", as_moment("end", self.end))
             if self.end < self.start or _is_before(self.end, self.start):
                 raise InputError("expected the end to be after the start")
+        object.__setattr__(self, "crewmates", tuple(self.crewmates))
         if self.remaining is not None:
             object.__setattr__(self, "remaining", as_triangle(self.remaining))
+
+    @property
+    def people(self) -> tuple[str, ...]:
+        return (self.operator, *self.crewmates) if self.operator else ()
 
     @property
     def turn(self) -> tuple[float, float, int]:
@@ -109,6 +116,8 @@ class ShopState:
     missed_pins: Mapping[OperationKey, float] = field(default_factory=dict)
     # The baseline's orders that the shop lacks because they have ended.
     finished: Mapping[str, tuple[Done, ...]] = field(default_factory=dict)
+    # Of now, where lead times count from it. Working time stands still between two shifts.
+    date: datetime | None = None
 
     @property
     def is_replanned(self) -> bool:
@@ -175,7 +184,7 @@ def oddities(
         if own in left_out[name] and taken.get((name, step.choice), step.route) != step.route:
             yield index, f"is on the route {step.route}, but {taken[name, step.choice]} began later"
         for position in waits_for(job, own, left_out[name]):
-            if end_of(job, position) > start:
+            if end_of(job, position) > start and not job.operations[position].transfer:
                 yield index, f"starts before operation {job._steps[position]} has ended"
         for earlier in (by_name[other] for other in job.after):
             if earlier.name not in ends:
@@ -198,8 +207,9 @@ def _overlaps(
         if entry.machine not in unlimited:
             by_resource[f"on {entry.machine}"].append(index)
         step = jobs[entry.job].operations[entry.operation - 1]
-        if entry.operator and attended_for(step, entry.machine, entry.operator) == math.inf:
-            by_resource[f"by {entry.operator}"].append(index)
+        if attended_for(step, entry.machine, entry.operator) == math.inf:
+            for name in entry.people:
+                by_resource[f"by {name}"].append(index)
     for where, indices in by_resource.items():
         other = begun[indices[0]]
         for index in indices[1:]:

@@ -11,6 +11,7 @@ from itertools import chain, count, takewhile
 
 from islands.shop.errors import InputError
 from islands.shop.model.operation import Operation
+from islands.shop.model.operator import Crew, Relay
 from islands.shop.model.shop import Shop
 from islands.shop.time.dates import is_never
 from islands.shop.time.fuzzy import decimal
@@ -26,6 +27,10 @@ class Availability:
     repeats_from: float = math.inf
     period: float = 0.0
     closes: float = math.inf  # For good.
+
+    def __hash__(self) -> int:
+        """A long calendar has thousands of pauses, and a few tell it from the others."""
+        return hash((len(self.pauses), self.pauses[:8], self.pauses[-1:], self.closes))
 
     def pause(self, start: Decimal, work: Decimal) -> Decimal:
         """How long work that begins then is held up in all."""
@@ -44,6 +49,14 @@ class Availability:
                 break
             waited = up - start
         return waited
+
+    def latest_start(self, end: Decimal, work: Decimal) -> Decimal:
+        """From which so much work is done by the end."""
+        before = end - self.paused_between(Decimal(0), end) - work
+        if not work or before < 0:
+            return before if work else end
+        start = before + self.pause(Decimal(0), before)
+        return min(end - work, start + self.wait(start))
 
     def paused_between(self, start: Decimal, end: Decimal) -> Decimal:
         pauses = takewhile(lambda pause: pause[0] < end, self.pauses_after(start))
@@ -102,11 +115,23 @@ class Availabilities:
 
     def stopping(self, step: Operation) -> tuple[str, ...]:
         """Those of its tools that are ever down."""
-        return tuple(name for name in step.tools if name in self.tools_down)
+        return tuple(sorted(self.tools_down.intersection(step.tools))) if self.tools_down else ()
 
     def recipe_of(self, step: Operation) -> str:
-        """Work shares a load only with work that pauses for the same tools."""
-        return "\n".join((step.recipe, *self.stopping(step)))
+        """Work shares a load only with work that has the same crew, and pauses as it does."""
+        return repr((step.recipe, self.stopping(step), step.crew, step.certificates, step.unbroken))
+
+    def together(self, machine: str, crew: Crew) -> Availability:
+        if len(crew) < 2:
+            return self.of(machine, *chain(*crew))
+        return all_of(*(self.of(machine, *relay) for relay in crew))
+
+    def duties_in(self, machine: str, relay: Relay, crew: Crew) -> tuple[Availability, ...]:
+        """When each person of one place works, as the whole crew is there."""
+        duties = self.duties(machine, *relay)
+        if len(crew) < 2:
+            return duties
+        return tuple(all_of(duty, self.together(machine, crew)) for duty in duties)
 
     def during(self, step: Operation) -> "Availabilities":
         return self._holding(tools) if (tools := self.stopping(step)) else self
@@ -115,11 +140,11 @@ class Availabilities:
         calendar = self._shop.calendar
         return self._on_shift(calendar._together(machine, operator)) if calendar else ALWAYS
 
-    def _duties(self, machine: str, *crew: str) -> tuple[Availability, ...]:
+    def _duties(self, machine: str, *relay: str) -> tuple[Availability, ...]:
         """When each of them does the work. Where two overlap, the one who came first stays on."""
-        if len(crew) < 2:
-            return tuple(self.of(machine, name) for name in crew)
-        return _in_turn(*(tuple(self.of(own, name) for name in crew) for own in (machine, "")))
+        if len(relay) < 2:
+            return tuple(self.of(machine, name) for name in relay)
+        return _in_turn(*(tuple(self.of(own, name) for name in relay) for own in (machine, "")))
 
     def _of(self, machine: str, operator: str = "", *relief: str) -> Availability:
         if relief:
@@ -140,11 +165,21 @@ def _any_of(*hours: Availability) -> Availability:
     return window.availability([span for own in hours for span in window.spans(own)])
 
 
+@lru_cache(1024)
+def all_of(*hours: Availability) -> Availability:
+    if len(set(hours)) == 1:
+        return hours[0]
+    window = _Cycle(hours)
+    whole = [(0.0, window.end)]
+    pauses = merged(span for own in hours for span in without(whole, window.spans(own)))
+    return window.availability(without(whole, pauses))
+
+
 @lru_cache(256)
 def _in_turn(
     on_machine: tuple[Availability, ...], there: tuple[Availability, ...]
 ) -> tuple[Availability, ...]:
-    """From when each of a crew could work on the machine, and when each is there at all."""
+    """From when each of a relay could work on the machine, and when each is there at all."""
     window = _Cycle([*on_machine, *there])
     stays = sorted((span[0], n, span) for n, own in enumerate(there) for span in window.spans(own))
     duties: list[list[Span]] = [[] for _ in there]

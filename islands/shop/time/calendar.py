@@ -211,10 +211,10 @@ class Calendar:
         bound._set_hours(machines, {name: hours(own["", name], for_people) for name in operators})
         return bound
 
-    def _together(self, machine: str, *crew: str) -> Hours:
+    def _together(self, machine: str, *relay: str) -> Hours:
         """When the machine and any of those people are on shift. Without a machine, any will do."""
         hours = self._machines[machine] if machine else self._hours
-        people = tuple(self._operators[name] for name in crew if name)
+        people = tuple(self._operators[name] for name in relay if name)
         return shared_hours(hours, people) if people else hours
 
     def _day_begins(self, operator: str, day: date) -> datetime:

@@ -1,11 +1,14 @@
 """Waits between steps. They go by the clock on the wall, which also runs between the shifts."""
 
+from bisect import bisect_right
 from decimal import Decimal
+from operator import itemgetter
 from typing import NamedTuple
 
 from islands.shop.model.operation import Operation, is_optional, not_before
 from islands.shop.model.rules import ROUNDING
 from islands.shop.model.shop import Shop
+from islands.shop.model.stock import lead_times
 from islands.shop.time.availability import ALWAYS, Availability
 from islands.shop.time.dates import Dated, as_datetime
 from islands.shop.time.fuzzy import Exact, decimal, delayed, expected
@@ -31,8 +34,10 @@ class Wall:
     """`hours` counts the time on the wall since the start, and pauses while no machine works."""
 
     def __init__(self, shop: Shop) -> None:
-        is_needed = any(map(_goes_by_the_wall, shop.operations))
+        is_needed = lead_times(shop.stock) or any(map(_goes_by_the_wall, shop.operations))
         self._shop, self.hours = shop, wall_hours(shop) if is_needed else ALWAYS
+        # Those known so far: each one's working time, and its end on the wall.
+        self._breaks = [(Decimal(0), Decimal(0))]
 
     def after(self, end: Exact, wait: float, is_instant: bool) -> Exact:
         """When a wait that follows planned work is over. It delays all three of the end's times.
@@ -58,6 +63,19 @@ class Wall:
     def after_finished(self, end: float, wait: float) -> Exact:
         return (self._worked(max(Decimal(0), self.logged(end) + decimal(wait))),) * 3
 
+    def after_now(self, wait: float) -> Decimal:
+        """Between two shifts, now lies in the second unless its date is known."""
+        now, date = self._shop.state.now, self._shop.state.date
+        moment = self.logged(Dated(now, date)) if date else self.moment(decimal(now), now > 0)
+        return max(decimal(now), self._worked(max(Decimal(0), moment + decimal(wait))))
+
+    def next_break(self, time: Decimal) -> Decimal:
+        """The first working time after that one at which the whole shop stops, as for a night."""
+        while (last := self._breaks[-1])[0] <= time:
+            down, up = next(self.hours.pauses_after(last[1]), (Decimal("inf"),) * 2)
+            self._breaks.append((last[0] + down - last[1], up))
+        return self._breaks[bisect_right(self._breaks, time, key=itemgetter(0))][0]
+
     def _worked(self, moment: Decimal) -> Decimal:
         return moment - self.hours.paused_between(Decimal(0), moment)
 
@@ -74,5 +92,8 @@ def wall_hours(shop: Shop) -> Availability:
 
 def _goes_by_the_wall(step: Operation) -> bool:
     return bool(
-        step.wait_after or step.max_wait is not None or (is_optional(step) and not_before(step))
+        step.wait_after
+        or step.unbroken
+        or step.max_wait is not None
+        or (is_optional(step) and not_before(step))
     )

@@ -12,12 +12,15 @@ from islands.formats.tables.resources.machines import Machines
 from islands.formats.tables.resources.operators import Operators
 from islands.formats.tables.table import Table
 from islands.shop.model.conflicts import Conflict, conflicts, unmet_pins
+from islands.shop.model.copies import with_what_is_left
 from islands.shop.model.job import Job
 from islands.shop.model.limits import beyond_limits
 from islands.shop.model.operation import as_pair
 from islands.shop.model.operator import skills_of
 from islands.shop.model.shop import Shop
+from islands.shop.model.supplies import shortages, unmet_demands
 from islands.shop.time.availability import Availabilities
+from islands.shop.time.fitting import has_demands
 
 
 class WorkChecks:
@@ -35,11 +38,19 @@ class WorkChecks:
             rows = [options[job][number - 1][0].row for job, number in steps]
             yield self._table.places(rows) if rows else "the shop", message
 
+    def demands(self, shop: Shop) -> None:
+        """Work that has begun has its parts, so a shortage is an error only in a first plan."""
+        if any(has_demands(step) or step.needs or step.tools[1:] for step in shop.operations):
+            rest = with_what_is_left(shop)
+            for place, message in self._placed(unmet_demands(rest)):
+                self._problems.add(place, message)
+            self._problems.unless_begun += map(": ".join, self._placed(shortages(rest)))
+
     def step_rules(self, shop: Shop) -> None:
         options, skills = self._work.options_by_job(), skills_of(shop.operators)
         for place, message in self._placed(conflicts(shop)):
             self._problems.add(place, message)
-        self._problems.unmet_pins += map(": ".join, self._placed(unmet_pins(shop)))
+        self._problems.unless_begun += map(": ".join, self._placed(unmet_pins(shop)))
         idle: dict[str, set[int]] = defaultdict(set)
         for job in shop.jobs:
             for step, before, rows in zip(
@@ -49,6 +60,10 @@ class WorkChecks:
                     idle[
                         "its max wait has no effect, as it comes after no step that is still to do"
                     ].add(rows[0].row)
+                if step.transfer and not (step._lots or self._orders.by_part):
+                    idle["its transfer has no effect, as it has no quantity above 1"].add(
+                        rows[0].row
+                    )
                 if step.attended and not any(as_pair(key)[0] in skills for key in step.attended):
                     idle["its attended time has no effect, as its machine needs no operator"].add(
                         rows[0].row

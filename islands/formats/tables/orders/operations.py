@@ -188,13 +188,7 @@ class _RowReader:
     def _odds_in(self, cells: list[Cell]) -> float | None:
         if self._odds is None or (cell := cells[self._odds]) == "":
             return None
-        number, unit, _ = self._numbers.amount(cell)
-        is_percent = "%" in (unit, self._table.headers[self._odds].unit)
-        if unit not in ("", "%") or not 0 <= number <= (100 if is_percent else 1):
-            raise InputError(
-                f"odds: expected from 0 to 1, or a percentage such as 30%, got {text_of(cell)!r}"
-            )
-        return round(number / 100, 12) if is_percent else number
+        return odds_in(cell, self._table.headers[self._odds].unit, self._numbers, "odds")
 
     def on_machines(self, bare: Option, cells: list[Cell]) -> list[Option]:
         table, options, is_able = self._table, [], False
@@ -275,6 +269,16 @@ class _RowReader:
         if self._operator is None:
             return ()
         return tuple(self._people.named(cells[self._operator], machines))
+
+
+def odds_in(cell: Cell, header_unit: str, numbers: Numbers, column: str) -> float:
+    number, unit, _ = numbers.amount(cell)
+    is_percent = "%" in (unit, header_unit)
+    if unit not in ("", "%") or not 0 <= number <= (100 if is_percent else 1):
+        raise InputError(
+            f"{column}: expected from 0 to 1, or a percentage such as 30%, got {text_of(cell)!r}"
+        )
+    return round(number / 100, 12) if is_percent else number
 
 
 def _price(field: str, price: Measured) -> Iterator[tuple[Stated, Basis]]:

@@ -1,11 +1,13 @@
 """From orders and their routings to jobs."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from islands.formats.cells.amounts import Measured
+from islands.formats.cells.basis import PIECE
 from islands.formats.cells.moments import Moments
 from islands.formats.cells.values import Amount
 from islands.formats.options import ReadOptions
@@ -81,11 +83,16 @@ class OpenWork:
     def with_step_rules(self, jobs: list[Job], rules: StepRules) -> list[Job]:
         if not rules.exist:
             return jobs
-        options = self.options_by_job()
-        return [
-            changed(job, operations=map(rules.added_to, job.operations, options[job.name]))
-            for job in jobs
-        ]
+        options, ordered = self.options_by_job(), {o.name: o.quantity for o in self._orders.open}
+
+        def with_rules(job: Job) -> Iterator[Operation]:
+            for step, rows in zip(job.operations, options[job.name], strict=True):
+                quantity = Amount(1.0, "")
+                with suppress(InputError):  # Its times have reported that.
+                    quantity = self._quantities.quantity(rows[0].amounts.effort, ordered[job.name])
+                yield rules.added_to(step, rows, quantity, self._orders.by_part)
+
+        return [changed(job, operations=with_rules(job)) for job in jobs]
 
     def options_by_job(self) -> dict[str, list[list[Option]]]:
         routings = ((order.name, self.routings.get(order.routing)) for order in self._orders.open)
@@ -119,6 +126,9 @@ class OpenWork:
                 with about("cost"):
                     total = sum(p.number * times_over(basis, quantity) for p, basis in costs)
                 cost |= dict.fromkeys(keys_of(option), round(total, 9))
+                each = sum(p.number * times_over(b, quantity) for p, b in costs if b.kind == PIECE)
+                for key in filter(lots.__contains__, keys_of(option)):
+                    lots[key] = lots[key]._replace(cost=round(each, 9))
             elif option.operators:  # Or else the machine's would hold for them.
                 cost |= dict.fromkeys(keys_of(option), 0.0)
             for key in keys_of(option) if option.amounts.attended.amounts else ():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from islands.formats.cells.basis import TOTAL, counts_pieces
 from islands.formats.cells.moments import Moments
-from islands.formats.cells.values import Cell, folded, listed, text_of
+from islands.formats.cells.values import Cell, crew_in, folded, listed, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.orders.orders import quantity_in
 from islands.formats.tables.orders.routings import number_and_name
@@ -33,9 +33,10 @@ from islands.formats.tables.records import Record, columns_of, from_start
 from islands.formats.tables.spelling import bare, look_alikes, unformatted
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, suggest
+from islands.shop.model.crews import filled
 from islands.shop.model.job import Job, has_own_steps
 from islands.shop.model.operation import Operation, machines_of
-from islands.shop.model.operator import operators_of, skills_of
+from islands.shop.model.operator import Posts, operators_of, skills_of
 from islands.shop.model.shop import Shop
 from islands.shop.state.state import Begun, OperationKey
 from islands.shop.time.fuzzy import Triangle, as_triangle
@@ -110,7 +111,7 @@ class Clockings:
         self._alike = {bare(job.name): job.name for job in shop.jobs}
         self._machines = {folded(machine.name): machine.name for machine in shop.machines}
         self._people = {folded(person.name): person.name for person in shop.operators}
-        self._skills = skills_of(shop.operators)
+        self._skills, self._posts = skills_of(shop.operators), Posts(shop.operators)
         self._has_wages = any(person.cost_rate for person in shop.operators)
         # For each machine and each person: the latest end so far, and whose it is.
         self._busy: dict[tuple[str, str], tuple[float, OperationKey]] = {}
@@ -196,12 +197,14 @@ class Clockings:
         times = (0.0, 0.0) if start is None else (start, end)
         machine = self._machine(record, key, operation, times[0])
         entry = Begun(*key, machine, *times, self._remaining(record, machine), pieces=done)
-        operator = self._operator(record, operation, entry) if self._people else ""
-        entry = replace(entry, operator=operator, scrap=scrap, worked=hours)
+        operator, *others = self._crew(record, operation, entry) if self._people else [""]
+        entry = replace(
+            entry, operator=operator, crewmates=tuple(others), scrap=scrap, worked=hours
+        )
         counts_all = start is None or is_left or record.header("done").basis.kind == TOTAL
         clocking = Clocking(entry, place, status, lot, counts_all, start is not None)
         self.of[key].append(clocking._replace(who=folded(record["operator"])))
-        for resource in ((machine, ""), ("", entry.operator)):
+        for resource in ((machine, ""), *(("", name) for name in entry.people)):
             self._busy[resource] = max(self._busy.get(resource, (0.0, key)), (entry.turn[1], key))
 
     def _status(self, record: Record, place: str, start: float | None, end: float | None) -> int:
@@ -305,24 +308,27 @@ class Clockings:
         before = [c.entry.machine for c in self.of.get(key, ())[-1:] if c.entry.machine in meant]
         return min(before + meant, key=lambda machine: self._is_busy((machine, ""), key, start))
 
-    def _operator(self, record: Record, operation: Operation, entry: Begun) -> str:
+    def _crew(self, record: Record, operation: Operation, entry: Begun) -> list[str]:
         """Work that has ended needs a name only for its wage."""
         able = [name for name in operators_of(operation, entry.machine, self._skills) if name]
         # Of several who relieved each other, the first stands for their post.
-        for name in listed(record["operator"], lambda text: folded(text) in self._people)[:1]:
-            operator = self._people.get(folded(name), name)
-            if operator not in able:
-                hint = suggest(name, able) * (folded(name) not in self._people)
-                self._problems.doubt(
-                    f"was done by {operator}{hint}, who is not listed for it; {ACCEPTED}"
-                )
-            return operator
+        names = crew_in(record["operator"], lambda text: folded(text) in self._people)
+        if operation.crew > 1 and len(names) == 1:  # A crew is often listed with commas.
+            names = listed(record["operator"], lambda text: folded(text) in self._people)
+        crew = list(dict.fromkeys(self._people.get(folded(name), name) for name in names))
+        for name in (name for name in crew if name not in able):
+            hint = suggest(name, able) * (folded(name) not in self._people)
+            self._problems.doubt(f"was done by {name}{hint}, who is not listed for it; {ACCEPTED}")
+        if crew:
+            return crew
         if len(able) > 1 and entry.end is not None and not self._has_wages:
-            return ""
+            return [""]
         if len(able) > 1:
             self._problems.doubt("names no operator, so a free one is assumed; fill it in")
         key = entry.job, entry.operation
-        return min(able, key=lambda name: self._is_busy(("", name), key, entry.start), default="")
+        able.sort(key=lambda name: self._is_busy(("", name), key, entry.start))
+        crew = [each.name for each in filled(operation, [], [*map(self._posts.member, able)])]
+        return crew or able[:1] or [""]
 
     def _is_busy(self, resource: tuple[str, str], own: OperationKey, time: float) -> bool:
         until, key = self._busy.get(resource, (-math.inf, own))

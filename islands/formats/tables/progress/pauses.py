@@ -37,7 +37,7 @@ class Pauses:
         paused: list[Clocking] = []
         if lots := [lot.pieces for lot in operation._lots.values() if lot.lost]:
             clockings = [each._replace(lot=lots[0]) for each in clockings]
-        for clocking in (rest := self._apart([self._timed(each) for each in clockings])):
+        for clocking in (rest := self._apart([*map(self._timed, clockings)], operation.crew)):
             if not clocking.is_remembered:
                 clocking = self._with_what_is_left(
                     operation, clocking, paused[-1].entry if paused else None
@@ -64,7 +64,7 @@ class Pauses:
             )
         return clocking._replace(entry=replace(entry, end=max(self._now, float(entry.start))))
 
-    def _apart(self, clockings: list[Clocking]) -> list[Clocking]:
+    def _apart(self, clockings: list[Clocking], places: int) -> list[Clocking]:
         """In order, and those that overlap as one."""
         # A clocking may be there twice, and perhaps once without its end.
         by_end = sorted(clockings, key=lambda each: each.entry.end is not None)
@@ -76,7 +76,9 @@ class Pauses:
         }
         clockings = sorted(own.values(), key=lambda each: _order(each.entry))
         stretches = stretches_of(0, *zip(*_spans([each.entry for each in clockings]), strict=True))
-        return [_as_one([*compress(clockings, stretches == n)]) for n in sorted({*stretches})]
+        return [
+            _as_one([*compress(clockings, stretches == n)], places) for n in sorted({*stretches})
+        ]
 
     def _with_what_is_left(
         self, operation: Operation, clocking: Clocking, before: Begun | None
@@ -170,13 +172,17 @@ def _spans(entries: Sequence[Begun]) -> list[tuple[float, float]]:
     return [(moment(entry.start), max(moment(entry.start), moment(entry.end))) for entry in entries]
 
 
-def _as_one(crew: Sequence[Clocking]) -> Clocking:
+def _as_one(crew: Sequence[Clocking], places: int) -> Clocking:
     """People who report the same pieces for the same hours have made them together."""
     latest, entries = max(reversed(crew), key=lambda c: c.entry.turn[1]), [c.entry for c in crew]
     reports = {(e.start, e.end, e.pieces, e.scrap) for e in entries}
     counts = [pieces for _, _, pieces, _ in reports if pieces is not None]
+    last_first = sorted(entries, key=lambda entry: -entry.turn[1])
+    people = dict.fromkeys(name for e in (latest.entry, *last_first) for name in e.people)
     whole = replace(
         latest.entry,
+        crewmates=tuple(people)[1 : max(places, len(latest.entry.people))]
+        * bool(latest.entry.operator),
         start=entries[0].start,
         pieces=(max if latest.counts_all else sum)(counts) if counts else None,
         scrap=sum(scrap for *_, scrap in reports),

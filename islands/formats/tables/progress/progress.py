@@ -17,11 +17,14 @@ from islands.formats.tables.progress.status import PAUSED, RELEASED
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError
 from islands.shop.model.copies import in_state
+from islands.shop.model.crews import filled
 from islands.shop.model.job import Job
 from islands.shop.model.moments import on_clock
 from islands.shop.model.operation import is_optional
+from islands.shop.model.operator import Posts, operators_of, skills_of
 from islands.shop.model.routing import ancestors
 from islands.shop.model.shop import Shop
+from islands.shop.model.stock import lead_times
 from islands.shop.state.book import OrderBook
 from islands.shop.state.findings import with_earlier_findings, with_findings
 from islands.shop.state.happened import allowing, carried_over
@@ -87,11 +90,16 @@ def read_progress(
         settled = chain(*_settled(shop, by_operation, now, Problems()))
         shop = with_scrap(shop, (each.entry for each in settled))
     begun, paused = _settled(shop, by_operation, now, problems)
+    begun = _with_whole_crews(shop, begun, problems)
     places, entries = [c.place for c in (*begun, *paused)], [c.entry for c in (*begun, *paused)]
     routes = {key: route for state in known for key, route in state.routes.items()}
     state = ShopState(
         now, tuple(entries[: len(begun)]), routes=routes, paused=tuple(entries[len(begun) :])
     )
+    dates = [each.date for each in known if each.now == now]
+    dates += [as_datetime(now.date)] if isinstance(now, Dated) else []
+    if shop.calendar and lead_times(shop.stock) and dates:
+        state = replace(state, date=dates[-1])
     for index, cause in contradictions(shop.jobs, state.begun, state.paused, now):
         problems.add(places[index], cause)
     problems.raise_any()
@@ -133,6 +141,35 @@ def with_finished_orders(
                 for p, e in ends.items()
             )
     return in_state(shop, replace(shop.state, finished=finished)) if finished else shop
+
+
+def _with_whole_crews(shop: Shop, begun: list[Clocking], problems: Problems) -> list[Clocking]:
+    """Running work holds a crew, even if only some of it has clocked on."""
+    jobs, posts, skills = (
+        {j.name: j for j in shop.jobs},
+        Posts(shop.operators),
+        skills_of(shop.operators),
+    )
+    busy = {name for each in begun if each.entry.end is None for name in each.entry.people}
+
+    def whole(clocking: Clocking) -> Clocking:
+        entry = clocking.entry
+        step = jobs[entry.job].operations[entry.operation - 1]
+        if entry.end is not None or not 0 < len(entry.people) < step.crew:
+            return clocking
+        able = sorted(
+            filter(None, operators_of(step, entry.machine, skills)), key=busy.__contains__
+        )
+        crew = filled(step, *([*map(posts.member, names)] for names in (entry.people, able)))
+        busy.update(names := [member.name for member in crew] or entry.people)
+        problems.warn(
+            clocking.place,
+            f"names {len(entry.people)} of a crew of {step.crew}, so {' + '.join(names)} is "
+            "assumed; write them all in that form",
+        )
+        return clocking._replace(entry=replace(entry, crewmates=tuple(names[1:])))
+
+    return [*map(whole, begun)]
 
 
 def _settled(

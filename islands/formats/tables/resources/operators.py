@@ -26,9 +26,11 @@ class Operators:
         self.skills: dict[str, list[str]] = defaultdict(list)  # By operator.
         self._spellings: dict[str, str] = {}
         self._posts: dict[str, str] = {}
+        self._certificates: dict[str, str] = {}  # As they were first spelled.
+        self._held: dict[str, list[str]] = defaultdict(list)
         self._rows: list[tuple[str, Record]] = []
         fields = "operator name", "skills machine group", "cost_rate", "cost_unit", "post"
-        for record in records([table] if table else [], problems, *fields):
+        for record in records([table] if table else [], problems, *fields, "certificates"):
             with problems.at(f"{record.place}, operator {record['operator'] or '?'}"):
                 self._read(record, numbers)
                 self._read_post(record)
@@ -54,6 +56,14 @@ class Operators:
                     f"expected an operator of {where}, got {name!r}{suggest(name, self.wages)}"
                 )
         return [self._spellings[folded(name)] for name in names]
+
+    def certificates_in(self, cell: Cell) -> tuple[str, ...]:
+        names = listed(cell, lambda text: folded(text) in self._certificates)
+        return tuple(
+            sorted(
+                {self._certificates.setdefault(folded(n), n) for n in names if not is_nothing(n)}
+            )
+        )
 
     def read_skills(self, known: Machines, place: str) -> None:
         """Once the machines are known. A table without a column of them has one for each."""
@@ -98,7 +108,7 @@ class Operators:
 
     def operators(self, time_unit: str) -> list[Operator]:
         return [
-            Operator(n, self.skills[n], wage.per(time_unit), self._posts.get(n, ""))
+            Operator(n, self.skills[n], wage.per(time_unit), self._posts.get(n, ""), self._held[n])
             for n, wage in self.wages.items()
         ]
 
@@ -138,6 +148,7 @@ class Operators:
         if not text_of(record["operator"]):
             raise InputError("expected a name")
         self._rows.append((name := self._add(text_of(record["operator"])), record))
+        self._held[name] += self.certificates_in(record["certificates"])
         if record["cost_rate"] != "":
             units = record["cost_unit"], record.unit("cost_rate")
             wage = read_rate(record["cost_rate"], units, numbers, False)

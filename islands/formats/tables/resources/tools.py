@@ -1,6 +1,6 @@
 """The table of tools, and the tools that operations name."""
 
-from islands.formats.cells.amounts import is_nothing
+from islands.formats.cells.amounts import amounts_in
 from islands.formats.cells.values import Cell, Numbers, folded, listed, text_of
 from islands.formats.problems import Problems
 from islands.formats.tables.orders.orders import quantity_in
@@ -8,6 +8,7 @@ from islands.formats.tables.records import records
 from islands.formats.tables.spelling import look_alikes
 from islands.formats.tables.table import Table
 from islands.shop.errors import InputError, check_choice, suggest
+from islands.shop.model.operation import MOST_AT_ONCE
 from islands.shop.model.tool import Tool
 
 
@@ -15,7 +16,7 @@ class Tools:
     """Without a table there is one of each."""
 
     def __init__(self, table: Table | None, numbers: Numbers, problems: Problems) -> None:
-        self._table, self._problems = table, problems
+        self._table, self._numbers, self._problems = table, numbers, problems
         self._tools: dict[str, Tool] = {}
         for record in records(
             [table] if table else [], problems, "tools name", "quantity capacity"
@@ -31,11 +32,15 @@ class Tools:
                 self._tools[folded(name)] = Tool(name, int(count))
 
     def named(self, cell: Cell) -> tuple[str, ...]:
-        """Those that an operation's cell lists."""
-        names = listed(cell, lambda text: folded(text) in self._tools)
-        names = [n for n in names if folded(n) in self._tools or not is_nothing(n)]
+        """Those that an operation's cell lists, each as often as it is held."""
+        amounts = amounts_in(cell, lambda text: folded(text) in self._tools, self._numbers)
+        names = [name for name, _ in amounts]
         if len({*map(folded, names)}) < len(names):
-            raise InputError(f"tools: expected each once, since one of each is held, got {cell!r}")
+            raise InputError(f"tools: expected each once, as in 2 x {names[0]}, got {cell!r}")
+        for name, count in (
+            pair for pair in amounts if pair[1] % 1 or not 0 < pair[1] <= MOST_AT_ONCE
+        ):
+            raise InputError(f"tools: expected from 1 to {MOST_AT_ONCE:,} of {name}, got {count:g}")
         for name in (name for name in names if folded(name) not in self._tools):
             if self._table:
                 known = [tool.name for tool in self._tools.values()]
@@ -44,7 +49,9 @@ class Tools:
                     f"{suggest(name, known)}; list it there, or correct its name"
                 )
             self._tools[folded(name)] = Tool(name)
-        return tuple(sorted(self._tools[folded(name)].name for name in names))
+        return tuple(
+            sorted(self._tools[folded(n)].name for n, count in amounts for _ in range(int(count)))
+        )
 
     def known(self, cell: Cell) -> tuple[str, ...]:
         """As `named`, once the operations have named all that there are."""
