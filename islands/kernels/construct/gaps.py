@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Fish, PackedShop
+from islands.kernels.arrays import PackedShop
 from islands.kernels.construct.profiles import (
     Profiles,
     first_gap,
@@ -30,13 +30,17 @@ from islands.kernels.timing.crews import (
     options_beside,
 )
 from islands.kernels.timing.demanding import amount_of, run_together
-from islands.kernels.timing.place import ready
-from islands.kernels.vectors import Floats, signed
+from islands.kernels.timing.place import own_uses, ready
+from islands.kernels.vectors import Floats, Indices, signed
 from islands.shop.model.rules import MOST_PAUSES
 
 
 @slim
-class Times(NamedTuple):
+class Placement(NamedTuple):
+    """A schedule with its times."""
+
+    choices: Indices
+    crewmates: Indices
     start: Floats  # Per operation, like the next.
     released: Floats
     end: Floats  # Per node.
@@ -47,29 +51,25 @@ class Gaps(NamedTuple):
     profiles: Profiles
     roster: Roster
     regret: Floats  # Per candidate: what speaks against taking that person.
-    rarity: Floats  # Per resource: what it weighs to keep that person free, in ticks of idling.
+    sparing: Floats  # Per resource: what it weighs to keep that person free, in ticks of idling.
 
 
-def new_times(shop: PackedShop) -> Times:
-    return Times(np.zeros(shop.operations), np.zeros(shop.operations), shop.fixed_end.copy())
-
-
-def new_gaps(shop: PackedShop, rarity: Floats) -> Gaps:
+def new_gaps(shop: PackedShop, sparing: Floats) -> Gaps:
     roster = new_roster(shop)
-    return Gaps(new_profiles(shop), roster, np.zeros(len(roster.ready)), rarity)
+    return Gaps(new_profiles(shop), roster, np.zeros(len(roster.ready)), sparing)
 
 
 @shared
-def find_gap(shop: PackedShop, gaps: Gaps, fish: Fish, times: Times, operation: int) -> None:
-    """It keeps its machine. The fish gets its people."""
-    roster, option = gaps.roster, signed(fish.choices[operation])
+def find_gap(shop: PackedShop, gaps: Gaps, schedule: Placement, operation: int) -> None:
+    """It keeps its machine. It gets its people and its schedule."""
+    roster, option = gaps.roster, signed(schedule.choices[operation])
     first, end = options_beside(shop, operation, option)
     roster.counts[SIZE], roster.counts[SETTLED] = crew_size(shop, operation, option), 0
     roster.counts[CANDIDATES], roster.picked[0], shortest = end - first, option, math.inf
     for rank in range(end - first):
         roster.candidate[rank], roster.ready[rank] = first + rank, -math.inf
         shortest = min(shortest, shop.time[first + rank])
-    time = ready(shop, fish.choices, times.end, operation, False)
+    time = ready(shop, schedule.choices, schedule.end, operation, False)
     released = end_of_work = shop.clocks.never
     for _ in range(MOST_PAUSES * shop.operations):
         time = _equipped(shop, gaps.profiles, option, time, shortest)
@@ -88,34 +88,28 @@ def find_gap(shop: PackedShop, gaps: Gaps, fish: Fish, times: Times, operation: 
             fill_places(shop, roster, operation, math.inf)
             released = end_of_work = time
             break
-    times.start[operation], times.released[operation] = time, released
-    times.end[operation], fish.choices[operation] = end_of_work, roster.picked[0]
+    schedule.start[operation], schedule.released[operation] = time, released
+    schedule.end[operation], schedule.choices[operation] = end_of_work, roster.picked[0]
     for place in range(1, roster.counts[SIZE]):
         mate = shop.side.demands.crews.first[operation] + place - 1
-        fish.crewmates[mate] = roster.picked[place] + 1
+        schedule.crewmates[mate] = roster.picked[place] + 1
 
 
 @shared
 def take_gap(
-    shop: PackedShop, profiles: Profiles, fish: Fish, times: Times, operation: int
+    shop: PackedShop, profiles: Profiles, schedule: Placement, operation: int, sign: int
 ) -> None:
-    option, start, end = (
-        signed(fish.choices[operation]),
-        times.start[operation],
-        times.end[operation],
-    )
-    reserve(profiles, signed(shop.resource[option]), 1, start, end)
-    for use in range(_first_tool(shop, option), signed(shop.uses.first[option + 1])):
-        reserve(profiles, signed(shop.uses.to[use]), amount_of(shop, use), start, end)
+    """With a sign of -1, give it back."""
+    option = signed(schedule.choices[operation])
+    start, end = schedule.start[operation], schedule.end[operation]
+    if shop.resource[option] < shop.queues:
+        reserve(profiles, signed(shop.resource[option]), sign, start, end)
+    for use in range(*own_uses(shop, option)):
+        reserve(profiles, signed(shop.uses.to[use]), sign * amount_of(shop, use), start, end)
     mates = signed(shop.side.demands.crews.first[operation]) - 1
     for place in range(crew_size(shop, operation, option) if shop.side.attended[option] else 0):
-        own = signed(fish.crewmates[mates + place]) - 1 if place else option
-        reserve(profiles, hands_of(shop, own), 1, start, times.released[operation])
-
-
-@inner
-def _first_tool(shop: PackedShop, option: int) -> int:
-    return signed(shop.uses.first[option]) + (shop.side.attended[option] > 0)
+        own = signed(schedule.crewmates[mates + place]) - 1 if place else option
+        reserve(profiles, hands_of(shop, own), sign, start, schedule.released[operation])
 
 
 @shared
@@ -126,7 +120,7 @@ def _equipped(
     earlier = -math.inf
     while earlier < time:
         earlier = time = first_gap(profiles, signed(shop.resource[option]), 1, time, length)
-        for use in range(_first_tool(shop, option), signed(shop.uses.first[option + 1])):
+        for use in range(*own_uses(shop, option)):
             time = first_gap(
                 profiles, signed(shop.uses.to[use]), amount_of(shop, use), time, length
             )
@@ -165,7 +159,7 @@ def _regret(shop: PackedShop, gaps: Gaps, option: int, time: float) -> float:
     if not shop.side.attended[option]:
         return float(shop.time[option])
     since, _ = gap_around(gaps.profiles, hands_of(shop, option), time)
-    return float(shop.time[option] + gaps.rarity[hands_of(shop, option)] + time - since)
+    return float(shop.time[option] + gaps.sparing[hands_of(shop, option)] + time - since)
 
 
 @inner

@@ -60,7 +60,7 @@ def first_gap(profiles: Profiles, resource: int, amount: int, start: float, leng
 
 @inner
 def gap_around(profiles: Profiles, resource: int, time: float) -> tuple[float, float]:
-    """Since when and until when a resource that is free then stays as it is."""
+    """When the level that holds at that time begins, and when it ends."""
     level = level_at(profiles, resource, time)
     is_last = level + 1 == profiles.end[resource]
     return profiles.since[level], math.inf if is_last else profiles.since[level + 1]

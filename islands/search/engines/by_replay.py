@@ -47,9 +47,7 @@ class ReplayAnnealing(Engine):
     def supports(shop: PackedShop) -> Support:
         if shop.side.exist:
             return Support(True)
-        return Support(
-            False, "it is for batches, attended times, pins, max waits and a post's wages"
-        )
+        return Support(False, "it is for side rules, such as batches, pins, crews and stock")
 
     def claim(self, _goal: Goal, _turn: Turn) -> float:
         return self._share

@@ -1,96 +1,112 @@
-"""Filling gaps: for projects, in which work waits for crews and places more than for machines."""
+"""Filling gaps: for projects, in which work waits for crews more than for machines."""
+
+import math
+from copy import deepcopy
+from dataclasses import dataclass
 
 import numpy as np
 
-from islands.kernels.arrays import MAKESPAN, PackedShop, School, fish_at, join, owners, put
-from islands.kernels.construct.gaps import new_gaps, new_times
-from islands.kernels.construct.ordering import by_priority, new_sorter
-from islands.kernels.construct.refill import Filled, Refilling, refill
+from islands.kernels.arrays import MAKESPAN, PackedShop, School, join, owners, put
+from islands.kernels.construct.gaps import Placement, new_gaps
+from islands.kernels.construct.ordering import by_priority
+from islands.kernels.construct.refill import Refilling, new_queue, refill
 from islands.kernels.evaluation import replay_school
 from islands.kernels.timing.arrange import arranged
 from islands.kernels.timing.replay import new_workspace
-from islands.kernels.vectors import Floats
+from islands.kernels.vectors import Floats, as_indices
 from islands.search.engines.dispatching import work_remaining
 from islands.search.engines.engine import Engine, Support, Turn, Work, varied
 from islands.search.engines.goal import Goal, objective_with
 from islands.search.engines.survey import Survey
+from islands.search.objectives.certified import holders_in
 
-P = dict(
-    heat=0.05,
-    busy=2.0,
-    rarity=2.0,
-    share=1.0,
-    p0=2,
-    p1=2,
-    p2=0.3,
-    p3=10,
-    p4=0.03,
-    p5=10,
-    p6=0.1,
-    p7=30,
-    p8=0.5,
-    p9=0.5,
-)
+
+@dataclass(frozen=True)
+class FillingParameters:
+    heat: float = 0.3  # In typical times of one operation's delay.
+    # The idling, in typical times, that it is worth to keep the most wanted person free.
+    sparing: float = 2.0
+    last_stage: int = 12  # Each stage has the later half of the one before, down to so many.
+    placing_effort: int = 150
+    # Its share of the turns rises between these with the share of work that queues at no machine.
+    shares: tuple[float, float] = 0.05, 0.8
 
 
 class GapFilling(Engine):
-    name = "gap filling"
+    """It keeps each operation's machine. The exact replay judges what it has found."""
+
+    name, parameters = "gap filling", FillingParameters()
 
     def __init__(self, survey: Survey) -> None:
         super().__init__(survey)
-        self._rarity, self._workspace = _rarity(self.shop), new_workspace(self.shop)
-        self._gaps = new_gaps(self.shop, self._rarity.copy())
+        shop = self.shop
+        self._workspace, self._queue = new_workspace(shop), new_queue(shop)
+        self._wanted, self._rarity = _wanted_people(shop), _rare_work(shop)
+        unqueued = np.mean(shop.machine[survey.choices] >= shop.unary)
+        self._share = np.interp(unqueued, (0, 1), self.parameters.shares)
 
     @staticmethod
     def supports(shop: PackedShop) -> Support:
+        if not shop.crewmates:
+            return Support(False, "it is for crews")
         if objective_with(shop, MAKESPAN) < 0:
             return Support(False, "the makespan is not an objective")
-        return Support(bool(shop.crewmates))
+        return Support(True)
 
     def claim(self, goal: Goal, turn: Turn) -> float:
-        return float(turn.rng.random() < P["share"])
+        """All of a turn or none, since other engines would not keep the gaps filled."""
+        return float(turn.rng.random() < self._share * min(1, goal.makespan_share))
 
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
-        shop, unit = self.shop, self.survey.typical_time
+        shop, found = self.shop, join(schedule)
         state = arranged(shop, schedule, 0, self._workspace)
-        schools = [join(schedule) for _ in range(3)]
-        filled = tuple(Filled(fish_at(each, 0), new_times(shop)) for each in schools)
-        for fish, times in filled:
-            fish.crewmates[:] = state.crewmates
-            times.start[:], times.released[:], times.end[: shop.operations] = (
-                state.start,
-                state.end,
-                state.end,
-            )
-        work = shop.time[schedule.choices[0]]
-        self._gaps.rarity[:] = self._rarity * unit * P["rarity"] * 4 ** turn.rng.uniform(-1, 1)
-        aim = Refilling(
-            effort // 250,
-            varied(P["heat"], turn.rng) * unit * 50 / shop.operations,
-            unit,
-            P["busy"],
-            work_remaining(shop, work),
-            work * shop.crew_sizes[schedule.choices[0]],
-            np.array([P[f"p{i}"] for i in range(10)], float),
-        )
-        trials = refill(shop, aim, self._gaps, new_sorter(shop, work), filled, turn.stream)
-        best, times = schools[-1], filled[-1].times
-        best.orders[0] = by_priority(shop, -times.start)
-        for each in (best, schedule):
+        found.crewmates[0] = state.crewmates
+        ends = np.append(state.end, shop.fixed_end[shop.operations :])
+        best = Placement(found.choices[0], found.crewmates[0], state.start, state.end, ends)
+        trials = self._in_stages(best, effort, turn)
+        found.orders[0] = by_priority(shop, -best.start)
+        for each in (found, schedule):
             replay_school(shop, each, self._workspace, False)
-        if best.values[0] @ goal.weights <= schedule.values[0] @ goal.weights:
-            put(schedule, 0, best)
+        if found.values[0] @ goal.weights <= schedule.values[0] @ goal.weights:
+            put(schedule, 0, found)
         return Work(effort, trials)
 
+    def _in_stages(self, best: Placement, effort: int, turn: Turn) -> int:
+        """An early change undoes all that was gained after it, so the stages move to the end."""
+        shop, parameters, unit = self.shop, self.parameters, self.survey.typical_time
+        work, trials = shop.time[best.choices], 0
+        reasons = work_remaining(shop, work), work * shop.crew_sizes[best.choices], self._rarity
+        sparing = unit * parameters.sparing * 4 ** turn.rng.uniform(-1, 1)
+        gaps = new_gaps(shop, sparing * self._wanted)
+        stages = 1 + int(math.log2(max(1, shop.operations / parameters.last_stage)))
+        placements = 1 + effort // parameters.placing_effort // stages
+        for size in shop.operations >> np.arange(stages):
+            later = as_indices(np.flatnonzero(best.start >= np.sort(best.start)[-size]))
+            heat = varied(parameters.heat, turn.rng) * unit / size
+            stage = Refilling(later, placements, heat, unit, *reasons)
+            kept, trial = deepcopy(best), deepcopy(best)
+            trials += refill(shop, stage, gaps, self._queue, (kept, trial, best), turn.stream)
+        return trials
 
-def _rarity(shop: PackedShop) -> Floats:
-    """Per resource, from 0 to 1: how much work is waiting for that person above others."""
-    crews, operation = shop.side.demands.crews, owners(shop.first_option)
-    is_staffed = shop.side.attended > 0
+
+def _wanted_people(shop: PackedShop) -> Floats:
+    """Per resource, from 0 to 1: how much more work may fall to that person than to others."""
+    operation, is_staffed = owners(shop.first_option), shop.side.attended > 0
     shares = shop.crew_sizes / np.diff(shop.first_option)[operation]
-    for bit in range(int(crews.certificates.max()).bit_length()):
-        holds = crews.holds >> bit & 1
+    for holds in holders_in(shop):
         shares += holds / np.maximum(1, np.bincount(operation, holds))[operation]
     people = shop.uses.to[shop.uses.first[:-1][is_staffed]]
-    wanted = np.bincount(people, (shares * shop.time)[is_staffed], len(shop.clock))
-    return (wanted - wanted[people].min()) / (np.ptp(wanted[people]) or 1)
+    hours = np.bincount(people, (shares * shop.time)[is_staffed], len(shop.clock))
+    wanted: Floats = (hours - hours[people].min(initial=np.inf)).clip(0)
+    return wanted / (wanted.max() or 1)
+
+
+def _rare_work(shop: PackedShop) -> Floats:
+    """Per operation, from 0 to 1: the share of the people who lack what it asks of someone."""
+    operation = owners(shop.first_option)
+    machines = np.bincount(operation, np.diff(shop.alike.option_end, prepend=0) > 0)
+    able = np.bincount(operation, shop.side.attended > 0) / machines
+    for holds in holders_in(shop):
+        holders = np.bincount(operation, holds) / machines
+        able = np.where(holders > 0, np.minimum(able, holders), able)
+    return np.where(able > 0, 1 - able / (able.max() or 1), 0.0)
