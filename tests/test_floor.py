@@ -36,6 +36,7 @@ from islands.runs.simulation import lists_of
 from islands.shop.floor.floor import Floor
 from islands.shop.floor.plant import Plant
 from islands.shop.floor.rules import RULES, Foreman
+from islands.shop.generate.demands import with_crews, with_stock, with_transfers
 from islands.shop.generate.plants import generate_plant, with_posts, with_side_rules
 from islands.shop.generate.shops import as_crisp_shop
 from islands.shop.model.copies import remade
@@ -103,9 +104,11 @@ def test_the_timetable_is_a_day_on_the_floor(seed):
     assert {(n, s.position + 1): s.end for n, s in steps if s.way} == pytest.approx(ends)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_compiled_floor_does_what_the_plain_one_does(seed):
-    shop = as_crisp_shop(unsure_plant(seed))
+    shop = as_crisp_shop(unsure_plant(seed % 4))
+    for with_rule in (with_crews, with_stock, with_transfers) * (seed >= 4):
+        shop = with_rule(shop, seed)
     packed, school = random_school(shop, 1, seed=seed)
     with_any_list(packed, school, seed)
     drawn, result = draws_of(packed, school, 20, seed), solution_of(shop, packed, school)

@@ -189,7 +189,7 @@ def columns_of(layout: Layout, packed: PackedShop, school: School, row: int) -> 
         priorities = 1 + positions(as_indices(np.argsort(positions(work.order)[done])))
         further["priorities"] = np.pad(priorities, (begun, 0)).astype(np.int32)
         further["not_before"] = np.pad(work.hold[done], (begun, 0)) / packed.ticks
-        is_unbroken = work.unbroken | [step.unbroken for step in layout.steps]
+        is_unbroken = work.unbroken | np.array([step.unbroken for step in layout.steps], np.bool_)
         further["unbroken"] = np.pad(is_unbroken[done], (begun, 0))
     return columns | {name: column for name, column in further.items() if column.any()}
 

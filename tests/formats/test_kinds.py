@@ -149,7 +149,7 @@ def test_a_weight_beside_a_batch_size_without_a_unit_is_refused():
 @pytest.mark.parametrize("field", sorted(fields_of(Kind.WAIT)))
 def test_a_wait_is_never_for_a_piece(field):
     with pytest.raises(InputError, match="expected one for all pieces, got one per piece"):
-        in_operations(*header_and_cell(field, 1, "h/pc", "header"))
+        LENGTHS[field](*header_and_cell(field, 1, "h/pc", "header"))
 
 
 @pytest.mark.parametrize("word", ["False", "FALSE", "NULL", "N/A", "-", "None", "NaN", "(blank)"])

@@ -9,7 +9,12 @@ def test_fish_arrive_whole_writable_and_in_few_bytes():
     genes = np.arange(2000, dtype=np.uint32).reshape(2, 1000)
     sent = Migration(
         School(
-            genes % 200, genes, np.array([[0.1], [1e18]]), genes[:, :0], genes[:, :0] > 5, genes
+            genes % 200,
+            genes,
+            np.array([[0.1], [1e18]]),
+            genes[:, :0],
+            genes[:, :0] > 5,
+            genes[:, :0],
         ),
         np.zeros((0, 1)),
     )

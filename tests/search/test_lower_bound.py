@@ -1,7 +1,18 @@
 import pytest
 from hypothesis import given, settings
 
-from islands import Downtime, Job, Machine, Model, Shop, Stop, load_result, solve
+from islands import (
+    Downtime,
+    Job,
+    Machine,
+    Model,
+    Operation,
+    Operator,
+    Shop,
+    Stop,
+    load_result,
+    solve,
+)
 from islands.kernels.packing.pack import pack_shop
 from islands.search.objectives.lower_bound import makespan_bound
 from tests.helpers import TIMES, any_shops, assemblies, models, random_school, shops, working_shops
@@ -36,6 +47,15 @@ def jobs(count, *route):
     return [Job(f"J{number}", route) for number in range(count)]
 
 
+def two_routes(choice):
+    steps = ("long", 9), ("short", 3), ("short", 4)
+    return [Operation({f"{choice}{t}": t}, choice=choice, route=route) for route, t in steps]
+
+
+HANGAR, AWAY = [Machine("H", capacity="unlimited")], Downtime("", 1, 7, operator="Q")
+CREW = [Operator("P", "H", certificates="B"), Operator("Q", "H"), Operator("R", "H")]
+
+
 @pytest.mark.parametrize(
     ("shop", "bound"),
     [
@@ -45,8 +65,16 @@ def jobs(count, *route):
         (Shop(jobs(12, {"Fast": 1, "Slow": 3})), 9),
         (Shop(jobs(2, {"A": 3}), downtime=[Downtime("A", 1, 11)]), 16),
         (Shop(jobs(9, {"Oven": 3}), [Machine("Oven", capacity="unlimited")]), 3),
+        (Shop(jobs(1, *two_routes("A"), {"M": 1}, *two_routes("B"))), 7 + 1 + 7),
+        (Shop(jobs(3, Operation({"H": 4}, crew=2)), HANGAR, operators=CREW), 8),
+        (Shop(jobs(3, Operation({"H": 4}, crew=2, certificates="B")), HANGAR, operators=CREW), 12),
+        (Shop(jobs(3, Operation({"H": 4}, crew=2)), HANGAR, operators=CREW, downtime=[AWAY]), 10),
+        (Shop(jobs(1, Operation({"A": 8}, pieces=4, transfer=1), {"B": 9})), 2 + 9),
     ],
-    ids=["path", "machine", "group", "prices", "pause", "unlimited"],
+    ids=[
+        *("path", "machine", "group", "prices", "pause", "unlimited", "routes", "crews"),
+        *("certificates", "absence", "transfer"),
+    ],
 )
 def test_each_kind_of_bound(shop, bound):
     assert bound_of(shop) == bound

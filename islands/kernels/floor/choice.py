@@ -97,7 +97,9 @@ def best_start(shop: PackedShop, floor: Floor, queue: int, now: float) -> Start:
         if rank and shop.secondary and is_unbroken(shop, floor.work, day, operation):
             if room < 0:
                 room, change = _room_left(shop, floor, shop.alike.first[queue], now)
-            if if_needed(shop, day, operation, shop.alike.least_work[operation]) > room:
+            work = shop.alike.least_work[operation]
+            # An attended time does not grow with the odds.
+            if (work if shop.side.exist else if_needed(shop, day, operation, work)) > room:
                 best = _better(best, Start(change, urgency, NONE, NONE))
                 continue
         best, looks = _best_of_slot(shop, floor, slot, now, best), looks - 2

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from islands.kernels.arrays import PackedShop, School, owners, positions, take
+from islands.kernels.arrays import PackedShop, School, positions, take
 from islands.kernels.floor.allotments import allotted
 from islands.kernels.floor.choice import SAME_LIST, Policy
 from islands.kernels.floor.day import WorkList, new_day, new_list
@@ -13,6 +13,7 @@ from islands.kernels.floor.sample import AS_PLANNED
 from islands.kernels.floor.urgency import may_be_unbroken
 from islands.kernels.links import Links
 from islands.kernels.timing.arrange import arranged
+from islands.kernels.timing.arrangement import crewmates_of
 from islands.kernels.timing.replay import new_workspace
 from islands.kernels.timing.timetable import times_of
 from islands.kernels.vectors import Flags, Floats, Indices, as_indices, offsets
@@ -42,7 +43,7 @@ def list_of(shop: PackedShop, school: School, row: int) -> tuple[WorkList, Float
     if shop.side.exist:
         state = arranged(shop, school, 0, new_workspace(shop))
         start, end, leader, hold = state.start, state.end, state.leader, state.hold
-        crewmates = _of_all_members(shop, state.crewmates, leader)
+        crewmates = crewmates_of(shop, state)
     else:
         start, end = (np.average(each, 1, (1, 2, 1)) for each in times_of(shop, school, 0)[:2])
         leader, hold = as_indices(np.arange(count)), np.zeros(count)
@@ -63,13 +64,6 @@ def list_of(shop: PackedShop, school: School, row: int) -> tuple[WorkList, Float
             noting = work._replace(start=start, may_wait=may_be_unbroken(shop, choices))
             play(shop, new_floor(shop, BY_LIST, noting, pins_in(shop, order, choices), day))
     return work, start
-
-
-def _of_all_members(shop: PackedShop, crewmates: Indices, leader: Indices) -> Indices:
-    """Work that has joined a load has the crewmates of its leader."""
-    first = shop.side.demands.crews.first.astype(np.int64)
-    operation = owners(as_indices(first))
-    return crewmates[np.arange(len(crewmates)) + first[leader[operation]] - first[operation]]
 
 
 def pins_in(shop: PackedShop, order: Indices, choices: Indices) -> Links:

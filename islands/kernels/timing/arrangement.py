@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import (
-    PackedShop,
-)
+from islands.kernels.arrays import PackedShop, owners
 from islands.kernels.jit import inner, shared, slim
 from islands.kernels.timing.crews import SIZE, hands_of
 from islands.kernels.timing.demanding import Holdings, amount_of, new_holdings
@@ -85,6 +83,14 @@ def new_arrangement(shop: PackedShop) -> Arrangement:
         new_holdings(shop),
         new_stocktake(shop),
     )
+
+
+def crewmates_of(shop: PackedShop, state: Arrangement) -> Indices:
+    """Work that has joined a load has those of its leader."""
+    first = shop.side.demands.crews.first
+    operation, places = owners(first), first.astype(np.int64)
+    shift = places[state.leader[operation]] - places[operation]
+    return state.crewmates[np.arange(len(operation)) + shift]
 
 
 @inner

@@ -12,6 +12,7 @@ from islands.kernels.construct.ordering import by_priority
 from islands.kernels.construct.refill import Refilling, new_queue, refill
 from islands.kernels.evaluation import replay_school
 from islands.kernels.timing.arrange import arranged
+from islands.kernels.timing.arrangement import crewmates_of
 from islands.kernels.timing.replay import new_workspace
 from islands.kernels.vectors import Floats, as_indices
 from islands.search.engines.dispatching import work_remaining
@@ -60,7 +61,7 @@ class GapFilling(Engine):
     def improve(self, schedule: School, goal: Goal, effort: int, turn: Turn) -> Work:
         shop, found = self.shop, join(schedule)
         state = arranged(shop, schedule, 0, self._workspace)
-        found.crewmates[0] = state.crewmates
+        found.crewmates[0] = crewmates_of(shop, state)
         ends = np.append(state.end, shop.fixed_end[shop.operations :])
         best = Placement(found.choices[0], found.crewmates[0], state.start, state.end, ends)
         trials = self._in_stages(best, effort, turn)

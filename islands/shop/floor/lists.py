@@ -47,4 +47,6 @@ class Lists:
         _, machine, person, *_ = self._of(step)
         group = self._alike.get(machine, machine)
         ways = (way for way in step.ways if self._alike.get(way.machine, way.machine) == group)
-        return sorted(ways, key=lambda way: (way.machine != machine, person not in way.relay))
+        return sorted(
+            ways, key=lambda w: (w.machine != machine, person not in w.relay, w.operator != person)
+        )
