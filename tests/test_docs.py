@@ -69,6 +69,14 @@ def test_the_example_with_people_and_routes(tmp_path):
     ]
 
 
+def test_the_example_with_crews_and_stock(tmp_path):
+    for index, name in enumerate(("operators", "stock", "operations")):
+        (tmp_path / f"{name}.csv").write_text(block("crews-and-stock.md", "csv", index))
+    result = solve(read_shop(tmp_path, strict=True), Stop(3), objectives=["makespan"])
+    assert result.values.min() == 11
+    assert [(row["quantity"], row["order_by"]) for row in result.purchases()] == [(2, 0)]
+
+
 def test_the_walk_through(command):
     def run(lines):
         for line in lines.replace("\\\n", "").splitlines():

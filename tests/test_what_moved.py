@@ -12,6 +12,7 @@ from islands import (
     Operation,
     Operator,
     Shop,
+    Stock,
     Stop,
     Units,
     load_result,
@@ -62,6 +63,8 @@ def test_starts_are_compared_by_their_dates_when_the_export_begins_later():
 @pytest.mark.slow
 @pytest.mark.parametrize("shop", [generate_plant(8, 6, 1, 1.6), read_shop("example:overhauls")])
 def test_when_nothing_has_happened_the_plan_comes_back_as_it_was(shop):
+    # A table of stock is that of one day, and would have to be counted again.
+    shop = remade(shop, stock=[Stock(each.item, 99) for each in shop.stock])
     first = solve(shop, Stop(0), objectives=["expected_tardiness"])
     now = shop.calendar.start + timedelta(hours=30)
     again = solve(

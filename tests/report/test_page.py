@@ -111,7 +111,7 @@ def test_a_planner_gets_orders_first_and_the_same_answers_as_python(opened, tmp_
     week = read_shop("example:overhauls")
     result = solve(remade(week, jobs=[changed(j, due=j.due / 2) for j in week.jobs]), Stop(2))
     page, orders = opened(result), result.orders()
-    assert sections(page) == ["Orders", "Chart", "Work", "Load", "Trade-offs"]
+    assert sections(page) == ["Orders", "Chart", "Work", "Load", "Stock", "Trade-offs"]
     late = sorted((row for row in orders if row["late_by"]), key=lambda row: -row["late_by"])
     assert page.locator("#due tr.late .why").all_inner_texts() == [row["why"] for row in late] != []
     page.click("#due th:has-text('order') button")
