@@ -304,9 +304,11 @@ def _overlap(
 
 def _crews(model: cp_model.CpModel, shop: Shop, step: Operation, chosen: dict) -> dict:
     """Returns whether each machine is taken, under one of its keys. Alone, each key has its own."""
-    if step.crew == 1:
-        return chosen
     manned, holds = {}, {person.name: person.certificates for person in shop.operators}
+    if step.crew == 1:
+        for (_, person), on in chosen.items():
+            model.add_bool_or(~on, {*step.certificates} <= {*holds.get(person, ())})
+        return chosen
     for machine in machines_of(step):
         own = {key: on for key, on in chosen.items() if key[0] == machine}
         if own:
