@@ -55,7 +55,7 @@ def aircraft(folder: Path) -> str:
         ours, run = result.timetable().values["makespan"], result.run
         theirs = run_cpsat(shop, _SECONDS, 0).front
         gaps.append(ours / float(entry["best_known"]) - 1)
-        figures = f"{ours:g}", f"{run.makespan_bound:g}", f"{run.seconds:.1f}"
+        figures = f"{ours:g}", f"{run.makespan_bound:g}", f"{run.search_seconds:.1f}"
         peer = f"{theirs.min():g}" if len(theirs) else "none"
         rows.append([len(shop.operations), entry["best_known"], *figures, peer])
         print(*rows[-1], flush=True)

@@ -247,7 +247,8 @@ class PackedShop(NamedTuple):
 
     @property
     def crewmates(self) -> int:
-        return int(self.side.demands.crews.first.max(initial=0))
+        first = self.side.demands.crews.first
+        return int(first[-1]) if len(first) else 0
 
     @property
     def crew_sizes(self) -> Ints:

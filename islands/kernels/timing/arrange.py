@@ -66,6 +66,7 @@ from islands.kernels.vectors import fill, signed
 # In `faults`: the pins that are missed and the waits that are too long, each with their ticks.
 # Last comes the number of placements, since holds have work placed again.
 MISSES, MISSED, BREACHES, EXCESS, PLACED = range(5)
+_ONLY_LOADS, _NO_DEMANDS, _ALL_RULES = range(3)
 
 
 def arranged(shop: PackedShop, school: School, row: int, workspace: Workspace) -> Arrangement:
@@ -121,12 +122,14 @@ def _replay(
     if not state.is_given:
         fill(state.hold, 0.0)
         fill(state.tries, 0)
+    # With a constant, each loop is compiled without the rules that it does not meet.
     if len(shop.side.demands.has_any):
         open_ledger(shop, state.holdings.ledger, times.end)
-    if state.has_only_loads:  # A constant, for a leaner loop.
-        _place_all(shop, fish, workspace, times, state, True)
+        _place_all(shop, fish, workspace, times, state, _ALL_RULES)
+    elif state.has_only_loads:
+        _place_all(shop, fish, workspace, times, state, _ONLY_LOADS)
     else:
-        _place_all(shop, fish, workspace, times, state, False)
+        _place_all(shop, fish, workspace, times, state, _NO_DEMANDS)
     _add_up(shop, fish, workspace, times, state)
 
 
@@ -137,13 +140,13 @@ def _place_all(
     workspace: Workspace,
     times: Crisp | Fuzzy,
     state: Arrangement,
-    is_lean: bool,
+    rules: int,
 ) -> None:
-    position = 0
+    position, is_lean = 0, rules == _ONLY_LOADS
     while position < shop.operations:
         operation = signed(fish.order[position])
         state.position[operation] = position
-        _place(shop, fish, workspace, times, state, operation, is_lean)
+        _place(shop, fish, workspace, times, state, operation, rules)
         position += 1
         if not is_lean and shop.side.max_wait[operation] < math.inf:
             again = hold_for(shop, fish, times, state, operation)
@@ -161,15 +164,17 @@ def _place(
     times: Crisp | Fuzzy,
     state: Arrangement,
     operation: int,
-    is_lean: bool,
+    rules: int,
 ) -> None:
+    is_lean = rules == _ONLY_LOADS
     side, before, option = shop.side, workspace.before, signed(fish.choices[operation])
     resource, by_parts = signed(shop.resource[option]), shop.componentwise
     behind, may_start = (
         signed(before[shop.operations + resource]),
         at(times.end, shop.predecessors.to[operation]),
     )
-    is_demanding, supplier = not is_lean and has_demands(shop, fish.choices, operation), NOBODY
+    is_demanding = rules == _ALL_RULES and has_demands(shop, fish.choices, operation)
+    supplier = NOBODY
     if not is_lean:
         may_start = ready(shop, fish.choices, times.end, operation, by_parts)
         if is_demanding:

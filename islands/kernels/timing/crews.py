@@ -32,7 +32,7 @@ class Roster(NamedTuple):
 
 def new_roster(shop: PackedShop) -> Roster:
     size = 2 + int(np.diff(shop.side.demands.crews.first).max(initial=0))
-    count = int(np.diff(shop.first_option).max()) if len(shop.side.demands.has_any) else 0
+    count = int(np.diff(shop.first_option).max())
     picked, candidate = np.zeros(size, np.uint32), np.zeros(count, np.uint32)
     return Roster(
         np.zeros(3, np.int64), picked, np.zeros(size, np.int64), candidate, np.zeros(count)

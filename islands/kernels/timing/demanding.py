@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from islands.kernels.arrays import PackedShop
 from islands.kernels.jit import inner, shared, slim
 from islands.kernels.timing.crews import (
@@ -47,7 +49,18 @@ class Holdings(NamedTuple):
     first_out: Floats  # Per node: when its first pieces go on; or infinity, if all go at its end.
 
 
+def _no_holdings() -> Holdings:
+    ints, indices, floats = (np.zeros(0, kind) for kind in (np.int64, np.uint32, float))
+    roster = Roster(ints, indices, ints, indices, floats)
+    return Holdings(roster, Ledger(indices, floats, floats, floats, ints), floats)
+
+
+_NO_HOLDINGS = _no_holdings()
+
+
 def new_holdings(shop: PackedShop) -> Holdings:
+    if not len(shop.side.demands.has_any):
+        return _NO_HOLDINGS
     return Holdings(
         new_roster(shop), new_ledger(shop), shop.side.demands.transfers.first_out.copy()
     )
