@@ -1,15 +1,10 @@
 # Needs KubeRay 1.6 or later, the image in a registry that the cluster can pull from, and a token:
 #   kubectl create secret generic islands-token --from-literal=auth_token=$(openssl rand -hex 32)
-# Then `kubectl create -f rayjob.yaml` for each job. From the second on, it says that the volume exists.
-apiVersion: v1
-kind: PersistentVolumeClaim
-metadata:
-  name: islands-out
-spec:
-  accessModes: [ReadWriteOnce]
-  resources:
-    requests: {storage: 10Gi}
----
+# Put your shop on the volume, run the job, and fetch what it wrote:
+#   kubectl apply -f volume.yaml && kubectl wait --for=condition=Ready pod/islands-files
+#   kubectl cp my-shop.xlsx islands-files:/out/shop.xlsx
+#   kubectl create -f rayjob.yaml        # It prints the job's name, such as islands-x7k2p.
+#   kubectl cp islands-files:/out/islands-x7k2p results
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
@@ -18,7 +13,7 @@ spec:
   # KubeRay names each try's cluster after the job, with a suffix. So a job that is tried again goes
   # on from its checkpoint, and another job has another folder.
   entrypoint: >-
-    bash -c 'islands solve runtime=cluster scale=workstation stop.seconds=600
+    bash -c 'islands solve /out/shop.xlsx runtime=cluster scale=workstation stop.seconds=600
     runtime.patience=120 resume=true out=/out/${CLUSTER%-*}'
   backoffLimit: 3
   shutdownAfterJobFinishes: true
@@ -38,6 +33,11 @@ spec:
       template:
         spec:
           securityContext: {runAsNonRoot: true, fsGroup: 1000}
+          affinity:  # Only pods on one node can share the volume.
+            podAffinity:
+              requiredDuringSchedulingIgnoredDuringExecution:
+                - labelSelector: {matchLabels: {app: islands-files}}
+                  topologyKey: kubernetes.io/hostname
           containers:
             - name: head
               image: islands

@@ -3,6 +3,8 @@
 The names here are the whole public interface. Every module below this one is private.
 """
 
+from typing import TYPE_CHECKING
+
 from islands._version import __version__
 from islands.api.evaluator import Evaluator
 from islands.api.learn import learn
@@ -30,6 +32,10 @@ from islands.shop.time.calendar import Calendar, Closure, Shift
 from islands.shop.time.fuzzy import Triangle
 from islands.shop.time.units import Units
 
+if TYPE_CHECKING:
+    from islands.search.islands.problem import SearchProblem
+    from islands.search.islands.schedules import Schedules
+
 __all__ = [
     "Calendar",
     "Closure",
@@ -49,6 +55,8 @@ __all__ = [
     "Run",
     "RunError",
     "Scale",
+    "Schedules",
+    "SearchProblem",
     "Setup",
     "Shift",
     "Shop",
@@ -74,3 +82,13 @@ __all__ = [
     "simulate",
     "solve",
 ]
+
+
+def __getattr__(name: str) -> type:
+    """Two names come late, so that `import islands` does not wait for Numba."""
+    if name not in ("Schedules", "SearchProblem"):
+        raise AttributeError(f"module 'islands' has no attribute {name!r}")
+    from islands.search.islands.problem import SearchProblem
+    from islands.search.islands.schedules import Schedules
+
+    return Schedules if name == "Schedules" else SearchProblem

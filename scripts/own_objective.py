@@ -105,5 +105,17 @@ def evaluator() -> str:
     return markdown(["shop", "operations", "`Evaluator`, ns an operation", "`replay`"], rows)
 
 
+def flow_time() -> str:
+    """Beside the makespan: the least total flow time, by a function and by our own objective."""
+    shop, rows = generate_shop(30, 15, 1), []
+    lasts = np.cumsum([len(job.operations) for job in shop.jobs]) - 1
+    own = Objective("flow", lambda plan: plan.end[lasts].sum())
+    for name, objective in (("in Python", own), ("`weighted_flow_time`", "weighted_flow_time")):
+        options = {"objectives": ["makespan", objective]}
+        runs = (solve(shop, Stop(seconds=10), seed=seed + 1, **options) for seed in range(1))
+        rows.append([name, f"{np.median([run.values[:, 1].min() for run in runs]):,.0f}"])
+    return markdown(["flow time", "least"], rows)
+
+
 if __name__ == "__main__":
-    print_parts(__doc__, tariff, evaluator)
+    print_parts(__doc__, tariff, flow_time, evaluator)

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 python3 -m venv "$scratch"
-"$scratch/bin/pip" install --quiet --no-compile ".[dev,cluster,optuna,launcher]"
+"$scratch/bin/pip" install --quiet --no-compile ".[dev,cluster,optuna,launcher,slurm]"
 {
   echo "# The versions that the tests, the gate and the image install. scripts/renew.sh writes this."
   "$scratch/bin/pip" list --format=freeze --exclude islands --exclude pip --exclude setuptools

@@ -6,6 +6,6 @@ cd "$(dirname "$0")/.."
 if ! cat pyproject.toml constraints.txt | cmp --silent - .venv/installed; then
   python3 -m venv .venv
   .venv/bin/pip install --quiet --no-compile --constraint constraints.txt \
-    --editable ".[dev,cluster,optuna,launcher]"
+    --editable ".[dev,cluster,optuna,launcher,slurm]"
   cat pyproject.toml constraints.txt >.venv/installed
 fi

@@ -1,6 +1,7 @@
 # @package _global_
 # Tunes settings for the greatest hypervolume. Needs the extra `optuna`.
 # Give ranges on the command line, such as 'search.effort=interval(0.3,3)'.
+# A trial is the mean over the shops and seeds that are given.
 defaults:
   - override /hydra/sweeper: optuna
 

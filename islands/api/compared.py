@@ -1,11 +1,14 @@
 """Gathering what is to be compared: runs by shop and settings, and other optimisers' fronts."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from operator import eq
 from pathlib import Path
 from typing import NamedTuple
 
+import moocore
 import numpy as np
 
 from islands.formats.runs import folder as names
@@ -13,8 +16,9 @@ from islands.formats.runs.fronts import Fronts
 from islands.formats.runs.stored_config import read_config
 from islands.formats.runs.sweep import read_sweep, runs_in
 from islands.formats.shop_json import shop_digest
-from islands.report.comparison.scores import Entry, Problem
+from islands.report.comparison.scores import Entry, Floats, Problem
 from islands.report.text.words import counted, some_of
+from islands.result.record import SEARCH
 from islands.runs.config import INCIDENTAL, Config, flattened
 from islands.runs.loading import load_result
 from islands.runs.status import FINISHED, status_of
@@ -38,11 +42,13 @@ def problems_in(paths: Sequence[Path], warn: Warn) -> list[Problem]:
     varied, problems = _telling_keys(found), dict[Hashable, Problem]()
     for each, name in zip(found, _names_of_problems(found), strict=True):
         words = (
-            f"{key.removesuffix('.name')}={each.settings[key]}"
+            f"{key.removesuffix('.name')}={each.settings[key]}".removeprefix("search.arguments=")
             for key in varied
-            if key in each.settings
+            if each.settings.get(key, "") != ""
         )
-        problem = problems.setdefault(each.problem, Problem(name, each.objectives))
+        problem = problems.setdefault(
+            each.problem, Problem(name, each.objectives, path=str(each.shop))
+        )
         problem.entries.append(each.entry._replace(settings=" ".join(words) or "islands"))
     _warn_of_gaps(list(problems.values()), warn)
     return list(problems.values())
@@ -52,20 +58,51 @@ def add_fronts(problems: Sequence[Problem], path: Path) -> None:
     fronts = Fronts(path)
     for key in fronts.runs:
         problem = _problem_for(problems, fronts, key.shop)
-        name = (
-            re.sub(re.escape(_stem(problem.name)), "", path.stem, flags=re.I)
-            or path.absolute().parent.name
-        )
+        name = re.sub(_as_word(problem), "", path.stem, flags=re.I) or path.absolute().parent.name
         if path.name == names.FRONT:
             name = path.absolute().parent.name
         seed = _SEED_IN_NAME.search(name)
         optimiser = (
             key.optimiser or name.removesuffix(seed[0] if seed else "").strip("-_., ") or path.stem
         )
-        front = np.array(fronts.values(key, problem.objectives))
-        problem.entries.append(
-            Entry(optimiser, key.seed or (seed[1] if seed else ""), str(path), front)
-        )
+        values = np.array(fronts.values(key, problem.objectives))
+        efforts = np.array([fronts.efforts(key, name) for name in ("seconds", "evaluations")])
+        entry = Entry(optimiser, key.seed or (seed[1] if seed else ""), str(path), values)
+        problem.entries.append(_with_efforts(entry, efforts))
+
+
+def _with_efforts(entry: Entry, efforts: Floats) -> Entry:
+    """Each row says when it was found, or else when its run ended. Only the front counts."""
+    order, totals = np.lexsort(efforts[::-1]), np.fmax.reduce(efforts, axis=1).tolist()
+    best, nothing = np.minimum.accumulate(entry.front[order]), np.full(len(order), np.nan)
+    seconds, evaluated = (None if math.isnan(total) else total for total in totals)
+    return entry._replace(
+        front=moocore.filter_dominated(entry.front),
+        history=np.c_[nothing, efforts[0, order], nothing, best].tolist(),
+        evaluations=efforts[1, order].tolist(),
+        seconds=seconds,
+        evaluated=evaluated,
+    )
+
+
+def set_best_known(problems: Sequence[Problem], path: Path, warn: Warn) -> None:
+    """A shop takes the row whose name has most of the end of its path, without the ending."""
+    table = Fronts(path)
+    for problem in problems:
+        own = _parts(problem.path)
+        shared = {key: [*map(eq, own, _parts(key.shop)), False].index(False) for key in table.runs}
+        keys = [key for key, count in shared.items() if count == max(1, *shared.values())]
+        if keys[1:]:
+            names = some_of([key.shop for key in keys], 5)
+            raise InputError(f"{path}: expected one row for {problem.name}, got {names}")
+        problem.best_known = table.best_known(keys[0], problem.objectives) if keys else {}
+    if lacking := [problem.name for problem in problems if not problem.best_known]:
+        warn(f"{path}: has no value for {some_of(lacking, 5)}; its column shop names each one")
+
+
+def _parts(shop: str) -> list[str]:
+    """From the last."""
+    return [_stem(shop), *(part.casefold() for part in Path(shop).parts[-2::-1])]
 
 
 def set_reference(problems: Sequence[Problem], path: Path, warn: Warn) -> None:
@@ -116,9 +153,18 @@ def _found(folder: Path) -> _Found:
         shop = Path(f"{shop.name} with {Path(scenario).name}")
         settings = {k: v for k, v in settings.items() if k not in ("warm_start", "baseline")}
     entry = Entry(
-        "", str(run.seed), str(folder), result.values, run, result.history, result._evaluations
+        "",
+        str(run.seed),
+        str(folder),
+        result.values,
+        run,
+        result.history,
+        result._evaluations,
+        run.search_seconds,
+        run.evaluations,
     )
-    problem = shop_digest(result.shop), record.objectives, record.model, frozenset(record.calls)
+    calls = frozenset(call for call in record.calls if call.kind != SEARCH)
+    problem = shop_digest(result.shop), record.objectives, record.model, calls
     return _Found(problem, shop, result.objectives, settings, entry)
 
 
@@ -182,15 +228,7 @@ def _problem_for(problems: Sequence[Problem], fronts: Fronts, shop: str) -> Prob
         ]
     else:
         path = str(fronts.path).casefold()
-        named = (
-            [
-                p
-                for p in fitting
-                if re.search(rf"(?<![a-z0-9]){re.escape(_stem(p.name))}(?![a-z0-9])", path)
-            ]
-            if fitting[1:]
-            else fitting
-        )
+        named = [p for p in fitting if re.search(_as_word(p), path)] if fitting[1:] else fitting
     if len(named) != 1:
         known, got = (
             some_of([problem.name for problem in fitting], 5),
@@ -201,6 +239,10 @@ def _problem_for(problems: Sequence[Problem], fronts: Fronts, shop: str) -> Prob
             f"it is for{got}"
         )
     return named[0]
+
+
+def _as_word(problem: Problem) -> str:
+    return rf"(?<![a-z0-9]){re.escape(_stem(problem.name))}(?![a-z0-9])"
 
 
 def _stem(name: str) -> str:

@@ -1,7 +1,7 @@
 """The Python entry points. They import late, so that `import islands` does not wait for Numba."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from datetime import datetime
 from numbers import Integral, Real
@@ -13,7 +13,7 @@ from islands.runs.generation import Callback
 from islands.runs.inheritance import model_in_words, read_alike
 from islands.runs.loading import load_result
 from islands.runs.result import Result
-from islands.search.settings import Scale, Stop, default_scale, named_search
+from islands.search.settings import OwnSearch, Scale, Stop, default_scale, named_search
 from islands.shop.errors import InputError, warn_all
 from islands.shop.model.functions import Function, Objective, functions_among
 from islands.shop.model.rules import Model
@@ -27,7 +27,7 @@ def solve(
     objectives: Iterable[str | Objective] | None = None,
     constraints: Iterable[Function] = (),
     model: Model | None = None,
-    search: str = "hybrid",
+    search: str | Callable[..., Any] = "hybrid",
     scale: Scale | None = None,
     seed: int = 1,
     search_elites: int | None = None,
@@ -66,7 +66,9 @@ def solve(
     model
         By default that of the `warm_start` run, or else ``Model()``.
     search
-        ``"hybrid"``; or the paper's own ``"paper"``, ``"paper_single"`` and ``"paper_ga"``.
+        ``"hybrid"``; or the paper's own ``"paper"``, ``"paper_single"`` and ``"paper_ga"``. Or
+        your own: a function of a `SearchProblem`, a population, elites and a random generator,
+        which returns the next population as `Schedules`.
     scale
         By default four islands of ten fish, and for the paper's searches five of 40.
     seed
@@ -127,7 +129,9 @@ def solve(
     from islands.runs.launch import Caller, begin_run
     from islands.runs.replan import News, as_it_stands
 
-    method = named_search(search, **{} if search_elites is None else {"elites": search_elites})
+    tuning = {} if search_elites is None else {"elites": search_elites}
+    own = {"function": search} if callable(search) else {}
+    method = OwnSearch("", "", **tuning) if callable(search) else named_search(search, **tuning)  # type: ignore[arg-type]
     stop, scale = stop or Stop(), scale or default_scale(method)
     check_kinds((shop, Shop), (stop, Stop), (model or Model(), Model), (scale, Scale))
     known, run = shop.warnings, run_of(warm_start)
@@ -154,7 +158,7 @@ def solve(
         "overwrite": overwrite,
         "pictures": pictures,
         "scale": asdict(scale),
-        "search": asdict(method),
+        "search": asdict(method) | own,
         "runtime": {"name": runtime},
     }
     result = begin_run(shop, _plain(config), earlier, Caller(new_console(display), callback))
@@ -168,6 +172,7 @@ def resume(
     *,
     objectives: Iterable[str | Objective] = (),
     constraints: Iterable[Function] = (),
+    search: Callable[..., Any] | None = None,
     runtime: str = "threads",
     callback: Callback | None = None,
     display: bool = False,
@@ -181,7 +186,7 @@ def resume(
         The `out` of `solve` or of the command. Its files are brought up to date.
     stop
         Replaces the run's limits, and counts from its beginning.
-    objectives, constraints
+    objectives, constraints, search
         The run's functions of your own, with the same arguments. It has stored no code.
     runtime, callback, display
         As for `solve`.
@@ -200,7 +205,11 @@ def resume(
     changes = _plain({"runtime": {"name": runtime}} | ({"stop": asdict(stop)} if stop else {}))
     caller = Caller(new_console(display), callback)
     result = resume_run(
-        Path(folder), lambda _: changes, caller, functions_among(objectives, constraints), overwrite
+        Path(folder),
+        lambda _: changes,
+        caller,
+        functions_among(objectives, constraints, search),
+        overwrite,
     )
     Reader().announce(result._doubts)
     return result

@@ -234,6 +234,12 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument(
         "--ref-point", metavar="N,N,...", help="for the hypervolume, in the objectives' own units"
     )
+    compare.add_argument(
+        "--best-known", type=Path, metavar="BEST.csv", help="with the columns shop and best_known"
+    )
+    compare.add_argument(
+        "--target", type=float, default=1, metavar="PERCENT", help="above the best known value (1)"
+    )
 
     report = command("report", "explain a run's choices and write report.html", _PICK_HELP)
     export = command("export", "write one schedule of a run", _PICK_HELP)

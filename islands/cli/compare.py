@@ -7,21 +7,32 @@ from pathlib import Path
 
 import numpy as np
 
-from islands.api.compared import add_fronts, problems_in, set_reference
+from islands.api.compared import add_fronts, problems_in, set_best_known, set_reference
 from islands.api.scenarios import what_if
 from islands.formats.writing import replacing, write_csv
+from islands.report.comparison.contests import Arrival, arrival_table, arrivals, duel_table
 from islands.report.comparison.differences import Difference, what_if_tables
+from islands.report.comparison.exact import critical_difference
+from islands.report.comparison.fronts import draw_attainment, draw_fronts, draw_ranks
 from islands.report.comparison.pictures import draw_progress, draw_spreads
-from islands.report.comparison.ranks import Finding, rank_tests
+from islands.report.comparison.ranks import (
+    LEVEL,
+    Finding,
+    mean_ranks,
+    median_losses,
+    rank_tests,
+    too_few,
+)
 from islands.report.comparison.scores import HYPERVOLUME, Problem, Scored
 from islands.report.comparison.tables import Table, run_rows, summary_rows, tables
 from islands.report.comparison.writing import as_latex, as_text
 from islands.report.text.console import complain, say
 from islands.runs.stored import opened
-from islands.shop.errors import InputError
+from islands.shop.errors import InputError, as_number
 
 
 def compare_command(arguments: Namespace) -> int:
+    percent = as_number("--target", arguments.target)
     paths = list(map(Path, arguments.words))
     fronts = [
         path for path in paths if path.is_file() or (path.suffix == ".csv" and not path.is_dir())
@@ -36,6 +47,8 @@ def compare_command(arguments: Namespace) -> int:
         add_fronts(problems, path)
     if arguments.reference:
         set_reference(problems, arguments.reference, doubts.append)
+    if arguments.best_known:
+        set_best_known(problems, arguments.best_known, doubts.append)
     for problem in problems if arguments.ref_point else ():
         _set_point(problem, arguments.ref_point)
     shops = list(map(Scored, problems))
@@ -47,13 +60,18 @@ def compare_command(arguments: Namespace) -> int:
             )
     try:
         findings = [] if scenarios else rank_tests(shops)
+        doubts += () if scenarios else too_few(shops)
     except ImportError:
         findings = []
         doubts.append('the rank tests need SciPy; in the checkout, pip install ".[stats]"')
     out = arguments.out or (folders[0] if len(folders) == 1 else Path())
-    shown = list(what_if_tables(scenarios) if scenarios else tables(shops, findings))
+    reached = list(arrivals(shops, percent))
+    usual = *tables(shops, findings), *duel_table(shops, findings), arrival_table(reached, percent)
+    shown = list(what_if_tables(scenarios) if scenarios else usual)
     with opened(out, arguments.overwrite).writing() as place:
         _write_figures(shops, findings, scenarios, place)
+        write_csv(place / "targets.csv", [Arrival._fields, *reached])
+        pictures = _write_pictures(shops, bool(findings), place)
         _write_text(shown, doubts, place)
     say(as_text(shown))
     say(f"Files are in {out}")
@@ -61,7 +79,8 @@ def compare_command(arguments: Namespace) -> int:
     if scenarios:
         say("  scenarios.csv                              the same, for a spreadsheet")
     say("  runs.csv, compare.csv, tests.csv           each run, each setting, each test")
-    say("  compare.png, time.png, evaluations.png     spreads, and quality against effort")
+    say("  targets.csv                                time to target")
+    say(f"  {', '.join(pictures)}")
     for doubt in doubts:
         complain(f"warning: {doubt}")
     return 0
@@ -94,9 +113,22 @@ def _write_figures(
     write_csv(out / "tests.csv", [Finding._fields, *findings])
     if scenarios:
         write_csv(out / "scenarios.csv", [Difference._fields, *scenarios])
-    draw_spreads(shops).save(out / "compare.png")
-    draw_progress(shops, by_evaluations=False).save(out / "time.png")
-    draw_progress(shops, by_evaluations=True).save(out / "evaluations.png")
+
+
+def _write_pictures(shops: Sequence[Scored], has_tests: bool, out: Path) -> list[str]:
+    pictures = {
+        "compare.png": draw_spreads(shops),
+        "time.png": draw_progress(shops, by_evaluations=False),
+        "evaluations.png": draw_progress(shops, by_evaluations=True),
+    }
+    if several := [shop for shop in shops if len(shop.problem.objectives) > 1]:
+        pictures |= {"fronts.png": draw_fronts(several), "attainment.png": draw_attainment(several)}
+    if has_tests and (ranks := mean_ranks(median_losses(shops, HYPERVOLUME))):
+        critical = critical_difference(len(ranks), len(shops), LEVEL)
+        pictures["ranks.png"] = draw_ranks(ranks, critical)
+    for name, picture in pictures.items():
+        picture.save(out / name)
+    return list(pictures)
 
 
 def _write_text(shown: Sequence[Table], doubts: Sequence[str], out: Path) -> None:

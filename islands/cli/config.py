@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from operator import add
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,12 @@ _OPTIONAL = (
     "resume",
     "scenario",
 )
-_EXTRAS = {"sweeper/optuna": "optuna", "launcher/ray": "launcher"}
+_EXTRAS = {
+    "sweeper/optuna": "optuna",
+    "launcher/ray": "launcher",
+    "launcher/submitit_slurm": "slurm",
+    "launcher/submitit_local": "slurm",
+}
 
 
 @contextmanager
@@ -58,6 +64,7 @@ def hydra_with(config_dir: str | None = None) -> Iterator[Hydra]:
     OmegaConf.register_new_resolver("out_folder", _out_folder, replace=True)
     OmegaConf.register_new_resolver("job_label", _job_label, replace=True)
     OmegaConf.register_new_resolver("inherited", _inherited, replace=True)
+    OmegaConf.register_new_resolver("sum", add, replace=True)
     search_path = create_config_search_path(f"file://{CONF}")
     if config_dir is not None:
         if not Path(config_dir).is_dir():
@@ -92,9 +99,8 @@ def primary_name(config_dir: str | None, name: str | None, has_shop: bool) -> st
         for group, usual in (("scale", "laptop"), ("search", "hybrid"), ("runtime", "ray")):
             if isinstance(values.get(group), dict):
                 node = values.pop(group)
-                store.store(
-                    _GIVEN, {"defaults": [node.get("name", usual), "_self_"], **node}, group
-                )
+                base = [] if _is_own_search(node) else [node.get("name", usual)]
+                store.store(_GIVEN, {"defaults": [*base, "_self_"], **node}, group)
                 values["defaults"].append({f"override {group}": _GIVEN})
     elif path.stem != PRIMARY:
         return name
@@ -113,12 +119,15 @@ def resolved(composed: DictConfig, hydra_settings: DictConfig) -> Config:
     for group in dict.fromkeys(key.partition(".")[0] for key in groups):
         if not isinstance(config.get(group), dict):
             raise InputError(f"{group}: expected {_siblings(group, groups)}")
-    check_choice("search", config["search"].get("name"), SEARCHES)
-    known, given = _known_keys([config["search"]["name"]]), flattened(config)
+    if not (has_own := _is_own_search(config["search"])):
+        check_choice("search", config["search"].get("name"), SEARCHES)
+    known, given = _known_keys([] if has_own else [config["search"]["name"]]), flattened(config)
     for key in given:
         is_used = re.search(rf"\$\{{([\w.]+:)?{re.escape(key.partition('.')[0])}[.,}}]", text)
         is_own = key.partition(".")[0] not in (name.partition(".")[0] for name in known)
-        is_free = key.startswith(("columns.", "objectives.", "constraints."))
+        is_free = key.startswith(
+            ("columns.", "objectives.", "constraints.", *["search."] * has_own)
+        )
         if key not in known and not is_free and not (is_own and is_used):
             raise InputError(_no_such_setting(key, known))
     for key in flattened(read_config(CONF / f"{PRIMARY}.yaml")).keys() & known - given.keys():
@@ -146,6 +155,11 @@ def varied_settings(hydra_settings: Any) -> list[str]:
     shared = {"shop", *hydra_settings.job.config.override_dirname.exclude_keys}
     words: Any = OmegaConf.to_container(hydra_settings.overrides.task)
     return [word for word in words if key_of(word) not in shared]
+
+
+def _is_own_search(node: dict[str, Any]) -> bool:
+    """As it is given, or as a run has stored it."""
+    return TARGET in node or "arguments" in node
 
 
 def _known_keys(searches: Iterable[str]) -> list[str]:
@@ -181,6 +195,7 @@ def _explained(error: Exception) -> str:
             return f'{group}={choice}: needs a plug-in; in the checkout, pip install ".[{extra}]"'
         if options := [option for option in error.options or () if option != _GIVEN]:
             hint = suggest(choice, options)
+            hint += f"; for your own, give {{{TARGET}:my_module.my_search}}" * (group == "search")
             return f"{group}: expected one of {', '.join(options)}, got {choice!r}{hint}"
     if refused := re.match(r"Could not override '(?!hydra)([^']*)'\. To append", message):
         # For stop={second:3}, only the cause has the whole key.
@@ -227,8 +242,11 @@ def inherited_by(warm_start: object) -> dict[str, Any]:
 
 def _job_label(*, _root_: DictConfig) -> str:
     """The shop, and the settings in which a sweep's jobs differ."""
-    varied = varied_settings(_root_.hydra)
-    return re.sub(r"[^\w.,=-]+", "", ",".join([_shop_name(_root_.get("shop")), *varied]))[:60]
+    return label_of(_root_.get("shop"), varied_settings(_root_.hydra))
+
+
+def label_of(shop: object, settings: Iterable[str]) -> str:
+    return re.sub(r"[^\w.,=-]+", "", ",".join([_shop_name(shop), *settings]))[:60]
 
 
 def _shop_name(shop: object) -> str:

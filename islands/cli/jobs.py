@@ -9,6 +9,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from islands.cli.functions import TARGET
 from islands.cli.job import at_the_terminal
 from islands.formats.runs import folder as names
 from islands.formats.sources.text import read_text
@@ -77,16 +78,30 @@ def run_all(tasks: Sequence[Task]) -> None:
     """Raises KeyboardInterrupt after a signal, once the jobs under way have written their files."""
     folders = {task.config["out"] for task in tasks}
     with ExitStack() as stack:
-        queue = _Queue(stack)
+        queue = _Queue(stack, as_siblings([task.config for task in tasks]))
         for task in sorted(tasks, key=lambda task: task.config.get("warm_start") in folders):
             queue.begin(task)
         queue.finish()
 
 
+def as_siblings(configs: Sequence[Config]) -> list[Config]:
+    """With a search of the user's as a run will store it, and without the repeats for seeds."""
+
+    def stored(search: Config) -> Config:
+        if TARGET not in search:
+            return search
+        arguments = {key: v for key, v in search.items() if key not in (TARGET, "elites")}
+        return {"name": search[TARGET], "arguments": str(arguments), "elites": search.get("elites")}
+
+    return [c | {"search": stored(c["search"])} for c in configs if c["seed"] == configs[0]["seed"]]
+
+
 class _Queue:
-    def __init__(self, stack: ExitStack) -> None:
+    def __init__(self, stack: ExitStack, siblings: Sequence[Config]) -> None:
         self._stack, self._interruption = stack, Interruption()
-        self._caller = at_the_terminal()._replace(interruption=self._interruption)
+        self._caller = at_the_terminal()._replace(
+            interruption=self._interruption, siblings=siblings
+        )
         self._pool: ActorPool | None = None
         self._running: dict[Future[Result | None], float] = {}  # With the cores that each needs.
         self._jobs: dict[

@@ -36,7 +36,7 @@ _RESUMABLE = ("stop", "runtime")
 # Words that choose among our own configs and give them plain values.
 _HARMLESS = re.compile(
     r"-m|--multirun|hydra/(launcher|sweeper)=\w+"
-    r"|(?!.*(_target_|\$\{))(\+*hydra\.sweeper\.(params|n_|sampler\.seed|max_)|(?![-+~]*hydra|-|.*@.*=)).*"
+    r"|(?!.*(_target_|\$\{))(\+*hydra\.sweeper\.(params|n_|sampler\.seed|max_|study_name|storage=\W?sqlite:///)|(?![-+~]*hydra|-|.*@.*=)).*"
 )
 
 

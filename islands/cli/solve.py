@@ -12,7 +12,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from islands.cli.config import PRIMARY, hydra_with, inherited_overrides, primary_name
-from islands.cli.functions import look_for_modules_in
+from islands.cli.functions import look_for_modules_in, with_searches_stored
 from islands.cli.hydra_internals import Hydra, hydras_parser
 from islands.cli.job import (
     at_the_terminal,
@@ -47,6 +47,7 @@ def solve_command(arguments: Namespace) -> int:
     config_dir = options.config_path or options.config_dir
     look_for_modules_in([".", config_dir])
     with hydra_with(config_dir) as hydra:
+        overrides = with_searches_stored(overrides)
         name = options.config_name or (options.config_path and PRIMARY)
         name = primary_name(config_dir, name, "shop" in keys)
         if options.hydra_help:

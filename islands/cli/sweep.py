@@ -3,9 +3,8 @@
 import os
 import re
 import shlex
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +14,20 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from islands.api.scenarios import from_base_plans
-from islands.cli.config import resolved, varied_settings
-from islands.cli.functions import look_for_modules_in
+from islands.cli.config import resolved
 from islands.cli.hydra_internals import BasicSweeper, Hydra
 from islands.cli.job import (
-    at_the_terminal,
-    exit_status,
     job_config,
-    job_folder,
     run_job,
-    where_it_was_called,
 )
-from islands.cli.jobs import Task, attempt, connected, note_failure, raise_failures, run_all
+from islands.cli.jobs import (
+    Task,
+    as_siblings,
+    raise_failures,
+    run_all,
+)
+from islands.cli.trials import Trial, job_settings, let_hydra_run
+from islands.cli.tuning import going_on, tuned_siblings, without_repeats
 from islands.cli.words import key_of, quoted
 from islands.formats.runs import folder as names
 from islands.formats.runs.folder import Folder, held
@@ -34,44 +35,7 @@ from islands.formats.runs.sweep import Sweep, SweepJob, read_sweep, runs_in, wri
 from islands.report.text.console import complain, say
 from islands.runs.config import is_on
 from islands.runs.stored import opened
-from islands.runtime.runtimes import Runtime
-from islands.shop.errors import InputError, RunError
-
-
-@dataclass
-class _Trial:
-    """Hydra's task, where Hydra runs the jobs. The Ray launcher sends it to other processes."""
-
-    total: int
-    folder: Path
-    rays: ExitStack | None
-
-    def __call__(self, composed: DictConfig) -> float | None:
-        """Returns the hypervolume. Optuna takes None for a failed trial, and goes on."""
-        hydra = HydraConfig.get()
-        look_for_modules_in(
-            [
-                hydra.runtime.cwd,
-                *(s.path for s in hydra.runtime.config_sources if s.provider == "command-line"),
-            ]
-        )
-        if hydra.job.num == 0:  # Hydra has just written it, and the sweep may be killed.
-            Folder(self.folder).adopt(names.MULTIRUN)
-        with where_it_was_called(hydra.runtime.cwd):
-            try:
-                config = job_config(composed, job_folder())
-                if self.rays:
-                    connected(Runtime(**config["runtime"]), self.rays)
-            except (InputError, RunError) as error:
-                note_failure(job_folder(), error)
-                return None
-            title = f"job {hydra.job.num + 1} of {self.total}"
-            result = attempt(
-                Task(title, _settings(composed.get("shop")), config, run_job), at_the_terminal()
-            )
-        if result and exit_status(result):
-            raise KeyboardInterrupt
-        return result.run.hypervolume if result else None
+from islands.shop.errors import InputError
 
 
 def sweep(hydra: Hydra, name: str, overrides: list[str], whole: DictConfig, line: list[str]) -> int:
@@ -80,11 +44,14 @@ def sweep(hydra: Hydra, name: str, overrides: list[str], whole: DictConfig, line
     shared = resolved(
         OmegaConf.masked_copy(whole, [str(k) for k in whole if k != "hydra"]), settings
     )
-    words = _for_multirun(hydra, overrides, settings, folder)
-    whole = hydra.compose_config(name, words, RunMode.MULTIRUN)
+    is_tuned = settings.runtime.choices["hydra/sweeper"] == "optuna"
     is_listed = settings.runtime.choices["hydra/sweeper"] == "basic"
+    varied, repeats = without_repeats(overrides, settings) if is_tuned else (overrides, [{}])
+    words = _for_multirun(hydra, varied, settings, folder)
+    whole = hydra.compose_config(name, words, RunMode.MULTIRUN)
     jobs = list(_jobs(hydra, whole, folder)) if is_listed else []
-    plan = Sweep(line, str(Path.cwd()), len(jobs) or settings.sweeper.get("n_trials", 0), jobs)
+    total = len(jobs) or settings.sweeper.get("n_trials", 0) * len(repeats)
+    plan = Sweep(line, str(Path.cwd()), total, jobs)
     with _taken(folder, plan, shared), ending(folder):
         if is_listed and not _has_hooks(settings):
             with Folder(folder).writing() as place:
@@ -97,7 +64,12 @@ def sweep(hydra: Hydra, name: str, overrides: list[str], whole: DictConfig, line
                 ]
             )
         else:
-            _let_hydra_run(hydra, name, words, settings, shared["runtime"], plan.total, folder)
+            siblings = as_siblings([job.config for job in jobs])
+            if is_tuned:
+                siblings = tuned_siblings(shared, overrides, settings)
+                words += going_on(settings, shared, overrides, folder)
+            trial = Trial(total, folder.absolute(), siblings, repeats)
+            let_hydra_run(hydra, name, words, settings, shared["runtime"], trial)
     return 0
 
 
@@ -126,8 +98,6 @@ def _for_multirun(
     if _is_one_folder(settings):
         words.append(f"hydra.sweep.dir={quoted(str(folder.absolute()))}")
     if settings.runtime.choices["hydra/sweeper"] == "optuna":
-        if "shop" in swept:
-            raise InputError("sweep=optuna: expected one shop, since each has its own hypervolume")
         words.insert(0, "hydra.sweeper.direction=maximize")
     return words
 
@@ -144,11 +114,7 @@ def _jobs(hydra: Hydra, whole: DictConfig, folder: Path) -> Iterator[SweepJob]:
         HydraConfig.instance().set_config(composed)
         own = Path(str(composed.hydra.sweep.dir), str(composed.hydra.sweep.subdir)).absolute()
         config = job_config(hydra.get_sanitized_cfg(composed.copy(), "job"), own)
-        yield SweepJob(os.path.relpath(own, folder), _settings(config["shop"]), config)
-
-
-def _settings(shop: object) -> str:
-    return " ".join([str(shop or "paper"), *varied_settings(HydraConfig.get())])
+        yield SweepJob(os.path.relpath(own, folder), job_settings(config["shop"]), config)
 
 
 @contextmanager
@@ -185,7 +151,10 @@ def _own_runs(folder: Path, plan: Sweep) -> list[Path]:
         if not earlier or earlier.jobs
         else [path for path in folder.iterdir() if re.match(r"\d+-", path.name)]
     )
-    return [path for path in (*listed, *numbered) if folder.resolve() in path.resolve().parents]
+    within = [run for path in numbered for run in runs_in(path)]
+    return [
+        path for path in (*listed, *within, *numbered) if folder.resolve() in path.resolve().parents
+    ]
 
 
 def _has_hooks(settings: DictConfig) -> bool:
@@ -197,39 +166,7 @@ def _has_hooks(settings: DictConfig) -> bool:
     )
 
 
-def _let_hydra_run(
-    hydra: Hydra,
-    name: str,
-    words: Sequence[str],
-    settings: DictConfig,
-    runtime: dict[str, Any],
-    total: int,
-    folder: Path,
-) -> None:
-    with ExitStack() as rays:
-        task: Any = _Trial(total, folder.absolute(), rays)
-        if settings.runtime.choices["hydra/launcher"] == "ray":
-            from islands.runtime.workers import OnOwnCopy
-
-            # The launcher would start a stock Ray, open to the network.
-            rays.enter_context(_launchers_runtime(runtime, settings).connect())
-            task = OnOwnCopy(_Trial(total, folder.absolute(), None))
-        try:
-            hydra.multirun(name, task, list(words))
-        except ValueError as error:  # Optuna, when no trial gave a value.
-            raise_failures(runs_in(folder))
-            raise InputError(f"sweep: {error}") from None
-        finally:
-            Folder(folder).adopt(names.OPTIMUM)
-
-
 def _is_one_folder(settings: DictConfig) -> bool:
     """Whether the sweep's folder is the same for each job: it names no setting but `out`."""
     unresolved: Any = OmegaConf.to_container(settings.sweep)
     return not re.search(r"\$\{(?!now:|out_folder:|out\})", str(unresolved["dir"]))
-
-
-def _launchers_runtime(runtime: dict[str, Any], settings: DictConfig) -> Runtime:
-    if (address := settings.launcher.ray.init.get("address")) not in (None, "local"):
-        return Runtime("cluster", address)
-    return Runtime(**runtime) if runtime["name"] == "cluster" else Runtime("ray")

@@ -7,9 +7,14 @@ import struct
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 from tensorboard.plugins.hparams.api_pb2 import Experiment, HParamInfo, MetricInfo, MetricName
-from tensorboard.plugins.hparams.plugin_data_pb2 import HParamsPluginData, SessionStartInfo
+from tensorboard.plugins.hparams.plugin_data_pb2 import (
+    HParamsPluginData,
+    SessionEndInfo,
+    SessionStartInfo,
+)
 from tensorboardX.event_file_writer import EventsWriter
 from tensorboardX.proto.event_pb2 import Event, SessionLog
 from tensorboardX.proto.summary_pb2 import Summary as Record
@@ -27,6 +32,7 @@ _PICTURE_SHARE = 0.01  # Of the run's time; the islands wait while one is drawn.
 _PNG_SIZE_OFFSET = 16
 # HParams opens with five columns: those that are said to differ, and else the first by name.
 _FIRST_COLUMNS = "shop", "objectives", "search.name", "scale.islands", "scale.fish"
+Settings: TypeAlias = Mapping[str, object]
 
 
 class Board:
@@ -54,37 +60,46 @@ class Board:
         # Drops whatever a killed run logged after its last checkpoint.
         self._write(start.generation + 1, session_log=SessionLog(status=SessionLog.START))
 
-    def describe(self, settings: Mapping[str, object]) -> None:
-        """List the run in the HParams tab, in one row with the others that have these settings."""
-        shop, digest = (
-            Path(str(settings["shop"] or "shop")).stem,
-            hashlib.sha256(repr(settings).encode()),
-        )
+    def describe(self, settings: Settings, siblings: Sequence[Settings]) -> None:
+        """List the run in the HParams tab, in one row with the others that have these settings.
+
+        TensorBoard takes its columns from any one run, so each declares those of its whole sweep.
+        """
+        shop = Path(str(settings["shop"] or "shop")).stem
+        digest = hashlib.sha256(repr(settings).encode()).hexdigest()[:6]
         session = SessionStartInfo(
-            group_name=f"{shop} {settings['search.name']} {digest.hexdigest()[:6]}"
+            group_name=f"{shop} {settings['search.name']} {digest}", start_time_secs=time.time()
         )
-        columns = []
         for key, value in settings.items():
-            if is_number := isinstance(value, int | float):
+            if isinstance(value, int | float):
                 session.hparams[key].number_value = value
             elif value is not None:
                 session.hparams[key].string_value = str(value)
-            is_number |= key.startswith("stop.")
-            kind = "DATA_TYPE_FLOAT64" if is_number else "DATA_TYPE_STRING"
-            columns.append(HParamInfo(name=key, type=kind, differs=key in _FIRST_COLUMNS))
         # Without a declared experiment, each island's curves would be columns too.
-        tags = (
-            "front/hypervolume",
-            *(f"best/{name}" for name in self._objectives),
-            "speed/evaluations",
-        )
+        named = (each["objectives"] for each in (settings, *siblings))
+        best = {
+            f"best/{n}": 0
+            for own in named
+            if isinstance(own, list)
+            for n in own
+            if isinstance(n, str)
+        }
+        tags = "front/hypervolume", *best, "speed/evaluations"
         metrics = [MetricInfo(name=MetricName(tag=tag)) for tag in tags]
-        experiment = HParamsPluginData(
-            experiment=Experiment(hparam_infos=columns, metric_infos=metrics)
+        experiment = Experiment(hparam_infos=_columns(settings, siblings), metric_infos=metrics)
+        self._write_hparams("experiment", experiment)
+        self._write_hparams("session_start_info", session)
+
+    def conclude(self, has_finished: bool) -> None:
+        """TensorBoard keeps a run's first status, so one that may go on must be given none."""
+        status = "STATUS_SUCCESS" if has_finished else "STATUS_FAILURE"
+        self._write_hparams(
+            "session_end_info", SessionEndInfo(status=status, end_time_secs=time.time())
         )
-        self._write_for("hparams", 0, "_hparams_/experiment", experiment.SerializeToString())
-        start = HParamsPluginData(session_start_info=session)
-        self._write_for("hparams", 0, "_hparams_/session_start_info", start.SerializeToString())
+
+    def _write_hparams(self, kind: str, message: object) -> None:
+        content = HParamsPluginData(**{kind: message}).SerializeToString()
+        self._write_for("hparams", 0, f"_hparams_/{kind}", content)
 
     def __call__(self, progress: Progress, summary: Summary) -> None:
         scalars = {
@@ -99,9 +114,11 @@ class Board:
             scalars["bound/gap"] = summary.gap
         for name, best in zip(self._objectives, progress.best, strict=False):
             scalars[f"best/{name}"] = best
-        for i, name in enumerate(self._behaviours):
-            if summary.tried[i]:
-                scalars[f"success_rate/{name}"] = summary.succeeded[i] / summary.tried[i]
+        for name, tried, won in zip(
+            self._behaviours, summary.tried, summary.succeeded, strict=False
+        ):
+            if tried:
+                scalars[f"success_rate/{name}"] = won / tried
         for island, diversity in enumerate(summary.diversity):
             scalars[f"diversity/island_{island + 1}"] = diversity
             scalars[f"contribution/island_{island + 1}"] = summary.contribution[island]
@@ -148,3 +165,20 @@ class Board:
         with writing_to(self._folder):
             self._writer.write_event(Event(wall_time=time.time(), step=step, **content))
             self._writer.flush()
+
+
+def _columns(settings: Settings, siblings: Sequence[Settings]) -> list[HParamInfo]:
+    every = {
+        key: [each[key] for each in siblings if key in each]
+        for own in (settings, *siblings)
+        for key in own
+    }
+    swept = [key for key, values in every.items() if len({*map(repr, values)}) > 1]
+    first = [*dict.fromkeys([*swept, *_FIRST_COLUMNS])][: max(len(swept), len(_FIRST_COLUMNS))]
+
+    def kind(key: str) -> str:
+        values = settings.get(key), *every[key]
+        is_number = key.startswith("stop.") or any(isinstance(v, int | float) for v in values)
+        return "DATA_TYPE_FLOAT64" if is_number else "DATA_TYPE_STRING"
+
+    return [HParamInfo(name=key, type=kind(key), differs=key in first) for key in every]

@@ -15,7 +15,7 @@ import numpy as np
 from islands.shop.model.functions import Functions, Objective
 from islands.shop.model.rules import Model
 
-OBJECTIVE, CONSTRAINT = "objective", "constraint"
+KINDS = OBJECTIVE, CONSTRAINT, SEARCH = "objective", "constraint", "search"
 _DEEPEST = 6  # Objects within objects, among a function's arguments.
 _LONGEST_SHOWN = 40
 
@@ -79,7 +79,7 @@ def in_words(settings: Mapping[str, Any]) -> str:
 def calls_of(functions: Functions) -> tuple[Call, ...]:
     return tuple(
         Call(kind, each.name, _arguments(each.function, _DEEPEST), each)
-        for kind, own in zip((OBJECTIVE, CONSTRAINT), functions, strict=True)
+        for kind, own in zip(KINDS, functions, strict=True)
         for each in own
     )
 

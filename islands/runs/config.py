@@ -1,8 +1,10 @@
 """A run's config: the plain mapping that `config.yaml` and a checkpoint hold."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias
 
+from islands.result.record import calls_of
 from islands.runtime.runtimes import Runtime
 from islands.search.settings import Scale, Settings, Stop, check_fits, named_search
 from islands.shop.errors import InputError
@@ -35,7 +37,7 @@ class Request(NamedTuple):
 
 
 def to_request(config: Config, shop: Shop, functions: Functions = NO_FUNCTIONS) -> Request:
-    """The config has only the names of the functions. The settings have no judge yet."""
+    """The config has only the names of the functions. The settings hold none of them yet."""
     for key in ("overwrite", *_SWITCHES):
         if not isinstance(config.get(key, False), bool):
             raise InputError(f"{key}: expected true or false, got {config[key]!r}")
@@ -44,7 +46,7 @@ def to_request(config: Config, shop: Shop, functions: Functions = NO_FUNCTIONS) 
         wanted = [own.get(name, name) for name in wanted]
     if missing := set(config.get("constraints") or ()) - {c.name for c in functions.constraints}:
         raise InputError(f"constraints: {min(missing)} is only a name; {GIVE_AGAIN}")
-    model = Model(**config["model"])
+    model, stop = Model(**config["model"]), Stop(**config["stop"])
     settings = Settings(
         objectives=choose_objectives(shop, wanted, model),
         model=model,
@@ -53,9 +55,10 @@ def to_request(config: Config, shop: Shop, functions: Functions = NO_FUNCTIONS) 
         seed=config["seed"],
         archive_size=config["archive"]["size"],
         lag=config["archive"]["lag"],
+        evaluations=math.inf if stop.evaluations is None else stop.evaluations,
     )
     check_fits(settings, len(shop.operations))
-    return Request(settings, Stop(**config["stop"]), Runtime(**config["runtime"]))
+    return Request(settings, stop, Runtime(**config["runtime"]))
 
 
 def is_on(config: Config, switch: str) -> bool:
@@ -64,14 +67,16 @@ def is_on(config: Config, switch: str) -> bool:
 
 def without_functions(config: Config) -> tuple[Config, Functions]:
     """No stored file runs code, so a config keeps only their names."""
-    wanted = config["objectives"]
+    wanted, search = config["objectives"], config["search"]
     if is_function(wanted) or (isinstance(wanted, Iterable) and not isinstance(wanted, str | dict)):
         wanted = [wanted] if is_function(wanted) else list(wanted)
-    functions = functions_among(wanted, config.get("constraints"))
+    functions = functions_among(wanted, config.get("constraints"), search.get("function"))
+    for call in calls_of(functions)[-1:] * bool(functions.searches):
+        search = {"name": call.name, "arguments": call.arguments, "elites": search["elites"]}
     if functions.objectives:
         wanted = [as_named(each).name if is_function(each) else each for each in wanted]
     names = [each.name for each in functions.constraints]
-    return config | {"objectives": wanted, "constraints": names}, functions
+    return config | {"objectives": wanted, "constraints": names, "search": search}, functions
 
 
 def flattened(config: Config, prefix: str = "") -> Config:

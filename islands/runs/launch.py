@@ -15,6 +15,7 @@ from islands.formats.runs.folder import Folder, held
 from islands.formats.shop_json import shop_digest, write_shop_json
 from islands.formats.sources.text import read_bytes
 from islands.kernels.packing.layout import Layout
+from islands.kernels.timing.columns import numbering_of
 from islands.report.text.overview import size_of
 from islands.report.text.terminal import ProgressView
 from islands.report.text.words import counted
@@ -46,7 +47,7 @@ from islands.runtime.interrupt import Interruption
 from islands.runtime.warmup import needs_compiling
 from islands.search.loop import limit_reached
 from islands.search.objectives.judge import Judge
-from islands.search.settings import Stop
+from islands.search.settings import OwnSearch, Stop
 from islands.shop.errors import InputError, RunError, warn_all
 from islands.shop.model.functions import GIVE_AGAIN, NO_FUNCTIONS, Functions
 from islands.shop.model.shop import Shop
@@ -59,6 +60,7 @@ class Caller(NamedTuple):
     callback: Callback | None = None
     signals: Sequence[signal.Signals] = (signal.SIGINT,)
     interruption: Interruption | None = None  # If several runs share one.
+    siblings: Sequence[Config] = ()  # Of a sweep's jobs, or some that show how they differ.
 
 
 def begin_run(shop: Shop, config: Config, earlier: Earlier | None, caller: Caller) -> Result:
@@ -122,11 +124,18 @@ def _written_by(config: Config) -> tuple[str, ...]:
 
 def _request(config: Config, shop: Shop, functions: Functions) -> Request:
     request = to_request(config, shop, functions)
-    if not any(functions):
-        return request
-    settings = request.settings
-    judge = Judge(functions, settings.objectives, Layout(shop), settings.model)
-    return request._replace(settings=replace(settings, judge=judge))
+    settings, search = request.settings, request.settings.search
+    if functions.objectives or functions.constraints:
+        judge = Judge(
+            functions._replace(searches=()), settings.objectives, Layout(shop), settings.model
+        )
+        settings = replace(settings, judge=judge)
+    if isinstance(search, OwnSearch):
+        if not functions.searches:
+            raise InputError(f"search: {search.name} is only a name; {GIVE_AGAIN}")
+        function, numbering = functions.searches[0].function, numbering_of(Layout(shop))
+        settings = replace(settings, search=replace(search, function=function, numbering=numbering))
+    return request._replace(settings=settings)
 
 
 def _as_before(
@@ -144,7 +153,7 @@ def _as_before(
     if wanted and not given:
         raise InputError(
             f"{folder}: needs {', '.join(map(str, stored.calls))}; {GIVE_AGAIN}: repeat the "
-            "command with resume=true, or in Python pass objectives and constraints to resume"
+            "command with resume=true, or in Python pass them to resume"
         )
     _refuse_any(folder, list(stored.other_arguments(calls)))
     request = _request(checkpoint.config, shop, functions)
@@ -197,9 +206,10 @@ def _search(
     if limit and limit != "optimal":
         console.print(f"The run has reached stop.{limit}; give a later one to go on")
     verb = "Resuming" if start.progress.generation >= 0 else "Starting"
+    size = f" of {settings.fish} fish" * (not isinstance(settings.search, OwnSearch))
     console.print(
-        f"{verb} {counted(settings.islands, 'island')} of "
-        f"{settings.fish} fish (search={settings.search.name}, runtime={runtime.name})"
+        f"{verb} {counted(settings.islands, 'island')}{size} "
+        f"(search={settings.search.name}, runtime={runtime.name})"
     )
 
     def deliver(result: Result) -> None:
@@ -216,7 +226,9 @@ def _search(
             announce=partial(announce_compiling, console),
         )
         if folder:
-            files = stack.enter_context(closing(RunFiles(folder, checkpoint, record, settings)))
+            files = stack.enter_context(
+                closing(RunFiles(folder, checkpoint, record, settings, caller.siblings))
+            )
             hooks = hooks._replace(watchers=[files.board, view], keep=files.keep, deliver=deliver)
         try:
             return run(problem, stop, runtime, hooks, start, record)
@@ -224,6 +236,8 @@ def _search(
             if folder and files.is_delivered:
                 generation = error.result.run.generations
                 console.print(f"The front of generation {generation} is in {folder.path}")
+            elif folder:
+                files.board.conclude(False)
             raise
 
 

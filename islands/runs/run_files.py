@@ -1,5 +1,7 @@
 """Keeping a run's folder up to date while the run goes on."""
 
+from collections.abc import Sequence
+
 from islands.formats.runs import folder as names
 from islands.formats.runs.folder import Folder
 from islands.formats.runs.record import write_record
@@ -7,7 +9,7 @@ from islands.formats.runs.stored_config import write_config
 from islands.formats.sources.text import read_bytes
 from islands.report.files import write_result_files
 from islands.result.record import Record
-from islands.runs.config import INCIDENTAL, flattened, is_on
+from islands.runs.config import INCIDENTAL, Config, flattened, is_on
 from islands.runs.result import Result
 from islands.runtime.checkpoint import Checkpoint, write_checkpoint
 from islands.search.islands.kinds import island_kind
@@ -17,7 +19,12 @@ from islands.search.settings import Settings
 
 class RunFiles:
     def __init__(
-        self, folder: Folder, checkpoint: Checkpoint, record: Record, settings: Settings
+        self,
+        folder: Folder,
+        checkpoint: Checkpoint,
+        record: Record,
+        settings: Settings,
+        siblings: Sequence[Config],
     ) -> None:
         from islands.report.board import Board  # Late, as its library is slow to load.
 
@@ -32,10 +39,8 @@ class RunFiles:
         self.board = Board(
             folder.path / names.EVENTS, settings.objectives, behaviours, start, self._pictures
         )
-        shown = {key: value for key, value in config.items() if key not in (*INCIDENTAL, "seed")}
-        if record.calls:
-            shown["functions"] = ", ".join(map(str, record.calls))
-        self.board.describe(flattened(shown))
+        functions = {"functions": ", ".join(map(str, record.calls))} if record.calls else {}
+        self.board.describe(_shown(config) | functions, [*map(_shown, siblings)])
 
     def keep(self, state: RunState) -> None:
         with self._folder.writing() as place:
@@ -47,6 +52,12 @@ class RunFiles:
             if self._pictures:
                 self.board.show(result.run.generations, read_bytes(place / names.FRONT_PICTURE))
         self.is_delivered = True
+        if result.run.stopped_by != "interrupt":
+            self.board.conclude(result.run.stopped_by != "fault")
 
     def close(self) -> None:
         self.board.close()
+
+
+def _shown(config: Config) -> Config:
+    return flattened({k: value for k, value in config.items() if k not in (*INCIDENTAL, "seed")})

@@ -21,7 +21,7 @@ from islands.formats.runs.sweep import read_sweep
 from islands.formats.shop_json import parse_json
 from islands.formats.sources.text import read_bytes, read_text
 from islands.formats.writing import write_csv
-from islands.result.record import CONSTRAINT, OBJECTIVE, Call, Record
+from islands.result.record import CONSTRAINT, OBJECTIVE, SEARCH, Call, Record
 from islands.runtime.checkpoint_file import read_body
 from islands.shop.errors import InputError
 from islands.shop.model.objectives import OBJECTIVES
@@ -52,6 +52,8 @@ def opened(path: Path, overwrite: bool = False) -> Folder:
 def _from_config(config: dict[str, Any]) -> Record:
     calls = [Call(OBJECTIVE, name, None) for name in config["objectives"] if name not in OBJECTIVES]
     calls += [Call(CONSTRAINT, name, None) for name in config.get("constraints") or ()]
+    if "arguments" in (search := config.get("search") or {}):
+        calls += [Call(SEARCH, search["name"], search["arguments"])]
     reading = Reader(config.get("columns"), **config.get("read") or {}).reading
     return Record(reading, Model(**config["model"]), tuple(config["objectives"]), tuple(calls))
 

@@ -40,6 +40,6 @@ def read_checkpoint(path: Path, shop_file: Path) -> tuple[Checkpoint, Shop]:
     if snapshot and version == 1:
         snapshot = from_format_1(snapshot, shop, body["config"])
     if snapshot and version < 4:
-        snapshot = from_format_3(snapshot, shop, body["config"])
+        snapshot = from_format_3(snapshot, shop, body["config"], progress.evaluations)
     state = RunState(progress, snapshot and as_kind(Snapshot, snapshot))
     return Checkpoint(body["config"], digest, state), shop

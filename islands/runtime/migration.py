@@ -50,15 +50,18 @@ def from_format_1(snapshot: dict[str, Any], shop: Shop, config: dict[str, Any]) 
     }
 
 
-def from_format_3(snapshot: dict[str, Any], shop: Shop, config: dict[str, Any]) -> dict[str, Any]:
+def from_format_3(
+    snapshot: dict[str, Any], shop: Shop, config: dict[str, Any], evaluations: int
+) -> dict[str, Any]:
     """Fish had no lists. Draws had another floor, and promised dates did not count."""
+    spent = evaluations // max(1, len(snapshot["islands"]))
     packed = with_breach_costs(
         pack(Layout(shop), Model(**config["model"]), config["objectives"]), None
     )
     is_own = np.diff(packed.terms.first) == 0
 
     def state(old: dict[str, Any]) -> dict[str, Any]:
-        new = old | {"listed": np.zeros(1, np.int64)}
+        new = old | {"listed": np.zeros(1, np.int64), "spent": np.array([spent])}
         for prefix in (key.removesuffix("orders") for key in old if key.endswith("orders")):
             school = new_school(packed, len(values := old[f"{prefix}values"]))
             school.orders[:], school.choices[:] = old[f"{prefix}orders"], old[f"{prefix}choices"]

@@ -40,11 +40,12 @@ from islands.search.objectives.judge import Judge, evaluated
 from islands.search.objectives.risk import outlook
 from islands.search.settings import (
     GeneticSearch,
-    HybridSearch,
+    OwnSearch,
     PaperSearch,
     Scale,
     Search,
     Settings,
+    is_the_papers,
 )
 from islands.shop.generate.shops import generate_shop
 from islands.shop.model.copies import remade
@@ -61,8 +62,9 @@ PARTS_FOR_PINS = *FOUNDATION, "side rules", ReplayAnnealing.name
 
 def parts_for(settings: Settings, shop: PackedShop) -> tuple[str, ...]:
     own = [type(settings.search).__name__]
-    if isinstance(settings.search, HybridSearch):
-        own = [kind.name for kind, own in supports(shop, settings.judge).items() if own.is_used]
+    if not is_the_papers(settings.search):
+        own = [GeneticSearch.__name__] * isinstance(settings.search, OwnSearch)
+        own += [kind.name for kind, own in supports(shop, settings.judge).items() if own.is_used]
         joint = JointAnnealing(shop, settings)
         scans = DueScans if TARDINESS in shop.terms.to else Scans
         own += [scans.name] * (joint.is_used and not joint.is_drawn)

@@ -9,7 +9,7 @@ from types import ModuleType
 
 from ray import cloudpickle
 
-from islands.search.settings import Settings
+from islands.search.settings import OwnSearch, Settings
 from islands.shop.errors import InputError
 from islands.shop.model.functions import FunctionError
 
@@ -18,7 +18,7 @@ _REGISTRY = threading.Lock()  # Cloudpickle has one for the whole process.
 
 def shipped(settings: Settings) -> bytes:
     """The user's own modules go as code. What is installed goes by its name."""
-    if not settings.judge:
+    if not _names(settings):
         return pickle.dumps(settings)
     with _REGISTRY, suppress(Exception), ExitStack() as registered:
         theirs = cloudpickle.list_registry_pickle_by_value()
@@ -46,8 +46,9 @@ def received(data: bytes) -> Settings:
 
 
 def _names(settings: Settings) -> str:
-    assert settings.judge
-    return ", ".join(each.name for group in settings.judge.functions for each in group)
+    groups = settings.judge.functions if settings.judge else ()
+    search = [settings.search.name] * isinstance(settings.search, OwnSearch)
+    return ", ".join([*search, *(each.name for group in groups for each in group)])
 
 
 def _own_modules() -> list[ModuleType]:

@@ -13,6 +13,8 @@ from islands.search.settings import DEFAULT_GENERATIONS, Stop
 from islands.shop.model.rules import ROUNDING
 
 _HISTORY_POINTS = 256
+# A limit on evaluations is reached with this share, or when no engine can spend so few as are left.
+_NEARLY_ALL, _MOST_IDLE = 0.985, 8
 _LONG_GENERATION = 0.5  # In seconds. A time limit then ends the run at the nearest, not the next.
 
 
@@ -40,6 +42,7 @@ class Progress:
     history: Sequence[Sequence[float]] = ()
     bound: float | None = None  # On the makespan.
     is_optimal: bool = False  # The makespan is the only objective, and meets the bound.
+    idle: int = 0  # Generations in a row without an evaluation.
 
     @property
     def best(self) -> Sequence[float]:
@@ -48,8 +51,9 @@ class Progress:
     def after(self, summary: Summary, seconds: float) -> "Progress":
         generation = self.generation + 1
         evaluations = self.evaluations + summary.evaluations
+        idle = 0 if summary.evaluations else self.idle + 1
         if not len(summary.front):
-            return Progress(generation, seconds, evaluations, stalled=self.stalled + 1)
+            return Progress(generation, seconds, evaluations, stalled=self.stalled + 1, idle=idle)
         best = summary.front.min(axis=0)
         # Against the record, since truncation can trade schedules back and forth for ever.
         improved = (
@@ -71,6 +75,7 @@ class Progress:
             stalled=0 if improved else self.stalled + 1,
             bound=summary.bound,
             is_optimal=len(best) == 1 and summary.gap == 0,
+            idle=idle,
         )
 
 
@@ -84,11 +89,12 @@ class RunState(NamedTuple):
 def shares_used(stop: Stop, progress: Progress) -> dict[str, float]:
     """How much of each limit the run has used. It ends when one reaches 1."""
     pace = progress.seconds / max(1, progress.generation + 1)
+    unspendable = (stop.evaluations or 0) * (progress.idle >= _MOST_IDLE)
     limits = {
         "generations": (progress.generation, stop.generations),
         "seconds": (progress.seconds + pace / 2 * (pace > _LONG_GENERATION), stop.seconds),
         "stall": (progress.stalled, stop.stall),
-        "evaluations": (progress.evaluations, stop.evaluations),
+        "evaluations": (max(progress.evaluations / _NEARLY_ALL, unspendable), stop.evaluations),
     }
     if stop == Stop():
         limits["generations"] = progress.generation, DEFAULT_GENERATIONS

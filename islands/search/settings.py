@@ -1,12 +1,15 @@
 """What a run is asked to do. Errors name each setting by its key on the command line."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from islands.shop.errors import InputError, as_number, check_choice, check_whole
 from islands.shop.model.rules import Model
 
 if TYPE_CHECKING:  # It needs Numba, which `import islands` does not wait for.
+    from islands.kernels.timing.columns import Numbering
     from islands.search.objectives.judge import Judge
 
 DEFAULT_GENERATIONS = 200
@@ -31,7 +34,7 @@ class Stop:
     stall
         Generations in a row without a better front.
     evaluations
-        Of schedules, on all islands together.
+        Of schedules, on all islands together. The last generations are cut short to keep it.
     """
 
     generations: int | None = None
@@ -108,7 +111,21 @@ class HybridSearch:
         check_whole("search.elites", self.elites, 0, LARGEST_ARCHIVE)
 
 
-Search: TypeAlias = HybridSearch | PaperSearch | GeneticSearch
+@dataclass(frozen=True)
+class OwnSearch:
+    """A user's function for one generation on one island. A config holds the first three."""
+
+    name: str
+    arguments: str = ""  # As a record has them.
+    elites: int = 4
+    function: Callable[..., Any] | None = None
+    numbering: "Numbering | None" = None
+
+    def __post_init__(self) -> None:
+        check_whole("search.elites", self.elites, 0, LARGEST_ARCHIVE)
+
+
+Search: TypeAlias = HybridSearch | PaperSearch | GeneticSearch | OwnSearch
 
 SEARCHES: dict[str, type[Search]] = {
     "hybrid": HybridSearch,
@@ -118,13 +135,19 @@ SEARCHES: dict[str, type[Search]] = {
 }
 
 
-def named_search(name: str, **tuning: float) -> Search:
+def named_search(name: str, **tuning: Any) -> Search:
+    if "arguments" in tuning:
+        return OwnSearch(name, tuning["arguments"], tuning["elites"])
     check_choice("search", name, SEARCHES)
-    return SEARCHES[name](name, **tuning)  # type: ignore[arg-type]
+    return SEARCHES[name](name, **tuning)
+
+
+def is_the_papers(search: Search) -> bool:
+    return isinstance(search, PaperSearch | GeneticSearch)
 
 
 def default_scale(search: Search) -> Scale:
-    return Scale() if isinstance(search, HybridSearch) else Scale(islands=5, fish=40)
+    return Scale(islands=5, fish=40) if is_the_papers(search) else Scale()
 
 
 @dataclass(frozen=True)
@@ -139,6 +162,7 @@ class Settings:
     archive_size: int = 100
     lag: int = 0
     judge: "Judge | None" = None  # For users' own objectives and constraints.
+    evaluations: float = math.inf  # For all islands together.
 
     def __post_init__(self) -> None:
         check_whole("seed", self.seed, 0)
@@ -152,7 +176,8 @@ class Settings:
 
     @property
     def islands(self) -> int:
-        return 1 if self.search.name == "paper_single" else self.scale.islands
+        is_single = is_the_papers(self.search) and self.search.name == "paper_single"
+        return 1 if is_single else self.scale.islands
 
     @property
     def fish(self) -> int:

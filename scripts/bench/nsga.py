@@ -2,7 +2,6 @@
 
 import time
 
-import numba
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
@@ -18,9 +17,9 @@ from islands.kernels.floor.choice import Policy
 from islands.kernels.floor.dispatch import dispatch
 from islands.kernels.packing.layout import Layout
 from islands.kernels.packing.pack import pack_shop
-from islands.kernels.paper.variation import Crossing, cross, mutate, new_crossing
+from islands.kernels.paper.variation import cross_all, mutate_all, new_crossing
 from islands.kernels.pareto import non_dominated
-from islands.kernels.random import Stream, new_stream
+from islands.kernels.random import new_stream
 from islands.kernels.timing.replay import new_workspace
 from islands.search.engines.dispatching import work_remaining
 from islands.search.islands.paper import first_population
@@ -29,20 +28,6 @@ from islands.search.settings import Settings
 from scripts.bench.trial import Trial, replayed
 
 _POPULATION = 100
-
-
-@numba.njit
-def _cross_all(
-    mothers: School, fathers: School, children: School, crossing: Crossing, stream: Stream
-) -> None:
-    for i in range(len(children.values)):
-        cross(fish_at(mothers, i), fish_at(fathers, i), fish_at(children, i), crossing, stream)
-
-
-@numba.njit
-def _mutate_all(shop: PackedShop, school: School, stream: Stream) -> None:
-    for i in range(len(school.values)):
-        mutate(shop, fish_at(school, i), stream)
 
 
 class _Scheduling(Problem):
@@ -66,14 +51,14 @@ class _Scheduling(Problem):
 class _Crossing(Crossover):
     def _do(self, problem: _Scheduling, parents: np.ndarray, **_: object) -> np.ndarray:
         children = new_school(problem.shop, parents.shape[1])
-        _cross_all(*map(problem.school, parents), children, problem.crossing, problem.stream)
+        cross_all(*map(problem.school, parents), children, problem.crossing, problem.stream)
         return np.hstack(children[:2])[None]
 
 
 class _Mutating(Mutation):
     def _do(self, problem: _Scheduling, genes: np.ndarray, **_: object) -> np.ndarray:
         school = problem.school(genes)
-        _mutate_all(problem.shop, school, problem.stream)
+        mutate_all(problem.shop, school, problem.stream)
         return np.hstack(school[:2])
 
 

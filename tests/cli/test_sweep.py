@@ -8,8 +8,10 @@ import pytest
 import ray
 import yaml
 from tensorboard.backend.event_processing.plugin_event_accumulator import EventAccumulator
+from tensorboard.plugins.hparams.api_pb2 import STATUS_SUCCESS
 from tensorboard.plugins.hparams.metadata import (
     parse_experiment_plugin_data,
+    parse_session_end_info_plugin_data,
     parse_session_start_info_plugin_data,
 )
 
@@ -192,4 +194,57 @@ def test_the_ray_launcher_runs_the_trials(command):
     words = "sweep=ray", "seed=1,2", "runtime=threads", "stop.generations=1"
     status, out, _ = command("solve", "a.fjs", *words, "out=sweep", "-m")
     assert (status, "Starting" in out) == (0, False)  # They ran in other processes.
+    assert "1-a,seed=2: finished, makespan" in out
     assert sorted(load_result(f).run.seed for f in Path("sweep").glob("*-a,*")) == [1, 2]
+
+
+def test_every_job_declares_the_columns_of_all_and_its_status(command):
+    words = "search=hybrid,paper", "archive.size=5,6", "runtime=threads", "stop.generations=0"
+    assert command("solve", "a.fjs", "-m", *words, "pictures=false", "out=s")[0] == 0
+    for job in Path("s").glob("*-a,*"):
+        tags = EventAccumulator(str(job / "tensorboard")).Reload().PluginTagToContent("hparams")
+        columns = parse_experiment_plugin_data(tags["_hparams_/experiment"]).hparam_infos
+        assert {"search.effort", "search.visual"} <= {column.name for column in columns}
+        assert {"search.name", "archive.size"} <= {c.name for c in columns if c.differs}
+        ending = parse_session_end_info_plugin_data(tags["_hparams_/session_end_info"])
+        assert ending.status == STATUS_SUCCESS
+
+
+def test_a_trial_is_the_mean_over_seeds_and_shops_and_its_study_goes_on(command, monkeypatch):
+    optuna = pytest.importorskip("optuna", reason="needs the extra `optuna`")
+    storage = f"sqlite:///{Path('study.db').absolute()}"
+    words = "solve", "a.fjs", "b (1).fjs", "sweep=optuna", "seed=1,2", "hydra.sweeper.n_trials=3"
+    words += "runtime=threads", "stop.generations=0", "pictures=false"
+    words += (f"hydra.sweeper.storage={storage}",)
+    _ending_at(monkeypatch, 6, _kill)
+    with pytest.raises(Killed):
+        command(*words, "out=s")
+    assert command("resume", "s")[0] == 0
+    assert _states(command, "s") == ["finished"] * 12
+
+    def trials():
+        (summary,) = optuna.get_all_study_summaries(storage)
+        return [t for t in optuna.load_study(summary.study_name, storage).trials if t.value]
+
+    for number, trial in enumerate(trials()):
+        runs = [load_result(path).run for path in Path("s").glob(f"{number}-*/*-*")]
+        assert sorted(run.seed for run in runs) == [1, 1, 2, 2] and "seed" not in trial.params
+        assert trial.value == pytest.approx(sum(run.hypervolume for run in runs) / 4)
+    assert command(*words, "hydra.sweeper.n_trials=1", "out=more")[0] == 0
+    assert len({str(trial.params) for trial in trials()}) == 4
+    status, _, error = command(*words, "hydra.sweeper.storage=sqlite:///no/such.db", "out=bad")
+    assert (status, "hydra.sweeper.storage: " in error) == (2, True)
+
+
+def test_the_config_for_slurm_runs_on_submitits_local_executor(command):
+    pytest.importorskip("hydra_plugins.hydra_submitit_launcher", reason="needs the extra `slurm`")
+    words = "solve", "a.fjs", "sweep=slurm", "seed=1,2", "stop.generations=1", "pictures=false"
+    status, out, _ = command(*words, "hydra/launcher=submitit_local", "out=s")
+    assert (status, out.count(": finished")) == (0, 2)
+    assert (
+        load_result("s/1-a,seed=2").solutions
+        == solve(read_shop("a.fjs"), Stop(1), seed=2).solutions
+    )
+    if not shutil.which("srun"):
+        status, _, error = command(*words, "out=other")
+        assert (status, "srun" in error) == (1, True)

@@ -4,7 +4,6 @@ import json
 import os
 import re
 import secrets
-import shlex
 import shutil
 import signal
 import socket
@@ -19,6 +18,7 @@ import pytest
 import yaml
 
 import islands
+from islands.formats.write import write_shop
 from islands.kernels.compile.cache import cache_folder
 
 pytestmark = pytest.mark.slow
@@ -146,11 +146,21 @@ def values_in(folder):
 
 
 @needs_namespaces
-def test_a_submitted_job(cluster, paper):
-    solve = "islands solve runtime=cluster stop.generations=3 scale.islands=2 pictures=false out="
-    out = shlex.quote(str(cluster.folder / "out/job"))
-    output, status = cluster.run(f"ray job submit --address http://127.0.0.1:8265 -- {solve}{out}")
-    assert status == 0, output
+def test_a_job_is_submitted_from_another_machine_with_its_shop_and_the_token(cluster, paper):
+    page = (Path(__file__).parents[2] / "docs/cluster.md").read_text("utf-8")
+    assert "--dashboard-host=0.0.0.0" in re.search(r"ray start --head.*", page)[0]
+    (cluster.folder / "job").mkdir()
+    write_shop(paper, cluster.folder / "job/shop.xlsx")
+    submit = re.search(r"^ray job submit.*", page.replace("\\\n", ""), re.M)[0]
+    submit = submit.replace("HEAD", ADDRESSES["head"]).replace(
+        "/out/run", f"{cluster.folder}/out/job"
+    )
+    submit += " stop.generations=3 scale.islands=2 pictures=false"
+    refused = cluster.start("worker2", submit, RAY_AUTH_TOKEN="wrong")
+    assert "Forbidden" in refused.communicate(timeout=60)[0] and refused.returncode
+    submitted = cluster.start("worker2", submit)
+    output = submitted.communicate(timeout=180)[0]
+    assert submitted.returncode == 0, output
     expected = islands.solve(paper, islands.Stop(3), scale=islands.Scale(islands=2))
     assert values_in(cluster.folder / "out/job") == [s.values for s in expected.solutions]
     kernels = cluster.folder / "worker1" / cache_folder().name

@@ -15,6 +15,11 @@ _ROLES = {
     "shop": ("shop", "instance", "problem"),
     "seed": ("seed", "run"),
 }
+_EFFORTS = {
+    "seconds": ("seconds", "search_seconds", "time", "time_(s)", "runtime"),
+    "evaluations": ("evaluations", "evals", "n_eval"),
+}
+_BEST = "best_known", "best", "bks", "upper_bound", "ub", "optimum"
 
 
 class Key(NamedTuple):
@@ -70,6 +75,28 @@ class Fronts:
             ]
             for number, row in self.runs[key]
         ]
+
+    def efforts(self, key: Key, effort: str) -> list[float]:
+        """The `seconds` or the `evaluations` of each row; NaN where it gives none."""
+        column = next((self._header.index(n) for n in _EFFORTS[effort] if n in self._header), None)
+        return [
+            math.nan if column is None or not row[column] else self._value(row[column], n, effort)
+            for n, row in self.runs[key]
+        ]
+
+    def best_known(self, key: Key, objectives: Sequence[str]) -> dict[str, float]:
+        """From a column for each objective, or from one `best_known` for the first."""
+        columns = {name: _plain(name) for name in objectives}
+        columns[objectives[0]] = next(
+            filter(self._header.__contains__, _BEST), _plain(objectives[0])
+        )
+        if not {*columns.values()} & {*self._header}:
+            raise InputError(f"{self.path}: expected a column best_known, or {objectives[0]}")
+        (number, row), *others = self.runs[key]
+        for other, _ in others:
+            raise InputError(f"{self.path}, row {other}: row {number} has {key.shop} already")
+        cells = {n: row[self._header.index(h)] for n, h in columns.items() if h in self._header}
+        return {name: self._value(cell, number, name) for name, cell in cells.items() if cell}
 
     def _value(self, cell: str, row: int, name: str) -> float:
         if (value := self._number(cell)) is None or not math.isfinite(value):

@@ -1,5 +1,6 @@
 """A generation of the paper's fish swarm: swarm, follow, prey."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ class SwarmRules(NamedTuple):
     visual: float  # In differing genes.
     crowding: float
     tries: int
+    evaluations: float = math.inf  # Once so many are spent, the other fish stay as they are.
 
 
 class SwarmSpace(NamedTuple):
@@ -69,6 +71,10 @@ def swim(
         can_move = len(neighbours) > 0 and len(neighbours) / size <= rules.crowding
         for behaviour in (SWARM, FOLLOW):
             result = fish_at(pool, 2 * row + behaviour)
+            left = rules.evaluations - tally.evaluations[0]
+            if left <= 0:
+                copy_fish(fish_at(school, row), result)
+                continue
             if not can_move:
                 moved = False
             elif behaviour == SWARM:
@@ -77,8 +83,9 @@ def swim(
                 moved = _follow(school, row, leaders, result, space, stream)
             count(tally, behaviour, moved)
             if not moved:
+                tries = int(min(rules.tries, left - 1))
                 fed = _join_leader(school, row, leaders, result, space, stream) or _prey(
-                    shop, rules.tries, school, row, result, space, tally, stream
+                    shop, tries, school, row, result, space, tally, stream
                 )
                 count(tally, PREY, fed)
 

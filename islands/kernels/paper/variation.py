@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.kernels.arrays import Fish, PackedShop, School, owners
+from islands.kernels.arrays import Fish, PackedShop, School, fish_at, owners
 from islands.kernels.construct.ordering import Sorter, new_sorter, sort
 from islands.kernels.jit import frugal_kernel, inner, slim
 from islands.kernels.links import Arcs
@@ -71,6 +71,21 @@ def mutate(shop: PackedShop, fish: Fish, stream: Stream) -> None:
         shift(shop.successors if target > source else shop.predecessors, fish.order, source, target)
     else:
         fish.choices[source] = random_option(shop.first_option, source, stream)
+
+
+@frugal_kernel
+def cross_all(
+    mothers: School, fathers: School, children: School, crossing: Crossing, stream: Stream
+) -> None:
+    for row in range(len(children.values)):
+        mother, father = fish_at(mothers, row), fish_at(fathers, row)
+        cross(mother, father, fish_at(children, row), crossing, stream)
+
+
+@frugal_kernel
+def mutate_all(shop: PackedShop, school: School, stream: Stream) -> None:
+    for row in range(len(school.values)):
+        mutate(shop, fish_at(school, row), stream)
 
 
 @inner

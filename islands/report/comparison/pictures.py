@@ -46,47 +46,64 @@ def draw_spreads(shops: Sequence[Scored]) -> Drawing:
     return drawing
 
 
+class Panels:
+    """A panel for each shop, under a heading and a legend."""
+
+    def __init__(self, heading: str, names: Sequence[str], count: int) -> None:
+        self._columns, self._top = min(3, count), 48 + 18 * len(names)
+        self._width = max(640, _WIDTH * self._columns)
+        self.drawing = Drawing(self._width, self._top + _HEIGHT * math.ceil(count / self._columns))
+        self.drawing.text(self._width / 2, 24, heading, font_size=16)
+        self.styles: dict[str, dict[str, object]] = {
+            name: {
+                "stroke": _COLOURS[i % len(_COLOURS)],
+                "stroke_dasharray": _DASHES[i // len(_COLOURS) % len(_DASHES)],
+                "stroke_width": 2,
+            }
+            for i, name in enumerate(names)
+        }
+        for i, name in enumerate(names):
+            self.drawing.line((90, 44 + 18 * i), (120, 44 + 18 * i), **self.styles[name])
+            self.drawing.text(128, 48 + 18 * i, name, "start")
+
+    def axes(self, panel: int, names: Sequence[str], x: Floats, y: Floats) -> tuple[Axis, Axis]:
+        """Draw its frame around these values. The names are the panel's, and those of its axes."""
+        drawing, (row, column) = self.drawing, divmod(panel, self._columns)
+        left, upper = column * _WIDTH + 90, self._top + row * _HEIGHT + 24
+        right, bottom = left + self._width // self._columns - 115, upper + _HEIGHT - 80
+        across, up = Axis.around(x, left, right), Axis.around(y, bottom, upper)
+        for tick in up.ticks(5):
+            drawing.line((left, up(tick)), (right, up(tick)), stroke=GRID)
+            drawing.text(left - 6, up(tick) + 4, figure(tick), "end")
+        drawing.text((left + right) / 2, upper - 8, names[0], font_size=14)
+        drawing.line((left, upper), (left, bottom), (right, bottom))
+        drawing.text((left + right) / 2, bottom + 37, names[1])
+        drawing.text(-(upper + bottom) / 2, left - 66, names[2], transform="rotate(-90)")
+        return across, up
+
+    def tick(self, x: float, y: Axis, text: str) -> None:
+        self.drawing.line((x, y.last), (x, y.first), stroke=GRID)
+        self.drawing.text(x, y.first + 17, text)
+
+
 def draw_progress(shops: Sequence[Scored], by_evaluations: bool) -> Drawing:
-    """A panel for each shop. Other optimisers' fronts have no history, and are left out."""
+    """A run without a history is left out."""
     curves = [_curves(shop, by_evaluations) for shop in shops]
     names = list(dict.fromkeys(name for each in curves for name in each))
-    columns, top = min(3, len(shops)), 48 + 18 * len(names)
-    width = max(640, _WIDTH * columns)
-    drawing, across = (
-        Drawing(width, top + _HEIGHT * math.ceil(len(shops) / columns)),
-        "evaluations" if by_evaluations else "seconds",
-    )
-    drawing.text(
-        width / 2, 24, f"Quality against {across}: median and quartiles over seeds", font_size=16
-    )
-    styles = {
-        name: {
-            "stroke": _COLOURS[i % len(_COLOURS)],
-            "stroke_dasharray": _DASHES[i // len(_COLOURS) % len(_DASHES)],
-            "stroke_width": 2,
-        }
-        for i, name in enumerate(names)
-    }
-    for i, name in enumerate(names):
-        drawing.line((90, 44 + 18 * i), (120, 44 + 18 * i), **styles[name])
-        drawing.text(128, 48 + 18 * i, name, "start")
+    across = "evaluations" if by_evaluations else "seconds"
+    heading = f"Quality against {across}: median and quartiles over seeds"
+    panels = Panels(heading, names, len(shops))
     for panel, (shop, own) in enumerate(zip(shops, curves, strict=True)):
-        left, upper = panel % columns * _WIDTH + 90, top + panel // columns * _HEIGHT + 24
-        right, bottom = left + width // columns - 115, upper + _HEIGHT - 80
-        drawing.text((left + right) / 2, upper - 8, shop.name, font_size=14)
-        drawing.line((left, upper), (left, bottom), (right, bottom))
-        drawing.text((left + right) / 2, bottom + 37, across)
-        drawing.text(-(upper + bottom) / 2, left - 66, _quality_name(shop), transform="rotate(-90)")
         if own:
-            every = np.concatenate(list(own.values()))
-            axes = (
-                Axis.around(every[:, 0], left, right),
-                Axis.around(every[:, 1:].ravel(), bottom, upper),
+            every, titles = (
+                np.concatenate([*own.values()]),
+                (shop.name, across, _quality_name(shop)),
             )
-            _draw_grid(drawing, *axes)
+            x, y = panels.axes(panel, titles, every[:, 0], every[:, 1:].ravel())
+            _draw_powers(panels, x, y)
             for name, curve in own.items():
-                _draw_curve(drawing, *axes, curve, styles[name])
-    return drawing
+                _draw_curve(panels.drawing, x, y, curve, panels.styles[name])
+    return panels.drawing
 
 
 def _quality_name(shop: Scored) -> str:
@@ -112,7 +129,7 @@ def _curves(shop: Scored, by_evaluations: bool) -> dict[str, Floats]:
     return curves
 
 
-def _draw_grid(drawing: Drawing, x: Axis, y: Axis) -> None:
+def _draw_powers(panels: Panels, x: Axis, y: Axis) -> None:
     powers = range(math.floor(x.least), math.ceil(x.most) + 1)
     factors = (
         (1,)
@@ -123,13 +140,7 @@ def _draw_grid(drawing: Drawing, x: Axis, y: Axis) -> None:
     )
     for tick in (factor * 10.0**power for power in powers for factor in factors):
         if x.least <= (place := math.log10(tick)) <= x.most:
-            drawing.line((x(place), y.last), (x(place), y.first), stroke=GRID)
-            drawing.text(
-                x(place), y.first + 17, f"{tick / 1e6:g} M" if tick >= 1e6 else figure(tick)
-            )
-    for tick in y.ticks(5):
-        drawing.line((x.first, y(tick)), (x.last, y(tick)), stroke=GRID)
-        drawing.text(x.first - 6, y(tick) + 4, figure(tick), "end")
+            panels.tick(x(place), y, f"{tick / 1e6:g} M" if tick >= 1e6 else figure(tick))
 
 
 def _draw_curve(

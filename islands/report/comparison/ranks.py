@@ -1,13 +1,16 @@
 """Rank tests between settings: in each shop over the seeds, and across shops over the medians."""
 
+import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, count
 from typing import NamedTuple
 
 import numpy as np
 
+from islands.report.comparison import exact
 from islands.report.comparison.scores import HYPERVOLUME, IGD_PLUS, Floats, Scored
+from islands.report.text.words import some_of
 
 ALL_SHOPS = "all shops"
 LEVEL = 0.05
@@ -74,60 +77,49 @@ def _losses(shop: Scored, indicator: str) -> dict[str, Floats]:
     }
 
 
-def _within(shop: str, indicator: str, groups: Mapping[str, Floats]) -> Iterator[Finding]:
-    from scipy import stats
-
-    if max(map(len, groups.values())) < 2:
-        return
-    if len(groups) > 2:
-        differ = np.ptp(np.concatenate(list(groups.values())))
-        yield Finding(
-            shop,
-            indicator,
-            "Kruskal-Wallis",
-            "",
-            "",
-            _p(stats.kruskal(*groups.values())) if differ else 1.0,
+def too_few(shops: Sequence[Scored]) -> Iterator[str]:
+    """Where no outcome at all could be called a difference."""
+    short, most = [], 0
+    for shop in shops:
+        sizes = sorted(map(len, shop.by_settings(HYPERVOLUME).values()))
+        pairs = math.comb(len(sizes), 2)
+        if pairs and pairs * exact.least_p_over_seeds(*sizes[-2:]) >= LEVEL:
+            short.append(shop.name)
+            most = max(most, pairs)
+    if short:
+        needed = next(n for n in count(1) if most * exact.least_p_over_seeds(n, n) < LEVEL)
+        yield (
+            f"{some_of(short, 5)}: with so few seeds, no test of a pair can reach p = {LEVEL}; "
+            f"that takes {needed} runs of each setting"
         )
-    yield from _corrected(
-        [
-            Finding(
-                shop,
-                indicator,
-                "Mann-Whitney",
-                a,
-                b,
-                _p(stats.mannwhitneyu(x, y)),
-                None,
-                _wins(x[:, None], y),
+    if pairs := math.comb(len(median_losses(shops, HYPERVOLUME)), 2):
+        needed = next(n for n in count(1) if pairs * exact.least_p_over_shops(n) < LEVEL)
+        if len(shops) < needed:
+            yield (
+                f"across {len(shops)} shops, no test of a pair can reach p = {LEVEL}; that takes "
+                f"{needed} shops"
             )
-            for (a, x), (b, y) in combinations(groups.items(), 2)
-        ]
-    )
+
+
+def _within(shop: str, indicator: str, groups: Mapping[str, Floats]) -> Iterator[Finding]:
+    if len(several := [own for own in groups.values() if len(own) > 1]) > 2:
+        yield Finding(shop, indicator, "Kruskal-Wallis", "", "", exact.kruskal_wallis(several))
+    pairs = [
+        Finding(shop, indicator, "Mann-Whitney", a, b, p, None, _wins(x[:, None], y))
+        for (a, x), (b, y) in combinations(groups.items() if several else (), 2)
+        for p in [exact.mann_whitney(x, y)]
+    ]
+    yield from _corrected(pairs)
 
 
 def _across(indicator: str, medians: Mapping[str, Floats]) -> Iterator[Finding]:
-    from scipy import stats
-
     if len(medians) > 2:
-        yield Finding(
-            ALL_SHOPS, indicator, "Friedman", "", "", _p(stats.friedmanchisquare(*medians.values()))
-        )
-    yield from _corrected(
-        [
-            Finding(
-                ALL_SHOPS,
-                indicator,
-                "Wilcoxon",
-                a,
-                b,
-                _p(stats.wilcoxon(x, y)) if (x != y).any() else 1.0,
-                None,
-                _wins(x, y),
-            )
-            for (a, x), (b, y) in combinations(medians.items(), 2)
-        ]
-    )
+        yield Finding(ALL_SHOPS, indicator, "Friedman", "", "", exact.friedman([*medians.values()]))
+    pairs = [
+        Finding(ALL_SHOPS, indicator, "Wilcoxon", a, b, exact.wilcoxon(x, y), None, _wins(x, y))
+        for (a, x), (b, y) in combinations(medians.items(), 2)
+    ]
+    yield from _corrected(pairs)
 
 
 def _corrected(pairs: list[Finding]) -> Iterator[Finding]:
@@ -137,8 +129,3 @@ def _corrected(pairs: list[Finding]) -> Iterator[Finding]:
 
 def _wins(first: Floats, second: Floats) -> float:
     return float(np.mean((first < second) + (first == second) / 2))
-
-
-def _p(outcome: Sequence[float]) -> float:
-    """Samples that are all ties give NaN."""
-    return float(np.nan_to_num(outcome[1], nan=1.0))

@@ -27,6 +27,8 @@ class Entry(NamedTuple):
     run: Run | None = None
     history: Sequence[Sequence[float]] = ()
     evaluations: Sequence[float] = ()  # At each point of the history, if they were stored.
+    seconds: float | None = None  # Like the next, in all.
+    evaluated: float | None = None
 
 
 @dataclass
@@ -38,6 +40,8 @@ class Problem:
     entries: list[Entry] = field(default_factory=list)
     reference: Floats | None = None
     point: Floats | None = None  # For the hypervolume.
+    path: str = ""  # Of its shop.
+    best_known: dict[str, float] = field(default_factory=dict)  # By objective.
 
 
 class Scored:
@@ -55,6 +59,7 @@ class Scored:
         self.whole = self._volume(self.reference)
         self.scores = [self._scores(entry.front) for entry in problem.entries]
         self.indicators = [HYPERVOLUME, IGD_PLUS, *(f"best_{name}" for name in problem.objectives)]
+        self.indicators += [name for name in self.scores[0] if name.startswith("gap_")]
 
     def by_settings(self, indicator: str) -> dict[str, list[float]]:
         groups = defaultdict(list)
@@ -62,18 +67,37 @@ class Scored:
             groups[entry.settings].append(scores[indicator])
         return dict(groups)
 
+    def groups(self) -> dict[str, list[Entry]]:
+        groups = defaultdict(list)
+        for entry in self.problem.entries:
+            groups[entry.settings].append(entry)
+        return dict(groups)
+
     def _scores(self, front: Floats) -> dict[str, float]:
         volume, best = self._volume(front), front.min(axis=0).tolist()
         least = self.reference.min(axis=0)
         own_span = _span(least, self.reference.max(axis=0))
-        return {
-            HYPERVOLUME: volume / self.whole if self.whole else 0.0,
-            "hypervolume_raw": volume,
-            IGD_PLUS: float(moocore.igd_plus(front / self._span, ref=self.reference / self._span)),
-            IGD: float(moocore.igd(front / own_span, ref=self.reference / own_span)),
-        } | {
-            f"best_{name}": value for name, value in zip(self.problem.objectives, best, strict=True)
-        }
+        return (
+            {
+                HYPERVOLUME: volume / self.whole if self.whole else 0.0,
+                "hypervolume_raw": volume,
+                IGD_PLUS: float(
+                    moocore.igd_plus(front / self._span, ref=self.reference / self._span)
+                ),
+                IGD: float(moocore.igd(front / own_span, ref=self.reference / own_span)),
+            }
+            | {
+                f"best_{name}": value
+                for name, value in zip(self.problem.objectives, best, strict=True)
+            }
+            | {
+                f"gap_{name}": 100
+                * (best[self.problem.objectives.index(name)] - known)
+                / abs(known)
+                for name, known in self.problem.best_known.items()
+                if known
+            }
+        )
 
     def _volume(self, front: Floats) -> float:
         return float(moocore.hypervolume(front, ref=self.point))

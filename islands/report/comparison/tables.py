@@ -6,11 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.report.comparison.ranks import LEVEL, Finding, mean_ranks, median_losses
-from islands.report.comparison.scores import BEYOND, HYPERVOLUME, IGD, IGD_PLUS, Floats, Scored
+from islands.report.comparison.scores import (
+    BEYOND,
+    HYPERVOLUME,
+    IGD,
+    IGD_PLUS,
+    Entry,
+    Floats,
+    Scored,
+)
 from islands.report.text.words import figure, title
 
-_FACTS = "generations", "evaluations", "search_seconds"
 _STATISTICS = "mean", "sd", "median", "q1", "q3", "min", "max"
+_GAP = "Of each run's least over the best known value, in percent."
 # Programs may read these by their places.
 _FIRST_COLUMNS = [f"{name}_{s}" for name in (HYPERVOLUME, IGD) for s in ("median", "min", "max")]
 
@@ -26,7 +34,8 @@ class Table(NamedTuple):
 def run_rows(shops: Sequence[Scored]) -> list[list[object]]:
     rows = [
         {"shop": shop.name, "settings": entry.settings, "seed": entry.seed, **scores}
-        | {"schedules": len(entry.front), **{fact: getattr(entry.run, fact, "") for fact in _FACTS}}
+        | {"schedules": len(entry.front), "generations": getattr(entry.run, "generations", "")}
+        | {"evaluations": _or_blank(entry.evaluated), "search_seconds": _or_blank(entry.seconds)}
         | {"source": entry.source}
         for shop in shops
         for entry, scores in zip(shop.problem.entries, shop.scores, strict=True)
@@ -45,8 +54,20 @@ def summary_rows(shops: Sequence[Scored]) -> list[list[object]]:
                 row |= {
                     f"{name}_{key}": value for key, value in statistics(group[settings]).items()
                 }
-            rows.append(row)
+            seconds, evaluations = map(_or_blank, effort_of(shop.groups()[settings]))
+            rows.append(row | {"seconds_median": seconds, "evaluations_median": evaluations})
     return _aligned(rows)
+
+
+def effort_of(entries: Sequence[Entry]) -> list[float | None]:
+    """The median seconds and evaluations, of the runs that give them."""
+    columns = zip(*((entry.seconds, entry.evaluated) for entry in entries), strict=True)
+    known = ([each for each in column if each is not None] for column in columns)
+    return [float(np.median(column)) if column else None for column in known]
+
+
+def _or_blank(value: float | None) -> object:
+    return "" if value is None else value
 
 
 def statistics(values: Sequence[float]) -> dict[str, float]:
@@ -99,6 +120,7 @@ def _summary(shops: Sequence[Scored], indicator: str) -> Table:
             settings,
             str(len(values)),
             *(shown(found[key]) if key in found else "" for key in _STATISTICS[:5]),
+            *("" if each is None else figure(each) for each in effort_of(shop.groups()[settings])),
         ]
         for shop in shops
         for settings, values in shop.by_settings(indicator).items()
@@ -108,7 +130,8 @@ def _summary(shops: Sequence[Scored], indicator: str) -> Table:
         HYPERVOLUME: "As a share of the reference front's; higher is better.",
         IGD_PLUS: "To the reference front, with each objective from 0 at its best to 1 at its "
         "worst; lower is better.",
-    }.get(indicator, "The least in each run's front.")
+    }.get(indicator, _GAP if indicator.startswith("gap_") else "The least in each run's front.")
+    note += " The effort is a median."
     header = (
         "shop",
         "settings",
@@ -118,6 +141,8 @@ def _summary(shops: Sequence[Scored], indicator: str) -> Table:
         "median",
         "lower quartile",
         "upper quartile",
+        "seconds",
+        "evaluations",
     )
     return Table(_name(indicator)[0].upper() + _name(indicator)[1:], note, header, rows, 2)
 

@@ -32,7 +32,7 @@ from islands.search.islands.island import Findings, Migration, State, rule_in, r
 from islands.search.objectives.bounds import bounds_of
 from islands.search.objectives.lower_bound import makespan_bound
 from islands.search.objectives.quality import hypervolume
-from islands.search.settings import HybridSearch, Settings
+from islands.search.settings import Settings, is_the_papers
 
 _MOST_MIGRATIONS = 16  # More islands share them, so that the archive's work stops growing.
 
@@ -65,7 +65,7 @@ def migration_count(settings: Settings) -> int:
 class Archive:
     def __init__(self, shop: PackedShop, settings: Settings) -> None:
         self.settings = settings
-        self.hybrid = isinstance(settings.search, HybridSearch)
+        self._is_the_papers = is_the_papers(settings.search)
         self.bounds = bounds_of(shop, settings.judge)
         self.school = new_school(shop, 0)
         self.finders = np.zeros(0, np.int64)  # Islands, or -1 for an earlier run.
@@ -122,7 +122,7 @@ class Archive:
             self.settings.seed, spawn_key=(self.settings.islands, generation)
         )
         lots = np.random.Generator(np.random.PCG64(seeds)).random((count, size))
-        if self.hybrid and size:  # Each island also gets one objective's best, in turn.
+        if size and not self._is_the_papers:  # Each island also gets one objective's best, in turn.
             champions = self.school.values.argmin(axis=0)
             turns = (np.arange(count) + generation) % len(champions)
             lots[np.arange(count), champions[turns]] = -1
@@ -172,7 +172,7 @@ class Archive:
         return Worker(self._joint, Portfolio(Survey(self._shop)), 0)
 
     def _most_dispersed(self, values: Floats) -> Ints:
-        if self.hybrid:
+        if not self._is_the_papers:
             return np.flatnonzero(most_voluminous(normalised(values), self.settings.archive_size))
         order = np.argsort(-dispersion(values), kind="stable")
         return np.sort(order[: self.settings.archive_size])

@@ -20,6 +20,7 @@ from islands.kernels.vectors import Floats
 from islands.search.engines.engine import Engine, Support, Turn, Work, varied
 from islands.search.engines.goal import Goal
 from islands.search.engines.survey import Survey
+from islands.search.objectives.approximation import is_like
 from islands.search.objectives.judge import CALLING
 
 
@@ -38,6 +39,7 @@ class FunctionParameters:
     # the second of a fresh one, and all of any other.
     slight: float = 0.02
     shares: tuple[float, float] = 0.3, 0.8
+    polish: float = 0.05  # Its share where the likenesses are nearly exact.
 
 
 class FunctionAnnealing(Engine):
@@ -50,6 +52,7 @@ class FunctionAnnealing(Engine):
         self._judge, self._workspace = survey.judge, new_workspace(self.shop)
         self._neighbours = new_school(self.shop, self.parameters.neighbours)
         self._passed: list[School] = []
+        self._is_like = not self._judge.functions.constraints and is_like(self.shop, self._judge)
 
     @staticmethod
     def supports(_shop: PackedShop) -> Support:
@@ -60,6 +63,8 @@ class FunctionAnnealing(Engine):
         parameters, spans = self.parameters, np.ptp(turn.candidates.front, axis=0) * goal.weights
         if not len(self.shop.terms.to):
             return 1.0
+        if self._is_like:
+            return parameters.polish
         is_for_others = spans[self._judge.columns].sum() <= parameters.slight * spans.sum()
         if is_for_others and not self._judge.functions.constraints:
             return parameters.shares[0]

@@ -97,7 +97,8 @@ class Scanner:
         The aim is the makespan, or else the tardiness in that shop.
         """
         window, parameters = cut.window, _PARAMETERS
-        scans = max(1, effort // round_effort(window))
+        if not (scans := effort // round_effort(window)):
+            return 0
         if due_in:
             heats = (
                 parameters.flexible_due_heats if window.reassign else parameters.job_shop_due_heats

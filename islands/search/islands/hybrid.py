@@ -1,5 +1,7 @@
 """The default search: fish that swarm, follow and prey, and search locally where they arrive."""
 
+import math
+from copy import deepcopy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,7 +9,6 @@ import numpy as np
 
 from islands.kernels.arrays import PackedShop, School, fish_at, join, new_school, put, take
 from islands.kernels.evaluation import affordable
-from islands.kernels.graph.candidates import new_candidates
 from islands.kernels.paper.variation import diversity
 from islands.kernels.pareto import non_dominated_beyond
 from islands.kernels.random import Stream
@@ -25,7 +26,7 @@ from islands.search.engines.starts import priced_start
 from islands.search.engines.survey import Survey
 from islands.search.islands.distance import centre_of, difference
 from islands.search.islands.island import Findings, Island, Migration, State, rule_in, rule_state
-from islands.search.islands.pace import active_fish, behaviour_odds, efforts
+from islands.search.islands.pace import active_fish, behaviour_odds, efforts, new_turn, within
 from islands.search.objectives.bounds import bounds_of
 from islands.search.objectives.weights import WeightSampler, scores
 from islands.search.settings import HybridSearch, Settings
@@ -33,7 +34,6 @@ from islands.search.settings import HybridSearch, Settings
 _ELITE_MATE = 0.1  # The odds, with a lone objective. More would make all islands alike.
 _CROWDED = 0.02  # Fish that differ less than this have nothing to learn from each other.
 _SINGLE_OBJECTIVE = 0.35  # The share of new weights that are for bettering one objective's best.
-_CANDIDATE_GENES, _MOST_CANDIDATES = 40_000, 96  # More make no better front, and have to travel.
 _ARCHIVE_INTAKE = 512  # Candidates in a generation, from all islands together.
 
 
@@ -76,8 +76,30 @@ class HybridIsland(Island):
         return Breeder(self.survey)
 
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
+        if self.allowed == math.inf:
+            return self._live(generation, migration, tally, stream)
+        before, whole = self.state(), self.effort
+
+        def attempt(effort: int) -> Findings:
+            self.restore(before)
+            self.effort = effort
+            return self._live(generation, migration, deepcopy(tally), stream.copy())
+
+        findings = within(self.allowed, whole, attempt, lambda found: found.tally.evaluations[0])
+        self.effort = whole
+        return findings
+
+    def _live(
+        self, generation: int, migration: Migration, tally: Tally, stream: Stream
+    ) -> Findings:
+        self._latest = new_school(self.shop, 0)
         if self.index % self.joint.stride or not (stage := self.joint.stage(generation)):
-            findings, rule = super().live(generation, migration, tally, stream), self._rule
+            found = (
+                self.evolve(migration, tally, stream)
+                if generation
+                else self.populate(tally, stream)
+            )
+            findings, rule = self.findings(found, migration, tally), self._rule
             return findings._replace(rule=rule, latest=self._latest if rule.age else None)
         turn = self._new_turn(migration.front, stream)
         if self.joint.has_population:
@@ -206,10 +228,8 @@ class HybridIsland(Island):
             self.rules.rule = rule_in(state)
 
     def _new_turn(self, front: Floats, stream: Stream) -> Turn:
-        room = min(_MOST_CANDIDATES, 4 + _CANDIDATE_GENES // self.shop.operations)
-        rng = np.random.Generator(np.random.PCG64(stream))
-        candidates = new_candidates(self.shop, front, room)
-        return Turn(rng, stream, candidates, island=self.index, islands=self.settings.islands)
+        turn = new_turn(self.shop, front, stream)
+        return turn._replace(island=self.index, islands=self.settings.islands)
 
     def _start(self, weights: Floats, turn: Turn) -> School:
         goal = goal_of(self.survey, weights)

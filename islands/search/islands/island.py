@@ -69,34 +69,35 @@ class Island(ABC):
         self.index = index
         self.node = socket.gethostname()
         self.school = new_school(shop, settings.fish)
+        self.spent = 0  # Evaluations.
+
+    @property
+    def allowed(self) -> float:
+        """What is left of its share of the run's evaluations. No island need ask another."""
+        return self.settings.evaluations / self.settings.islands - self.spent
 
     def step(self, generation: int, migration: Migration) -> Findings:
         """Live one generation. Generation 0 makes the first population."""
         began, stream = time.perf_counter(), new_stream(self.settings.seed, self.index, generation)
         tally = new_tally(len(self.behaviours))
         findings = self.live(generation, migration, tally, stream)
+        self.spent += int(findings.tally.evaluations[0])
         cooled = findings.best.reshape(-1, self.school.values.shape[1])
         best = np.concatenate([self.school.values, findings.candidates.values, cooled]).min(axis=0)
         return findings._replace(best=best, seconds=time.perf_counter() - began, node=self.node)
 
+    @abstractmethod
     def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
-        if generation == 0:
-            found = self.populate(tally, stream)
-        else:
-            found = self.evolve(migration, tally, stream)
+        """Move the school on, or in generation 0 fill it."""
+
+    def findings(self, found: School, migration: Migration, tally: Tally) -> Findings:
         candidates = take(found, non_dominated_beyond(migration.front, found.values))
         return Findings(candidates, tally, diversity(self.shop, self.school))
 
-    @abstractmethod
-    def populate(self, tally: Tally, stream: Stream) -> School:
-        """Fill the school, and return what the archive should consider."""
-
-    @abstractmethod
-    def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
-        """Move the school on, and return what the archive should consider."""
-
     def state(self) -> State:
-        return {name: array.copy() for name, array in self.school._asdict().items()}
+        fish = {name: array.copy() for name, array in self.school._asdict().items()}
+        return fish | {"spent": np.array([self.spent])}
 
     def restore(self, state: State) -> None:
         self.school = School(*(state[name].copy() for name in School._fields))
+        self.spent = int(state["spent"][0])

@@ -6,13 +6,15 @@ from islands.search.cooperation.joint import JointAnnealing
 from islands.search.engines.portfolio import supports
 from islands.search.islands.hybrid import HybridIsland
 from islands.search.islands.island import Island
-from islands.search.islands.paper import GeneticIsland, SwarmIsland
-from islands.search.settings import GeneticSearch, HybridSearch, PaperSearch, Settings
+from islands.search.islands.own import OwnIsland
+from islands.search.islands.paper import SwarmIsland
+from islands.search.settings import GeneticSearch, HybridSearch, OwnSearch, PaperSearch, Settings
 
 _KINDS: dict[type, type[Island]] = {
     HybridSearch: HybridIsland,
     PaperSearch: SwarmIsland,
-    GeneticSearch: GeneticIsland,
+    GeneticSearch: OwnIsland,
+    OwnSearch: OwnIsland,
 }
 
 
@@ -25,7 +27,7 @@ def new_island(shop: PackedShop, settings: Settings, index: int) -> Island:
 
 
 def engines_for(shop: PackedShop, settings: Settings) -> tuple[EngineUse, ...]:
-    """For users. The paper's searches have none."""
+    """For users. Only the hybrid always has any."""
     if not (isinstance(settings.search, HybridSearch) and shop.operations):
         return ()
     uses = [EngineUse(kind.name, *own) for kind, own in supports(shop, settings.judge).items()]

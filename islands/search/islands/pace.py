@@ -1,8 +1,15 @@
 """How long the hybrid's generations are, and how its fish spend them."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 import numpy as np
 
+from islands.kernels.arrays import PackedShop
+from islands.kernels.graph.candidates import new_candidates
+from islands.kernels.random import Stream
 from islands.kernels.vectors import Floats
+from islands.search.engines.engine import Turn
 from islands.search.engines.portfolio import Portfolio
 from islands.search.engines.survey import Survey
 
@@ -17,6 +24,9 @@ _TURNS = 6  # With several objectives. A lone one wants one long search.
 _LENGTH_BY_SIZE = (1000, 2000, 7000), (1, 3 / 2, 2 / 3)
 # Few fish converge fast and many go far, so a school starts with some and adds one at a time.
 _FIRST_ACTIVE, _TURNS_PER_FISH = 3, 30
+_CANDIDATE_GENES, _MOST_CANDIDATES = 40_000, 96  # More make no better front, and have to travel.
+_MOST_FAILURES, _OVERDRAFT = 8, 1.01  # To keep within some evaluations.
+_T = TypeVar("_T")
 
 # The odds of swarm, follow and prey.
 _BY_TABU = 0.92, 0.04, 0.04  # Tabu search soon mends any centre, and recombining takes it further.
@@ -56,3 +66,22 @@ def behaviour_odds(portfolio: Portfolio, is_joint: bool) -> Floats:
     by_tabu = portfolio.is_for_makespan * (1 - survey.setups)
     odds: Floats = by_tabu * np.array(_BY_TABU) + (1 - by_tabu) * annealed
     return odds
+
+
+def new_turn(shop: PackedShop, front: Floats, stream: Stream) -> Turn:
+    room = min(_MOST_CANDIDATES, 4 + _CANDIDATE_GENES // shop.operations)
+    rng = np.random.Generator(np.random.PCG64(stream))
+    return Turn(rng, stream, new_candidates(shop, front, room))
+
+
+def within(
+    allowed: float, effort: int, attempt: Callable[[int], _T], evaluations: Callable[[_T], int]
+) -> _T:
+    """Engines count effort, and not evaluations. So an attempt that has made too many of those is
+    thrown away, and made again with less effort."""
+    for failures in range(_MOST_FAILURES if allowed >= 1 else 0):
+        outcome = attempt(effort)
+        if (made := evaluations(outcome)) <= allowed * _OVERDRAFT:
+            return outcome
+        effort = int(effort * allowed / made * 0.6**failures)
+    return attempt(0)

@@ -1,51 +1,26 @@
-"""The paper's islands: its fish swarm, and its genetic baseline."""
+"""The paper's fish swarm."""
 
 import numpy as np
 
 from islands.kernels.arrays import PackedShop, School, join, new_school, owners, take
 from islands.kernels.construct.ordering import by_priority, longest_heads
 from islands.kernels.evaluation import simulate_values
-from islands.kernels.paper.genetic import VARIATIONS, BreedingOdds, breed
 from islands.kernels.paper.swarm import SwarmRules, new_swarm_space, swim
-from islands.kernels.paper.variation import new_crossing
 from islands.kernels.pareto import fittest_first
 from islands.kernels.random import Stream
 from islands.kernels.tally import Tally
 from islands.kernels.timing.replay import new_workspace, replay_graphs
 from islands.search.engines.dispatching import work_remaining
-from islands.search.islands.island import Island, Migration
+from islands.search.islands.island import Findings, Island, Migration
 from islands.search.objectives.judge import evaluated
 from islands.search.objectives.quality import least_per_operation
-from islands.search.settings import GeneticSearch, PaperSearch, Settings
+from islands.search.settings import PaperSearch, Settings
 
 # The component by which a rule-made fish judges machines: the paper's 1:2:1.
 _JUDGED_BY = (1, 0, 1, 2)
 
 
-class _PaperIsland(Island):
-    def populate(self, tally: Tally, stream: Stream) -> School:
-        self.school = first_population(self.shop, self.settings.fish, stream)
-        evaluated(self.shop, self.school, self.settings.judge)
-        tally.evaluations[0] += self.settings.fish
-        self.school = take(self.school, fittest_first(self.school.values))
-        return self.school
-
-    def _as_kernels_see(self) -> School:
-        """Only the choice of survivors knows users' functions and the side rules."""
-        if not (self.settings.judge or self.shop.side.exist):
-            return self.school
-        school = self.school._replace(values=self.school.values.copy())
-        replay_graphs(self.shop, school, new_workspace(self.shop), False)
-        return school
-
-    def _complete(self, pool: School) -> None:
-        if self.settings.judge or self.shop.side.exist:
-            evaluated(self.shop, pool, self.settings.judge)
-        else:
-            simulate_values(self.shop, pool)
-
-
-class SwarmIsland(_PaperIsland):
+class SwarmIsland(Island):
     def __init__(self, shop: PackedShop, settings: Settings, index: int) -> None:
         super().__init__(shop, settings, index)
         search = settings.search
@@ -54,40 +29,34 @@ class SwarmIsland(_PaperIsland):
         self.rules = SwarmRules(visual, float(search.crowding), int(search.tries))
         self.space = new_swarm_space(shop, settings.fish)
 
+    def live(self, generation: int, migration: Migration, tally: Tally, stream: Stream) -> Findings:
+        found = (
+            self.evolve(migration, tally, stream) if generation else self.populate(tally, stream)
+        )
+        return self.findings(found, migration, tally)
+
+    def populate(self, tally: Tally, stream: Stream) -> School:
+        self.school = first_population(self.shop, self.settings.fish, stream)
+        evaluated(self.shop, self.school, self.settings.judge)
+        tally.evaluations[0] += self.settings.fish
+        self.school = take(self.school, fittest_first(self.school.values))
+        return self.school
+
     def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
-        pool = join(new_school(self.shop, 2 * self.settings.fish), migration.elites)
-        swim(self.shop, self.rules, self._as_kernels_see(), pool, self.space, tally, stream)
-        self._complete(pool)
+        """Only the choice of survivors knows users' functions and the side rules."""
+        shop, judge, school = self.shop, self.settings.judge, self.school
+        pool = join(new_school(shop, 2 * self.settings.fish), migration.elites)
+        if judge or shop.side.exist:
+            replay_graphs(shop, school := join(school), new_workspace(shop), False)
+        rules = self.rules._replace(evaluations=self.allowed)
+        swim(shop, rules, school, pool, self.space, tally, stream)
+        if judge or shop.side.exist:
+            evaluated(shop, pool, judge)
+        else:
+            simulate_values(shop, pool)
         leaders = take(self.school, self.space.followed)
         self.school = take(pool, fittest_first(pool.values)[: self.settings.fish])
         return join(pool, leaders)
-
-
-class GeneticIsland(_PaperIsland):
-    behaviours = VARIATIONS
-
-    def __init__(self, shop: PackedShop, settings: Settings, index: int) -> None:
-        super().__init__(shop, settings, index)
-        search = settings.search
-        assert isinstance(search, GeneticSearch)
-        self.odds = BreedingOdds(float(search.crossover), float(search.mutation))
-        self.workspace, self.crossing = new_workspace(shop), new_crossing(shop)
-
-    def evolve(self, migration: Migration, tally: Tally, stream: Stream) -> School:
-        pool = join(new_school(self.shop, self.settings.fish), self.school, migration.elites)
-        breed(
-            self.shop,
-            self.odds,
-            self._as_kernels_see(),
-            pool,
-            self.workspace,
-            self.crossing,
-            tally,
-            stream,
-        )
-        self._complete(pool)
-        self.school = take(pool, fittest_first(pool.values)[: self.settings.fish])
-        return pool
 
 
 def first_population(shop: PackedShop, size: int, stream: Stream) -> School:

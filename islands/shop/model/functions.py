@@ -77,6 +77,7 @@ class Functions(NamedTuple):
 
     objectives: tuple[Objective, ...] = ()
     constraints: tuple[Objective, ...] = ()  # Each gives how far it is broken.
+    searches: tuple[Objective, ...] = ()  # At most one. It too is only a name and a function.
 
 
 NO_FUNCTIONS = Functions()
@@ -87,7 +88,7 @@ def is_function(given: object) -> bool:
     return isinstance(given, Objective) or callable(given)
 
 
-def functions_among(objectives: object, constraints: object) -> Functions:
+def functions_among(objectives: object, constraints: object, search: object = None) -> Functions:
     is_list = isinstance(constraints, Iterable) and not isinstance(constraints, str)
     named = []
     for each in constraints if is_list else filter(None, [constraints]):  # type: ignore[attr-defined]
@@ -97,7 +98,8 @@ def functions_among(objectives: object, constraints: object) -> Functions:
             )
         named.append(as_named(each))
     given = objectives if isinstance(objectives, Iterable) else [objectives]
-    return Functions(tuple(as_named(o) for o in given if is_function(o)), tuple(named))
+    own, searches = ([as_named(f) for f in each if is_function(f)] for each in (given, [search]))
+    return Functions(tuple(own), tuple(named), tuple(searches))
 
 
 def as_named(given: Any) -> Objective:
