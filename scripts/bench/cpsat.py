@@ -14,13 +14,11 @@ from islands.kernels.vectors import Floats
 from islands.shop.model.copies import with_what_is_left
 from islands.shop.model.machine import is_unlimited
 from islands.shop.model.operation import attended_for, key_for, machines_of, not_before
-from islands.shop.model.operator import fixed_cost, options_of, skills_of
+from islands.shop.model.operator import options_of, skills_of
 from islands.shop.model.pieces import time_ahead, time_behind
 from scripts.bench.trial import Trial
 
-_QUARTERS = 4  # The expected value of a triangle of whole numbers is a whole number of these.
-_PARTS = 32  # So is the time of a piece in a generated lot of these.
-_CENTS = 100  # Rates, wages and prices are whole numbers of these.
+_PARTS = 32  # The expected time of a piece in a generated lot is a whole number of these.
 _MOST_TO_PRESOLVE = 10_000  # Variables. With more, and setups, presolving takes all the time.
 
 
@@ -55,14 +53,11 @@ def run_cpsat(
     seconds: float,
     seed: int,
     objective: str = "makespan",
-    start: Timetable | None = None,
 ) -> Trial:
-    """Building the model, and making a hint of `start`, are off the clock."""
+    """Building the model is off the clock."""
     shop = with_what_is_left(given := shop)
     unit = _common_unit(shop)
     model, tasks, _ = _model(shop, unit, objective)
-    if start:
-        _hint(model, tasks, shop, start, unit)
     solver, history = cp_model.CpSolver(), _History(unit)
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = 2
@@ -78,31 +73,6 @@ def run_cpsat(
     # The replay starts everything as early as it can, which CP-SAT's schedule need not do.
     assert solver.best_objective_bound * unit <= true <= solver.objective_value * unit
     return Trial(np.array([[true]]), history.points, proved=status == cp_model.OPTIMAL)
-
-
-def exact_front(shop: Shop) -> Floats:
-    """Of makespan and cost: again and again, the least makespan below the last cost."""
-    unit, solver, front = _common_unit(shop), cp_model.CpSolver(), []
-    model, tasks, makespan = _model(shop, unit, "makespan")
-    rates, skills = {m.name: m.cost_rate for m in shop.machines}, skills_of(shop.operators)
-    wages, cost = {"": 0, **{p.name: p.cost_rate for p in shop.operators}}, 0
-    for task in tasks:
-        step = shop.jobs[task.job].operations[task.position]
-        for (machine, operator), time in options_of(step, skills).items():
-            amount = time.expected * (rates[machine] + wages[operator]) + fixed_cost(
-                step, machine, operator
-            )
-            cost += round(_QUARTERS * _CENTS * amount) * task.chosen[machine, operator]
-    solver.parameters.num_workers = 2
-    while solver.solve(model) == cp_model.OPTIMAL:
-        cheapest = model.clone()
-        cheapest.add(makespan <= solver.value(makespan))
-        cheapest.minimize(cost)
-        assert solver.solve(cheapest) == cp_model.OPTIMAL
-        values = _replayed(shop, tasks, solver).values
-        front.append([values["makespan"], values["cost"]])
-        model.add(cost < solver.value(cost))
-    return np.array(front)
 
 
 def _replayed(shop: Shop, tasks: list[_Task], solver: cp_model.CpSolver) -> Timetable:
@@ -125,24 +95,6 @@ def _replayed(shop: Shop, tasks: list[_Task], solver: cp_model.CpSolver) -> Time
     table = replay(shop, jobs, assignment, crewmates=crewmates, **columns)
     assert not any(wait.is_breached for wait in table.waits)
     return table
-
-
-def _hint(
-    model: cp_model.CpModel, tasks: list[_Task], shop: Shop, start: Timetable, unit: float
-) -> None:
-    """CP-SAT takes a hint at once only if every variable has one, so let it fill in the rest."""
-    planned = {(task.job, task.operation - 1): task for task in start.tasks}
-    for task in tasks:
-        plan = planned[shop.jobs[task.job].name, task.position]
-        model.add_hint(task.start, round(plan.planned_start / unit))
-        for option, on in task.chosen.items():
-            model.add_hint(on, option == (plan.machine, plan.operator))
-    solver = cp_model.CpSolver()
-    solver.parameters.fix_variables_to_their_hinted_value = True
-    assert solver.solve(model) == cp_model.OPTIMAL
-    model.clear_hints()
-    for index, value in enumerate(solver.response_proto.solution):
-        model.add_hint(model.get_int_var_from_proto_index(index), value)
 
 
 def _common_unit(shop: Shop) -> float:

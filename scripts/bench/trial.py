@@ -1,11 +1,7 @@
 """One timed run of one solver, with every schedule replayed before it counts."""
 
-import argparse
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from inspect import signature
 from itertools import compress
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +33,7 @@ def run_islands(shop: Shop, settings: Settings, stop: Stop, bound: float = -1) -
     history: list[tuple[float, Floats]] = []
 
     def is_optimal() -> bool:
-        return bool(history[-1][1][:, 0].min() <= bound)
+        return bool(history[-1][1][:, 0].min(initial=np.inf) <= bound)
 
     with on_threads(packed, settings) as archipelago:
         for progress, summary in generations(archipelago, stop, Progress(), is_optimal):
@@ -80,23 +76,3 @@ def _as_plan(shop: Shop, table: Timetable) -> Plan:
         for t in table.tasks
     ]
     return Plan(*map(np.array, zip(*sorted(rows, key=lambda row: row[3:5]), strict=True)))
-
-
-def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
-
-
-def print_parts(description: str, *parts: Callable[..., str], data: str = "") -> None:
-    """Run those that the command line names. One with a parameter gets the folder of `data`."""
-    by_name = {part.__name__: part for part in parts}
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("parts", nargs="+", choices=by_name)
-    if data:
-        parser.add_argument("--data", type=Path, help=f"a folder with {data}")
-    options = parser.parse_args()
-    with_data = [name for name in options.parts if signature(by_name[name]).parameters]
-    if with_data and not options.data:
-        parser.error(f"{with_data[0]} needs --data")
-    for name in options.parts:
-        print(by_name[name](options.data) if name in with_data else by_name[name](), flush=True)

@@ -30,6 +30,8 @@ class JointParameters:
     first_cooling: int = 3  # In generations.
     small_cooling: int = 10  # The first of a population, or of a shop of one window on draws.
     share: float = 0.5  # Of the usual effort. Frequent meetings make more of many islands.
+    # The same for lateness in a front. Its other islands take longer, so this delays nobody much.
+    front_share: float = 1.5
     # For scarce machines. Lateness gains less from sparing them.
     penalty: float = 1.0
     due_penalty: float = 0.5
@@ -159,7 +161,8 @@ class Worker:
         cut = self._scanner.cut(
             fish, _PARAMETERS.due_penalty if due_in else _PARAMETERS.penalty, True
         )
-        effort = int(effort * _PARAMETERS.share)
+        is_in_front = due_in and self._joint.stride > 1
+        effort = int(effort * (_PARAMETERS.front_share if is_in_front else _PARAMETERS.share))
         visits = self._scanner.anneal(cut, stage[:2], effort, due_in, turn.stream)
         as_fish(cut.part(), fish)
         self._portfolio.repair(working, self._goal, turn)
