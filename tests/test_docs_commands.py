@@ -24,12 +24,15 @@ FILES = {
     "mk06.fjs": "1 1\n1 1 1 3\n",
     "mk10.fjs": "1 1\n1 1 1 4\n",
     "mine.py": "def peak_hours(plan):\n    return plan.end.sum()\n\n\n"
-    "def first_job_by_45(plan):\n    return 0.0\n",
+    "def first_job_by_45(plan):\n    return 0.0\n"
+    + re.search(r"```python\n(.*?)```", PAGES["own-search.md"].read_text("utf-8"), re.S)[1],
 }
 # So that each takes a moment, and picks a schedule that there is.
 QUICKLY = {
     "stop.seconds=30": "stop.seconds=0.1",
     "stop.seconds=10": "stop.seconds=0.1",
+    "stop.seconds=5 hydra.sweeper.n_trials=30": "hydra.sweeper.n_trials=1",
+    "seed=1,2,3": "seed=1,2 pictures=false",
     "range(1,11)": "range(1,3)",
     "days=20 runs=30": "",
     "--pick 12": "--pick 1",
