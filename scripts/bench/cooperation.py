@@ -7,6 +7,7 @@ import numpy as np
 from islands import Model, Scale, Shop, Stop, read_shop, solve
 from islands.kernels.packing.pack import pack_shop
 from islands.runtime.threads import on_threads
+from islands.search.cooperation.archive import Summary
 from islands.search.engines.engine import Support
 from islands.search.engines.portfolio import supports
 from islands.search.objectives.preparation import for_search
@@ -61,12 +62,12 @@ def diversity(bench: Bench) -> Rows:
         packed = for_search(pack_shop(shop, settings.model, settings.objectives), None)
         with on_threads(packed, settings) as islands:
             found = [islands.advance() for _ in range(last + 1)]
-        cells = {
-            f"after {mark}": f"{found[mark].diversity.mean():.0%}; "
-            f"{np.ptp([each.best[0] for each in found[mark].islands]) / found[mark].front.min():.1%}"
-            for mark in (0, last // 10, last)
-        }
-        yield {"shop": name} | cells
+        yield {"shop": name} | {f"after {n}": _spreads(found[n]) for n in (0, last // 10, last)}
+
+
+def _spreads(summary: Summary) -> str:
+    between = np.ptp([island.best[0] for island in summary.islands]) / summary.front.min()
+    return f"{summary.diversity.mean():.0%}; {between:.1%}"
 
 
 def _small_shops(bench: Bench) -> dict[str, Shop]:

@@ -32,7 +32,7 @@ def beside_cpsat(bench: Bench) -> Rows:
         ours, theirs, _ = _both(bench, _TINY[0] if bench.is_quick else _LARGE, family)
         yield {
             "with": name,
-            "tiny shops: proved optima that we reach": f"{sum(g < 1e-9 for g in gaps)} of {len(gaps)}",
+            "tiny shops' optima reached": f"{sum(g < 1e-9 for g in gaps)} of {len(gaps)}",
             "worst miss": f"{max(gaps, default=0):.1%}",
             "30 jobs: our makespan": shown(ours),
             "CP-SAT's": shown(theirs),
