@@ -44,7 +44,7 @@ def test_a_running_run_is_reported_from_its_checkpoint(paper, command):
     assert "1 run: 1 finished" in command("status", "run")[1]
 
 
-def test_the_run_ends_on_the_generation_that_passes_the_evaluations(paper, tmp_path):
+def test_the_run_ends_with_its_evaluations(paper, tmp_path):
     result = solve(
         paper,
         Stop(evaluations=500),
@@ -55,7 +55,7 @@ def test_the_run_ends_on_the_generation_that_passes_the_evaluations(paper, tmp_p
     )
     counts = json.loads((tmp_path / "result.json").read_text())["history_evaluations"]
     assert {len(row) for row in result.history} == {3 + len(result.objectives)}
-    assert (result.run.stopped_by, counts) == ("evaluations", list(range(80, 561, 80)))
+    assert (result.run.stopped_by, counts[0], counts[-1]) == ("evaluations", 80, 500)
     board = EventAccumulator(str(tmp_path / "tensorboard")).Reload()
     assert [event.value for event in board.Scalars("speed/evaluations")] == counts
     bests = [board.Scalars(f"island_best_makespan/island_{n}")[-1].value for n in (1, 2)]

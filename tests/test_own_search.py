@@ -51,7 +51,8 @@ def everything(problem, population, elites, rng):
 
 
 @pytest.fixture
-def mine(command):  # noqa: ARG001 - the file goes in its folder.
+def mine(command, monkeypatch):  # noqa: ARG001 - the file goes in its folder.
+    monkeypatch.setattr("sys.path", list(sys.path))
     Path("mine.py").write_text(NSGA)
     yield
     sys.modules.pop("mine", None)

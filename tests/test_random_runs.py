@@ -37,7 +37,7 @@ from tests.random_plants import GRAPH_RULES, RULES, Plant, clockings, with_pins
 
 pytestmark = pytest.mark.slow
 
-QUICK_SEEDS = *range(40), 431, 20007  # The last two have shops large enough for scans.
+QUICK_SEEDS = *range(40), 431, 880  # The last two have shops large enough for scans.
 # Jobs, steps and machines, and how often each is drawn.
 SIZES = {(1, 3, 2): 2, (3, 4, 3): 10, (7, 6, 4): 6, (24, 8, 7): 2, (130, 10, 10): 0.3}
 OF_DUE_DATES = "tardiness", "expected_tardiness", "late_jobs"

@@ -33,7 +33,7 @@ from islands.search.engines.gap_filling import GapFilling
 from islands.search.engines.goal import goal_of
 from islands.search.engines.lists import ListSearch
 from islands.search.engines.portfolio import ENGINES, supports
-from islands.search.engines.scans import DueScans, Scans
+from islands.search.engines.scans import DueScans, Scanner, Scans, round_effort
 from islands.search.engines.survey import Survey, scarcity
 from islands.search.islands.kinds import new_island
 from islands.search.objectives.judge import Judge, evaluated
@@ -133,6 +133,15 @@ def _engine(kind: type[Engine]) -> None:
     kind(survey).improve(school, goal_of(survey, np.ones(1)), effort, seedless_turn(shop))
 
 
+def _scans(by_due_times: bool) -> None:
+    """The engines would leave so small a shop alone."""
+    shop, school = _toy()
+    cut = (scanner := Scanner(Survey(shop))).cut(fish_at(school, 0), 0.0, True)
+    scanner.anneal(
+        cut, (0, 1), round_effort(cut.window), shop if by_due_times else None, new_stream(0)
+    )
+
+
 def _paper(search: Search) -> None:
     settings = Settings(("makespan", "cost"), search=search, scale=Scale(1, 8), archive_size=2)
     shop = pack_shop(_TOY, settings.model, settings.objectives)
@@ -148,6 +157,7 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "pricing": _pricing,
     # The longest to compile come first.
     **{kind.name: partial(_engine, kind) for kind in ENGINES[::-1] if kind is not ListSearch},
+    **{kind.name: partial(_scans, kind is DueScans) for kind in (Scans, DueScans)},
     "side rules": _side_rules,
     "draws": lambda: outlook(*_toy(), 1),
     "floor": _floor,

@@ -121,8 +121,10 @@ def test_a_planner_gets_orders_first_and_the_same_answers_as_python(opened, tmp_
     page.fill("#search", "bus")
     expect(page.locator("#due tbody tr:visible")).to_have_count(2)
 
+    buses = [task for task in result.timetable().tasks if "Bus" in task.job]
+    rows = {task.machine for task in buses if task.job == "Bus 114"}  # Of the first match.
     expect(page.locator("#gantt [data-task]:not(.faded)")).to_have_count(
-        sum("Bus" in task.job for task in result.timetable().tasks)
+        sum(task.machine in rows for task in buses)
     )
     page.fill("#search", "")
     page.select_option("#view", "operator")

@@ -9,7 +9,7 @@ import yaml
 from islands.runtime.demand import Demand
 from islands.runtime.nodes import dealt
 
-_, JOB = yaml.safe_load_all((Path(__file__).parents[2] / "docker/rayjob.yaml").read_text())
+JOB = yaml.safe_load((Path(__file__).parents[2] / "docker/rayjob.yaml").read_text())
 (GROUP,) = JOB["spec"]["rayClusterSpec"]["workerGroupSpecs"]
 CPUS = int(GROUP["template"]["spec"]["containers"][0]["resources"]["limits"]["cpu"])
 
